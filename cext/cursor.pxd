@@ -1,0 +1,58 @@
+# The bounds-checked cursor through which input bytes are read.
+
+from libc.stdint cimport uint8_t, uint64_t
+
+
+cdef struct Cursor:
+    const uint8_t* data
+    size_t at
+    size_t end
+
+
+cdef inline Cursor cursor_over(const uint8_t* data, size_t size) noexcept nogil:
+    cdef Cursor cursor
+    cursor.data = data
+    cursor.at = 0
+    cursor.end = size
+    return cursor
+
+
+cdef inline size_t cursor_left(const Cursor* cursor) noexcept nogil:
+    return cursor.end - cursor.at
+
+
+cdef inline const uint8_t* cursor_peek(const Cursor* cursor, size_t size) noexcept nogil:
+    """The next `size` bytes, or NULL where fewer are left."""
+    return cursor.data + cursor.at if size <= cursor.end - cursor.at else NULL
+
+
+cdef inline const uint8_t* cursor_take(Cursor* cursor, size_t size) noexcept nogil:
+    """As cursor_peek, and moves past the bytes."""
+    cdef const uint8_t* taken = cursor_peek(cursor, size)
+    if taken != NULL:
+        cursor.at += size
+    return taken
+
+
+cdef inline uint64_t little_endian(const uint8_t* data, size_t size) noexcept nogil:
+    cdef uint64_t value = 0
+    while size:
+        size -= 1
+        value = value << 8 | data[size]
+    return value
+
+
+cdef inline uint64_t big_endian(const uint8_t* data, size_t size) noexcept nogil:
+    cdef uint64_t value = 0
+    cdef size_t i
+    for i in range(size):
+        value = value << 8 | data[i]
+    return value
+
+
+cdef inline uint8_t byte_sum(const uint8_t* data, size_t size) noexcept nogil:
+    cdef uint8_t total = 0
+    cdef size_t i
+    for i in range(size):
+        total += data[i]
+    return total

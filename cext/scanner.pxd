@@ -1,0 +1,30 @@
+from libc.stdint cimport uint8_t, uint64_t
+
+from meterwire._native.span cimport Connection, Position, Sink
+
+
+cdef enum Trust:
+    WILD  # a capture or a binary dump: it may be any traffic, or noise
+    MEANT  # pasted hex or a text log: the user says that these are frames
+
+
+cdef class Scanner:
+    cdef Sink sink
+
+    # A new connection, zeroed but for its serial. The caller fills in its ends.
+    cdef Connection* open(self, Trust trust) except NULL nogil
+    # Keeps a copy of the name for the connection.
+    cdef int name(self, Connection* connection, const char* text, size_t size) except -1 nogil
+    # Says that side 0 is what the logging program sent and side 1 what it received, which can prove an echo.
+    cdef void mark_sides(self, Connection* connection) noexcept nogil
+    # The next bytes of side 0 or 1. Where `at` is an OFFSET, it is that of the first of them.
+    cdef int feed(self, Connection* connection, int side, const uint8_t* data, size_t size,
+                  const Position* at) except -1 nogil
+    # The input lacks the next `length` bytes of this side.
+    cdef int gap(self, Connection* connection, int side, uint64_t length, const Position* at) except -1 nogil
+    # No byte will complete what this side holds: it has ended or fallen idle. Feeding may go on afterwards.
+    cdef int flush(self, Connection* connection, int side) except -1 nogil
+    # The bytes that this side holds while it waits for more.
+    cdef size_t held(self, const Connection* connection, int side) noexcept nogil
+    # Flushes both sides, tells the sink and frees the connection.
+    cdef int close(self, Connection* connection) except -1 nogil

@@ -1,0 +1,26 @@
+"""Text for people, which always exists in both languages."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+Lang = Literal["en", "zh"]
+
+
+class Words(NamedTuple):
+    en: str
+    zh: str
+
+    def say(self, lang: Lang) -> str:
+        return self.zh if lang == "zh" else self.en
+
+
+Notify = Callable[[Words], None]
+"""Takes a message about the input that does not stop the reading."""
+
+
+class MeterwireError(Exception):
+    """An input, option or profile that cannot be used. The message names the cause."""
+
+    def __init__(self, en: str, zh: str = "") -> None:
+        super().__init__(en)
+        self.words = Words(en, zh or en)
