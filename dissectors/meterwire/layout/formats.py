@@ -1,0 +1,138 @@
+"""How the bytes of one value are read. Multi-byte values travel low byte first unless a format says otherwise.
+
+A value whose bytes are all the protocol's filler is missing. That holds for Bcd and Time in both directions, and for
+the formats that have `fill` only in frames that travel up: a master has no missing data.
+"""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from meterwire.layout.counts import Size
+
+Choices = Mapping[int, tuple[str, str]]
+"""English and Chinese words by the integer on the wire. A value that is not listed is shown as its number."""
+
+
+class Int(NamedTuple):
+    """A binary integer of 1 to 7 bytes, shown as `(raw + plus) * scale`."""
+
+    size: int
+    signed: bool = False
+    scale: str = "1"
+    plus: int = 0
+    choices: Choices | None = None
+    fill: bool = True
+    """False where the filler is a value like any other: counts, lengths, pointers, counters."""
+    hex: bool = False
+    """People know the value in hex. Records still hold a number."""
+    big_endian: bool = False
+    swap_words: bool = False
+    """With `big_endian`: the low 16-bit word comes first."""
+
+
+class Bcd(NamedTuple):
+    """A packed BCD number of 1 to 8 bytes."""
+
+    size: int
+    decimals: int = 0
+    signed: bool = False
+    """The top bit is the sign."""
+    top: Literal["digit", "exponent", "thousands"] = "digit"
+    """What the top nibble holds. In the last two, its bit 0 is the sign. "exponent": bits 3-1 are g, and the number is
+    multiplied by 10 ** (4 - g). "thousands": bit 2 multiplies it by 1000."""
+    choices: Choices | None = None
+    """By the digits read as a decimal integer."""
+    big_endian: bool = False
+
+
+class Float(NamedTuple):
+    """An IEEE 754 single, high byte first: the shortest decimal that reads back as it, times `scale`."""
+
+    scale: str = "1"
+    swap_words: bool = False
+
+
+class Time(NamedTuple):
+    """A date, a time of day or both.
+
+    `parts` names the bytes in wire order: YY (from 2000), MM, DD, hh, mm, ss; WM, a month under three weekday bits;
+    xx, a spare byte; and ms, two bytes of milliseconds, binary and high byte first.
+    """
+
+    parts: str
+    binary: bool = False
+    wildcard: int | None = None
+    """The byte that means "every" in a part, shown as `**`. A wildcard of 0 applies to MM and DD alone."""
+
+    @property
+    def size(self) -> int:
+        return sum(2 if part == "ms" else 1 for part in self.parts.split())
+
+
+class Address(NamedTuple):
+    """Bytes that name something, shown as a string.
+
+    digits: the last byte first, in upper-case hex, so that BCD reads as on a nameplate and wildcards show.
+    phone: nibbles in wire order, high first, up to the first F; A is "," and B is "#"; C to E are a bad value.
+    ipv4 and mac: in wire order, as usual.
+    """
+
+    size: int
+    style: Literal["digits", "phone", "ipv4", "mac"] = "digits"
+    fill: bool = True
+
+
+class Text(NamedTuple):
+    """Characters, less the NULs that pad the end. ASCII must be printable and GB18030 well formed."""
+
+    size: Size
+    encoding: Literal["ascii", "gb18030"] = "ascii"
+    reverse: bool = False
+    """The last character comes first. NULs are then dropped at both ends."""
+
+
+class Bytes(NamedTuple):
+    """Opaque bytes, in lower-case hex and wire order. Never missing."""
+
+    size: Size
+    encrypted: bool = False
+    """Cipher text: unless it is empty, the frame gets the problem `encrypted`."""
+
+
+class Embedded(NamedTuple):
+    """As Bytes, and the frames found in them go to the item's `frames`."""
+
+    size: Size
+
+
+class Bitmap(NamedTuple):
+    """The list of the set bits' numbers; the lowest bit of the first byte is `first`."""
+
+    size: Size
+    first: int = 1
+    width: int = 0
+    """The bits that count, where the higher ones are spare."""
+    choices: Choices | None = None
+    """By the number in the list."""
+    fill: bool = True
+    big_endian: bool = False
+
+
+class Selector(NamedTuple):
+    """A byte of bits and a byte that says which eight numbers they stand for, as a list of numbers.
+
+    functions: group g begins at 8g + 1. points: group g begins at 8g - 7; 00 00 is [0], FF 00 is ["all"], and any other
+    pair with a zero byte is a bad value.
+    """
+
+    of: Literal["points", "functions"]
+
+
+class Given(NamedTuple):
+    """An integer that takes no bytes: `value`, plus that byte of the item's identifier (0 is the lowest)."""
+
+    value: int = 0
+    byte: int | None = None
+
+
+Format = Int | Bcd | Float | Time | Address | Text | Bytes | Embedded | Bitmap | Selector | Given

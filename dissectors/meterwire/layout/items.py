@@ -1,0 +1,69 @@
+"""Items, the units of data that a protocol names, and families of them."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import NamedTuple
+
+from meterwire.layout.formats import Choices
+from meterwire.layout.nodes import Body
+
+
+class Item(NamedTuple):
+    """A body of None means that the item never travels that way; an empty one, that it has no data."""
+
+    en: str
+    zh: str
+    down: Body | None = None
+    up: Body | None = None
+    clause: str = ""
+    period: str = ""
+    """What span of time its measured values stand for: the column `period` of the readings."""
+    point: tuple[str, str] | None = None
+    """What its point number counts, in both languages."""
+    editions: tuple[int, ...] = ()
+    """The editions that have it; empty for all."""
+    units_of: int | None = None
+    """In a frame that travels up, the units behind it are those of this function code."""
+
+
+class Family(NamedTuple):
+    """The items whose identifiers match a pattern, such as "00 01 01-3F 00,FF": highest byte first, in hex.
+
+    In `en`, `zh` and `period`, {0} to {3} stand for the identifier's bytes, lowest first, in decimal. In the names, a
+    byte that `words` lists is given in those words instead.
+    """
+
+    pattern: str
+    en: str
+    zh: str
+    up: Body | None
+    down: Body | None = ()
+    clause: str = ""
+    period: str = ""
+    words: Mapping[int, Choices] | None = None
+
+    @property
+    def ranges(self) -> tuple[tuple[range, ...], ...]:
+        """The values that each byte may have, lowest byte first."""
+        return tuple(_byte_ranges(text) for text in reversed(self.pattern.split()))
+
+    def matches(self, identifier: int, size: int) -> bool:
+        texts = self.pattern.split()
+        return len(texts) == size and all(
+            any(byte in allowed for allowed in _byte_ranges(text))
+            for byte, text in zip(identifier.to_bytes(size, "big"), texts, strict=True)
+        )
+
+    def item(self, identifier: int) -> Item:
+        values = identifier.to_bytes(4, "little")
+        words = self.words or {}
+        said = [words.get(at, {}).get(value, (value, value)) for at, value in enumerate(values)]
+        en = self.en.format(*(pair[0] for pair in said))
+        zh = self.zh.format(*(pair[1] for pair in said))
+        return Item(en, zh, self.down, self.up, self.clause, self.period.format(*values))
+
+
+@cache
+def _byte_ranges(text: str) -> tuple[range, ...]:
+    bounds = (part.split("-") for part in text.split(","))
+    return tuple(range(int(pair[0], 16), int(pair[-1], 16) + 1) for pair in bounds)

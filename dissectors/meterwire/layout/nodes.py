@@ -1,0 +1,219 @@
+"""Named values, and the structure that holds them. A body is a sequence of nodes in wire order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from enum import Enum
+from typing import Literal, NamedTuple
+
+from meterwire.layout.counts import Count, Size
+from meterwire.layout.formats import Choices, Format
+
+
+class Role(Enum):
+    """What a field tells about the measured values of its item."""
+
+    READ_AT = "read_at"
+    """When the values after it were read or recorded."""
+    FROZEN_AT = "frozen_at"
+    """The day, month or instant that they are frozen for, or a curve's first point. It outranks READ_AT."""
+    HOUR = "hour"
+    """The hour whose points follow; the first is one interval after it begins."""
+    INTERVAL = "interval"
+    """Minutes between points."""
+    OCCURRED_AT = "occurred_at"
+    """When the extreme of the same quantity, phase and tariff occurred."""
+    TARIFF = "tariff"
+    ORDER = "order"
+    """The tariff, or the harmonic order, of the value after it."""
+    CLOCK = "clock"
+    """The sender's own clock at the time of sending."""
+
+
+class Axis(Enum):
+    """What the elements of a repeat run over."""
+
+    TARIFF = "tariff"
+    TIME = "time"
+    ORDER = "order"
+    SETTLEMENT = "settlement"
+    """0 is the present; n is the n-th last settlement day."""
+    RECORD = "record"
+    """n is the n-th last record."""
+
+
+class Name(NamedTuple):
+    """A key of the records with its labels. Called with a format, it gives a Field."""
+
+    key: str
+    en: str
+    zh: str
+    unit: str = ""
+    quantity: str = ""
+    """What is measured, where the value is a reading. Settings and limits have none."""
+    phase: str = ""
+    """A, B, C, N, AB, BC or CA; empty for the whole."""
+    tariff: int | None = None
+    """0 for the total of all tariffs."""
+    role: Role | None = None
+    secret: bool = False
+
+    def __call__(self, format: Format) -> Field:
+        return Field(self, format)
+
+
+class Field(NamedTuple):
+    name: Name
+    format: Format
+
+
+class Bit(NamedTuple):
+    """`width` bits from bit `low` of a Bits, shown as `(raw + plus) * scale`, or as true or false."""
+
+    name: Name
+    low: int
+    width: int = 1
+    choices: Choices | None = None
+    scale: str = "1"
+    plus: int = 0
+    bcd: bool = False
+    boolean: bool = False
+
+
+class Bits(NamedTuple):
+    """A word of 1 to 7 bytes cut into bit fields; bits that none covers are spare.
+
+    With a name the fields are an object, null where the word is missing. Without one they stand in the parent, each
+    null where the word is missing.
+    """
+
+    size: int
+    fields: Sequence[Bit]
+    name: Name | None = None
+    fill: bool = True
+    big_endian: bool = False
+
+
+class Group(NamedTuple):
+    """An object."""
+
+    name: Name
+    body: Body
+
+
+class Repeat(NamedTuple):
+    """An array, under its element's key. People see the elements numbered `first`, `first + step` and so on."""
+
+    element: Field | Bits | Group
+    times: Count
+    axis: Axis | None = None
+    first: int = 1
+    step: int = 1
+
+
+class Sized(NamedTuple):
+    """A region of so many bytes. A misfit inside it is reported, and reading goes on behind it."""
+
+    size: Size
+    body: Body
+
+
+class Switch(NamedTuple):
+    """The body chosen by the integer on the wire of an earlier field. With no case and no default, reading stops."""
+
+    key: str
+    cases: Mapping[int, Body]
+    default: Body | None = None
+
+
+class Editions(NamedTuple):
+    """The body of the edition under which the frame is being read."""
+
+    cases: Mapping[int, Body]
+    default: Body
+
+
+class FirstFit(NamedTuple):
+    """The first body that fits and ends at the region's end; else the first that fits; else the first.
+
+    Without `exact`, where a body ends does not matter: that is for optional parts told by a constant.
+    """
+
+    bodies: Sequence[Body]
+    exact: bool = True
+
+
+class Const(NamedTuple):
+    """Bytes that must be there and are not shown. Where they differ, reading stops."""
+
+    value: bytes
+
+
+class Spare(NamedTuple):
+    """Bytes that mean nothing and are not shown."""
+
+    size: int
+
+
+class Checksum(NamedTuple):
+    """One byte: the sum of the bytes from the start of the innermost Group."""
+
+    name: Name
+
+
+class Table(NamedTuple):
+    """A set of items by key. An item's id is the prefix and the key: in decimal, or in so many hex digits."""
+
+    name: str
+    prefix: str = ""
+    digits: int = 0
+    whole: bool = False
+    """An item that misfits is shown raw altogether, since its length is all that tells its layouts apart."""
+    fill: int | None = None
+    """A filler of its own, beside that of the frame."""
+
+    def id(self, key: int) -> str:
+        return f"{self.prefix}{key:0{self.digits}X}" if self.digits else f"{self.prefix}{key}"
+
+
+class Delegate(NamedTuple):
+    """The rest of the region is one side of an item of a table.
+
+    With a `key`, that earlier field selects the item, whose `id` and `name` are shown before its fields. With none, it
+    is the item that the frame's header selects. With no `side`, the item is only named.
+    """
+
+    table: Table
+    key: str | None = None
+    side: Literal["down", "up"] | None = "up"
+
+
+Node = Field | Bits | Group | Repeat | Sized | Switch | Editions | FirstFit | Const | Spare | Checksum | Delegate
+Body = Sequence[Node]
+
+
+def field(key: str, en: str, zh: str, format: Format, unit: str = "", *, secret: bool = False) -> Field:
+    return Field(Name(key, en, zh, unit, secret=secret), format)
+
+
+def bit(
+    key: str,
+    en: str,
+    zh: str,
+    low: int,
+    width: int = 1,
+    choices: Choices | None = None,
+    *,
+    unit: str = "",
+    scale: str = "1",
+    plus: int = 0,
+) -> Bit:
+    return Bit(Name(key, en, zh, unit), low, width, choices, scale, plus)
+
+
+def flag(key: str, en: str, zh: str, low: int) -> Bit:
+    return Bit(Name(key, en, zh), low, boolean=True)
+
+
+def group(key: str, en: str, zh: str, body: Body) -> Group:
+    return Group(Name(key, en, zh), body)

@@ -1,0 +1,3 @@
+from meterwire.protocols.gdw3761 import Chapter
+
+EVENTS: Chapter = {}

@@ -1,0 +1,9 @@
+"""The tables that a Delegate may name."""
+
+from meterwire.layout import Table
+
+EVENTS = Table("events", prefix="ERC")
+DLT645_2007 = Table("dlt645-2007", digits=8, whole=True, fill=0xFF)
+DLT645_1997 = Table("dlt645-1997", digits=4, whole=True, fill=0xFF)
+
+TABLES = (EVENTS, DLT645_2007, DLT645_1997)

@@ -1,0 +1,36 @@
+"""Every built-in layout, for the tests that must hold for all definitions, present and future."""
+
+from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.gdw3761 import frame as gdw3761_frame
+from meterwire.protocols.gdw3761 import function_id
+from meterwire.protocols.tables import DLT645_1997, DLT645_2007
+
+
+def _sides(label, item, sides=("down", "up")):
+    return [(f"{label} {side}", getattr(item, side)) for side in sides if getattr(item, side) is not None]
+
+
+def gdw3761_bodies():
+    definitions = Definitions()
+    frame = [*gdw3761_frame.HEADERS.values(), *gdw3761_frame.PASSWORDS.values(), gdw3761_frame.APPLICATION_HEADER]
+    yield from (("376.1 frame", body) for body in [*frame, gdw3761_frame.EVENT_COUNTERS, gdw3761_frame.TIME_TAG])
+    for afn, fn, items in definitions.all_functions():
+        for item in items:
+            yield from _sides(function_id(afn, fn), item)
+
+
+def event_bodies():
+    for code, items in Definitions().all_events():
+        for item in items:
+            yield from _sides(f"ERC{code}", item)
+
+
+def dlt645_bodies():
+    for table in (DLT645_2007, DLT645_1997):
+        for family in Definitions().families(table):
+            yield from _sides(family.pattern, family)
+
+
+def all_bodies():
+    """Pairs of a label and a body."""
+    return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies()]
