@@ -20,7 +20,7 @@ def functions(afn: int) -> Chapter:
 
 
 def events() -> Chapter:
-    chapter: Chapter = import_module(f"{__name__}.events").EVENTS
+    chapter: Chapter = import_module(f"{__name__}.erc").EVENTS
     return chapter
 
 
