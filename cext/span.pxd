@@ -31,6 +31,10 @@ cdef enum Fault:
     SOUND
     BAD_CHECKSUM
     TRUNCATED
+    # Only in pasted hex and text logs, and never in Modbus:
+    BAD_END  # it has the promised size, but its last byte is not 16
+    TOO_LONG  # it ends in 16, later than promised
+    LENGTHS_DIFFER  # the two length fields of 376.1; it ends in 16
 
 
 cdef enum Clock:

@@ -1,0 +1,58 @@
+"""The sums and CRCs that guard frames."""
+
+from meterwire._native.cursor cimport byte_sum, little_endian
+from meterwire._native.span cimport CSG, DLT698, GDW3761, GDW3762, MODBUS
+
+cdef uint16_t MODBUS_TABLE[256]
+cdef uint16_t X25_TABLE[256]
+
+
+cdef void fill_table(uint16_t* table, uint16_t reflected_polynomial) noexcept nogil:
+    cdef uint16_t crc
+    cdef int byte, _bit
+    for byte in range(256):
+        crc = byte
+        for _bit in range(8):
+            crc = crc >> 1 ^ (reflected_polynomial if crc & 1 else 0)
+        table[byte] = crc
+
+
+fill_table(MODBUS_TABLE, 0xA001)
+fill_table(X25_TABLE, 0x8408)
+
+
+cdef inline uint16_t crc16(const uint16_t* table, const uint8_t* data, size_t size) noexcept nogil:
+    cdef uint16_t crc = 0xFFFF
+    cdef size_t i
+    for i in range(size):
+        crc = crc >> 8 ^ table[(crc ^ data[i]) & 0xFF]
+    return crc
+
+
+cdef uint16_t crc_modbus(const uint8_t* data, size_t size) noexcept nogil:
+    return crc16(MODBUS_TABLE, data, size)
+
+
+cdef uint16_t crc_x25(const uint8_t* data, size_t size) noexcept nogil:
+    return crc16(X25_TABLE, data, size) ^ 0xFFFF
+
+
+cdef Checksum frame_checksum(Protocol protocol, const uint8_t* frame, size_t size) noexcept nogil:
+    cdef Checksum checksum
+    cdef size_t first = 0
+    checksum.offset = size - 2
+    checksum.size = 2
+    if protocol == MODBUS:
+        checksum.computed = crc_modbus(frame, checksum.offset)
+    elif protocol == DLT698:
+        checksum.offset = size - 3
+        checksum.computed = crc_x25(frame + 1, checksum.offset - 1)
+    else:
+        if protocol == GDW3761 or protocol == CSG:
+            first = 6
+        elif protocol == GDW3762:
+            first = 3
+        checksum.size = 1
+        checksum.computed = byte_sum(frame + first, checksum.offset - first)
+    checksum.given = <uint16_t>little_endian(frame + checksum.offset, checksum.size)
+    return checksum
