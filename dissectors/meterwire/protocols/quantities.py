@@ -121,17 +121,17 @@ def by_tariff(name: Name, format: Format, count: Count) -> Group:
 
 def one_tariff(name: Name, format: Format, tariff: Given, time: Time | None = None) -> Group:
     """One tariff's value; with `time`, a maximum demand and when it occurred."""
-    return Group(name, [TARIFF(tariff), *_timed_value(name, format, time)])
+    return Group(name, [TARIFF(tariff), *timed_value(name, format, time)])
 
 
 def timed_by_tariff(name: Name, format: Format, time: Time, count: Count | None) -> Group:
     """Maximum demands, each followed by its time: the total and, unless `count` is None, the tariffs."""
     total = total_of(name)
-    tariff = Group(Name("by_tariff", "Tariff", "费率"), _timed_value(name, format, time))
+    tariff = Group(Name("by_tariff", "Tariff", "费率"), timed_value(name, format, time))
     tariffs = [] if count is None else [Repeat(tariff, count, Axis.TARIFF)]
     return Group(name, [total(format), time_of(total)(time), *tariffs])
 
 
-def _timed_value(name: Name, format: Format, time: Time | None) -> Body:
+def timed_value(name: Name, format: Format, time: Time | None) -> Body:
     at = time_of(name)._replace(key="at", en="Time", zh="发生时间")
     return [value_of(name)(format), *([at(time)] if time else [])]

@@ -1,0 +1,179 @@
+"""What a meter tells of itself: counts of its operations, its status words and its prepayment account."""
+
+from meterwire.layout import Bit, Bitmap, Bits, Body, Editions, Field, Int, Name, bit, field, flag
+from meterwire.protocols.gdw3761.data.energy import TARIFF_COUNT, TARIFFS
+from meterwire.protocols.gdw3761.data.timing import TERMINAL_READ_AT
+from meterwire.protocols.gdw3761.formats import A1, A8, A10, A11, A14, A15, A17, A27, COUNT16
+from meterwire.protocols.quantities import by_tariff, measured, phases
+
+_PHASE_LOSS_COUNT = Name("phase_loss_count", "Phase losses", "断相次数")
+
+PHASE_LOSS: Body = [  # table 148
+    TERMINAL_READ_AT,
+    Editions({2009: phases(_PHASE_LOSS_COUNT, A8, total=True)}, phases(_PHASE_LOSS_COUNT, A10, total=True)),
+    *phases(Name("phase_loss_time", "Time of phase loss", "断相累计时间", "min"), A10, total=True),
+    *phases(Name("phase_loss_started_at", "Last phase loss began", "最近断相起始时刻"), A17, total=True),
+    *phases(Name("phase_loss_ended_at", "Last phase loss ended", "最近断相结束时刻"), A17, total=True),
+]
+
+METER_CLOCK = field("meter_clock", "Meter's clock", "电能表日历时钟", A1)
+_PROGRAMMING_COUNT = Name("programming_count", "Times programmed", "编程次数")
+_PROGRAMMED_AT = Name("programmed_at", "Last programmed", "最近一次编程时间")
+_CLOCK_SET_COUNT = Name("clock_set_count", "Times the clock was set", "校时次数")
+_CLOCK_SET_AT = Name("clock_set_at", "Clock last set", "最近一次校时时间")
+CLOCK_BEFORE = field("clock_before", "Clock before it was set", "校时前时间", A1)
+CLOCK_AFTER = field("clock_after", "Clock after it was set", "校时后时间", A1)
+
+OPERATIONS: Body = [  # table 149
+    TERMINAL_READ_AT,
+    METER_CLOCK,
+    field("battery_time", "Time on battery", "电池工作时间", A27, "min"),
+    _PROGRAMMING_COUNT(A10),
+    _PROGRAMMED_AT(A1),
+    field("meter_clear_count", "Times the meter was cleared", "电表清零次数", A10),
+    field("meter_cleared_at", "Meter last cleared", "最近一次电表清零时间", A1),
+    field("demand_clear_count", "Times the demand was cleared", "需量清零次数", A10),
+    field("demand_cleared_at", "Demand last cleared", "最近一次需量清零时间", A1),
+    field("event_clear_count", "Times the events were cleared", "事件清零次数", A10),
+    field("events_cleared_at", "Events last cleared", "最近一次事件清零时间", A1),
+    _CLOCK_SET_COUNT(A10),
+    _CLOCK_SET_AT(A1),
+]
+
+_DIRECTIONS = {0: ("forward", "正向"), 1: ("reverse", "反向")}
+_DEMAND_METHODS = {0: ("sliding", "滑差"), 1: ("block", "区间")}
+_SCHEDULES = {0: ("first", "第一套"), 1: ("second", "第二套")}
+_SUPPLIES = {0: ("main", "主电源"), 1: ("auxiliary", "辅助电源"), 2: ("battery", "电池供电")}
+_PHASE_FAULTS = [
+    ("voltage_loss", "Loss of voltage", "失压"),
+    ("undervoltage", "Undervoltage", "欠压"),
+    ("overvoltage", "Overvoltage", "过压"),
+    ("current_loss", "Loss of current", "失流"),
+    ("overcurrent", "Overcurrent", "过流"),
+    ("overload", "Overload", "过载"),
+    ("reverse_flow", "Reverse flow", "反向"),
+    ("phase_loss", "Loss of phase", "断相"),
+]
+
+
+def _directions(key: str, en: str, zh: str, low: int) -> list[Bit]:
+    return [
+        bit(
+            f"{key}_direction_{phase.lower()}",
+            f"{en} direction, phase {phase}",
+            f"{phase}相{zh}方向",
+            at,
+            1,
+            _DIRECTIONS,
+        )
+        for at, phase in enumerate("ABC", low)
+    ]
+
+
+def _faults(phase: str) -> list[Bit]:
+    return [flag(key, f"{en}, phase {phase}", f"{phase}相{zh}", at) for at, (key, en, zh) in enumerate(_PHASE_FAULTS)]
+
+
+_STATUS_BITS = {  # figures 34 to 40
+    1: [
+        bit("demand_method", "Demand method", "需量积算方式", 1, 1, _DEMAND_METHODS),
+        flag("clock_battery_low", "Clock battery low", "时钟电池欠压", 2),
+        flag("reading_battery_low", "Reading battery low", "停电抄表电池欠压", 3),
+        bit("active_direction", "Active power direction", "有功功率方向", 4, 1, _DIRECTIONS),
+        bit("reactive_direction", "Reactive power direction", "无功功率方向", 5, 1, _DIRECTIONS),
+    ],
+    2: [
+        *_directions("active", "Active power", "有功功率", 0),
+        *_directions("reactive", "Reactive power", "无功功率", 4),
+    ],
+    3: [
+        bit("schedule", "Tariff schedule in use", "当前运行时段", 0, 1, _SCHEDULES),
+        bit("supply", "Power supply", "供电方式", 1, 2, _SUPPLIES),
+        flag("programming_allowed", "Programming allowed", "编程允许", 3),
+        flag("relay_open", "Relay open", "继电器断开", 4),
+    ],
+    4: _faults("A"),
+    5: _faults("B"),
+    6: _faults("C"),
+    7: [
+        flag("voltage_sequence_reversed", "Voltage sequence reversed", "电压逆相序", 0),
+        flag("current_sequence_reversed", "Current sequence reversed", "电流逆相序", 1),
+        flag("voltage_unbalanced", "Voltage unbalanced", "电压不平衡", 2),
+        flag("current_unbalanced", "Current unbalanced", "电流不平衡", 3),
+    ],
+}
+
+
+def _changes(word: int) -> Field:
+    """The numbers of the bits that changed, so that a change of a reserved bit shows too."""
+    words = {part.low + at: (part.name.en, part.name.zh) for part in _STATUS_BITS[word] for at in range(part.width)}
+    en, zh = f"Changed bits of status word {word}", f"电表运行状态字变位标志{word}"
+    return field(f"status_word_{word}_changes", en, zh, Bitmap(2, first=0, choices=words))
+
+
+STATUS_WORDS: Body = [  # tables 150 and 386
+    *(_changes(word) for word in _STATUS_BITS),
+    *(
+        Bits(2, parts, Name(f"status_word_{word}", f"Status word {word}", f"电表运行状态字{word}"))
+        for word, parts in _STATUS_BITS.items()
+    ),
+]
+
+_SWITCHED_ON_AT = Name("switched_on_at", "Last switched on", "最近一次合闸时间")
+_SWITCHED_OFF_AT = Name("switched_off_at", "Last switched off", "最近一次跳闸时间")
+
+SWITCHING: Body = [  # table 209
+    TERMINAL_READ_AT,
+    field(
+        "supply_state", "Supply", "通断电状态", Int(1, choices={0x00: ("off", "断电"), 0x11: ("on", "通电")}, hex=True)
+    ),
+    Editions({2009: [_SWITCHED_ON_AT(A15), _SWITCHED_OFF_AT(A15)]}, [_SWITCHED_ON_AT(A1), _SWITCHED_OFF_AT(A1)]),
+]
+
+_COVER_COUNT = Name("terminal_cover_count", "Times the terminal cover was opened", "尾盖打开次数")
+_COVER_OPENED_AT = Name("terminal_cover_opened_at", "Terminal cover last opened", "最近一次尾盖打开时间")
+
+OPENINGS: Body = [  # table 211
+    TERMINAL_READ_AT,
+    Editions(
+        {2009: [_PROGRAMMING_COUNT(A8), _PROGRAMMED_AT(A15), _COVER_COUNT(A8), _COVER_OPENED_AT(A15)]},
+        [_PROGRAMMING_COUNT(A10), _PROGRAMMED_AT(A1), _COVER_COUNT(A10), _COVER_OPENED_AT(A1)],
+    ),
+]
+
+_SCHEDULE_COUNT = Name("schedule_change_count", "Times the tariff schedule was changed", "时段表编程次数")
+_SCHEDULE_CHANGED_AT = Name("schedule_changed_at", "Tariff schedule last changed", "最近一次时段表编程时间")
+
+PARAMETER_CHANGES: Body = [  # table 212
+    TERMINAL_READ_AT,
+    Editions(
+        {2009: [_CLOCK_SET_COUNT(A8), _CLOCK_SET_AT(A15), _SCHEDULE_COUNT(A8), _SCHEDULE_CHANGED_AT(A15)]},
+        [_CLOCK_SET_COUNT(A10), CLOCK_BEFORE, CLOCK_AFTER, _SCHEDULE_COUNT(A10), _SCHEDULE_CHANGED_AT(A1)],
+    ),
+]
+
+_FAULT_ENERGY = measured("fault_energy", "Energy during faults", "故障电量", "kWh")
+
+PREPAYMENT: Body = [  # table 213
+    TERMINAL_READ_AT,
+    field("purchase_count", "Purchases", "购电次数", A8),
+    measured("remaining_money", "Money left", "剩余金额", "yuan")(A14),
+    measured("purchased_money", "Money paid in all", "累计购电金额", "yuan")(A14),
+    measured("remaining_energy", "Energy left", "剩余电量", "kWh")(A11),
+    measured("overdrawn_energy", "Energy overdrawn", "透支电量", "kWh")(A11),
+    measured("purchased_energy", "Energy bought in all", "累计购电量", "kWh")(A11),
+    field("credit_limit_energy", "Credit limit", "赊欠门限电量", A11, "kWh"),
+    field("alarm_energy", "Alarm threshold", "报警电量", A11, "kWh"),
+    _FAULT_ENERGY(A11),
+]
+
+_SETTLEMENT: Body = [
+    by_tariff(measured("settled_energy", "Settled active energy", "已结有功电能", "kWh"), A14, TARIFFS),
+    by_tariff(measured("unsettled_energy", "Unsettled active energy", "未结有功电能", "kWh"), A14, TARIFFS),
+]
+SETTLEMENT: Body = [  # table 214
+    TERMINAL_READ_AT,
+    Editions({2009: [TARIFF_COUNT.name(COUNT16)]}, [TARIFF_COUNT]),
+    *_SETTLEMENT,
+]
+MONTH_SETTLEMENT: Body = [TERMINAL_READ_AT, TARIFF_COUNT, *_SETTLEMENT, _FAULT_ENERGY(A14)]  # table 344
