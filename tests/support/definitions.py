@@ -1,6 +1,7 @@
 """Every built-in layout, for the tests that must hold for all definitions, present and future."""
 
 from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.gdw3761 import frame as gdw3761_frame
 from meterwire.protocols.gdw3761 import function_id
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007
@@ -31,6 +32,13 @@ def dlt645_bodies():
             yield from _sides(family.pattern, family)
 
 
+def dlt645_command_bodies():
+    yield "645 frame", HEADER
+    for code, commands in COMMANDS.items():
+        for command in commands:
+            yield from _sides(f"C{code:02X}", command, ("down", "up", "error"))
+
+
 def all_bodies():
     """Pairs of a label and a body."""
-    return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies()]
+    return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies(), *dlt645_command_bodies()]

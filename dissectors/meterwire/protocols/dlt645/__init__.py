@@ -9,7 +9,12 @@ from importlib import import_module
 from meterwire.layout import Family, Table
 from meterwire.protocols.tables import DLT645_1997
 
-_MODULES: dict[int, str] = {}
+_MODULES = {
+    0x00: "energy",
+    0x01: "demand",
+    0x02: "variables",
+    0x06: "load",
+}
 """The module whose FAMILIES has the 2007 identifiers of each class (DI3)."""
 _MODULES_1997: list[str] = []
 

@@ -1,0 +1,66 @@
+"""Class 00: energy."""
+
+from collections.abc import Iterator
+
+from meterwire.layout import REST, Bcd, Family, Given, Name
+from meterwire.protocols.dlt645.formats import AMOUNT, SIGNED_AMOUNT
+from meterwire.protocols.dlt645.parts import FLOWS, energy_format
+from meterwire.protocols.dlt645.registers import PHASE_OFFSETS, by_tariffs, settled
+from meterwire.protocols.quantities import CONSUMPTION, ENERGY, by_tariff, measured, of_phase, one_tariff, total_only
+
+_WITHOUT_TARIFFS = {
+    0x80: measured("associated_energy", "Associated energy", "关联电能", "kWh"),
+    0x81: measured("forward_fundamental_energy", "Forward fundamental active energy", "正向有功基波电能", "kWh"),
+    0x82: measured("reverse_fundamental_energy", "Reverse fundamental active energy", "反向有功基波电能", "kWh"),
+    0x83: measured("forward_harmonic_energy", "Forward harmonic active energy", "正向有功谐波电能", "kWh"),
+    0x84: measured("reverse_harmonic_energy", "Reverse harmonic active energy", "反向有功谐波电能", "kWh"),
+    0x85: measured("copper_loss_energy", "Copper-loss compensation energy", "铜损有功电能补偿量", "kWh"),
+    0x86: measured("iron_loss_energy", "Iron-loss compensation energy", "铁损有功电能补偿量", "kWh"),
+}
+_BALANCES = {
+    "00 90 01 00": measured("remaining_energy", "Remaining energy", "剩余电量", "kWh"),
+    "00 90 01 01": measured("overdrawn_energy", "Overdrawn energy", "透支电量", "kWh"),
+    "00 90 02 00": measured("remaining_money", "Remaining money", "剩余金额", "yuan"),
+    "00 90 02 01": measured("overdrawn_money", "Overdrawn money", "透支金额", "yuan"),
+}
+_USED = [total_only(CONSUMPTION["combined_active"], SIGNED_AMOUNT)]
+
+
+def _by_tariffs(di2: int, name: Name, format: Bcd, label: Name) -> Iterator[Family]:
+    total, tariff = total_only(name, format), one_tariff(name, format, Given(byte=1))
+    return by_tariffs(f"00 {di2:02X}", label, [total], [tariff], [by_tariff(name, format, REST)])
+
+
+def _by_phase(di2: int, name: Name, format: Bcd) -> Iterator[Family]:
+    for phase, offset in PHASE_OFFSETS.items():
+        one = of_phase(name, phase)
+        yield from settled(f"00 {di2 + offset:02X} 00", one.en, one.zh, [one(format)])
+
+
+def _precise(di2: int, name: Name) -> Iterator[Family]:
+    """Of the 2014 supplement, which has present values only."""
+    label = name._replace(en=f"{name.en} (high resolution)", zh=f"精确{name.zh}")
+    return (family for family in _by_tariffs(di2, name, Bcd(5, 4), label) if family.pattern.endswith("00"))
+
+
+def _families() -> Iterator[Family]:
+    for di2, flow in enumerate(FLOWS):
+        yield from _by_tariffs(di2, ENERGY[flow], energy_format(flow), ENERGY[flow])
+    for di2, flow in enumerate(FLOWS[1:], 1):
+        yield from _by_phase(di2, ENERGY[flow], energy_format(flow))
+    for di2, name in _WITHOUT_TARIFFS.items():
+        yield from settled(f"00 {di2:02X} 00", f"{name.en}, total", f"{name.zh}（总）", [total_only(name, AMOUNT)])
+        yield from _by_phase(di2, name, AMOUNT)
+    yield from _precise(0x60, ENERGY["forward_active"])
+    yield from _precise(0x61, ENERGY["reverse_active"])
+    for pattern, name in _BALANCES.items():
+        yield Family(pattern, name.en, name.zh, [name(AMOUNT)], period="present")
+
+
+FAMILIES = [
+    *_families(),
+    Family("00 0B 00 00", "Combined active consumption, this settlement period", "当前结算周期组合有功总累计用电量",
+           _USED, period="this-month"),
+    Family("00 0B 00 01", "Combined active consumption, last settlement period", "上1结算周期组合有功总累计用电量",
+           _USED, period="settlement-1"),
+]  # fmt: skip
