@@ -1,0 +1,98 @@
+"""Names, words and parts that several chapters share."""
+
+from meterwire.layout import (
+    Address,
+    Bitmap,
+    Bits,
+    Body,
+    Choices,
+    Count,
+    Field,
+    Group,
+    Int,
+    Name,
+    Node,
+    Ref,
+    Repeat,
+    bit,
+    field,
+    flag,
+    group,
+)
+from meterwire.protocols.gdw3761.formats import A4, COUNT8, COUNT16, U8
+from meterwire.protocols.gdw3761.frame import UNIT_ID
+
+SINCE_2012 = (2013, 2012)
+"""The editions of an item that 2009 lacks."""
+
+# Where an item is not in the 2012 draft, its source stands in place of a clause.
+TEXT_2009 = "Q/GDW 376.1-2009"
+SUPPLEMENT_2009 = "Q/GDW 376.1-2009 补充件1"
+TEXT_2013 = "Q/GDW 1376.1-2013"
+EVENT_RULES = "事件记录采集规则"
+
+# What a point number counts.
+MEASURING_POINT = ("measuring point", "测量点号")
+SUM_GROUP = ("sum group", "总加组号")
+CONTROL_ROUND = ("control round", "控制轮次")
+TASK = ("task", "任务号")
+DC_PORT = ("DC analogue port", "直流模拟量端口号")
+
+DENSITIES: Choices = {
+    0: ("not frozen", "不冻结"),
+    1: ("every 15 min", "15分钟"),
+    2: ("every 30 min", "30分钟"),
+    3: ("every 60 min", "60分钟"),
+    254: ("every 5 min", "5分钟"),
+    255: ("every minute", "1分钟"),
+}
+"""Appendix C."""
+
+HALF_HOURS = Int(1, scale="0.5")
+HOURS_OF_DAY = Bitmap(3, first=0)
+"""Each hour is known by its start."""
+ERC_CODES = Bitmap(8)
+
+PORT = Name("port", "Terminal's port", "终端通信端口号")
+DATA_LENGTH = Name("data_length", "Data length", "数据长度", "B")
+LIMIT_ADJUSTMENT = field("limit_adjustment", "Limit raised or lowered by", "定值浮动系数", A4, "%")
+SLIDING_WINDOW = field("sliding_window", "Sliding window", "滑差时间", U8, "min")
+
+
+def baud_rates(*rates: int, first: int = 0) -> Choices:
+    return {code: (f"{rate} bit/s",) * 2 for code, rate in enumerate(rates, first)}
+
+
+SERIAL_SETTINGS = Bits(
+    1,
+    [
+        bit("baud_code", "Baud rate", "波特率", 5, 3, baud_rates(300, 600, 1200, 2400, 4800, 7200, 9600, 19200)),
+        bit("stop_bits", "Stop bits", "停止位", 4, plus=1),
+        flag("parity_used", "Parity bit used", "有校验", 3),
+        bit("parity", "Parity", "校验方式", 2, 1, {0: ("even", "偶校验"), 1: ("odd", "奇校验")}),
+        bit("data_bits", "Data bits", "数据位", 0, 2, plus=5),
+    ],
+    Name("serial_settings", "Serial settings", "通信控制字"),
+    fill=False,
+)
+"""Figure 51."""
+
+TERMINAL_ADDRESS: Body = [
+    field("region_code", "Region", "行政区划码", Address(2)),
+    field("terminal_address", "Terminal", "终端地址", COUNT16),
+]
+
+SUPPORTED_FUNCTIONS: Body = [
+    field("function_group_count", "Groups of eight functions", "信息类组数", COUNT8),
+    field("functions", "Functions (Fn)", "信息类 Fn", Bitmap(Ref("function_group_count"), fill=False)),
+]
+
+
+def unit_ids(count: Count, *behind_each: Node) -> Repeat:
+    """Data unit identifiers that stand inside a data unit."""
+    return Repeat(group("units", "Data unit", "数据单元标识", [*UNIT_ID, *behind_each]), count)
+
+
+def counted(key: str, en: str, zh: str, element: Field | Bits | Group, format: Int = COUNT8) -> Body:
+    """A count, then so many elements."""
+    return [field(key, en, zh, format), Repeat(element, Ref(key))]
