@@ -160,10 +160,16 @@ _TASKS = [
     ("change tariff prices", "费率电价调整"),
     ("change step prices", "阶梯电价调整"),
 ]
-_TASK_NAME = Name("task_type", "Task", "任务类型")
+
+
+def _task_type(year: int, tasks: list[tuple[str, str]]) -> Body:
+    """The label names the edition, since the frame cannot and the numbers mean other tasks in each."""
+    choices = dict(enumerate(tasks))
+    return [field("task_type", f"Task ({year} numbering)", f"任务类型（{year}版编号）", Int(1, choices=choices))]
+
+
 _TASK_TYPE = Editions(
-    {2012: [_TASK_NAME(Int(1, choices=dict(enumerate(_TASKS))))]},
-    default=[_TASK_NAME(Int(1, choices=dict(enumerate([("check identity", "身份认证"), *_TASKS]))))],
+    {2012: _task_type(2012, _TASKS)}, default=_task_type(2013, [("check identity", "身份认证"), *_TASKS])
 )
 _KEYED_METER = group(
     "meters",

@@ -1,6 +1,22 @@
 """The meters behind a terminal, and how it reads them."""
 
-from meterwire.layout import Bit, Bitmap, Bits, Body, Bytes, FirstFit, Int, Name, Text, Time, bit, field, flag, group
+from meterwire.layout import (
+    Bit,
+    Bitmap,
+    Bits,
+    Body,
+    Bytes,
+    Editions,
+    FirstFit,
+    Int,
+    Name,
+    Text,
+    Time,
+    bit,
+    field,
+    flag,
+    group,
+)
 from meterwire.protocols.gdw3761.common import (
     MEASURING_POINT,
     PORT,
@@ -21,6 +37,7 @@ from meterwire.protocols.gdw3761.parameters.parameter import (
 )
 
 _NUMBER = Name("number", "Number in the list", "电能表/交流采样装置序号")
+_TARIFF_COUNT = Name("tariff_count", "Tariffs", "电能费率个数")
 _BAUD_RATES = {0: ("default", "默认"), **baud_rates(600, 1200, 2400, 4800, 7200, 9600, 19200, first=1)}
 _PROTOCOLS = {
     0: ("not read", "无需抄表"),
@@ -39,8 +56,7 @@ _METER: Body = [
     _NUMBER(U16),
     POINT(Int(2, choices=DELETED)),
     *_CONNECTION,
-    # 2013 narrows the count to four bits and leaves the other two spare.
-    Bits(1, [bit("tariff_count", "Tariffs", "电能费率个数", 0, 6)]),
+    Editions({2013: [Bits(1, [Bit(_TARIFF_COUNT, 0, 4)])]}, default=[Bits(1, [Bit(_TARIFF_COUNT, 0, 6)])]),
     Bits(
         1,
         [
