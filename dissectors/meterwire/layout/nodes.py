@@ -26,6 +26,8 @@ class Role(Enum):
     TARIFF = "tariff"
     ORDER = "order"
     """The tariff, or the harmonic order, of the value after it."""
+    POINT = "point"
+    """The point that the values of an event belong to. It outranks the item's pn."""
     CLOCK = "clock"
     """The sender's own clock at the time of sending."""
 

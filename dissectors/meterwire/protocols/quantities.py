@@ -26,14 +26,15 @@ def phases(name: Name, format: Format, *, total: bool = False) -> Body:
 
 
 def maximum(name: Name) -> Name:
-    return _extreme(name, "max", "maximum", "最大值")
+    return derived(name, "max", "maximum", "最大值")
 
 
 def minimum(name: Name) -> Name:
-    return _extreme(name, "min", "minimum", "最小值")
+    return derived(name, "min", "minimum", "最小值")
 
 
-def _extreme(name: Name, key: str, en: str, zh: str) -> Name:
+def derived(name: Name, key: str, en: str, zh: str) -> Name:
+    """A statistic of a quantity, itself a quantity."""
     return name._replace(
         key=f"{name.key}_{key}", en=f"{name.en}, {en}", zh=name.zh + zh, quantity=f"{name.quantity}_{key}"
     )
@@ -91,6 +92,11 @@ CONSUMPTION = {
 MAX_DEMAND = {
     key: measured(f"{key}_max_demand", f"{en} maximum demand", f"{zh}最大需量", unit) for key, en, zh, unit in _FLOWS
 }
+COPPER_LOSS_ENERGY = measured("copper_loss_energy", "Copper loss energy", "铜损有功电能", "kWh")
+IRON_LOSS_ENERGY = measured("iron_loss_energy", "Iron loss energy", "铁损有功电能", "kWh")
+REMAINING_ENERGY = measured("remaining_energy", "Remaining energy", "剩余电量", "kWh")
+OVERDRAWN_ENERGY = measured("overdrawn_energy", "Overdrawn energy", "透支电量", "kWh")
+REMAINING_MONEY = measured("remaining_money", "Remaining money", "剩余金额", "yuan")
 
 READ_AT = Name("read_at", "Read at", "抄表时间", role=Role.READ_AT)
 FROZEN_AT = Name("frozen_at", "Frozen at", "冻结时间", role=Role.FROZEN_AT)

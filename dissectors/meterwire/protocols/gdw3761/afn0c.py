@@ -2,6 +2,7 @@
 
 from meterwire.layout import Body, Field, Group, Item
 from meterwire.protocols.gdw3761 import Chapter
+from meterwire.protocols.gdw3761.common import DC_PORT, MEASURING_POINT, SUM_GROUP
 from meterwire.protocols.gdw3761.data import electrical, energy, harmonics, meter, terminal
 from meterwire.protocols.gdw3761.data.electrical import DC_ANALOG, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
 from meterwire.protocols.gdw3761.data.energy import (
@@ -14,7 +15,7 @@ from meterwire.protocols.gdw3761.data.energy import (
     register_point,
     registers,
 )
-from meterwire.protocols.gdw3761.data.points import DC_PORT, MEASURING_POINT, SINCE_2012, SUM_GROUP
+from meterwire.protocols.gdw3761.data.items import Point, new
 from meterwire.protocols.gdw3761.data.timing import HOUR_POINTS, TD_H, TERMINAL_READ_AT, series
 from meterwire.protocols.gdw3761.formats import A1, A2, A3, A5_RATIO, A7, A9, A25
 from meterwire.protocols.gdw3761.frame import EVENT_COUNTERS
@@ -31,10 +32,8 @@ from meterwire.protocols.quantities import (
     total_only,
 )
 
-_Point = tuple[str, str] | None
 
-
-def _item(clause: int, en: str, zh: str, up: Body, period: str, point: _Point = MEASURING_POINT) -> Item:
+def _item(clause: int, en: str, zh: str, up: Body, period: str, point: Point = MEASURING_POINT) -> Item:
     return Item(en, zh, (), up, f"5.12.2.4.{clause}", period, point)
 
 
@@ -42,15 +41,15 @@ def _terminal(clause: int, en: str, zh: str, up: Body) -> Item:
     return _item(clause, en, zh, up, "present", None)
 
 
-def _present(clause: int, en: str, zh: str, up: Body, point: _Point = MEASURING_POINT) -> Item:
+def _present(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT) -> Item:
     return _item(clause, en, zh, up, "present", point)
 
 
-def _today(clause: int, en: str, zh: str, up: Body, point: _Point = MEASURING_POINT) -> Item:
+def _today(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT) -> Item:
     return _item(clause, f"{en}, today", f"当日{zh}", up, "today", point)
 
 
-def _this_month(clause: int, en: str, zh: str, up: Body, point: _Point = MEASURING_POINT) -> Item:
+def _this_month(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT) -> Item:
     return _item(clause, f"{en}, this month", f"当月{zh}", up, "this-month", point)
 
 
@@ -58,18 +57,8 @@ def _settled(clause: int, en: str, zh: str, up: Body) -> Item:
     return _item(clause, f"{en}, last settlement day", f"上月（上一结算日）{zh}", up, "settlement-1")
 
 
-def _hourly(clause: int, en: str, zh: str, value: Field | Group, point: _Point = MEASURING_POINT) -> Item:
+def _hourly(clause: int, en: str, zh: str, value: Field | Group, point: Point = MEASURING_POINT) -> Item:
     return _item(clause, f"{en}, hourly freeze", f"小时冻结{zh}", [*TD_H, series(value, HOUR_POINTS)], "hour", point)
-
-
-def _season(clause: int, season: int) -> Item:
-    zh = f"第{'一二三四五六七八'[season - 1]}时区冻结正向有功电能示值"
-    return _item(clause, f"Forward active energy, season {season}", zh, energy.season_register(season), "freeze")
-
-
-def _new(item: Item) -> Item:
-    """The 2009 edition lacks it."""
-    return item._replace(editions=SINCE_2012)
 
 
 _CREDIT = measured("remaining_credit", "Energy or money left", "剩余电量（费）", "kWh|li")
@@ -90,10 +79,10 @@ FUNCTIONS: Chapter = {
     10: _terminal(9, "Traffic today and this month", "终端与主站当日、月通信流量",
                   [terminal.DAY_TRAFFIC, terminal.MONTH_TRAFFIC]),
     11: _terminal(10, "Meter reading state", "终端集中抄表状态信息", terminal.READING_STATE),
-    12: _new(_terminal(11, "Wiring of control outputs", "控制输出回路开关接入状态量及变位标志",
-                       [terminal.CONTACTS_WIRED, terminal.CONTACTS_CHANGED])),
-    13: _new(_terminal(12, "Meters found", "搜索到的电表信息", terminal.METERS_FOUND)),
-    14: _new(_terminal(13, "File segments not received", "文件传输未收到数据段", terminal.MISSING_SEGMENTS)),
+    12: new(_terminal(11, "Wiring of control outputs", "控制输出回路开关接入状态量及变位标志",
+                      [terminal.CONTACTS_WIRED, terminal.CONTACTS_CHANGED])),
+    13: new(_terminal(12, "Meters found", "搜索到的电表信息", terminal.METERS_FOUND)),
+    14: new(_terminal(13, "File segments not received", "文件传输未收到数据段", terminal.MISSING_SEGMENTS)),
 
     17: _present(14, "Group active power", "当前总加有功功率", [GROUP_ACTIVE_POWER(A2)], SUM_GROUP),
     18: _present(15, "Group reactive power", "当前总加无功功率", [GROUP_REACTIVE_POWER(A2)], SUM_GROUP),
@@ -113,7 +102,7 @@ FUNCTIONS: Chapter = {
                  "当前三相及总有/无功功率、功率因数，三相电压、电流、零序电流、视在功率", electrical.INSTANT_VALUES),
     26: _present(23, "Phase losses", "A、B、C三相断相统计数据及最近一次断相记录", meter.PHASE_LOSS),
     27: _present(24, "Meter clock and operations", "电能表日历时钟、编程次数及其最近一次操作时间", meter.OPERATIONS),
-    28: _present(25, "Meter status words", "电表运行状态字及其变位标志", [TERMINAL_READ_AT, *meter.STATUS_WORDS]),
+    28: _present(25, "Meter status words", "电表运行状态字及其变位标志", [TERMINAL_READ_AT, *meter.STATUS]),
     29: _present(26, "Copper and iron losses", "当前铜损、铁损有功总电能示值", [TERMINAL_READ_AT, *energy.LOSSES]),
     30: _settled(27, "Copper and iron losses", "铜损、铁损有功总电能示值", [TERMINAL_READ_AT, *energy.LOSSES]),
     31: _present(28, "Energy by phase", "当前A、B、C三相正/反向有功电能示值、组合无功1/2电能示值",
@@ -214,17 +203,17 @@ FUNCTIONS: Chapter = {
     151: _settled(107, "Reverse active maximum demand", "反向有功最大需量及发生时间", demand("reverse_active")),
     152: _settled(108, "Reverse reactive maximum demand", "反向无功最大需量及发生时间", demand("reverse_reactive")),
 
-    **{152 + season: _season(108 + season, season) for season in range(1, 9)},
+    **{152 + n: _item(108 + n, *energy.season(n), "freeze") for n in range(1, 9)},
 
     161: _present(117, "Remote switching of the meter", "电能表远程控制通断电状态及记录", meter.SWITCHING),
-    162: _new(_present(118, "Meter clock", "电能表日历时钟", [TERMINAL_READ_AT, meter.METER_CLOCK])),
+    162: new(_present(118, "Meter clock", "电能表日历时钟", [TERMINAL_READ_AT, meter.METER_CLOCK])),
     165: _present(119, "Meter programming and cover openings", "电能表开关操作次数及时间", meter.OPENINGS),
     166: _present(120, "Meter parameter changes", "电能表参数修改次数及时间", meter.PARAMETER_CHANGES),
     167: _present(121, "Meter prepayment", "电能表购、用电信息", meter.PREPAYMENT),
     168: _present(122, "Meter settlement", "电能表结算信息", meter.SETTLEMENT),
     169: _present(123, "Relay routes to the meter", "集中抄表中继路由信息", terminal.ROUTES),
     170: _present(124, "Reading record of the meter", "集中抄表电表抄读信息", terminal.READING_RECORD),
-    177: _new(_present(125, "Combined active energy", "当前组合有功电能示值", registers("combined_active"))),
-    178: _new(_settled(126, "Combined active energy", "组合有功电能示值", registers("combined_active"))),
+    177: new(_present(125, "Combined active energy", "当前组合有功电能示值", registers("combined_active"))),
+    178: new(_settled(126, "Combined active energy", "组合有功电能示值", registers("combined_active"))),
 }
 # fmt: on

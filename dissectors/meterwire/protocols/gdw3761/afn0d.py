@@ -2,6 +2,7 @@
 
 from meterwire.layout import Body, Field, Group, Item
 from meterwire.protocols.gdw3761 import Chapter
+from meterwire.protocols.gdw3761.common import DC_PORT, MEASURING_POINT, SUM_GROUP
 from meterwire.protocols.gdw3761.data import electrical, energy, harmonics, meter, statistics, terminal
 from meterwire.protocols.gdw3761.data.electrical import DC_ANALOG, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
 from meterwire.protocols.gdw3761.data.energy import (
@@ -15,7 +16,7 @@ from meterwire.protocols.gdw3761.data.energy import (
     register_point,
     registers,
 )
-from meterwire.protocols.gdw3761.data.points import DC_PORT, MEASURING_POINT, SINCE_2012, SUM_GROUP
+from meterwire.protocols.gdw3761.data.items import Point, new
 from meterwire.protocols.gdw3761.data.timing import CURVE_POINTS, TD_C, TD_D, TD_M, sample, series
 from meterwire.protocols.gdw3761.formats import A2, A3, A5_RATIO, A7, A9, A17, A18, A25
 from meterwire.protocols.quantities import (
@@ -29,14 +30,12 @@ from meterwire.protocols.quantities import (
     total_only,
 )
 
-_Point = tuple[str, str] | None
 
-
-def _item(clause: int, en: str, zh: str, tag: Body, up: Body, period: str, point: _Point) -> Item:
+def _item(clause: int, en: str, zh: str, tag: Body, up: Body, period: str, point: Point) -> Item:
     return Item(en, zh, tag, [*tag, *up], f"5.13.2.4.{clause}", period, point)
 
 
-def _day(clause: int, en: str, zh: str, up: Body, point: _Point = MEASURING_POINT) -> Item:
+def _day(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT) -> Item:
     return _item(clause, f"{en}, daily freeze", f"日冻结{zh}", TD_D, up, "day", point)
 
 
@@ -44,23 +43,13 @@ def _reading_day(clause: int, en: str, zh: str, up: Body) -> Item:
     return _item(clause, f"{en}, reading-day freeze", f"抄表日冻结{zh}", TD_D, up, "reading-day", MEASURING_POINT)
 
 
-def _month(clause: int, en: str, zh: str, up: Body, point: _Point = MEASURING_POINT) -> Item:
+def _month(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT) -> Item:
     return _item(clause, f"{en}, monthly freeze", f"月冻结{zh}", TD_M, up, "month", point)
 
 
-def _curve(clause: int, en: str, zh: str, value: Field | Group, point: _Point = MEASURING_POINT) -> Item:
+def _curve(clause: int, en: str, zh: str, value: Field | Group, point: Point = MEASURING_POINT) -> Item:
     zh = f"测量点{zh}曲线" if point == MEASURING_POINT else f"{zh}曲线"
     return _item(clause, f"{en} curve", zh, TD_C, [series(value, CURVE_POINTS)], "curve", point)
-
-
-def _season(clause: int, season: int) -> Item:
-    zh = f"第{'一二三四五六七八'[season - 1]}时区冻结正向有功电能示值"
-    return _month(clause, f"Forward active energy, season {season}", zh, energy.season_register(season))
-
-
-def _new(item: Item) -> Item:
-    """The 2009 edition lacks it."""
-    return item._replace(editions=SINCE_2012)
 
 
 _FORWARD_REGISTERS = (
@@ -197,12 +186,12 @@ FUNCTIONS: Chapter = {
     121: _day(95, "Phase A harmonics above limits", "测量点A相谐波越限日统计数据", harmonics.excess_times("A")),
     122: _day(96, "Phase B harmonics above limits", "测量点B相谐波越限日统计数据", harmonics.excess_times("B")),
     123: _day(97, "Phase C harmonics above limits", "测量点C相谐波越限日统计数据", harmonics.excess_times("C")),
-    124: _new(_day(98, "Phase A harmonics, 95th percentile", "A相电压谐波电压含有率、谐波电流95%概率值",
-                   harmonics.percentiles("A"))),
-    125: _new(_day(99, "Phase B harmonics, 95th percentile", "B相电压谐波电压含有率、谐波电流95%概率值",
-                   harmonics.percentiles("B"))),
-    126: _new(_day(100, "Phase C harmonics, 95th percentile", "C相电压谐波电压含有率、谐波电流95%概率值",
-                   harmonics.percentiles("C"))),
+    124: new(_day(98, "Phase A harmonics, 95th percentile", "A相电压谐波电压含有率、谐波电流95%概率值",
+                  harmonics.percentiles("A"))),
+    125: new(_day(99, "Phase B harmonics, 95th percentile", "B相电压谐波电压含有率、谐波电流95%概率值",
+                  harmonics.percentiles("B"))),
+    126: new(_day(100, "Phase C harmonics, 95th percentile", "C相电压谐波电压含有率、谐波电流95%概率值",
+                  harmonics.percentiles("C"))),
 
     129: _day(101, "DC analogue statistics", "直流模拟量越限日累计时间、最大/最小值及发生时间", statistics.DC, DC_PORT),
     130: _month(102, "DC analogue statistics", "直流模拟量月越限累计时间、最大/最小值及发生时间",
@@ -267,14 +256,14 @@ FUNCTIONS: Chapter = {
     195: _month(150, "Reverse active maximum demand", "反向有功最大需量及发生时间", demand("reverse_active")),
     196: _month(151, "Reverse reactive maximum demand", "反向无功最大需量及发生时间", demand("reverse_reactive")),
 
-    **{200 + season: _season(151 + season, season) for season in range(1, 9)},
+    **{200 + n: _month(151 + n, *energy.season(n)) for n in range(1, 9)},
 
     209: _day(160, "Remote switching of the meter", "电能表远程控制状态及信息", meter.SWITCHING),
-    210: _new(_day(161, "Meter prepayment", "电能表购、用电信息", meter.PREPAYMENT)),
-    211: _new(_day(162, "Unbalance, 95th percentile", "三相电压、电流不平衡度95%概率值",
-                   statistics.UNBALANCE_PERCENTILES)),
-    212: _new(_month(163, "Unbalance, 95th percentile", "三相电压、电流不平衡度95%概率值",
-                     statistics.UNBALANCE_PERCENTILES)),
+    210: new(_day(161, "Meter prepayment", "电能表购、用电信息", meter.PREPAYMENT)),
+    211: new(_day(162, "Unbalance, 95th percentile", "三相电压、电流不平衡度95%概率值",
+                  statistics.UNBALANCE_PERCENTILES)),
+    212: new(_month(163, "Unbalance, 95th percentile", "三相电压、电流不平衡度95%概率值",
+                    statistics.UNBALANCE_PERCENTILES)),
     213: _month(164, "Meter programming and cover openings", "电能表开关操作次数及时间", meter.OPENINGS),
     214: _month(165, "Meter parameter changes", "电能表参数修改次数及时间", meter.PARAMETER_CHANGES),
     215: _month(166, "Meter prepayment", "电能表购、用电信息", meter.PREPAYMENT),
@@ -282,6 +271,6 @@ FUNCTIONS: Chapter = {
 
     217: _curve(168, "Carrier white noise", "台区集中抄表载波主节点白噪声", terminal.WHITE_NOISE, None),
     218: _curve(169, "Carrier coloured noise", "台区集中抄表载波主节点色噪声", terminal.COLOURED_NOISE, None),
-    219: _new(_curve(170, "Combined data", "组合数据", electrical.COMBINED_POINT)),
+    219: new(_curve(170, "Combined data", "组合数据", electrical.COMBINED_POINT)),
 }
 # fmt: on

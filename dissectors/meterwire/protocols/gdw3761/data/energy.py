@@ -7,7 +7,9 @@ from meterwire.protocols.gdw3761.data.timing import TERMINAL_READ_AT
 from meterwire.protocols.gdw3761.formats import A3, A11, A13, A14, A17, A23, COUNT8
 from meterwire.protocols.quantities import (
     CONSUMPTION,
+    COPPER_LOSS_ENERGY,
     ENERGY,
+    IRON_LOSS_ENERGY,
     MAX_DEMAND,
     by_tariff,
     measured,
@@ -21,7 +23,7 @@ from meterwire.protocols.quantities import (
 TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", COUNT8)
 TARIFFS = Ref("tariff_count")
 
-# The sums of a summation group are quantities of their own: its pn is not a measuring point's.
+# The values of a sum group are quantities of their own: its pn is not a measuring point's.
 GROUP_ACTIVE_CONSUMPTION = measured("group_active_consumption", "Group active consumption", "总加有功电能量", "kWh")
 GROUP_REACTIVE_CONSUMPTION = measured(
     "group_reactive_consumption", "Group reactive consumption", "总加无功电能量", "kvarh"
@@ -43,11 +45,15 @@ FORWARD_REGISTERS = registers("forward_active", "forward_reactive", "q1_reactive
 REVERSE_REGISTERS = registers("reverse_active", "reverse_reactive", "q2_reactive", "q3_reactive")
 
 
-def season_register(season: int) -> Body:
-    """Table 208. Each season is a quantity of its own, since all eight may be frozen for the same month."""
+def season(number: int) -> tuple[str, str, Body]:
+    """Table 208, behind its names. Each season is a quantity of its own: all eight may be frozen for the same month."""
     name = ENERGY["forward_active"]
-    name = name._replace(quantity=f"{name.quantity}_season_{season}")
-    return [TERMINAL_READ_AT, TARIFF_COUNT, by_tariff(name, A14, TARIFFS)]
+    name = name._replace(quantity=f"{name.quantity}_season_{number}")
+    return (
+        f"Forward active energy, season {number}",
+        f"第{'一二三四五六七八'[number - 1]}时区冻结正向有功电能示值",
+        [TERMINAL_READ_AT, TARIFF_COUNT, by_tariff(name, A14, TARIFFS)],
+    )
 
 
 @cache
@@ -65,10 +71,7 @@ ALL_PHASE_REGISTERS: Body = [  # table 153
     ),
 ]
 
-LOSSES: Body = [  # tables 151 and 258
-    total_only(measured("copper_loss_energy", "Copper loss energy", "铜损有功电能", "kWh"), A14),
-    total_only(measured("iron_loss_energy", "Iron loss energy", "铁损有功电能", "kWh"), A14),
-]
+LOSSES: Body = [total_only(COPPER_LOSS_ENERGY, A14), total_only(IRON_LOSS_ENERGY, A14)]  # tables 151 and 258
 
 
 @cache

@@ -1,10 +1,18 @@
 """What a meter tells of itself: counts of its operations, its status words and its prepayment account."""
 
-from meterwire.layout import Bit, Bitmap, Bits, Body, Editions, Field, Int, Name, bit, field, flag
+from meterwire.layout import Bitmap, Bits, Body, Editions, Field, Int, Name, field
 from meterwire.protocols.gdw3761.data.energy import TARIFF_COUNT, TARIFFS
 from meterwire.protocols.gdw3761.data.timing import TERMINAL_READ_AT
 from meterwire.protocols.gdw3761.formats import A1, A8, A10, A11, A14, A15, A17, A27, COUNT16
-from meterwire.protocols.quantities import by_tariff, measured, phases
+from meterwire.protocols.meter_status import STATUS_WORDS
+from meterwire.protocols.quantities import (
+    OVERDRAWN_ENERGY,
+    REMAINING_ENERGY,
+    REMAINING_MONEY,
+    by_tariff,
+    measured,
+    phases,
+)
 
 _PHASE_LOSS_COUNT = Name("phase_loss_count", "Phase losses", "断相次数")
 
@@ -40,84 +48,16 @@ OPERATIONS: Body = [  # table 149
     _CLOCK_SET_AT(A1),
 ]
 
-_DIRECTIONS = {0: ("forward", "正向"), 1: ("reverse", "反向")}
-_DEMAND_METHODS = {0: ("sliding", "滑差"), 1: ("block", "区间")}
-_SCHEDULES = {0: ("first", "第一套"), 1: ("second", "第二套")}
-_SUPPLIES = {0: ("main", "主电源"), 1: ("auxiliary", "辅助电源"), 2: ("battery", "电池供电")}
-_PHASE_FAULTS = [
-    ("voltage_loss", "Loss of voltage", "失压"),
-    ("undervoltage", "Undervoltage", "欠压"),
-    ("overvoltage", "Overvoltage", "过压"),
-    ("current_loss", "Loss of current", "失流"),
-    ("overcurrent", "Overcurrent", "过流"),
-    ("overload", "Overload", "过载"),
-    ("reverse_flow", "Reverse flow", "反向"),
-    ("phase_loss", "Loss of phase", "断相"),
-]
 
-
-def _directions(key: str, en: str, zh: str, low: int) -> list[Bit]:
-    return [
-        bit(
-            f"{key}_direction_{phase.lower()}",
-            f"{en} direction, phase {phase}",
-            f"{phase}相{zh}方向",
-            at,
-            1,
-            _DIRECTIONS,
-        )
-        for at, phase in enumerate("ABC", low)
-    ]
-
-
-def _faults(phase: str) -> list[Bit]:
-    return [flag(key, f"{en}, phase {phase}", f"{phase}相{zh}", at) for at, (key, en, zh) in enumerate(_PHASE_FAULTS)]
-
-
-_STATUS_BITS = {  # figures 34 to 40
-    1: [
-        bit("demand_method", "Demand method", "需量积算方式", 1, 1, _DEMAND_METHODS),
-        flag("clock_battery_low", "Clock battery low", "时钟电池欠压", 2),
-        flag("reading_battery_low", "Reading battery low", "停电抄表电池欠压", 3),
-        bit("active_direction", "Active power direction", "有功功率方向", 4, 1, _DIRECTIONS),
-        bit("reactive_direction", "Reactive power direction", "无功功率方向", 5, 1, _DIRECTIONS),
-    ],
-    2: [
-        *_directions("active", "Active power", "有功功率", 0),
-        *_directions("reactive", "Reactive power", "无功功率", 4),
-    ],
-    3: [
-        bit("schedule", "Tariff schedule in use", "当前运行时段", 0, 1, _SCHEDULES),
-        bit("supply", "Power supply", "供电方式", 1, 2, _SUPPLIES),
-        flag("programming_allowed", "Programming allowed", "编程允许", 3),
-        flag("relay_open", "Relay open", "继电器断开", 4),
-    ],
-    4: _faults("A"),
-    5: _faults("B"),
-    6: _faults("C"),
-    7: [
-        flag("voltage_sequence_reversed", "Voltage sequence reversed", "电压逆相序", 0),
-        flag("current_sequence_reversed", "Current sequence reversed", "电流逆相序", 1),
-        flag("voltage_unbalanced", "Voltage unbalanced", "电压不平衡", 2),
-        flag("current_unbalanced", "Current unbalanced", "电流不平衡", 3),
-    ],
-}
-
-
-def _changes(word: int) -> Field:
+def _changes(word: Bits) -> Field:
     """The numbers of the bits that changed, so that a change of a reserved bit shows too."""
-    words = {part.low + at: (part.name.en, part.name.zh) for part in _STATUS_BITS[word] for at in range(part.width)}
-    en, zh = f"Changed bits of status word {word}", f"电表运行状态字变位标志{word}"
-    return field(f"status_word_{word}_changes", en, zh, Bitmap(2, first=0, choices=words))
+    assert word.name
+    key, en, zh = word.name[:3]
+    words = {part.low + at: (part.name.en, part.name.zh) for part in word.fields for at in range(part.width)}
+    return field(f"{key}_changes", f"{en}: changed bits", f"{zh}变位标志", Bitmap(2, first=0, choices=words))
 
 
-STATUS_WORDS: Body = [  # tables 150 and 386
-    *(_changes(word) for word in _STATUS_BITS),
-    *(
-        Bits(2, parts, Name(f"status_word_{word}", f"Status word {word}", f"电表运行状态字{word}"))
-        for word, parts in _STATUS_BITS.items()
-    ),
-]
+STATUS: Body = [*map(_changes, STATUS_WORDS), *STATUS_WORDS]  # tables 150 and 386
 
 _SWITCHED_ON_AT = Name("switched_on_at", "Last switched on", "最近一次合闸时间")
 _SWITCHED_OFF_AT = Name("switched_off_at", "Last switched off", "最近一次跳闸时间")
@@ -157,10 +97,10 @@ _FAULT_ENERGY = measured("fault_energy", "Energy during faults", "故障电量",
 PREPAYMENT: Body = [  # table 213
     TERMINAL_READ_AT,
     field("purchase_count", "Purchases", "购电次数", A8),
-    measured("remaining_money", "Money left", "剩余金额", "yuan")(A14),
+    REMAINING_MONEY(A14),
     measured("purchased_money", "Money paid in all", "累计购电金额", "yuan")(A14),
-    measured("remaining_energy", "Energy left", "剩余电量", "kWh")(A11),
-    measured("overdrawn_energy", "Energy overdrawn", "透支电量", "kWh")(A11),
+    REMAINING_ENERGY(A11),
+    OVERDRAWN_ENERGY(A11),
     measured("purchased_energy", "Energy bought in all", "累计购电量", "kWh")(A11),
     field("credit_limit_energy", "Credit limit", "赊欠门限电量", A11, "kWh"),
     field("alarm_energy", "Alarm threshold", "报警电量", A11, "kWh"),

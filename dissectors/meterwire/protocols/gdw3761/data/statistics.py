@@ -12,6 +12,7 @@ from meterwire.protocols.quantities import (
     VOLTAGE,
     VOLTAGE_UNBALANCE,
     ZERO_SEQUENCE_CURRENT,
+    derived,
     maximum,
     measured,
     minimum,
@@ -27,13 +28,6 @@ _STATES = {
     "very_low": ("time below the lowest limit", "越下下限累计时间"),
     "zero": ("time at zero", "为零累计时间"),
 }
-
-
-def derived(name: Name, key: str, en: str, zh: str) -> Name:
-    """A statistic of a quantity, itself a quantity."""
-    return name._replace(
-        key=f"{name.key}_{key}", en=f"{name.en}, {en}", zh=name.zh + zh, quantity=f"{name.quantity}_{key}"
-    )
 
 
 def minutes(name: Name, state: str) -> Field:

@@ -15,8 +15,9 @@ from meterwire.layout import (
     flag,
     group,
 )
+from meterwire.protocols.gdw3761.common import ERC_CODES, LIMIT_ADJUSTMENT, PORT, counted
 from meterwire.protocols.gdw3761.data.timing import sample
-from meterwire.protocols.gdw3761.formats import A1, A2, A4, A12, A13, COUNT8, COUNT16, U8, U16, U32
+from meterwire.protocols.gdw3761.formats import A1, A2, A12, A13, COUNT8, COUNT16, U8, U16, U32
 from meterwire.protocols.quantities import measured
 
 PARAMETERS_PRESENT: Body = [
@@ -48,8 +49,8 @@ ENERGY_CONTROLS = [
 
 def _each_group(body: Body) -> Body:
     return [
-        field("groups_present", "Summation groups that follow", "总加组有效标志", Bitmap(1, fill=False)),
-        Repeat(group("groups", "Summation group", "总加组", body), SetBits("groups_present")),
+        field("groups_present", "Sum groups that follow", "总加组有效标志", Bitmap(1, fill=False)),
+        Repeat(group("sum_groups", "Sum group", "总加组", body), SetBits("groups_present")),
     ]
 
 
@@ -65,7 +66,7 @@ CONTROL_SETTINGS: Body = [  # table 131
     *_each_group(
         [
             Bits(1, [bit("scheme", "Power limit scheme", "功控定值方案号", 0, 2)]),
-            field("periods", "Periods under power control", "功控有效时段", Bitmap(1)),
+            field("period_numbers", "Periods under power control", "功控有效时段", Bitmap(1)),
             Bits(1, POWER_CONTROLS, Name("power_controls", "Power controls in force", "功控状态")),
             Bits(1, ENERGY_CONTROLS, Name("energy_controls", "Energy controls in force", "电控状态")),
             field("power_rounds", "Rounds under power control", "功控受控轮次", Bitmap(1)),
@@ -80,7 +81,7 @@ CONTROL_STATE: Body = [  # table 132
     *_each_group(
         [
             field("power_limit", "Power limit", "当前功控定值", A2, "kW"),
-            field("reduction_factor", "Factor of power reduction control", "当前功率下浮控浮动系数", A4, "%"),
+            LIMIT_ADJUSTMENT,
             field("power_trips", "Rounds tripped by power control", "功控跳闸轮次", Bitmap(1)),
             field("monthly_trips", "Rounds tripped by monthly energy control", "月电控跳闸轮次", Bitmap(1)),
             field("prepaid_trips", "Rounds tripped by prepaid control", "购电控跳闸轮次", Bitmap(1)),
@@ -90,7 +91,7 @@ CONTROL_STATE: Body = [  # table 132
     ),
 ]
 
-EVENT_FLAGS: Body = [field("event_codes", "Events that occurred (ERC)", "事件状态标志（ERC）", Bitmap(8))]
+EVENT_FLAGS: Body = [field("event_codes", "Events that occurred (ERC)", "事件状态标志（ERC）", ERC_CODES)]
 
 INPUTS_CLOSED = field("inputs_closed", "Status inputs closed", "处于合状态的状态量", Bitmap(1))
 INPUTS_CHANGED = field("inputs_changed", "Status inputs changed", "发生变位的状态量", Bitmap(1))
@@ -110,8 +111,6 @@ CONTACTS_CHANGED = field("contacts_changed", "Contacts changed", "发生变位�
 DAY_TRAFFIC = measured("day_traffic", "Traffic with the master in the day", "日通信流量", "B")(U32)
 MONTH_TRAFFIC = measured("month_traffic", "Traffic with the master in the month", "月通信流量", "B")(U32)
 
-PORT = Name("port", "Port", "终端通信端口号")
-
 _PORT_READING: Body = [
     PORT(U8),
     field("meter_count", "Meters to read", "要抄电表总数", U16),
@@ -121,22 +120,27 @@ _PORT_READING: Body = [
     field("started_at", "Reading began", "抄表开始时间", A1),
     field("ended_at", "Reading ended", "抄表结束时间", A1),
 ]
-READING_STATE: Body = [  # table 137
-    field("port_count", "Ports", "数据块个数", COUNT8),
-    Repeat(group("ports", "Port", "端口", _PORT_READING), Ref("port_count")),
-]
+READING_STATE: Body = counted(
+    "port_count", "Ports", "数据块个数", group("ports", "Port", "端口", _PORT_READING)
+)  # table 137
 
 METER_ADDRESS = field("address", "Meter's address", "电能表地址", A12)
 _PROTOCOLS = {0: ("not read", "无需抄表"), 1: ("DL/T 645-1997",) * 2, 30: ("DL/T 645-2007",) * 2}
+METER_PROTOCOL = field("protocol", "Protocol", "通信协议类型", Int(1, choices=_PROTOCOLS))
 _FOUND_METER: Body = [
     METER_ADDRESS,
-    field("protocol", "Protocol", "通信协议类型", Int(1, choices=_PROTOCOLS)),
+    METER_PROTOCOL,
     field("collector", "Collector's address", "所属采集器通信地址", A12),
 ]
 METERS_FOUND: Body = [  # table 139
     field("total_count", "Meters found in all", "搜到结果总数量", COUNT16),
-    field("meter_count", "Meters in this frame", "本帧包含结果数量", COUNT16),
-    Repeat(group("meters", "Meter", "电能表", _FOUND_METER), Ref("meter_count")),
+    *counted(
+        "meter_count",
+        "Meters in this frame",
+        "本帧包含结果数量",
+        group("meters", "Meter", "电能表", _FOUND_METER),
+        COUNT16,
+    ),
 ]
 
 MISSING_SEGMENTS: Body = [  # table 140
@@ -148,8 +152,7 @@ _RELAY_COUNT = field("relay_count", "Relay levels", "中继路由级数", COUNT8
 _ROUTE: Body = [_RELAY_COUNT, Repeat(field("relays", "Relay", "中继地址", A12), Ref("relay_count"))]
 ROUTES: Body = [  # table 215
     PORT(U8),
-    field("route_count", "Routes", "中继路由个数", COUNT8),
-    Repeat(group("routes", "Route", "中继路由", _ROUTE), Ref("route_count")),
+    *counted("route_count", "Routes", "中继路由个数", group("routes", "Route", "中继路由", _ROUTE)),
 ]
 
 

@@ -18,6 +18,7 @@ from meterwire.layout import (
     Switch,
     field,
 )
+from meterwire.protocols.gdw3761.common import DENSITIES
 from meterwire.protocols.gdw3761.formats import A15, A20, A21, COUNT8
 from meterwire.protocols.quantities import FROZEN_AT, INTERVAL, READ_AT, START
 
@@ -25,9 +26,8 @@ TERMINAL_READ_AT = READ_AT._replace(zh="终端抄表时间")(A15)
 
 _MINUTES = {1: 15, 2: 30, 3: 60, 254: 5, 255: 1}
 """Between points, by the freeze density m (appendix C)."""
-_DENSITIES = {0: ("not frozen", "不冻结")} | {m: (f"every {n} min", f"每{n}分钟") for m, n in _MINUTES.items()}
 _DENSITY: Body = [
-    field("density", "Freeze density", "冻结密度", Int(1, choices=_DENSITIES, fill=False)),
+    field("density", "Freeze density", "冻结密度", Int(1, choices=DENSITIES, fill=False)),
     Switch("density", {m: [INTERVAL(Given(n))] for m, n in _MINUTES.items()}, default=()),
 ]
 
