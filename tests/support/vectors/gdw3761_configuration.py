@@ -30,7 +30,8 @@ VECTORS = [
     ("09.F6", "up", *_BY_CLASS, None),
     ("09.F7", "up", *_BY_CLASS, None),
     ("09.F8", "up", "0920000000010000", {"supported_events": [1, 4, 14, 41]}, None),
-    ("09.F9", "up", b"ACMEGM-4G\0\0\0S1.0".hex() + "170524" + b"H2.0".hex() + "011223" + b"89860012345678901234".hex(), {
+    ("09.F9", "up", b"ACMEGM-4G\0\0\0S1.0".hex() + "170524" + b"H2.0".hex() + "011223"
+                    + b"89860012345678901234".hex(), {
         "vendor": "ACME", "module_model": "GM-4G", "software_version": "S1.0", "software_date": "2024-05-17",
         "hardware_version": "H2.0", "hardware_date": "2023-12-01", "iccid": "89860012345678901234"}, None),
     ("09.F10", "up", "563412907856 4142 4331 170524 0312", {

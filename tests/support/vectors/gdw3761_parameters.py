@@ -86,7 +86,8 @@ _UPLINK = [
     (37, "02 cb 14 05 03 0a 02 0144 3930 0244 0100", {
         "port": 2, "serial_settings": _serial(6, 1, True, 0, 8), "frame_timeout": 2000, "byte_timeout": 50,
         "retries": 3, "polling_interval": 10, "cascade_role": 0, "terminal_count": 2,
-        "terminals": [{"region_code": "4401", "terminal_address": 12345}, {"region_code": "4402", "terminal_address": 1}]}),
+        "terminals": [{"region_code": "4401", "terminal_address": 12345},
+                      {"region_code": "4402", "terminal_address": 1}]}),
     (37, "01 16 01 01 00 01 81 0144 0200", {
         "port": 1, "serial_settings": _serial(0, 2, False, 1, 7), "frame_timeout": 100, "byte_timeout": 10,
         "retries": 0, "polling_interval": 1, "cascade_role": 1, "terminal_count": 1,
@@ -128,7 +129,8 @@ _INPUTS = [
     (13, "01 03 02 05", {"input_count": 1, "analogue_inputs": [{"input": 3, "pn": 2, "measures": 5}]}),
     (14, "02 01 03 00 41 bf 08 00", {"group_count": 2, "sum_groups": [
         {"number": 1, "term_count": 3, "terms": [
-            {"pn": 1, "flow": 0, "operator": 0}, {"pn": 2, "flow": 1, "operator": 0}, {"pn": 64, "flow": 0, "operator": 1}]},
+            {"pn": 1, "flow": 0, "operator": 0}, {"pn": 2, "flow": 1, "operator": 0},
+            {"pn": 64, "flow": 0, "operator": 1}]},
         {"number": 8, "term_count": 0, "terms": []}]}),
     (15, "01 01 02 03 82 0a 00150000", {"group_count": 1, "differential_groups": [{
         "number": 1, "compared_group": 2, "reference_group": 3, "span": 2, "method": 1, "relative_limit": 10,
@@ -188,7 +190,8 @@ _LOAD_CONTROL = [
     (22, "02 38050000 02000040", {"tariff_count": 2, "tariff_prices": [D("0.538"), D("2.000")]}),
     (23, "000340", {"alarm_hours": [8, 9, 22]}),
     (41, "05 81 0081 5062 02 55a0", {"scheme_numbers": [1, 3], "schemes": [
-        {"index": 1, "period_numbers": [1, 8], "periods": [{"index": 1, "power_limit": 100}, {"index": 8, "power_limit": 2500}]},
+        {"index": 1, "period_numbers": [1, 8],
+         "periods": [{"index": 1, "power_limit": 100}, {"index": 8, "power_limit": 2500}]},
         {"index": 3, "period_numbers": [2], "periods": [{"index": 2, "power_limit": D("5.5")}]}]}),
     (42, "8080 3008 11 c2", {
         "power_limit": 80, "limit_start": "08:30", "limit_duration": D("8.5"), "limit_weekdays": [1, 6, 7]}),
@@ -237,6 +240,8 @@ VECTORS = [
         "apn": None}, None),
     ("0A.F3", "down", "", {}, None),
     ("0A.F10", "down", "0200 0100 f807", {"query_count": 2, "queried": [1, 2040]}, None),
-    *((f"0A.F{fn}", "down", "02 01 08", {"query_count": 2, "queried": [1, 8]}, None) for fn in (11, 13, 14, 15, 33, 34)),
-    *((f"0A.F{fn}", "down", "05 02 00 0f", {"user_class": 5, "query_count": 2, "queried": [0, 15]}, None) for fn in (38, 39)),
+    *((f"0A.F{fn}", "down", "02 01 08", {"query_count": 2, "queried": [1, 8]}, None)
+      for fn in (11, 13, 14, 15, 33, 34)),
+    *((f"0A.F{fn}", "down", "05 02 00 0f", {"user_class": 5, "query_count": 2, "queried": [0, 15]}, None)
+      for fn in (38, 39)),
 ]  # fmt: skip

@@ -77,6 +77,15 @@ SERIAL_SETTINGS = Bits(
 )
 """Figure 51."""
 
+_PROTOCOLS = {
+    0: ("not read", "无需抄表"),
+    1: ("DL/T 645-1997",) * 2,
+    2: ("AC sampler", "交流采样装置通信协议"),
+    30: ("DL/T 645-2007",) * 2,
+    31: ("narrowband power-line module", "窄带低压载波通信模块接口协议"),
+}
+METER_PROTOCOL = field("protocol", "Protocol", "通信协议类型", Int(1, choices=_PROTOCOLS))
+
 TERMINAL_ADDRESS: Body = [
     field("region_code", "Region", "行政区划码", Address(2)),
     field("terminal_address", "Terminal", "终端地址", COUNT16),

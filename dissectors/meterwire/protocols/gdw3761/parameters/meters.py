@@ -19,6 +19,7 @@ from meterwire.layout import (
 )
 from meterwire.protocols.gdw3761.common import (
     MEASURING_POINT,
+    METER_PROTOCOL,
     PORT,
     SERIAL_SETTINGS,
     SINCE_2012,
@@ -39,16 +40,9 @@ from meterwire.protocols.gdw3761.parameters.parameter import (
 _NUMBER = Name("number", "Number in the list", "电能表/交流采样装置序号")
 _TARIFF_COUNT = Name("tariff_count", "Tariffs", "电能费率个数")
 _BAUD_RATES = {0: ("default", "默认"), **baud_rates(600, 1200, 2400, 4800, 7200, 9600, 19200, first=1)}
-_PROTOCOLS = {
-    0: ("not read", "无需抄表"),
-    1: ("DL/T 645-1997",) * 2,
-    2: ("AC sampler", "交流采样装置通信协议"),
-    30: ("DL/T 645-2007",) * 2,
-    31: ("narrowband power-line module", "窄带低压载波通信模块接口协议"),
-}
 _CONNECTION: Body = [
     Bits(1, [bit("baud_code", "Baud rate", "通信速率", 5, 3, _BAUD_RATES), Bit(PORT, 0, 5)], fill=False),
-    field("protocol", "Protocol", "通信协议类型", Int(1, choices=_PROTOCOLS)),
+    METER_PROTOCOL,
     field("address", "Address", "通信地址", A12),
     field("password", "Password", "通信密码", Bytes(6), secret=True),
 ]
