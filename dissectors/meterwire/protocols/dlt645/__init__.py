@@ -13,6 +13,7 @@ _MODULES = {
     0x00: "energy",
     0x01: "demand",
     0x02: "variables",
+    0x04: "parameters",
     0x06: "load",
 }
 """The module whose FAMILIES has the 2007 identifiers of each class (DI3)."""

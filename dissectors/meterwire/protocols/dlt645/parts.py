@@ -10,6 +10,7 @@ from meterwire.layout import (
     Body,
     Choices,
     Const,
+    Family,
     Field,
     FirstFit,
     Given,
@@ -17,8 +18,11 @@ from meterwire.layout import (
     Name,
     Node,
     Repeat,
+    Role,
+    Time,
+    field,
 )
-from meterwire.protocols.dlt645.formats import AMOUNT, POWER, SIGNED_AMOUNT, T5, UNSIGNED_POWER
+from meterwire.protocols.dlt645.formats import AMOUNT, POWER, SERIAL, SIGNED_AMOUNT, T5, UNSIGNED_POWER
 from meterwire.protocols.quantities import (
     ACTIVE_POWER,
     ENERGY,
@@ -53,6 +57,13 @@ ACTIVE_AND_QUADRANTS = ACTIVE + QUADRANTS
 PHASES = {1: "A", 2: "B", 3: "C"}
 PHASE_WORDS: Choices = {number: (phase, phase) for number, phase in PHASES.items()}
 POWERS = [*phases(ACTIVE_POWER, POWER, total=True), *phases(REACTIVE_POWER, POWER, total=True)]
+
+METER_NUMBER = field("meter_number", "Meter number", "表号", SERIAL)
+CUSTOMER_NUMBER = field("customer_number", "Customer number", "客户编号", SERIAL)
+_WEEK = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+WEEKDAYS = {at: (en, f"星期{zh}") for at, (en, zh) in enumerate(zip(_WEEK, "日一二三四五六", strict=True))}
+DATE = [field("weekday", "Weekday", "星期", Bcd(1, choices=WEEKDAYS)), field("date", "Date", "日期", Time("DD MM YY"))]
+TIME_OF_DAY = Name("time_of_day", "Time", "时间", role=Role.CLOCK)(Time("ss mm hh"))
 
 SEPARATOR = 0xAA
 """It closes the parts of a block. No BCD value begins with it."""
@@ -95,6 +106,11 @@ def demands(flows: Sequence[str], phase: str = "") -> Body:
 def name_of(node: Field | Bits | Group) -> Name:
     assert node.name is not None
     return node.name
+
+
+def single(pattern: str, node: Field | Bits | Group) -> Family:
+    """An identifier that holds one thing, and is named for it."""
+    return Family(pattern, name_of(node).en, name_of(node).zh, [node])
 
 
 def series(body: Body, axis: Axis, wrapper: Name, first: int = 1) -> Node:

@@ -1,0 +1,83 @@
+"""Profiles: definitions that a user adds to the built-in ones, and the options that choose them.
+
+docs/profiles.md describes the files. Each reader is imported only when a profile of its kind is asked for.
+"""
+
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+
+from meterwire._words import MeterwireError, Words
+from meterwire.protocols.catalog import Catalog, Profile
+from meterwire.protocols.gdw3761.frame import EDITIONS
+from meterwire.protocols.profiles.devices import device_names, terminal_name
+
+__all__ = ["built_in_profiles", "device_names", "load_profile", "parse_catalog"]
+
+_BUILT_IN = {
+    "dlt645-vendor": (
+        "meterwire.protocols.dlt645.vendor",
+        Words("DL/T 645-2007, vendor edition: its status bits and signs", "DL/T 645-2007 厂家版：其状态位与符号位"),
+    ),
+}
+"""By name: the module that has its PROFILE, and what it is for."""
+
+
+def built_in_profiles() -> Mapping[str, Words]:
+    """Their names, each with a line that says what it is for."""
+    return {name: words for name, (_, words) in _BUILT_IN.items()}
+
+
+def load_profile(name_or_path: str | Path) -> Profile:
+    """A built-in profile, a TOML file, or a Python file (which is run). Raises MeterwireError if it is faulty."""
+    if isinstance(name_or_path, str) and name_or_path.lower() in _BUILT_IN:
+        profile: Profile = import_module(_BUILT_IN[name_or_path.lower()][0]).PROFILE
+        return profile
+    from meterwire.protocols.profiles.files import read_profile
+
+    return read_profile(name_or_path, list(_BUILT_IN))
+
+
+def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) -> Catalog:
+    """From the values of `--profile [DEVICE=]NAME|FILE` and `--edition [DEVICE=]YEAR`, in the order given."""
+    loaded: dict[str, Profile] = {}
+    chosen = []
+    for option in profiles:
+        devices, source = _profile_option(option)
+        if source not in loaded:
+            loaded[source] = load_profile(source)
+        chosen += [(device, loaded[source]) for device in devices]
+    return Catalog(tuple(chosen), tuple(_edition_option(option) for option in editions))
+
+
+def _profile_option(option: str) -> tuple[Sequence[str | None], str]:
+    if "=" not in option or _is_file(option):
+        return [None], option
+    device, _, source = option.partition("=")
+    return device_names(device), source.strip()
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except OSError:
+        return False
+
+
+def _edition_option(option: str) -> tuple[str | None, int]:
+    device, separator, year = (part.strip() for part in option.rpartition("="))
+    years = [str(edition) for edition in sorted(EDITIONS)]
+    if year not in years:
+        raise MeterwireError(
+            f"{year!r} is not an edition of Q/GDW 376.1: give {', '.join(years)}. A DL/T 645 frame shows its own",
+            f"{year!r} 不是 Q/GDW 376.1 的版本：请用 {'、'.join(years)}。DL/T 645 的版本由报文自身决定",
+        )
+    if not separator:
+        return None, int(year)
+    terminal = terminal_name(device)
+    if terminal is None:
+        raise MeterwireError(
+            f"an edition is chosen for a terminal such as 4401-12345, and {device!r} is not one",
+            f"版本只能为终端（如 4401-12345）指定，{device!r} 不是终端地址",
+        )
+    return terminal, int(year)

@@ -1,0 +1,119 @@
+"""The [[dlt645]] entries of a TOML profile: a maker's own data identifiers."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from meterwire._words import MeterwireError
+from meterwire.layout import Address, Bcd, Bytes, Family, Format, Int, Node, Text, Time
+from meterwire.protocols.profiles.entries import NAME_KEYS, Entry
+from meterwire.protocols.profiles.faults import within
+from meterwire.protocols.profiles.keys import Keys, dlt645_keys
+from meterwire.protocols.quantities import total_only
+
+_VALUE_KEYS = (*NAME_KEYS, "format", "signed", "size")
+_TIME_PARTS = ("YY", "MM", "DD", "hh", "mm", "ss")
+_LARGEST_SIZES = {"binary": 7, "ascii": 255, "digits": 255, "bytes": 255}
+"""Of the formats that need a size."""
+_MOST_DIGITS = 16
+
+
+def read_identifiers(tables: Sequence[Mapping[str, object]]) -> list[Family]:
+    keys = dlt645_keys()
+    families: dict[str, Family] = {}
+    for number, table in enumerate(tables, 1):
+        known = f" ({table['id']})" if isinstance(table.get("id"), str) and str(table["id"]).isprintable() else ""
+        with within(f"[[dlt645]] entry {number}{known}", f"第 {number} 个 [[dlt645]] 条目{known}"):
+            family = _family(table, keys)
+            if family.pattern in families:
+                raise MeterwireError("an earlier entry has the same id", "id 与前面的条目重复")
+            families[family.pattern] = family
+    return list(families.values())
+
+
+def _family(table: Mapping[str, object], keys: Keys) -> Family:
+    entry = Entry(table, ("id", "name", "name_zh", "fields") if "fields" in table else ("id", *_VALUE_KEYS, "fields"))
+    identifier = _identifier(entry.required("id"))
+    en, zh = (label.replace("{", "{{").replace("}", "}}") for label in entry.labels())
+    fallback = f"di_{identifier.hex()}"
+    body = [] if "fields" in entry else [_value(entry, fallback, keys)]
+    for number, part in enumerate(entry.tables("fields"), 1):
+        with within(f"field {number}", f"第 {number} 个字段"):
+            body.append(_value(Entry(part, _VALUE_KEYS), f"{fallback}_{number}", keys))
+    if not body:
+        raise MeterwireError("fields is empty", "fields 为空")
+    keys.admit(body)
+    return Family(identifier.hex(" ").upper(), en, zh, body, period="present")
+
+
+def _identifier(text: str) -> bytes:
+    match = re.fullmatch(r"(?:0X)?([0-9A-F]{8}|[0-9A-F]{4})H?", text.replace(" ", "").upper())
+    if not match:
+        raise MeterwireError(
+            "id must be eight hex digits (four for the 1997 edition), the highest byte first",
+            "id 应为 8 位十六进制数（1997 版为 4 位），高字节在前",
+        )
+    return bytes.fromhex(match[1])
+
+
+def _value(entry: Entry, fallback_key: str, keys: Keys) -> Node:
+    """A key that the built-in definitions have brings its quantity and phase with it."""
+    name, format = entry.name(fallback_key), _format(entry)
+    if not isinstance(format, Bcd | Int):
+        for key in ("unit", "signed", "reading"):
+            if key in entry:
+                raise MeterwireError(f"only a number can have {key}", f"只有数值才能有 {key}")
+        return name(format)
+    total = keys.find(name.key, "total")
+    known = total or keys.find(name.key)
+    if known and known.name.quantity and entry.get("reading", True):
+        name = name._replace(quantity=known.name.quantity, phase=known.name.phase)
+    return total_only(name, format) if total else name(format)
+
+
+def _format(entry: Entry) -> Format:
+    text, signed = entry.required("format"), entry.get("signed", False)
+    if text.lower() in _LARGEST_SIZES:
+        return _sized(text.lower(), entry.get("size", 0), signed)
+    format = _digits(text, signed) or _time(text)
+    if format is None:
+        raise MeterwireError(
+            f"the format {text!r} is not digits such as XXX.X (at most {_MOST_DIGITS}), "
+            f"a time such as YYMMDDhhmm, or one of {', '.join(_LARGEST_SIZES)}",
+            f"格式 {text!r} 无效：应为 XXX.X 一类的数字（至多 {_MOST_DIGITS} 位）、"
+            f"YYMMDDhhmm 一类的时间，或 {'、'.join(_LARGEST_SIZES)} 之一",
+        )
+    if entry.get("size", format.size) != format.size:
+        raise MeterwireError(
+            f"{text} takes {format.size} bytes, but size says {entry.get('size', 0)}",
+            f"{text} 占 {format.size} 字节，而 size 为 {entry.get('size', 0)}",
+        )
+    return format
+
+
+def _digits(text: str, signed: bool) -> Bcd | None:
+    digits = len(text.replace(".", ""))
+    if not re.fullmatch(r"[XN]+(\.[XN]+)?", text.upper()) or digits > _MOST_DIGITS:
+        return None
+    return Bcd((digits + 1) // 2, len(text.partition(".")[2]), signed)
+
+
+def _time(text: str) -> Time | None:
+    parts = [text[at : at + 2] for at in range(0, len(text), 2)]
+    if text not in "".join(_TIME_PARTS) or not set(parts) <= set(_TIME_PARTS):
+        return None
+    return Time(" ".join(reversed(parts)))
+
+
+def _sized(kind: str, size: int, signed: bool) -> Format:
+    largest = _LARGEST_SIZES[kind]
+    if not 1 <= size <= largest:
+        raise MeterwireError(
+            f"the format {kind} needs a size of 1 to {largest} bytes", f"格式 {kind} 需要 size，取 1 至 {largest} 字节"
+        )
+    formats: dict[str, Format] = {
+        "binary": Int(size, signed, fill=not signed),
+        "ascii": Text(size, reverse=True),
+        "digits": Address(size),
+        "bytes": Bytes(size),
+    }
+    return formats[kind]
