@@ -101,22 +101,28 @@ LOSSES = table(
 )
 
 
-def phase_loss(counts):
+def phase_failure(counts):
     """Table 148; `counts` are 1206, 1, 2 and 1203."""
     return table(
         READ_AT,
-        row(counts, phase_loss_count=1206, phase_loss_count_a=1, phase_loss_count_b=2, phase_loss_count_c=1203),
-        row("563412", phase_loss_time=123456),
-        by_phase("phase_loss_time", ("100000 200000 263412", [10, 20, 123426])),
-        row("31141605", phase_loss_started_at="--05-16T14:31"),
-        by_phase("phase_loss_started_at", A17),
-        row("59233112", phase_loss_ended_at="--12-31T23:59"),
-        by_phase("phase_loss_ended_at", ("40141605 00000000 01010101", ["--05-16T14:40", None, "--01-01T01:01"])),
+        row(
+            counts,
+            phase_failure_count=1206,
+            phase_failure_count_a=1,
+            phase_failure_count_b=2,
+            phase_failure_count_c=1203,
+        ),
+        row("563412", phase_failure_time=123456),
+        by_phase("phase_failure_time", ("100000 200000 263412", [10, 20, 123426])),
+        row("31141605", phase_failure_started_at="--05-16T14:31"),
+        by_phase("phase_failure_started_at", A17),
+        row("59233112", phase_failure_ended_at="--12-31T23:59"),
+        by_phase("phase_failure_ended_at", ("40141605 00000000 01010101", ["--05-16T14:40", None, "--01-01T01:01"])),
     )
 
 
-PHASE_LOSS = phase_loss("061200 010000 020000 031200")
-PHASE_LOSS_2009 = phase_loss("0612 0100 0200 0312")
+PHASE_FAILURE = phase_failure("061200 010000 020000 031200")
+PHASE_FAILURE_2009 = phase_failure("0612 0100 0200 0312")
 
 _PHASE_FAULTS = [
     "voltage_loss", "undervoltage", "overvoltage", "current_loss", "overcurrent", "overload", "reverse_flow",
@@ -224,8 +230,8 @@ CAPACITOR_USE = table(  # table 175
 )
 COMPENSATION = row("00500100 78563412", day_compensation=D("1.5000"), month_compensation=D("1234.5678"))
 
-POWER_CONTROLS = ["period", "rest_day", "suspension", "reduction"]
-ENERGY_CONTROLS = ["monthly", "prepaid"]
+POWER_CONTROLS = ["period", "rest_day", "closure", "reduction"]
+ENERGY_CONTROLS = ["monthly", "purchase"]
 
 
 def with_phases(key):

@@ -23,20 +23,20 @@ _TERMINAL = [
     up(4, row("09", reporting=1, voice_calls=2)),
     up(
         5,
-        row("05", supply_guaranteed=True, excluded=False, payment_alarm=True),
+        row("05", supply_protected=True, excluded=False, payment_reminder=True),
         row("82", groups_present=[2, 8]),
         each(
             "sum_groups",
             table(
                 row("fe", index=2, scheme=2),
                 row("81", period_numbers=[1, 8]),
-                row("05", power_controls=flags(POWER_CONTROLS, "period", "suspension")),
-                row("02", energy_controls=flags(ENERGY_CONTROLS, "prepaid")),
+                row("05", power_controls=flags(POWER_CONTROLS, "period", "closure")),
+                row("02", energy_controls=flags(ENERGY_CONTROLS, "purchase")),
                 row("03 04", power_rounds=[1, 2], energy_rounds=[3]),
             ),
             table(
                 row("00 00", index=8, scheme=0, period_numbers=[]),
-                row("0c", power_controls=flags(POWER_CONTROLS, "suspension", "reduction")),
+                row("0c", power_controls=flags(POWER_CONTROLS, "closure", "reduction")),
                 row("01", energy_controls=flags(ENERGY_CONTROLS, "monthly")),
                 row("80 00", power_rounds=[8], energy_rounds=[]),
             ),
@@ -44,12 +44,12 @@ _TERMINAL = [
     ),
     up(
         6,
-        row("03 01 01", remote_trips=[1, 2], payment_alarm=True, groups_present=[1]),
+        row("03 01 01", remote_trips=[1, 2], payment_reminder=True, groups_present=[1]),
         each(
             "sum_groups",
             table(
                 row("2381 95", index=1, power_limit=D("123"), limit_adjustment=-15),
-                row("01 02 04", power_trips=[1], monthly_trips=[2], prepaid_trips=[3]),
+                row("01 02 04", power_trips=[1], monthly_trips=[2], purchase_trips=[3]),
                 row("02", power_alarms=flags(POWER_CONTROLS, "rest_day")),
                 row("01", energy_alarms=flags(ENERGY_CONTROLS, "monthly")),
             ),
@@ -88,7 +88,7 @@ _TERMINAL = [
     ),
     up(66, t.CAPACITOR_USE),
     up(67, t.COMPENSATION),
-    up(73, row("45c2", dc_analog=D("2.45"))),
+    up(73, row("45c2", dc_analogue=D("2.45"))),
     up(
         169,
         row("1f 02", port=31, route_count=2),
@@ -196,7 +196,7 @@ _HOURLY = [
     *run(105, [f"{flow}_consumption" for flow in t.FLOWS], t.A13),
     *run(109, [f"{flow}_energy" for flow in t.FLOWS], t.A11),
     *run(113, with_phases("power_factor"), t.A5_RATIO),
-    *run(121, ["dc_analog"], t.A2),
+    *run(121, ["dc_analogue"], t.A2),
 ]
 
 
@@ -218,8 +218,8 @@ _FREEZES = [
 ]
 
 _METER = [
-    up(26, t.PHASE_LOSS),
-    up(26, t.PHASE_LOSS_2009, edition=2009),
+    up(26, t.PHASE_FAILURE),
+    up(26, t.PHASE_FAILURE_2009, edition=2009),
     up(
         27,
         READ_AT,

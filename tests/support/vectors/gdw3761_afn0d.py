@@ -54,11 +54,11 @@ _CURRENT = table(  # table 243
 _UNBALANCE_TIMES = _minutes("current_unbalance_high", "voltage_unbalance_high")
 _UNBALANCE_MAXIMA = ["current_unbalance_max", "voltage_unbalance_max"]
 _LOAD_RATES = ["load_rate_max", "load_rate_min"]
-_TRIPS = row("01 02 03 04", monthly_trip_count=1, prepaid_trip_count=2, power_trip_count=3, remote_trip_count=4)
+_TRIPS = row("01 02 03 04", monthly_trip_count=1, purchase_trip_count=2, power_trip_count=3, remote_trip_count=4)
 _GROUP_POWER = table(
     _extremes(["group_active_power_max", "group_active_power_min"], t.A2), _minutes("group_active_power_zero")
 )
-_DC = table(_minutes("dc_analog_high", "dc_analog_low"), _extremes(["dc_analog_max", "dc_analog_min"], t.A2))
+_DC = table(_minutes("dc_analogue_high", "dc_analogue_low"), _extremes(["dc_analogue_max", "dc_analogue_min"], t.A2))
 
 _DAY_AND_MONTH = [
     (1, 17, t.FORWARD),
@@ -128,7 +128,7 @@ _DAY = [
     *enumerate([t.FORWARD, t.REVERSE, t.demands("forward"), t.demands("reverse")], 9),
     (28, table(_UNBALANCE_TIMES, _extremes(_UNBALANCE_MAXIMA, t.A5))),
     (31, _extremes(_LOAD_RATES, t.A5)),
-    (32, t.PHASE_LOSS),
+    (32, t.PHASE_FAILURE),
     (41, t.CAPACITOR_USE),
     (42, t.COMPENSATION),
     (53, row("00040000", day_traffic=1024)),
@@ -167,7 +167,7 @@ _CURVES = [
     *run(97, [f"{flow}_consumption" for flow in t.FLOWS], t.A13),
     *run(101, [f"{flow}_energy" for flow in t.FLOWS], t.A11),
     *run(105, with_phases("power_factor"), t.A5_RATIO),
-    *run(138, ["dc_analog"], t.A2),
+    *run(138, ["dc_analogue"], t.A2),
     *run(145, [f"q{quadrant}_reactive_energy" for quadrant in (1, 4, 2, 3)], t.A11),
     *run(217, ["white_noise"], ("00 1f ee", [0, 31, None])),
 ]
@@ -202,7 +202,7 @@ VECTORS = [
     *(one for fn, rows in _MONTH for one in _both_ways(fn, TD_M, rows)),
     *(one for fn, key, sample in _CURVES for one in _both_ways(fn, td_c(3), t.array(key, sample))),
     *(one for fn, samples in _TWO_SAMPLES.items() for one in _both_ways(fn, td_c(2), each("samples", *samples))),
-    vector("0D.F32", TD_D, t.PHASE_LOSS_2009, edition=2009),
+    vector("0D.F32", TD_D, t.PHASE_FAILURE_2009, edition=2009),
     vector("0D.F209", TD_D, t.SWITCHING_2009, edition=2009),
     vector("0D.F213", TD_M, t.OPENINGS_2009, edition=2009),
     vector("0D.F214", TD_M, t.PARAMETER_CHANGES_2009, edition=2009),

@@ -64,7 +64,7 @@ _METER_CHANGES = [
     "pulse_constant_changed", "ratio_changed", "demand_cleared",
 ]  # fmt: skip
 _METER_FAULTS = [
-    "programming_count_changed", "phase_loss_count_changed", "voltage_loss_count_changed",
+    "programming_count_changed", "phase_failure_count_changed", "voltage_loss_count_changed",
     "outage_count_changed", "battery_low",
 ]  # fmt: skip
 
@@ -104,7 +104,9 @@ VECTORS = [
         TRIP_POWERS,
         row("0081", power_limit=D("100")),
     ),
-    erc(7, AT, row("01 03 02", sum_group=1, rounds=[1, 2], energy_controls=flags(ENERGY_CONTROLS, "prepaid")), AMOUNTS),
+    erc(
+        7, AT, row("01 03 02", sum_group=1, rounds=[1, 2], energy_controls=flags(ENERGY_CONTROLS, "purchase")), AMOUNTS
+    ),
     erc(
         8, AT, POINT, row("29", **flags(_METER_CHANGES, "schedule_changed", "pulse_constant_changed", "demand_cleared"))
     ),
@@ -118,7 +120,7 @@ VECTORS = [
         ENERGY,
     ),
     erc(12, BEGAN),
-    erc(13, BEGAN, row("12", **flags(_METER_FAULTS, "phase_loss_count_changed", "battery_low"))),
+    erc(13, BEGAN, row("12", **flags(_METER_FAULTS, "phase_failure_count_changed", "battery_low"))),
     erc(14, OUTAGE),
     erc(14, row("02", normal=False, valid=True), OUTAGE),
     erc(
@@ -137,7 +139,7 @@ VECTORS = [
         row("5500", distortion_current=D("0.55")),
         _harmonics("harmonic_current", "0.01"),
     ),
-    erc(16, AT, row("83", pn=3, began=1), row("02", high=False, low=True), row("45c2", dc_analog=D("2.45"))),
+    erc(16, AT, row("83", pn=3, began=1), row("02", high=False, low=True), row("45c2", dc_analogue=D("2.45"))),
     erc(
         17,
         BEGAN,

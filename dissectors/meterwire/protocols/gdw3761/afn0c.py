@@ -4,7 +4,7 @@ from meterwire.layout import Body, Field, Group, Item
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.common import DC_PORT, MEASURING_POINT, SUM_GROUP
 from meterwire.protocols.gdw3761.data import electrical, energy, harmonics, meter, terminal
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOG, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
 from meterwire.protocols.gdw3761.data.energy import (
     GROUP_ACTIVE_CONSUMPTION,
     GROUP_REACTIVE_CONSUMPTION,
@@ -100,7 +100,7 @@ FUNCTIONS: Chapter = {
 
     25: _present(22, "Power, power factor, voltage and current",
                  "当前三相及总有/无功功率、功率因数，三相电压、电流、零序电流、视在功率", electrical.INSTANT_VALUES),
-    26: _present(23, "Phase losses", "A、B、C三相断相统计数据及最近一次断相记录", meter.PHASE_LOSS),
+    26: _present(23, "Phase failures", "A、B、C三相断相统计数据及最近一次断相记录", meter.PHASE_FAILURE),
     27: _present(24, "Meter clock and operations", "电能表日历时钟、编程次数及其最近一次操作时间", meter.OPERATIONS),
     28: _present(25, "Meter status words", "电表运行状态字及其变位标志", [TERMINAL_READ_AT, *meter.STATUS]),
     29: _present(26, "Copper and iron losses", "当前铜损、铁损有功总电能示值", [TERMINAL_READ_AT, *energy.LOSSES]),
@@ -140,7 +140,7 @@ FUNCTIONS: Chapter = {
     66: _present(50, "Capacitor use", "当前电容器累计补偿投入时间和次数", terminal.CAPACITOR_USE),
     67: _present(51, "Compensation today and this month", "当日、当月电容器累计补偿的无功电能量",
                  terminal.COMPENSATION),
-    73: _present(52, "DC analogue value", "直流模拟量当前数据", [DC_ANALOG(A2)], DC_PORT),
+    73: _present(52, "DC analogue value", "直流模拟量当前数据", [DC_ANALOGUE(A2)], DC_PORT),
 
     81: _hourly(53, "Group active power", "总加有功功率", GROUP_ACTIVE_POWER(A2), SUM_GROUP),
     82: _hourly(54, "Group reactive power", "总加无功功率", GROUP_REACTIVE_POWER(A2), SUM_GROUP),
@@ -175,7 +175,7 @@ FUNCTIONS: Chapter = {
     114: _hourly(81, "Phase A power factor", "A相功率因数", of_phase(POWER_FACTOR, "A")(A5_RATIO)),
     115: _hourly(82, "Phase B power factor", "B相功率因数", of_phase(POWER_FACTOR, "B")(A5_RATIO)),
     116: _hourly(83, "Phase C power factor", "C相功率因数", of_phase(POWER_FACTOR, "C")(A5_RATIO)),
-    121: _hourly(84, "DC analogue value", "直流模拟量", DC_ANALOG(A2), DC_PORT),
+    121: _hourly(84, "DC analogue value", "直流模拟量", DC_ANALOGUE(A2), DC_PORT),
 
     129: _present(85, "Forward active energy", "当前正向有功电能示值", registers("forward_active")),
     130: _present(86, "Forward reactive energy", "当前正向无功（组合无功1）电能示值", registers("forward_reactive")),

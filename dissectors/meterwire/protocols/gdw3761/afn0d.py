@@ -4,7 +4,7 @@ from meterwire.layout import Body, Field, Group, Item
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.common import DC_PORT, MEASURING_POINT, SUM_GROUP
 from meterwire.protocols.gdw3761.data import electrical, energy, harmonics, meter, statistics, terminal
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOG, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
 from meterwire.protocols.gdw3761.data.energy import (
     GROUP_ACTIVE_CONSUMPTION,
     GROUP_REACTIVE_CONSUMPTION,
@@ -95,7 +95,7 @@ FUNCTIONS: Chapter = {
     29: _day(25, "Current statistics", "日电流越限数据", statistics.CURRENTS),
     30: _day(26, "Apparent power above limits", "日视在功率越限累计时间", statistics.APPARENT_OVERLOAD),
     31: _day(27, "Load rate", "日负载率统计", statistics.load_rate(A18)),
-    32: _day(28, "Phase losses", "电能表断相数据", meter.PHASE_LOSS),
+    32: _day(28, "Phase failures", "电能表断相数据", meter.PHASE_FAILURE),
 
     33: _month(29, "Active power statistics", "月总及分相最大有功功率及发生时间、有功功率为零时间", statistics.POWER),
     34: _month(30, "Maximum demand by phase", "月总及分相有功最大需量及发生时间", statistics.DEMAND),
@@ -196,7 +196,7 @@ FUNCTIONS: Chapter = {
     129: _day(101, "DC analogue statistics", "直流模拟量越限日累计时间、最大/最小值及发生时间", statistics.DC, DC_PORT),
     130: _month(102, "DC analogue statistics", "直流模拟量月越限累计时间、最大/最小值及发生时间",
                 statistics.DC, DC_PORT),
-    138: _curve(103, "DC analogue", "直流模拟量数据", DC_ANALOG(A2), DC_PORT),
+    138: _curve(103, "DC analogue", "直流模拟量数据", DC_ANALOGUE(A2), DC_PORT),
 
     145: _curve(104, "Quadrant I reactive energy", "一象限无功总电能示值", register_point("q1_reactive")),
     146: _curve(105, "Quadrant IV reactive energy", "四象限无功总电能示值", register_point("q4_reactive")),

@@ -21,7 +21,7 @@ from meterwire.protocols.quantities import (
 # The values of a sum group are quantities of their own: its pn is not a measuring point's.
 GROUP_ACTIVE_POWER = measured("group_active_power", "Group active power", "总加有功功率", "kW")
 GROUP_REACTIVE_POWER = measured("group_reactive_power", "Group reactive power", "总加无功功率", "kvar")
-DC_ANALOG = measured("dc_analog", "DC analogue value", "直流模拟量")
+DC_ANALOGUE = measured("dc_analogue", "DC analogue value", "直流模拟量")
 
 # With three wires, the voltages and voltage angles of A and C are those of Uab and Ucb.
 VOLTAGES = phases(VOLTAGE, A7)

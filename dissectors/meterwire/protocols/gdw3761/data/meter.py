@@ -14,14 +14,14 @@ from meterwire.protocols.quantities import (
     phases,
 )
 
-_PHASE_LOSS_COUNT = Name("phase_loss_count", "Phase losses", "断相次数")
+_PHASE_FAILURE_COUNT = Name("phase_failure_count", "Phase failures", "断相次数")
 
-PHASE_LOSS: Body = [  # table 148
+PHASE_FAILURE: Body = [  # table 148
     TERMINAL_READ_AT,
-    Editions({2009: phases(_PHASE_LOSS_COUNT, A8, total=True)}, phases(_PHASE_LOSS_COUNT, A10, total=True)),
-    *phases(Name("phase_loss_time", "Time of phase loss", "断相累计时间", "min"), A10, total=True),
-    *phases(Name("phase_loss_started_at", "Last phase loss began", "最近断相起始时刻"), A17, total=True),
-    *phases(Name("phase_loss_ended_at", "Last phase loss ended", "最近断相结束时刻"), A17, total=True),
+    Editions({2009: phases(_PHASE_FAILURE_COUNT, A8, total=True)}, phases(_PHASE_FAILURE_COUNT, A10, total=True)),
+    *phases(Name("phase_failure_time", "Time of phase failure", "断相累计时间", "min"), A10, total=True),
+    *phases(Name("phase_failure_started_at", "Last phase failure began", "最近断相起始时刻"), A17, total=True),
+    *phases(Name("phase_failure_ended_at", "Last phase failure ended", "最近断相结束时刻"), A17, total=True),
 ]
 
 METER_CLOCK = field("meter_clock", "Meter's clock", "电能表日历时钟", A1)

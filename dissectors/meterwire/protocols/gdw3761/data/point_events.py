@@ -63,7 +63,7 @@ def _fault(kinds: Choices) -> Bits:
 
 
 def _limit(second: tuple[str, str]) -> Bit:
-    limits = {1: ("above the higher upper limit", "越上上限"), 2: second}
+    limits = {1: ("above the second upper limit", "越上上限"), 2: second}
     return bit("limit", "Limit passed", "越限类型", 6, 2, limits)
 
 
@@ -86,7 +86,7 @@ METER_PARAMETER_CHANGE: Body = [  # table 360
 _CURRENT_FAULTS = {1: ("short circuit", "短路"), 2: ("open circuit", "开路"), 3: ("reversed", "反向")}
 CURRENT_CIRCUIT: Body = [*HEAD, _fault(_CURRENT_FAULTS), *VOLTAGES, *CURRENTS, _FORWARD_ENERGY]  # table 361
 
-_VOLTAGE_FAULTS = {1: ("loss of phase", "断相"), 2: ("loss of voltage", "失压")}
+_VOLTAGE_FAULTS = {1: ("phase failure", "断相"), 2: ("voltage loss", "失压")}
 VOLTAGE_CIRCUIT: Body = [*HEAD, _fault(_VOLTAGE_FAULTS), *VOLTAGES, *CURRENTS, _FORWARD_ENERGY]  # table 362
 
 PHASE_SEQUENCE: Body = [*HEAD, *VOLTAGE_ANGLES, *CURRENT_ANGLES, _FORWARD_ENERGY]  # table 363
@@ -97,7 +97,7 @@ METER_FAULT: Body = [  # table 365
         1,
         [
             flag("programming_count_changed", "Programmed, or demand cleared", "编程次数或最大需量清零次数变化", 0),
-            flag("phase_loss_count_changed", "Count of phase losses changed", "断相次数变化", 1),
+            flag("phase_failure_count_changed", "Count of phase failures changed", "断相次数变化", 1),
             flag("voltage_loss_count_changed", "Count of voltage losses changed", "失压次数变化", 2),
             flag("outage_count_changed", "Count of power failures changed", "停电次数变化", 3),
             flag("battery_low", "Battery low", "电池欠压", 4),
@@ -152,7 +152,7 @@ CAPACITOR_LOCK: Body = [  # table 370, which gives the reactive power the format
 ]
 
 _HIGH = ("above the upper limit", "越上限")
-_VERY_LOW = ("below the lowest limit", "越下下限")
+_VERY_LOW = ("below the second lower limit", "越下下限")
 VOLTAGE_LIMIT: Body = [*HEAD, Bits(1, [*phase_flags(0), _limit(_VERY_LOW)]), *VOLTAGES]  # table 377
 CURRENT_LIMIT: Body = [*HEAD, Bits(1, [*phase_flags(0), _limit(_HIGH)]), *CURRENTS]  # table 378
 APPARENT_POWER_LIMIT: Body = [  # table 379

@@ -1,7 +1,7 @@
 """What a terminal gathers over a day or a month: extremes with their times, and minutes spent beyond limits."""
 
 from meterwire.layout import Body, Field, Format, Name, Time, field
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOG, GROUP_ACTIVE_POWER
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER
 from meterwire.protocols.gdw3761.formats import A2, A3, A5, A7, A18, A23, A25, U8, U16
 from meterwire.protocols.quantities import (
     ACTIVE_DEMAND,
@@ -21,11 +21,11 @@ from meterwire.protocols.quantities import (
 )
 
 _STATES = {
-    "very_high": ("time above the higher upper limit", "越上上限累计时间"),
+    "very_high": ("time above the second upper limit", "越上上限累计时间"),
     "high": ("time above the upper limit", "越上限累计时间"),
     "normal": ("time within limits", "合格累计时间"),
     "low": ("time below the lower limit", "越下限累计时间"),
-    "very_low": ("time below the lowest limit", "越下下限累计时间"),
+    "very_low": ("time below the second lower limit", "越下下限累计时间"),
     "zero": ("time at zero", "为零累计时间"),
 }
 
@@ -105,7 +105,7 @@ UPTIME: Body = [  # table 260
 
 TRIPS: Body = [  # table 261
     field("monthly_trip_count", "Trips by monthly energy control", "月电控跳闸累计次数", U8),
-    field("prepaid_trip_count", "Trips by prepaid control", "购电控跳闸累计次数", U8),
+    field("purchase_trip_count", "Trips by purchase control", "购电控跳闸累计次数", U8),
     field("power_trip_count", "Trips by power control", "功控跳闸累计次数", U8),
     field("remote_trip_count", "Trips by remote control", "遥控跳闸累计次数", U8),
 ]
@@ -122,4 +122,4 @@ OVER_ENERGY_LIMIT: Body = [  # table 273
     measured("over_energy_limit_consumption", "Consumption above the limit", "超月电能量定值累计电能量", "kWh")(A3),
 ]
 
-DC: Body = [minutes(DC_ANALOG, "high"), minutes(DC_ANALOG, "low"), *_extremes(DC_ANALOG, A2)]  # table 300
+DC: Body = [minutes(DC_ANALOGUE, "high"), minutes(DC_ANALOGUE, "low"), *_extremes(DC_ANALOGUE, A2)]  # table 300

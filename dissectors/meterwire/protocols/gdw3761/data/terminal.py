@@ -38,12 +38,12 @@ UPLINK_STATE: Body = [  # table 130
 POWER_CONTROLS = [
     flag("period", "Period control", "时段控", 0),
     flag("rest_day", "Rest day control", "厂休控", 1),
-    flag("suspension", "Business suspension control", "营业报停控", 2),
+    flag("closure", "Business-closure control", "营业报停控", 2),
     flag("reduction", "Power reduction control", "当前功率下浮控", 3),
 ]
 ENERGY_CONTROLS = [
     flag("monthly", "Monthly energy control", "月电控", 0),
-    flag("prepaid", "Prepaid control", "购电控", 1),
+    flag("purchase", "Purchase control", "购电控", 1),
 ]
 
 
@@ -58,9 +58,9 @@ CONTROL_SETTINGS: Body = [  # table 131
     Bits(
         1,
         [
-            flag("supply_guaranteed", "Supply guaranteed", "保电", 0),
+            flag("supply_protected", "Supply protected", "保电", 0),
             flag("excluded", "Excluded from group commands", "剔除", 1),
-            flag("payment_alarm", "Payment alarm", "催费告警", 2),
+            flag("payment_reminder", "Payment reminder", "催费告警", 2),
         ],
     ),
     *_each_group(
@@ -77,14 +77,14 @@ CONTROL_SETTINGS: Body = [  # table 131
 
 CONTROL_STATE: Body = [  # table 132
     field("remote_trips", "Rounds tripped by remote control", "遥控跳闸轮次", Bitmap(1)),
-    Bits(1, [flag("payment_alarm", "Payment alarm", "催费告警", 0)]),
+    Bits(1, [flag("payment_reminder", "Payment reminder", "催费告警", 0)]),
     *_each_group(
         [
             field("power_limit", "Power limit", "当前功控定值", A2, "kW"),
             LIMIT_ADJUSTMENT,
             field("power_trips", "Rounds tripped by power control", "功控跳闸轮次", Bitmap(1)),
             field("monthly_trips", "Rounds tripped by monthly energy control", "月电控跳闸轮次", Bitmap(1)),
-            field("prepaid_trips", "Rounds tripped by prepaid control", "购电控跳闸轮次", Bitmap(1)),
+            field("purchase_trips", "Rounds tripped by purchase control", "购电控跳闸轮次", Bitmap(1)),
             Bits(1, POWER_CONTROLS, Name("power_alarms", "Power control alarms", "功控越限告警状态")),
             Bits(1, ENERGY_CONTROLS, Name("energy_alarms", "Energy control alarms", "电控越限告警状态")),
         ]

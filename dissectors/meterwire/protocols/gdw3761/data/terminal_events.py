@@ -20,7 +20,7 @@ from meterwire.layout import (
     group,
 )
 from meterwire.protocols.gdw3761.common import PORT, counted, unit_ids
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOG
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE
 from meterwire.protocols.gdw3761.data.meter import CLOCK_AFTER, CLOCK_BEFORE
 from meterwire.protocols.gdw3761.data.terminal import (
     CONTACTS_CHANGED,
@@ -84,13 +84,13 @@ _POWERS: Body = [
 
 
 def _amount(key: str, en: str, zh: str) -> Field:
-    """Energy, or under prepaid control perhaps money."""
+    """Energy, or under purchase control perhaps money."""
     return field(key, en, zh, A3, "kWh|li")
 
 
 _AMOUNTS: Body = [  # table 359
     _amount("amount", "Month's consumption, or energy or money left", "月电能量或剩余电能量（费）"),
-    _amount("amount_limit", "Monthly limit, or prepaid trip threshold", "月电控定值或购电控跳闸门限"),
+    _amount("amount_limit", "Monthly limit, or purchase trip threshold", "月电控定值或购电控跳闸门限"),
 ]
 
 REMOTE_TRIP: Body = [OCCURRED_AT, _ROUNDS_TRIPPED, *_POWERS]  # table 356
@@ -112,7 +112,7 @@ ENERGY_TRIP: Body = [  # table 358
     *_AMOUNTS,
 ]
 
-_ENERGY_CONTROL_CODES = {1: ("monthly energy control", "月电控"), 2: ("prepaid control", "购电控")}
+_ENERGY_CONTROL_CODES = {1: ("monthly energy control", "月电控"), 2: ("purchase control", "购电控")}
 ENERGY_ALARM: Body = [  # table 376
     OCCURRED_AT,
     _SUM_GROUP,
@@ -146,7 +146,7 @@ DC_LIMIT: Body = [  # table 368
     OCCURRED_AT,
     Bits(1, [Bit(PN._replace(zh="直流模拟量端口号"), 0, 6), began(7)]),
     Bits(1, [flag("high", "Above the upper limit", "越上限", 0), flag("low", "Below the lower limit", "越下限", 1)]),
-    DC_ANALOG(A2),
+    DC_ANALOGUE(A2),
 ]
 
 AUTHENTICATION_ERROR: Body = [OCCURRED_AT, PASSWORD(Bytes(16)), _MASTER]  # table 372
