@@ -28,14 +28,14 @@ _TERMINAL = [
         each(
             "sum_groups",
             table(
-                row("fe", index=2, scheme=2),
+                row("fe", index=2, scheme=3),
                 row("81", period_numbers=[1, 8]),
                 row("05", power_controls=flags(POWER_CONTROLS, "period", "closure")),
                 row("02", energy_controls=flags(ENERGY_CONTROLS, "purchase")),
                 row("03 04", power_rounds=[1, 2], energy_rounds=[3]),
             ),
             table(
-                row("00 00", index=8, scheme=0, period_numbers=[]),
+                row("00 00", index=8, scheme=1, period_numbers=[]),
                 row("0c", power_controls=flags(POWER_CONTROLS, "closure", "reduction")),
                 row("01", energy_controls=flags(ENERGY_CONTROLS, "monthly")),
                 row("80 00", power_rounds=[8], energy_rounds=[]),

@@ -15,7 +15,7 @@ from meterwire.layout import (
     flag,
     group,
 )
-from meterwire.protocols.gdw3761.common import ERC_CODES, LIMIT_ADJUSTMENT, PORT, counted
+from meterwire.protocols.gdw3761.common import ERC_CODES, LIMIT_ADJUSTMENT, METER_PROTOCOL, PORT, counted
 from meterwire.protocols.gdw3761.data.timing import sample
 from meterwire.protocols.gdw3761.formats import A1, A2, A12, A13, COUNT8, COUNT16, U8, U16, U32
 from meterwire.protocols.quantities import measured
@@ -65,7 +65,7 @@ CONTROL_SETTINGS: Body = [  # table 131
     ),
     *_each_group(
         [
-            Bits(1, [bit("scheme", "Power limit scheme", "功控定值方案号", 0, 2)]),
+            Bits(1, [bit("scheme", "Power limit scheme", "功控定值方案号", 0, 2, plus=1)]),  # coded as in 05 F9
             field("period_numbers", "Periods under power control", "功控有效时段", Bitmap(1)),
             Bits(1, POWER_CONTROLS, Name("power_controls", "Power controls in force", "功控状态")),
             Bits(1, ENERGY_CONTROLS, Name("energy_controls", "Energy controls in force", "电控状态")),
@@ -125,8 +125,6 @@ READING_STATE: Body = counted(
 )  # table 137
 
 METER_ADDRESS = field("address", "Meter's address", "电能表地址", A12)
-_PROTOCOLS = {0: ("not read", "无需抄表"), 1: ("DL/T 645-1997",) * 2, 30: ("DL/T 645-2007",) * 2}
-METER_PROTOCOL = field("protocol", "Protocol", "通信协议类型", Int(1, choices=_PROTOCOLS))
 _FOUND_METER: Body = [
     METER_ADDRESS,
     METER_PROTOCOL,
