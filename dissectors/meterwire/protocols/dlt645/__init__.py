@@ -13,11 +13,15 @@ _MODULES = {
     0x00: "energy",
     0x01: "demand",
     0x02: "variables",
+    0x03: "events",
     0x04: "parameters",
+    0x05: "freezes",
     0x06: "load",
+    0x07: "security",
+    **dict.fromkeys(range(0x10, 0x22), "event_fields"),
 }
 """The module whose FAMILIES has the 2007 identifiers of each class (DI3)."""
-_MODULES_1997: list[str] = []
+_MODULES_1997 = ["registers_1997", "variables_1997"]
 
 
 def families(table: Table, identifier: int | None = None) -> Sequence[Family]:

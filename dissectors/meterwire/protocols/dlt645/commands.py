@@ -168,7 +168,7 @@ _FREEZE = [
         "freeze_at", "Freeze at (all **: at once)", "冻结时间（全为**：瞬时冻结）", Time("mm hh DD MM", wildcard=0x99)
     )
 ]
-_CLEAR_EVENTS = [*_AUTHORITY, field("cleared_di", "Events (FFFFFFFF: all)", "事件数据标识（FFFFFFFF：全部）", CODE)]
+CLEARED_DI = field("cleared_di", "Events (FFFFFFFF: all)", "事件数据标识（FFFFFFFF：全部）", CODE)
 
 _ASK, _DATA = [Delegate(DLT645_2007, side="down")], [Delegate(DLT645_2007)]
 _ASK_1997, _DATA_1997 = [Delegate(DLT645_1997, side="down")], [Delegate(DLT645_1997)]
@@ -202,7 +202,7 @@ COMMANDS: Mapping[int, tuple[Command, ...]] = {
                    table=DLT645_2007, identifier_down=True),),
     0x19: (Command("Clear maximum demand", "最大需量清零", 2007, _AUTHORITY, (), _ERR),),
     0x1A: (Command("Clear meter", "电表清零", 2007, _AUTHORITY, (), _ERR),),
-    0x1B: (Command("Clear events", "事件清零", 2007, _CLEAR_EVENTS, (), _ERR),),
+    0x1B: (Command("Clear events", "事件清零", 2007, [*_AUTHORITY, CLEARED_DI], (), _ERR),),
     0x1C: (Command("Trip, close, alarm or hold supply", "跳合闸、报警、保电", 2007,
                    _CONTROL, [FirstFit([(), _CONTROL_RESULT])], [FirstFit([_ERR, _CONTROL_ERR])]),),
     0x1D: (Command("Set terminal output", "多功能端子输出控制", 2007, _OUTPUT, _OUTPUT, _ERR),),

@@ -6,7 +6,20 @@ from meterwire.layout import REST, Bcd, Family, Given, Name
 from meterwire.protocols.dlt645.formats import AMOUNT, SIGNED_AMOUNT
 from meterwire.protocols.dlt645.parts import FLOWS, energy_format
 from meterwire.protocols.dlt645.registers import PHASE_OFFSETS, by_tariffs, settled
-from meterwire.protocols.quantities import CONSUMPTION, ENERGY, by_tariff, measured, of_phase, one_tariff, total_only
+from meterwire.protocols.quantities import (
+    CONSUMPTION,
+    COPPER_LOSS_ENERGY,
+    ENERGY,
+    IRON_LOSS_ENERGY,
+    OVERDRAWN_ENERGY,
+    REMAINING_ENERGY,
+    REMAINING_MONEY,
+    by_tariff,
+    measured,
+    of_phase,
+    one_tariff,
+    total_only,
+)
 
 _WITHOUT_TARIFFS = {
     0x80: measured("associated_energy", "Associated energy", "关联电能", "kWh"),
@@ -14,13 +27,13 @@ _WITHOUT_TARIFFS = {
     0x82: measured("reverse_fundamental_energy", "Reverse fundamental active energy", "反向有功基波电能", "kWh"),
     0x83: measured("forward_harmonic_energy", "Forward harmonic active energy", "正向有功谐波电能", "kWh"),
     0x84: measured("reverse_harmonic_energy", "Reverse harmonic active energy", "反向有功谐波电能", "kWh"),
-    0x85: measured("copper_loss_energy", "Copper-loss compensation energy", "铜损有功电能补偿量", "kWh"),
-    0x86: measured("iron_loss_energy", "Iron-loss compensation energy", "铁损有功电能补偿量", "kWh"),
+    0x85: COPPER_LOSS_ENERGY,
+    0x86: IRON_LOSS_ENERGY,
 }
 _BALANCES = {
-    "00 90 01 00": measured("remaining_energy", "Remaining energy", "剩余电量", "kWh"),
-    "00 90 01 01": measured("overdrawn_energy", "Overdrawn energy", "透支电量", "kWh"),
-    "00 90 02 00": measured("remaining_money", "Remaining money", "剩余金额", "yuan"),
+    "00 90 01 00": REMAINING_ENERGY,
+    "00 90 01 01": OVERDRAWN_ENERGY,
+    "00 90 02 00": REMAINING_MONEY,
     "00 90 02 01": measured("overdrawn_money", "Overdrawn money", "透支金额", "yuan"),
 }
 _USED = [total_only(CONSUMPTION["combined_active"], SIGNED_AMOUNT)]

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from meterwire.layout import Bit, Bitmap, Bits, Body, Choices, Family, Int, Name, Repeat, Rest, bit, field, flag
-from meterwire.protocols.dlt645.parts import CLOSE, WEEKDAYS, single
+from meterwire.protocols.dlt645.parts import CLOSE, single
+from meterwire.protocols.dlt645.settings import WEEKDAYS
 from meterwire.protocols.meter_status import COMMON_FAULTS, PHASE_FAULTS, STATUS_WORDS, SWITCH_DRIVE
 
 

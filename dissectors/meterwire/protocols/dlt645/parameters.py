@@ -1,7 +1,7 @@
 """Class 04: parameters. The words of bits among them are in `parameter_words`."""
 
-from meterwire.layout import REST, Address, Bcd, Body, Family, Field, FirstFit, Format, Repeat, Text, Time, field
-from meterwire.protocols.dlt645 import parameter_words
+from meterwire.layout import REST, Bcd, Body, Family, Field, FirstFit, Format, Repeat, Text, Time, field
+from meterwire.protocols.dlt645 import parameter_words, settings
 from meterwire.protocols.dlt645.commands import BAUD_CODE, BAUD_WORD, METER_ADDRESS
 from meterwire.protocols.dlt645.formats import (
     AMOUNT,
@@ -11,12 +11,11 @@ from meterwire.protocols.dlt645.formats import (
     NNNNNN,
     PERCENT,
     PRICE,
-    T4,
     T5,
     UNSIGNED_POWER,
     VOLTS,
 )
-from meterwire.protocols.dlt645.parts import CUSTOMER_NUMBER, DATE, METER_NUMBER, TIME_OF_DAY, single
+from meterwire.protocols.dlt645.parts import single
 from meterwire.protocols.dlt645.schedules import HOLIDAY, HOLIDAYS, PERIOD, REST_DAY_SCHEDULE, SEASON, SETTLEMENT_TIMES
 
 _AMPS = Bcd(3, 4)
@@ -53,62 +52,58 @@ _VENDOR = [
     _row("00 00 08", "parity_code_3", "Parity of RS-485 port 3 (vendor edition)", "3路485校验位（厂家版）", NN),
 ]  # fmt: skip
 
-_PASSWORD = field("level_password", "Level and password", "密码权限及密码", Address(4, fill=False), secret=True)
 _GENERAL = [
-    Family("04 00 01 01", "Date and weekday", "日期及星期", DATE),
-    single("04 00 01 02", TIME_OF_DAY),
-    _row("00 01 03", "demand_period", "Demand period", "最大需量周期", NN, "min"),
-    _row("00 01 04", "slip_time", "Slip time", "滑差时间", NN, "min"),
-    _row("00 01 05", "pulse_width", "Test pulse width", "校表脉冲宽度", NNNN, "ms"),
+    Family("04 00 01 01", "Date and weekday", "日期及星期", settings.DATE),
+    single("04 00 01 02", settings.TIME_OF_DAY),
+    single("04 00 01 03", settings.DEMAND_PERIOD),
+    single("04 00 01 04", settings.SLIP_TIME),
+    single("04 00 01 05", settings.PULSE_WIDTH),
     _row("00 01 06", "season_switch_at", "Switch-over of the season tables", "两套时区表切换时间", T5),
     _row("00 01 07", "schedule_switch_at", "Switch-over of the day schedules", "两套日时段表切换时间", T5),
     _row("00 01 08", "price_switch_at", "Switch-over of the tariff prices", "两套费率电价切换时间", T5),
     _row("00 01 09", "step_switch_at", "Switch-over of the price steps", "两套梯度切换时间", T5),
-    _row("00 02 01", "season_count", "Number of seasons", "年时区数", NN),
-    _row("00 02 02", "schedule_count", "Number of day schedules", "日时段表数", NN),
-    _row("00 02 03", "period_count", "Number of periods in a day", "日时段数", NN),
-    _row("00 02 04", "tariff_count", "Number of tariffs", "费率数", NN),
-    _row("00 02 05", "holiday_count", "Number of holidays", "公共假日数", NNNN),
+    *(single(f"04 00 02 {di0:02X}", size) for di0, size in enumerate(settings.CALENDAR_SIZES, 1)),
+    single("04 00 02 05", settings.HOLIDAY_COUNT(NNNN)),
     _row("00 02 06", "harmonic_count", "Harmonic orders analysed", "谐波分析次数", NN),
     _row("00 02 07", "step_count", "Number of price steps", "梯度数", NN),
     _row("00 03 01", "automatic_screen_count", "Number of automatic screens", "自动循环显示屏数", NN),
     _row("00 03 02", "screen_time", "Time for each screen", "每屏显示时间", NN, "s"),
-    _row("00 03 03", "energy_decimals", "Decimals shown for energy", "显示电能小数位数", NN),
-    _row("00 03 04", "power_decimals", "Decimals shown for power", "显示功率小数位数", NN),
+    single("04 00 03 03", settings.ENERGY_DECIMALS),
+    single("04 00 03 04", settings.POWER_DECIMALS),
     _row("00 03 05", "button_screen_count", "Number of push-button screens", "按键循环显示屏数", NN),
     _row("00 03 06", "ct_ratio", "Current transformer ratio", "电流互感器变比", NNNNNN),
     _row("00 03 07", "pt_ratio", "Voltage transformer ratio", "电压互感器变比", NNNNNN),
     single("04 00 04 01", METER_ADDRESS),
-    single("04 00 04 02", METER_NUMBER),
+    single("04 00 04 02", settings.METER_NUMBER),
     _row("00 04 03", "asset_code", "Asset code", "资产管理编码", _ascii(32)),
     _row("00 04 04", "rated_voltage_text", "Rated voltage", "额定电压", _ascii(6)),
     _row("00 04 05", "rated_current_text", "Rated current", "额定电流", _ascii(6)),
     _row("00 04 06", "maximum_current_text", "Maximum current", "最大电流", _ascii(6)),
     _row("00 04 07", "active_accuracy", "Active accuracy class", "有功准确度等级", _ascii(4)),
     _row("00 04 08", "reactive_accuracy", "Reactive accuracy class", "无功准确度等级", _ascii(4)),
-    _row("00 04 09", "active_constant", "Active constant", "电表有功常数", NNNNNN, "imp/kWh"),
-    _row("00 04 0A", "reactive_constant", "Reactive constant", "电表无功常数", NNNNNN, "imp/kvarh"),
+    single("04 00 04 09", settings.ACTIVE_CONSTANT),
+    single("04 00 04 0A", settings.REACTIVE_CONSTANT),
     _row("00 04 0B", "meter_model", "Meter model", "电表型号", _ascii(10)),
     _row("00 04 0C", "production_date", "Production date", "生产日期", _ascii(10)),
     _row("00 04 0D", "protocol_version", "Protocol version", "协议版本号", _ascii(16)),
-    single("04 00 04 0E", CUSTOMER_NUMBER),
+    single("04 00 04 0E", settings.CUSTOMER_NUMBER),
     _baud("00 07 01", "modulated infrared port", "调制型红外光口"),
     _baud("00 07 02", "contact optical port", "接触式红外光口"),
     _baud("00 07 03", "port 1", "通信口1"),
     _baud("00 07 04", "port 2", "通信口2"),
     _baud("00 07 05", "port 3", "通信口3"),
     single("04 00 08 02", REST_DAY_SCHEDULE),
-    _row("00 0A 01", "load_record_start", "Start of the load records", "负荷记录起始时间", T4),
+    single("04 00 0A 01", settings.LOAD_RECORD_START),
     *(_row(f"00 0A {n + 1:02X}", f"load_interval_{n}", f"Interval of load records, class {n}",
            f"第{n}类负荷记录间隔时间", NNNN, "min") for n in range(1, 7)),
     *(single(f"04 00 0B {n:02X}", time) for n, time in enumerate(SETTLEMENT_TIMES, 1)),
-    Family("04 00 0C 01-0A", "Password of level {0}", "{0}级密码", [_PASSWORD],
+    Family("04 00 0C 01-0A", "Password of level {0}", "{0}级密码", [settings.LEVEL_PASSWORD],
            words={0: {level + 1: (str(level), str(level)) for level in range(10)}}),
     *_coefficients(0x01, "A"),
     *_coefficients(0x05, "B"),
     *_coefficients(0x09, "C"),
-    _row("00 0E 01", "forward_power_limit", "Forward active power limit", "正向有功功率上限值", UNSIGNED_POWER, "kW"),
-    _row("00 0E 02", "reverse_power_limit", "Reverse active power limit", "反向有功功率上限值", UNSIGNED_POWER, "kW"),
+    single("04 00 0E 01", settings.FORWARD_POWER_LIMIT(UNSIGNED_POWER)),
+    single("04 00 0E 02", settings.REVERSE_POWER_LIMIT(UNSIGNED_POWER)),
     _row("00 0E 03", "voltage_upper_limit", "Voltage upper limit", "电压上限值", VOLTS, "V"),
     _row("00 0E 04", "voltage_lower_limit", "Voltage lower limit", "电压下限值", VOLTS, "V"),
     _row("00 0F 01", "alarm_energy_1", "Energy limit for alarm 1", "报警电量1限值", AMOUNT, "kWh"),

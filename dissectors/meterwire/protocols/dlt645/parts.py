@@ -18,11 +18,8 @@ from meterwire.layout import (
     Name,
     Node,
     Repeat,
-    Role,
-    Time,
-    field,
 )
-from meterwire.protocols.dlt645.formats import AMOUNT, POWER, SERIAL, SIGNED_AMOUNT, T5, UNSIGNED_POWER
+from meterwire.protocols.dlt645.formats import AMOUNT, POWER, SIGNED_AMOUNT, T5, UNSIGNED_POWER
 from meterwire.protocols.quantities import (
     ACTIVE_POWER,
     ENERGY,
@@ -58,16 +55,10 @@ PHASES = {1: "A", 2: "B", 3: "C"}
 PHASE_WORDS: Choices = {number: (phase, phase) for number, phase in PHASES.items()}
 POWERS = [*phases(ACTIVE_POWER, POWER, total=True), *phases(REACTIVE_POWER, POWER, total=True)]
 
-METER_NUMBER = field("meter_number", "Meter number", "表号", SERIAL)
-CUSTOMER_NUMBER = field("customer_number", "Customer number", "客户编号", SERIAL)
-_WEEK = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
-WEEKDAYS = {at: (en, f"星期{zh}") for at, (en, zh) in enumerate(zip(_WEEK, "日一二三四五六", strict=True))}
-DATE = [field("weekday", "Weekday", "星期", Bcd(1, choices=WEEKDAYS)), field("date", "Date", "日期", Time("DD MM YY"))]
-TIME_OF_DAY = Name("time_of_day", "Time", "时间", role=Role.CLOCK)(Time("ss mm hh"))
-
 SEPARATOR = 0xAA
 """It closes the parts of a block. No BCD value begins with it."""
 CLOSE = Const(bytes([SEPARATOR]))
+MAY_CLOSE = FirstFit([[CLOSE], ()], exact=False)
 
 
 def ordinal(number: int) -> str:
@@ -121,8 +112,8 @@ def series(body: Body, axis: Axis, wrapper: Name, first: int = 1) -> Node:
     match body:
         case [Field() as value]:
             return Repeat(value, REST, axis, first)
-        case [Group(name, [Field() as value])]:
-            return Group(name, [Repeat(value, REST, axis, first)])
+        case [Group(name, [Field() | Group() as value])]:
+            return Group(name, [series([value], axis, wrapper, first)])
         case [Group(name, [Field(format=Given()) as tariff, Field() as value])]:
             return Group(name, [tariff, Repeat(value, REST, axis, first)])
     return Repeat(Group(wrapper, body), REST, axis, first)
