@@ -1,17 +1,7 @@
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint8_t
 
-from meterwire._native.span cimport Direction, Fault, Protocol
-
-
-cdef struct Found:
-    Protocol protocol
-    Direction direction
-    Fault fault
-    bint mbap
-    size_t offset  # of the frame's first byte, behind its wake-up bytes
-    size_t size
-    size_t length  # the size that its header promises
-    uint16_t wakeup
+from meterwire._native.framing cimport Found
+from meterwire._native.span cimport Direction
 
 
 # The first frame, sound or faulty, in bytes that are meant to hold frames; call again behind it for the next.

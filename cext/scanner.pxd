@@ -1,5 +1,6 @@
 from libc.stdint cimport uint8_t, uint64_t
 
+from meterwire._native.buffer cimport Buffer
 from meterwire._native.span cimport Connection, Position, Sink
 
 
@@ -10,6 +11,13 @@ cdef enum Trust:
 
 cdef class Scanner:
     cdef Sink sink
+    # The closed connections that had bytes but no frame, and their bytes.
+    cdef readonly uint64_t frameless_streams
+    cdef readonly uint64_t frameless_bytes
+    cdef uint64_t _serial
+    cdef void* _newest  # the open connections, as a list
+    cdef void* _spare  # an empty backlog, lent to a side that has none
+    cdef Buffer _joined  # a small backlog and the chunk behind it
 
     # A new connection, zeroed but for its serial. The caller fills in its ends.
     cdef Connection* open(self, Trust trust) except NULL nogil

@@ -1,0 +1,303 @@
+"""Walks a byte stream from frame to frame, as docs/framing.md says.
+
+Each place is decided in turn, and the walk waits at one that needs more bytes; that makes the result independent of
+how the stream was cut. A header with no sound frame behind it becomes the suspect, and the walk goes on inside it, so
+that it can yield to a sound frame. No place is passed more than a few times, and long checksums are rationed.
+"""
+
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from meterwire._native.checksums cimport Checksum, frame_checksum
+from meterwire._native.framing cimport END, START, WAKEUP, Setting, Window, has_seen
+from meterwire._native.framing68 cimport fills_field, sound_68, suspect_68
+from meterwire._native.framing_modbus cimport awaits_rtu, sound_modbus, suspect_modbus
+from meterwire._native.modbus_forms cimport is_function
+from meterwire._native.span cimport (
+    BAD_CHECKSUM, BAD_END, LENGTHS_DIFFER, MODBUS, SOUND, TOO_LONG, TRUNCATED, Fault, Protocol,
+)
+
+
+cdef enum:
+    NEAR = 256  # the junk behind a frame within which Modbus needs less evidence
+    MOST_ZEROS = 32  # between an anchor and a frame that counts as anchored
+    RATION = 8  # bytes of failed long checks for each byte of the stream
+    CREDIT = 16384  # how far ahead of the stream that ration may be drawn
+    MBAP_ZERO = 4  # the offset of a zero in every Modbus frame that is looked for in deep junk
+
+
+cdef enum Step:
+    WAIT
+    GO_ON
+    FOUND
+
+
+cdef struct Walk:
+    Search* search
+    const Knowledge* knowledge
+    int side
+    Cursor bytes
+    bint final
+    Found* found
+
+
+cdef uint64_t checked_bytes = 0
+
+
+def work():
+    """The bytes of all long checks that have failed, for tests of the worst cases."""
+    return checked_bytes
+
+
+cdef inline bint has_zero_byte(uint64_t eight) noexcept nogil:
+    return (eight - 0x0101010101010101ULL) & ~eight & 0x8080808080808080ULL != 0
+
+
+cdef inline size_t pass_junk(const uint8_t* data, size_t at, size_t end) noexcept nogil:
+    """The next place where a frame may begin far from any other, or one too near the end to tell."""
+    cdef uint64_t starts, zeros
+    cdef size_t stop
+    while at + MBAP_ZERO + 9 <= end:
+        memcpy(&starts, data + at, 8)
+        memcpy(&zeros, data + at + MBAP_ZERO, 8)
+        stop = at + 8
+        if has_zero_byte(starts ^ 0x6868686868686868ULL) or has_zero_byte(zeros):
+            while at < stop:
+                if may_begin(data + at):
+                    return at
+                at += 1
+        at = stop
+    while at + MBAP_ZERO + 2 <= end and not may_begin(data + at):
+        at += 1
+    return at
+
+
+cdef inline bint may_begin(const uint8_t* data) noexcept nogil:
+    if data[0] == START:
+        return True
+    return data[MBAP_ZERO] == 0 and (is_function(data[1] & 0x7F) or (data[2] == 0 and data[3] == 0 and data[5] != 0))
+
+
+cdef inline bint is_open(const Search* search) noexcept nogil:
+    return search.suspect.protocol != NO_PROTOCOL
+
+
+cdef inline bint is_inside(const Search* search) noexcept nogil:
+    return is_open(search) and search.at < search.suspect.start + <int64_t>search.suspect.length
+
+
+cdef inline bint is_anchored(const Search* search) noexcept nogil:
+    return search.at == search.zeros_end and search.at - search.anchor <= MOST_ZEROS
+
+
+cdef inline Setting setting_of(const Walk* walk) noexcept nogil:
+    cdef const Search* search = walk.search
+    return Setting(
+        knowledge=walk.knowledge,
+        side=walk.side,
+        anchored=is_anchored(search),
+        near=search.at - search.last_end <= NEAR,
+        pasted=walk.knowledge.meant and not walk.knowledge.seen and search.at == search.last_end,
+        suspected=is_inside(search),
+    )
+
+
+cdef inline Window window_of(const Walk* walk) noexcept nogil:
+    cdef bint thrifty = walk.search.paid > walk.search.at + CREDIT
+    cdef Window window = Window(cursor=walk.bytes, final=walk.final, need=0, thrifty=thrifty, checked=0)
+    window.cursor.at = walk.search.at
+    return window
+
+
+cdef inline bint sound_frame(Window* window, const Setting* setting, Found* found) noexcept nogil:
+    """68 frames go first, but on a Modbus connection not before a shorter Modbus frame, whose unit may be 68."""
+    cdef Window shorter = window[0]
+    cdef Found modbus
+    memset(found, 0, sizeof(Found))
+    if window.cursor.data[window.cursor.at] != START:
+        return sound_modbus(window, setting, found)
+    cdef bint sound = sound_68(window, found)
+    if not sound and not window.need:
+        return sound_modbus(window, setting, found)
+    if has_seen(setting.knowledge, MODBUS):
+        if sound:
+            shorter.cursor.end = shorter.cursor.at + found.size - 1
+            shorter.final = False
+        memset(&modbus, 0, sizeof(modbus))
+        if sound_modbus(&shorter, setting, &modbus):
+            found[0] = modbus
+            return True
+        if shorter.need and not sound:
+            window.need = min(window.need, shorter.need)
+    return sound
+
+
+cdef inline Step hand_on(Walk* walk, int64_t start) noexcept nogil:
+    cdef Search* search = walk.search
+    walk.found.offset = start
+    search.at = search.last_end = search.anchor = search.zeros_end = start + walk.found.size
+    return FOUND
+
+
+cdef size_t later_end(const Suspect* suspect, const uint8_t* frame, size_t size) noexcept nogil:
+    """The size up to a 16 behind the promised end: the first with a right checksum, else the last byte; or 0."""
+    cdef size_t end
+    cdef int tries = 4
+    cdef Checksum checksum
+    for end in range(suspect.length + 1, size + 1):
+        if frame[end - 1] == END and tries:
+            tries -= 1
+            checksum = frame_checksum(suspect.protocol, frame, end)
+            if checksum.given == checksum.computed:
+                return end
+    return size if size < suspect.reach and frame[size - 1] == END else 0
+
+
+cdef Fault fault_of(const Walk* walk, size_t* size) noexcept nogil:
+    """What is wrong with the suspect, which may have up to `size` bytes, and how many it has. SOUND: it is junk."""
+    cdef const Suspect* suspect = &walk.search.suspect
+    if size[0] < suspect.length:
+        return TRUNCATED if suspect.firm and size[0] >= suspect.header else SOUND
+    if suspect.whole:
+        size[0] = suspect.length
+        return LENGTHS_DIFFER if suspect.lengths_differ else BAD_CHECKSUM
+    if not walk.knowledge.meant:
+        return SOUND
+    cdef size_t end = later_end(suspect, walk.bytes.data + suspect.start, size[0])
+    size[0] = end or suspect.length
+    return TOO_LONG if end else BAD_END
+
+
+cdef inline bint is_proved(const Walk* walk) noexcept nogil:
+    cdef Protocol protocol = walk.search.suspect.protocol
+    return walk.knowledge.meant or has_seen(walk.knowledge, protocol)
+
+
+cdef Step close_suspect(Walk* walk, int64_t end, bint proved) noexcept nogil:
+    """Hands on the suspect, which ends at `end` or sooner, or gives it up."""
+    cdef Search* search = walk.search
+    cdef Suspect* suspect = &search.suspect
+    cdef size_t size = end - suspect.start
+    cdef Fault fault = fault_of(walk, &size) if proved else SOUND
+    cdef Protocol protocol = suspect.protocol
+    suspect.protocol = NO_PROTOCOL
+    if fault == SOUND:
+        if search.hidden:
+            search.barred = search.at
+            search.at = suspect.start + search.hidden
+        return GO_ON
+    walk.found[0] = Found(
+        protocol=protocol, direction=suspect.direction, fault=fault, mbap=suspect.mbap,
+        offset=0, size=size, length=suspect.length, wakeup=0,
+    )
+    return hand_on(walk, suspect.start)
+
+
+cdef Step yield_suspect(Walk* walk, Protocol protocol, bint sound) noexcept nogil:
+    """Closes the suspect before the frame that begins here, and that frame's wake-up bytes."""
+    cdef const Suspect* suspect = &walk.search.suspect
+    cdef int64_t end = walk.search.at
+    cdef int64_t least = suspect.start + 1
+    if suspect.whole and not is_inside(walk.search):
+        least = suspect.start + <int64_t>suspect.length
+    while protocol != MODBUS and end > least and walk.bytes.data[end - 1] == WAKEUP:
+        end -= 1
+    return close_suspect(walk, end, is_proved(walk) or (sound and protocol == suspect.protocol))
+
+
+cdef inline Step meet_sound(Walk* walk) noexcept nogil:
+    cdef Search* search = walk.search
+    cdef int64_t start = search.suspect.start
+    if not is_open(search):
+        return hand_on(walk, search.at)
+    if not fills_field(&search.suspect, walk.bytes.data + start, search.at - start, walk.found):
+        return yield_suspect(walk, walk.found.protocol, True)
+    search.hidden = search.hidden or search.at - start
+    search.at += walk.found.size
+    return GO_ON
+
+
+cdef inline bint find_suspect(
+    const Walk* walk, Window* window, const Setting* setting, Suspect* suspect
+) noexcept nogil:
+    """Whether a suspect begins here. Inside another, only a whole one counts, and only inside one that is not."""
+    cdef const Search* search = walk.search
+    if search.at < search.barred or window.thrifty or (setting.suspected and search.suspect.whole):
+        return False
+    memset(suspect, 0, sizeof(Suspect))
+    suspect.start = search.at
+    if window.cursor.data[search.at] == START and suspect_68(window, walk.knowledge, suspect):
+        return not setting.suspected or (suspect.whole and suspect.firm and not lies_in_field(walk, suspect))
+    if window.need or setting.suspected or not (setting.pasted or has_seen(walk.knowledge, MODBUS)):
+        return False
+    return suspect_modbus(window, setting, suspect)
+
+
+cdef inline bint lies_in_field(const Walk* walk, const Suspect* inner) noexcept nogil:
+    cdef const Suspect* outer = &walk.search.suspect
+    cdef Found found
+    found.protocol = inner.protocol
+    found.size = inner.length
+    return fills_field(outer, walk.bytes.data + outer.start, inner.start - outer.start, &found)
+
+
+cdef inline void pass_byte(Walk* walk, const Window* window) noexcept nogil:
+    global checked_bytes
+    cdef Search* search = walk.search
+    if window.checked:
+        checked_bytes += window.checked
+        search.paid = max(search.paid, search.at) + <int64_t>(window.checked // RATION)
+    if search.at == search.zeros_end and walk.bytes.data[search.at] == 0:
+        search.zeros_end += 1
+    search.at += 1
+
+
+cdef inline Step decide_place(Walk* walk) noexcept nogil:
+    cdef Search* search = walk.search
+    cdef Setting setting = setting_of(walk)
+    cdef Window window = window_of(walk)
+    cdef Suspect suspect
+    if sound_frame(&window, &setting, walk.found):
+        return meet_sound(walk)
+    cdef bint suspicious = not window.need and find_suspect(walk, &window, &setting, &suspect)
+    if window.need:
+        search.need = window.need
+        return WAIT
+    if suspicious:
+        if is_open(search):
+            return yield_suspect(walk, suspect.protocol, False)
+        search.suspect = suspect
+        search.hidden = 0
+    pass_byte(walk, &window)
+    return GO_ON
+
+
+cdef inline int64_t suspect_limit(const Walk* walk) noexcept nogil:
+    """Where the suspect closes if nothing else has begun."""
+    cdef const Suspect* suspect = &walk.search.suspect
+    return suspect.start + <int64_t>(suspect.length if suspect.whole and is_proved(walk) else suspect.reach)
+
+
+cdef inline Step step(Walk* walk) noexcept nogil:
+    cdef Search* search = walk.search
+    cdef int64_t end = walk.bytes.end
+    if is_open(search) and (search.at >= suspect_limit(walk) or (search.at == end and walk.final)):
+        return close_suspect(walk, search.at, is_proved(walk))
+    if search.at - search.last_end > NEAR and not is_anchored(search) and not awaits_rtu(walk.knowledge):
+        search.at = pass_junk(walk.bytes.data, search.at, min(end, suspect_limit(walk)) if is_open(search) else end)
+    return decide_place(walk) if search.at < end else WAIT
+
+
+cdef bint next_frame(
+    Search* search, const Knowledge* knowledge, int side, Cursor bytes, bint final, Found* found
+) noexcept nogil:
+    cdef Walk walk = Walk(search=search, knowledge=knowledge, side=side, bytes=bytes, final=final, found=found)
+    cdef Step result = GO_ON
+    if <int64_t>bytes.end < search.need and not final:
+        return False
+    search.need = 0
+    while result == GO_ON:
+        result = step(&walk)
+    if result == WAIT and final:
+        search.anchor = search.zeros_end = search.at
+    return result == FOUND
