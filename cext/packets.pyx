@@ -1,0 +1,93 @@
+"""Where packets come in, from a file or one by one, on their way to the scanner."""
+
+from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memset
+
+from meterwire._native.capture_limits cimport SECOND
+from meterwire._native.cursor cimport cursor_over
+from meterwire._native.notices cimport EARLIER_FILE
+from meterwire._native.packet cimport TCP, Datagram
+from meterwire._native.scanner cimport Scanner
+from meterwire._native.span cimport PACKET, UTC
+from meterwire._native.transport cimport take_tcp, take_udp
+from meterwire._native.unwrap cimport unwrap
+from meterwire._native.upper_pdu cimport UPPER_PDU, take_upper_pdu
+
+from os import urandom
+
+
+cdef class Packets:
+    """One capture. `patience` is how many seconds of capture time a stream waits for missing bytes.
+
+    It is not safe to call from two threads at once.
+    """
+
+    def __init__(self, Scanner scanner not None, notify, double patience=60):
+        seed = int.from_bytes(urandom(8), "little")  # so that no capture can be made to fill one bucket
+        self.notices = Notices(notify)
+        self.fragments = Fragments(self.notices, seed)
+        self.streams = Streams(scanner, self.notices, int(patience * SECOND))
+        self.flows = Flows(self.streams, seed)
+
+    def feed(self, uint32_t link_type, bytes data not None, nanoseconds=None, size_t length=0):
+        """Reads one packet. Its time counts from 1970 in UTC; `length` is its size on the wire, if that was more."""
+        cdef Packet packet
+        cdef size_t size = len(data)
+        memset(&packet, 0, sizeof(packet))
+        packet.link_type = link_type
+        packet.data = cursor_over(<const uint8_t*>data, size)
+        packet.missing = max(length, size) - size
+        if nanoseconds is not None:
+            packet.position.nanoseconds = nanoseconds
+            packet.position.clock = UTC
+            packet.position.digits = 6
+        self.take(&packet)
+
+    def advance(self, int64_t nanoseconds):
+        """The time has come to this with no packet."""
+        self._advance(nanoseconds)
+
+    def idle(self):
+        """Stops waiting for missing bytes: cut frames, and those behind holes, are handed on."""
+        self.streams.give_up_all()
+
+    def close(self):
+        """Ends every connection."""
+        self.fragments.close()
+        with nogil:
+            self.flows.forget_all()
+
+    cdef int take(self, Packet* packet) except -1 nogil:
+        cdef Datagram datagram
+        self.count += 1
+        self.notices.packet = packet.position.number = self.count
+        packet.position.place = PACKET
+        if packet.position.clock == UTC:
+            if self.at_file_start:
+                self._begin_file(packet.position.nanoseconds)
+            self._advance(packet.position.nanoseconds)
+        if packet.link_type == UPPER_PDU:
+            return take_upper_pdu(self.flows, packet)
+        if not unwrap(packet, &datagram, self.fragments, self.notices, self.streams.now):
+            return 0
+        if datagram.protocol == TCP:
+            return take_tcp(self.flows, &datagram, &packet.position)
+        return take_udp(self.flows, &datagram, &packet.position)
+
+    cdef int _begin_file(self, int64_t nanoseconds) except -1 nogil:
+        """Were connections carried into an earlier file, all its data would look resent."""
+        if nanoseconds < self.file_start and self.flows.count:
+            self.notices.once(EARLIER_FILE)
+            self.flows.forget_all()
+            self.streams.now = self.last_sweep = 0
+        self.file_start = nanoseconds
+        self.at_file_start = False
+        return 0
+
+    cdef int _advance(self, int64_t nanoseconds) except -1 nogil:
+        self.streams.now = max(self.streams.now, nanoseconds)
+        if self.streams.now - SECOND // 4 >= self.last_sweep:
+            self.last_sweep = self.streams.now
+            self.streams.expire()
+            self.flows.expire()
+        return 0

@@ -1,0 +1,171 @@
+"""Writes pcapng: packets as they were captured, and frames and raw bytes as Upper PDU packets.
+
+docs/pcapng.md describes the format. Files that we have written must stay readable, so its numbers never change.
+"""
+
+import functools
+import ipaddress
+import struct
+from typing import BinaryIO
+
+from meterwire._native.collector import Collected
+
+UPPER_PDU = 252
+MAX_INTERFACES = 65536  # in a section, as far as our own reader goes
+
+_SECOND = 10**9
+
+# Blocks and their options
+_SECTION, _INTERFACE, _PACKET = 0x0A0D0D0A, 1, 6
+_COMMENT, _NAME, _APPLICATION, _RESOLUTION = 1, 2, 4, 9
+_PACKET_HEAD = struct.Struct("<7I")
+
+# Upper PDU tags. That of a destination is one more than that of a source.
+_DISSECTOR, _IPV4, _IPV6, _PORT_TYPE, _PORT, _DIRECTION, _OURS = 12, 20, 22, 24, 25, 35, 0x4D57
+_TCP = 2
+
+# Our own tag
+_OUR_FIELDS = struct.Struct(">4BQQqBBH")
+_CHUNK = 0
+_CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
+_LISTENER, _AFTER_PAUSE, _MBAP = 2, 4, 8
+_CLOCKS = ("none", "utc", "local", "no_year", "time_of_day", "elapsed")
+_PROTOCOLS = (None, "gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
+_DIRECTIONS = (None, "down", "up")
+_DISSECTORS = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus"}
+
+
+class Writer:
+    """Each block goes to the file in one write, and with `flush` is flushed, so that a killed writer leaves whole ones.
+
+    Times are nanoseconds since 1970 in UTC. Where a span's time is less than that, `utc_offset` (seconds east) stands
+    in for its zone and `midnight` (local, in seconds since 1970) for its date; `assumed` collects what was lacking.
+    """
+
+    def __init__(
+        self, file: BinaryIO, *, comment: str = "", flush: bool = True, utc_offset: int = 0, midnight: int = 0
+    ) -> None:
+        self._file = file
+        self._flush = flush
+        self._utc_offset = utc_offset * _SECOND
+        self._midnight = midnight * _SECOND
+        self._interfaces: dict[tuple[int, str | None], int] = {}
+        self.size = 0
+        """The bytes written so far."""
+        self.assumed: set[str] = set()
+        """Of "none" (no time at all), "local" (no zone), "no_year", "time_of_day" (no date) and "elapsed"."""
+        self._write(section(comment))
+
+    def packet(
+        self, link_type: int, data: bytes, nanoseconds: int, *, length: int = 0, interface: str | None = None
+    ) -> None:
+        """A captured packet. `length` is its size on the wire, if that was more."""
+        index = self._interfaces.get((link_type, interface))
+        if index is None:
+            index = self._add_interface(link_type, interface)
+        padding = -len(data) % 4
+        size = _PACKET_HEAD.size + len(data) + padding + 4
+        high, low = divmod(max(nanoseconds, 0), 1 << 32)
+        head = _PACKET_HEAD.pack(_PACKET, size, index, high, low, len(data), max(length, len(data)))
+        self._write(head + data + bytes(padding) + size.to_bytes(4, "little"))
+
+    def chunk(self, data: bytes, nanoseconds: int, *, port: str, side: int = 0, after_pause: bool = False) -> None:
+        """Bytes as one read of a serial port gave them. `after_pause`: the stream was flushed since the last ones."""
+        ours = _OUR_FIELDS.pack(_CHUNK, side | _AFTER_PAUSE * after_pause, _CLOCKS.index("utc"), 6, 0, 0, 0, 0, 0, 0)
+        self.packet(UPPER_PDU, _tags("meterwire", None, None, side) + _end(ours) + data, nanoseconds, interface=port)
+
+    def span(self, span: Collected) -> None:
+        """A frame, an echo, skipped bytes or a gap, as a Collector gives it."""
+        clock, nanoseconds = span.position["clock"], span.position["nanoseconds"]
+        ours = _OUR_FIELDS.pack(
+            _CONTENTS[span.kind],
+            span.side | _LISTENER * (span.listener == 1) | _MBAP * span.mbap,
+            clock,
+            span.position["digits"],
+            span.serial,
+            span.length,
+            nanoseconds,
+            _PROTOCOLS.index(span.protocol),
+            _DIRECTIONS.index(span.direction),
+            span.wakeup,
+        )
+        dissector, direction = _dissection(span)
+        data = _tags(dissector, span.src, span.dst, direction) + _end(ours) + b"\xfe" * span.wakeup + span.data
+        self.packet(UPPER_PDU, data, self._in_utc(_CLOCKS[clock], nanoseconds), interface=span.name)
+
+    def _in_utc(self, clock: str, nanoseconds: int) -> int:
+        if clock == "utc":
+            return nanoseconds
+        self.assumed.add(clock)
+        return nanoseconds - self._utc_offset + (0 if clock in ("local", "no_year") else self._midnight)
+
+    def _add_interface(self, link_type: int, name: str | None) -> int:
+        if len(self._interfaces) == MAX_INTERFACES:
+            self._interfaces.clear()
+            self._write(section())
+        options = _options({_NAME: (name or "").encode("utf-8", "replace"), _RESOLUTION: b"\x09"})
+        self._write(_block(_INTERFACE, struct.pack("<HHI", link_type, 0, 0) + options))
+        return self._interfaces.setdefault((link_type, name), len(self._interfaces))
+
+    def _write(self, block: bytes) -> None:
+        self._file.write(block)
+        self.size += len(block)
+        if self._flush:
+            self._file.flush()
+
+
+def section(comment: str = "") -> bytes:
+    """The block that begins a file. To add a comment afterwards, put a new one in place of the old."""
+    options = _options({_COMMENT: comment.encode("utf-8", "replace"), _APPLICATION: b"meterwire"})
+    return _block(_SECTION, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1) + options)
+
+
+def _padded(value: bytes) -> bytes:
+    return value + bytes(-len(value) % 4)
+
+
+def _block(kind: int, body: bytes) -> bytes:
+    size = struct.pack("<I", len(body) + 12)
+    return struct.pack("<I", kind) + size + body + size
+
+
+def _options(options: dict[int, bytes]) -> bytes:
+    values = {code: value[:0xFFFC] for code, value in options.items() if value}
+    return b"".join(struct.pack("<HH", code, len(value)) + _padded(value) for code, value in values.items()) + bytes(4)
+
+
+def _dissection(span: Collected) -> tuple[str, int | None]:
+    """The dissector that Wireshark is to call, and the direction that it is given."""
+    if span.kind in ("echo", "gap"):
+        return "data", span.side
+    if span.protocol in _DISSECTORS:
+        return _DISSECTORS[span.protocol], None if span.direction is None else int(span.direction == "up")
+    return "meterwire", span.side
+
+
+def _tag(tag: int, value: bytes | int) -> bytes:
+    value = value.to_bytes(4, "big") if isinstance(value, int) else _padded(value)
+    return struct.pack(">HH", tag, len(value)) + value
+
+
+def _end(ours: bytes) -> bytes:
+    return _tag(_OURS, ours) + bytes(4)
+
+
+@functools.lru_cache(maxsize=16384)
+def _tags(dissector: str, source: str | None, destination: str | None, direction: int | None) -> bytes:
+    hosts, ports = [], []
+    for index, end in enumerate((source, destination)):
+        host, _, port = (end or "").rpartition(":")
+        try:
+            address = ipaddress.ip_address(host.strip("[]"))
+        except ValueError:
+            continue
+        hosts.append(_tag((_IPV4 if address.version == 4 else _IPV6) + index, address.packed))
+        ports.append(_tag(_PORT + index, int(port)))
+    tags = [_tag(_DISSECTOR, dissector.encode("ascii"))]
+    if hosts:
+        tags += [*hosts, _tag(_PORT_TYPE, _TCP), *ports]
+    if direction is not None:
+        tags.append(_tag(_DIRECTION, direction))
+    return b"".join(tags)
