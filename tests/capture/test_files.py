@@ -4,6 +4,7 @@ import random
 import struct
 
 import pytest
+
 from support.captures import ETHERNET, START, block, enhanced, interface, pcap, read, section, udp
 from support.frames import di, dlt645
 

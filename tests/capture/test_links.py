@@ -22,6 +22,7 @@ from scapy.layers.l2 import GRE, GRE_PPTP, LLC, SNAP, CookedLinux, CookedLinuxV2
 from scapy.layers.ppp import HDLC, PPP, PPPoE
 from scapy.layers.vxlan import VXLAN
 from scapy.packet import Raw
+
 from support.captures import ETHERNET, RAW_IP, enhanced, interface, ipv4, pcap, read, section, udp
 from support.frames import gdw3761, unit
 

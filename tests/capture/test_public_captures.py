@@ -4,6 +4,7 @@ import csv
 import io
 
 import pytest
+
 from support.captures import read
 from support.reference import shared
 

@@ -4,6 +4,7 @@ import itertools
 import random
 
 import pytest
+
 from support.captures import ACK, FIN, MASTER, RST, START, SYN, pcap, read, tcp, tcp_back
 from support.frames import dlt645, gdw3761, unit
 

@@ -1,6 +1,7 @@
 """UDP, and telling a mirror port's copies from retries."""
 
 import pytest
+
 from support.captures import MASTER, TERMINAL, ipv4, pcap, read, udp
 from support.frames import di, dlt645
 

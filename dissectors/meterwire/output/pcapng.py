@@ -50,6 +50,7 @@ class Writer:
         self._utc_offset = utc_offset * _SECOND
         self._midnight = midnight * _SECOND
         self._interfaces: dict[tuple[int, str | None], int] = {}
+        self._ports: dict[str, int] = {}
         self.size = 0
         """The bytes written so far."""
         self.assumed: set[str] = set()
@@ -72,7 +73,8 @@ class Writer:
     def chunk(self, data: bytes, nanoseconds: int, *, port: str, side: int = 0, after_pause: bool = False) -> None:
         """Bytes as one read of a serial port gave them. `after_pause`: the stream was flushed since the last ones."""
         ours = _OUR_FIELDS.pack(_CHUNK, side | _AFTER_PAUSE * after_pause, _CLOCKS.index("utc"), 6, 0, 0, 0, 0, 0, 0)
-        self.packet(UPPER_PDU, _tags("meterwire", None, None, side) + _end(ours) + data, nanoseconds, interface=port)
+        tags = _tags("meterwire", None, None, self._ports.setdefault(port, len(self._ports) + 1), side)
+        self.packet(UPPER_PDU, tags + _end(ours) + data, nanoseconds, interface=port)
 
     def span(self, span: Collected) -> None:
         """A frame, an echo, skipped bytes or a gap, as a Collector gives it."""
@@ -90,7 +92,8 @@ class Writer:
             span.wakeup,
         )
         dissector, direction = _dissection(span)
-        data = _tags(dissector, span.src, span.dst, direction) + _end(ours) + b"\xfe" * span.wakeup + span.data
+        tags = _tags(dissector, span.src, span.dst, span.serial, direction)
+        data = tags + _end(ours) + b"\xfe" * span.wakeup + span.data
         self.packet(UPPER_PDU, data, self._in_utc(_CLOCKS[clock], nanoseconds), interface=span.name)
 
     def _in_utc(self, clock: str, nanoseconds: int) -> int:
@@ -153,7 +156,7 @@ def _end(ours: bytes) -> bytes:
 
 
 @functools.lru_cache(maxsize=16384)
-def _tags(dissector: str, source: str | None, destination: str | None, direction: int | None) -> bytes:
+def _tags(dissector: str, source: str | None, destination: str | None, connection: int, direction: int | None) -> bytes:
     hosts, ports = [], []
     for index, end in enumerate((source, destination)):
         host, _, port = (end or "").rpartition(":")
@@ -166,6 +169,8 @@ def _tags(dissector: str, source: str | None, destination: str | None, direction
     tags = [_tag(_DISSECTOR, dissector.encode("ascii"))]
     if hosts:
         tags += [*hosts, _tag(_PORT_TYPE, _TCP), *ports]
+    else:  # a dissector cannot see the interface, so the ports tell it which connection this is
+        tags += [_tag(_PORT + index, (connection - 1) % 0xFFFF + 1) for index in range(2)]
     if direction is not None:
         tags.append(_tag(_DIRECTION, direction))
     return b"".join(tags)
