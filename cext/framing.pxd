@@ -31,6 +31,7 @@ cdef struct Window:
     Cursor cursor
     bint final  # no more bytes will come
     size_t need  # the least end of the cursor that could change an answer, or 0
+    uint8_t sought  # a bit for each Protocol; those with strong headers are sought always
     bint thrifty  # too many long checks have failed of late
     size_t checked  # the bytes of long checks
 
@@ -86,6 +87,10 @@ cdef struct Setting:
 
 cdef inline bint has_seen(const Knowledge* knowledge, Protocol protocol) noexcept nogil:
     return knowledge.seen >> <int>protocol & 1
+
+
+cdef inline bint is_sought(const Window* window, Protocol protocol) noexcept nogil:
+    return window.sought >> <int>protocol & 1
 
 
 cdef inline const uint8_t* look(Window* window, size_t size) noexcept nogil:

@@ -14,7 +14,7 @@ from libc.stdint cimport uint32_t
 
 from meterwire._native.checksums cimport Checksum, crc_x25, frame_checksum
 from meterwire._native.cursor cimport cursor_peek, little_endian
-from meterwire._native.framing cimport END, START, WAKEUP, accept, charge, has_seen, look, look_to_check
+from meterwire._native.framing cimport END, START, WAKEUP, accept, charge, has_seen, is_sought, look, look_to_check
 from meterwire._native.span cimport CJT188, CSG, DLT645, DLT698, DOWN, GDW3761, GDW3762, MODBUS, UP, Direction, Protocol
 
 
@@ -23,6 +23,7 @@ cdef enum:
     LEAST_CSG = 18
     MOST_USER_DATA = 16383
     MOST_GDW3762 = 4096
+    FORWARD = 0x10  # the AFN of 376.1 that carries frames
     LINGER = 256  # how far behind its promised end a faulty frame's true end, or its proof, may come
 
 
@@ -107,8 +108,8 @@ cdef inline bint is_dlt645_control(uint8_t control) noexcept nogil:
 
 
 cdef inline void promise_dlt645(Window* window, Promises* promises) noexcept nogil:
-    cdef const uint8_t* data = look(window, 10)
-    if data != NULL and data[7] == START:
+    cdef const uint8_t* data = look(window, 8)
+    if data != NULL and data[7] == START and look(window, 10) != NULL:
         promise(promises, DLT645, data[9] + 12, 10, 8, is_dlt645_control(data[8]) and is_address(data + 1, 6))
 
 
@@ -143,8 +144,9 @@ cdef inline void gather(Window* window, Promises* promises) noexcept nogil:
     cdef bint strong = promise_doubled(window, promises)
     strong |= promise_dlt698(window, promises)
     promise_dlt645(window, promises)
-    if not strong:
+    if not strong and is_sought(window, GDW3762):
         promise_gdw3762(window, promises)
+    if not strong and is_sought(window, CJT188):
         promise_cjt188(window, promises)
 
 
@@ -207,6 +209,14 @@ cdef bint suspect_lengths(Window* window, Suspect* suspect) noexcept nogil:
     return False
 
 
+cdef inline bint is_firm(Window* window, const Promise* made, const Knowledge* knowledge) noexcept nogil:
+    if made.protocol in (GDW3762, CJT188):
+        return has_seen(knowledge, made.protocol)
+    if made.protocol == GDW3761 and has_seen(knowledge, GDW3761) and not has_seen(knowledge, CSG):
+        return is_gdw3761_length(look(window, made.header) + 1)
+    return made.firm
+
+
 cdef bint suspect_68(Window* window, const Knowledge* knowledge, Suspect* suspect) noexcept nogil:
     cdef Promises promises
     cdef const Promise* made
@@ -216,7 +226,7 @@ cdef bint suspect_68(Window* window, const Knowledge* knowledge, Suspect* suspec
     gather(window, &promises)
     for i in range(promises.count):
         made = &promises.each[i]
-        firm = made.firm or (made.protocol in (GDW3762, CJT188) and has_seen(knowledge, made.protocol))
+        firm = is_firm(window, made, knowledge)
         rank = 2 * ends_at(window, made.size) + firm
         if rank > best_rank:
             best, best_rank = made, rank
@@ -232,10 +242,7 @@ cdef bint fills_field(const Suspect* suspect, const uint8_t* outer, size_t offse
     if end + 2 > suspect.length or start < suspect.header:
         return False
     if suspect.protocol == GDW3761:
-        # AFN 10 F1: the content follows its length, behind the port and, going down, three more bytes.
-        if start != (21 if suspect.direction == UP else 24) or outer[12] != 0x10 or little_endian(outer + 16, 2) != 1:
-            return False
-        return little_endian(outer + start - 2, 2) == end - start
+        return start >= LEAST_GDW3761 and outer[12] == FORWARD and little_endian(outer + start - 2, 2) == end - start
     if suspect.protocol in (GDW3762, DLT698, CSG) and inner.protocol in (DLT645, DLT698):
         return outer[start - 1] == end - start or little_endian(outer + start - 2, 2) == end - start
     return False

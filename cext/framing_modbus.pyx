@@ -13,7 +13,7 @@ from libc.string cimport memcmp, memcpy, memset
 from meterwire._native.checksums cimport crc_modbus
 from meterwire._native.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek
 from meterwire._native.framing cimport (
-    MBAP_SIZE, PIPELINE, START, Request, accept, charge, has_seen, look, look_to_check,
+    MBAP_SIZE, PIPELINE, START, Request, accept, charge, has_seen, is_sought, look, look_to_check,
 )
 from meterwire._native.framing68 cimport sound_68
 from meterwire._native.modbus_forms cimport Form, form_of, has_asked_size, is_function, is_mirrored
@@ -271,6 +271,8 @@ cdef bint sound_mbap(Window* window, const Setting* setting, bint any_function, 
 
 
 cdef bint sound_modbus(Window* window, const Setting* setting, Found* found) noexcept nogil:
+    if not is_sought(window, MODBUS):
+        return False
     if not dialogue_of(setting).mbap:
         return sound_rtu(window, setting, found) or sound_mbap(window, setting, False, found)
     if sound_mbap(window, setting, False, found) or (not window.need and sound_rtu(window, setting, found)):
@@ -314,8 +316,10 @@ cdef bint suspect_pasted(Window* window, const Setting* setting, Suspect* suspec
     cdef const uint8_t* data = look(window, 5) if setting.pasted else NULL
     if data == NULL or not 1 <= data[0] <= 247 or data[1] & 0x7F not in (0x03, 0x04, 0x05, 0x06, 0x10):
         return False
-    cdef Reading[2] readings = [read_as(window, DOWN), read_reply(window, setting, NULL)]
+    cdef Reading readings[2]
     cdef int i
+    readings[0] = read_as(window, DOWN)
+    readings[1] = read_reply(window, setting, NULL)
     for i in range(2):
         if readings[i].form.usual and ends_input(window, readings[i].form.size + CRC_SIZE):
             return suspect_reading(window, readings[i], readings[i].form.size + CRC_SIZE, suspect)
@@ -346,7 +350,8 @@ cdef void note_modbus(Dialogue* dialogue, int side, const uint8_t* frame, const 
     cdef size_t transaction = big_endian(frame, 2) if found.mbap else 0
     cdef Cursor message = cursor_over(frame + skip, found.size - skip)
     cdef int index = open_request(dialogue, found.mbap, transaction, message.data)
-    if index >= 0:
+    # A faulty reply can be held until the other side has asked again, and must not end that new request.
+    if index >= 0 and (found.fault == SOUND or dialogue.requests[index].side == side):
         dialogue.requests[index].awaits = False
     if found.fault != SOUND:
         return

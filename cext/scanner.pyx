@@ -218,10 +218,11 @@ cdef class Scanner:
         if listener not in (0, 1):
             raise ValueError("the listener is end 0 or end 1")
         cdef Stream stream = Stream.__new__(Stream)
-        cdef Endpoint[2] endpoints
+        cdef Endpoint endpoints[2]
         memset(endpoints, 0, sizeof(endpoints))
         if ends is not None:
-            endpoints = [endpoint(ends[0]), endpoint(ends[1])]
+            endpoints[0] = endpoint(ends[0])
+            endpoints[1] = endpoint(ends[1])
         stream.scanner = self
         stream.connection = self.open(MEANT if meant else WILD)
         stream.serial = stream.connection.serial

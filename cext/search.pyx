@@ -103,9 +103,15 @@ cdef inline Setting setting_of(const Walk* walk) noexcept nogil:
 
 
 cdef inline Window window_of(const Walk* walk) noexcept nogil:
-    cdef bint thrifty = walk.search.paid > walk.search.at + CREDIT
-    cdef Window window = Window(cursor=walk.bytes, final=walk.final, need=0, thrifty=thrifty, checked=0)
-    window.cursor.at = walk.search.at
+    cdef const Search* search = walk.search
+    cdef Window window
+    window.cursor = walk.bytes
+    window.cursor.at = search.at
+    window.final = walk.final
+    window.need = window.checked = 0
+    window.thrifty = search.paid > search.at + CREDIT
+    # Weak headers wait for bytes so readily that they would hold up every frame with a bad checksum.
+    window.sought = walk.knowledge.seen if is_inside(search) and search.suspect.whole else 0xFF
     return window
 
 
@@ -291,11 +297,17 @@ cdef inline Step step(Walk* walk) noexcept nogil:
 cdef bint next_frame(
     Search* search, const Knowledge* knowledge, int side, Cursor bytes, bint final, Found* found
 ) noexcept nogil:
-    cdef Walk walk = Walk(search=search, knowledge=knowledge, side=side, bytes=bytes, final=final, found=found)
+    cdef Walk walk
     cdef Step result = GO_ON
     if <int64_t>bytes.end < search.need and not final:
         return False
     search.need = 0
+    walk.search = search
+    walk.knowledge = knowledge
+    walk.side = side
+    walk.bytes = bytes
+    walk.final = final
+    walk.found = found
     while result == GO_ON:
         result = step(&walk)
     if result == WAIT and final:
