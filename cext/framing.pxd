@@ -33,6 +33,7 @@ cdef struct Window:
     size_t need  # the least end of the cursor that could change an answer, or 0
     uint8_t sought  # a bit for each Protocol; those with strong headers are sought always
     bint thrifty  # too many long checks have failed of late
+    bint nearly  # a firm header had its end byte, so that at most the checksum was wrong
     size_t checked  # the bytes of long checks
 
 
@@ -104,7 +105,9 @@ cdef inline const uint8_t* look(Window* window, size_t size) noexcept nogil:
 
 cdef inline const uint8_t* look_to_check(Window* window, size_t size) noexcept nogil:
     """As look, for bytes whose checksum is wanted. NULL also where that cannot be afforded."""
-    return NULL if window.thrifty and size > CHEAP_CHECK else look(window, size)
+    if window.thrifty and size > CHEAP_CHECK:
+        return NULL
+    return look(window, size)
 
 
 cdef inline void charge(Window* window, size_t size) noexcept nogil:

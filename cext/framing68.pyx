@@ -160,6 +160,7 @@ cdef inline bint is_kept(Window* window, const Promise* made) noexcept nogil:
     if data == NULL or data[made.size - 1] != END:
         return False
     charge(window, made.size)
+    window.nearly |= made.firm
     cdef Checksum checksum = frame_checksum(made.protocol, data, made.size)
     return checksum.given == checksum.computed
 

@@ -94,7 +94,11 @@ cdef inline bint answers(Window* window, const Request* request, Form reply) noe
 
 
 cdef inline Reading read_as(Window* window, Direction direction) noexcept nogil:
-    return Reading(direction=direction, form=form_of(window, direction), awaited=False)
+    cdef Reading reading
+    reading.direction = direction
+    reading.form = form_of(window, direction)
+    reading.awaited = False
+    return reading
 
 
 cdef inline bint has_crc(Window* window, Form form) noexcept nogil:

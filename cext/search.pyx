@@ -109,6 +109,7 @@ cdef inline Window window_of(const Walk* walk) noexcept nogil:
     window.cursor.at = search.at
     window.final = walk.final
     window.need = window.checked = 0
+    window.nearly = False
     window.thrifty = search.paid > search.at + CREDIT
     # Weak headers wait for bytes so readily that they would hold up every frame with a bad checksum.
     window.sought = walk.knowledge.seen if is_inside(search) and search.suspect.whole else 0xFF
@@ -123,9 +124,10 @@ cdef inline bint sound_frame(Window* window, const Setting* setting, Found* foun
     if window.cursor.data[window.cursor.at] != START:
         return sound_modbus(window, setting, found)
     cdef bint sound = sound_68(window, found)
+    cdef bint had_modbus = has_seen(setting.knowledge, MODBUS)
     if not sound and not window.need:
-        return sound_modbus(window, setting, found)
-    if has_seen(setting.knowledge, MODBUS):
+        return (had_modbus or not window.nearly) and sound_modbus(window, setting, found)
+    if had_modbus:
         if sound:
             shorter.cursor.end = shorter.cursor.at + found.size - 1
             shorter.final = False
