@@ -45,6 +45,12 @@ def test_an_encoding_that_cannot_be_told_is_refused(load, encoding):
     assert "save it as UTF-8" in refusal(load, ENTRY.replace("主板温度", "x").encode(encoding))
 
 
+def test_chinese_that_is_also_valid_utf_8_is_not_misread(load):
+    content = entry('name = "状态"; format = "NN"').encode("gbk")
+    assert "could be UTF-8 or GB 2312" in refusal(load, content)
+    assert load(entry('name = "R"; format = "NN"; unit = "μΩ"')).families[0].up[0].name.unit == "μΩ"
+
+
 @pytest.mark.parametrize(
     ("text", "pattern"),
     [("04a00101", "04 A0 01 01"), ("04 A0 01 01", "04 A0 01 01"), ("0x04A00101", "04 A0 01 01"), ("E010H", "E0 10")],
@@ -115,7 +121,7 @@ def test_braces_in_a_name_stay_text(load):
         ('name = "X"; format = "binary"', "needs a size of 1 to 7"),
         ('name = "X"; format = "NN"; signed = "yes"', "signed must be true or false, not 'yes'"),
         ('name = "X"; format = "hhmm"; unit = "h"', "only a number can have unit"),
-        ('name = "X\\u001b[2J"; format = "NN"', "name has a control character"),
+        ('name = "X\\u001b[2J"; format = "NN"', "name has a control or invisible character"),
         ('name = "X"; key = "Big"; format = "NN"', "'Big' cannot be a key"),
         ('name = "Device"; format = "NN"', "the key device is reserved"),
         ('name = "X"; key = "voltage_a"; format = "NN"; unit = "kV"', "voltage_a is of the kind number (V)"),
@@ -194,5 +200,5 @@ def test_a_faulty_python_profile(load, content, cause):
 
 
 def test_a_python_profile_saved_by_notepad(load):
-    profile = load(function("Item('State', '状态', up=())").replace("\n", "\r\n").encode("gbk"), "省公司.PY")
-    assert (profile.name, profile.functions[0x0C][241].zh) == ("省公司", "状态")
+    profile = load(function("Item('State', '配变状态', up=())").replace("\n", "\r\n").encode("gbk"), "省公司.PY")
+    assert (profile.name, profile.functions[0x0C][241].zh) == ("省公司", "配变状态")

@@ -55,7 +55,7 @@ class Entry:
         """One line, with its spaces made plain; empty where the key is absent."""
         text = " ".join(self.get(key, "").split())
         if not text.isprintable():
-            raise MeterwireError(f"{key} has a control character", f"{key} 含有控制字符")
+            raise MeterwireError(f"{key} has a control or invisible character", f"{key} 含有控制字符或不可见字符")
         return text
 
     def required(self, key: str) -> str:

@@ -1,6 +1,7 @@
 """Opens a profile, in the encodings that editors save."""
 
 import codecs
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,6 +21,8 @@ _MARKS = {
 }
 # GB 2312 is what Chinese Windows saves as "ANSI". Its supersets would also take a Western "°C" for a Chinese character.
 _UNMARKED = ["utf-8", "gb2312"]
+# Some Chinese words in GB 2312 are also valid UTF-8, where they fall among the letters of other alphabets.
+_LIKE_MISREAD_CHINESE = re.compile("(?![Ωμ])[\u0100-\u07ff]")
 
 
 def read_profile(source: str | Path, built_in: Sequence[str]) -> Profile:
@@ -47,11 +50,22 @@ def _read(path: Path, built_in: Sequence[str]) -> bytes:
 
 def _decode(data: bytes) -> str:
     marked = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)]
-    for encoding in marked[:1] or _UNMARKED:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise MeterwireError("it is not text in a known encoding: save it as UTF-8", "无法识别其文本编码：请另存为 UTF-8")
+    readings = [text for encoding in marked[:1] or _UNMARKED if (text := _text(data, encoding)) is not None]
+    if not readings:
+        raise MeterwireError(
+            "it is not text in a known encoding: save it as UTF-8", "无法识别其文本编码：请另存为 UTF-8"
+        )
+    if len(readings) > 1 and _LIKE_MISREAD_CHINESE.search(readings[0]):
+        raise MeterwireError(
+            "it could be UTF-8 or GB 2312: save it as UTF-8 with a byte-order mark",
+            "无法判断其编码是 UTF-8 还是 GB 2312：请另存为带 BOM 的 UTF-8",
+        )
+    return readings[0]
+
+
+def _text(data: bytes, encoding: str) -> str | None:
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+    return None if "\0" in text else text
