@@ -11,6 +11,7 @@ from typing import NamedTuple
 from meterwire import layout as lay
 from meterwire.layout.walk import branches, nodes
 from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.dlt645.commands import COMMANDS
 from meterwire.protocols.gdw3761 import function_id
 from meterwire.protocols.gdw3761.frame import AFNS, EDITIONS
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007, EVENTS
@@ -21,6 +22,8 @@ _MOST_TRIES = 40
 """For one layout: some branches cannot be reached with some identifiers."""
 _PART = 200
 """The most data in one 645 reply."""
+_SHARED_CODE = 0x03
+"""Of 645: "repeat" in 1997, and "authenticate" in 2007, where the fourth byte of its data is 07."""
 _TIME_PARTS = {
     "YY": (0, 99),
     "MM": (1, 12),
@@ -364,10 +367,8 @@ class _Maker:
                         yield from self.function(0x0E, 1, carrier, "up", edition, f"ERC{code}", **options)
 
     def dlt645(self):
-        from meterwire.protocols.dlt645.commands import COMMANDS
-
-        for code, entry in COMMANDS.items():
-            for command in [entry] if hasattr(entry, "down") else entry:
+        for code, commands in COMMANDS.items():
+            for command in commands:
                 yield from self.command(code, command)
 
     def command(self, code, command):
@@ -390,9 +391,9 @@ class _Maker:
         sides = [node.side for _, node in nodes(body) if isinstance(node, lay.Delegate) and node.side]
         families = list(self.definitions.families(command.table))
         families = [family for family in families if all(getattr(family, name) is not None for name in sides)]
-        secure = command.table is DLT645_2007 and code == 0x03
+        secure = command.table is DLT645_2007 and code == _SHARED_CODE
         families = [family for family in families if family.pattern.startswith("07") == secure]
-        whole = secure or (command.reads and side == "up")
+        whole = secure or (command.reads and side == "up" and code != _SHARED_CODE)
         if not whole:
             own = [family for family in families if family.down] if "down" in sides else []
             families = own + rng.sample(families, min(4, len(families)))
@@ -410,6 +411,8 @@ class _Maker:
         head = b"" if identifier is None else identifier.to_bytes(command.table.digits // 2, "little")
         for rng, data in self.data(label, body, inner, identifier=identifier or 0):
             device = f"{rng.randrange(10**12):012}"
+            if control & 0x1F == _SHARED_CODE and command.table is DLT645_1997 and data[1:2] == b"\x07":
+                continue
             if command.follows and control & 0xC0 == 0x80 and len(data) > 1:
                 parts = _parts(control - 1, head, data, min(_PART, len(data) // 2), device, command.table)
             elif command.reads and control & 0xC0 == 0x80 and len(data) > _PART:
@@ -422,11 +425,11 @@ class _Maker:
 
 
 def _parts(control, head, data, size, device, table):
-    """A read reply and its follow-ups, whose function code is the next."""
+    """A read reply and its follow-ups, whose function code is 02 or 12."""
     pieces = [data[at : at + size] for at in range(0, len(data), size)]
     return tuple(
         frames.dlt645(
-            control + bool(number) | (0x20 if number < len(pieces) - 1 else 0),
+            (control & 0xF0 | 2 if number else control) | (0x20 if number < len(pieces) - 1 else 0),
             head + piece + (bytes([number]) if number and table is not DLT645_1997 else b""),
             device=device,
         )
