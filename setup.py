@@ -43,6 +43,7 @@ setup(
         build_dir=str(GENERATED),
         include_path=[str(GENERATED)],
         compiler_directives=DIRECTIVES,
+        cache=os.environ.get("CYTHON_CACHE_DIR", False),
         quiet=True,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -136,3 +136,10 @@ class Given(NamedTuple):
 
 
 Format = Int | Bcd | Float | Time | Address | Text | Bytes | Embedded | Bitmap | Selector | Given
+
+
+def scale_parts(scale: str) -> tuple[int, int]:
+    """An integer and a number of decimals: "0.25" gives (25, 2)."""
+    digits, _, exponent = scale.lower().partition("e")
+    whole, _, fraction = digits.partition(".")
+    return int(whole + fraction), len(fraction) - int(exponent or 0)

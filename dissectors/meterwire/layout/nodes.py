@@ -138,7 +138,8 @@ class Editions(NamedTuple):
 class FirstFit(NamedTuple):
     """The first body that fits and ends at the region's end; else the first that fits; else the first.
 
-    Without `exact`, where a body ends does not matter: that is for optional parts told by a constant.
+    A body fits if nothing in it misfits or is an unknown item. Without `exact`, where a body ends does not matter:
+    that is for optional parts told by a constant.
     """
 
     bodies: Sequence[Body]

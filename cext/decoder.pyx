@@ -1,0 +1,267 @@
+"""Turns the scanner's spans into records, and hands on those that the filters admit."""
+
+from cpython.object cimport PyObject
+from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport strlen
+
+from meterwire._native.buffer cimport Buffer, buffer_add, buffer_free
+from meterwire._native.checksums cimport Checksum, frame_checksum
+from meterwire._native.cursor cimport little_endian
+from meterwire._native.embedded cimport Found, find_frame
+from meterwire._native.index cimport Index, Tables
+from meterwire._native.names cimport PROTOCOL_COUNT
+from meterwire._native.peers cimport MOST_PEERS, Peer, Peers, forget_peers
+from meterwire._native.reader cimport Reader
+from meterwire._native.record cimport (
+    CHECKSUM_DIFFERS,
+    CRC_DIFFERS,
+    EMBEDDED,
+    END_DIFFERS,
+    FRAME_CUT,
+    FRAME_TOO_LONG,
+    LENGTH_REPEATED_WRONGLY,
+    Consumer,
+    Item,
+    Record,
+    Value,
+    add_problem,
+    item_count,
+    items_of,
+    text_of,
+    values_of,
+)
+from meterwire._native.selection cimport Selection
+from meterwire._native.span cimport (
+    BAD_END,
+    DLT645,
+    ECHO,
+    FRAME,
+    GDW3761,
+    LENGTHS_DIFFER,
+    SOUND,
+    TOO_LONG,
+    TRUNCATED,
+    UP,
+    Connection,
+    Endpoint,
+    Protocol,
+    Sink,
+    Span,
+)
+
+from importlib import import_module
+
+from meterwire._words import Words
+
+cdef enum:
+    MOST_NESTING = 4  # frames inside frames
+    FORWARDING = 0x10  # the one AFN whose frames carry others
+
+cdef dict READERS = {GDW3761: ("gdw3761", "Gdw3761Reader"), DLT645: ("dlt645", "Dlt645Reader")}
+cdef tuple OTHER_READER = ("reader", "Reader")
+
+
+cdef class Decoder(Sink):
+    cdef readonly uint64_t frames
+    cdef readonly uint64_t admitted
+    cdef public uint64_t most  # no frame is admitted after so many; 0 for no limit
+    cdef Consumer consumer
+    cdef Tables tables
+    cdef Selection selection
+    cdef object notify
+    cdef list kept_readers
+    cdef PyObject* readers[PROTOCOL_COUNT]
+    cdef Index* index
+    cdef Record record
+    cdef Buffer spares  # of Record*, for carried frames
+    cdef size_t spares_used
+
+    def __cinit__(self, Consumer consumer not None, Tables tables not None, Selection selection=None, notify=None):
+        self.consumer, self.tables, self.notify, self.kept_readers = consumer, tables, notify, []
+        self.selection = Selection() if selection is None else selection
+        consumer.tables.append(tables)
+        self.index = <Index*>calloc(1, sizeof(Index))
+        if self.index == NULL:
+            raise MemoryError
+        self.index.tables = <PyObject*>tables
+
+    def __dealloc__(self):
+        cdef size_t i
+        for i in range(self.spares.size // sizeof(Record*)):
+            free_tapes((<Record**>self.spares.data)[i])
+            free((<Record**>self.spares.data)[i])
+        buffer_free(&self.spares)
+        free_tapes(&self.record)
+        free(self.index)
+
+    cdef int take(self, const Span* span) except -1 nogil:
+        cdef Record* record = &self.record
+        cdef Peers** peers = <Peers**>&span.connection.context
+        begin_record(record, span)
+        if span.kind == FRAME or span.kind == ECHO:
+            (<Reader>self.reader(span.protocol)).identify(record)
+        set_link(record)
+        if span.kind == FRAME:
+            self.frames += 1
+            record.n = self.frames
+            if span.protocol == GDW3761 and record.function != FORWARDING and not self.selection.has_device(record):
+                return 0
+            self.spares_used = 0
+            self.read(record, peers, 0)
+        if not self.selection.admits(record) or 0 < self.most <= self.admitted:
+            return 0
+        self.admitted += span.kind == FRAME
+        return self.consumer.take(record)
+
+    cdef int closed(self, Connection* connection) except -1 nogil:
+        forget_peers(<Peers**>&connection.context)
+        return self.consumer.closed(connection)
+
+    cdef inline PyObject* reader(self, Protocol protocol) except NULL nogil:
+        if self.readers[<int>protocol] == NULL:
+            self.make_reader(protocol)
+        return self.readers[<int>protocol]
+
+    cdef int make_reader(self, Protocol protocol) except -1 with gil:
+        """Only when a frame needs it, since it loads that protocol's definitions."""
+        module, name = READERS.get(protocol, OTHER_READER)
+        cdef Reader reader = getattr(import_module(f"meterwire._native.{module}"), name)()
+        reader.index = self.index
+        self.kept_readers.append(reader)
+        self.readers[<int>protocol] = <PyObject*>reader
+        return 0
+
+    cdef int read(self, Record* record, Peers** peers, int depth) except -1 nogil:
+        cdef Peer* peer = NULL
+        if peers[0] != NULL and peers[0].count >= MOST_PEERS:
+            self.forget(peers)
+        if record.span.fault != SOUND:
+            note_fault(record)
+        (<Reader>self.readers[<int>record.span.protocol]).read(record, peers, &peer)
+        if record.embeds and peer != NULL and depth < MOST_NESTING:
+            self.read_carried(record, peer, depth + 1)
+        return 0
+
+    cdef int forget(self, Peers** peers) except -1 with gil:
+        forget_peers(peers)
+        if self.notify is not None:
+            self.notify(Words(
+                f"frame {self.frames}: a connection has over {MOST_PEERS:,} devices; its open requests are forgotten",
+                f"一条连接上的设备超过 {MOST_PEERS:,} 个：自第 {self.frames} 帧起，此前未应答的请求不再配对",
+            ))
+        return 0
+
+    cdef int read_carried(self, Record* record, Peer* peer, int depth) except -1 nogil:
+        cdef Record** tail = &record.carried
+        cdef Peers* doubtful = NULL  # what a faulty frame carries must not enter the context
+        cdef Peers** peers = &peer.behind if record.span.fault == SOUND else &doubtful
+        cdef const Value* value
+        cdef const Item* item
+        cdef Found found
+        cdef size_t number, i, at
+        for number in range(item_count(record)):
+            item = items_of(record) + number
+            for i in range(item.first, item.end):
+                value = values_of(&record.values) + i
+                at = 0
+                while value.kind == EMBEDDED and next_frame(record, value, at, &found):
+                    tail[0] = self.spare_record()
+                    begin_carried(tail[0], record, <uint32_t>number, text_of(record, value) + at, &found)
+                    (<Reader>self.reader(found.protocol)).identify(tail[0])
+                    self.read(tail[0], peers, depth)
+                    tail = &tail[0].next
+                    at += found.offset + found.size
+        forget_peers(&doubtful)
+        return 0
+
+    cdef Record* spare_record(self) except NULL nogil:
+        cdef Record* record
+        if self.spares_used == self.spares.size // sizeof(Record*):
+            record = <Record*>calloc(1, sizeof(Record))
+            if record == NULL:
+                with gil:
+                    raise MemoryError
+            buffer_add(&self.spares, &record, sizeof(Record*))
+        self.spares_used += 1
+        return (<Record**>self.spares.data)[self.spares_used - 1]
+
+
+cdef inline void begin_record(Record* record, const Span* span) noexcept nogil:
+    record.span = span[0]
+    record.n = record.request = record.request_time = 0
+    record.device_size = record.edition = 0
+    record.function = -1
+    record.asks = record.embeds = False
+    record.plain, record.plain_size = span.data, span.size
+    record.header.size = record.values.size = record.items.size = 0
+    record.problems.size = record.text.size = record.scratch.size = 0
+    record.carried = record.next = NULL
+
+
+cdef inline bint next_frame(const Record* record, const Value* value, size_t at, Found* found) noexcept nogil:
+    return at < value.size and find_frame(text_of(record, value) + at, value.size - at, record.span.direction, found)
+
+
+cdef void begin_carried(
+    Record* record, const Record* carrier, uint32_t item, const unsigned char* data, const Found* found
+) noexcept nogil:
+    cdef Span span = carrier.span
+    span.protocol, span.direction, span.fault, span.mbap = found.protocol, found.direction, found.fault, found.mbap
+    span.data, span.size, span.length, span.wakeup = data + found.offset, found.size, found.length, found.wakeup
+    begin_record(record, &span)
+    record.n, record.carrier = carrier.n, item
+    record.link, record.link_size = carrier.link, carrier.link_size
+    if carrier.span.protocol == GDW3761:
+        record.link, record.link_size = carrier.device, carrier.device_size
+
+
+cdef void set_link(Record* record) noexcept nogil:
+    """What stays the same after a reconnection: a port's name, the end that listens, or else a host.
+
+    A terminal that dials in gets a new IP address each time, so it is its own link.
+    """
+    cdef const Connection* connection = record.span.connection
+    cdef int side = record.span.side if record.span.direction == UP else 1 - record.span.side
+    cdef const Endpoint* end = &connection.ends[side]
+    record.link, record.link_size = NULL, 0
+    if connection.name != NULL:
+        record.link, record.link_size = connection.name, strlen(connection.name)
+    elif not end.length or not record.span.direction:
+        pass
+    elif side == connection.listener:
+        record.link, record.link_size = end.text, end.length
+    elif record.span.protocol == GDW3761 and record.device_size:
+        record.link, record.link_size = record.device, record.device_size
+    else:
+        record.link, record.link_size = end.text, end.host_length
+
+
+cdef int note_fault(Record* record) except -1 nogil:
+    cdef const Span* span = &record.span
+    cdef Checksum checksum
+    if span.fault == TRUNCATED or span.fault == TOO_LONG:
+        add_problem(record, FRAME_CUT if span.fault == TRUNCATED else FRAME_TOO_LONG, NULL, 0, span.size, span.length)
+        return 0
+    if span.fault == LENGTHS_DIFFER:
+        add_problem(
+            record, LENGTH_REPEATED_WRONGLY, NULL, 1, little_endian(span.data + 1, 2), little_endian(span.data + 3, 2)
+        )
+    checksum = frame_checksum(span.protocol, span.data, span.size)
+    if checksum.given != checksum.computed:
+        add_problem(
+            record, CHECKSUM_DIFFERS if checksum.size == 1 else CRC_DIFFERS, NULL, checksum.offset, checksum.given,
+            checksum.computed
+        )
+    if span.fault == BAD_END:
+        add_problem(record, END_DIFFERS, NULL, span.size - 1, span.data[span.size - 1], 0)
+    return 0
+
+
+cdef void free_tapes(Record* record) noexcept nogil:
+    buffer_free(&record.header)
+    buffer_free(&record.values)
+    buffer_free(&record.items)
+    buffer_free(&record.problems)
+    buffer_free(&record.text)
+    buffer_free(&record.scratch)

@@ -1,0 +1,290 @@
+"""Records as Python objects. One holds a copy of the tapes, and makes each attribute when it is asked for."""
+
+cimport cython
+from libc.stdint cimport uint8_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+from meterwire._native.buffer cimport Buffer, buffer_free
+from meterwire._native.jsonlines cimport add_json
+from meterwire._native.labels cimport ENGLISH
+from meterwire._native.names cimport direction_name, kind_name, protocol_name
+from meterwire._native.objects cimport caveats_of, fields_of, name_of, point_of, problem_text
+from meterwire._native.problems cimport problem_code
+from meterwire._native.record cimport (
+    Consumer,
+    Item as DecodedItem,
+    Problem as DecodedProblem,
+    item_count,
+    items_of,
+    problem_count,
+    problems_of,
+    value_count,
+    values_of,
+)
+from meterwire._native.span cimport (
+    ELAPSED,
+    FRAME,
+    GDW3761,
+    LINE,
+    NO_CLOCK,
+    NO_YEAR,
+    OFFSET,
+    PACKET,
+    TIME_OF_DAY,
+    Connection,
+)
+from meterwire._native.spell cimport TIME_ROOM, put_time
+
+from meterwire._records import Item, Problem
+
+
+cdef class Gatherer(Consumer):
+    """Keeps each record until the caller takes it."""
+
+    cdef list records
+
+    def __cinit__(self):
+        self.records = []
+
+    def take_all(self):
+        records, self.records = self.records, []
+        return records
+
+    cdef int take(self, const Decoded* record) except -1 nogil:
+        return self.add(record)
+
+    cdef int add(self, const Decoded* record) except -1 with gil:
+        self.records.append(copy_of(record, self.tables))
+        return 0
+
+
+cdef inline void* carry(uint8_t** room, const void* data, size_t size) noexcept:
+    cdef uint8_t* copy = room[0]
+    if size:
+        memcpy(copy, data, size)
+    room[0] += size
+    return copy
+
+
+cdef inline void carry_tape(uint8_t** room, Buffer* tape) noexcept:
+    tape.data, tape.capacity = <uint8_t*>carry(room, tape.data, tape.size), 0
+
+
+cdef Record copy_of(const Decoded* decoded, list tables):
+    cdef size_t plain_size = decoded.plain_size if decoded.plain != decoded.span.data else 0
+    cdef size_t tapes = decoded.header.size + decoded.values.size + decoded.items.size + decoded.problems.size
+    cdef size_t bytes_size = decoded.text.size + decoded.span.size + plain_size + decoded.link_size
+    cdef Record record = Frame.__new__(Frame) if decoded.span.kind == FRAME else Record.__new__(Record)
+    cdef uint8_t* room = <uint8_t*>malloc(sizeof(Decoded) + sizeof(Connection) + tapes + bytes_size)
+    cdef const Decoded* carried = decoded.carried
+    if room == NULL:
+        raise MemoryError
+    # The structs come first, each a multiple of eight bytes, so that they are aligned.
+    cdef Decoded* copy = <Decoded*>carry(&room, decoded, sizeof(Decoded))
+    record.decoded, record.tables = copy, tables
+    copy.span.connection = <Connection*>carry(&room, decoded.span.connection, sizeof(Connection))
+    copy.span.connection.name = NULL
+    carry_tape(&room, &copy.header)
+    carry_tape(&room, &copy.values)
+    carry_tape(&room, &copy.items)
+    carry_tape(&room, &copy.problems)
+    carry_tape(&room, &copy.text)
+    copy.plain = copy.span.data = <uint8_t*>carry(&room, decoded.span.data, decoded.span.size)
+    if plain_size:
+        copy.plain = <uint8_t*>carry(&room, decoded.plain, plain_size)
+    if decoded.link != NULL:
+        copy.link = <char*>carry(&room, decoded.link, decoded.link_size)
+    copy.carried = copy.next = NULL
+    if carried != NULL:
+        copy_carried(<Frame>record, carried)
+    return record
+
+
+cdef int copy_carried(Frame carrier, const Decoded* carried) except -1:
+    cdef Decoded** tail = &carrier.decoded.carried
+    cdef Record frame
+    carrier.carried = []
+    while carried != NULL:
+        frame = copy_of(carried, carrier.tables)
+        carrier.carried.append(frame)
+        tail[0] = frame.decoded
+        tail, carried = &frame.decoded.next, carried.next
+    return 0
+
+
+cdef inline str text_or_none(const char* text):
+    return None if text == NULL else text.decode()
+
+
+@cython.no_gc
+cdef class Record:
+    """Bytes between frames, bytes that the capture lacks, or an echo. Its attributes are the keys of its JSON."""
+
+    def __init__(self):
+        raise TypeError("records come from meterwire.read, meterwire.decode and meterwire.Scanner")
+
+    def __dealloc__(self):
+        free(self.decoded)
+
+    def __repr__(self):
+        return f"<Record {self.type}, {self.length} bytes>"
+
+    def __eq__(self, other):
+        return self.to_json() == other.to_json() if isinstance(other, Record) else NotImplemented
+
+    def __hash__(self):
+        return hash(self.to_json())
+
+    def to_json(self):
+        """The line that `meterwire decode -f json` writes."""
+        cdef Buffer out = Buffer(NULL, 0, 0)
+        try:
+            add_json(&out, self.decoded)
+            return out.data[:out.size].decode(errors="replace")
+        finally:
+            buffer_free(&out)
+
+    def to_dict(self):
+        """That line as a dict, its decimals as Decimal."""
+        import json
+        from decimal import Decimal
+
+        return json.loads(self.to_json(), parse_float=Decimal)
+
+    @property
+    def type(self):
+        return kind_name(self.decoded.span.kind).decode()
+
+    @property
+    def _time_text(self):
+        cdef char text[TIME_ROOM]
+        if self.decoded.span.position.clock == NO_CLOCK:
+            return None
+        return text[:put_time(text, &self.decoded.span.position) - text].decode()
+
+    @property
+    def time(self):
+        import datetime
+
+        cdef uint8_t clock = self.decoded.span.position.clock
+        if clock == NO_CLOCK or clock == ELAPSED:
+            return None
+        if clock == NO_YEAR:
+            return self._time_text
+        return (datetime.time if clock == TIME_OF_DAY else datetime.datetime).fromisoformat(self._time_text)
+
+    @property
+    def elapsed(self):
+        from decimal import Decimal
+
+        return Decimal(self._time_text) if self.decoded.span.position.clock == ELAPSED else None
+
+    @property
+    def packet(self):
+        return self.decoded.span.position.number if self.decoded.span.position.place == PACKET else None
+
+    @property
+    def line(self):
+        return self.decoded.span.position.number if self.decoded.span.position.place == LINE else None
+
+    @property
+    def offset(self):
+        return self.decoded.span.position.number if self.decoded.span.position.place == OFFSET else None
+
+    @property
+    def src(self):
+        return end_of(self.decoded, self.decoded.span.side)
+
+    @property
+    def dst(self):
+        return end_of(self.decoded, 1 - self.decoded.span.side)
+
+    @property
+    def link(self):
+        return self.decoded.link[:self.decoded.link_size].decode(errors="replace") if self.decoded.link else None
+
+    @property
+    def protocol(self):
+        return text_or_none(protocol_name(self.decoded.span.protocol))
+
+    @property
+    def direction(self):
+        return text_or_none(direction_name(self.decoded.span.direction))
+
+    @property
+    def device(self):
+        return self.decoded.device[:self.decoded.device_size].decode() or None
+
+    @property
+    def raw(self):
+        return self.decoded.span.data[:self.decoded.span.size]
+
+    @property
+    def length(self):
+        return self.decoded.span.size if self.decoded.span.kind == FRAME else self.decoded.span.length
+
+
+cdef str end_of(const Decoded* decoded, int side):
+    return decoded.span.connection.ends[side].text[:decoded.span.connection.ends[side].length].decode() or None
+
+
+@cython.no_gc
+cdef class Frame(Record):
+    """One frame. Its attributes are the keys of its JSON; one that the JSON lacks is None."""
+
+    def __repr__(self):
+        ids = " ".join(dict.fromkeys([item.id for item in self.items]))
+        return f"<Frame {self.n} {self.protocol} {self.direction} {self.device} {ids}>"
+
+    def to_scapy(self):
+        """The frame as Scapy layers."""
+        from meterwire.layers import dissect
+
+        catalog = self.tables[0].catalog
+        if self.decoded.span.protocol == GDW3761 and self.edition:  # which its request may have settled
+            catalog = catalog._replace(editions=((None, self.edition),))
+        return dissect(self.protocol, self.raw, direction=self.direction, catalog=catalog)
+
+    @property
+    def n(self):
+        return self.decoded.n
+
+    @property
+    def edition(self):
+        return self.decoded.edition or None
+
+    @property
+    def request(self):
+        return self.decoded.request or None
+
+    @property
+    def header(self):
+        return fields_of(self.decoded, values_of(&self.decoded.header), value_count(&self.decoded.header))
+
+    @property
+    def items(self):
+        cdef const DecodedItem* item
+        cdef size_t i
+        if self.made_items is None:
+            self.made_items = []
+            for i in range(item_count(self.decoded)):
+                item = items_of(self.decoded) + i
+                fields = fields_of(self.decoded, values_of(&self.decoded.values) + item.first, item.end - item.first)
+                self.made_items.append(Item(
+                    item.id.decode(), point_of(item), name_of(item.entry, ENGLISH), fields, self.frames_of(i),
+                    caveats_of(item)
+                ))
+        return self.made_items
+
+    @property
+    def problems(self):
+        cdef const DecodedProblem* problems = problems_of(self.decoded)
+        cdef size_t i
+        return [
+            Problem(problem_code(problems + i).decode(), problem_text(problems + i, ENGLISH))
+            for i in range(problem_count(self.decoded))
+        ]
+
+    cdef list frames_of(self, size_t item):
+        return [frame for frame in self.carried or () if (<Frame>frame).decoded.carrier == item]

@@ -1,0 +1,14 @@
+"""The base of all that takes records from the decoder."""
+
+
+cdef class Consumer:
+    """Drops every record."""
+
+    def __cinit__(self, *args, **kwargs):
+        self.tables = []
+
+    cdef int take(self, const Record* record) except -1 nogil:
+        return 0
+
+    cdef int closed(self, const Connection* connection) except -1 nogil:
+        return 0

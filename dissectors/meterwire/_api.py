@@ -1,0 +1,118 @@
+"""Reading frames from Python. docs/python.md describes it."""
+
+import datetime
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, overload
+
+from meterwire._native import scanner
+from meterwire._native.decoder import Decoder
+from meterwire._native.frames import Frame, Gatherer, Record
+from meterwire._native.index import Tables
+from meterwire._native.selection import Selection
+from meterwire._words import Words
+from meterwire.protocols.profiles import built_in_profiles, parse_catalog
+from meterwire.sources import Input, Pasted, Reading
+
+Source = str | os.PathLike[str] | BinaryIO
+Choices = str | os.PathLike[str] | int | Iterable[str | os.PathLike[str] | int]
+"""One value of the command line's option, or several."""
+
+
+class InputWarning(UserWarning):
+    """Something about an input that did not stop the reading: it is cut short, say, or passes a limit."""
+
+
+@overload
+def read(
+    *sources: Source,
+    all_records: Literal[False] = False,
+    profile: Choices = (),
+    edition: Choices = (),
+    date: datetime.date | None = None,
+    timezone: datetime.tzinfo | None = None,
+) -> Iterator[Frame]: ...
+@overload
+def read(
+    *sources: Source,
+    all_records: bool,
+    profile: Choices = (),
+    edition: Choices = (),
+    date: datetime.date | None = None,
+    timezone: datetime.tzinfo | None = None,
+) -> Iterator[Record]: ...
+def read(
+    *sources: Source,
+    all_records: bool = False,
+    profile: Choices = (),
+    edition: Choices = (),
+    date: datetime.date | None = None,
+    timezone: datetime.tzinfo | None = None,
+) -> Iterator[Record]:
+    """The frames of captures, logs or dumps, given as paths or binary files, one by one as they are read.
+
+    With `all_records`, also skipped bytes, gaps and echoes. The other options are those of the command line.
+    """
+    gatherer = Gatherer()
+    decoder = Decoder(gatherer, tables_for(profile, edition), Selection(frames_only=not all_records), warn)
+    return _drained(Reading(inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone), gatherer)
+
+
+def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (), edition: Choices = ()) -> list[Frame]:
+    """The frames in some bytes, which are read as a binary dump; or in a string, which is read as pasted hex."""
+    gatherer = Gatherer()
+    decoder = Decoder(gatherer, tables_for(profile, edition), Selection(frames_only=True), warn)
+    source = Pasted(data) if isinstance(data, str) else bytes(memoryview(data))
+    return list(_drained(Reading([source], decoder, notify=warn), gatherer))
+
+
+class Scanner:
+    """Finds and decodes the frames of one byte stream that the caller reads. It does no I/O."""
+
+    def __init__(self, *, all_records: bool = False, profile: Choices = (), edition: Choices = ()) -> None:
+        self._gatherer = Gatherer()
+        decoder = Decoder(self._gatherer, tables_for(profile, edition), Selection(frames_only=not all_records), warn)
+        self._stream = scanner.Scanner(decoder).connect()
+
+    def feed(self, chunk: bytes | bytearray | memoryview) -> list[Frame]:
+        """The frames that these bytes complete."""
+        self._stream.feed(chunk)
+        return self._gatherer.take_all()
+
+    def flush(self) -> list[Frame]:
+        """The frames that wait behind a cut one. Call it when the line falls idle, and at the end."""
+        self._stream.flush()
+        return self._gatherer.take_all()
+
+
+def _drained(reading: Reading, gatherer: Gatherer) -> Iterator[Any]:
+    for _ in reading:
+        yield from gatherer.take_all()
+
+
+def warn(words: Words) -> None:
+    warnings.warn(words.en, InputWarning, stacklevel=2)
+
+
+def inputs_of(sources: Iterable[Source]) -> list[Input]:
+    return [Path(source) if isinstance(source, str | os.PathLike) else source for source in sources]
+
+
+def tables_for(profile: Choices, edition: Choices) -> Tables:
+    profiles, editions = _texts(profile), _texts(edition)
+    if all(option.rpartition("=")[2] in built_in_profiles() for option in profiles):
+        return _built_in_tables(profiles, editions)
+    return Tables(parse_catalog(profiles, editions))  # a file may have changed since the last call
+
+
+@lru_cache(maxsize=16)
+def _built_in_tables(profiles: tuple[str, ...], editions: tuple[str, ...]) -> Tables:
+    return Tables(parse_catalog(profiles, editions))
+
+
+def _texts(choices: Choices) -> tuple[str, ...]:
+    several = [choices] if isinstance(choices, str | os.PathLike | int) else choices
+    return tuple(os.fspath(choice) if isinstance(choice, os.PathLike) else str(choice) for choice in several)

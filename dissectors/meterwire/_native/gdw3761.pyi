@@ -1,0 +1,3 @@
+from meterwire._native.reader import Reader
+
+class Gdw3761Reader(Reader): ...

@@ -1,0 +1,6 @@
+from meterwire.protocols.catalog import Catalog
+
+class Tables:
+    def __init__(self, catalog: Catalog) -> None: ...
+    @property
+    def catalog(self) -> Catalog: ...

@@ -1,0 +1,3 @@
+from meterwire._native.writer import Writer
+
+class JsonWriter(Writer): ...

@@ -1,0 +1,1 @@
+"""Nothing here is offered to Python."""

@@ -1,0 +1,13 @@
+from collections.abc import Collection, Mapping
+
+class Selection:
+    def __init__(
+        self,
+        *,
+        protocols: Collection[str] = (),
+        devices: Collection[str] = (),
+        ids: Collection[str] = (),
+        problems: bool = False,
+        windows: Mapping[int, tuple[int, int, bool, int]] | None = None,
+        frames_only: bool = False,
+    ) -> None: ...

@@ -1,0 +1,7 @@
+from collections.abc import Callable
+
+from meterwire._native.record import Consumer
+
+class Writer(Consumer):
+    def __init__(self, write: Callable[[memoryview], object]) -> None: ...
+    def flush(self) -> None: ...
