@@ -219,7 +219,7 @@ cdef void begin_carried(
 cdef void set_link(Record* record) noexcept nogil:
     """What stays the same after a reconnection: a port's name, the end that listens, or else a host.
 
-    A terminal that dials in gets a new IP address each time, so it is its own link.
+    A terminal may get a new IP address each time that it dials in, so it is its own link.
     """
     cdef const Connection* connection = record.span.connection
     cdef int side = record.span.side if record.span.direction == UP else 1 - record.span.side
@@ -229,12 +229,10 @@ cdef void set_link(Record* record) noexcept nogil:
         record.link, record.link_size = connection.name, strlen(connection.name)
     elif not end.length or not record.span.direction:
         pass
-    elif side == connection.listener:
-        record.link, record.link_size = end.text, end.length
     elif record.span.protocol == GDW3761 and record.device_size:
         record.link, record.link_size = record.device, record.device_size
     else:
-        record.link, record.link_size = end.text, end.host_length
+        record.link, record.link_size = end.text, end.length if side == connection.listener else end.host_length
 
 
 cdef int note_fault(Record* record) except -1 nogil:

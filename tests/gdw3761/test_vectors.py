@@ -1,9 +1,12 @@
 """Every layout against a data unit that was written out from the standard's table."""
 
-import meterwire
 import pytest
+
+import meterwire
 from support.definitions import vectors
 from support.frames import gdw3761, unit
+
+VECTORS = vectors("gdw3761")
 
 PASSWORD_DOWN = {0x01, 0x04, 0x05, 0x06, 0x0F, 0x10}
 
@@ -15,7 +18,7 @@ def frame_of(id, side, data):
     return gdw3761(afn, identifier + data + password, control=0x4B if side == "down" else 0x88)
 
 
-@pytest.mark.parametrize(("id", "side", "hex", "fields", "edition"), vectors("gdw3761"), ids=lambda _: "")
+@pytest.mark.parametrize(("id", "side", "hex", "fields", "edition"), VECTORS, ids=[vector[0] for vector in VECTORS])
 def test_a_unit_gives_the_values_of_its_table(id, side, hex, fields, edition):
     data = bytes.fromhex(hex)
     if id.startswith("ERC"):

@@ -1,5 +1,8 @@
 """Every built-in layout, for the tests that must hold for all definitions, present and future."""
 
+from importlib import import_module
+from pathlib import Path
+
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.gdw3761 import frame as gdw3761_frame
@@ -42,3 +45,9 @@ def dlt645_command_bodies():
 def all_bodies():
     """Pairs of a label and a body."""
     return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies(), *dlt645_command_bodies()]
+
+
+def vectors(protocol):
+    """The VECTORS of every module in vectors/ whose name begins with the protocol's."""
+    modules = sorted(path.stem for path in (Path(__file__).parent / "vectors").glob(f"{protocol}_*.py"))
+    return [vector for module in modules for vector in import_module(f"support.vectors.{module}").VECTORS]

@@ -1,1 +1,1 @@
-"""Nothing here is offered to Python."""
+"""Has no Python interface."""
