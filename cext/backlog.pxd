@@ -53,6 +53,12 @@ cdef struct Stretch:
     Mark chunk
 
 
+cdef inline void advance(Position* position, uint64_t size) noexcept nogil:
+    """To a later byte of the same chunk."""
+    if position.place == OFFSET:
+        position.number += size
+
+
 cdef inline size_t mark_count(const Backlog* backlog) noexcept nogil:
     return backlog.marks.size // sizeof(Mark)
 
@@ -75,8 +81,7 @@ cdef inline Position position_of(const Backlog* backlog, const Stretch* stretch,
     if offset < mark.start:
         mark = <const Mark*>backlog.marks.data + mark_index(backlog, offset)
     cdef Position position = mark.position
-    if position.place == OFFSET:
-        position.number += offset - mark.start
+    advance(&position, offset - mark.start)
     return position
 
 
@@ -103,9 +108,8 @@ cdef inline void skip_to(Backlog* backlog, const Stretch* stretch, int64_t end) 
 cdef inline int keep_tail(Buffer* buffer, const uint8_t* tail, size_t size) except -1 nogil:
     """Makes `tail` the buffer's content. It may lie in the buffer."""
     cdef Buffer fitted = Buffer(data=NULL, size=0, capacity=0)
-    if size <= buffer.capacity <= 4 * size + SPARE_ROOM:
-        if size:
-            memmove(buffer.data, tail, size)
+    if 0 < size <= buffer.capacity <= 4 * size + SPARE_ROOM:
+        memmove(buffer.data, tail, size)
         buffer.size = size
     else:
         buffer_add(&fitted, tail, size)

@@ -1,6 +1,6 @@
 # What the recognisers share. docs/framing.md gives their rules.
 
-from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from meterwire._native.cursor cimport Cursor, cursor_peek
 from meterwire._native.span cimport Direction, Fault, Protocol
@@ -41,13 +41,13 @@ cdef struct Suspect:
     # A header with no sound frame behind it.
     Protocol protocol  # NO_PROTOCOL where there is none
     Direction direction
-    bint mbap
-    bint firm  # the header is evidence enough without an end byte
-    bint whole  # the promised bytes are there, and end as a frame does
-    bint lengths_differ
-    size_t header  # with fewer bytes than this it is no frame
-    size_t length  # as promised
-    size_t reach  # how far from its start a later end is looked for
+    uint8_t mbap
+    uint8_t firm  # the header is evidence enough without an end byte
+    uint8_t whole  # the promised bytes are there, and end as a frame does
+    uint8_t lengths_differ
+    uint32_t header  # with fewer bytes than this it is no frame
+    uint32_t length  # as promised
+    uint32_t reach  # how far from its start a later end is looked for
     int64_t start
 
 
@@ -88,6 +88,16 @@ cdef struct Setting:
 
 cdef inline bint has_seen(const Knowledge* knowledge, Protocol protocol) noexcept nogil:
     return knowledge.seen >> <int>protocol & 1
+
+
+cdef inline void open_window(Window* window, const uint8_t* data, size_t at, size_t end, bint final) noexcept nogil:
+    window.cursor.data = data
+    window.cursor.at = at
+    window.cursor.end = end
+    window.final = final
+    window.need = window.checked = 0
+    window.sought = 0xFF
+    window.thrifty = window.nearly = False
 
 
 cdef inline bint is_sought(const Window* window, Protocol protocol) noexcept nogil:

@@ -14,7 +14,9 @@ from libc.stdint cimport uint32_t
 
 from meterwire._native.checksums cimport Checksum, crc_x25, frame_checksum
 from meterwire._native.cursor cimport cursor_peek, little_endian
-from meterwire._native.framing cimport END, START, WAKEUP, accept, charge, has_seen, is_sought, look, look_to_check
+from meterwire._native.framing cimport (
+    END, START, WAKEUP, accept, charge, has_seen, is_sought, look, look_to_check, open_window,
+)
 from meterwire._native.span cimport CJT188, CSG, DLT645, DLT698, DOWN, GDW3761, GDW3762, MODBUS, UP, Direction, Protocol
 
 
@@ -43,7 +45,12 @@ cdef struct Promises:
 cdef inline void promise(
     Promises* promises, Protocol protocol, size_t size, size_t header, size_t control, bint firm
 ) noexcept nogil:
-    promises.each[promises.count] = Promise(protocol=protocol, size=size, header=header, control=control, firm=firm)
+    cdef Promise* made = &promises.each[promises.count]
+    made.protocol = protocol
+    made.size = size
+    made.header = header
+    made.control = control
+    made.firm = firm
     promises.count += 1
 
 
@@ -148,6 +155,16 @@ cdef inline void gather(Window* window, Promises* promises) noexcept nogil:
         promise_gdw3762(window, promises)
     if not strong and is_sought(window, CJT188):
         promise_cjt188(window, promises)
+
+
+cdef bint lacks_header(const uint8_t* data, size_t size) noexcept nogil:
+    cdef Window window
+    cdef Promises promises
+    if data[5] == START:
+        return False
+    open_window(&window, data, 0, size, False)
+    gather(&window, &promises)
+    return not promises.count and not window.need
 
 
 cdef inline Direction direction_at(Window* window, size_t control) noexcept nogil:

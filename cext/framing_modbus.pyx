@@ -13,7 +13,7 @@ from libc.string cimport memcmp, memcpy, memset
 from meterwire._native.checksums cimport crc_modbus
 from meterwire._native.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek
 from meterwire._native.framing cimport (
-    MBAP_SIZE, PIPELINE, START, Request, accept, charge, has_seen, is_sought, look, look_to_check,
+    MBAP_SIZE, PIPELINE, START, Request, accept, charge, has_seen, is_sought, look, look_to_check, open_window,
 )
 from meterwire._native.framing68 cimport sound_68
 from meterwire._native.modbus_forms cimport Form, form_of, has_asked_size, is_function, is_mirrored
@@ -222,8 +222,8 @@ cdef Reading read_mbap(Window* window, const Setting* setting, size_t length) no
     """The reading that has the header's length; its size is 0 where neither has."""
     cdef const uint8_t* data = look(window, MBAP_SIZE + 2)
     cdef const uint8_t* message = data + MBAP_SIZE
-    cdef Window inner = window[0]
-    inner.cursor.at += MBAP_SIZE
+    cdef Window inner
+    open_window(&inner, window.cursor.data, window.cursor.at + MBAP_SIZE, window.cursor.end, window.final)
     if cursor_left(&inner.cursor) >= length:
         inner.cursor.end = inner.cursor.at + length
         inner.final = True

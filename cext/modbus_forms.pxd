@@ -20,6 +20,10 @@ cdef inline bint is_function(uint8_t function) noexcept nogil:
     return function == 0x2B or (function < 32 and 0x01F3C1FE >> function & 1)
 
 
+cdef inline bint may_be_message(uint8_t function) noexcept nogil:
+    return function & 0x80 or is_function(function)
+
+
 cdef inline bint is_mirrored(uint8_t function) noexcept nogil:
     """Whether the reply has the form of the request."""
     return function in (0x05, 0x06, 0x08, 0x0E, 0x15, 0x16)

@@ -118,7 +118,7 @@ cdef inline Form reply_form(Window* window, uint8_t function) noexcept nogil:
 
 cdef Form form_of(Window* window, Direction direction) noexcept nogil:
     cdef const uint8_t* data = look(window, 2)
-    if data == NULL or not (data[1] & 0x80 or is_function(data[1])):
+    if data == NULL or not may_be_message(data[1]):
         return no_form()
     if is_mirrored(data[1]):
         return mirrored_form(window, data[1])

@@ -4,19 +4,19 @@ A side that stands just behind a frame has no backlog, so whole frames are hande
 an idle connection costs about 200 bytes. A sink must not call the scanner that calls it.
 """
 
-from libc.stdint cimport UINT16_MAX, int64_t
+from libc.stdint cimport UINT16_MAX, int64_t, uint16_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from meterwire._native.backlog cimport (
-    SHOWN, Backlog, Junk, Loss, Stretch, backlog_free, keep_rest, position_of, skip_to,
+    SHOWN, Backlog, Junk, Loss, Stretch, advance, backlog_free, keep_rest, position_of, skip_to,
 )
 from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.cursor cimport cursor_over
 from meterwire._native.echo cimport Echoes, is_echo
 from meterwire._native.framing cimport Dialogue, Found, Knowledge
 from meterwire._native.framing_modbus cimport note_modbus
-from meterwire._native.search cimport Search, next_frame, search_holds_from
+from meterwire._native.search cimport Search, leading_frame, next_frame, search_holds_from
 from meterwire._native.span cimport ECHO, FRAME, GAP, MODBUS, OFFSET, SKIPPED, SOUND, Endpoint, Span, SpanKind
 
 
@@ -97,29 +97,43 @@ cdef inline int learn(Link* link, int side, const uint8_t* frame, const Found* f
     return 0
 
 
-cdef inline int tell_frame(Sink sink, Link* link, int side, const Stretch* stretch, Found* found) except -1 nogil:
-    cdef Backlog* backlog = link.backlogs[side]
-    cdef Span span = blank_span(FRAME, link, side)
-    skip_to(backlog, stretch, found.offset)
-    if found.protocol != MODBUS:
-        span.wakeup = min(backlog.junk.wakeup, <uint64_t>UINT16_MAX)
+cdef inline int tell_frame(
+    Sink sink, Link* link, int side, const uint8_t* frame, Found* found, const Position* at, uint64_t later
+) except -1 nogil:
+    """The frame's last byte lies `later` bytes behind `at`."""
+    cdef Span span
+    span.kind = ECHO if is_echo(&link.echoes, side, frame, found) else FRAME
+    if span.kind == FRAME:
+        learn(link, side, frame, found)
     link.framed |= 1 << side
-    tell_skipped(sink, link, side, backlog, span.wakeup)
-    backlog.done += found.size
-
-    span.data = stretch.bytes.data + found.offset
-    if is_echo(&link.echoes, side, span.data, found):
-        span.kind = ECHO
-    else:
-        learn(link, side, span.data, found)
     span.protocol = found.protocol
     span.direction = found.direction
     span.fault = found.fault
     span.mbap = found.mbap
+    span.data = frame
     span.size = found.size
     span.length = found.length
-    span.position = position_of(backlog, stretch, backlog.done - 1)
+    span.wakeup = found.wakeup
+    span.side = side
+    span.connection = &link.connection
+    span.position = at[0]
+    advance(&span.position, later)
     return sink.take(&span)
+
+
+cdef inline int tell_held_frame(Sink sink, Link* link, int side, const Stretch* stretch, Found* found) except -1 nogil:
+    cdef Backlog* backlog = link.backlogs[side]
+    skip_to(backlog, stretch, found.offset)
+    if found.protocol != MODBUS:
+        found.wakeup = <uint16_t>min(backlog.junk.wakeup, <uint64_t>UINT16_MAX)
+    tell_skipped(sink, link, side, backlog, found.wakeup)
+    backlog.done += found.size
+    cdef Position position = position_of(backlog, stretch, backlog.done - 1)
+    return tell_frame(sink, link, side, stretch.bytes.data + found.offset, found, &position, 0)
+
+
+cdef inline void judge_sides(Link* link, int side) noexcept nogil:
+    link.knowledge.two_sided = link.connection.ends[0].length or link.echoes.marked or link.framed >> (1 - side) & 1
 
 
 cdef inline int scan(Sink sink, Link* link, int side, const Stretch* stretch, bint final) except -1 nogil:
@@ -127,9 +141,8 @@ cdef inline int scan(Sink sink, Link* link, int side, const Stretch* stretch, bi
     cdef Backlog* backlog = link.backlogs[side]
     cdef Found found
     backlog.busy = True
-    link.knowledge.two_sided = link.connection.ends[0].length or link.echoes.marked or link.framed >> (1 - side) & 1
     while next_frame(&backlog.search, &link.knowledge, side, stretch.bytes, final, &found):
-        tell_frame(sink, link, side, stretch, &found)
+        tell_held_frame(sink, link, side, stretch, &found)
         if backlog.done == <int64_t>stretch.bytes.end:
             return 0
     skip_to(backlog, stretch, search_holds_from(&backlog.search))
@@ -168,13 +181,15 @@ cdef inline void take_back_backlog(Scanner scanner, Link* link, int side) noexce
 
 
 cdef inline int feed_slice(
-    Scanner scanner, Link* link, int side, const uint8_t* data, size_t size, const Position* at
+    Scanner scanner, Link* link, int side, const uint8_t* data, size_t size, const Position* at, uint64_t later
 ) except -1 nogil:
+    """The slice begins `later` bytes behind `at`."""
     cdef Backlog* backlog = lend_backlog(scanner, link, side)
     cdef Buffer* joined = &backlog.bytes
     cdef Stretch stretch
     stretch.chunk.start = backlog.bytes.size
     stretch.chunk.position = at[0]
+    advance(&stretch.chunk.position, later)
     stretch.bytes = cursor_over(data, size)
     if backlog.bytes.size:
         if backlog.bytes.size < size:  # so that a small backlog does not grow to the size of its chunks
@@ -258,15 +273,18 @@ cdef class Scanner:
 
     cdef int feed(self, Connection* connection, int side, const uint8_t* data, size_t size,
                   const Position* at) except -1 nogil:
-        cdef Position position = at[0]
-        cdef size_t part
-        while size:
-            part = min(size, <size_t>SLICE)
-            feed_slice(self, <Link*>connection, side, data, part, &position)
-            data += part
-            size -= part
-            if position.place == OFFSET:
-                position.number += part
+        cdef Link* link = <Link*>connection
+        cdef Found found
+        cdef size_t done = 0, part
+        judge_sides(link, side)
+        while done < size:
+            if link.backlogs[side] == NULL and leading_frame(&link.knowledge, side, data + done, size - done, &found):
+                part = found.size
+                tell_frame(self.sink, link, side, data + done, &found, at, done + part - 1)
+            else:
+                part = min(size - done, <size_t>SLICE)
+                feed_slice(self, link, side, data + done, part, at, done)
+            done += part
         return 0
 
     cdef int gap(self, Connection* connection, int side, uint64_t length, const Position* at) except -1 nogil:
@@ -291,6 +309,7 @@ cdef class Scanner:
             return 0
         stretch.bytes = cursor_over(backlog.bytes.data, backlog.bytes.size)
         stretch.chunk.start = backlog.bytes.size
+        judge_sides(link, side)
         scan(self.sink, link, side, &stretch, True)
         if link.framed:
             tell_skipped(self.sink, link, side, backlog, 0)

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 from meterwire._native.cursor cimport Cursor
 from meterwire._native.framing cimport Found, Knowledge, Suspect
@@ -23,6 +23,10 @@ cdef struct Search:
 # The caller notes each frame in `knowledge` before it calls again.
 cdef bint next_frame(
     Search* search, const Knowledge* knowledge, int side, Cursor bytes, bint final, Found* found
+) noexcept nogil
+# The short cut for a zeroed Search: the sound frame, if any, that next_frame would find at the first byte.
+cdef bint leading_frame(
+    const Knowledge* knowledge, int side, const uint8_t* data, size_t size, Found* found
 ) noexcept nogil
 
 

@@ -5,14 +5,14 @@ how the stream was cut. A header with no sound frame behind it becomes the suspe
 that it can yield to a sound frame. No place is passed more than a few times, and long checksums are rationed.
 """
 
-from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
 
 from meterwire._native.checksums cimport Checksum, frame_checksum
-from meterwire._native.framing cimport END, START, WAKEUP, Setting, Window, has_seen
+from meterwire._native.framing cimport END, START, WAKEUP, Setting, Window, has_seen, open_window
 from meterwire._native.framing68 cimport fills_field, sound_68, suspect_68
 from meterwire._native.framing_modbus cimport awaits_rtu, sound_modbus, suspect_modbus
-from meterwire._native.modbus_forms cimport is_function
+from meterwire._native.junk cimport pass_junk
 from meterwire._native.span cimport (
     BAD_CHECKSUM, BAD_END, LENGTHS_DIFFER, MODBUS, SOUND, TOO_LONG, TRUNCATED, Fault, Protocol,
 )
@@ -23,7 +23,6 @@ cdef enum:
     MOST_ZEROS = 32  # between an anchor and a frame that counts as anchored
     RATION = 8  # bytes of failed long checks for each byte of the stream
     CREDIT = 16384  # how far ahead of the stream that ration may be drawn
-    MBAP_ZERO = 4  # the offset of a zero in every Modbus frame that is looked for in deep junk
 
 
 cdef enum Step:
@@ -49,33 +48,8 @@ def work():
     return checked_bytes
 
 
-cdef inline bint has_zero_byte(uint64_t eight) noexcept nogil:
-    return (eight - 0x0101010101010101ULL) & ~eight & 0x8080808080808080ULL != 0
-
-
-cdef inline size_t pass_junk(const uint8_t* data, size_t at, size_t end) noexcept nogil:
-    """The next place where a frame may begin far from any other, or one too near the end to tell."""
-    cdef uint64_t starts, zeros
-    cdef size_t stop
-    while at + MBAP_ZERO + 9 <= end:
-        memcpy(&starts, data + at, 8)
-        memcpy(&zeros, data + at + MBAP_ZERO, 8)
-        stop = at + 8
-        if has_zero_byte(starts ^ 0x6868686868686868ULL) or has_zero_byte(zeros):
-            while at < stop:
-                if may_begin(data + at):
-                    return at
-                at += 1
-        at = stop
-    while at + MBAP_ZERO + 2 <= end and not may_begin(data + at):
-        at += 1
-    return at
-
-
-cdef inline bint may_begin(const uint8_t* data) noexcept nogil:
-    if data[0] == START:
-        return True
-    return data[MBAP_ZERO] == 0 and (is_function(data[1] & 0x7F) or (data[2] == 0 and data[3] == 0 and data[5] != 0))
+cdef inline bint is_unread(const Knowledge* knowledge) noexcept nogil:
+    return knowledge.meant and not knowledge.seen
 
 
 cdef inline bint is_open(const Search* search) noexcept nogil:
@@ -90,36 +64,40 @@ cdef inline bint is_anchored(const Search* search) noexcept nogil:
     return search.at == search.zeros_end and search.at - search.anchor <= MOST_ZEROS
 
 
-cdef inline Setting setting_of(const Walk* walk) noexcept nogil:
+cdef inline void set_scene(const Walk* walk, Setting* setting, Window* window) noexcept nogil:
     cdef const Search* search = walk.search
-    return Setting(
-        knowledge=walk.knowledge,
-        side=walk.side,
-        anchored=is_anchored(search),
-        near=search.at - search.last_end <= NEAR,
-        pasted=walk.knowledge.meant and not walk.knowledge.seen and search.at == search.last_end,
-        suspected=is_inside(search),
-    )
-
-
-cdef inline Window window_of(const Walk* walk) noexcept nogil:
-    cdef const Search* search = walk.search
-    cdef Window window
-    window.cursor = walk.bytes
-    window.cursor.at = search.at
-    window.final = walk.final
-    window.need = window.checked = 0
-    window.nearly = False
+    setting.knowledge = walk.knowledge
+    setting.side = walk.side
+    setting.anchored = is_anchored(search)
+    setting.near = search.at - search.last_end <= NEAR
+    setting.pasted = is_unread(walk.knowledge) and search.at == search.last_end
+    setting.suspected = is_inside(search)
+    open_window(window, walk.bytes.data, search.at, walk.bytes.end, walk.final)
     window.thrifty = search.paid > search.at + CREDIT
-    # Weak headers wait for bytes so readily that they would hold up every frame with a bad checksum.
-    window.sought = walk.knowledge.seen if is_inside(search) and search.suspect.whole else 0xFF
-    return window
+    if setting.suspected and search.suspect.whole:
+        # Weak headers wait for bytes so readily that they would hold up every frame with a bad checksum.
+        window.sought = walk.knowledge.seen
+
+
+cdef bint shorter_modbus(Window* window, const Setting* setting, bint sound, Found* found) noexcept nogil:
+    """A Modbus frame that ends before the 68 frame that is `sound` or still awaited."""
+    cdef Window shorter = window[0]
+    cdef Found modbus
+    shorter.need = 0
+    if sound:
+        shorter.cursor.end = shorter.cursor.at + found.size - 1
+        shorter.final = False
+    memset(&modbus, 0, sizeof(modbus))
+    if sound_modbus(&shorter, setting, &modbus):
+        found[0] = modbus
+        return True
+    if shorter.need:
+        window.need = min(window.need, shorter.need)
+    return False
 
 
 cdef inline bint sound_frame(Window* window, const Setting* setting, Found* found) noexcept nogil:
     """68 frames go first, but on a Modbus connection not before a shorter Modbus frame, whose unit may be 68."""
-    cdef Window shorter = window[0]
-    cdef Found modbus
     memset(found, 0, sizeof(Found))
     if window.cursor.data[window.cursor.at] != START:
         return sound_modbus(window, setting, found)
@@ -127,17 +105,21 @@ cdef inline bint sound_frame(Window* window, const Setting* setting, Found* foun
     cdef bint had_modbus = has_seen(setting.knowledge, MODBUS)
     if not sound and not window.need:
         return (had_modbus or not window.nearly) and sound_modbus(window, setting, found)
-    if had_modbus:
-        if sound:
-            shorter.cursor.end = shorter.cursor.at + found.size - 1
-            shorter.final = False
-        memset(&modbus, 0, sizeof(modbus))
-        if sound_modbus(&shorter, setting, &modbus):
-            found[0] = modbus
-            return True
-        if shorter.need and not sound:
-            window.need = min(window.need, shorter.need)
-    return sound
+    return (had_modbus and shorter_modbus(window, setting, sound, found)) or sound
+
+
+cdef bint leading_frame(
+    const Knowledge* knowledge, int side, const uint8_t* data, size_t size, Found* found
+) noexcept nogil:
+    cdef Window window
+    cdef Setting setting
+    setting.knowledge = knowledge
+    setting.side = side
+    setting.anchored = setting.near = True
+    setting.pasted = is_unread(knowledge)
+    setting.suspected = False
+    open_window(&window, data, 0, size, False)
+    return sound_frame(&window, &setting, found)
 
 
 cdef inline Step hand_on(Walk* walk, int64_t start) noexcept nogil:
@@ -262,9 +244,10 @@ cdef inline void pass_byte(Walk* walk, const Window* window) noexcept nogil:
 
 cdef inline Step decide_place(Walk* walk) noexcept nogil:
     cdef Search* search = walk.search
-    cdef Setting setting = setting_of(walk)
-    cdef Window window = window_of(walk)
+    cdef Setting setting
+    cdef Window window
     cdef Suspect suspect
+    set_scene(walk, &setting, &window)
     if sound_frame(&window, &setting, walk.found):
         return meet_sound(walk)
     cdef bint suspicious = not window.need and find_suspect(walk, &window, &setting, &suspect)
@@ -288,11 +271,14 @@ cdef inline int64_t suspect_limit(const Walk* walk) noexcept nogil:
 
 cdef inline Step step(Walk* walk) noexcept nogil:
     cdef Search* search = walk.search
-    cdef int64_t end = walk.bytes.end
+    cdef int64_t end = walk.bytes.end, limit
+    cdef bint far
     if is_open(search) and (search.at >= suspect_limit(walk) or (search.at == end and walk.final)):
         return close_suspect(walk, search.at, is_proved(walk))
-    if search.at - search.last_end > NEAR and not is_anchored(search) and not awaits_rtu(walk.knowledge):
-        search.at = pass_junk(walk.bytes.data, search.at, min(end, suspect_limit(walk)) if is_open(search) else end)
+    if not is_anchored(search):
+        far = search.at - search.last_end > NEAR and not awaits_rtu(walk.knowledge)
+        limit = min(end, suspect_limit(walk)) if is_open(search) else end
+        search.at = pass_junk(walk.bytes.data, search.at, limit, far)
     return decide_place(walk) if search.at < end else WAIT
 
 
