@@ -1,0 +1,94 @@
+"""pyshark with the plugin loaded."""
+
+import os
+import shutil
+import struct
+import subprocess
+import tempfile
+import weakref
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from meterwire._words import Lang, MeterwireError
+from meterwire.lua import installation
+from meterwire.lua.plugin import generate
+from meterwire.protocols.profiles import parse_catalog
+
+_PREFERENCES = {
+    "tcp.reassemble_out_of_order": "TRUE",
+    "tcp.try_heuristic_first": "TRUE",
+    "udp.try_heuristic_first": "TRUE",
+}
+_EMPTY_PCAP = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)
+
+
+def pyshark_capture(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    interface: str | None = None,
+    profiles: Sequence[str] = (),
+    editions: Sequence[str] = (),
+    lang: Lang = "en",
+    **options: Any,
+) -> Any:
+    """A `pyshark.FileCapture` of a file, or a `pyshark.LiveCapture` of an interface, whose packets have our layers.
+
+    `profiles` and `editions` are as on the command line. Other options go to pyshark.
+    """
+    if (path is None) == (interface is None):
+        raise TypeError("give either a path or an interface")
+    if options.get("use_json") or options.get("use_ek"):
+        raise MeterwireError(
+            "pyshark loses frames in its JSON and EK modes: leave out use_json and use_ek",
+            "pyshark 的 JSON 和 EK 模式会丢帧：请去掉 use_json 和 use_ek",
+        )
+    try:
+        pyshark = import_module("pyshark")
+    except ImportError as error:
+        advice = 'pip install "meterwire[pyshark]"'
+        raise MeterwireError(f"pyshark is not installed: {advice}", f"未安装 pyshark：{advice}") from error
+
+    source = generate(parse_catalog(profiles, editions), lang)
+    folder = Path(tempfile.mkdtemp(prefix="meterwire-"))
+    try:
+        installation.write(source, folder / installation.FILE_NAME)
+        options = _with_plugin(options, folder / installation.FILE_NAME, bool(profiles or editions))
+        capture = pyshark.LiveCapture(interface, **options) if path is None else pyshark.FileCapture(path, **options)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(capture, shutil.rmtree, folder, ignore_errors=True)
+    return capture
+
+
+def _with_plugin(options: dict[str, Any], plugin: Path, must_be_this_copy: bool) -> dict[str, Any]:
+    tshark = options.get("tshark_path") or installation.find_tshark()
+    if tshark is None:
+        raise MeterwireError("tshark was not found: install Wireshark", "找不到 tshark：请安装 Wireshark")
+    load = ["-X", f"lua_script:{plugin}"]
+    _check_loading([tshark, *load], must_be_this_copy)
+    given = options.get("custom_parameters") or []
+    parameters = [word for pair in given.items() for word in pair] if isinstance(given, dict) else given
+    return options | {
+        "tshark_path": tshark,
+        "custom_parameters": [*load, *parameters],
+        "override_prefs": _PREFERENCES | (options.get("override_prefs") or {}),
+    }
+
+
+def _check_loading(command: list[str], must_be_this_copy: bool) -> None:
+    """tshark goes on without a script that it will not run, and pyshark hides its messages."""
+    trial = subprocess.run([*command, "-r", "-", "-Y", "gdw3761"], input=_EMPTY_PCAP, capture_output=True, check=False)
+    if trial.returncode:
+        said = trial.stderr.decode(errors="replace").strip()
+        raise MeterwireError(
+            f"tshark does not load the plugin. It needs Lua, and newer versions run no script as root. It said: {said}",
+            f"tshark 未加载插件。它需要支持 Lua，且较新版本以 root 运行时不执行脚本。其输出：{said}",
+        )
+    if must_be_this_copy and b"loaded already" in trial.stderr:
+        raise MeterwireError(
+            "the installed plugin would hide these profiles and editions: install it with them, or uninstall it",
+            "已安装的插件会使这些配置和版本失效：请带上它们重新安装，或卸载插件",
+        )

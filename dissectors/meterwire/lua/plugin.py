@@ -1,0 +1,34 @@
+"""Bundles the definitions and the interpreter in runtime/ into one Lua file."""
+
+from importlib.resources import files
+
+from meterwire._words import Lang
+from meterwire.lua.definitions import definitions
+from meterwire.lua.literal import chunk, quoted
+from meterwire.protocols.catalog import Catalog
+
+MARK = "-- The meterwire plugin for Wireshark"
+"""How every generated file begins."""
+
+_OPENING = f"""\
+{MARK}: Q/GDW 376.1 and DL/T 645. Copy it into Wireshark's personal Lua plugins folder.
+-- Written by `meterwire wireshark generate`; do not edit. SPDX-License-Identifier: GPL-2.0-or-later
+
+local modules, loaded = {{}}, {{}}
+
+local function require(name)
+    loaded[name] = loaded[name] or modules[name]()
+    return loaded[name]
+end
+"""
+
+
+def generate(catalog: Catalog | None = None, lang: Lang = "en") -> str:
+    """The plugin's source, with the catalog's profiles and editions built in, and `lang` as its default language."""
+    runtime = files(__package__).joinpath("runtime").iterdir()
+    modules = {
+        file.name.removesuffix(".lua"): file.read_text("utf-8") for file in runtime if file.name.endswith(".lua")
+    }
+    ordered = [*sorted(modules.items()), ("definitions", chunk(definitions(catalog or Catalog(), lang)))]
+    wrapped = (f"modules[{quoted(name)}] = function()\n{source}end\n" for name, source in ordered)
+    return "\n".join([_OPENING, *wrapped, 'require("main")\n'])

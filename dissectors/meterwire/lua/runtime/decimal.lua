@@ -1,0 +1,44 @@
+-- Exact decimals. A number that a double may not hold is an Int64, on which the same operators work.
+
+local format, rep, sub = string.format, string.rep, string.sub
+
+local decimal = {}
+
+-- Where a sum for this node begins.
+function decimal.zero(node)
+    return node.wide and Int64.new(0) or 0
+end
+
+function decimal.narrow(number)
+    return type(number) == "number" and number or math.floor(number:tonumber())
+end
+
+-- The text of `(raw + node.plus) * node.times`, with so many digits behind the point. Fewer than none add zeros.
+function decimal.text(node, raw, places)
+    local scaled = (raw + (node.plus or 0)) * (node.times or 1)
+    local digits = type(scaled) == "number" and format("%.0f", scaled) or tostring(scaled)
+    local sign = ""
+    if sub(digits, 1, 1) == "-" then
+        digits = sub(digits, 2)
+        sign = digits == "0" and "" or "-"
+    end
+    if places <= 0 then
+        return digits == "0" and digits or sign .. digits .. rep("0", -places)
+    end
+    digits = rep("0", places + 1 - #digits) .. digits
+    return sign .. sub(digits, 1, -places - 1) .. "." .. sub(digits, -places)
+end
+
+-- The shortest decimal that reads back as these four bytes of a finite float: its digits, and its places.
+function decimal.of_float(data)
+    local value = Struct.unpack(">f", data)
+    for precision = 0, 8 do
+        local text = format("%." .. precision .. "e", value)
+        local whole, fraction, exponent = text:match("^(-?%d)%D?(%d*)e(.*)$")
+        if precision == 8 or Struct.pack(">f", tonumber(text)) == data then
+            return Int64.new(whole .. fraction), precision - tonumber(exponent)
+        end
+    end
+end
+
+return decimal

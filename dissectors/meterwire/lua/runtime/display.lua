@@ -1,0 +1,239 @@
+-- Shows a chunk's spans: a tree for each, the columns, and the links between packets.
+--
+-- Building the tree costs far more than reading, so it is left out unless a view, a filter or a column wants it.
+-- The problems are reported in any case, for the Info column and the expert summary.
+--
+-- A protocol's `reader.read(frame, raw, keeps, context)` returns {notes, summary, device, direction, edition}; if
+-- `keeps`, also the `entries` to show, and `plain` where the wire disguises the data. It is given its `context` on the
+-- link once, in the first pass and for a sound frame, and then leaves in the frame what later passes need, such as
+-- its `request`.
+--
+-- A `place` says where bytes are shown: {pinfo, parent, depth, whole, tvb, offset}. `offset` is that in `tvb` of
+-- place 1. With no `tvb` no tree is wanted, and each protocol's one item covers the `whole` chunk.
+
+local own = require("definitions").own
+local scanner = require("scanner")
+local tree = require("tree")
+local values = require("values")
+local words = require("words")
+
+local display = {}
+
+local registered, handles = {}, {}
+
+-- `protocol` is {proto, fields}, with `reader` and `experts` if it has frames.
+function display.register(name, protocol)
+    registered[name], handles[#handles + 1] = protocol, Dissector.get(name)
+end
+
+local ARROWS = { up = "↑ ", down = "↓ " }
+local MOST_NESTING = 4
+local NONE = {}
+
+local function tree_is_wanted(root)
+    for index = 1, #handles do
+        if root:referenced(handles[index]) then
+            return true
+        end
+    end
+    return false
+end
+
+local function moved(place, parent, tvb, offset, depth)
+    return { pinfo = place.pinfo, parent = parent, depth = depth, whole = place.whole, tvb = tvb, offset = offset }
+end
+
+local function new_view(protocol, tvb, offset)
+    return { fields = protocol.fields, experts = protocol.experts, tvb = tvb, offset = offset, holders = {} }
+end
+
+-- With the codes of the problems, each once, such as " [bad checksum]".
+local function headline(reading)
+    local device = reading.device
+    local text = (ARROWS[reading.direction] or "") .. (device or "") .. (device and " " or "") .. reading.summary
+    for index = 1, #reading.notes do
+        local note = reading.notes[index]
+        local tag = note.why and " [" .. words.say(note.value) .. "]"
+        text = tag and not text:find(tag, 1, true) and text .. tag or text
+    end
+    return text
+end
+
+local function note_number(view, item, node, number)
+    tree.note(view, item, node, ("%d"):format(number))
+end
+
+local function show_facts(view, item, frame, reading)
+    if reading.device then
+        tree.note(view, item, own.device, reading.device)
+    end
+    if reading.direction then
+        tree.note(view, item, own.direction, reading.direction, words.say(reading.direction))
+    end
+    if reading.edition then
+        note_number(view, item, own.edition, reading.edition)
+    end
+    for _, number in ipairs(frame.replies or NONE) do
+        note_number(view, item, own.response_in, number)
+    end
+    if frame.request then
+        local seconds = ("%.6f"):format(frame.time - frame.request.time)
+        note_number(view, item, own.request_in, frame.request.number)
+        tree.note(view, item, own.response_time, seconds, seconds .. " s")
+    end
+end
+
+local function show_tree(view, item, frame, reading)
+    local count, plain = frame.wakeup, reading.plain
+    view.plain = plain
+    show_facts(view, item, frame, reading)
+    if count then
+        tree.show(view, item, { { node = own.wakeup, at = 1 - count, size = count, value = count } }, "")
+    end
+    tree.show(view, item, reading.entries, "")
+    if plain then
+        local tab = new_view(view, tree.new_tab(plain, "plain_tab"), 0)
+        tree.show(tab, item, { { node = own.plain, at = 1, size = #plain, value = plain } }, "")
+    end
+end
+
+local function read(place, link, frame, raw)
+    local name, context = frame.shape.name, nil
+    if link and not frame.fault then
+        context = link[name] or {}
+        link[name], frame.number, frame.time = context, place.pinfo.number, place.pinfo.abs_ts
+    end
+    local reading = registered[name].reader.read(frame, raw, place.tvb ~= nil, context)
+    local request = context and frame.request
+    if request then
+        request.replies = request.replies or {}
+        request.replies[#request.replies + 1] = frame.number
+    end
+    return reading
+end
+
+local show_span
+
+-- Shows the frames in a field, each terminal's on a link of their own. Returns their summaries.
+local function show_embedded(place, link, frame, device, entry)
+    local key, texts = "behind " .. device, ""
+    frame.inside = frame.inside or {}
+    frame.inside[entry.at] = frame.inside[entry.at] or scanner.scan(entry.value, {}, true, true)
+    if link and not frame.fault then
+        link[key] = link[key] or {}
+    end
+    for _, span in ipairs(frame.inside[entry.at]) do
+        if span.shape then
+            texts = texts .. " » " .. show_span(place, link and not frame.fault and link[key], span, entry.value)
+        end
+    end
+    return texts
+end
+
+local function show_frame(place, link, frame, raw, range)
+    local protocol = registered[frame.shape.name]
+    local reading = read(place, link, frame, raw)
+    local item, text = place.parent:add(protocol.proto, range), headline(reading)
+    local view = place.tvb and new_view(protocol, place.tvb, place.offset + frame.at - 1)
+    if view then
+        tree.set_label(item, protocol.reader.title .. ", " .. text)
+        show_tree(view, item, frame, reading)
+    end
+    for index = 1, #reading.notes do
+        local note = reading.notes[index]
+        if note.why and not view then
+            item:add_proto_expert_info(protocol.experts[note.value], values.complaint(note))
+        elseif note.node.kind == "embedded" and place.depth < MOST_NESTING then
+            local inside = moved(place, view and view.holders[note] or item, place.tvb,
+                view and view.offset + note.at - 1, place.depth + 1)
+            text = text .. show_embedded(inside, link, frame, reading.device, note)
+        end
+    end
+    return text, item, view
+end
+
+-- Shows bytes that the stream's own protocol accounts for.
+local function show_other(place, span, range, node, value, text)
+    local item = place.parent:add(registered.meterwire.proto, range)
+    local view = place.tvb and new_view(registered.meterwire, place.tvb, place.offset + span.at - 1)
+    if view then
+        tree.set_label(item, "Meterwire, " .. text)
+        tree.show(view, item, { { node = node, at = 1, size = span.size, value = value } }, "")
+    end
+    return text, item, view
+end
+
+-- Returns the span's summary, and its item and view.
+function show_span(place, link, span, data)
+    local wakeup, shape = span.wakeup or 0, span.shape
+    local range = place.tvb and place.tvb(place.offset + span.at - 1 - wakeup, span.size + wakeup) or place.whole
+    local raw = data:sub(span.at, span.at + span.size - 1)
+    if not shape then
+        local kind = span.unfinished and "unfinished" or "skipped"
+        return show_other(place, span, range, own[kind], raw, words.say(kind):format(#raw))
+    elseif shape.title then
+        local text = words.say("recognised"):format(shape.title, #raw)
+        return show_other(place, span, range, own.neighbour, shape.name, text)
+    end
+    return show_frame(place, link, span, raw, range)
+end
+
+local function begins_earlier(record, span)
+    return record.held and span.at - (span.wakeup or 0) <= #record.held
+end
+
+-- The place of the spans that begin in earlier packets: a tab of their own.
+local function reassembled(place, record, data)
+    local last
+    for _, span in ipairs(record) do
+        last = begins_earlier(record, span) and span or last
+    end
+    return moved(place, place.parent, tree.new_tab(data:sub(1, last.at + last.size - 1), "reassembled_tab"), 0, 0)
+end
+
+local function show_waiting(place, record, data)
+    local span = { at = #data - record.waiting + 1, size = record.waiting, unfinished = true }
+    local text, item, view = show_span(place, nil, span, data)
+    if view and record.run.last then
+        note_number(view, item, own.ends_in, record.run.last)
+    end
+    return text
+end
+
+local function column_title(record)
+    local title
+    for index = 1, #record do
+        local shape = record[index].shape
+        if shape and not shape.title then
+            return registered[shape.name].reader.title
+        end
+        title = title or shape and shape.title
+    end
+    return title or "Meterwire"
+end
+
+-- `link` is given in the first pass alone.
+function display.show(tvb, pinfo, root, chunk, record, link)
+    local held, texts = record.held or "", {}
+    local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
+    local here = { pinfo = pinfo, parent = root, depth = 0, whole = tvb, tvb = wanted, offset = -#held }
+    local earlier = wanted and record.held and reassembled(here, record, data)
+    for index = 1, #record do
+        local span = record[index]
+        local place = earlier and begins_earlier(record, span) and earlier or here
+        local text, item, view = show_span(place, link, span, data)
+        if place == earlier and record.ended then
+            note_number(view, item, own.begins_in, record.ended.first)
+        end
+        texts[index] = text
+    end
+    if record.waiting then
+        texts[#texts + 1] = show_waiting(here, record, data)
+    end
+    if not pinfo.in_error_pkt then
+        local columns = pinfo.cols
+        columns.protocol, columns.info = column_title(record), texts[2] and table.concat(texts, " | ") or texts[1] or ""
+    end
+end
+
+return display

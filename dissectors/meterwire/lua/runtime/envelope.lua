@@ -1,0 +1,54 @@
+-- What 376.1 and 645 frames have in common around their data: a header, and CS 16 at the end.
+
+local layout = require("layout")
+local octets = require("octets")
+local own = require("definitions").own
+local words = require("words")
+
+local envelope = {}
+
+local TRAILER_SIZE = 2
+
+-- The place behind the data. A faulty frame has the `length` that its header promises.
+function envelope.data_limit(frame, raw)
+    return math.min((frame.length or #raw) - TRAILER_SIZE, #raw) + 1
+end
+
+-- Shows as much of a header as there is.
+function envelope.header(model, body, at, out)
+    local entries = {}
+    layout.read(layout.fork(model, at, #model.data + 1, true), body, entries)
+    for _, entry in ipairs(entries) do
+        out[#out + 1] = not entry.why and entry or nil
+    end
+end
+
+-- In a cut frame `truncated` stands in place of `short_data`.
+local function report_cut(reader, out)
+    for _, problem in ipairs(reader.notes) do
+        if problem.why == "runs_out" and problem.at + problem.size > #reader.data then
+            problem.value, problem.why = "truncated", "cut"
+            return
+        end
+    end
+    layout.report(reader, out, "truncated", "cut", #reader.data + 1, 0)
+end
+
+-- Shows the checksum, which covers the bytes from `first` on, and reports the frame's fault.
+function envelope.close(reader, frame, raw, checksum, first, out)
+    local at = (frame.length or #raw) - 1
+    if frame.fault == "truncated" then
+        return report_cut(reader, out)
+    end
+    if out then
+        local given, computed = raw:byte(at), octets.sum(raw, first, at - 1)
+        local note = given == computed and words.say("correct") or words.say("should_be"):format(computed)
+        out[#out + 1] = { node = checksum, at = at, size = 1, value = given, note = note }
+        out[#out + 1] = { node = own.checksum_ok, at = at, size = 1, value = given == computed and 1 or 0 }
+    end
+    if frame.fault then
+        layout.report(reader, out, "bad_checksum", "wrong_sum", at, 1)
+    end
+end
+
+return envelope

@@ -1,0 +1,222 @@
+-- A Q/GDW 376.1 frame: its header, its AUX and the choice of PW's size.
+--
+-- 68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
+
+local catalog = require("catalog")
+local data = require("definitions")
+local editions = require("gdw3761_editions")
+local envelope = require("envelope")
+local layout = require("layout")
+local memo = require("memo")
+local octets = require("octets")
+local requests = require("gdw3761_requests")
+local units = require("gdw3761_units")
+local values = require("values")
+local words = require("words")
+
+local own, rules = data.own, data.gdw3761
+local is_set = octets.is_set
+
+local gdw3761 = { name = "gdw3761", title = "Q/GDW 376.1", description = "Q/GDW 376.1 (master station and terminal)" }
+
+local CONTROL_AT, ADDRESS_AT, AFN_AT, UNITS_AT = 7, 8, 13, units.AT
+local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
+local OLD_PROTOCOL = 1
+local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
+local WORD_TITLES = { [2] = "length_word", [7] = "control_word", [12] = "master_word", [14] = "sequence_word" }
+local MOST_TITLES = 3
+
+local DEVICES = memo(function(address)
+    local low, high, first, second = address:byte(1, 4)
+    return second ~= nil and ("%02X%02X-%05d"):format(high, low, second * 256 + first)
+end)
+
+-- By the protocol id, C, AFN and SEQ as the digits of one number.
+local HEADERS = memo(function(key)
+    local control, seq = octets.bits(key, 16, 8), key % 256
+    return {
+        protocol = octets.bits(key, 24, 2),
+        up = is_set(control, 7),
+        initiator = is_set(control, 6),
+        acd = is_set(control, 7) and is_set(control, 5),
+        link_function = control % 16,
+        afn = octets.bits(key, 8, 8),
+        tpv = is_set(seq, 7),
+        fir = is_set(seq, 6),
+        fin = is_set(seq, 5),
+        con = is_set(seq, 4),
+        seq = seq % 16,
+    }
+end)
+
+local function parse_header(raw)
+    local length, _, _, _, _, control, _, _, _, _, _, afn, seq = raw:byte(2, UNITS_AT - 1)
+    return HEADERS[((length % 4 * 256 + (control or 0)) * 256 + (afn or 0)) * 256 + (seq or 0)]
+end
+
+local function has_room(limit, size)
+    return size == 0 or limit - size - UNITS_AT >= units.IDENTIFIER_SIZE
+end
+
+-- Returns the bodies of EC and Tp, as far as the frame has them, and the place where they begin.
+local function find_aux(header, limit)
+    local aux = NONE
+    if header.tpv and has_room(limit, TIME_TAG_SIZE) then
+        aux, limit = { rules.time_tag }, limit - TIME_TAG_SIZE
+    end
+    if header.acd and has_room(limit, COUNTERS_SIZE) then
+        aux, limit = { rules.event_counters, aux[1] }, limit - COUNTERS_SIZE
+    end
+    return aux, limit
+end
+
+local function password_sizes(header)
+    if not rules.passwords_in[header.up][header.afn] then
+        return NO_PASSWORD
+    end
+    return header.protocol == OLD_PROTOCOL and OLD_PASSWORDS or rules.password_sizes
+end
+
+-- Returns the reading that counts, and whether it fits, the edition that it shows and whether it is ambiguous.
+local function best_reading(reader, header, request)
+    local year, aux_at, fallback = reader.definitions.editions[1], reader.limit, nil
+    for _, size in ipairs(password_sizes(header)) do
+        if has_room(aux_at, size) then
+            reader.limit = fallback and reader.limit or aux_at - size
+            local first = fallback and units.read_again(fallback, year, reader.keeps, aux_at - size)
+                or units.read(reader, header, year)
+            local chosen, edition, ambiguous = editions.choose(first, request)
+            if chosen then
+                return chosen, true, edition, ambiguous
+            end
+            fallback = fallback or first
+        end
+    end
+    return fallback, false
+end
+
+-- Where the PW stands that marks cipher text. That hides SEQ as well, so Tp may or may not follow.
+local function cipher_password_at(reading, limit)
+    local header, first = reading.header, reading.items[1]
+    if header.up or not header.initiator or not first or first.item then
+        return nil
+    end
+    for at = limit - CIPHER_BLOCK, limit - CIPHER_BLOCK - TIME_TAG_SIZE, -TIME_TAG_SIZE do
+        local password = reading.data:sub(at, at + CIPHER_BLOCK - 1)
+        if at > AFN_AT and (at - AFN_AT) % CIPHER_BLOCK == 0
+            and password:sub(5) == ("\0"):rep(12) and password:sub(1, 4) ~= "\0\0\0\0" then
+            return at
+        end
+    end
+end
+
+local function show_header(reader, header, encrypted, out)
+    envelope.header(reader, rules.headers[header.up][header.initiator], 1, out)
+    if not encrypted then
+        envelope.header(reader, rules.application_header, AFN_AT, out)
+    end
+    for _, entry in ipairs(out) do
+        entry.title = WORD_TITLES[entry.at]
+    end
+end
+
+local function show_units(reading, out)
+    show_header(reading, reading.header, false, out)
+    for _, item in ipairs(reading.items) do
+        out[#out + 1] = item
+    end
+end
+
+-- Reads PW, which lies between the reader's region and `aux_at`, and what follows it.
+local function read_aux(reader, aux, aux_at, limit, out)
+    local password = rules.passwords[aux_at - reader.limit]
+    layout.show_rest(reader, out)
+    reader.limit = limit
+    layout.read(reader, password, out)
+    for index = 1, #aux do
+        layout.read(reader, aux[index], out)
+    end
+end
+
+local function read_cipher_text(reading, password_at, limit, out)
+    local reader, aux_at = layout.fork(reading, AFN_AT, password_at, reading.keeps), password_at + CIPHER_BLOCK
+    reader.items = NONE
+    if out then
+        show_header(reader, reading.header, true, out)
+    end
+    layout.report(reader, out, "encrypted", "cipher_text", AFN_AT, password_at - AFN_AT)
+    read_aux(reader, aux_at < limit and { rules.time_tag } or NONE, aux_at, limit, out)
+    return reader
+end
+
+-- Reads all between the address and the checksum. Returns the reading, and the edition that the frame shows.
+local function read_user_data(reader, header, frame, out)
+    local limit = reader.limit
+    if frame.fault == "truncated" then
+        units.read(reader, header, reader.definitions.editions[1])
+        if out then
+            show_units(reader, out)
+        end
+        layout.show_rest(reader, out)
+        return reader
+    end
+    local aux, aux_at = find_aux(header, limit)
+    reader.limit = aux_at
+    local reading, fits, edition, ambiguous = best_reading(reader, header, frame.request)
+    local password_at = not fits and not frame.fault and cipher_password_at(reading, limit)
+    if password_at then
+        return read_cipher_text(reading, password_at, limit, out)
+    elseif out then
+        show_units(reading, out)
+    end
+    if ambiguous then
+        layout.report(reading, out, "ambiguous", "several_editions", UNITS_AT, reading.limit - UNITS_AT)
+    end
+    read_aux(reading, aux, aux_at, limit, out)
+    return reading, header.protocol == units.OUR_PROTOCOL and edition or nil
+end
+
+-- The titles of the first items, and of the first event or meter's item inside them.
+local function summary(reading)
+    local items, inside, count = reading.items, nil, 0
+    local text = items[1] and values.title(items[1]) or ""
+    for index = 2, math.min(#items, MOST_TITLES) do
+        text = text .. ", " .. values.title(items[index])
+    end
+    if #items > MOST_TITLES then
+        text = text .. ", " .. words.say("more_items"):format(#items - MOST_TITLES)
+    end
+    for index = 1, #reading.notes do
+        if reading.notes[index].node == own.id then
+            inside, count = inside or reading.notes[index], count + 1
+        end
+    end
+    text = inside and text .. ": " .. values.title(inside) or text
+    return count > 1 and text .. ", " .. words.say("more_items"):format(count - 1) or text
+end
+
+function gdw3761.read(frame, raw, keeps, link)
+    local header, device = parse_header(raw), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
+    local reader = layout.reader(raw, catalog.definitions(device), header.up, rules.filler, keeps)
+    reader.at, reader.limit = UNITS_AT, envelope.data_limit(frame, raw)
+    if link then
+        frame.request = requests.follow(link, frame, header, device)
+    end
+    local out = keeps and {} or nil
+    local reading, edition = read_user_data(reader, header, frame, out)
+    envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
+    local meter_item = link and header.initiator and editions.meter_item(reading)
+    if meter_item then
+        frame.meter_item = meter_item
+    end
+    return {
+        entries = out,
+        notes = reading.notes,
+        device = device,
+        direction = #raw >= CONTROL_AT and (header.up and "up" or "down"),
+        edition = edition,
+        summary = summary(reading),
+    }
+end
+
+return gdw3761

@@ -1,0 +1,131 @@
+-- The data units of a 376.1 frame, read under one edition: "Units" in docs/decoding.md.
+--
+-- A reading is a reader that has been through them. It has the frame's `header`, and the items' entries in `items`.
+
+local catalog = require("catalog")
+local data = require("definitions")
+local formats = require("formats")
+local layout = require("layout")
+local memo = require("memo")
+local octets = require("octets")
+
+local own, rules = data.own, data.gdw3761
+
+local units = { AT = 15, IDENTIFIER_SIZE = 4, OUR_PROTOCOL = 2 }
+
+local IDENTIFIER_SIZE = units.IDENTIFIER_SIZE
+local POLL_AFN = 0x08
+local SHARED_AFNS = { [0x00] = true, [0x02] = true } -- alike under every protocol id
+
+-- By DA and DT: the points, of which those with no number are false, and the functions.
+local IDENTIFIERS = memo(function(identifier)
+    local reader = { bytes = { identifier:byte(1, IDENTIFIER_SIZE) } }
+    local points, functions = formats.points(reader, nil, 1), formats.functions(reader, nil, 3)
+    local nameless = { false }
+    for index in ipairs(octets.SET_BITS[reader.bytes[1]]) do
+        nameless[index] = false
+    end
+    return { points = points or nameless, functions = functions[1] and functions or { 0 } }
+end)
+
+local function identifier_at(reader)
+    return reader.limit - reader.at >= IDENTIFIER_SIZE and IDENTIFIERS[reader.data:sub(reader.at, reader.at + 3)]
+end
+
+-- Adds an item's entry, whose fields are to follow. The first item of an identifier covers that too.
+local function begin_item(reader, afn, unit_at, pn, fn)
+    local at = unit_at + IDENTIFIER_SIZE == reader.at and unit_at or reader.at
+    local entry = { node = own.item, at = at, size = 0, value = ("%02X.F%d"):format(afn, fn), pn = pn, item = false }
+    if reader.keeps then
+        entry[1] = { node = own.pn, at = unit_at, size = 2, value = pn }
+        entry[2] = { node = own.fn, at = unit_at + 2, size = 2, value = fn }
+    end
+    reader.items[#reader.items + 1] = entry
+    return entry, reader.keeps and entry or nil
+end
+
+-- Gives an item all the bytes that are left.
+local function end_with(reader, entry)
+    layout.show_rest(reader, reader.keeps and entry or nil)
+    entry.size = reader.at - entry.at
+end
+
+local function unknown(reader, entry, out)
+    layout.report(reader, out, "unknown_item", "no_definition", reader.at, reader.limit - reader.at).elsewhere = true
+    end_with(reader, entry)
+end
+
+-- Returns the item if more may follow it.
+local function read_item(reader, afn, unit_at, pn, fn)
+    local entry, out = begin_item(reader, afn, unit_at, pn, fn)
+    if not pn then
+        layout.report(reader, out, "bad_value", "no_point", unit_at, 2, own.pn)
+    end
+    local item = layout.choose(reader, catalog.functions(reader.definitions, afn, fn))
+    local body = item and item[reader.up and "up" or "down"]
+    if not body then
+        return unknown(reader, entry, out)
+    end
+    entry.item, reader.object_at = item, reader.at
+    if #reader.items == rules.most_items then
+        layout.misfit(reader, out, "extra_data", "too_many_items")
+        return end_with(reader, entry)
+    elseif not layout.read(reader, body, out) then
+        return end_with(reader, entry)
+    end
+    entry.size = reader.at - entry.at
+    return item
+end
+
+-- Reads an identifier's items. Returns the function code of the units behind them, or nil where reading stops.
+local function read_unit(reader, afn, unit)
+    local unit_at, next_afn = reader.at, afn
+    reader.at = unit_at + IDENTIFIER_SIZE
+    for point = 1, #unit.points do
+        for index = 1, #unit.functions do
+            local item = read_item(reader, afn, unit_at, unit.points[point] or nil, unit.functions[index])
+            if not item then
+                return nil
+            end
+            next_afn = reader.up and item.units_of or next_afn
+        end
+    end
+    return next_afn
+end
+
+local function read_ours(reader, afn)
+    while afn and reader.at < reader.limit do
+        local last, unit = reader.items[#reader.items], identifier_at(reader)
+        if last and not (unit and unit.points[1] and (unit.functions[1] ~= 0 or afn == POLL_AFN)) then
+            layout.misfit(reader, reader.keeps and last or nil, "extra_data", "left_over")
+            return end_with(reader, last)
+        end
+        afn = unit and read_unit(reader, afn, unit)
+    end
+end
+
+-- One unknown item, for a protocol whose layouts and higher point numbers are not ours.
+local function read_foreign(reader, afn)
+    local unit_at, unit = reader.at, identifier_at(reader)
+    if unit then
+        local pn = reader.bytes[unit_at + 1] <= 1 and unit.points[1] or nil
+        reader.at = unit_at + IDENTIFIER_SIZE
+        unknown(reader, begin_item(reader, afn, unit_at, pn, unit.functions[1]))
+    end
+end
+
+-- Makes a reading of a new reader, whose region is the units.
+function units.read(reader, header, year)
+    local ours = header.protocol == units.OUR_PROTOCOL or SHARED_AFNS[header.afn]
+    reader.header, reader.edition, reader.items = header, year, {}
+    local read = ours and read_ours or read_foreign
+    read(reader, header.afn)
+    return reader
+end
+
+-- Another reading of the same frame, up to the same place or to `limit`.
+function units.read_again(reading, year, keeps, limit)
+    return units.read(layout.fork(reading, units.AT, limit or reading.limit, keeps), reading.header, year)
+end
+
+return units

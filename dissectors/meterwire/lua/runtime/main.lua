@@ -1,0 +1,92 @@
+-- Registers the protocols, their preferences and the ways in which packets reach them.
+
+local display = require("display")
+local fields = require("fields")
+local ports = require("ports")
+local shapes = require("shapes")
+local streams = require("streams")
+local words = require("words")
+
+local READERS = { require("gdw3761"), require("dlt645") }
+local LANGUAGES = { "en", "zh" }
+local BY_CONTENT, CLAIMED = {}, { claims = true }
+
+-- Returns whether the bytes are ours.
+local function dissect(tvb, pinfo, root, how)
+    local chunk = tvb:raw()
+    local record, link = streams.take(pinfo, chunk, how)
+    if record then
+        display.show(tvb, pinfo, root, chunk, record, link)
+    end
+    return record ~= nil
+end
+
+-- `how_of(pinfo)` says how streams.lua is to take the packet's bytes.
+local function register(name, description, reader, how_of)
+    local proto = Proto(name, description)
+    function proto.dissector(tvb, pinfo, root)
+        return dissect(tvb, pinfo, root, how_of(pinfo)) and tvb:len() or 0
+    end
+    display.register(name, {
+        proto = proto,
+        reader = reader,
+        fields = fields.register(proto, name),
+        experts = reader and fields.register_experts(proto, name),
+    })
+    ports.offer(proto)
+    return proto
+end
+
+-- Called for a port, a protocol gets a stream. Called by name, as from an Upper PDU file, it gets one frame.
+local function register_reader(reader)
+    local shape = shapes.named[reader.name]
+    local stream, single = { claims = true, shape = shape }, { claims = true, shape = shape, single = true }
+    register(reader.name, reader.description, reader, function(pinfo)
+        return ports.led_here(pinfo) and stream or single
+    end)
+end
+
+local function register_heuristics(proto)
+    local function heuristic(tvb, pinfo, root)
+        local ours = dissect(tvb, pinfo, root, BY_CONTENT)
+        if ours and not pinfo.visited and not pinfo.in_error_pkt then
+            pinfo.conversation = proto
+        end
+        return ours
+    end
+    for _, transport in ipairs(ports.TRANSPORTS) do
+        proto:register_heuristic(transport, heuristic)
+    end
+end
+
+local function register_preferences(proto)
+    proto.prefs.language = Pref.enum("Language / 语言", words.language == "zh" and 2 or 1,
+        "The language of labels and summaries / 标签和摘要的语言", { { 1, "English", 1 }, { 2, "Chinese", 2 } }, false)
+    proto.prefs.ports = Pref.range("Ports / 端口", "",
+        "TCP and UDP ports to take from other protocols / 从其他协议接管的 TCP 和 UDP 端口", 65535)
+    function proto.prefs_changed()
+        words.language = LANGUAGES[proto.prefs.language]
+        ports.claim(proto, proto.prefs.ports)
+    end
+end
+
+local function is_loaded()
+    local _, handle = pcall(Dissector.get, "meterwire")
+    return type(handle) == "userdata"
+end
+
+if is_loaded() then
+    io.stderr:write("meterwire: the plugin is loaded already, so this copy is ignored / 插件已加载，本副本被忽略\n")
+else
+    for _, reader in ipairs(READERS) do
+        register_reader(reader)
+    end
+    local proto = register("meterwire", "Meterwire (byte stream of a metering network)", nil, function()
+        return CLAIMED
+    end)
+    proto.init = streams.forget
+    register_heuristics(proto)
+    register_preferences(proto)
+end
+
+return true

@@ -1,0 +1,173 @@
+-- Cuts bytes into frames and what lies between them, by docs/framing.md.
+--
+-- Wireshark shows a packet before it has seen the next, so nothing here waits for evidence: a header whose frame is
+-- unfinished yields to a sound frame behind it at once, unless it may be carrying that frame.
+--
+-- A span is {at, size}. A frame has its `shape` too, and perhaps `wakeup`; a faulty one has its `fault`, and the
+-- `length` that its header promises.
+
+local shapes = require("shapes")
+
+local byte, find = string.byte, string.find
+
+local scanner = {}
+
+local START, WAKE_UP = "\104", 0xFE
+local MOST_WAKE_UPS_HELD = 64
+local MOST_CARRIERS = 16 -- keeps the work in a stream of headers in proportion to its size
+
+-- Where the wake-up bytes before a place begin.
+local function wake_up_at(data, at, least)
+    while at > least and byte(data, at - 1) == WAKE_UP do
+        at = at - 1
+    end
+    return at
+end
+
+-- Whether the one or two bytes before a frame, or before its wake-up bytes, give its size.
+local function is_counted(data, header)
+    for first = wake_up_at(data, header.at, 3), header.at do
+        local size, low, last = header.at + header.length - first, byte(data, first - 2, first - 1)
+        if last == size or last and last * 256 + low == size then
+            return true
+        end
+    end
+end
+
+local function carries(data, outer, inner, final)
+    if not (outer.shape and outer.shape.carries and inner.at + inner.length <= outer.at + outer.length) then
+        return false
+    end
+    local awaited = outer.unfinished and not final
+    return (outer.firm or outer.whole or awaited) and is_counted(data, inner)
+        or awaited and outer.firm and not inner.shape.carries
+end
+
+local function skip_to(scan, at)
+    if at > scan.done then
+        scan.spans[#scan.spans + 1] = { at = scan.done, size = at - scan.done }
+        scan.done = at
+    end
+end
+
+local function take(scan, header, size, fault)
+    local first = wake_up_at(scan.data, header.at, scan.done)
+    skip_to(scan, first)
+    scan.spans[#scan.spans + 1] = {
+        shape = header.shape,
+        at = header.at,
+        size = size,
+        number = false, -- room for what the first pass notes, which spares the table from growing
+        time = false,
+        request = false,
+    }
+    local frame = scan.spans[#scan.spans]
+    if first < header.at then
+        frame.wakeup = header.at - first
+    end
+    if fault then
+        frame.fault, frame.length = fault, header.length
+    end
+    scan.done = header.at + size
+end
+
+-- Where a suspect that is not whole closes: before the first whole and firm one that it does not carry.
+local function closes_at(scan, index, limit)
+    local suspect = scan.doubts[index]
+    for later = index + 1, #scan.doubts do
+        local other = scan.doubts[later]
+        if other.whole and other.firm and not carries(scan.data, suspect, other, true) then
+            return math.min(limit, wake_up_at(scan.data, other.at, suspect.at + 1))
+        end
+    end
+    return limit
+end
+
+-- Makes a faulty frame of a suspect that is proved, if its bytes before `limit` allow that.
+local function settle_suspect(scan, index, limit)
+    local suspect = scan.doubts[index]
+    if suspect.whole and suspect.at + suspect.length <= limit then
+        return take(scan, suspect, suspect.length, "bad_checksum")
+    end
+    local size = (suspect.firm or scan.meant and suspect.whole) and closes_at(scan, index, limit) - suspect.at
+    if size and size < suspect.length and size >= suspect.shape.header_size then
+        take(scan, suspect, size, "truncated")
+    elseif size and size >= suspect.length and scan.meant then
+        take(scan, suspect, suspect.length, "bad_end")
+    end
+end
+
+-- Settles the headers that have had no sound frame of their own, up to `limit`. If `waits`, an unfinished one stops
+-- that, and its place is returned.
+local function settle(scan, limit, waits)
+    for index, doubt in ipairs(scan.doubts) do
+        local known = doubt.shape and (scan.meant or scan.proved[doubt.shape.name])
+        if doubt.at >= scan.done then
+            if doubt.sound then
+                take(scan, doubt, doubt.length)
+            elseif waits and doubt.unfinished and not (known and doubt.whole and doubt.firm) then
+                return doubt.at
+            elseif known then
+                settle_suspect(scan, index, limit)
+            end
+        end
+    end
+end
+
+local function is_carried(scan, header, final)
+    for _, outer in ipairs(scan.carriers) do
+        if carries(scan.data, outer, header, final) then
+            return true
+        end
+    end
+end
+
+-- Returns the spans, and the place of the first byte that must wait for more; if `final`, none does.
+-- `proved` has the names of the shapes that the connection has had, and gains those found. Where the bytes are `meant`
+-- to be frames, every shape counts as proved.
+function scanner.scan(data, proved, final, meant)
+    local scan = { data = data, proved = proved, meant = meant, spans = {}, done = 1, doubts = {}, carriers = {} }
+    local at = find(data, START, 1, true)
+    while at do
+        local header = shapes.recognise(data, at, proved)
+        if header and header.sound and not is_carried(scan, header, final) then
+            proved[header.shape.name] = true
+            if scan.doubts[1] then
+                settle(scan, wake_up_at(data, at, scan.done))
+                scan.doubts, scan.carriers = {}, {}
+            end
+            take(scan, header, header.length)
+        elseif header then
+            scan.doubts[#scan.doubts + 1] = header
+            local may_carry = not header.sound and header.shape and header.shape.carries
+            scan.carriers[#scan.carriers + 1] = may_carry and #scan.carriers < MOST_CARRIERS and header or nil
+        end
+        at = find(data, START, at + (header and header.sound and header.length or 1), true)
+    end
+    local rest = settle(scan, #data + 1, not final) or #data + 1
+    if not final then
+        rest = wake_up_at(data, rest, math.max(scan.done, rest - MOST_WAKE_UPS_HELD))
+    end
+    skip_to(scan, rest)
+    return scan.spans, rest
+end
+
+-- The spans of bytes that are said to be one frame of this shape, however faulty.
+function scanner.single(data, shape)
+    local at = find(data, "[^\254]") or #data + 1
+    local header = byte(data, at) == byte(START) and shapes.recognise(data, at, {})
+    if header and header.sound then
+        return (scanner.scan(data, {}, true))
+    end
+    local length, size = header and shape.measure({ byte(data, at + 1, at + 15) }, data, at), #data - at + 1
+    if not length then
+        return (scanner.scan(data, {}, true, true))
+    end
+    local scan = { data = data, spans = {}, done = 1 }
+    local whole = byte(data, at + length - 1) == 0x16
+    local fault = size < length and "truncated" or size > length and "too_long" or whole and "bad_checksum" or "bad_end"
+    take(scan, { shape = shape, at = at, length = length }, size, fault)
+    return scan.spans
+end
+
+return scanner

@@ -1,0 +1,126 @@
+-- Follows each connection during Wireshark's first pass, and remembers what every packet held.
+--
+-- Frames are put together here and not by TCP's desegmentation. That serves serial reads as well, loses no first
+-- segment that is too short to recognise, and makes a later pass a mere replay of the first.
+--
+-- A chunk is one packet's bytes. Its record is a list of spans, whose places count from the start of `held`, the bytes
+-- that earlier chunks left; `waiting` is the number of its own last bytes that it leaves in turn. Chunks that share
+-- an unfinished frame share a `run`, {first, last}, with the numbers of the packets where that begins and ends.
+
+local scanner = require("scanner")
+
+local streams = {}
+
+local UDP_PORTS = 3 -- Wireshark's PT_UDP
+
+local sides, records, more_records
+
+function streams.forget()
+    sides, records, more_records = {}, {}, {}
+end
+streams.forget()
+
+-- A link is what both sides of a connection share: each protocol's context, and the shapes that are `proved`.
+function streams.new_link()
+    return { proved = {} }
+end
+
+-- The sender's side of the packet's connection. It is kept only once `keep` is called.
+local function side_of(pinfo)
+    local source, target = tostring(pinfo.src) .. " " .. pinfo.src_port, tostring(pinfo.dst) .. " " .. pinfo.dst_port
+    local wire = source == target and pinfo.p2p_dir or ""
+    local key = source .. " " .. target .. " " .. wire
+    local side = sides[key]
+    if not side then
+        local link_key = source < target and source .. " " .. target or target .. " " .. source
+        side = { key = key, link_key = link_key, link = sides[link_key] or streams.new_link() }
+    end
+    return side
+end
+
+local function keep(side)
+    sides[side.key], sides[side.link_key] = side, side.link
+end
+
+local function has_ours(spans)
+    for _, span in ipairs(spans) do
+        if span.shape and not span.shape.title then
+            return true
+        end
+    end
+end
+
+-- A lost segment leaves a frame short, with the bytes behind the gap out of place. Only those before it are certain.
+local function end_at_first_chunk(spans, first_size)
+    for index, span in ipairs(spans) do
+        local certain = first_size + 1 - span.at
+        if span.fault == "truncated" and certain > 0 and certain < span.size then
+            table.insert(spans, index + 1, { at = first_size + 1, size = span.size - certain })
+            span.size = certain
+            return
+        end
+    end
+end
+
+local function scan(side, pinfo, chunk)
+    local held = side.held or ""
+    local data, port_type = held .. chunk, pinfo.port_type
+    local record, rest = scanner.scan(data, side.link.proved, port_type == UDP_PORTS)
+    if side.held then
+        if port_type ~= 0 then
+            end_at_first_chunk(record, side.first_size)
+        end
+        record.held = record[1] and held
+        if rest > #held then
+            record.ended, side.run.last, side.run = side.run, pinfo.number, nil
+        end
+    end
+    side.held = rest <= #data and data:sub(rest) or nil
+    if side.held then
+        side.first_size = side.run and math.max(side.first_size - (rest - 1), 0) or #side.held
+        side.run = side.run or { first = pinfo.number }
+        record.waiting, record.run = math.min(#side.held, #chunk), side.run
+    end
+    return record
+end
+
+local function remember(number, chunk, record)
+    record.size = #chunk
+    if records[number] then
+        more_records[number .. " " .. chunk] = record
+    else
+        records[number] = record
+    end
+end
+
+-- Returns a chunk's record, and in the first pass its link; nothing if the chunk is not ours.
+-- `how.claims`: it is ours whatever it holds. `how.shape`: the user says that the connection has this protocol.
+-- `how.single`: it is one frame of that shape.
+function streams.take(pinfo, chunk, how)
+    local number = pinfo.number
+    if pinfo.in_error_pkt then
+        local quoted = scanner.scan(chunk, {}, true)
+        return has_ours(quoted) and quoted or nil
+    elseif pinfo.visited then
+        local record = records[number] and (more_records[number .. " " .. chunk] or records[number])
+        return record and record.size == #chunk and record or nil
+    end
+    local side = side_of(pinfo)
+    local link = side.link
+    if how.shape then
+        link.proved[how.shape.name] = true
+    end
+    local record = how.single and scanner.single(chunk, how.shape) or scan(side, pinfo, chunk)
+    link.ours = link.ours or how.claims or has_ours(record)
+    if link.ours or side.held or next(link.proved) then
+        keep(side)
+    else
+        sides[side.key] = nil
+    end
+    if link.ours then
+        remember(number, chunk, record)
+        return record, link
+    end
+end
+
+return streams

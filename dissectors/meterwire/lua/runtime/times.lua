@@ -1,0 +1,64 @@
+-- Dates and times of day. A node gives the offset of each part that it has.
+
+local concat, format = table.concat, string.format
+
+local times = {}
+
+local EVERY = -1
+local DAYS = { 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 }
+
+local BCD = {}
+for value = 0, 99 do
+    BCD[tonumber(value .. "", 16)] = value
+end
+times.BCD = BCD
+
+-- The number of one part, EVERY for a wildcard, or false where it is out of range.
+local function part(node, value, least, most)
+    if value == node.wildcard and (value ~= 0 or least == 1) then
+        return EVERY
+    end
+    value = node.binary and value or BCD[value]
+    return value ~= nil and value >= least and value <= most and value
+end
+
+local function two(value)
+    return value == EVERY and "**" or format("%02d", value)
+end
+
+local function iso(year, month, day, hour, minute, second, millisecond)
+    local date, clock = {}, {}
+    if year or month or day then
+        date[1] = year == EVERY and "****" or year and format("%d", 2000 + year) or "-"
+        date[2] = month and two(month) or day and ""
+        date[#date + 1] = day and two(day)
+    end
+    clock[#clock + 1] = hour and two(hour)
+    clock[#clock + 1] = minute and two(minute)
+    clock[#clock + 1] = second and two(second)
+    return concat(date, "-") .. (date[1] and clock[1] and "T" or "") .. concat(clock, ":")
+        .. (millisecond and format(".%03d", millisecond) or "")
+end
+
+-- ISO 8601 text, or just true if no text is wanted; nil where the bytes are no time.
+function times.read(node, bytes, at, wants_text)
+    local month = node.month and bytes[at + node.month]
+    if node.weekday and month ~= node.wildcard then
+        month = month % 32
+    end
+    month = month and part(node, month, 1, 12)
+    local year = node.year and part(node, bytes[at + node.year], 0, node.binary and 255 or 99)
+    local days = month == 2 and year and year ~= EVERY and (year % 4 ~= 0 or year == 100 or year == 200) and 28
+    local day = node.day and part(node, bytes[at + node.day], 1, days or DAYS[month] or 31)
+    local hour = node.hour and part(node, bytes[at + node.hour], 0, 23)
+    local minute = node.minute and part(node, bytes[at + node.minute], 0, 59)
+    local second = node.second and part(node, bytes[at + node.second], 0, 59)
+    local millisecond = node.millisecond and bytes[at + node.millisecond] * 256 + bytes[at + node.millisecond + 1]
+    if year == false or month == false or day == false or hour == false or minute == false or second == false
+        or (millisecond and millisecond > 999) then
+        return nil
+    end
+    return not wants_text or iso(year, month, day, hour, minute, second, millisecond)
+end
+
+return times
