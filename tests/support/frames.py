@@ -47,3 +47,13 @@ def modbus_tcp(data, transaction=1):
     """Unit, function and data behind a Modbus/TCP header."""
     data = _bytes(data)
     return transaction.to_bytes(2, "big") + bytes(2) + len(data).to_bytes(2, "big") + data
+
+
+def gdw3761_around(id, side, data):
+    """A frame with one unit, such as "0C.F2", or with one event, such as "ERC14"."""
+    data = _bytes(data)
+    if id.startswith("ERC"):
+        return gdw3761_around("0E.F1", "up", bytes([0, 0, 0, 1, int(id[3:]), len(data)]) + data)
+    afn, fn = int(id[:2], 16), int(id[4:])
+    password = bytes(16) if afn in ({0x01, 0x04, 0x05, 0x06, 0x0F, 0x10} if side == "down" else {0x06}) else b""
+    return gdw3761(afn, (unit(0, fn) if fn else bytes(4)) + data + password, control=0x4B if side == "down" else 0x88)

@@ -451,13 +451,14 @@ def _gdw3761_frame(rng, afn, units, up):
     return frames.gdw3761(afn, units, control=control, seq=seq, device=device)
 
 
-def samples(seed=0, definitions=_BUILT_IN):
+def samples(seed=0, definitions=_BUILT_IN, protocols=("gdw3761", "dlt645")):
     """Each function of 376.1 on each side and in each edition, each event, and each command and family of 645.
 
     A layout with choices comes once for each branch. Each sample has a device of its own.
     """
     maker = _Maker(seed, definitions)
-    return [*maker.gdw3761(), *maker.events(), *maker.dlt645()]
+    makers = {"gdw3761": (maker.gdw3761, maker.events), "dlt645": (maker.dlt645,)}
+    return [sample for protocol in protocols for make in makers[protocol] for sample in make()]
 
 
 def _damage(rng, data, filler):

@@ -1,0 +1,53 @@
+"""Scapy layers for the metering protocols, made from the same definitions as the decoder. See docs/scapy.md.
+
+The layers read values by themselves, by the rules of docs/decoding.md, so a test can hold them against the decoder.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from scapy.packet import Packet, Raw
+
+from meterwire.layers._dlt645 import DLT645
+from meterwire.layers._frame import FRAME_LAYERS, Link
+from meterwire.layers._gdw3761 import GDW3761
+from meterwire.layers._items import UnknownItem
+from meterwire.layers._sms import GDW3761SMS, join_sms, split_sms
+from meterwire.protocols.catalog import Catalog
+
+if TYPE_CHECKING:
+    from meterwire.layers._session import MeterSession
+
+__all__ = ["DLT645", "GDW3761", "GDW3761SMS", "MeterSession", "UnknownItem", "dissect", "join_sms", "split_sms"]
+
+
+def __getattr__(name: str) -> Any:
+    """MeterSession needs Scapy's IP layers, which are slow to import."""
+    if name == "MeterSession":
+        from meterwire.layers._session import MeterSession
+
+        return MeterSession
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def dissect(
+    protocol: str,
+    raw: bytes,
+    *,
+    direction: str | None = None,
+    catalog: Catalog | None = None,
+    request: bytes | None = None,
+    earlier: Sequence[bytes] = (),
+) -> Packet:
+    """One frame as a layer, or as Raw if its protocol has none. The names are those of the records.
+
+    `request` is the frame that it answers; `earlier` are the frames with the earlier parts of a long 645 reply.
+    """
+    if protocol not in FRAME_LAYERS:
+        return Raw(raw)
+    layer, link = FRAME_LAYERS[protocol].using(catalog or Catalog()), Link()
+    for frame in earlier:
+        layer.read(frame, link, direction=direction)
+    if request:
+        link.answered = layer.read(request, link, direction="down")
+    return layer.read(raw, link, direction=direction)

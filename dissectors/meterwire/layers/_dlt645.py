@@ -1,0 +1,338 @@
+"""The layer of DL/T 645, of 1997 and of 2007.
+
+68 | address | 68 | C | L | identifier, data, part number: each byte plus 33H | CS 16
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any, ClassVar
+
+from scapy.packet import Packet
+
+from meterwire._words import MeterwireError
+from meterwire.layers._dlt645_context import STANDS_ALONE, Meters, may_answer
+from meterwire.layers._fields import LayoutField
+from meterwire.layers._frame import Link, SummedFrame, item_record
+from meterwire.layers._items import ItemLayer, UnknownItem, in_edition, item_class, key_in, look_up, table_class
+from meterwire.layers._plan import Plan, extra_field
+from meterwire.layers._reader import Reader, Stop
+from meterwire.layers._writer import Source, Writer
+from meterwire.layout import REST, Bytes, Delegate, Int, Item
+from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
+from meterwire.protocols.dlt645.frame import FILLER, OFFSET, Command
+from meterwire.protocols.tables import DLT645_1997, DLT645_2007
+
+_DATA_AT = 10
+_READ = {DLT645_1997: 0x01, DLT645_2007: 0x11}
+_TABLES = {table.digits: table for table in _READ}
+_SECURITY_CLASS = 0x07
+_ADD, _SUBTRACT = (bytes((byte + offset) % 256 for byte in range(256)) for offset in (OFFSET, -OFFSET))
+_LIKELY_FUNCTIONS = frozenset({*range(0x01, 0x06), 0x08, 0x0A, 0x0C, *range(0x0F, 0x1E)})
+
+_plan = Plan(("length", "dir", "error", "function"))
+_HEADER = _plan.steps(HEADER)
+*_HEADER_FIELDS, _RAW = _plan.fields()
+
+
+class _IdentifierField(LayoutField):
+    """Four or eight hex digits."""
+
+    def any2i(self, pkt: Packet | None, x: Any) -> Any:
+        return x.upper() if isinstance(x, str) else x
+
+    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+        return str(x)
+
+
+class CommandLayer(ItemLayer):
+    """What a command sends beside its identifier. The data of that identifier, if any, is its `item`."""
+
+    filler = FILLER
+    _command_of: ClassVar[Command]
+    _code: ClassVar[int]
+
+
+class Part(ItemLayer):
+    """Data of a long reply that cannot be read without the other parts."""
+
+    name = "Part of a long reply"
+    id = "part"
+    _side = "up"
+    _constructor = "DLT645.layer('part')"
+    fields_desc = [extra_field("part", Bytes(REST), key="part")]  # noqa: RUF012
+
+    def write(self, writer: Writer) -> None:
+        writer.out += self.part or b""
+
+
+def _command_class(code: int, command: Command, side: str) -> Any:
+    shared = len(COMMANDS[code]) > 1
+    item = Item(command.en, command.zh, editions=(command.edition,) if shared and command.edition else ())
+    name = f"C{code:02X}"
+    body = getattr(command, side)
+    return item_class(
+        name, item, side, body, name=name, frame="DLT645", base=CommandLayer, _command_of=command, _code=code
+    )
+
+
+def _is_bare(command: Command, side: str) -> bool:
+    """Whether all its data is that of its identifier. The frame then holds that item directly."""
+    body = getattr(command, side) or ()
+    return len(body) == 1 and isinstance(body[0], Delegate)
+
+
+def _side(up: Any, error: Any) -> str:
+    return "down" if not up else "error" if error else "up"
+
+
+def _has_identifier(command: Command, side: str) -> bool:
+    return command.identifier_down if side == "down" else command.identifier_up and side == "up"
+
+
+class DLT645(SummedFrame):
+    """A frame of DL/T 645. The fields that are None are worked out from the item when it is built."""
+
+    name = "DL/T 645"
+    protocol = "dlt645"
+    summed_from = 0
+    filler = FILLER
+    fields_desc = SummedFrame.around(
+        [*_HEADER_FIELDS, extra_field("edition", Int(2)), _IdentifierField("di", "di", None)],
+        [extra_field("seq", Int(1), key="seq"), _RAW],
+    )
+    address = "AAAAAAAAAAAA"
+
+    @classmethod
+    def layer(cls, id: str, direction: str | None = "up", edition: int | None = None) -> type[ItemLayer]:
+        """The layer of an identifier's data, such as "02010100", or of a command, such as "C1C".
+
+        A command's direction may also be "error".
+        """
+        if id == Part.id:
+            return Part
+        with suppress(ValueError, KeyError, AttributeError, TypeError):
+            if len(id) == 3 and id[0] in "Cc":
+                for command in reversed(COMMANDS[code := int(id[1:], 16)]):
+                    if edition in (None, command.edition) and getattr(command, direction or "") is not None:
+                        return _command_class(code, command, direction or "")  # type: ignore[no-any-return]
+            else:
+                key = key_in(table := _TABLES[len(id)], id.upper())
+                definitions = cls.catalog.definitions(*cls.catalog.devices)
+                if item := in_edition(look_up(definitions, table, key), None, direction):
+                    return table_class(table, key, item, direction)
+        raise MeterwireError(
+            f"645 has no item {id!r} with the direction {direction!r}", f"645 没有方向为 {direction!r} 的数据项 {id!r}"
+        )
+
+    @classmethod
+    def measure(cls, data: bytes, at: int) -> tuple[int, bool] | None:
+        head = data[at : at + _DATA_AT]
+        if len(head) < _DATA_AT or head[0] != 0x68 or head[7] != 0x68:
+            return None
+        is_address = all(byte == 0xAA or f"{byte:x}".isdigit() for byte in head[1:7])
+        return head[9] + 12, is_address and head[8] & 0x1F in _LIKELY_FUNCTIONS and head[8] & 0xC0 != 0x40
+
+    @property
+    def device(self) -> str | None:
+        address = self.getfieldval("address")
+        return address if isinstance(address, str) else None
+
+    # Reading
+
+    def read_frame(self, data: bytes, link: Link) -> int:
+        frame = self.read_wakeup(data)
+        reader = Reader(frame, self.catalog.definitions(), self.filler)
+        try:
+            self.read_steps(reader, _HEADER)
+        except Stop:
+            self.give_up(reader)
+            return len(data)
+        end: int = _DATA_AT + self.length
+        self.problems = self.check_tail(frame, end)
+        cut = len(frame) < end + 2
+        plain = frame[_DATA_AT:end].translate(_SUBTRACT)
+        reader = Reader(plain, self.definitions(), self.filler, up=bool(self.dir), offset=_DATA_AT)
+        self._read_data(reader, link if self.is_whole else None, cut=cut)
+        self.report(reader, cut=cut)
+        self.put_tail(frame[end : end + 2])
+        return len(data) - len(frame) + end + 2
+
+    def _command_for(self, data: bytes) -> Command | None:
+        """Code 03 is "repeat" of 1997 or "authenticate" of 2007."""
+        commands = COMMANDS.get(self.function, ())
+        if len(commands) < 2:
+            return commands[0] if commands else None
+        side = _side(self.dir, self.error)
+        old = {"down": not self.length, "error": self.length == 1, "up": data[3:4] != bytes([_SECURITY_CLASS])}[side]
+        return commands[0 if old else 1]
+
+    def _read_data(self, reader: Reader, link: Link | None, *, cut: bool) -> None:
+        command, side = self._command_for(reader.data), _side(self.dir, self.error)
+        if command and command.edition:
+            self.fields["edition"] = command.edition
+        if command and (getattr(command, side) is None or (self.error and not self.dir)):
+            command = None
+        fits = command is not None and self._read_identifier(reader, command, side, cut=cut)
+        meters = link.state(Meters, Meters) if link else Meters()
+        if link and self.dir:
+            self.request = meters.answer(self)
+            self.request = link.answered or self.request
+        elif link:
+            meters.ask(self, reads=bool(command and command.reads))
+        number = self.fields.pop("seq", None)
+        if command is None:
+            item: ItemLayer = UnknownItem.read(reader, f"C{self.function:02X}", foreign=False)
+        elif cut or not fits:
+            item = _command_class(self.function, command, side).unread()
+            item.take_as_raw(reader)
+        else:
+            self.fields |= {} if number is None else {"seq": number}
+            item = self._read_item(reader, command, side, meters)
+        self.fields["items"] = [item]
+        if number is not None:
+            self.fields["seq"] = self.fields.pop("seq", number)
+
+    def _read_identifier(self, reader: Reader, command: Command, side: str, *, cut: bool) -> bool:
+        """And the part number. Returns whether there was room for them."""
+        try:
+            if command.table and _has_identifier(command, side):
+                identifier = reader.take(command.table.digits // 2, "di")
+                reader.identifier = int.from_bytes(identifier, "little")
+                self.fields["di"] = command.table.id(reader.identifier)
+            if command.numbered and side != "error" and not cut:
+                reader.need(1, "seq")
+                reader.end -= 1
+                self.fields["seq"] = reader.data[reader.end]
+        except Stop:
+            return False
+        return True
+
+    def _read_item(self, reader: Reader, command: Command, side: str, meters: Meters) -> ItemLayer:
+        in_parts = side == "up" and (command.follows or (command.reads and self.more))
+        if not in_parts or (command.follows and self.di == STANDS_ALONE):
+            return self._read_command(reader, command, side)
+        own = reader.data[reader.at : reader.end]
+        before = meters.follow(self, own) if command.follows else b""
+        if not command.follows:
+            meters.begin(self, own)
+        if before is None:
+            reader.report("short_data", "part", "the parts before it were not all seen")
+        else:
+            joined = Reader(
+                before + own, reader.definitions, self.filler, up=True, offset=0 if before else _DATA_AT + reader.at
+            )
+            joined.identifier = reader.identifier
+            item = self._read_command(joined, command, side)
+            if not self.more or not any(
+                fault.misfit or fault.problem.code == "unknown_item" for fault in joined.faults
+            ):
+                reader.faults += joined.faults
+                self._notes |= {"earlier": len(before)} if before else {}
+                return item
+        part = Part.unread()
+        part.fields["part"] = own
+        return part
+
+    def _read_command(self, reader: Reader, command: Command, side: str) -> ItemLayer:
+        layer: ItemLayer = _command_class(self.function, command, side).unread()
+        if "item" in layer.fieldtype:  # a misfit in the item must not put a password into `raw`
+            layer.read_region(reader, layer.steps)
+        else:
+            layer.read_whole(reader)
+        return layer.item if _is_bare(command, side) else layer
+
+    def item_records(self) -> list[dict[str, Any]]:
+        records = []
+        for item in self.fields.get("items", ()):
+            heading = item.heading()
+            if self.di:
+                table = _TABLES[len(self.di)]
+                named = look_up(self.definitions(), table, key_in(table, self.di))
+                heading = {"id": self.di, "name": named[0].en if named else None}
+            records.append(heading | item_record(item))
+        return records
+
+    # Writing
+
+    def _message(self, source: Source) -> tuple[Any, str | None]:
+        """The layer of all the data and the identifier before it, from the item and the fields that are set."""
+        item, *others = source.given("items") or [None]
+        if others:
+            raise ValueError(f"a 645 frame has one item, not {len(others) + 1}")
+        inner = item.fields.get("item") if isinstance(item, CommandLayer) else item
+        named = inner.id if isinstance(inner, ItemLayer) and len(inner.id) in _TABLES and inner.id != Part.id else None
+        identifier = source.given("di") or named
+        if identifier is not None and (not isinstance(identifier, str) or len(identifier) not in _TABLES):
+            raise ValueError(f"di: {identifier!r} is not a string of 8 hex digits, or of 4 for 1997")
+        table = _TABLES[len(identifier)] if identifier else DLT645_2007
+        side = getattr(item, "_side", None) or ("up" if getattr(item, "raw", None) else "down")
+        source.supplied = {"function": getattr(item, "_code", _READ[table]), "dir": int(side != "down")}
+        source.supplied["error"] = side == "error" or (source.given("error") or False)
+        if isinstance(item, UnknownItem) and not named:
+            source.supplied["function"] = int(item.id[1:], 16)
+        if self._dissected or isinstance(item, CommandLayer):
+            wanted = self._dissected or _has_identifier(item._command_of, side)
+            return item, identifier or (
+                None if self._dissected else "0" * item._command_of.table.digits
+            ) if wanted else None
+        return self._wrapped(source, item, identifier)
+
+    def _wrapped(self, source: Source, item: Any, identifier: str | None) -> tuple[Any, str | None]:
+        """For a frame that names its command only by `function`."""
+        code = source.value(self.fieldtype["function"])
+        commands = [each for each in COMMANDS.get(code, ()) if not identifier or each.table is _TABLES[len(identifier)]]
+        if not commands or source.notes or not isinstance(item, ItemLayer | None):
+            return item, identifier
+        command = commands[-1]
+        if not command.identifier_up and item is not None:
+            source.supplied["dir"] = 0
+        side = _side(*(source.value(self.fieldtype[name]) for name in ("dir", "error")))
+        if command.table and _has_identifier(command, side):
+            identifier = identifier or "0" * command.table.digits
+        if getattr(command, side) is None or (
+            item is not None
+            and (_is_bare(command, side) or "item" not in _command_class(code, command, side)().fieldtype)
+        ):
+            return item, identifier
+        return _command_class(code, command, side)(**({} if item is None else {"item": item})), identifier
+
+    def write_frame(self, writer: Writer) -> None:
+        source = Source(self)
+        message, identifier = self._message(source)
+        try:
+            for step in _HEADER:
+                step.write(writer, source)
+        except Stop:
+            writer.out += source.raw_for(0)
+        else:
+            self._write_data(writer, source, message, identifier)
+            writer.out[_DATA_AT:] = writer.out[_DATA_AT:].translate(_ADD)
+            writer.settle("length", len(writer.out) - _DATA_AT)
+        self.write_tail(writer, source)
+
+    def _write_data(self, writer: Writer, source: Source, message: Any, identifier: str | None) -> None:
+        if identifier:
+            writer.identifier = key_in(_TABLES[len(identifier)], identifier)
+            writer.out += writer.identifier.to_bytes(len(identifier) // 2, "little")
+        start = len(writer.out)
+        if isinstance(message, ItemLayer):
+            message.write_region(writer)
+        else:
+            writer.out += bytes(message or b"")
+        del writer.out[start : start + source.notes.get("earlier", 0)]
+        if (number := source.given("seq")) is not None:
+            writer.out.append(number)
+        writer.out += source.raw_for(0)
+
+    # Requests and replies
+
+    def hashret(self) -> bytes:
+        """The address is no part of it, since a request may have wildcards there."""
+        return f"{self.protocol} {self.as_read().function}".encode()
+
+    def answers(self, other: Packet) -> int:
+        if not isinstance(other, DLT645):
+            return 0
+        reply, request = self.as_read(), other.as_read()
+        return int(reply.dir == 1 and request.dir == 0 and may_answer(reply, request))

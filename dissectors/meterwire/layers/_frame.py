@@ -1,0 +1,343 @@
+"""The base of the frame layers: what they share, and how they are found inside other bytes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, ClassVar, Self, TypeVar
+
+from scapy.config import conf
+from scapy.packet import Packet, Raw
+
+from meterwire.layers._fields import EmbeddedField, ItemListField, LayoutField
+from meterwire.layers._items import ItemLayer
+from meterwire.layers._layer import Layer
+from meterwire.layers._plan import extra_field, make_class
+from meterwire.layers._reader import Problem, Reader
+from meterwire.layers._writer import Source, Writer
+from meterwire.layout import Int
+from meterwire.protocols.catalog import Catalog, Definitions
+
+T = TypeVar("T")
+
+WAKE_UP = b"\xfe"
+_END = 0x16
+_MOST_NESTED = 4
+"""Frames deeper inside one another than this stay bytes."""
+
+FRAME_LAYERS: dict[str, type[Frame]] = {}
+"""By the protocol's name in the records."""
+
+
+class Link:
+    """What the earlier frames of one connection tell about the next. Each protocol keeps its own state here."""
+
+    def __init__(self, depth: int = 0) -> None:
+        self.depth = depth
+        self.answered: Frame | None = None
+        """The request of the next reply, where the caller knows it."""
+        self._states: dict[Hashable, Any] = {}
+
+    def state(self, key: Hashable, new: Callable[[], T]) -> T:
+        if key not in self._states:
+            self._states[key] = new()
+        state: T = self._states[key]
+        return state
+
+    def inside(self, device: str | None) -> Link:
+        """For the frames that this device's frames carry."""
+        return self.state((Link, device), lambda: Link(self.depth + 1))
+
+
+class Frame(Layer):
+    """A whole frame, with a list of `items`. A protocol's layer fills in the methods that raise NotImplementedError."""
+
+    __slots__ = ["_link", "request"]
+    protocol: ClassVar[str]
+    catalog: ClassVar[Catalog] = Catalog()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "protocol" in vars(cls):
+            FRAME_LAYERS.setdefault(cls.protocol, cls)
+
+    def __init__(self, _pkt: bytes = b"", *args: Any, _link: Link | None = None, **fields: Any) -> None:
+        self.request: Frame | None = None
+        """The frame that this one answers, where a session has seen it."""
+        self._link = _link
+        super().__init__(_pkt, *args, **fields)
+        self._link = None
+
+    @classmethod
+    def using(cls, catalog: Catalog) -> type[Self]:
+        """This layer under the user's profiles and editions."""
+        plain = FRAME_LAYERS[cls.protocol]
+        if catalog is cls.catalog:
+            return cls
+        if not catalog.profiles and not catalog.editions:
+            return plain  # type: ignore[return-value]
+        key = (plain, *catalog.editions, *((device, id(profile)) for device, profile in catalog.profiles))
+        if key not in _with_catalog:
+            _with_catalog[key] = make_class(
+                plain.__name__, plain, {"name": plain._name, "catalog": catalog}, listed=False
+            )
+        return _with_catalog[key]  # type: ignore[return-value]
+
+    @classmethod
+    def read(cls, data: bytes, link: Link, *, direction: str | None = None, mbap: bool = False) -> Self:
+        """The next frame of a connection. The options say what the scanner found, for frames that do not show it."""
+        return cls(data, _link=link)
+
+    @classmethod
+    def measure(cls, data: bytes, at: int) -> tuple[int, bool] | None:
+        """If a header stands there: the size that it promises, and whether it is unlikely to be chance."""
+        raise NotImplementedError
+
+    @classmethod
+    def is_sound(cls, frame: bytes) -> bool:
+        raise NotImplementedError
+
+    def read_frame(self, data: bytes, link: Link) -> int:
+        """Fills in the fields and `problems` from the frame at the start of `data`. Returns its size."""
+        raise NotImplementedError
+
+    def write_frame(self, writer: Writer) -> None:
+        raise NotImplementedError
+
+    @property
+    def device(self) -> str | None:
+        """As in the records."""
+        raise NotImplementedError
+
+    def definitions(self) -> Definitions:
+        return self.catalog.definitions(self.device or "") if self.catalog.devices else self.catalog.definitions()
+
+    def do_dissect(self, s: bytes) -> bytes:
+        self._dissected, self.explicit = True, 1
+        link = self._link or Link()
+        size = self.read_frame(s, link)
+        for item in self.fields.get("items", ()):
+            item.parent = self
+            if link.depth < _MOST_NESTED:
+                self._open_embedded(item, link)
+        return s[size:]
+
+    def _open_embedded(self, item: Layer, link: Link) -> None:
+        for layer, name in _embedded_fields(item):
+            data = b"".join(map(bytes, layer.fields[name]))
+            inner = link.inside(self.device) if self.is_whole else Link(link.depth + 1)
+            layer.fields[name] = [
+                cls.using(self.catalog)(part, _link=inner, _parent=layer) if cls else Raw(part)
+                for cls, part in split_frames(data)
+            ]
+
+    @property
+    def is_whole(self) -> bool:
+        """It is not cut, and its checksum is right."""
+        return "checksum" in self._trace.derived
+
+    def guess_payload_class(self, payload: bytes) -> type[Packet]:
+        cls, _ = next(split_frames(payload))
+        return cls.using(self.catalog) if cls else conf.raw_layer
+
+    def self_build(self) -> bytes:
+        return Writer.run(self.write_frame, self.definitions(), self.filler)
+
+    def add_payload(self, payload: Any) -> None:
+        """`frame / item` adds the item to the frame, or to its last item if that holds one of another table."""
+        if not isinstance(payload, ItemLayer) or self.payload:
+            super().add_payload(payload)
+            return
+        more = payload.payload
+        payload.remove_payload()
+        items = list(self.getfieldval("items") or ())
+        if (
+            items
+            and "item" in items[-1].fieldtype
+            and not items[-1].fields.get("item")
+            and "pn" not in payload.fieldtype
+        ):
+            items[-1].item = payload
+        else:
+            self.setfieldval("items", [*items, payload])
+        self.add_payload(more or None)
+
+    def as_read(self) -> Self:
+        """With all that is filled in on building."""
+        return self if self._dissected else type(self)(self.self_build())
+
+    def item_records(self) -> list[dict[str, Any]]:
+        return [item.heading() | item_record(item) for item in self.fields.get("items", ())]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the frame's record that do not rest on a capture. Problems are those of the dissection."""
+        frame = self.as_read()
+        direction = {0: "down", 1: "up"}.get(frame.getfieldval("dir"))
+        record = {"protocol": frame.protocol, "direction": direction, "device": frame.device}
+        record |= {"edition": frame.fields["edition"]} if frame.fields.get("edition") else {}
+        return record | {
+            "raw": frame.self_build()[frame.fields.get("wakeup") or 0 :].hex(),
+            "header": Layer.to_dict(frame),
+            "items": frame.item_records(),
+            "problems": [problem._asdict() for problem in frame.problems],
+        }
+
+    def _pass_on(self, clone: Self) -> Self:
+        clone.request = self.request
+        return super()._pass_on(clone)
+
+    def __reduce__(self) -> Any:
+        """A frame is pickled as its bytes, like any packet."""
+        rebuild, data, state = super().__reduce__()
+        if isinstance(state, dict):
+            state.pop("extra_slots", None)
+        return rebuild, data, state
+
+    def mysummary(self) -> Any:
+        frame = self.as_read()
+        record = frame.item_records()
+        items = [f"{item['id']}{_point(item)} {item['name'] or 'unknown'}" for item in record[:3]]
+        items += [f"{len(record) - 3} more"] * (len(record) > 3)
+        codes = ", ".join(dict.fromkeys(problem.code for problem in frame.problems))
+        direction = {0: "down", 1: "up"}.get(frame.getfieldval("dir"))
+        words = [type(self).__name__, frame.device, direction, "; ".join(items), codes and f"[{codes}]"]
+        return " ".join(filter(None, words))
+
+    def _show_or_dump(self, *args: Any, **kwargs: Any) -> Any:
+        name = self.name
+        self.name = " ".join([name, *(f"[{code}]" for code in dict.fromkeys(p.code for p in self.problems))])
+        try:
+            return super()._show_or_dump(*args, **kwargs)
+        finally:
+            self.name = name
+
+
+_with_catalog: dict[tuple[object, ...], type[Frame]] = {}
+
+
+class SummedFrame(Frame):
+    """A frame of the form: wake-up bytes, 68 ..., a sum of its bytes, 16."""
+
+    summed_from: ClassVar[int]
+    """The offset of the first byte in the sum."""
+
+    @staticmethod
+    def around(header: list[LayoutField], trailer: list[LayoutField]) -> list[Any]:
+        """The frame's `fields_desc`."""
+        byte = Int(1, hex=True)
+        return [
+            extra_field("wakeup", Int(2)),
+            *header,
+            ItemListField("items", ""),
+            *trailer,
+            extra_field("checksum", byte, key="checksum", optional=False),
+            extra_field("end", byte),
+        ]
+
+    @classmethod
+    def is_sound(cls, frame: bytes) -> bool:
+        return frame[-2:] == bytes([sum(frame[cls.summed_from : -2]) % 256, _END])
+
+    def read_wakeup(self, data: bytes) -> bytes:
+        """Returns the bytes behind them."""
+        frame = data.lstrip(WAKE_UP)
+        if len(frame) < len(data):
+            self.fields["wakeup"] = len(data) - len(frame)
+        return frame
+
+    def give_up(self, reader: Reader) -> None:
+        """Behind a header that cannot be read."""
+        self.keep_raw(reader.rest())
+        self._notes["tail"] = 0
+        self.report(reader, cut=True)
+
+    def check_tail(self, frame: bytes, end: int) -> list[Problem]:
+        """Looks at the checksum and the last byte, which should stand at `end`."""
+        if len(frame) < end + 2:
+            self._notes["tail"] = max(0, len(frame) - end)
+            return [Problem("truncated", f"the length says {end + 2} bytes, {len(frame)} are given")]
+        self._trace.derived["length"] = True
+        due = sum(frame[self.summed_from : end]) % 256
+        if frame[end] != due:
+            return [Problem("bad_checksum", f"checksum at offset {end}: it is {frame[end]:02X}, should be {due:02X}")]
+        if frame[end + 1] != _END:
+            return [Problem("bad_checksum", f"the end at offset {end + 1}: it is {frame[end + 1]:02X}, should be 16")]
+        self._trace.derived["checksum"] = True
+        return []
+
+    def put_tail(self, tail: bytes) -> None:
+        if tail:
+            self.fields["checksum"] = tail[0]
+        if tail[1:] not in (b"", bytes([_END])):
+            self.fields["end"] = tail[1]
+
+    def report(self, reader: Reader, *, cut: bool) -> None:
+        for code, text in (fault.problem for fault in reader.faults):
+            problem = Problem("truncated" if cut and code == "short_data" else code, text)
+            if problem.code not in ("truncated", "encrypted") or all(p.code != problem.code for p in self.problems):
+                self.problems.append(problem)
+
+    def write_tail(self, writer: Writer, source: Source) -> None:
+        """Ends the frame, and puts the wake-up bytes before it."""
+        checksum, end = source.given("checksum"), source.given("end")
+        if source.is_open("checksum"):
+            checksum = sum(writer.out[self.summed_from :]) % 256
+        tail = b"".join(
+            bytes([byte]) if isinstance(byte, int) else bytes(byte) for byte in (checksum, _END if end is None else end)
+        )
+        writer.out += tail[: source.notes.get("tail")]
+        writer.out[:0] = WAKE_UP * (source.given("wakeup") or 0)
+        source.check_all_written()
+
+
+def _point(record: dict[str, Any]) -> str:
+    return f" p{record['pn']}" if record.get("pn") else ""
+
+
+def item_record(item: Layer) -> dict[str, Any]:
+    """`fields`, and `frames` where the item carries any."""
+    frames = [part for layer, name in _embedded_fields(item) for part in layer.fields[name] if isinstance(part, Frame)]
+    return {"fields": item.to_dict()} | ({"frames": [frame.to_dict() for frame in frames]} if frames else {})
+
+
+def _embedded_fields(layer: Layer) -> Iterator[tuple[Layer, str]]:
+    for name, field in layer._trace.read.items():
+        if isinstance(field, EmbeddedField):
+            if isinstance(layer.fields.get(name), list):
+                yield layer, name
+        elif field.holds_packets:
+            value = layer.fields.get(name)
+            for child in value if isinstance(value, list) else [value]:
+                if isinstance(child, Layer):
+                    yield from _embedded_fields(child)
+
+
+def _find(data: bytes, start: int, end: int, *, sound: bool) -> tuple[type[Frame], int, int] | None:
+    """The first frame in a stretch: its layer, and where it begins (with its wake-up bytes) and ends."""
+    for at in range(start, end):
+        found = []
+        for cls in FRAME_LAYERS.values():
+            if measured := cls.measure(data, at):
+                size, firm = measured
+                whole = at + size <= end
+                if (
+                    (whole and cls.is_sound(data[at : at + size]))
+                    if sound
+                    else firm or (whole and data[at + size - 1] == _END)
+                ):
+                    found.append((min(end, at + size), cls))
+        if found:
+            stop, cls = min(found, key=lambda pair: pair[0])
+            return cls, start + len(data[start:at].rstrip(WAKE_UP)) if issubclass(cls, SummedFrame) else at, stop
+    return None
+
+
+def split_frames(data: bytes, *, sound: bool = True) -> Iterator[tuple[type[Frame] | None, bytes]]:
+    """All the bytes, as frames with their layers and as stretches of other bytes. Faulty frames yield to sound ones."""
+    at = 0
+    while at < len(data):
+        cls, start, stop = _find(data, at, len(data), sound=sound) or (None, len(data), len(data))
+        if start > at:
+            yield from split_frames(data[at:start], sound=False) if sound else [(None, data[at:start])]
+        if cls:
+            yield cls, data[start:stop]
+        at = stop

@@ -1,0 +1,334 @@
+"""The base of all layers: one object of the records, as a Scapy packet.
+
+A layer holds values, not bytes, and is always built from them. What the values do not tell (spare bits, invalid BCD,
+the branch that was taken, where reading stopped) is kept in its notes, so that it builds to the bytes it came from.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+from scapy.fields import RawVal
+from scapy.packet import Packet
+from scapy.volatile import VolatileValue
+
+from meterwire.layers._fields import EmbeddedField, ItemField, LayoutField
+from meterwire.layers._reader import Problem, Reader, Stop
+from meterwire.layers._writer import UNSET, Source, Writer
+from meterwire.protocols.catalog import Definitions
+
+if TYPE_CHECKING:
+    from meterwire.layers._steps import Step
+
+Notes = dict[int | str, Any]
+"""By a field's name: bytes that its value would not give. By a step's number: None where reading stopped, or what the
+step chose or passed over. Under "raw": how many of those bytes belong to each region."""
+
+
+class Trace(NamedTuple):
+    """What a dissection found, beside the values."""
+
+    read: dict[str, LayoutField]
+    """In wire order."""
+    derived: dict[str, bool]
+    """Counts, lengths and checksums that were right; true if the data alone gives them."""
+    cut: set[str]
+    """Objects and arrays in which reading stopped."""
+
+    def copy(self) -> Trace:
+        return Trace(dict(self.read), dict(self.derived), set(self.cut))
+
+
+class _FieldsDesc(list[LayoutField]):
+    """On a class, the fields of all branches. On a packet, those that it has: that is what show() and ls() print."""
+
+    def __get__(self, layer: Layer | None, owner: type) -> list[LayoutField]:
+        if layer is None or not layer.fieldtype:
+            return self
+        if not layer._dissected:
+            return [field for field in self if not field.optional or field.name in layer.fields]
+        return [layer._trace.read.get(name) or layer.fieldtype[name] for name in layer.fields]
+
+
+class Layer(Packet):
+    __slots__ = ["_dissected", "_notes", "_trace", "problems"]
+    if TYPE_CHECKING:
+        name: str
+        fields_desc: ClassVar[list[Any]]
+        fieldtype: dict[str, Any]
+    match_subclass = True
+    steps: ClassVar[tuple[Step, ...]] = ()
+    filler: ClassVar[int] = 0xEE
+    is_word: ClassVar[bool] = False
+    """A word of bits, which is missing as a whole."""
+
+    def __init_subclass__(cls) -> None:
+        cls.fields_desc = _FieldsDesc(cls.fields_desc)
+
+    def __init__(self, _pkt: bytes = b"", *args: Any, _notes: Notes | None = None, **fields: Any) -> None:
+        self._dissected = False
+        self._notes: Notes = {}
+        self._trace = Trace({}, {}, set())
+        self.problems: list[Problem] = []
+        own = {name: fields.pop(name) for name in list(fields) if name not in _PACKET_OPTIONS}
+        super().__init__(bytes(_pkt), *args, **fields)
+        for name, value in own.items():
+            if name not in self.fieldtype:
+                raise AttributeError(f"{self.name} has no field {name}")
+            self.setfieldval(name, value)
+        self._notes.update(_notes or {})
+
+    @classmethod
+    def made_from(cls, value: Any) -> Self:
+        """From a dict of fields, from the like layer of another branch, or around the item that it is to hold."""
+        if isinstance(value, cls):
+            return value
+        if value is None and cls.is_word:
+            return cls.made_from({field.name: None for field in cls.fields_desc if field.name != "raw"})
+        if isinstance(value, Mapping):
+            names = {field.key: field.name for field in cls.fields_desc}
+            return cls(**{names.get(key, str(key)): each for key, each in value.items()})
+        if not isinstance(value, Layer):
+            raise ValueError(f"{cls._name}: {value!r} is neither a layer nor a dict of its fields")
+        if type(value).__name__ != cls.__name__ and any(isinstance(field, ItemField) for field in cls.fields_desc):
+            return cls(item=value)
+        return cls(_notes=value._notes, **value.fields)
+
+    # Reading
+
+    @classmethod
+    def unread(cls) -> Self:
+        """An empty layer for a reader to fill."""
+        layer = cls(_internal=1)
+        layer._dissected, layer.explicit = True, 1
+        return layer
+
+    def put(self, field: LayoutField, value: Any) -> None:
+        self.fields[field.name] = value
+        self._trace.read[field.name] = field
+
+    def keep_raw(self, data: bytes, region: int = 0) -> None:
+        """Adds bytes that no definition explains."""
+        if data:
+            self.put(self.fieldtype["raw"], self.fields.pop("raw", b"") + data)
+            if region or "raw" in self._notes:
+                shares = self._notes.setdefault("raw", {0: len(self.fields["raw"]) - len(data)})
+                shares[region] = shares.pop(region, 0) + len(data)
+
+    def read_steps(self, reader: Reader, steps: tuple[Step, ...]) -> None:
+        for step in steps:
+            step.read(reader, self)
+
+    def read_region(self, reader: Reader, steps: tuple[Step, ...], region: int = 0) -> None:
+        """Reads up to the reader's end."""
+        try:
+            self.read_steps(reader, steps)
+            if reader.left:
+                reader.report("extra_data", self.name, f"{reader.left} bytes are left over", misfit=True)
+        except Stop:
+            pass
+        self.keep_raw(reader.rest(), region)
+
+    def do_dissect(self, s: bytes) -> bytes:
+        self._dissected, self.explicit = True, 1
+        reader = self.reader_for(s)
+        try:
+            self.read_region(reader, self.steps)
+        except KeyError as error:
+            raise ValueError(f"{self.name} cannot be read apart from its item, which has {error}") from None
+        self.problems = [fault.problem for fault in reader.faults]
+        return b""
+
+    def reader_for(self, data: bytes) -> Reader:
+        return Reader(data, self.definitions(), self.filler, up=True)
+
+    def definitions(self) -> Definitions:
+        return Definitions()
+
+    # Writing
+
+    def write(self, writer: Writer) -> None:
+        """Raises Stop where the reading of this layer stopped."""
+        source = Source(self)
+        try:
+            for step in self.steps:
+                step.write(writer, source)
+        finally:
+            writer.out += source.raw_for(0)
+        source.check_all_written()
+
+    def write_region(self, writer: Writer) -> None:
+        try:
+            self.write(writer)
+        except Stop:
+            return
+
+    def self_build(self) -> bytes:
+        return Writer.run(self.write_region, self.definitions(), self.filler)
+
+    def given_names(self) -> set[str]:
+        """The fields that hold something of the user's or from the wire."""
+        defaults = self.default_fields
+        return {
+            name
+            for name, value in self.fields.items()
+            if not (self.explicit and isinstance(defaults[name], VolatileValue))
+            and (value.given_names() if isinstance(value, Layer) else value not in (UNSET, []))
+        }
+
+    # Values
+
+    def children(self) -> Iterator[Packet]:
+        """The layers in this one's fields."""
+        for field in self.packetfields:
+            value = self.fields.get(field.name)
+            yield from (each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Packet))
+
+    def _holder(self, name: str) -> Layer | None:
+        """The first layer, from this one inwards, that has this field."""
+        if name in (self.fields if self._dissected else self.fieldtype):
+            return self
+        holders = (child._holder(name) for child in self.children() if isinstance(child, Layer))
+        return next(filter(None, holders), None)
+
+    def getfieldval(self, attr: str) -> Any:
+        if attr in self.fields:
+            value = self.fields[attr]
+        elif attr not in self.fieldtype:
+            holder = self._holder(attr)
+            return holder.getfieldval(attr) if holder else self.payload.getfieldval(attr)
+        else:
+            value = None if self._dissected else self.default_fields[attr]
+        field: Any = self.fieldtype[attr]
+        return field.blank() if value is UNSET else value
+
+    def __getattr__(self, attr: str) -> Any:
+        if attr in self.__all_slots__:
+            raise AttributeError(attr)
+        holder = self._holder(attr)
+        if holder is None:
+            return None if attr in self.fieldtype else self.payload.__getattr__(attr)
+        value = holder.getfieldval(attr)
+        if isinstance(value, list | Layer):
+            holder.fields[attr] = value  # so that a change in place is kept
+        return value
+
+    def setfieldval(self, attr: str, val: Any) -> None:
+        holder = self._holder(attr) or self
+        if holder is not self:
+            holder.setfieldval(attr, val)
+            return
+        super().setfieldval(attr, val)
+        if attr != "raw":
+            self._forget(attr)
+
+    def delfieldval(self, attr: str) -> None:
+        """A count, length or checksum is then worked out anew."""
+        Packet.delfieldval(holder := self._holder(attr) or self, attr)
+        holder._forget(attr)
+
+    def _forget(self, name: str) -> None:
+        self._notes.pop(name, None)
+        self._trace.derived.pop(name, None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The values under their keys, as in the records."""
+        if not self._dissected:
+            return type(self)(self.self_build()).to_dict() if self.self_build() else {}
+        record: dict[str, Any] = {}
+        for name, value in self.fields.items():
+            field: Any = self._trace.read.get(name) or self.fieldtype[name]
+            if isinstance(field, ItemField):
+                merge(record, (value.heading() if field.key else {}) | value.to_dict())
+            elif field.key and ((shown := _as_record(field, value)) or name not in self._trace.cut):
+                merge(record, {field.key: shown})
+        return record
+
+    # Copying and printing
+
+    def _pass_on(self, clone: Self) -> Self:
+        clone._dissected, clone._notes, clone._trace = self._dissected, dict(self._notes), self._trace.copy()
+        clone.problems = list(self.problems)
+        return clone
+
+    def copy(self) -> Self:
+        clone = self._pass_on(super().copy())
+        for child in clone.children():
+            child.parent = clone
+        return clone
+
+    def clone_with(self, payload: Any = None, **kargs: Any) -> Self:
+        ordered = {name: kargs[name] for name in self.fields if name in kargs} | kargs
+        return self._pass_on(super().clone_with(payload, **ordered))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Layer)
+            and self._notes == other._notes
+            and all(map(Packet.__eq__, (self, other), (other, self)))
+        )
+
+    def constructor(self) -> str:
+        """Python that gives this layer's class."""
+        return type(self).__name__
+
+    def command(self) -> str:
+        arguments = ", ".join(f"{name}={text}" for name, text in self._command())
+        return "/".join(filter(None, [f"{self.constructor()}({arguments})", self.payload.command()]))
+
+    def _command(self, json: bool = False) -> list[tuple[str, Any]]:
+        if json:
+            return [(field.name, _as_json(self.getfieldval(field.name))) for field in self.fields_desc]
+        values = {name: value for name, value in self.fields.items() if not self._trace.derived.get(name)}
+        values |= {"_notes": self._notes} if self._notes else {}
+        return [(name, _as_python(value)) for name, value in values.items()]
+
+
+_PACKET_OPTIONS = {"post_transform", "_internal", "_underlayer", "_parent", "stop_dissection_after"}
+
+
+def merge(record: dict[str, Any], more: dict[str, Any]) -> None:
+    """Adds keys to a record; `raw` is joined to what it has."""
+    if "raw" in more:
+        more["raw"] = record.pop("raw", "") + more["raw"]
+    record.update(more)
+
+
+def _as_record(field: LayoutField, value: Any) -> Any:
+    if isinstance(field, EmbeddedField):
+        return b"".join(map(bytes, value)).hex()
+    if isinstance(value, list):
+        elements = [_as_record(field, each) for each in value]
+        return elements[:-1] if elements and elements[-1] == {} and value[-1]._trace.cut else elements
+    if isinstance(value, Layer):
+        missing = (
+            value.is_word
+            and value.fields
+            and all(each is None and name not in value._notes for name, each in value.fields.items())
+        )
+        return None if missing else value.to_dict()
+    return value.hex() if isinstance(value, bytes) else value
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_as_json(each) for each in value]
+    if isinstance(value, Packet):
+        return dict(value._command(json=True))
+    if isinstance(value, bytes):
+        return value.hex()
+    return value if value is None or isinstance(value, int) else str(value)
+
+
+def _as_python(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_python, value))}]"
+    if isinstance(value, Layer) and not value.constructor():
+        return "{" + ", ".join(f"{name!r}: {text}" for name, text in value._command()) + "}"
+    if isinstance(value, Packet):
+        return value.command()
+    if isinstance(value, Decimal):
+        return text if repr(float(text := f"{value:f}")) == text else repr(text)
+    return f"RawVal({bytes(value)!r})" if isinstance(value, RawVal) else repr(value)

@@ -1,0 +1,196 @@
+"""Scapy's sniff() with our reassembly. Native code finds the frames; the layers read them."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from scapy.config import conf
+from scapy.error import log_runtime
+from scapy.layers.inet import IP, TCP, UDP
+from scapy.layers.inet6 import IPv6
+from scapy.packet import Packet, Raw
+from scapy.sessions import DefaultSession
+from scapy.supersocket import IterSocket
+from scapy.utils import EDecimal, RawPcapReader
+
+from meterwire._native.collector import Collected, Collector
+from meterwire._native.packets import Packets
+from meterwire._native.scanner import Scanner
+from meterwire._words import Words
+from meterwire.layers._frame import FRAME_LAYERS, WAKE_UP, Link
+from meterwire.protocols.catalog import Catalog
+
+_RAW_IP, _UPPER_PDU = 101, 252
+_MOST_UDP_PORTS = 65536
+_NANOSECONDS = 9
+
+
+class UpperPDU(Raw):
+    """The link type of the files that `meterwire convert` writes. Scapy has no layer for it."""
+
+
+if _UPPER_PDU not in conf.l2types.num2layer:
+    conf.l2types.register(_UPPER_PDU, UpperPDU)
+
+
+def _warn(words: Words) -> None:
+    log_runtime.warning("MeterSession: %s", words.en)
+
+
+def _endpoint(text: str) -> tuple[str, int]:
+    host, _, port = text.rpartition(":")
+    return host.strip("[]"), int(port)
+
+
+class _Connection:
+    def __init__(self) -> None:
+        self.link = Link()
+        self.sent = [1, 1]
+        """For each side, the TCP sequence number of its next frame."""
+
+
+class _Capture:
+    """One file, or all the interfaces of one sniff()."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self._catalog = catalog
+        self._sink = Collector()
+        self._packets = Packets(Scanner(self._sink), _warn)
+        self._connections: dict[int, _Connection] = {}
+        self._udp_ports: dict[tuple[int, int], None] = {}
+        """In the order first seen."""
+
+    def feed(self, packet: Packet) -> list[Packet]:
+        link_type = _RAW_IP if isinstance(packet, IP | IPv6) else conf.l2types.layer2num.get(type(packet))
+        if link_type is None:
+            log_runtime.warning("MeterSession: a packet that begins with %s has no link type", type(packet).__name__)
+            return []
+        self._note_transport(packet)
+        nanoseconds = int(Decimal(str(packet.time)).scaleb(_NANOSECONDS))
+        self._packets.feed(link_type, packet.original or bytes(packet), nanoseconds, packet.wirelen or 0)
+        return self._frames()
+
+    def idle(self) -> list[Packet]:
+        self._packets.idle()
+        return self._frames()
+
+    def close(self) -> list[Packet]:
+        self._packets.close()
+        return self._frames()
+
+    def _note_transport(self, packet: Packet) -> None:
+        for layer in packet.iterpayloads():
+            if isinstance(layer, UDP):
+                self._udp_ports[layer.sport, layer.dport] = None
+                if len(self._udp_ports) > _MOST_UDP_PORTS:
+                    del self._udp_ports[next(iter(self._udp_ports))]
+            elif isinstance(layer, TCP):
+                self._udp_ports.pop((layer.sport, layer.dport), None)
+
+    def _frames(self) -> list[Packet]:
+        frames = []
+        for span in self._sink.spans:
+            if span.kind == "frame":
+                frames.append(self._packet(span))
+            elif span.kind == "gap":
+                log_runtime.warning("MeterSession: the capture lacks %d bytes from %s", span.length, span.src)
+        for serial in self._sink.closed_serials:
+            self._connections.pop(serial, None)
+        self._sink.spans.clear()
+        self._sink.closed_serials.clear()
+        return frames
+
+    def _packet(self, span: Collected) -> Packet:
+        connection = self._connections.setdefault(span.serial, _Connection())
+        data = WAKE_UP * span.wakeup + span.data
+        packet: Packet = Raw(data)
+        if layer := FRAME_LAYERS.get(span.protocol or ""):
+            packet = layer.using(self._catalog).read(data, connection.link, direction=span.direction, mbap=span.mbap)
+        frame = packet
+        if span.src and span.dst:
+            packet = self._headers(span, connection)
+            packet.add_payload(frame)
+            connection.sent[span.side] += len(data)
+        packet.time = frame.time = EDecimal(Decimal(span.position["nanoseconds"]).scaleb(-_NANOSECONDS))
+        return packet
+
+    def _headers(self, span: Collected, connection: _Connection) -> Packet:
+        """They number the frames' bytes without a break, so that the packets can be saved and read again."""
+        (source, sport), (destination, dport) = _endpoint(span.src or ""), _endpoint(span.dst or "")
+        network = (IPv6 if ":" in source else IP)(src=source, dst=destination)
+        if (sport, dport) in self._udp_ports:
+            return network / UDP(sport=sport, dport=dport)
+        seq, ack = (connection.sent[side] % 2**32 for side in (span.side, 1 - span.side))
+        return network / TCP(sport=sport, dport=dport, seq=seq, ack=ack, flags="PA")
+
+
+class MeterSession(DefaultSession):
+    """For `sniff(session=...)`: one packet for each frame, on any port, with the time of its last byte.
+
+    A packet is IP, TCP or UDP, and the frame. A frame of a protocol that has no layer is Raw. Other traffic is dropped.
+    """
+
+    def __init__(self, supersession: Any = None, *, catalog: Catalog | None = None) -> None:
+        super().__init__(supersession)
+        self._catalog = catalog or Catalog()
+        self._captures: dict[object, _Capture] = {}
+        """By the socket that reads a file; under None, all that is live or fed."""
+        self._ready: deque[Packet] = deque()
+        self._seen_once: bytes | None = None
+
+    def feed(self, packet: Packet) -> list[Packet]:
+        """The frames that this packet completes, for use without sniff()."""
+        self._ready += self._capture(None).feed(packet)
+        return list(self._hand_on())
+
+    def flush(self) -> list[Packet]:
+        """What is still held after a sniff() that was stopped: cut frames, and those behind lost packets."""
+        for capture in self._captures.values():
+            self._ready += capture.idle()
+        return list(self._hand_on())
+
+    def recv(self, sock: Any) -> Iterator[Packet]:
+        file = sock if isinstance(sock, RawPcapReader | IterSocket) else None
+        try:
+            packet = self._next_packet(sock)
+        except EOFError:
+            if capture := self._captures.pop(file, None):
+                self._ready += capture.close()
+            yield from self._hand_on()
+            raise
+        if packet is not None and not self._is_loopback_copy(sock, packet):
+            self._ready += self._capture(file).feed(packet)
+        yield from self._hand_on()
+
+    @staticmethod
+    def _next_packet(sock: Any) -> Packet | None:
+        """IterSocket.recv() would put the present time on each packet of a list."""
+        if not isinstance(sock, IterSocket):
+            return sock.recv()  # type: ignore[no-any-return]
+        if (packet := next(sock.iter, None)) is None:
+            raise EOFError
+        copy = type(packet)(bytes(packet)) if isinstance(packet, Packet) else Raw(packet)
+        copy.time = getattr(packet, "time", copy.time)
+        return copy
+
+    def _is_loopback_copy(self, sock: Any, packet: Packet) -> bool:
+        """Linux shows each packet on the loopback interface twice, going out and coming in."""
+        if str(getattr(sock, "iface", "")) != "lo" or conf.use_pcap:
+            return False
+        is_copy = packet.original == self._seen_once
+        self._seen_once = None if is_copy else packet.original
+        return is_copy
+
+    def _capture(self, file: object) -> _Capture:
+        if file not in self._captures:
+            self._captures[file] = _Capture(self._catalog)
+        return self._captures[file]
+
+    def _hand_on(self) -> Iterator[Packet]:
+        """What sniff() does not take, once it has its count, stays for flush()."""
+        while self._ready:
+            if (packet := self.process(self._ready.popleft())) is not None:
+                yield packet
