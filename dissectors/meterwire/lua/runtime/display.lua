@@ -85,7 +85,6 @@ end
 
 local function show_tree(view, item, frame, reading)
     local count, plain = frame.wakeup, reading.plain
-    view.plain = plain
     show_facts(view, item, frame, reading)
     if count then
         tree.show(view, item, { { node = own.wakeup, at = 1 - count, size = count, value = count } }, "")

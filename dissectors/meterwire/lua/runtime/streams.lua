@@ -11,8 +11,6 @@ local scanner = require("scanner")
 
 local streams = {}
 
-local UDP_PORTS = 3 -- Wireshark's PT_UDP
-
 local sides, records, more_records
 
 function streams.forget()
@@ -20,12 +18,8 @@ function streams.forget()
 end
 streams.forget()
 
--- A link is what both sides of a connection share: each protocol's context, and the shapes that are `proved`.
-function streams.new_link()
-    return { proved = {} }
-end
-
--- The sender's side of the packet's connection. It is kept only once `keep` is called.
+-- The sender's side of the packet's connection. It is kept only once `keep` is called. Its `link` is what both sides
+-- share: each protocol's context, the shapes that are `proved`, and a count of the frames that came as `singles`.
 local function side_of(pinfo)
     local source, target = tostring(pinfo.src) .. " " .. pinfo.src_port, tostring(pinfo.dst) .. " " .. pinfo.dst_port
     local wire = source == target and pinfo.p2p_dir or ""
@@ -33,7 +27,7 @@ local function side_of(pinfo)
     local side = sides[key]
     if not side then
         local link_key = source < target and source .. " " .. target or target .. " " .. source
-        side = { key = key, link_key = link_key, link = sides[link_key] or streams.new_link() }
+        side = { key = key, link_key = link_key, link = sides[link_key] or { proved = {}, singles = 0 } }
     end
     return side
 end
@@ -63,11 +57,14 @@ local function end_at_first_chunk(spans, first_size)
 end
 
 local function scan(side, pinfo, chunk)
+    if side.held and side.singles ~= side.link.singles then -- a whole frame came between
+        side.held, side.run = nil, nil
+    end
     local held = side.held or ""
-    local data, port_type = held .. chunk, pinfo.port_type
-    local record, rest = scanner.scan(data, side.link.proved, port_type == UDP_PORTS)
+    local data = held .. chunk
+    local record, rest = scanner.scan(data, side.link.proved)
     if side.held then
-        if port_type ~= 0 then
+        if pinfo.port_type ~= 0 then
             end_at_first_chunk(record, side.first_size)
         end
         record.held = record[1] and held
@@ -78,7 +75,7 @@ local function scan(side, pinfo, chunk)
     side.held = rest <= #data and data:sub(rest) or nil
     if side.held then
         side.first_size = side.run and math.max(side.first_size - (rest - 1), 0) or #side.held
-        side.run = side.run or { first = pinfo.number }
+        side.run, side.singles = side.run or { first = pinfo.number }, side.link.singles
         record.waiting, record.run = math.min(#side.held, #chunk), side.run
     end
     return record
@@ -110,6 +107,7 @@ function streams.take(pinfo, chunk, how)
     if how.shape then
         link.proved[how.shape.name] = true
     end
+    link.singles = link.singles + (how.single and 1 or 0)
     local record = how.single and scanner.single(chunk, how.shape) or scan(side, pinfo, chunk)
     link.ours = link.ours or how.claims or has_ours(record)
     if link.ours or side.held or next(link.proved) then

@@ -1,7 +1,7 @@
 -- Puts entries into Wireshark's tree, each over its own bytes and under its path as a filter name.
 --
--- A `view` has the protocol's `fields` and `experts`, and the `tvb` with the `offset` in it of place 1. It is `plain`
--- if the wire has other bytes than were read. `holders` gains the item of each entry that may hold frames.
+-- A `view` has the protocol's `fields` and `experts`, and the `tvb` with the `offset` in it of place 1.
+-- `holders` gains the item of each entry that may hold frames.
 
 local octets = require("octets")
 local own = require("definitions").own
@@ -85,14 +85,14 @@ local function name_of(entry)
     return entry.number and ("%s %d"):format(name, entry.number) or name
 end
 
-local function from_gb18030(view, entry)
-    local size = #entry.value
-    if not entry.value:find("[\128-\255]") then
-        return entry.value
-    elseif entry.node.reverse or view.plain then
-        return tree.new_tab(entry.value, "text_tab")():string(ENC_GB18030)
+-- Wireshark 4.0 cuts converted text to the size of its source, unless that ends in a NUL; hence a tab of its own.
+-- Control characters become U+FFFD, since neither a field nor a label can hold them all.
+local function from_gb18030(bytes)
+    if not bytes:find("[^ -~]") then
+        return bytes
     end
-    return view.tvb(view.offset + entry.at - 1, size):string(ENC_GB18030)
+    local printable = bytes:gsub("[\0-\31\127]", "\132\49\164\55")
+    return tree.new_tab(printable .. "\0", "text_tab")():stringz(ENC_GB18030)
 end
 
 local SHOW = {}
@@ -124,8 +124,8 @@ function SHOW.field(view, parent, entry, prefix)
     local node, value = entry.node, entry.value
     local path, text, spoken = prefix .. node.key, value and values.text(entry), values.spoken(entry)
     if value and node.gb18030 then
-        text = from_gb18030(view, entry)
-        spoken = text == "" and spoken or text:gsub("[%z\1-\31\127]", "�")
+        text = from_gb18030(value)
+        spoken = text == "" and spoken or text
     end
     local label = (node.low and drawn_bits(entry) or "") .. name_of(entry) .. ": " .. spoken .. (entry.note or "")
     local item

@@ -30,7 +30,7 @@ local TEXTS = {
 
     plain_tab = both("645 data less 33H", "减 33H 后的数据"),
     joined_tab = both("645 data of all parts", "各帧合并后的数据"),
-    text_tab = both("Text in reading order", "按阅读顺序的文本"),
+    text_tab = both("Text in GB18030", "GB18030 文本"),
     reassembled_tab = both("Reassembled frames", "重组后的帧"),
     skipped = both("%d bytes that are no frame", "%d 字节非帧数据"),
     unfinished = both("%d bytes of an unfinished frame", "未完成帧的 %d 字节"),
