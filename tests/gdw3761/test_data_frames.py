@@ -7,16 +7,8 @@ import pytest
 import meterwire
 from support.frames import gdw3761, unit
 from support.reference import public_frames
+from support.values import numbers
 from support.vectors import gdw3761_afn0c, gdw3761_afn0d, gdw3761_events
-
-
-def numbers(value):
-    """The numbers and missing values, in wire order."""
-    if isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from numbers(part)
-    elif not isinstance(value, str | bool):
-        yield value
 
 
 def test_public_frames_give_their_items_and_values():

@@ -19,8 +19,8 @@ FLOWS = {
 NUMBERS = """
 B212 NNNN programming_count demand_clear_count
 B214 NNNNNN battery_time
-B310 NNNN phase_loss_count phase_loss_count_a phase_loss_count_b phase_loss_count_c
-B320 NNNNNN phase_loss_time phase_loss_time_a phase_loss_time_b phase_loss_time_c
+B310 NNNN phase_failure_count phase_failure_count_a phase_failure_count_b phase_failure_count_c
+B320 NNNNNN phase_failure_time phase_failure_time_a phase_failure_time_b phase_failure_time_c
 B611 XXXX voltage_a voltage_b voltage_c
 B621 XX.XX current_a current_b current_c
 B630 XX.XXXX active_power active_power_a active_power_b active_power_c
@@ -73,8 +73,8 @@ VECTORS = [
     *runs(NUMBERS),
     reply("B210", t4("programmed_at")),
     reply("B211", t4("demand_cleared_at")),
-    *(reply(f"B33{digit}", t4(f"phase_loss_started_at{suffix}")) for digit, suffix in enumerate(SUFFIXES)),
-    reply("B34F", *(t4(f"phase_loss_ended_at{suffix}") for suffix in SUFFIXES)),
+    *(reply(f"B33{digit}", t4(f"phase_failure_started_at{suffix}")) for digit, suffix in enumerate(SUFFIXES)),
+    reply("B34F", *(t4(f"phase_failure_ended_at{suffix}") for suffix in SUFFIXES)),
     reply("B611", row("2002", voltage_a=220)),
     reply("B650", row("8709", power_factor=Decimal("0.987"))),
     reply("B61F", phases("voltage", "XXXX"), AA),

@@ -90,10 +90,10 @@ _OPERATIONS = _Block(1, "Operations", "编程与清零", 0, [
     field("battery_time", "Battery working time", "电池工作时间", NNNNNN, "min"),
 ])  # fmt: skip
 _PHASE_FAILURES = [
-    _failures(1, Name("phase_loss_count", "Number of phase failures", "断相次数"), NNNN),
-    _failures(2, Name("phase_loss_time", "Duration of phase failures", "断相累计时间", "min"), NNNNNN),
-    _failures(3, Name("phase_loss_started_at", "Start of the last phase failure", "最近一次断相起始时刻"), T4),
-    _failures(4, Name("phase_loss_ended_at", "End of the last phase failure", "最近一次断相结束时刻"), T4),
+    _failures(1, Name("phase_failure_count", "Number of phase failures", "断相次数"), NNNN),
+    _failures(2, Name("phase_failure_time", "Duration of phase failures", "断相累计时间", "min"), NNNNNN),
+    _failures(3, Name("phase_failure_started_at", "Start of the last phase failure", "最近一次断相起始时刻"), T4),
+    _failures(4, Name("phase_failure_ended_at", "End of the last phase failure", "最近一次断相结束时刻"), T4),
 ]
 _HUNDREDTHS = Bcd(2, 2)
 _INSTANT = [
