@@ -31,7 +31,7 @@ cdef struct Window:
     Cursor cursor
     bint final  # no more bytes will come
     size_t need  # the least end of the cursor that could change an answer, or 0
-    uint8_t sought  # a bit for each Protocol; those with strong headers are sought always
+    uint8_t sought  # a bit for each Protocol; firm headers are sought always
     bint thrifty  # too many long checks have failed of late
     bint nearly  # a firm header had its end byte, so that at most the checksum was wrong
     size_t checked  # the bytes of long checks

@@ -116,8 +116,11 @@ cdef inline bint is_dlt645_control(uint8_t control) noexcept nogil:
 
 cdef inline void promise_dlt645(Window* window, Promises* promises) noexcept nogil:
     cdef const uint8_t* data = look(window, 8)
-    if data != NULL and data[7] == START and look(window, 10) != NULL:
-        promise(promises, DLT645, data[9] + 12, 10, 8, is_dlt645_control(data[8]) and is_address(data + 1, 6))
+    if data == NULL or data[7] != START or look(window, 10) == NULL:
+        return
+    cdef bint firm = is_dlt645_control(data[8]) and is_address(data + 1, 6)
+    if firm or is_sought(window, DLT645):
+        promise(promises, DLT645, data[9] + 12, 10, 8, firm)
 
 
 cdef inline void promise_gdw3762(Window* window, Promises* promises) noexcept nogil:

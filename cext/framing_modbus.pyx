@@ -142,10 +142,25 @@ cdef bint is_followed(Window* window, size_t size) noexcept nogil:
     return followed
 
 
+cdef bint covers_68_frame(Window* window, size_t size) noexcept nogil:
+    """Whether a sound 68 frame lies within `size` bytes. Until they have all come, any byte may tell."""
+    cdef size_t end = min(window.cursor.at + size, window.cursor.end), at
+    cdef Window inner
+    cdef Found found
+    for at in range(window.cursor.at + 1, end):
+        if window.cursor.data[at] == START:
+            open_window(&inner, window.cursor.data, at, end, False)
+            if sound_68(&inner, &found):
+                return True
+    look(window, min(size, cursor_left(&window.cursor) + 1))
+    return False
+
+
 cdef inline bint is_rtu(Window* window, const Setting* setting, Reading reading) noexcept nogil:
     """Whether the reading has its CRC and the evidence that it needs."""
     cdef const Knowledge* knowledge = setting.knowledge
     cdef const uint8_t* data = look(window, 2)
+    cdef size_t size = reading.form.size + CRC_SIZE
     cdef bint expected = knowledge.meant or dialogue_of(setting).seen_rtu
     if reading.awaited:
         return has_crc(window, reading.form)
@@ -153,11 +168,14 @@ cdef inline bint is_rtu(Window* window, const Setting* setting, Reading reading)
         return False
     if not reading.form.usual:
         return expected and setting.anchored and has_crc(window, reading.form)
-    if setting.anchored or (setting.near and (expected or has_seen(knowledge, DLT645))):
+    if setting.anchored or (setting.near and dialogue_of(setting).seen_rtu):
         return has_crc(window, reading.form)
     if not setting.near and (look(window, 5) == NULL or data[4] != 0):
         return False
-    return has_crc(window, reading.form) and is_followed(window, reading.form.size + CRC_SIZE)
+    # Junk that promises a long reply must not hold up the frames of another protocol.
+    if covers_68_frame(window, size) or not has_crc(window, reading.form):
+        return False
+    return (setting.near and (expected or has_seen(knowledge, DLT645))) or is_followed(window, size)
 
 
 cdef inline bint try_rtu(Window* window, const Setting* setting, Reading reading, Found* found) noexcept nogil:
@@ -242,19 +260,32 @@ cdef Reading read_mbap(Window* window, const Setting* setting, size_t length) no
     return request
 
 
-cdef inline bint is_followed_by_mbap(Window* window, const Setting* setting, size_t size) noexcept nogil:
-    if look(window, size) == NULL:
+cdef inline bint is_sequel(Window* window, const Setting* setting, size_t transaction, Reading first) noexcept nogil:
+    """Whether a usual Modbus/TCP header stands here, of the next transaction or of the reply to `first`."""
+    cdef size_t length = mbap_length(window)
+    if not length:
+        return False
+    cdef Reading second = read_mbap(window, setting, length)
+    cdef uint16_t step = <uint16_t>(big_endian(look(window, 2), 2) - transaction)
+    if window.need or not (second.form.size and second.form.usual):
+        return False
+    return step == 1 or (step == 0 and first.direction == DOWN and second.direction == UP)
+
+
+cdef inline bint has_sequel(Window* window, const Setting* setting, Reading reading, size_t size) noexcept nogil:
+    """Tables in binary files are full of headers, so only the functions whose counts can be checked will do."""
+    cdef const uint8_t* data = look(window, size)
+    if not reading.form.usual or data[MBAP_SIZE + 1] not in (0x01, 0x02, 0x03, 0x04, 0x0F, 0x10, 0x17):
         return False
     window.cursor.at += size
-    cdef size_t length = mbap_length(window)
-    cdef bint followed = length and read_mbap(window, setting, length).form.size and not window.need
+    cdef bint followed = is_sequel(window, setting, big_endian(data, 2), reading)
     window.cursor.at -= size
     return followed
 
 
 cdef inline bint expects_mbap(const Setting* setting, Form form) noexcept nogil:
     if dialogue_of(setting).seen_mbap:
-        return setting.anchored or form.usual
+        return setting.anchored or (form.usual and setting.near)
     if setting.knowledge.meant:
         return setting.anchored or (form.usual and setting.near and not setting.suspected)
     return setting.anchored and form.usual
@@ -268,9 +299,7 @@ cdef bint sound_mbap(Window* window, const Setting* setting, bint any_function, 
     cdef size_t size = MBAP_SIZE + length
     if window.need or not (reading.form.size or any_function) or look(window, size) == NULL:
         return False
-    found.mbap = expects_mbap(setting, reading.form) or (
-        reading.form.usual and is_followed_by_mbap(window, setting, size)
-    )
+    found.mbap = expects_mbap(setting, reading.form) or has_sequel(window, setting, reading, size)
     return found.mbap and accept(found, MODBUS, reading.direction, size)
 
 

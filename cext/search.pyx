@@ -14,7 +14,7 @@ from meterwire._native.framing68 cimport fills_field, sound_68, suspect_68
 from meterwire._native.framing_modbus cimport awaits_rtu, sound_modbus, suspect_modbus
 from meterwire._native.junk cimport pass_junk
 from meterwire._native.span cimport (
-    BAD_CHECKSUM, BAD_END, LENGTHS_DIFFER, MODBUS, SOUND, TOO_LONG, TRUNCATED, Fault, Protocol,
+    BAD_CHECKSUM, BAD_END, DLT645, LENGTHS_DIFFER, MODBUS, SOUND, TOO_LONG, TRUNCATED, Fault, Protocol,
 )
 
 
@@ -77,6 +77,8 @@ cdef inline void set_scene(const Walk* walk, Setting* setting, Window* window) n
     if setting.suspected and search.suspect.whole:
         # Weak headers wait for bytes so readily that they would hold up every frame with a bad checksum.
         window.sought = walk.knowledge.seen
+    elif not (setting.near or setting.anchored or has_seen(walk.knowledge, DLT645)):
+        window.sought ^= 1 << <int>DLT645
 
 
 cdef bint shorter_modbus(Window* window, const Setting* setting, bint sound, Found* found) noexcept nogil:

@@ -118,12 +118,33 @@ def test_a_vendor_function_is_delimited_by_the_tcp_header():
     assert scan(vendor) == []
 
 
-@pytest.mark.parametrize("frame", [READ, modbus_tcp("01 03 0000 0002")])
+@pytest.mark.parametrize(
+    ("frame", "sequel"),
+    [
+        (READ, VALUES),
+        (modbus_tcp("01 03 0000 0002", 7), modbus_tcp("01 03 0000 0002", 8)),
+        (modbus_tcp("01 03 0000 0002", 7), modbus_tcp("01 03 04 1234 5678", 7)),
+    ],
+)
 @pytest.mark.parametrize("depth", [10, 3000])
-def test_a_frame_alone_among_junk_needs_more_evidence(frame, depth):
+def test_a_frame_alone_among_junk_needs_more_evidence(frame, sequel, depth):
     junk = random.Random(2).randbytes(depth)
     assert scan_every_way(junk + frame + junk) == []
-    assert frames(scan_every_way(junk + frame + frame + junk)) == [frame, frame]
+    assert frames(scan_every_way(junk + frame + sequel + junk)) == [frame, sequel]
+
+
+@pytest.mark.parametrize(
+    "row", ["0006 0000 0006 0006 0006 0006", "1000 0000 0002 0611", "0001 0000 0006 0001 0001 0001"]
+)
+def test_a_table_in_a_binary_file_is_no_modbus(row):
+    assert scan_every_way(b"\x7fELF" + bytes.fromhex(row) * 40) == []
+
+
+def test_junk_that_looks_like_a_long_reply_holds_up_no_other_frame():
+    stream, spans = connect()
+    for byte in b"JBBS\x01\x03\xf0\x55\x55\x55" + METER_READ:
+        stream.feed(bytes([byte]))
+    assert frames(spans) == [METER_READ]
 
 
 def test_an_awaited_reply_is_found_in_deep_junk():

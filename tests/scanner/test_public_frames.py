@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from support.reference import public_frames
+from support.captures import read
+from support.reference import public_frames, shared
 from support.spans import connect, frames, scan, scan_every_way
 
 FILES = ["gdw3761", "dlt645", "modbus", "neighbours"]
@@ -54,3 +55,20 @@ def test_a_damaged_frame_keeps_its_protocol_and_what_it_carries(name):
         damaged = frame[:-2] + bytes([frame[-2] ^ 1, 0x16])
         found = [(span.protocol, span.fault, span.data) for span in scan(damaged, meant=True)]
         assert found == [(protocol, "bad_checksum", damaged)], frame.hex()
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("icsnpp-modbus-modbus_example.pcap", 48),
+        ("pcapplusplus-modbusFrames.pcap", 1),
+        ("plc4x-manual-test-capture.pcapng", 3030),
+        ("zeek-modbus-and-non-modbus-p502.pcap", 12),
+        ("zeek-modbusSmall.pcap", 32),
+    ],
+)
+def test_modbus_captures(name, count):
+    """The counts are those of tshark's Modbus/TCP dissector, and the port shows the direction."""
+    spans = read(shared(f"captures/modbus/{name}")).spans
+    assert [(span.kind, span.fault, span.mbap) for span in spans] == [("frame", None, True)] * count
+    assert [span.direction for span in spans] == ["down" if span.dst.endswith(":502") else "up" for span in spans]

@@ -86,7 +86,12 @@ def test_flushes_and_gaps_lose_no_byte():
 
 
 def test_random_bytes_hold_no_frame():
-    assert scan(random.Random(0).randbytes(20_000_000)) == []
+    rng = random.Random(0)
+    stream, spans = connect()
+    for _ in range(100):
+        stream.feed(rng.randbytes(1_000_000))
+    stream.close()
+    assert spans == []
 
 
 def longest_header():

@@ -42,6 +42,13 @@ def test_a_doubled_68_is_skipped(meant, device):
     assert outline(scan_every_way(frame + b"\x68" + frame, meant=meant))[1:] == [("skipped", b"\x68"), ("frame", frame)]
 
 
+def test_a_645_frame_in_deep_junk_needs_a_likely_header():
+    odd, junk = dlt645(0x11, di("02010100"), device="00001234ABCD"), b"\x55" * 300
+    assert frames(scan_every_way(odd)) == [odd]
+    assert scan_every_way(junk + odd) == []
+    assert frames(scan_every_way(junk + READ + junk + odd)) == [READ, odd]
+
+
 def test_a_carried_frame_is_not_its_own_however_the_outer_is_split():
     outer = forwarded(b"\xfe\xfe" + REPLY)
     for cut in range(len(outer)):
