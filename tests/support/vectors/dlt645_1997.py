@@ -53,8 +53,58 @@ SEASON = row("02 01 06", day_schedule=2, begins="--06-01")
 PERIOD = row("03 30 08", tariff=3, begins="08:30")
 HOLIDAY = row("04 01 10", day_schedule=4, date="--10-01")
 SIZES = row("01 01 02 04 00", season_count=1, schedule_count=1, period_count=2, tariff_count=4, holiday_count=0)
+OPERATIONS = table(
+    t4("programmed_at"),
+    t4("demand_cleared_at"),
+    number("programming_count", "NNNN"),
+    number("demand_clear_count", "NNNN"),
+    number("battery_time", "NNNNNN"),
+)
+FAILURE_COUNTS = phases("phase_failure_count", "NNNN", total=True)
+FAILURE_TIMES = phases("phase_failure_time", "NNNNNN", total=True)
+SETTINGS = table(
+    row("15 01 05 10", demand_period=15, slip_time=1, screen_time=5, screen_hold_time=10),
+    row("02 04", energy_decimals=2, power_decimals=4),
+    inside("settlement_time_1", row("00 01", hour=0, day=1)),
+    row("20", representative_day=20),
+    number("initial_active_reading", "NNNNNNN.N"),
+    number("initial_reactive_reading", "NNNNNNN.N"),
+)
+NAMEPLATE = table(
+    row("001600 003200", active_constant=1600, reactive_constant=3200),
+    row("010000000000 020000000000", meter_number="000000000001", customer_number="000000000002"),
+    row("030000000000", device_code="000000000003"),
+)
+LOAD = table(t4("load_record_start"), number("load_interval", "NNNN"))
+
+
+def demands(flow):
+    return inside(f"{flow}_max_demand", number("total", "XX.XXXX"), numbers("tariffs", "XX.XXXX", 1))
+
+
+def demand_times(flow):
+    return inside(f"{flow}_max_demand_at", t4("total"), row("", tariffs=[]))
+
 
 VECTORS = [
+    reply("A0FF", demands("forward_active"), AA, demands("reverse_active"), AA),
+    reply("A1FF", *[AA] * 4, demands("q2_reactive"), AA, AA),
+    reply("AFFF", each("by_settlement", *[table(demands("forward_active"), *[AA] * 8)] * 3)),
+    reply("B0FF", AA, demand_times("reverse_active"), AA),
+    reply("B1FF", demand_times("forward_reactive"), *[AA] * 6),
+    reply("B21F", OPERATIONS),
+    reply("B2FF", OPERATIONS, AA),
+    reply("B31F", FAILURE_COUNTS),
+    reply("B32F", FAILURE_TIMES, AA),
+    reply("B3FF", FAILURE_COUNTS, AA, FAILURE_TIMES, AA, AA, AA),
+    reply("B62F", phases("current", "XX.XX")),
+    reply("B64F", phases("reactive_power", "XX.XX", total=True)),
+    reply("C02F", METER_STATE, GRID_STATE, WORKING_DAYS),
+    reply("C03F", NAMEPLATE),
+    reply("C11F", SETTINGS),
+    reply("C1FF", SETTINGS, AA),
+    reply("C51F", LOAD),
+    reply("C5FF", LOAD, AA),
     *(reply(f"9{middle}0", inside(f"{flow}_energy", number("total", "XXXXXX.XX"))) for middle, flow in FLOWS.items()),
     *(reply(f"A{middle}0", inside(f"{flow}_max_demand", number("total", "XX.XXXX"))) for middle, flow in FLOWS.items()),
     *(reply(f"B{middle}0", inside(f"{flow}_max_demand_at", t4("total"))) for middle, flow in FLOWS.items()),

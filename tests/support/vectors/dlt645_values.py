@@ -131,6 +131,11 @@ VECTORS = [
     reply("00900200", number("remaining_money", ENERGY)),
     reply("00900201", number("overdrawn_money", ENERGY)),
     reply("00600000", inside("forward_active_energy", number("total", "XXXXXX.XXXX"))),
+    reply("00600100", inside("forward_active_energy", row("", tariff=1), number("value", "XXXXXX.XXXX"))),
+    reply(
+        "010102FF",
+        each("by_settlement", *[inside("forward_active_max_demand", row("", tariff=2), timed("forward_active"))] * 13),
+    ),
     reply("0061FF00", energy_block("reverse_active", form="XXXXXX.XXXX")),
     reply(
         "01010000",

@@ -156,6 +156,9 @@ _COVER = [*_SPAN, *_totals_at_both_ends(ACTIVE_AND_QUADRANTS)]
 _SWITCH_STATE = field("switch_state", "State of the switch", "负荷开关状态", Int(1))
 _ENERGIES = every_phase(lambda phase: energies(ACTIVE_AND_QUADRANTS, phase))
 _DEMANDS = every_phase(lambda phase: demands(ACTIVE_AND_QUADRANTS, phase))
+_SCHEDULES_BEFORE = [*_OPERATION, _two_sets("schedule_sets", _DAY_SCHEDULES)]
+_SEASONS_BEFORE = [*_OPERATION, _two_sets("season_sets", Repeat(SEASON, 14))]
+_LOAD_SWITCH = [*_SPAN, _SWITCH_STATE, *_totals_at_both_ends(ACTIVE)]
 
 FAMILIES = [
     *_phase_event("01", "Voltage loss", "失压", _VOLTAGE_EVENT),
@@ -182,20 +185,8 @@ FAMILIES = [
     *_event("30 02", "Demand clear", "需量清零", _COUNT, [*_OPERATION, *_DEMANDS]),
     *_event("30 03", "Event clear", "事件清零", _COUNT, [*_OPERATION, CLEARED_DI]),
     *_event("30 04", "Clock set", "校时", _COUNT, _CLOCK_SET),
-    *_event(
-        "30 05",
-        "Day schedule programming",
-        "时段表编程",
-        _COUNT,
-        [*_OPERATION, _two_sets("schedule_sets", _DAY_SCHEDULES)],
-    ),
-    *_event(
-        "30 06",
-        "Season table programming",
-        "时区表编程",
-        _COUNT,
-        [*_OPERATION, _two_sets("season_sets", Repeat(SEASON, 14))],
-    ),
+    *_event("30 05", "Day schedule programming", "时段表编程", _COUNT, _SCHEDULES_BEFORE),
+    *_event("30 06", "Season table programming", "时区表编程", _COUNT, _SEASONS_BEFORE),
     *_event("30 07", "Weekly rest day programming", "周休日编程", _COUNT, [*_OPERATION, REST_DAY_SCHEDULE]),
     *_event("30 08", "Holiday programming", "节假日编程", _COUNT, [*_OPERATION, Repeat(HOLIDAYS, 254)]),
     *_event("30 09", "Active combination programming", "有功组合方式编程", _COUNT, [*_OPERATION, COMBINATIONS[0]]),
@@ -211,12 +202,6 @@ FAMILIES = [
     *_purchases("32", "energy", "电量", "kWh"),
     *_purchases("33", "money", "电费金额", "yuan"),
     *_event("35 00", "Constant magnetic field", "恒定磁场干扰", _COUNT, [*_SPAN, *_totals_at_both_ends(ACTIVE)]),
-    *_event(
-        "36 00",
-        "Load switch malfunction",
-        "负荷开关误动作",
-        _COUNT,
-        [*_SPAN, _SWITCH_STATE, *_totals_at_both_ends(ACTIVE)],
-    ),
+    *_event("36 00", "Load switch malfunction", "负荷开关误动作", _COUNT, _LOAD_SWITCH),
     *_event("37 00", "Power supply anomaly", "电源异常", _COUNT, [*_SPAN, *energies(ACTIVE)]),
 ]
