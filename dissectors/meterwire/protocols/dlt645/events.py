@@ -156,8 +156,8 @@ _COVER = [*_SPAN, *_totals_at_both_ends(ACTIVE_AND_QUADRANTS)]
 _SWITCH_STATE = field("switch_state", "State of the switch", "负荷开关状态", Int(1))
 _ENERGIES = every_phase(lambda phase: energies(ACTIVE_AND_QUADRANTS, phase))
 _DEMANDS = every_phase(lambda phase: demands(ACTIVE_AND_QUADRANTS, phase))
-_SCHEDULES_BEFORE = [*_OPERATION, _two_sets("schedule_sets", _DAY_SCHEDULES)]
-_SEASONS_BEFORE = [*_OPERATION, _two_sets("season_sets", Repeat(SEASON, 14))]
+_SCHEDULES_BEFORE: Body = [*_OPERATION, _two_sets("schedule_sets", _DAY_SCHEDULES)]
+_SEASONS_BEFORE: Body = [*_OPERATION, _two_sets("season_sets", Repeat(SEASON, 14))]
 _LOAD_SWITCH = [*_SPAN, _SWITCH_STATE, *_totals_at_both_ends(ACTIVE)]
 
 FAMILIES = [
