@@ -156,7 +156,7 @@ class Reading:
         if isinstance(source, Pasted):
             from meterwire.sources.logs import feed_pasted
 
-            feed_pasted(self._scanner, source.text)
+            feed_pasted(self._scanner, source.text, notify=self._say, date=self._date, timezone=self._timezone)
             yield
         elif isinstance(source, bytes):
             yield from self._feed("dump", self._count(source[at : at + BLOCK] for at in range(0, len(source), BLOCK)))

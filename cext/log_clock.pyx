@@ -1,0 +1,70 @@
+"""Turns stamps into the times of positions. The calendar, which is Python, is asked only when the date changes."""
+
+from libc.stdint cimport int64_t
+from libc.string cimport memcmp
+
+from meterwire._native.log_stamp cimport ELAPSED_TIME, NO_TIME, SECOND, UNIX_TIME, Date, Stamp, has_date
+from meterwire._native.span cimport ELAPSED, LOCAL, NO_CLOCK, NO_YEAR, TIME_OF_DAY, UTC, Position
+
+cdef int64_t MINUTE = 60 * <int64_t>SECOND
+cdef int64_t HOUR = 60 * MINUTE
+cdef int64_t DAY = 24 * HOUR
+
+
+cdef class LogClock:
+    def __init__(self, calendar):
+        self.calendar = calendar
+        self.has_zone = calendar.timezone is not None
+        self.clock = TIME_OF_DAY if calendar.first_day is None else LOCAL
+        self.day = calendar.first_day or 0
+        self.last_time = self.quarter = -1
+
+    cdef int set_date(self, const Date* date, const Position* position) except -1:
+        if memcmp(date, &self.date, sizeof(Date)) == 0:
+            return 0
+        self.date = date[0]
+        found = self.calendar.resolve(tuple(self.date.parts), date.separator, position.number)
+        self.valid = found is not None
+        if self.valid:
+            self.day, has_year = found
+            self.clock = LOCAL if has_year else NO_YEAR
+            self.last_time = -1
+        return 0
+
+    cdef int64_t follow_day(self, int64_t time, const Position* position) except? -1:
+        """The day of a time that has no date. Midnight has passed if the time is far behind the last."""
+        if 0 <= self.last_time < MINUTE and time > DAY - MINUTE and self.day:
+            return self.day - 1  # a line that was written late
+        if time < self.last_time - 12 * HOUR:
+            self.day += 1
+        elif time < self.last_time - MINUTE and self.clock != TIME_OF_DAY:
+            self.calendar.time_went_back(position.number)
+        self.last_time = time
+        return self.day
+
+    cdef int64_t zone_at(self, int64_t local) except? -1:
+        if local // (15 * MINUTE) != self.quarter:
+            self.quarter = local // (15 * MINUTE)
+            self.offset = self.calendar.offset_at(local // SECOND)
+        return self.offset
+
+    cdef int set_time(self, const Stamp* stamp, Position* position) except -1:
+        position.nanoseconds = stamp.nanoseconds
+        position.digits = stamp.digits
+        if stamp.kind in (NO_TIME, UNIX_TIME, ELAPSED_TIME):
+            position.clock = NO_CLOCK if stamp.kind == NO_TIME else UTC if stamp.kind == UNIX_TIME else ELAPSED
+            return 0
+        if has_date(stamp):
+            self.set_date(&stamp.date, position)
+            if not self.valid:
+                position.clock = TIME_OF_DAY
+                return 0
+            self.last_time = stamp.nanoseconds
+            position.nanoseconds += self.day * DAY
+        else:
+            position.nanoseconds += self.follow_day(stamp.nanoseconds, position) * DAY
+        position.clock = self.clock
+        if self.clock == LOCAL and (stamp.zoned or self.has_zone):
+            position.nanoseconds -= (stamp.zone if stamp.zoned else self.zone_at(position.nanoseconds)) * SECOND
+            position.clock = UTC
+        return 0

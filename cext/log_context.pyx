@@ -1,0 +1,57 @@
+"""Headings, and lines that continue the one before."""
+
+from meterwire._native.log_line cimport UNMARKED, Line, Mark, Piece
+from meterwire._native.log_stamp cimport NO_TIME
+from meterwire._native.log_words cimport ARROW, HINT, NO_MARK
+
+
+cdef void take_route(Context* context, const Line* line) noexcept:
+    """A line that names no link stays on the last one: many tools name the peer only when they receive."""
+    if line.route.count:
+        context.route = line.route
+        if line.route.sender >= 0:
+            context.mark = Mark(line.route.sender, ARROW)
+
+
+cdef void note_message(Context* context, const Line* line) noexcept:
+    cdef bint timed = line.stamp.kind != NO_TIME
+    cdef bint marked = line.mark.strength > HINT or line.mark.strength == HINT and line.other_words <= 2
+    if marked or timed and (line.other_words == 0 or line.announces):
+        if timed or not context.headed:
+            context.stamp = line.stamp
+        if marked or not context.headed or context.stamp.kind == NO_TIME:
+            context.mark = line.mark if marked else Mark(UNMARKED, NO_MARK)
+        take_route(context, line)
+        context.headed = True
+    elif timed:
+        context.stamp.kind = NO_TIME
+        context.headed = False
+    elif line.other_words > 2:
+        context.headed = False
+
+
+cdef bint continues(const Context* context, const Line* line, const Piece* piece) noexcept:
+    if context.headed or piece.shape == context.shape:
+        return True
+    if piece.run.style.offset_digits and piece.run.first.hex > 0 and piece.bare:
+        return True
+    if line.stamp.kind == NO_TIME:
+        return piece.bare or line.other_words == 0 and not piece.run.proven
+    return line.words == 0 and context.sides_seen[0] and context.sides_seen[1]
+
+
+cdef bint note_data(Context* context, const Line* line, const Piece* piece) noexcept:
+    cdef bint outranked = context.headed and piece.mark.strength <= HINT < context.mark.strength
+    cdef bint marked = piece.mark.side != UNMARKED and not outranked
+    cdef bint continued = not marked and continues(context, line, piece)
+    if line.stamp.kind != NO_TIME or not (continued or context.headed):
+        context.stamp = line.stamp
+    if not continued:
+        context.mark = piece.mark
+    take_route(context, line)
+    if context.headed or not continued:
+        context.shape = piece.shape if continued and context.mark.side != UNMARKED else 0
+    context.headed = False
+    if context.mark.side != UNMARKED:
+        context.sides_seen[context.mark.side] = True
+    return context.mark.side != UNMARKED or continued

@@ -1,0 +1,323 @@
+"""Reads the dates and times of logs. What a date means is the calendar's business."""
+
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from meterwire._native.log_text cimport (
+    HANZI_SIZE, Text, count_digits, is_alnum, is_digit, is_hex, is_letter, number, skip_blanks, starts_with,
+)
+
+cdef const char* MONTHS = b"jan\0feb\0mar\0apr\0may\0jun\0jul\0aug\0sep\0oct\0nov\0dec"
+cdef const char* WEEKDAYS = b"mon\0tue\0wed\0thu\0fri\0sat\0sun"
+cdef bytes HANZI = "年\0月\0日\0时\0分\0秒\0周\0星期\0上午\0下午".encode()
+cdef const char* YEAR_SIGN = HANZI
+cdef const char* MONTH_SIGN = YEAR_SIGN + 4
+cdef const char* DAY_SIGN = MONTH_SIGN + 4
+cdef const char* HOUR_SIGN = DAY_SIGN + 4
+cdef const char* MINUTE_SIGN = HOUR_SIGN + 4
+cdef const char* SECOND_SIGN = MINUTE_SIGN + 4
+cdef const char* SHORT_WEEK = SECOND_SIGN + 4
+cdef const char* LONG_WEEK = SHORT_WEEK + 4
+cdef const char* MORNING = LONG_WEEK + 7
+cdef const char* AFTERNOON = MORNING + 7
+
+
+cdef Text read_part(Text text, size_t most, int* value) noexcept:
+    """A number of 1 to `most` digits."""
+    cdef size_t digits = count_digits(text)
+    if not 1 <= digits <= most:
+        return NULL
+    value[0] = number(text, digits)
+    return text + digits
+
+
+cdef Text read_name(Text text, const char* names, int count, int* index) noexcept:
+    """A word that begins as one of the names, which are counted from 1."""
+    for index[0] in range(1, count + 1):
+        if starts_with(text, names + 4 * (index[0] - 1)):
+            while is_letter(text[0]):
+                text += 1
+            return text
+    return NULL
+
+
+cdef Text read_fraction(Text text, Stamp* stamp) noexcept:
+    cdef size_t digits = count_digits(text)
+    cdef int64_t fraction
+    stamp.digits = min(digits, <size_t>9)
+    fraction = number(text, stamp.digits)
+    for _ in range(stamp.digits, 9):
+        fraction *= 10
+    stamp.nanoseconds += fraction
+    return text + digits
+
+
+cdef bint fraction_follows(Text text) noexcept:
+    """Only a point always begins a fraction; behind other signs there may be bytes or a counter."""
+    cdef size_t digits = count_digits(text + 1)
+    if text[0] == c".":
+        return digits > 0
+    if digits != 3 and digits != 6 or is_hex(text[1 + digits]):
+        return False
+    return text[0] == c"," or text[0] == c":" or text[0] == c" " and text[1 + digits] in b"])"
+
+
+cdef bint set_time(Stamp* stamp, int hour, int minute, int second) noexcept:
+    stamp.kind = WALL_TIME
+    stamp.nanoseconds = <int64_t>(hour * 3600 + minute * 60 + second) * SECOND
+    return hour < 24 and minute < 60 and second <= 60
+
+
+cdef void set_half_day(Stamp* stamp, bint afternoon) noexcept:
+    cdef int64_t half = <int64_t>12 * 3600 * SECOND
+    stamp.nanoseconds = stamp.nanoseconds % half + half * afternoon
+
+
+cdef Text read_zone(Text text, Stamp* stamp) noexcept:
+    """Z, UTC, +08:00, +0800 or GMT+8, if one is there."""
+    cdef Text at = text + (text[0] == c" ")
+    cdef bint named = starts_with(at, b"utc") or starts_with(at, b"gmt")
+    cdef int hours = 0, minutes = 0
+    cdef Text end
+    if text[0] == c"Z" and not is_alnum(text[1]):
+        stamp.zoned = True
+        return text + 1
+    if named:
+        stamp.zoned = True
+        text = at = at + 3
+    end = read_part(at + 1, 4, &hours) if at[0] in b"+-" else NULL
+    if end == NULL:
+        return text
+    if end - at == 5:
+        hours, minutes = hours // 100, hours % 100
+    elif end[0] == c":" and count_digits(end + 1) == 2:
+        end = read_part(end + 1, 2, &minutes)
+    elif not named and (at[0] == c"-" or end - at != 3):
+        return text
+    if hours > 14 or minutes % 15 or minutes > 45 or is_alnum(end[0]):
+        return text
+    stamp.zoned = True
+    stamp.zone = (hours * 3600 + minutes * 60) * (1 if at[0] == c"+" else -1)
+    return end
+
+
+cdef Text read_time(Text text, Stamp* stamp, bint dated) noexcept:
+    """8:45:30.120 PM +0800 or 8时45分30秒; behind a date also 08:45, 08.45.30 and 08-45-30."""
+    cdef int hour = 0, minute = 0, second = 0
+    cdef Text at = read_part(text, 2, &hour)
+    cdef Text after
+    cdef bint spelt = at != NULL and starts_with(at, HOUR_SIGN)
+    if at == NULL or not (spelt or at[0] == c":" or dated and at[0] in b".-_"):
+        return NULL
+    separator = at[0]
+    at = read_part(at + (HANZI_SIZE if spelt else 1), 2, &minute)
+    if at == NULL:
+        return NULL
+    if starts_with(at, MINUTE_SIGN) if spelt else at[0] == separator and is_digit(at[1]):
+        at = read_part(at + (HANZI_SIZE if spelt else 1), 2, &second)
+    elif not dated or separator != c":":
+        return NULL
+    if at == NULL or not set_time(stamp, hour, minute, second):
+        return NULL
+    if fraction_follows(at):
+        at = read_fraction(at + 1, stamp)
+    elif at[0] == separator and is_hex(at[1]) and is_hex(at[2]) and not is_alnum(at[3]) and at[3] != c" ":
+        return NULL  # 16:00:01:00 is bytes
+    if starts_with(at, SECOND_SIGN):
+        at += HANZI_SIZE
+    after = at + (at[0] == c" ")
+    if (starts_with(after, b"am") or starts_with(after, b"pm")) and not is_alnum(after[2]):
+        set_half_day(stamp, starts_with(after, b"pm"))
+        at = after + 2
+    return read_zone(at, stamp)
+
+
+cdef Text read_time_after_date(Text text, Stamp* stamp) noexcept:
+    cdef int weekday
+    cdef Text end
+    cdef bint morning, afternoon
+    text = skip_blanks(text + (text[0] in b"T_-,:;"))
+    if starts_with(text, LONG_WEEK) and text[2 * HANZI_SIZE] >= 0x80:
+        text += 3 * HANZI_SIZE
+    elif starts_with(text, SHORT_WEEK) and text[HANZI_SIZE] >= 0x80:
+        text += 2 * HANZI_SIZE
+    elif is_letter(text[0]):
+        text = read_name(text, WEEKDAYS, 7, &weekday)
+        if text == NULL:
+            return NULL
+    text = skip_blanks(text)
+    morning, afternoon = starts_with(text, MORNING), starts_with(text, AFTERNOON)
+    end = read_time(skip_blanks(text + 2 * HANZI_SIZE) if morning or afternoon else text, stamp, True)
+    if end == NULL:
+        stamp.kind = NO_TIME
+    elif morning or afternoon:
+        set_half_day(stamp, afternoon)
+    return end
+
+
+cdef bint set_date(Date* date, int year, int month, int day) noexcept:
+    date.parts[0] = year + 2000 if 0 <= year < 100 else year
+    date.parts[1] = month
+    date.parts[2] = day
+    date.separator = 0
+    return (year < 100 or 1970 <= year < 2200) and 1 <= month <= 12 and 1 <= day <= 31
+
+
+cdef Text read_spelt_date(Text text, Date* date) noexcept:
+    """2024年5月17日 or 5月17日."""
+    cdef int year = ABSENT, month = 0, day = 0
+    text = read_part(text, 4, &month)
+    if starts_with(text, YEAR_SIGN):
+        year = month
+        text = read_part(text + HANZI_SIZE, 2, &month)
+    if text == NULL or not starts_with(text, MONTH_SIGN):
+        return NULL
+    text = read_part(skip_blanks(text + HANZI_SIZE), 2, &day)
+    if text == NULL or not set_date(date, year, month, day):
+        return NULL
+    return text + HANZI_SIZE * starts_with(text, DAY_SIGN)
+
+
+cdef bint year_follows(Text text) noexcept:
+    cdef size_t digits = count_digits(text)
+    return digits == 4 or digits == 2 and text[2] != c":"
+
+
+cdef Text read_date(Text text, Date* date) noexcept:
+    """2024-05-17, 17/05/2024, 17.05.24, 05-17, 17-May-2024 or 2024年5月17日."""
+    cdef int first = 0, second = 0, third = ABSENT
+    cdef Text at = read_part(text, 4, &first)
+    cdef bint named
+    if at == NULL:
+        return NULL
+    if at[0] >= 0x80:
+        return read_spelt_date(text, date)
+    separator = at[0]
+    named = separator != 0 and is_letter(at[1])
+    if separator not in b"-/._" and not (named and separator == c" "):
+        return NULL
+    at = read_name(at + 1, MONTHS, 12, &second) if named else read_part(at + 1, 2, &second)
+    if at != NULL and at[0] == separator and (first > 99 or year_follows(at + 1)):
+        at = read_part(at + 1, 4, &third)
+    if at == NULL:
+        return NULL
+    if first > 99:
+        return at if set_date(date, first, second, third) else NULL
+    if named:
+        return at if set_date(date, third, second, first) else NULL
+    date.parts[0], date.parts[1], date.parts[2] = first, second, third
+    date.separator = separator
+    return at if first and 1 <= second <= 31 and (third < 100 or 1970 <= third < 2200) else NULL
+
+
+cdef Text read_stamp(Text text, Stamp* stamp) noexcept:
+    """A time, a date with its whole year, or any date and a time."""
+    cdef Text date_end
+    cdef Text end
+    memset(stamp, 0, sizeof(Stamp))
+    date_end = read_date(text, &stamp.date)
+    if date_end == NULL:
+        memset(&stamp.date, 0, sizeof(Date))
+        return read_time(text, stamp, False)
+    end = read_time_after_date(date_end, stamp)
+    if end != NULL and (not stamp.date.separator or stamp.date.parts[2] > 99 or has_colon(date_end, end)):
+        return end
+    stamp.kind = NO_TIME
+    return date_end if stamp.date.parts[0] > 99 or stamp.date.parts[2] > 99 else NULL
+
+
+cdef bint has_colon(Text text, Text end) noexcept:
+    """Without one, 24-05-17 08-45-30 may as well be bytes."""
+    while text < end and text[0] != c":":
+        text += 1
+    return text < end
+
+
+cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept:
+    """May 17 08:45:30, with a year before or behind the time; 下午 8:45:30; and glog's I0517 08:45:30."""
+    cdef int year = ABSENT, month = 0, day = 0
+    cdef Text at
+    memset(stamp, 0, sizeof(Stamp))
+    if text[0] >= 0x80:
+        return read_time_after_date(text, stamp)
+    if text[0] in b"IWEFD" and count_digits(text + 1) == 4:
+        month, day, at = number(text + 1, 2), number(text + 3, 2), text + 5
+    else:
+        at = read_name(text, MONTHS, 12, &month)
+        if at != NULL:
+            at = read_part(skip_blanks(at + (at[0] in b"-./")), 2, &day)
+        if at == NULL:
+            return NULL
+        text = skip_blanks(at + (at[0] in b",-/"))
+        if count_digits(text) == 4:
+            at = read_part(text, 4, &year)
+    at = read_time_after_date(at, stamp)
+    if at != NULL and year == ABSENT and at[0] == c" ":
+        text = at + (5 if is_letter(at[1]) and at[4] == c" " and at[3] == c"T" else 1)  # behind a zone such as CST
+        if starts_with(text, b"20") and count_digits(text) == 4 and not is_hex(text[4]):
+            at = read_part(text, 4, &year)
+    return at if set_date(&stamp.date, year, month, day) else NULL
+
+
+cdef Text read_unix_time(Text text, size_t digits, Stamp* stamp) noexcept:
+    stamp.kind = UNIX_TIME
+    stamp.nanoseconds = (<int64_t>SECOND + number(text + 1, 9)) * SECOND
+    return read_fraction(text + 10 + (digits == 10 and text[10] == c"."), stamp)
+
+
+cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept:
+    """20240517084530120, 20240517_084530, 240517 08:45:30, and seconds or milliseconds since 1970."""
+    cdef size_t digits = count_digits(text)
+    cdef size_t year_digits = 2 if digits == 6 else 4
+    cdef Text at = text + year_digits + 4
+    memset(stamp, 0, sizeof(Stamp))
+    if digits < 6 or is_hex(text[digits]):
+        return NULL
+    if digits in (10, 13) and text[0] == c"1" and text[1] >= c"3":
+        return read_unix_time(text, digits, stamp)
+    if digits not in (6, 8, 14, 17):
+        return NULL
+    if not set_date(&stamp.date, number(text, year_digits), number(at - 4, 2), number(at - 2, 2)):
+        return NULL
+    if digits == 8 and at[0] in b"T_- " and count_digits(at + 1) in (6, 9):
+        at += 1
+    elif digits <= 8:
+        return read_time_after_date(at, stamp)
+    if not starts_with(text, b"20") or not set_time(stamp, number(at, 2), number(at + 2, 2), number(at + 4, 2)):
+        return NULL
+    at += 6
+    return read_zone(read_fraction(at + (not is_digit(at[0]) and fraction_follows(at)), stamp), stamp)
+
+
+cdef Text read_elapsed(Text text, int exponent, Stamp* stamp) noexcept:
+    """A number such as -0.5 or 4.58E-03 that counts units of 10 ** exponent seconds."""
+    cdef bint negative = text[0] == c"-"
+    cdef bint in_fraction = False
+    cdef int64_t value = 0
+    cdef int shift = 0
+    text += negative
+    if not is_digit(text[0]):
+        return NULL
+    while is_digit(text[0]) or not in_fraction and text[0] in b".," and is_digit(text[1]):
+        if not is_digit(text[0]):
+            in_fraction = True
+        elif value < <int64_t>SECOND * SECOND // 10:
+            value = value * 10 + text[0] - 48
+            exponent -= in_fraction
+        elif not in_fraction:
+            return NULL
+        text += 1
+    if text[0] in b"eE" and text[1] in b"+-" and read_part(text + 2, 2, &shift) != NULL:
+        exponent += shift if text[1] == c"+" else -shift
+        text += 2 + count_digits(text + 2)
+    memset(stamp, 0, sizeof(Stamp))
+    stamp.digits = max(0, min(-exponent, 9))
+    for _ in range(exponent, -9):
+        value //= 10
+    for _ in range(-9, exponent):
+        if value >= <int64_t>SECOND * SECOND // 2:
+            return NULL
+        value *= 10
+    stamp.kind = ELAPSED_TIME
+    stamp.nanoseconds = -value if negative else value
+    return text

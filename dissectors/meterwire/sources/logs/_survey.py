@@ -1,0 +1,125 @@
+"""A look at the first lines of a log before they are read, for what no single line can show.
+
+That is: whether the first "byte" of each line is a counter, a length or an offset; whether the log is a table; and
+the order of day and month. The native reader also learns the shapes of lines as it examines them.
+"""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from meterwire._native.log_reader import LONGEST_LINE, LineReader
+from meterwire.sources.logs._calendar import Calendar, Parts
+
+_LINES = 500
+_DATA_COLUMN = (
+    r"(hex ?)?(data|value|bytes?|payload|frame|message)( ?\(?hex\)?)?|hex|.*(rx/tx|[rt]x data)|数据|报文|值|内容"
+)
+_TIME_COLUMN = r"(start.?|abs\w* |rel\w* )?time|时间|时刻"
+_UNITS = {"ms": -3, "us": -6, "~s": -6, "ns": -9}  # folding turns µ into ~
+
+
+class Sighting(NamedTuple):
+    """What the native reader saw on one line."""
+
+    text: str
+    doubtful: bool = False  # it has hex that was not taken, or an odd number of digits
+    date: tuple[Parts, int] | None = None
+    size: int = 0  # of its data
+    bare: bool = False  # nothing stands before the hex
+    dressed: bool = False  # it is more than hex: it has a time, a label, an offset or the like
+    first_decimal: int = -1  # the value of the first item of hex
+    first_hex: int = -1
+    behind_first: int = 0  # bytes
+    first_is_data: bool = False
+    frame_behind_first: bool = False
+
+
+class _Table(NamedTuple):
+    delimiter: str
+    data: int
+    time: int
+    exponent: int
+    wire: int
+
+
+def _cells(text: str, delimiter: str) -> list[str]:
+    return [cell.strip(' "').lower() for cell in text.split(delimiter)]
+
+
+def _table_under(heading: str) -> _Table | None:
+    """The columns of a logic analyser's export or another table, if this line is its heading."""
+    for delimiter in "\t;,":
+        cells = _cells(heading, delimiter)
+        data = [index for index, cell in enumerate(cells) if re.fullmatch(_DATA_COLUMN, cell)]
+        if len(cells) < 2 or len(data) != 1:
+            continue
+        time = next((index for index, cell in enumerate(cells) if re.match(_TIME_COLUMN, cell)), -1)
+        unit = re.search(r"[mu~n]s\b", cells[time].removeprefix("times")) if time >= 0 else None
+        wire = next((index for index, cell in enumerate(cells) if cell in ("name", "analyzer name")), -1)
+        return _Table(delimiter, data[0], time, _UNITS[unit[0]] if unit else 0, wire)
+    return None
+
+
+def _is_numbered(rows: list[Sighting], lines: list[int]) -> bool:
+    """Whether the first item of every row counts lines, or the row's bytes, or those before it."""
+    if len(rows) < 2 or any(row.first_is_data or not row.behind_first for row in rows):
+        return False
+    if len(rows) < 5 and not any(row.frame_behind_first for row in rows):
+        return False
+    steps = list(zip(pairwise(rows), pairwise(lines), strict=True))
+    return (
+        all(row.first_decimal == row.behind_first for row in rows)
+        or all(row.first_hex == row.behind_first for row in rows)
+        or all(a.first_decimal >= 0 < b.first_decimal - a.first_decimal <= j - i for (a, b), (i, j) in steps)
+        or (
+            rows[0].first_hex == 0
+            and any(row.first_hex > 0 for row in rows)
+            and all(b.first_hex in (0, a.first_hex + a.behind_first) for (a, b), _ in steps)
+        )
+    )
+
+
+class Survey:
+    """Of one file."""
+
+    def __init__(self, reader: LineReader, calendar: Calendar) -> None:
+        self.sightings: list[Sighting] = []
+        self._reader = reader
+        self._calendar = calendar
+        self._partial = b""
+        self._table: _Table | None = None
+        self._decimal = False
+        self._data_seen = False
+        reader.dialect.set_table(0, -1, -1, 0, -1, False)
+        reader.dialect.set_numbered(False, False)
+
+    def look(self, chunk: bytes, *, final: bool = False) -> None:
+        room = _LINES - len(self.sightings)
+        if room <= 0:
+            return
+        *lines, self._partial = re.split(rb"\r*\n|\r", self._partial + chunk, maxsplit=room)
+        if final or len(self._partial) > LONGEST_LINE:
+            lines.append(self._partial)
+            self._partial = b""
+        for line in lines:
+            self._examine(line[:LONGEST_LINE])
+        if lines:
+            self._reader.dialect.set_numbered(self._numbered(bare=False), self._numbered(bare=True))
+
+    def _examine(self, line: bytes) -> None:
+        sighting = Sighting(**self._reader.examine(line))
+        self.sightings.append(sighting)
+        if sighting.date:
+            self._calendar.learn(*sighting.date)
+        self._data_seen |= sighting.size > 0
+        if not self._data_seen:
+            self._table = _table_under(sighting.text) or self._table
+        if table := self._table:
+            cells = _cells(sighting.text, table.delimiter)[table.data : table.data + 1]
+            self._decimal |= any(re.fullmatch(r"[12]\d\d", cell) for cell in cells)
+            self._reader.dialect.set_table(ord(table.delimiter), *table[1:], self._decimal)
+
+    def _numbered(self, *, bare: bool) -> bool:
+        lines = [index for index, row in enumerate(self.sightings) if row.size and row.bare == bare]
+        return _is_numbered([self.sightings[index] for index in lines], lines)

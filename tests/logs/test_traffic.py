@@ -1,0 +1,118 @@
+"""What is data, and which stream it belongs to."""
+
+import pytest
+
+from meterwire._native.log_links import MOST_LINKS
+from support.logs import ANSWER, CALL, REPLY, REQUEST, read_log
+
+MESSAGES = [
+    "Received 20 bytes",
+    "received bytes: 20",
+    "recv len=20",
+    "recv: 68 errors",
+    "RX timeout 30",
+    "RX: bad face",
+    "Send failed, errno 11",
+    "read returned 16",
+    "reading register 0x0050",
+    "request 12",
+    "retry in 10",
+    "接收长度：16",
+    "收到 68 字节",
+    "发送到 000012345601",
+    "接收超时 30 秒",
+    "meter 000012345601 voltage 220.5 V",
+    "MAC 68:11:04:33:34:16",
+    "session 598c9256-6b4f-43c0-b528-832464a4f8c9",
+    "registers [1234, 0, 5, 5, 10, 16, 68]",
+    "version 1.2.16 built 2020-01-02 10:20:30",
+    "2024",
+    "100%",
+    "-" * 20,
+]
+
+
+@pytest.mark.parametrize("prefix", ["", "2024-05-17 08:45:30 INFO "])
+@pytest.mark.parametrize("message", MESSAGES)
+def test_a_message_within_a_frame_is_not_data(message, prefix):
+    lines = [message, f"TX: {REQUEST.hex(' ')}", f"RX: {REPLY[:9].hex(' ')}", message, f"RX: {REPLY[9:].hex(' ')}"]
+    result = read_log("".join(f"{prefix}{line}\n" for line in lines))
+    assert (result.found, result.messages) == ([REQUEST, REPLY], [])
+
+
+def test_hex_that_is_left_out_is_said():
+    result = read_log(f"TX: {REQUEST.hex(' ')}\n" + "the key is 01 0A 0B 0C 0D\n" * 3)
+    assert result.found == [REQUEST]
+    assert [message[:24] for message in result.messages] == ["line 2: hex that is not ", "hex was left out on 3 li"]
+
+
+def test_a_lost_digit_is_said():
+    result = read_log(f"TX: {REQUEST.hex()[:-1]}\nTX: {CALL.hex()}\n")
+    assert CALL in result.found
+    assert result.messages[0].startswith("line 1: the hex has an odd number of digits")
+
+
+def test_the_end_of_one_frame_before_the_next_is_no_counter():
+    log = f"RX {REPLY[:-1].hex(' ')}\nRX 16 {REQUEST.hex(' ')} {REPLY[:-2].hex(' ')}\nRX 5f 16 {CALL.hex(' ')}\n"
+    assert read_log(log).found == [REPLY, REQUEST, REPLY, CALL]
+
+
+def test_bytes_grouped_by_field():
+    grouped = "683200320068 4B 01443930 02 0C 60 02010110 7B 16"
+    assert read_log(f"{grouped}\n68 [01 56 34 12 00 00] 68 | 11 04 | 33 34 34 35 | 52 | 16").found == [CALL, REQUEST]
+
+
+def test_data_may_follow_a_word_that_usually_labels_a_number():
+    assert read_log(f"RX line: {REPLY[:9].hex(' ')}\nRX line: {REPLY[9:].hex(' ')}\n").found == [REPLY]
+
+
+def test_both_directions_on_one_line():
+    result = read_log(f"TX: {REQUEST.hex(' ')} RX: {REPLY[:9].hex(' ')}\nRX: {REPLY[9:].hex(' ')}")
+    assert [(span.data, span.side) for span in result.spans] == [(REQUEST, 0), (REPLY, 1)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("TX", "RX"),
+        ("COM3 RX", "COM4 RX"),
+        ("[/dev/ttyUSB0]", "[/dev/ttyUSB1]"),
+        ("recv from 10.0.0.1:4001", "recv from 10.0.0.1:4002"),
+        ("recv ('10.0.0.1', 4001)", "recv ('10.0.0.1', 4002)"),
+        ("recv [2001:db8::1]:4001", "recv [2001:db8::2]:4001"),
+        ("通道：1 收", "通道：2 收"),
+        ("terminal=12 up:", "terminal=13 up:"),
+        ("10.0.0.1:9001 -> 10.0.0.2:4000", "10.0.0.2:4000 -> 10.0.0.1:9001"),
+        ("COM1->COM2", "COM2->COM1"),
+    ],
+)
+def test_each_stream_is_joined_on_its_own(first, second):
+    reads = [(first, ANSWER[:9]), (second, REPLY[:5]), (first, ANSWER[9:]), (second, REPLY[5:])]
+    assert read_log("".join(f"{label} {data.hex(' ')}\n" for label, data in reads)).found == [ANSWER, REPLY]
+
+
+def test_two_addresses_and_an_arrow_are_the_ends_of_a_connection():
+    call, answer = read_log(
+        f"10.0.0.9:9001 -> 10.0.0.2:40000 {CALL.hex()}\n10.0.0.9:9001 <- 10.0.0.2:40000 {ANSWER.hex()}"
+    ).spans
+    assert (call.src, call.dst) == (answer.dst, answer.src) == ("10.0.0.9:9001", "10.0.0.2:40000")
+    assert call.serial == answer.serial
+
+
+@pytest.mark.parametrize(("sent", "received", "kind"), [("TX", "RX", "echo"), ("TX", "TX", "frame"), ("", "", "frame")])
+def test_only_marks_prove_an_echo(sent, received, kind):
+    result = read_log(f"{sent} {REQUEST.hex()}\n{received} {REQUEST.hex()}{REPLY.hex()}\n")
+    assert [span.kind for span in result.spans] == ["frame", kind, "frame"]
+
+
+def test_a_log_that_marks_only_what_it_sends():
+    result = read_log(f"08:45:30 TX {CALL[:9].hex()}\n08:45:31 {REPLY.hex()}\n08:45:32 TX {CALL[9:].hex()}\n")
+    assert result.found == [REPLY, CALL]
+    assert len({span.serial for span in result.spans}) == 1
+
+
+def test_too_many_peers_are_said_and_still_read():
+    count = MOST_LINKS + 2
+    result = read_log("".join(f"10.0.{n >> 8}.{n & 255} RX {REQUEST.hex()}\n" for n in range(count)))
+    assert result.found == [REQUEST] * count
+    assert result.messages[0].startswith(f"line {MOST_LINKS + 1}: more than {MOST_LINKS} ports or peers")
