@@ -17,7 +17,7 @@ local own, rules = data.own, data.dlt645
 local dlt645 = { name = "dlt645", title = "DL/T 645", description = "DL/T 645 (electricity meter)" }
 
 local ADDRESS_AT, CONTROL_AT, DATA_AT = 2, 9, 11
-local SECURITY_CLASS = 0x07
+local SECURITY = 0x07 -- the class of identifiers that authentication has
 local MOST_BYTES_IN_GIST = 8 -- the summary gives the value of an item up to this size
 
 local DEVICES = memo(octets.digits)
@@ -28,68 +28,67 @@ for value = 0, 255 do
 end
 
 -- Code 03 is "repeat" in 1997 and "authenticate" in 2007.
-local function find_command(message, plain)
-    local commands = rules.commands[message.code or false]
+local function find_command(code, up, refuses, plain)
+    local commands = rules.commands[code]
     if not commands or #commands == 1 then
         return commands and commands[1]
     end
-    local old = not message.up and #plain == 0 or message.error and #plain == 1
-        or message.up and not message.error and plain:byte(4) ~= SECURITY_CLASS
+    local old = not up and #plain == 0 or up and (refuses and #plain == 1 or not refuses and plain:byte(4) ~= SECURITY)
     return commands[old and 1 or 2]
 end
 
--- `first` and `limit` bound the bytes between the identifier and the part number.
+local function identifier_of(a, b, c, d)
+    return a + b * 256 + (c or 0) * 65536 + (d or 0) * 16777216
+end
+
+-- `first` and `limit` bound the bytes between the identifier and the part number. There is no `body` where the
+-- standard has no such frame.
 local function parse(raw, plain, cut)
     local control = raw:byte(CONTROL_AT)
-    local message = {
-        device = #raw >= ADDRESS_AT + 5 and DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 5)],
-        code = control and control % 32,
-        up = control and control >= 128,
-        error = control and control >= 128 + 64,
-        more = control and octets.is_set(control, 5),
-        first = DATA_AT,
-        limit = DATA_AT + #plain,
-        command = false,
-        side = false,
+    local up, refuses = control >= 128, control % 128 >= 64
+    local command = find_command(control % 32, up, refuses, plain)
+    local side = refuses and (up and "error") or not refuses and (up and "up" or "down")
+    local body = command and command[side]
+    local size = body and command.identified[side] and command.table.size
+    local identifier = size and #plain >= size and identifier_of(plain:byte(1, size))
+    local number = identifier and command.numbered and #plain > size and not cut and plain:byte(-1)
+    return {
+        device = DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 5)],
+        code = control % 32,
+        up = up,
+        error = refuses,
+        more = control % 64 >= 32,
+        command = command,
+        body = body,
+        lacks_identifier = size and not identifier,
+        identifier = identifier,
+        number = number,
+        first = DATA_AT + (identifier and size or 0),
+        limit = DATA_AT + #plain - (number and 1 or 0),
     }
-    local command = find_command(message, plain)
-    message.command, message.side = command, message.error and "error" or message.up and "up" or "down"
-    if command and command.identified[message.side] then
-        local size = command.table.size
-        message.lacks = #plain < size + (command.numbered and 1 or 0)
-        if #plain >= size then
-            local a, b, c, d = plain:byte(1, size)
-            message.identifier, message.first = a + b * 256 + (c or 0) * 65536 + (d or 0) * 16777216, DATA_AT + size
-        end
-        if command.numbered and not message.lacks and not cut then
-            message.number, message.limit = plain:byte(-1), message.limit - 1
-        end
-    end
-    return message
 end
 
 -- The frame's one item: that of its identifier, or else its function.
 local function begin_item(reader, message)
-    local entry = { node = own.item, at = message.first, size = message.limit - message.first }
     local command, identifier = message.command, message.identifier
+    local id, item
     if identifier then
-        entry.value = command.table.id:format(identifier)
-        entry.item = catalog.lookup(reader.definitions, command.table, identifier)[1]
+        id, item = command.table.id:format(identifier), catalog.lookup(reader.definitions, command.table, identifier)[1]
     else
-        entry.value, entry.item = ("C%02X"):format(message.code), command and command[message.side] and command
+        id, item = ("C%02X"):format(message.code), message.body and command
     end
-    return entry
+    return { node = own.item, at = message.first, size = message.limit - message.first, value = id, item = item }
 end
 
 -- Reads the data of all parts so far. Returns whether that is what the item shows.
-local function read_parts(reader, message, earlier, body, entry, out)
+local function read_joined(reader, message, earlier, entry, out)
     local whole = layout.reader(earlier .. reader.data:sub(reader.at, reader.limit - 1), reader.definitions, true,
         reader.filler, reader.keeps)
     local entries = out and {}
     whole.identifier = reader.identifier
     if not message.more then
-        layout.read_whole(whole, body, entries)
-    elseif not layout.try(whole, body, entries) then
+        layout.read_whole(whole, message.body, entries)
+    elseif not layout.try(whole, message.body, entries) then
         return false
     end
     reader.notes, entry.joined = whole.notes, whole.data
@@ -99,32 +98,31 @@ local function read_parts(reader, message, earlier, body, entry, out)
     return true
 end
 
-local function read_item(reader, frame, message, entry, out)
-    local command = message.command
-    local body = command and command[message.side]
-    local in_parts = body and message.side == "up" and (command.reads or command.follows)
-    if frame.fault == "truncated" then
-        layout.show_rest(reader, out)
-    elseif not body then
-        layout.report(reader, out, "unknown_item", "no_definition", reader.at, reader.limit - reader.at)
-        layout.show_rest(reader, out)
-    elseif message.lacks then
-        layout.misfit(reader, out, "short_data", "runs_out")
-        layout.show_rest(reader, out)
-    elseif in_parts and command.follows and not frame.earlier and not requests.is_report(message) then
-        layout.misfit(reader, out, "short_data", "lost_part")
-        layout.show_rest(reader, out, own.part)
-    elseif frame.earlier then
-        if not read_parts(reader, message, frame.earlier, body, entry, out) then
-            layout.show_rest(reader, out, own.part)
-        end
-    elseif in_parts and message.more and not requests.is_report(message) then
-        if not layout.try(reader, body, out) then
-            layout.show_rest(reader, out, own.part)
-        end
-    else
-        layout.read_whole(reader, body, out)
+-- A reply to a read or to a follow-up request. Returns whether it shows its item, and not just a part.
+local function read_part(reader, frame, message, entry, out)
+    if frame.earlier then
+        return read_joined(reader, message, frame.earlier, entry, out)
+    elseif message.command.follows and not requests.is_report(message) then
+        return layout.misfit(reader, out, "short_data", "lost_part")
+    elseif message.more then
+        return layout.try(reader, message.body, out)
     end
+    layout.read_whole(reader, message.body, out)
+    return true
+end
+
+local function read_item(reader, frame, message, entry, out)
+    local command, cut = message.command, frame.fault == "truncated"
+    if not message.body then
+        layout.report(reader, out, "unknown_item", "no_definition", reader.at, reader.limit - reader.at)
+    elseif message.lacks_identifier then
+        layout.misfit(reader, out, "short_data", "runs_out", rules.identifiers[command.table.size])
+    elseif not cut and message.up and message.identifier and (command.reads or command.follows) then
+        return read_part(reader, frame, message, entry, out) or layout.show_rest(reader, out, own.part)
+    elseif not cut then
+        layout.read_whole(reader, message.body, out)
+    end
+    layout.show_rest(reader, out)
 end
 
 -- The one value that some entries hold; false if there are several.
@@ -185,13 +183,8 @@ function dlt645.read(frame, raw, keeps, link)
     if out then
         show_header(reader, message, out)
     end
-    local text = ""
-    if message.code then
-        local entry = begin_item(reader, message)
-        read_item(reader, frame, message, entry, reader.keeps and entry or nil)
-        text = summary(message, entry, tells_value)
-        layout.add(out, entry)
-    end
+    local entry = layout.add(out, begin_item(reader, message))
+    read_item(reader, frame, message, entry, reader.keeps and entry or nil)
     if out and message.number then
         layout.add(out, { node = rules.part_number, at = message.limit, size = 1, value = message.number })
     end
@@ -200,9 +193,9 @@ function dlt645.read(frame, raw, keeps, link)
         entries = out,
         notes = reader.notes,
         device = message.device,
-        direction = message.code and (message.up and "up" or "down"),
+        direction = message.up and "up" or "down",
         edition = message.command and message.command.edition,
-        summary = text,
+        summary = summary(message, entry, tells_value),
         plain = #plain > 0 and plain,
     }
 end

@@ -7,6 +7,7 @@ local rules = require("definitions").dlt645
 local requests = {}
 
 local BROADCAST = "999999999999"
+local MOST_GATHERED = 64000 -- bytes; 256 parts of the greatest size have fewer
 
 local function covers(asked, address)
     for at = 1, #asked, 2 do
@@ -54,30 +55,27 @@ end
 local function earlier_parts(item, message)
     if not item or item.identifier ~= message.identifier then
         return nil
-    elseif message.number and message.number == item.number then
+    elseif item.number and message.number == item.number then
         return item.before
     end
-    return item.more and (not message.number or message.number == (item.number + 1) % 256) and item.data or nil
+    local in_turn = not message.number or message.number == (item.number or 0) + 1
+    return in_turn and #item.data <= MOST_GATHERED and item.data or nil
 end
 
 -- Notes a sound frame's data. A follow-up reply gains that of the `earlier` parts, unless one is lost.
 function requests.gather(link, frame, message, data)
     local gathered, command = link.gathered or {}, message.command
     link.gathered = gathered
-    if not command or message.error or requests.is_report(message) then
+    if not message.identifier or requests.is_report(message) then
         return
     elseif command.reads then
-        local begins = message.up and message.more and message.identifier
-        gathered[message.device] = begins and { identifier = begins, data = data, number = 0, more = true } or nil
-    elseif command.follows and message.up and message.identifier then
+        local begins = message.up and message.more
+        gathered[message.device] = begins and { identifier = message.identifier, data = data } or nil
+    elseif command.follows and message.up then
         local before = earlier_parts(gathered[message.device], message)
-        gathered[message.device] = before and {
-            identifier = message.identifier,
-            before = before,
-            data = before .. data,
-            number = message.number,
-            more = message.more,
-        }
+        local goes_on = before and (message.more or message.number) -- a numbered last part may come again
+        gathered[message.device] = goes_on
+            and { identifier = message.identifier, before = before, data = before .. data, number = message.number }
         frame.earlier = before
     end
 end

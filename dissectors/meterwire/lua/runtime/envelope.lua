@@ -9,7 +9,7 @@ local envelope = {}
 
 local TRAILER_SIZE = 2
 
--- The place behind the data. A faulty frame has the `length` that its header promises.
+-- The place behind the data. A cut frame has the `length` that its header promises.
 function envelope.data_limit(frame, raw)
     return math.min((frame.length or #raw) - TRAILER_SIZE, #raw) + 1
 end
@@ -23,6 +23,12 @@ function envelope.header(model, body, at, out)
     end
 end
 
+-- The place behind the fields of a header that is cut. The bytes from there up to `limit` are part of no field.
+function envelope.end_of(entries, limit)
+    local last = entries[#entries]
+    return last and last.at + last.size or limit
+end
+
 -- In a cut frame `truncated` stands in place of `short_data`.
 local function report_cut(reader, out)
     for _, problem in ipairs(reader.notes) do
@@ -34,20 +40,33 @@ local function report_cut(reader, out)
     layout.report(reader, out, "truncated", "cut", #reader.data + 1, 0)
 end
 
+local function show_checksum(node, at, given, computed, out)
+    local note = given == computed and words.say("correct") or words.say("should_be"):format(computed)
+    out[#out + 1] = { node = node, at = at, size = 1, value = given, note = note }
+    out[#out + 1] = { node = own.checksum_ok, at = at, size = 1, value = given == computed and 1 or 0 }
+end
+
 -- Shows the checksum, which covers the bytes from `first` on, and reports the frame's fault.
 function envelope.close(reader, frame, raw, checksum, first, out)
-    local at = (frame.length or #raw) - 1
-    if frame.fault == "truncated" then
+    local at, fault = #raw - 1, frame.fault
+    if fault == "truncated" then
         return report_cut(reader, out)
+    elseif not (out or fault) then
+        return
     end
+    local given, computed = raw:byte(at), octets.sum(raw, first, at - 1)
     if out then
-        local given, computed = raw:byte(at), octets.sum(raw, first, at - 1)
-        local note = given == computed and words.say("correct") or words.say("should_be"):format(computed)
-        out[#out + 1] = { node = checksum, at = at, size = 1, value = given, note = note }
-        out[#out + 1] = { node = own.checksum_ok, at = at, size = 1, value = given == computed and 1 or 0 }
+        show_checksum(checksum, at, given, computed, out)
     end
-    if frame.fault then
+    if fault == "too_long" then
+        layout.report(reader, out, "extra_data", fault, 1, #raw)
+    elseif given ~= computed then
         layout.report(reader, out, "bad_checksum", "wrong_sum", at, 1)
+    end
+    if fault == "lengths_differ" then
+        layout.report(reader, out, "bad_value", fault, 2, 4)
+    elseif fault == "bad_end" then
+        layout.report(reader, out, "bad_value", fault, #raw, 1)
     end
 end
 

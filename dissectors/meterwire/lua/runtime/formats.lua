@@ -13,18 +13,18 @@ local floor, sub = math.floor, string.sub
 
 local formats = {}
 
-local function all_are(value, bytes, at, size)
-    for place = at, at + size - 1 do
-        if bytes[place] ~= value then
+local function is_filler(reader, at, size)
+    local bytes = reader.bytes
+    local first = bytes[at]
+    if size == 0 or first ~= reader.filler and first ~= reader.table_filler then
+        return false
+    end
+    for place = at + 1, at + size - 1 do
+        if bytes[place] ~= first then
             return false
         end
     end
-    return size > 0
-end
-
-local function is_filler(reader, at, size)
-    local first = reader.bytes[at]
-    return (first == reader.filler or first == reader.table_filler) and all_are(first, reader.bytes, at, size)
+    return true
 end
 
 -- For the formats in which the filler could be a value as well.
@@ -120,11 +120,9 @@ function formats.float(reader, node, at)
 end
 
 function formats.time(reader, node, at, size)
-    local never = (node.month or node.day) and node.wildcard ~= 0 and all_are(0, reader.bytes, at, size)
-    if never or is_filler(reader, at, size) then
-        return nil
+    if not is_filler(reader, at, size) then
+        return times.read(node, reader.bytes, at, reader.keeps), "not_a_time"
     end
-    return times.read(node, reader.bytes, at, reader.keeps) or false, "not_a_time"
 end
 
 local ADDRESSES = {

@@ -31,10 +31,11 @@ local DEVICES = memo(function(address)
     return second ~= nil and ("%02X%02X-%05d"):format(high, low, second * 256 + first)
 end)
 
--- By the protocol id, C, AFN and SEQ as the digits of one number.
+-- By one number, whose bytes are the protocol id (plus 4 if the frame is cut), C, AFN and SEQ.
 local HEADERS = memo(function(key)
     local control, seq = octets.bits(key, 16, 8), key % 256
     return {
+        cut = is_set(key, 26),
         protocol = octets.bits(key, 24, 2),
         up = is_set(control, 7),
         initiator = is_set(control, 6),
@@ -49,9 +50,9 @@ local HEADERS = memo(function(key)
     }
 end)
 
-local function parse_header(raw)
+local function parse_header(raw, cut)
     local length, _, _, _, _, control, _, _, _, _, _, afn, seq = raw:byte(2, UNITS_AT - 1)
-    return HEADERS[((length % 4 * 256 + (control or 0)) * 256 + (afn or 0)) * 256 + (seq or 0)]
+    return HEADERS[(((cut and 4 or 0) + length % 4) * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)]
 end
 
 local function has_room(limit, size)
@@ -152,11 +153,12 @@ end
 -- Reads all between the address and the checksum. Returns the reading, and the edition that the frame shows.
 local function read_user_data(reader, header, frame, out)
     local limit = reader.limit
-    if frame.fault == "truncated" then
+    if header.cut then
         units.read(reader, header, reader.definitions.editions[1])
         if out then
             show_units(reader, out)
         end
+        reader.at = limit < UNITS_AT and math.max(envelope.end_of(out or NONE, limit), CONTROL_AT) or reader.at
         layout.show_rest(reader, out)
         return reader
     end
@@ -196,18 +198,18 @@ local function summary(reading)
 end
 
 function gdw3761.read(frame, raw, keeps, link)
-    local header, device = parse_header(raw), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
+    local header = parse_header(raw, frame.fault == "truncated")
+    local device = DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
     local reader = layout.reader(raw, catalog.definitions(device), header.up, rules.filler, keeps)
     reader.at, reader.limit = UNITS_AT, envelope.data_limit(frame, raw)
-    if link then
-        frame.request = requests.follow(link, frame, header, device)
+    if link and not header.initiator then
+        frame.request = requests.answered(link, header, device)
     end
     local out = keeps and {} or nil
     local reading, edition = read_user_data(reader, header, frame, out)
     envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
-    local meter_item = link and header.initiator and editions.meter_item(reading)
-    if meter_item then
-        frame.meter_item = meter_item
+    if link and header.initiator and reading.items[1] then
+        requests.await(link, frame, header, device, editions.meter_item(reading))
     end
     return {
         entries = out,

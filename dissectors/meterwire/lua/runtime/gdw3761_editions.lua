@@ -25,11 +25,11 @@ local function meter_is_sound(reading)
     return true
 end
 
--- The id of the first item of a meter that a reading names.
+-- The identifier of the first item of a meter that a reading names.
 function editions.meter_item(reading)
     for _, note in ipairs(reading.notes) do
         if note.table and note.table.whole then
-            return note.value
+            return note.key
         end
     end
 end

@@ -12,7 +12,14 @@ local function awaited(link, device, up)
     return link[device][up]
 end
 
-local function remember(side, frame, header)
+-- Notes a sound frame with PRM set. If it asks a meter for an item, the frame keeps that for the replies.
+function requests.await(link, frame, header, device, meter_item)
+    if header.link_function == NO_REPLY_FUNCTION and not header.con then
+        return
+    elseif meter_item then
+        frame.meter_item = meter_item
+    end
+    local side = awaited(link, device, header.up)
     side.sent = side.sent + 1
     for index = #side, 1, -1 do
         if side[index].seq == header.seq or side.sent - side[index].serial >= REMEMBERED then
@@ -34,7 +41,7 @@ local function newest(side, afn, key, value)
     end
 end
 
-local function answered(side, header)
+local function choose(side, header)
     local afn, seq = header.afn, header.seq
     local index = not header.fir and (newest(side, afn, "next_seq", seq) or newest(side, afn, "unfinished", true))
     if index then
@@ -52,16 +59,10 @@ local function answered(side, header)
     return index
 end
 
--- Notes a sound frame. Returns the request that it answers.
-function requests.follow(link, frame, header, device)
-    if header.initiator then
-        if header.link_function ~= NO_REPLY_FUNCTION or header.con then
-            remember(awaited(link, device, header.up), frame, header)
-        end
-        return nil
-    end
+-- Notes a sound frame with PRM clear. Returns the request that it answers.
+function requests.answered(link, header, device)
     local side = awaited(link, device, not header.up)
-    local index = answered(side, header)
+    local index = choose(side, header)
     if not index then
         return nil
     end

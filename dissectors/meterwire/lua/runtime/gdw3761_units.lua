@@ -14,7 +14,6 @@ local own, rules = data.own, data.gdw3761
 local units = { AT = 15, IDENTIFIER_SIZE = 4, OUR_PROTOCOL = 2 }
 
 local IDENTIFIER_SIZE = units.IDENTIFIER_SIZE
-local POLL_AFN = 0x08
 local SHARED_AFNS = { [0x00] = true, [0x02] = true } -- alike under every protocol id
 
 -- By DA and DT: the points, of which those with no number are false, and the functions.
@@ -58,7 +57,7 @@ end
 -- Returns the item if more may follow it.
 local function read_item(reader, afn, unit_at, pn, fn)
     local entry, out = begin_item(reader, afn, unit_at, pn, fn)
-    if not pn then
+    if not pn and #reader.items == 1 then
         layout.report(reader, out, "bad_value", "no_point", unit_at, 2, own.pn)
     end
     local item = layout.choose(reader, catalog.functions(reader.definitions, afn, fn))
@@ -67,10 +66,10 @@ local function read_item(reader, afn, unit_at, pn, fn)
         return unknown(reader, entry, out)
     end
     entry.item, reader.object_at = item, reader.at
-    if #reader.items == rules.most_items then
-        layout.misfit(reader, out, "extra_data", "too_many_items")
+    if not layout.read(reader, body, out) then
         return end_with(reader, entry)
-    elseif not layout.read(reader, body, out) then
+    elseif #reader.items == rules.most_items then
+        layout.misfit(reader, out, "extra_data", "too_many_items")
         return end_with(reader, entry)
     end
     entry.size = reader.at - entry.at
@@ -96,8 +95,10 @@ end
 local function read_ours(reader, afn)
     while afn and reader.at < reader.limit do
         local last, unit = reader.items[#reader.items], identifier_at(reader)
-        if last and not (unit and unit.points[1] and (unit.functions[1] ~= 0 or afn == POLL_AFN)) then
-            layout.misfit(reader, reader.keeps and last or nil, "extra_data", "left_over")
+        if last and not (unit and unit.points[1] and unit.functions[1] ~= 0) then
+            if unit or not reader.header.cut then
+                layout.misfit(reader, reader.keeps and last or nil, "extra_data", "left_over")
+            end
             return end_with(reader, last)
         end
         afn = unit and read_unit(reader, afn, unit)

@@ -61,10 +61,10 @@ local function misfit(reader, out, code, why, about)
 end
 layout.misfit = misfit
 
--- Shows the rest of the region as bytes.
+-- Shows the rest of the region as the bytes of `node`, or else, if there are any, as `raw`.
 local function show_rest(reader, out, node)
     local at, limit = reader.at, reader.limit
-    if out and at < limit then
+    if out and (at < limit or node) then
         add(out, { node = node or own.raw, at = at, size = limit - at, value = reader.data:sub(at, limit - 1) })
     end
     reader.at = limit
@@ -157,7 +157,10 @@ end
 -- The number that a Ref or a Rest stands for; false where it has no meaning.
 local function resolve(reader, count, out, about)
     if not count.key then
-        local left = math.max(reader.limit - reader.at - count.leave, 0)
+        local left = reader.limit - reader.at - count.leave
+        if left < 0 then
+            return misfit(reader, out, "short_data", "runs_out", about)
+        end
         return count.per and floor(left / count.per) or left
     end
     local raw = reader.earlier[count.key] or 0
@@ -366,11 +369,11 @@ function layout.choose(reader, variants)
 end
 
 local function read_delegated(reader, node, key, body, out)
-    local filler, identifier = reader.table_filler or false, reader.identifier
-    reader.table_filler, reader.identifier = node.table.filler or filler, key
+    local filler, identifier, object_at = reader.table_filler or false, reader.identifier, reader.object_at
+    reader.table_filler, reader.identifier, reader.object_at = node.table.filler or filler, key, reader.at
     local read = node.table.whole and layout.read_whole or read_region
     read(reader, body, out)
-    reader.table_filler, reader.identifier = filler, identifier
+    reader.table_filler, reader.identifier, reader.object_at = filler, identifier, object_at
 end
 
 function READERS.delegate(reader, node, out)

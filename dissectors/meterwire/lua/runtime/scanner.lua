@@ -3,8 +3,8 @@
 -- Wireshark shows a packet before it has seen the next, so nothing here waits for evidence: a header whose frame is
 -- unfinished yields to a sound frame behind it at once, unless it may be carrying that frame.
 --
--- A span is {at, size}. A frame has its `shape` too, and perhaps `wakeup`; a faulty one has its `fault`, and the
--- `length` that its header promises.
+-- A span is {at, size}. A frame has its `shape` too, and perhaps `wakeup`; a faulty one has its `fault`, and a
+-- cut one the `length` that its header promises.
 
 local shapes = require("shapes")
 
@@ -12,7 +12,8 @@ local byte, find = string.byte, string.find
 
 local scanner = {}
 
-local START, WAKE_UP = "\104", 0xFE
+local START, END, WAKE_UP = "\x68", "\x16", 0xFE
+local MOST_OVERRUN, MOST_LATER_ENDS = 256, 4
 local MOST_WAKE_UPS_HELD = 64
 local MOST_CARRIERS = 16 -- keeps the work in a stream of headers in proportion to its size
 
@@ -66,34 +67,54 @@ local function take(scan, header, size, fault)
         frame.wakeup = header.at - first
     end
     if fault then
-        frame.fault, frame.length = fault, header.length
+        frame.fault, frame.length = fault, fault == "truncated" and header.length or nil
     end
     scan.done = header.at + size
 end
 
--- Where a suspect that is not whole closes: before the first whole and firm one that it does not carry.
+-- Where a suspect that is not whole closes: at another behind its end, or a whole and firm one that it does not carry.
 local function closes_at(scan, index, limit)
     local suspect = scan.doubts[index]
     for later = index + 1, #scan.doubts do
         local other = scan.doubts[later]
-        if other.whole and other.firm and not carries(scan.data, suspect, other, true) then
+        local behind = other.at >= suspect.at + suspect.length
+        if behind and (other.whole or other.firm)
+            or other.whole and other.firm and not carries(scan.data, suspect, other, true) then
             return math.min(limit, wake_up_at(scan.data, other.at, suspect.at + 1))
         end
     end
     return limit
 end
 
+-- The size of a frame that runs on behind its promised end, within `room` bytes: up to one of the next 16s that has a
+-- right checksum, or else up to a 16 that fills the room.
+local function overrun(data, suspect, room)
+    local last = suspect.at + suspect.length - 1
+    for _ = 1, MOST_LATER_ENDS do
+        last = find(data, END, last + 1, true)
+        if not last or last >= suspect.at + room then
+            break
+        elseif suspect.shape.check(data, suspect.at, last - suspect.at + 1) then
+            return last - suspect.at + 1
+        end
+    end
+    return room > suspect.length and byte(data, suspect.at + room - 1) == byte(END) and room
+end
+
 -- Makes a faulty frame of a suspect that is proved, if its bytes before `limit` allow that.
 local function settle_suspect(scan, index, limit)
     local suspect = scan.doubts[index]
     if suspect.whole and suspect.at + suspect.length <= limit then
-        return take(scan, suspect, suspect.length, "bad_checksum")
+        return take(scan, suspect, suspect.length, suspect.lengths_differ and "lengths_differ" or "bad_checksum")
+    elseif not suspect.firm then
+        return
     end
-    local size = (suspect.firm or scan.meant and suspect.whole) and closes_at(scan, index, limit) - suspect.at
-    if size and size < suspect.length and size >= suspect.shape.header_size then
-        take(scan, suspect, size, "truncated")
-    elseif size and size >= suspect.length and scan.meant then
-        take(scan, suspect, suspect.length, "bad_end")
+    local room = math.min(closes_at(scan, index, limit) - suspect.at, suspect.length + MOST_OVERRUN)
+    if room < suspect.length and room >= suspect.shape.header_size then
+        take(scan, suspect, room, "truncated")
+    elseif room >= suspect.length and scan.meant then
+        local size = overrun(scan.data, suspect, room)
+        take(scan, suspect, size or suspect.length, size and "too_long" or "bad_end")
     end
 end
 
@@ -130,6 +151,8 @@ function scanner.scan(data, proved, final, meant)
     local at = find(data, START, 1, true)
     while at do
         local header = shapes.recognise(data, at, proved)
+        header = meant and not (header and (header.sound or header.whole or header.firm))
+            and shapes.mismatched(data, at) or header
         if header and header.sound and not is_carried(scan, header, final) then
             proved[header.shape.name] = true
             if scan.doubts[1] then
@@ -150,24 +173,6 @@ function scanner.scan(data, proved, final, meant)
     end
     skip_to(scan, rest)
     return scan.spans, rest
-end
-
--- The spans of bytes that are said to be one frame of this shape, however faulty.
-function scanner.single(data, shape)
-    local at = find(data, "[^\254]") or #data + 1
-    local header = byte(data, at) == byte(START) and shapes.recognise(data, at, {})
-    if header and header.sound then
-        return (scanner.scan(data, {}, true))
-    end
-    local length, size = header and shape.measure({ byte(data, at + 1, at + 15) }, data, at), #data - at + 1
-    if not length then
-        return (scanner.scan(data, {}, true, true))
-    end
-    local scan = { data = data, spans = {}, done = 1 }
-    local whole = byte(data, at + length - 1) == 0x16
-    local fault = size < length and "truncated" or size > length and "too_long" or whole and "bad_checksum" or "bad_end"
-    take(scan, { shape = shape, at = at, length = length }, size, fault)
-    return scan.spans
 end
 
 return scanner

@@ -169,11 +169,11 @@ function shapes.recognise(data, at, proved)
         claimed = claimed or length and shape.claims
         if length and not (best and best.sound and best.length <= length) then
             local whole = length <= left and byte(data, at + length - 1) == END
-            local header = { shape = shape, at = at, length = length, sound = whole and shape.check(data, at, length) }
-            if header.sound then
-                best = header
+            if whole and shape.check(data, at, length) then
+                best = { shape = shape, at = at, length = length, sound = true }
             elseif not (best and best.sound) then
-                header.whole, header.firm = whole, firm or shape.weak and proved[shape.name]
+                firm = firm or shape.weak and proved[shape.name]
+                local header = { shape = shape, at = at, length = length, whole = whole, firm = firm }
                 best = (not best or rank(header) > rank(best)) and header or best
                 unfinished = unfinished or length > left
             end
@@ -184,6 +184,17 @@ function shapes.recognise(data, at, proved)
         best.unfinished = true
     end
     return best
+end
+
+-- Returns a 376.1 header whose two lengths differ, if one of them is of a whole frame.
+function shapes.mismatched(data, at)
+    local head = { byte(data, at + 1, at + 5) }
+    for offset = 1, head[5] == START and 3 or 0, 2 do
+        local length = floor((head[offset + 1] * 256 + head[offset]) / 4) + 8
+        if head[offset] % 4 == 2 and length >= 20 and byte(data, at + length - 1) == END then
+            return { shape = shapes.named.gdw3761, at = at, length = length, whole = true, lengths_differ = true }
+        end
+    end
 end
 
 return shapes

@@ -92,7 +92,7 @@ end
 
 -- Returns a chunk's record, and in the first pass its link; nothing if the chunk is not ours.
 -- `how.claims`: it is ours whatever it holds. `how.shape`: the user says that the connection has this protocol.
--- `how.single`: it is one frame of that shape.
+-- `how.single`: it is meant to be one frame, however faulty.
 function streams.take(pinfo, chunk, how)
     local number = pinfo.number
     if pinfo.in_error_pkt then
@@ -108,7 +108,7 @@ function streams.take(pinfo, chunk, how)
         link.proved[how.shape.name] = true
     end
     link.singles = link.singles + (how.single and 1 or 0)
-    local record = how.single and scanner.single(chunk, how.shape) or scan(side, pinfo, chunk)
+    local record = how.single and scanner.scan(chunk, link.proved, true, true) or scan(side, pinfo, chunk)
     link.ours = link.ours or how.claims or has_ours(record)
     if link.ours or side.held or next(link.proved) then
         keep(side)

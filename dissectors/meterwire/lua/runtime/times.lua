@@ -5,6 +5,7 @@ local concat, format = table.concat, string.format
 local times = {}
 
 local EVERY = -1
+local OTHER_PARTS = { "year", "day", "hour", "minute", "second", "millisecond" }
 local DAYS = { 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 }
 
 local BCD = {}
@@ -40,14 +41,28 @@ local function iso(year, month, day, hour, minute, second, millisecond)
         .. (millisecond and format(".%03d", millisecond) or "")
 end
 
--- ISO 8601 text, or just true if no text is wanted; nil where the bytes are no time.
+-- Devices write zeros for "never".
+local function is_never(node, bytes, at, month)
+    if (month or node.day and bytes[at + node.day]) ~= 0 or node.wildcard == 0 then
+        return false
+    end
+    for _, name in ipairs(OTHER_PARTS) do
+        if node[name] and bytes[at + node[name]] ~= 0 then
+            return false
+        end
+    end
+    return not node.millisecond or bytes[at + node.millisecond + 1] == 0
+end
+
+-- ISO 8601 text, or just true if no text is wanted; nil for "never", and false where the bytes are no time.
 function times.read(node, bytes, at, wants_text)
     local month = node.month and bytes[at + node.month]
-    if node.weekday and month ~= node.wildcard then
-        month = month % 32
+    month = node.weekday and month % 32 or month
+    if is_never(node, bytes, at, month) then
+        return nil
     end
     month = month and part(node, month, 1, 12)
-    local year = node.year and part(node, bytes[at + node.year], 0, node.binary and 255 or 99)
+    local year = node.year and part(node, bytes[at + node.year], 0, node.binary and 254 or 99)
     local days = month == 2 and year and year ~= EVERY and (year % 4 ~= 0 or year == 100 or year == 200) and 28
     local day = node.day and part(node, bytes[at + node.day], 1, days or DAYS[month] or 31)
     local hour = node.hour and part(node, bytes[at + node.hour], 0, 23)
@@ -56,7 +71,7 @@ function times.read(node, bytes, at, wants_text)
     local millisecond = node.millisecond and bytes[at + node.millisecond] * 256 + bytes[at + node.millisecond + 1]
     if year == false or month == false or day == false or hour == false or minute == false or second == false
         or (millisecond and millisecond > 999) then
-        return nil
+        return false
     end
     return not wants_text or iso(year, month, day, hour, minute, second, millisecond)
 end

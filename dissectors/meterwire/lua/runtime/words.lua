@@ -63,6 +63,9 @@ local TEXTS = {
     cipher_text = both("cipher text cannot be read", "密文无法解析"),
     wrong_sum = both("the bytes give another sum", "与计算值不符"),
     cut = both("the frame ends before its length says", "帧在长度域所示位置之前结束"),
+    too_long = both("the frame is longer than its length says", "帧比长度域所示的长"),
+    lengths_differ = both("the two length fields differ", "两个长度域不一致"),
+    bad_end = both("the last byte is not 16", "结束符不是 16"),
     several_editions = both("several editions fit, with different values", "多个版本都符合，但数值不同"),
     lost_part = both("an earlier part of this item is missing", "缺少此数据项前面的帧"),
 }
