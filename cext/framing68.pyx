@@ -175,9 +175,14 @@ cdef inline Direction direction_at(Window* window, size_t control) noexcept nogi
     return UP if data != NULL and data[control] & 0x80 else DOWN
 
 
+cdef inline bint is_header_and_dlt645(const uint8_t* data, const Promise* made) noexcept nogil:
+    """A bare doubled header and a 645 frame of the promised size pass for one frame, as both sums begin at 6."""
+    return made.protocol in (GDW3761, CSG) and data[6] == data[13] == START and data[15] + 18U == made.size
+
+
 cdef inline bint is_kept(Window* window, const Promise* made) noexcept nogil:
     cdef const uint8_t* data = look_to_check(window, made.size)
-    if data == NULL or data[made.size - 1] != END:
+    if data == NULL or data[made.size - 1] != END or is_header_and_dlt645(data, made):
         return False
     charge(window, made.size)
     window.nearly |= made.firm

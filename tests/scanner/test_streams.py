@@ -75,6 +75,15 @@ def test_a_cut_frame_yields_to_the_next(frame):
         assert outline(spans) == [("frame", frame), cut, ("frame", READ)], size
 
 
+def test_a_bare_header_does_not_swallow_a_645_frame_of_the_promised_size():
+    meter = dlt645(0x01, di("9010"))
+    assert len(meter) + 6 == len(HEARTBEAT)
+    assert outline(scan_every_way(HEARTBEAT[:6] + meter, meant=True)) == [
+        ("truncated", HEARTBEAT[:6]),
+        ("frame", meter),
+    ]
+
+
 def test_a_faulty_frame_needs_a_sound_one_of_its_protocol():
     bad = spoiled(REPLY)
     assert scan_every_way(bad) == []
