@@ -17,6 +17,7 @@ cdef class Compiler:
     cdef void* allocate(self, size_t size) except NULL
     cdef const char* keep(self, bytes text) except NULL
     cdef int fill_label(self, Label* label, name, source, bint keyed) except -1
+    cdef int fill_choices(self, Label* label, choices) except -1
     cdef Body nested(self, layout, dict slots) except *
     cdef int fill_node(self, Node* node, layout, dict slots, bint keyed) except -1
     cdef int fill_format(self, Node* node, format, dict slots) except -1

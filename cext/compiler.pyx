@@ -3,7 +3,7 @@
 from cpython.object cimport PyObject
 from libc.stdint cimport uint32_t
 
-from meterwire._native.labels cimport CHINESE, ENGLISH, JSON_PADDING, NO_TARIFF
+from meterwire._native.labels cimport CHINESE, ENGLISH, JSON_PADDING, NO_TARIFF, Choice
 from meterwire._native.program cimport (
     BCD_BITS,
     BINARY_TIME,
@@ -170,6 +170,18 @@ cdef class Compiler:
         label.source = <PyObject*>source
         return 0
 
+    cdef int fill_choices(self, Label* label, choices) except -1:
+        if not choices:
+            return 0
+        cdef Choice* choice = <Choice*>self.allocate(len(choices) * sizeof(Choice))
+        label.choices, label.choice_count = choice, len(choices)
+        for raw, (english, chinese) in choices.items():
+            choice.raw = raw
+            choice.words[<int>ENGLISH] = interned(english)
+            choice.words[<int>CHINESE] = interned(chinese)
+            choice += 1
+        return 0
+
     cdef Body nested(self, layout, dict slots) except *:
         if layout is None:
             return Body(NULL, 0)
@@ -185,6 +197,7 @@ cdef class Compiler:
         if kind is words.Field:
             self.fill_label(&node.label, layout.name, layout, keyed)
             self.fill_format(node, layout.format, slots)
+            self.fill_choices(&node.label, getattr(layout.format, "choices", None))
             node.slot = slots.get(layout.name.key, NO_SLOT)
         elif kind is words.Bits:
             self.fill_bits(node, layout, slots, keyed)
@@ -239,6 +252,7 @@ cdef class Compiler:
         return 0
 
     cdef int fill_format(self, Node* node, format, dict slots) except -1:
+        cdef Node* listed
         kind = type(format)
         node.fill = getattr(format, "fill", True)
         node.has_sign = getattr(format, "signed", False)
@@ -266,15 +280,16 @@ cdef class Compiler:
             node.operation = READ_EMBEDDED
         elif kind is words.Bitmap:
             node.operation, node.first, node.width = READ_BITMAP, format.first, format.width
-            node.body = self.nested([words.Field(<object>node.label.name, words.Given())], {})
         elif kind is words.Selector:
             node.operation, node.style, node.count.number = READ_SELECTOR, STYLES.get(format.of, PLAIN), 2
-            node.body = self.nested([words.Field(<object>node.label.name, words.Given())], {})
         else:
             node.operation, node.first = READ_GIVEN, format.value
             node.byte = NO_BYTE if format.byte is None else format.byte
-        if node.body.nodes:
-            (<Node*>node.body.nodes).label.json_size = 0  # it labels the numbers of the list
+        if kind is words.Bitmap or kind is words.Selector:
+            listed = <Node*>self.allocate(sizeof(Node))  # it only labels the numbers of the list
+            self.fill_label(&listed.label, <object>node.label.name, None, False)
+            self.fill_choices(&listed.label, getattr(format, "choices", None))
+            node.body = Body(listed, 1)
         return 0
 
     cdef int fill_time(self, Node* node, format) except -1:
@@ -297,6 +312,7 @@ cdef class Compiler:
         node.body = Body(parts, len(layout.fields))
         for bit in layout.fields:
             self.fill_label(&parts.label, bit.name, bit, True)
+            self.fill_choices(&parts.label, bit.choices)
             parts.style = FLAG_BIT if bit.boolean else BCD_BITS if bit.bcd else PLAIN
             parts.low, parts.width, parts.label.plus = bit.low, bit.width, bit.plus
             parts.label.times, parts.decimals = scale_parts(bit.scale)

@@ -4,8 +4,7 @@ Every value is written with a comma behind it, which the bracket that follows ta
 record's fixed parts and once for each value.
 """
 
-from libc.stdint cimport uint8_t
-from libc.string cimport memcpy, strlen
+from libc.string cimport memcpy
 
 from meterwire._native.buffer cimport buffer_room
 from meterwire._native.labels cimport ENGLISH, JSON_PADDING, Label
@@ -39,7 +38,7 @@ from meterwire._native.record cimport (
 )
 from meterwire._native.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, Endpoint, Place, Position
 from meterwire._native.spell cimport (
-    put,
+    literal,
     put_char,
     put_decimal,
     put_hex,
@@ -48,7 +47,7 @@ from meterwire._native.spell cimport (
     put_time,
     put_unsigned,
 )
-from meterwire._native.writer cimport Writer
+from meterwire._native.writer cimport Writer, room
 
 cdef enum:
     FIXED_ROOM = 640  # a record's or an item's keys, numbers and addresses
@@ -62,18 +61,6 @@ cdef class JsonWriter(Writer):
         buffer_room(&self.out, 1)[0] = c'\n'
         self.out.size += 1
         return self.write_if_full()
-
-
-cdef inline char* room(Buffer* buffer, char* out, size_t size) except NULL nogil:
-    """`out` lies in the buffer, behind what is written. Returns where it is after room has been made."""
-    if <size_t>(<char*>buffer.data + buffer.capacity - out) > size:
-        return out
-    buffer.size = out - <char*>buffer.data
-    return <char*>buffer_room(buffer, size)
-
-
-cdef inline char* literal(char* out, const char* text) noexcept nogil:
-    return put(out, text, strlen(text))
 
 
 cdef inline char* close(char* out, char bracket) noexcept nogil:
@@ -243,7 +230,6 @@ cdef inline char* put_other_value(
 
 
 cdef char* put_string(char* out, const uint8_t* text, size_t size) noexcept nogil:
-    """From UTF-8. All that a terminal might act on, or a reader take for a line's end, is escaped."""
     cdef const uint8_t* end = text + size
     cdef uint8_t code
     out = put_char(out, c'"')

@@ -38,6 +38,11 @@ cdef enum:
     JSON_PADDING = 32  # so many bytes of Label.json may always be read
 
 
+cdef struct Choice:
+    int64_t raw
+    const char* words[2]
+
+
 cdef struct Label:
     const char* json  # `"key":`; nothing for an array's element; for an item, its English name as a JSON string
     uint32_t json_size
@@ -55,5 +60,7 @@ cdef struct Label:
     const char* quantity
     const char* phase
     const char* names[2]  # UTF-8, by Language
+    const Choice* choices
+    uint32_t choice_count
     PyObject* name  # the layout.Name
     PyObject* source  # the layout's Field, Bit, Bits, Group, Repeat or Item; or None

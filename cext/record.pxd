@@ -3,7 +3,7 @@
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from meterwire._native.buffer cimport Buffer, buffer_room
-from meterwire._native.labels cimport Label
+from meterwire._native.labels cimport Label, Language
 from meterwire._native.program cimport Entry
 from meterwire._native.span cimport Connection, Span
 
@@ -189,6 +189,16 @@ cdef inline size_t problem_count(const Record* record) noexcept nogil:
 
 cdef inline const uint8_t* text_of(const Record* record, const Value* value) noexcept nogil:
     return record.text.data + value.number
+
+
+cdef inline const char* choice_of(const Value* value, Language language) noexcept nogil:
+    """The words for a NUMBER, or NULL."""
+    cdef const Label* label = value.label
+    cdef uint32_t i
+    for i in range(label.choice_count):
+        if (label.choices[i].raw + label.plus) * label.times == value.number:
+            return label.choices[i].words[<int>language]
+    return NULL
 
 
 cdef inline Value* add_value(

@@ -1,7 +1,7 @@
 # Numbers, bytes and times as ASCII. Each function writes at `out`, where the caller has made room, and returns the end.
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memset, strlen
 
 from meterwire._native.program cimport DAY, MILLISECONDS, MONTH, YEAR
 from meterwire._native.record cimport WILDCARD, Moment, Value
@@ -22,6 +22,11 @@ cdef struct Date:
 cdef inline char* put(char* out, const void* text, size_t size) noexcept nogil:
     memcpy(out, text, size)
     return out + size
+
+
+cdef inline char* literal(char* out, const char* text) noexcept nogil:
+    """For a constant, whose size the compiler knows."""
+    return put(out, text, strlen(text))
 
 
 cdef inline char* put_char(char* out, char character) noexcept nogil:

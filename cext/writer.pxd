@@ -1,4 +1,4 @@
-from meterwire._native.buffer cimport Buffer
+from meterwire._native.buffer cimport Buffer, buffer_room
 from meterwire._native.record cimport Consumer
 
 
@@ -10,3 +10,11 @@ cdef class Writer(Consumer):
     # To be called between records.
     cdef int write_if_full(self) except -1 nogil
     cdef int write_all(self) except -1 nogil
+
+
+cdef inline char* room(Buffer* buffer, char* out, size_t size) except NULL nogil:
+    """`out` lies in the buffer, behind what is written. Returns where it is after room has been made."""
+    if <size_t>(<char*>buffer.data + buffer.capacity - out) > size:
+        return out
+    buffer.size = out - <char*>buffer.data
+    return <char*>buffer_room(buffer, size)

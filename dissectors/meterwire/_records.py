@@ -1,10 +1,13 @@
-"""The parts of a Frame."""
+"""The parts of a Frame, and of its tree for people."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
+    from decimal import Decimal
+
+    from meterwire import layout
     from meterwire._native.frames import Frame
 
 
@@ -21,3 +24,33 @@ class Item(NamedTuple):
 class Problem(NamedTuple):
     code: str
     text: str
+
+
+class Node(NamedTuple):
+    name: layout.Name
+    source: layout.Field | layout.Bit | layout.Bits | layout.Group | layout.Repeat | None
+    place: range
+    """In the tree's `plain`."""
+    value: Decimal | int | str | None
+    words: str | None
+    """What the value means, where it is one of an enumeration."""
+    children: list[Node] | None
+
+
+class ItemTree(NamedTuple):
+    id: str
+    pn: int | Literal["all"] | None
+    definition: layout.Item | None
+    id_place: range
+    place: range
+    fields: list[Node]
+    frames: list[Frame]
+    caveats: list[str]
+
+
+class FrameTree(NamedTuple):
+    plain: bytes
+    """The frame; for 645 with 33H removed, and behind it the data joined from several frames, if any."""
+    header: list[Node]
+    items: list[ItemTree]
+    problems: list[Problem]

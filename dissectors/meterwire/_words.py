@@ -24,3 +24,12 @@ class MeterwireError(Exception):
     def __init__(self, en: str, zh: str = "") -> None:
         super().__init__(en)
         self.words = Words(en, zh or en)
+
+
+_UNPRINTABLE = (*range(0x20), *range(0x7F, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A))
+_ESCAPES = {code: f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}" for code in _UNPRINTABLE}
+
+
+def printable(text: str) -> str:
+    """With control characters, and those that reorder a line, spelled out."""
+    return text.translate(_ESCAPES)

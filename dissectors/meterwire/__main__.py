@@ -1,0 +1,3 @@
+from meterwire.cli import main
+
+main()

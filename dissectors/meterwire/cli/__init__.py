@@ -1,0 +1,71 @@
+"""The command line. Each command is the `command` of a module here, loaded only when it is called."""
+
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from meterwire import __version__
+from meterwire._words import MeterwireError, Words
+from meterwire.cli import terminal
+from meterwire.cli.terminal import said
+
+COMMANDS = ("decode",)
+
+UNUSABLE = 2
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except MeterwireError as error:
+            _fail(ctx, error.words)
+        except MemoryError:
+            _fail(ctx, Words("out of memory", "内存不足"))
+        except OSError as error:
+            terminal.drop_output()
+            if terminal.is_closed_pipe(error):
+                ctx.exit(0)
+            cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else error.strerror or error
+            _fail(ctx, Words(f"cannot write: {cause}", f"无法写入：{cause}"))
+
+
+def _fail(ctx: click.Context, words: Words) -> NoReturn:
+    terminal.notify(words)
+    ctx.exit(UNUSABLE)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    help=said(
+        "Read Q/GDW 376.1, DL/T 645 and Modbus traffic from captures, logs, pasted hex and live taps.",
+        "解析抓包文件、日志、粘贴的十六进制和实时监听中的 Q/GDW 376.1、DL/T 645 与 Modbus 报文。",
+    ),
+)
+@click.version_option(__version__, prog_name="meterwire")
+@terminal.language_option
+def _meterwire() -> None:
+    pass
+
+
+def main() -> None:
+    terminal.prepare()
+    _meterwire(prog_name="meterwire")

@@ -1,0 +1,32 @@
+"""INPUT: files, `-`, and hex pasted as arguments."""
+
+import os
+import re
+import sys
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+
+from meterwire.sources import Input, Pasted
+
+
+def parse_inputs(arguments: Sequence[str]) -> list[Input]:
+    """Neighbouring arguments that are no files are one piece of hex."""
+    if len(arguments) > 1 and all(re.fullmatch(r"[0-9A-Fa-f]{2}", argument) for argument in arguments):
+        return [Pasted(" ".join(arguments))]  # even where a file is called 68
+    inputs: list[Input] = []
+    for is_file, run in groupby(arguments, _is_file):
+        if is_file:
+            inputs += [sys.stdin.buffer if argument == "-" else Path(argument) for argument in run]
+        else:
+            inputs.append(Pasted(" ".join(run)))
+    return inputs
+
+
+def _is_file(argument: str) -> bool:
+    """Also one that is absent, so that the message is about a file and not about hex."""
+    if argument == "-" or os.path.lexists(argument):
+        return True
+    has_suffix = re.search(r"\.[A-Za-z][A-Za-z0-9]{0,7}$", argument)
+    has_folder = re.fullmatch(r"\S*(/|\\[^x])\S*", argument) and re.search(r"[^\d/\\:x]", argument)
+    return bool(has_suffix or (has_folder and not re.search(r"\\x[0-9A-Fa-f]{2}", argument)))

@@ -1,0 +1,133 @@
+"""The options that the commands share. A command passes their values on to `Choices(**values)`."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import click
+
+from meterwire._native.decoder import Decoder
+from meterwire._native.index import Tables
+from meterwire._native.record import Consumer
+from meterwire._native.selection import Selection
+from meterwire.cli import terminal, times
+from meterwire.cli.terminal import said
+from meterwire.protocols.profiles import device_names, parse_catalog
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_Decorator = Callable[[Any], Any]
+
+PROTOCOLS = ("gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
+_NICKNAMES = {"376.1": "gdw3761", "645": "dlt645", "698": "dlt698", "376.2": "gdw3762", "188": "cjt188"}
+
+
+class Choices(NamedTuple):
+    profile: tuple[str, ...] = ()
+    edition: tuple[str, ...] = ()
+    protocol: tuple[str, ...] = ()
+    device: tuple[str, ...] = ()
+    id: tuple[str, ...] = ()
+    since: times.Bound | None = None
+    until: times.Bound | None = None
+    problems: bool = False
+    date: datetime.date | None = None
+    timezone: datetime.tzinfo | None = None
+
+    def decoder(self, consumer: Consumer) -> Decoder:
+        selection = Selection(
+            protocols=self.protocol,
+            devices=[name for text in self.device for name in device_names(text)],
+            ids=self.id,
+            problems=self.problems,
+            windows=times.windows(self.since, self.until, self.timezone),
+        )
+        return Decoder(consumer, Tables(parse_catalog(self.profile, self.edition)), selection, terminal.notify)
+
+
+def _protocol(text: str) -> str:
+    name = _NICKNAMES.get(text, text.lower())
+    if name not in PROTOCOLS:
+        known = ", ".join(PROTOCOLS)
+        raise click.BadParameter(said(f"{text!r} is not one of {known}", f"{text!r} 不是以下协议之一：{known}"))
+    return name
+
+
+def _id(text: str) -> str:
+    """As the records spell it. An AFN alone stands for all its functions."""
+    id = re.sub(r"^([0-9A-F]{2})[ .]F0*(?=\d)", r"\1.F", text.upper())
+    if not re.fullmatch(r"[0-9A-F]{2}(\.F\d{1,4})?|ERC\d{1,3}|F?C[0-9A-F]{2}|([0-9A-F]{4}){1,2}|[0-9A-Z.]*\*", id):
+        examples = "0C.F129, 0C, ERC14, 02010100, 0201*, C1C, FC03"
+        raise click.BadParameter(said(f"{text!r} is not an id such as {examples}", f"{text!r} 不是数据项标识（如 {examples}）"))
+    return f"{id}.*" if len(id) == 2 and "*" not in id else id
+
+
+def _each(parse: Callable[[str], str]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], tuple[str, ...]]:
+    """For an option that may be repeated, or list its values with commas."""
+    return lambda _context, _option, texts: tuple(parse(part.strip()) for text in texts for part in text.split(","))
+
+
+def _filter(name: str, parse: Callable[[str], str], en: str, zh: str) -> _Decorator:
+    return click.option(f"--{name}", multiple=True, metavar=name.upper(), callback=_each(parse), help=said(en, zh))
+
+
+def _all_of(*decorators: _Decorator) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+profile_option = _all_of(
+    click.option(
+        "--profile",
+        multiple=True,
+        metavar="[DEVICE=]NAME|FILE",
+        help=said("A meter's registers or a maker's items, for all devices or one.", "电表的寄存器表或厂家自定义数据项，用于全部或一个设备。"),
+    )
+)
+
+decoding_options = _all_of(
+    terminal.language_option,
+    profile_option,
+    click.option(
+        "--edition",
+        multiple=True,
+        metavar="[DEVICE=]YEAR",
+        help=said("Read 376.1 as of 2009, 2012 or 2013 alone.", "只按 2009、2012 或 2013 版解析 376.1。"),
+    ),
+    _filter("protocol", _protocol, "Only gdw3761, dlt645, modbus and so on.", "只要某协议：gdw3761、dlt645、modbus 等。"),
+    _filter("device", str, "Only 4401-12345, 000012345601, 3 or LINK/3.", "只要某设备：4401-12345、000012345601、3 或 链路/3。"),
+    _filter("id", _id, "Only frames with 0C.F129, 0C, ERC14, 0201* and so on.", "只要含某数据项的帧：0C.F129、0C、ERC14、0201* 等。"),
+    click.option(
+        "--since",
+        type=times.parse_bound,
+        metavar="TIME",
+        help=said("From 2024-05-17T08:30, or 08:30 on each day.", "起始时间：2024-05-17T08:30，或每天的 08:30。"),
+    ),
+    click.option("--until", type=times.parse_bound, metavar="TIME", help=said("Up to that time.", "截止时间。")),
+    click.option("--problems", is_flag=True, help=said("Only frames with a problem.", "只要有问题的帧。")),
+)  # fmt: skip
+"""How frames are read, and which are wanted."""
+
+clock_options = _all_of(
+    click.option(
+        "--date",
+        type=times.parse_date,
+        metavar="DATE",
+        help=said("The day on which a log begins, where it does not say.", "日志未写日期时，其开始的日期。"),
+    ),
+    click.option(
+        "--timezone",
+        type=times.parse_zone,
+        metavar="ZONE",
+        help=said("The zone of times that name none: +08:00, Asia/Shanghai.", "未注明时区的时间所在的时区：+08:00、Asia/Shanghai。"),
+    ),
+)  # fmt: skip
+
+input_options = _all_of(click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."), decoding_options, clock_options)
+"""For a command that reads files."""

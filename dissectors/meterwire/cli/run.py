@@ -1,0 +1,55 @@
+"""Reads the inputs of a command to their end."""
+
+import sys
+from collections.abc import Callable, Sequence
+
+from meterwire._native.decoder import Decoder
+from meterwire._native.record import Consumer
+from meterwire._words import Words
+from meterwire.cli import terminal
+from meterwire.cli.inputs import parse_inputs
+from meterwire.cli.options import Choices
+from meterwire.sources import Reading
+
+
+class Run:
+    """An absent file or a faulty profile is refused here, before the command opens its output."""
+
+    def __init__(self, arguments: Sequence[str], choices: Choices, consumer: Consumer) -> None:
+        self.inputs = parse_inputs(arguments)
+        self.decoder = choices.decoder(consumer)
+        self.reading = Reading(
+            self.inputs, self.decoder, notify=terminal.notify, date=choices.date, timezone=choices.timezone
+        )
+
+    def read(self, drain: Callable[[], object] = lambda: None, *, prints: bool = False) -> int:
+        """Calls `drain` after each block, and returns the exit status. `prints`: that writes to stdout."""
+        progress = terminal.Progress(not (prints and sys.stdout.isatty()))
+        try:
+            for _ in self.reading:
+                drain()
+                progress.show(self.reading.bytes_read, self.reading.total_bytes, self.decoder.frames)
+        finally:
+            terminal.end_progress()
+        return exit_status(self.reading, self.decoder)
+
+
+def exit_status(reading: Reading, decoder: Decoder) -> int:
+    """And a word on why nothing came out, if so."""
+    if not decoder.frames:
+        terminal.notify(no_frame_words(reading))
+    elif not decoder.admitted:
+        count = f"{decoder.frames:,}"
+        terminal.notify(Words(f"the filters leave none of the {count} frames", f"{count} 帧中没有符合筛选条件的"))
+    return 1 if reading.damaged or not decoder.frames else 0
+
+
+def no_frame_words(reading: Reading) -> Words:
+    if reading.packets:
+        return Words(f"no frame found in {reading.packets:,} packets", f"{reading.packets:,} 个数据包中未找到报文")
+    if reading.bytes_read:
+        return Words(f"no frame found in {reading.bytes_read:,} bytes", f"{reading.bytes_read:,} 字节中未找到报文")
+    return Words(
+        "no frame found: one of 376.1 or 645 runs from 68 to 16, and one of Modbus RTU ends in its CRC",
+        "未找到报文：376.1 和 645 报文以 68 开始、以 16 结束，Modbus RTU 报文以 CRC 结束",
+    )

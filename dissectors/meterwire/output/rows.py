@@ -1,0 +1,157 @@
+"""A frame's fields as rows for people, in wire order and in one language."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from meterwire._native.frames import Frame
+from meterwire._records import FrameTree, ItemTree, Node
+from meterwire._words import Lang, Words, printable
+from meterwire.layout import Axis, Bytes, Embedded, Field, Int, Name, Repeat, Role
+
+Style = Literal["header", "item", "group", "value", "missing", "bytes"]
+
+_YES_NO = {True: Words("yes", "是"), False: Words("no", "否")}
+_MISSING = Words("no data", "无数据")
+_INVALID = Words("invalid", "无效")
+_NONE = Words("none", "无")
+_UNKNOWN = Words("Unknown item", "未知数据项")
+_CAVEATS = {
+    "secondary_side": Words("secondary side: the ratios are not known", "二次侧值：变比未知"),
+    "sign_unknown": Words("sign unknown: the direction was not read", "方向未知：未读到功率方向"),
+}
+_UNITS_ZH = {"yuan": "元", "kWh|li": "kWh 或厘", "B": "字节", "min": "分钟", "h": "小时", "d": "天", "s": "秒"}
+
+
+class Row(NamedTuple):
+    depth: int
+    place: range
+    """The bytes that it stands for, in the tree's `plain`."""
+    label: str
+    value: str
+    style: Style
+    secret: bool = False
+    frames: tuple[Frame, ...] = ()
+    """On an item's last row: those that the item carries."""
+
+
+def rows(frame: Frame, tree: FrameTree, lang: Lang) -> list[Row]:
+    maker = _Maker(tree, lang)
+    header = [row._replace(style="header") if row.style == "value" else row for row in maker.rows(tree.header, 0)]
+    if frame.protocol == "dlt645":
+        header = [_with_address_words(row, frame, lang) for row in header]
+    items = [row for item in tree.items for row in maker.item_rows(item)]
+    start = _items_start(frame, tree)
+    before = sum(row.place.start < start for row in header)
+    return [*header[:before], *items, *header[before:]]
+
+
+def _items_start(frame: Frame, tree: FrameTree) -> int:
+    if not tree.items:
+        return len(tree.plain)
+    item = tree.items[0]
+    return item.place.start if item.place.start < len(frame.raw) else item.id_place.stop
+
+
+def _with_address_words(row: Row, frame: Frame, lang: Lang) -> Row:
+    from meterwire.protocols.dlt645.commands import address_words
+
+    words = address_words(row.value) if row.value == frame.device else None
+    return row._replace(value=f"{row.value} ({Words(*words).say(lang)})") if words else row
+
+
+def unit_words(unit: str, lang: Lang) -> str:
+    return _UNITS_ZH.get(unit, unit.replace("|", " 或 ")) if lang == "zh" else unit.replace("|", " or ")
+
+
+class _Maker:
+    def __init__(self, tree: FrameTree, lang: Lang) -> None:
+        self._lang = lang
+        self._plain = tree.plain
+        self._start: datetime.datetime | None = None
+        self._interval: int | None = None
+
+    def item_rows(self, item: ItemTree) -> list[Row]:
+        self._start = self._interval = None
+        name = Words(item.definition.en, item.definition.zh) if item.definition else _UNKNOWN
+        notes = [self._point(item), *(_CAVEATS[caveat].say(self._lang) for caveat in item.caveats)]
+        title = Row(0, item.id_place, f"{item.id} {name.say(self._lang)}", "; ".join(filter(None, notes)), "item")
+        found = [title, *self.rows(item.fields, 1)]
+        found[-1] = found[-1]._replace(frames=tuple(item.frames))
+        return found
+
+    def _point(self, item: ItemTree) -> str:
+        if item.pn == "all":
+            return Words("all points", "所有测量点").say(self._lang)
+        if not item.pn:
+            return "" if item.pn is None else "p0"
+        kind = item.definition.point if item.definition else None
+        return f"p{item.pn} ({Words(*kind).say(self._lang)})" if kind else f"p{item.pn}"
+
+    def rows(self, nodes: Iterable[Node], depth: int) -> Iterator[Row]:
+        for node in nodes:
+            yield from self._rows(node, depth, self._say(node.name))
+
+    def _rows(self, node: Node, depth: int, label: str) -> Iterator[Row]:
+        if node.children is None:
+            self._note_time(node)
+            yield self._value_row(node, depth, label)
+        elif isinstance(node.source, Field):
+            listed = ", ".join(self._text(child) for child in node.children)
+            yield Row(depth, node.place, label, listed or _NONE.say(self._lang), "value")
+        elif isinstance(node.source, Repeat):
+            for number, element in enumerate(node.children):
+                yield from self._rows(element, depth, self._element_label(label, node.source, number, element))
+        else:
+            yield Row(depth, node.place, label, "", "group")
+            yield from self.rows((child for child in node.children if child.name.key != "index"), depth + 1)
+
+    def _element_label(self, label: str, repeat: Repeat, number: int, element: Node) -> str:
+        if element.children and element.children[0].name.key == "index":
+            return f"{label} {element.children[0].value}"
+        label = f"{label} {repeat.first + number * repeat.step}"
+        if repeat.axis is Axis.TIME and self._start and self._interval:
+            label += f" ({self._start + datetime.timedelta(minutes=number * self._interval):%H:%M})"
+        return label
+
+    def _note_time(self, node: Node) -> None:
+        if node.name.role is Role.INTERVAL and isinstance(node.value, int):
+            self._interval = node.value
+        elif node.name.role is Role.FROZEN_AT and isinstance(node.value, str):
+            is_whole = node.value[10:11] == "T" and "*" not in node.value and node.value[0] != "-"
+            self._start = datetime.datetime.fromisoformat(node.value) if is_whole else None
+
+    def _value_row(self, node: Node, depth: int, label: str) -> Row:
+        is_bytes = node.name.key in ("raw", "part") or isinstance(_format(node), Bytes | Embedded)
+        style: Style = "missing" if node.value is None else "bytes" if is_bytes else "value"
+        return Row(depth, node.place, label, self._text(node), style, node.name.secret)
+
+    def _text(self, node: Node) -> str:
+        value = node.value
+        if value is None and node.name.key == "name":
+            return _UNKNOWN.say(self._lang)
+        if value is None:
+            is_filler = set(self._plain[node.place.start : node.place.stop]) in ({0}, {0xEE}, {0xFF})
+            return (_MISSING if is_filler else _INVALID).say(self._lang)
+        if isinstance(value, bool):
+            return _YES_NO[value].say(self._lang)
+        if isinstance(value, str):
+            return printable(value)
+        format = _format(node)
+        if isinstance(format, Int) and format.hex and isinstance(value, int):
+            number = f"{value:0{2 * format.size}X}H"
+        else:
+            number = f"{value:f}" if isinstance(value, Decimal) else str(value)
+        if node.words:
+            return f"{node.words} ({number})"
+        return f"{number} {unit_words(node.name.unit, self._lang)}".rstrip()
+
+    def _say(self, name: Name) -> str:
+        return name.zh if self._lang == "zh" else name.en
+
+
+def _format(node: Node) -> object:
+    return node.source.format if isinstance(node.source, Field) else None
