@@ -1,3 +1,4 @@
+import sys
 from typing import Any
 
 import click
@@ -19,7 +20,6 @@ from meterwire.cli.terminal import said
 )
 @format_option
 @input_options
-@click.pass_context
-def command(context: click.Context, inputs: tuple[str, ...], form: str, **choices: Any) -> None:
+def command(inputs: tuple[str, ...], form: str, **choices: Any) -> None:
     output = printer(form)
-    context.exit(Run(inputs, Choices(**choices), output.consumer).read(output.flush, prints=True))
+    sys.exit(Run(inputs, Choices(**choices), output.consumer).read(output.flush, prints=True))

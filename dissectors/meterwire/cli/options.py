@@ -60,7 +60,9 @@ def _id(text: str) -> str:
     id = re.sub(r"^([0-9A-F]{2})[ .]F0*(?=\d)", r"\1.F", text.upper())
     if not re.fullmatch(r"[0-9A-F]{2}(\.F\d{1,4})?|ERC\d{1,3}|F?C[0-9A-F]{2}|([0-9A-F]{4}){1,2}|[0-9A-Z.]*\*", id):
         examples = "0C.F129, 0C, ERC14, 02010100, 0201*, C1C, FC03"
-        raise click.BadParameter(said(f"{text!r} is not an id such as {examples}", f"{text!r} 不是数据项标识（如 {examples}）"))
+        raise click.BadParameter(
+            said(f"{text!r} is not an id such as {examples}", f"{text!r} 不是数据项标识（如 {examples}）")
+        )
     return f"{id}.*" if len(id) == 2 and "*" not in id else id
 
 
@@ -87,7 +89,10 @@ profile_option = _all_of(
         "--profile",
         multiple=True,
         metavar="[DEVICE=]NAME|FILE",
-        help=said("A meter's registers or a maker's items, for all devices or one.", "电表的寄存器表或厂家自定义数据项，用于全部或一个设备。"),
+        help=said(
+            "A meter's registers or a maker's items, for all devices or one.",
+            "电表的寄存器表或厂家自定义数据项，用于全部或一个设备。",
+        ),
     )
 )
 
@@ -100,9 +105,21 @@ decoding_options = _all_of(
         metavar="[DEVICE=]YEAR",
         help=said("Read 376.1 as of 2009, 2012 or 2013 alone.", "只按 2009、2012 或 2013 版解析 376.1。"),
     ),
-    _filter("protocol", _protocol, "Only gdw3761, dlt645, modbus and so on.", "只要某协议：gdw3761、dlt645、modbus 等。"),
-    _filter("device", str, "Only 4401-12345, 000012345601, 3 or LINK/3.", "只要某设备：4401-12345、000012345601、3 或 链路/3。"),
-    _filter("id", _id, "Only frames with 0C.F129, 0C, ERC14, 0201* and so on.", "只要含某数据项的帧：0C.F129、0C、ERC14、0201* 等。"),
+    _filter(
+        "protocol", _protocol, "Only gdw3761, dlt645, modbus and so on.", "只要某协议：gdw3761、dlt645、modbus 等。"
+    ),
+    _filter(
+        "device",
+        str,
+        "Only 4401-12345, 000012345601, 3 or LINK/3.",
+        "只要某设备：4401-12345、000012345601、3 或 链路/3。",
+    ),
+    _filter(
+        "id",
+        _id,
+        "Only frames with 0C.F129, 0C, ERC14, 0201* and so on.",
+        "只要含某数据项的帧：0C.F129、0C、ERC14、0201* 等。",
+    ),
     click.option(
         "--since",
         type=times.parse_bound,
@@ -111,7 +128,7 @@ decoding_options = _all_of(
     ),
     click.option("--until", type=times.parse_bound, metavar="TIME", help=said("Up to that time.", "截止时间。")),
     click.option("--problems", is_flag=True, help=said("Only frames with a problem.", "只要有问题的帧。")),
-)  # fmt: skip
+)
 """How frames are read, and which are wanted."""
 
 clock_options = _all_of(
@@ -125,9 +142,14 @@ clock_options = _all_of(
         "--timezone",
         type=times.parse_zone,
         metavar="ZONE",
-        help=said("The zone of times that name none: +08:00, Asia/Shanghai.", "未注明时区的时间所在的时区：+08:00、Asia/Shanghai。"),
+        help=said(
+            "The zone of times that name none: +08:00, Asia/Shanghai.",
+            "未注明时区的时间所在的时区：+08:00、Asia/Shanghai。",
+        ),
     ),
-)  # fmt: skip
+)
 
-input_options = _all_of(click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."), decoding_options, clock_options)
+input_options = _all_of(
+    click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."), decoding_options, clock_options
+)
 """For a command that reads files."""

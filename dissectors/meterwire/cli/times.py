@@ -40,7 +40,9 @@ def parse_zone(text: str) -> dt.tzinfo:
 
         return ZoneInfo(text)
     except (KeyError, OSError, ValueError):
-        raise _refusal(text, "a zone such as +08:00, UTC or Asia/Shanghai", "时区（如 +08:00、UTC、Asia/Shanghai）") from None
+        raise _refusal(
+            text, "a zone such as +08:00, UTC or Asia/Shanghai", "时区（如 +08:00、UTC、Asia/Shanghai）"
+        ) from None
 
 
 class Bound(NamedTuple):
@@ -66,7 +68,9 @@ def parse_bound(text: str) -> Bound:
             nanoseconds = (time.hour * 3600 + time.minute * 60 + time.second) * _SECOND + int(fraction.ljust(9, "0"))
         return Bound(date, nanoseconds, parse_zone(zone) if zone else None)
     except ValueError:
-        raise _refusal(text, "a time such as 2024-05-17T08:30 or 08:30", "时间（如 2024-05-17T08:30 或 08:30）") from None
+        raise _refusal(
+            text, "a time such as 2024-05-17T08:30 or 08:30", "时间（如 2024-05-17T08:30 或 08:30）"
+        ) from None
 
 
 def windows(since: Bound | None, until: Bound | None, zone: dt.tzinfo | None) -> dict[int, Window] | None:
@@ -79,7 +83,10 @@ def windows(since: Bound | None, until: Bound | None, zone: dt.tzinfo | None) ->
         return None
     if len({(bound.elapsed, bound.date is None) for bound in bounds}) > 1:
         raise click.UsageError(
-            said("give --since and --until in one form: both with a date, or neither", "--since 与 --until 须同为带日期或不带日期")
+            said(
+                "give --since and --until in one form: both with a date, or neither",
+                "--since 与 --until 须同为带日期或不带日期",
+            )
         )
 
     def window(clock: int) -> Window:

@@ -92,8 +92,14 @@ class _Maker:
         return f"p{item.pn} ({Words(*kind).say(self._lang)})" if kind else f"p{item.pn}"
 
     def rows(self, nodes: Iterable[Node], depth: int) -> Iterator[Row]:
+        id = ""
         for node in nodes:
-            yield from self._rows(node, depth, self._say(node.name))
+            if node.name.key == "id":
+                id = str(node.value)
+            elif node.name.key == "name":  # of the item that the fields behind it belong to
+                yield Row(depth, node.place, f"{id} {node.value or _UNKNOWN.say(self._lang)}", "", "item")
+            else:
+                yield from self._rows(node, depth, self._say(node.name))
 
     def _rows(self, node: Node, depth: int, label: str) -> Iterator[Row]:
         if node.children is None:
@@ -131,8 +137,6 @@ class _Maker:
 
     def _text(self, node: Node) -> str:
         value = node.value
-        if value is None and node.name.key == "name":
-            return _UNKNOWN.say(self._lang)
         if value is None:
             is_filler = set(self._plain[node.place.start : node.place.stop]) in ({0}, {0xEE}, {0xFF})
             return (_MISSING if is_filler else _INVALID).say(self._lang)

@@ -90,7 +90,9 @@ class TreeText:
             title, body = self._paint(f"#{record.n} {self._title(record)}", "title"), list(self._body(record))
         else:
             title = self._paint(self._say(_OTHERS[record.type], f"{record.length:,}"), "missing")
-            body = [f"  {record.raw.hex(' ').upper()}{' ...' * (len(record.raw) < record.length)}"] if record.raw else []
+            body = (
+                [f"  {record.raw.hex(' ').upper()}{' ...' * (len(record.raw) < record.length)}"] if record.raw else []
+            )
         return "".join(f"{line.rstrip()}\n" for line in (f"{title}  {self._origin(record)}", *body))
 
     def _title(self, frame: Frame) -> str:
