@@ -1,5 +1,5 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy
 
 from meterwire._native.chain cimport Chain, Link
 from meterwire._native.cursor cimport big_endian
@@ -24,18 +24,17 @@ cdef enum:
 
 
 cdef struct Key:
-    uint8_t addresses[2][16]
-    uint16_t ports[2]
-    uint16_t address_size
-    uint16_t protocol
+    # Written and read in whole words, which spares the processor a stall.
+    uint64_t addresses[2][2]
+    uint64_t numbers  # 16 bits each, from the lowest: the two ports, the size of an address, the protocol
 
 
 cdef struct Flow:
     Link link
-    Flow* next_in_bucket
     Key key
     int64_t last  # when its last packet came
     Stream streams[2]
+    uint32_t hash  # of the key
     uint8_t life  # a Life
     uint8_t used  # since it joined the end of its queue
     # TCP
@@ -48,23 +47,31 @@ cdef struct Flow:
     uint32_t recent[RECENT_DATAGRAMS]  # their digests, the newest first
 
 
+cdef struct Slot:
+    uint32_t hash
+    uint32_t flow  # its place in the pool; 0 in an empty slot
+
+
+cdef inline void set_address(uint64_t* words, const uint8_t* address, size_t size) noexcept nogil:
+    cdef uint64_t word = 0
+    if size == 4:
+        memcpy(&word, address, 4)
+        words[0] = word
+        words[1] = 0
+    else:
+        memcpy(words, address, 16)
+
+
 cdef inline int make_key(Key* key, const Datagram* datagram, const uint8_t* ports) noexcept nogil:
-    """Makes the key that both directions share, and returns the side that sent the datagram."""
-    cdef uint16_t source = <uint16_t>big_endian(ports, 2), destination = <uint16_t>big_endian(ports + 2, 2)
+    """Makes the key that both directions share, and returns the side that sent the datagram: 0 has the lower port."""
+    cdef uint64_t source = big_endian(ports, 2), destination = big_endian(ports + 2, 2)
     cdef int side = source > destination
     if source == destination:
         side = memcmp(datagram.source, datagram.destination, datagram.address_size) > 0
-    memset(key, 0, sizeof(Key))
-    if datagram.address_size == 4:  # a constant size is copied in line
-        memcpy(key.addresses[side], datagram.source, 4)
-        memcpy(key.addresses[1 - side], datagram.destination, 4)
-    else:
-        memcpy(key.addresses[side], datagram.source, 16)
-        memcpy(key.addresses[1 - side], datagram.destination, 16)
-    key.ports[side] = source
-    key.ports[1 - side] = destination
-    key.address_size = datagram.address_size
-    key.protocol = datagram.protocol
+    set_address(key.addresses[side], datagram.source, datagram.address_size)
+    set_address(key.addresses[1 - side], datagram.destination, datagram.address_size)
+    key.numbers = min(source, destination) | max(source, destination) << 16
+    key.numbers |= <uint64_t>datagram.address_size << 32 | <uint64_t>datagram.protocol << 48
     return side
 
 
@@ -72,9 +79,13 @@ cdef class Flows:
     cdef Streams streams
     cdef Scanner scanner
     cdef uint64_t seed
-    cdef Flow** buckets
-    cdef size_t bucket_count  # a power of two
+    cdef Flow* pool  # room for the most flows; the system maps it as it is used
+    cdef uint32_t pool_used
+    cdef Link* spare  # forgotten flows, joined by `after`
+    cdef Slot* slots  # open addressing, at most half full
+    cdef size_t mask  # the number of slots less one
     cdef size_t count
+    cdef int64_t last_expiry
     cdef Chain queues[<int>LIVES]
     cdef uint64_t listeners[KNOWN_LISTENERS]  # digests of the ends that took a SYN
 
@@ -92,11 +103,11 @@ cdef class Flows:
     # Forgets the flows that have been silent too long.
     cdef int expire(self) except -1 nogil
 
-    cdef Flow** _bucket(self, const Key* key) noexcept nogil
+    cdef void _insert(self, Slot slot) noexcept nogil
+    cdef void _remove(self, const Flow* flow) noexcept nogil
     cdef int _grow(self) except -1 nogil
     cdef Flow* _quietest(self, Life life) noexcept nogil
     cdef int _make_room(self) except -1 nogil
-    cdef uint64_t _end_digest(self, const Key* key, int side) noexcept nogil
     cdef int _guess_listener(self, const Key* key) noexcept nogil
 
 

@@ -5,6 +5,7 @@ a packet touches no memory of other flows.
 """
 
 from libc.stdlib cimport free
+from libc.string cimport memset
 
 from meterwire._native.capture_limits cimport (
     BRIEF_LIFE,
@@ -17,10 +18,22 @@ from meterwire._native.capture_limits cimport (
 from meterwire._native.chain cimport chain_append, chain_move_to_end, chain_remove
 from meterwire._native.endpoint cimport set_host, set_port
 from meterwire._native.notices cimport TOO_MANY_CONNECTIONS
-from meterwire._native.packet cimport allocate, digest
+from meterwire._native.packet cimport allocate, stir
 from meterwire._native.scanner cimport WILD
 
 cdef int64_t[3] SECONDS_OF_LIFE = [BRIEF_LIFE, UDP_LIFE, TCP_LIFE]
+
+
+cdef inline uint16_t port_of(const Key* key, int side) noexcept nogil:
+    return <uint16_t>(key.numbers >> 16 * side)
+
+
+cdef inline uint64_t end_hash(const Key* key, int side, uint64_t seed) noexcept nogil:
+    return stir(stir(stir(seed ^ key.addresses[side][0]) ^ key.addresses[side][1]) ^ port_of(key, side))
+
+
+cdef inline uint32_t key_hash(const Key* key, uint64_t seed) noexcept nogil:
+    return <uint32_t>stir(end_hash(key, 0, seed) + end_hash(key, 1, ~seed))
 
 
 cdef class Flows:
@@ -28,37 +41,42 @@ cdef class Flows:
         self.streams = streams
         self.scanner = streams.scanner
         self.seed = seed
+        self.pool = <Flow*>allocate((MAX_CONNECTIONS + 1) * sizeof(Flow))
         self._grow()
 
     def __dealloc__(self):
-        cdef Link* link
-        for life in range(<int>LIVES):
-            while self.queues[life].first:
-                link = self.queues[life].first
-                chain_remove(&self.queues[life], link)
-                free(link)
-        free(self.buckets)
+        free(self.pool)
+        free(self.slots)
 
     cdef Flow* find(self, const Key* key) noexcept nogil:
-        cdef Flow* flow = self._bucket(key)[0]
-        while flow and memcmp(&flow.key, key, sizeof(Key)):
-            flow = flow.next_in_bucket
-        if flow:
-            flow.used = True
-        return flow
+        cdef uint32_t wanted = key_hash(key, self.seed)
+        cdef size_t at = wanted & self.mask
+        cdef Flow* flow
+        while self.slots[at].flow:
+            flow = &self.pool[self.slots[at].flow]
+            if self.slots[at].hash == wanted and memcmp(&flow.key, key, sizeof(Key)) == 0:
+                flow.used = True
+                return flow
+            at = (at + 1) & self.mask
+        return NULL
 
     cdef Flow* add(self, const Key* key, Life life) except NULL nogil:
         self._make_room()
-        if 2 * self.count >= self.bucket_count:
+        if 2 * self.count > self.mask:
             self._grow()
-        cdef Flow* flow = <Flow*>allocate(sizeof(Flow))
-        cdef Flow** bucket = self._bucket(key)
+        cdef Flow* flow = <Flow*>self.spare
+        if flow:
+            self.spare = flow.link.after
+            memset(flow, 0, sizeof(Flow))
+        else:
+            self.pool_used += 1
+            flow = &self.pool[self.pool_used]
         flow.key = key[0]
+        flow.hash = key_hash(key, self.seed)
         flow.last = self.streams.now
         flow.life = life
         flow.streams[1].side = 1
-        flow.next_in_bucket = bucket[0]
-        bucket[0] = flow
+        self._insert(Slot(flow.hash, <uint32_t>(flow - self.pool)))
         chain_append(&self.queues[<int>life], &flow.link)
         self.count += 1
         return flow
@@ -69,7 +87,7 @@ cdef class Flows:
         flow.life = life
 
     cdef void set_listener(self, Flow* flow, int side) noexcept nogil:
-        cdef uint64_t end = self._end_digest(&flow.key, side)
+        cdef uint64_t end = end_hash(&flow.key, side, 0)  # with no seed, so that every run guesses alike
         self.listeners[end % KNOWN_LISTENERS] = end
         flow.listener_known = True
         flow.listener = side
@@ -78,8 +96,8 @@ cdef class Flows:
         cdef Connection* connection = self.scanner.open(WILD)
         cdef int side
         for side in range(2):
-            set_host(&connection.ends[side], flow.key.addresses[side], flow.key.address_size)
-            set_port(&connection.ends[side], flow.key.ports[side])
+            set_host(&connection.ends[side], <uint8_t*>flow.key.addresses[side], <uint16_t>(flow.key.numbers >> 32))
+            set_port(&connection.ends[side], port_of(&flow.key, side))
         connection.listener = flow.listener if flow.listener_known else self._guess_listener(&flow.key)
         attach(flow, connection)
         return 0
@@ -93,13 +111,11 @@ cdef class Flows:
 
     cdef int forget(self, Flow* flow) except -1 nogil:
         self.disconnect(flow)
-        cdef Flow** place = self._bucket(&flow.key)
-        while place[0] != flow:
-            place = &place[0].next_in_bucket
-        place[0] = flow.next_in_bucket
+        self._remove(flow)
         chain_remove(&self.queues[flow.life], &flow.link)
         self.count -= 1
-        free(flow)
+        flow.link.after = self.spare
+        self.spare = &flow.link
         return 0
 
     cdef int forget_all(self) except -1 nogil:
@@ -113,6 +129,9 @@ cdef class Flows:
     cdef int expire(self) except -1 nogil:
         cdef int life
         cdef Flow* flow
+        if 0 <= self.streams.now - self.last_expiry < <int64_t>SECOND * 10:
+            return 0
+        self.last_expiry = self.streams.now
         for life in range(<int>LASTING):
             while self.queues[life].first:
                 flow = <Flow*>self.queues[life].first
@@ -125,24 +144,35 @@ cdef class Flows:
                     break
         return 0
 
-    cdef Flow** _bucket(self, const Key* key) noexcept nogil:
-        return &self.buckets[digest(self.seed, key, sizeof(Key)) & (self.bucket_count - 1)]
+    cdef void _insert(self, Slot slot) noexcept nogil:
+        cdef size_t at = slot.hash & self.mask
+        while self.slots[at].flow:
+            at = (at + 1) & self.mask
+        self.slots[at] = slot
+
+    cdef void _remove(self, const Flow* flow) noexcept nogil:
+        """Slots behind it move up, unless that would put them before their hash's place."""
+        cdef size_t hole = flow.hash & self.mask
+        while &self.pool[self.slots[hole].flow] != flow:
+            hole = (hole + 1) & self.mask
+        cdef size_t at = (hole + 1) & self.mask
+        while self.slots[at].flow:
+            if (at - self.slots[at].hash) & self.mask >= (at - hole) & self.mask:
+                self.slots[hole] = self.slots[at]
+                hole = at
+            at = (at + 1) & self.mask
+        self.slots[hole].flow = 0
 
     cdef int _grow(self) except -1 nogil:
-        cdef size_t count = max(2 * self.bucket_count, <size_t>256)
-        cdef Flow** bucket = <Flow**>allocate(count * sizeof(self.buckets[0]))
-        cdef Flow* flow
-        cdef int life
-        free(self.buckets)
-        self.buckets = bucket
-        self.bucket_count = count
-        for life in range(<int>LIVES):
-            flow = <Flow*>self.queues[life].first
-            while flow:
-                bucket = self._bucket(&flow.key)
-                flow.next_in_bucket = bucket[0]
-                bucket[0] = flow
-                flow = <Flow*>flow.link.after
+        cdef Slot* old = self.slots
+        cdef size_t at, size = self.mask + 1 if old else 0
+        cdef size_t larger = max(2 * size, <size_t>256)
+        self.slots = <Slot*>allocate(larger * sizeof(Slot))
+        self.mask = larger - 1
+        for at in range(size):
+            if old[at].flow:
+                self._insert(old[at])
+        free(old)
         return 0
 
     cdef Flow* _quietest(self, Life life) noexcept nogil:
@@ -165,10 +195,7 @@ cdef class Flows:
             self.streams.notices.once(TOO_MANY_CONNECTIONS)
         return self.forget(self._quietest(<Life>life))
 
-    cdef uint64_t _end_digest(self, const Key* key, int side) noexcept nogil:
-        return digest(key.ports[side], key.addresses[side], 16)  # with no seed, so that every run guesses alike
-
     cdef int _guess_listener(self, const Key* key) noexcept nogil:
         """With no handshake to go by: an end that has taken a SYN before, else the lower port."""
-        cdef uint64_t end = self._end_digest(key, 1)
+        cdef uint64_t end = end_hash(key, 1, 0)
         return self.listeners[end % KNOWN_LISTENERS] == end

@@ -23,7 +23,7 @@ cdef class Packets:
     """
 
     def __init__(self, Scanner scanner not None, notify, double patience=60):
-        seed = int.from_bytes(urandom(8), "little")  # so that no capture can be made to fill one bucket
+        seed = int.from_bytes(urandom(8), "little")  # so that no capture can be made to make hashes collide
         self.notices = Notices(notify)
         self.fragments = Fragments(self.notices, seed)
         self.streams = Streams(scanner, self.notices, int(patience * SECOND))

@@ -1,7 +1,7 @@
 """Reads Wireshark's Upper PDU packets: our own, by docs/pcapng.md, and those of other programs as a byte stream."""
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memset
 
 from meterwire._native.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek, cursor_take
 from meterwire._native.endpoint cimport set_host, set_port
@@ -124,14 +124,12 @@ cdef int set_name(Flows flows, Connection* connection, Cursor interface) except 
 cdef Flow* find_flow(Flows flows, const Tags* tags, Cursor interface) except NULL nogil:
     """Sections and files do not part connections, so that a rotated set keeps them."""
     cdef size_t size = cursor_left(&interface)
-    cdef uint64_t parts[4]
-    parts[0] = digest(flows.seed, &tags.ends[tags.side], sizeof(Endpoint))
-    parts[1] = digest(flows.seed, &tags.ends[1 - tags.side], sizeof(Endpoint))
-    parts[2] = digest(flows.seed, cursor_peek(&interface, size), size) if size else 0
-    parts[3] = tags.connection
     cdef Key key
-    memset(&key, 0, sizeof(key))
-    memcpy(key.addresses, parts, sizeof(parts))
+    key.addresses[0][0] = digest(flows.seed, &tags.ends[tags.side], sizeof(Endpoint))
+    key.addresses[0][1] = digest(flows.seed, &tags.ends[1 - tags.side], sizeof(Endpoint))
+    key.addresses[1][0] = digest(flows.seed, cursor_peek(&interface, size), size)
+    key.addresses[1][1] = tags.connection
+    key.numbers = 0
     cdef Flow* flow = flows.find(&key)
     if flow:
         return flow
