@@ -32,7 +32,8 @@ cdef struct Key:
 cdef struct Flow:
     Link link
     Key key
-    int64_t last  # when its last packet came
+    int64_t last  # when its last packet came, by the clock that never runs backwards
+    int64_t stamp  # that packet's own time
     Stream streams[2]
     uint32_t hash  # of the key
     uint8_t life  # a Life

@@ -180,7 +180,8 @@ cdef class Streams:
         cdef int32_t end = min(ahead(stream.passed_to, segment.sequence), <int32_t>segment.size)
         if start >= end or stream.connection == NULL:
             return 0
-        if stream.next == stream.passed_to and stream.next != stream.first:  # nothing has come since: go back
+        if stream.next == stream.passed_to and stream.next != stream.first and not stream.ended:
+            # Nothing has come since the gap, so the stream can go back.
             stream.next = stream.passed_to = segment.sequence + start
             if stream.backlog:
                 stream.backlog.acknowledged = stream.next

@@ -22,14 +22,24 @@ cdef enum:
     OVERTAKEN = 1 << 16  # how far the first segment that we see may be ahead of one that is still to come
 
 
+cdef inline bint follows_within(const Flow* flow, const Segment* segment, int64_t nanoseconds) noexcept nogil:
+    return -nanoseconds < segment.position.nanoseconds - flow.stamp < nanoseconds
+
+
+cdef inline void note_time(Flows flows, Flow* flow, const Position* at) noexcept nogil:
+    flow.last = flows.streams.now
+    flow.stamp = at.nanoseconds
+
+
 cdef inline bint near(const Stream* stream, uint32_t number) noexcept nogil:
     return -WINDOW < ahead(number, stream.next) < WINDOW
 
 
-cdef bint syn_begins_anew(const Flow* flow, int side, uint32_t first, uint8_t flags, int64_t now) noexcept nogil:
+cdef bint syn_begins_anew(const Flow* flow, int side, const Segment* segment, uint8_t flags) noexcept nogil:
     """Tells a reused pair of ports from a SYN that is repeated or late. Small devices always begin at one number."""
     cdef const Stream* stream = &flow.streams[side]
-    cdef bint just_now = now - flow.last < SECOND
+    cdef uint32_t first = segment.sequence
+    cdef bint just_now = follows_within(flow, segment, SECOND)
     if flow.closing:
         return True
     if not stream.started:
@@ -80,7 +90,7 @@ cdef int take_tcp(Flows flows, Datagram* datagram, const Position* at) except -1
     cdef int side = make_key(&key, datagram, header)
     cdef Flow* flow = flows.find(&key)
     if flow and (
-        syn_begins_anew(flow, side, segment.sequence, flags, flows.streams.now)
+        syn_begins_anew(flow, side, &segment, flags)
         if flags & SYN
         else has_data and data_begins_anew(flow, side, &segment)
     ):
@@ -90,7 +100,7 @@ cdef int take_tcp(Flows flows, Datagram* datagram, const Position* at) except -1
         if not (has_data or flags & SYN):
             return 0
         flow = flows.add(&key, BRIEF)
-    flow.last = flows.streams.now
+    note_time(flows, flow, at)
     if flags & RST:
         return reset(flows, flow)
     if flags & ACK:
@@ -133,7 +143,7 @@ cdef int reset(Flows flows, Flow* flow) except -1 nogil:
     return flows.streams.give_up(&flow.streams[1])
 
 
-cdef bint is_copy(Flow* flow, int side, const Datagram* datagram, const Segment* segment, int64_t now) noexcept nogil:
+cdef bint is_copy(Flow* flow, int side, const Datagram* datagram, const Segment* segment) noexcept nogil:
     """Tells a mirror port's second sight of a datagram from a retry, and remembers the datagram.
 
     A retry has a new IP identification, if its sender counts. If not, only the time between them can tell.
@@ -143,9 +153,9 @@ cdef bint is_copy(Flow* flow, int side, const Datagram* datagram, const Segment*
     cdef int i
     if flow.counting[side]:
         for i in range(RECENT_DATAGRAMS):
-            if flow.recent[i] == mark and now - flow.last < SECOND:
+            if flow.recent[i] == mark and follows_within(flow, segment, SECOND):
                 return True
-    elif flow.recent[0] == mark and now - flow.last < SECOND // 100 and segment.size > 1:
+    elif flow.recent[0] == mark and follows_within(flow, segment, SECOND // 100) and segment.size > 1:
         return True
     flow.counting[side] = flow.streams[side].started and identification != flow.identifications[side]
     flow.streams[side].started = True
@@ -173,7 +183,7 @@ cdef int take_udp(Flows flows, Datagram* datagram, const Position* at) except -1
     if flow == NULL:
         flow = flows.add(&key, OVER_UDP)
         flows.connect(flow)
-    if is_copy(flow, side, datagram, &segment, flows.streams.now):
+    if is_copy(flow, side, datagram, &segment):
         return 0
-    flow.last = flows.streams.now
+    note_time(flows, flow, at)
     return flows.streams.append(&flow.streams[side], &segment)

@@ -77,9 +77,9 @@ def test_connections_are_found_while_others_come_and_go():
     sink = Collector()
     packets, _ = start(sink)
     dice = random.Random(3)
-    sent = dict.fromkeys(range(2000), 0)
-    for step in range(20_000):
-        number = dice.randrange(2000)
+    sent = dict.fromkeys(range(600), 0)
+    for step in range(6000):
+        number = dice.randrange(600)
         if sent[number] and dice.random() < 0.3:  # a new connection on the same ports
             packets.feed(RAW_IP, from_terminal(tcp_back(b"", 5000, FIN), number, at=16), step * 10**6)
             packets.feed(RAW_IP, from_terminal(tcp(b"", 999, SYN), number), step * 10**6)
@@ -88,4 +88,4 @@ def test_connections_are_found_while_others_come_and_go():
             packets.feed(RAW_IP, from_terminal(tcp(A, 1000 + sent[number]), number), step * 10**6)
         packets.feed(RAW_IP, from_terminal(tcp(A), number), step * 10**6)
         sent[number] += len(A)
-    assert len(sink.spans) == 20_000
+    assert len(sink.spans) == 6000

@@ -148,9 +148,9 @@ def test_a_pipe_is_read_as_it_comes_and_a_cut_frame_is_given_up(monkeypatch, fir
     monkeypatch.setattr(reading, "IDLE_SECONDS", dict.fromkeys(reading.IDLE_SECONDS, 2 * reading.TICK))
     sink = Collector()
     output, input_ = os.pipe()
-    with open(output, "rb") as pipe:
+    with os.fdopen(output, "rb") as pipe:
         steps = iter(Reading([pipe], sink, notify=print))
-        with open(input_, "wb", buffering=0) as writer:
+        with os.fdopen(input_, "wb", buffering=0) as writer:
             for data, expected in [(first, [A]), (second, [A, CUT, B])]:
                 writer.write(data)
                 for _ in zip(range(500), steps, strict=False):

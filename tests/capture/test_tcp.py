@@ -95,6 +95,10 @@ def test_a_wrong_acknowledgement_loses_nothing():
     assert result.frames == [A, B, C]
 
 
+def test_a_segment_that_comes_after_its_gap_and_the_fin():
+    assert run(tcp(A), tcp(b"", 1040, FIN), (100, tcp(B, 1020))).story == [FRAME, ("gap", SIZE), FRAME]
+
+
 def test_with_one_direction_a_hole_is_given_up_after_a_minute():
     other = ("10.1.0.8", 40000)
     result = run(tcp(A), tcp(C, 1040), (59, tcp(A, source=other)), (62, tcp(B, 1020, source=other)), tcp(B, 1020))

@@ -23,6 +23,7 @@ def answer(identification):
         pytest.param([udp(ASK, 7), udp(OTHER, 8), udp(ASK, 7), udp(OTHER, 8)], [ASK, OTHER], id="a burst of copies"),
         pytest.param([udp(ASK, 7), udp(ASK, 8)], [ASK, ASK], id="a quick retry"),
         pytest.param([udp(ASK, 0), (0.2, udp(ASK, 0))], [ASK, ASK], id="a retry with no identification"),
+        pytest.param([(900, udp(ASK, 0)), (1, udp(ASK, 0)), (2, udp(ASK, 0))], [ASK] * 3, id="the clock is set back"),
         pytest.param([udp(ASK, 0), answer(0)] * 3, [ASK, ANSWER] * 3, id="quick polling with no identification"),
     ],
 )
