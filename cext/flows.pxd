@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
+from meterwire._native.buffer cimport Buffer
 from meterwire._native.chain cimport Chain, Link
 from meterwire._native.cursor cimport big_endian
 from meterwire._native.packet cimport Datagram
@@ -21,6 +22,7 @@ cdef enum Life:
 cdef enum:
     RECENT_DATAGRAMS = 4
     KNOWN_LISTENERS = 1024
+    PAGE = 1024  # flows that are allocated at once
 
 
 cdef struct Key:
@@ -29,13 +31,18 @@ cdef struct Key:
     uint64_t numbers  # 16 bits each, from the lowest: the two ports, the size of an address, the protocol
 
 
+cdef struct Slot:
+    uint32_t hash  # of the key
+    uint32_t flow  # its number in the pool, from 1; 0 in an empty slot
+
+
 cdef struct Flow:
     Link link
     Key key
     int64_t last  # when its last packet came, by the clock that never runs backwards
     int64_t stamp  # that packet's own time
     Stream streams[2]
-    uint32_t hash  # of the key
+    Slot slot
     uint8_t life  # a Life
     uint8_t used  # since it joined the end of its queue
     # TCP
@@ -46,11 +53,6 @@ cdef struct Flow:
     uint8_t counting[2]  # this side gives each datagram a new IP identification
     uint16_t identifications[2]
     uint32_t recent[RECENT_DATAGRAMS]  # their digests, the newest first
-
-
-cdef struct Slot:
-    uint32_t hash
-    uint32_t flow  # its place in the pool; 0 in an empty slot
 
 
 cdef inline void set_address(uint64_t* words, const uint8_t* address, size_t size) noexcept nogil:
@@ -80,7 +82,7 @@ cdef class Flows:
     cdef Streams streams
     cdef Scanner scanner
     cdef uint64_t seed
-    cdef Flow* pool  # room for the most flows; the system maps it as it is used
+    cdef Buffer pool  # of Flow*, each the first of a page
     cdef uint32_t pool_used
     cdef Link* spare  # forgotten flows, joined by `after`
     cdef Slot* slots  # open addressing, at most half full
@@ -104,6 +106,7 @@ cdef class Flows:
     # Forgets the flows that have been silent too long.
     cdef int expire(self) except -1 nogil
 
+    cdef Flow* _new_flow(self) except NULL nogil
     cdef void _insert(self, Slot slot) noexcept nogil
     cdef void _remove(self, const Flow* flow) noexcept nogil
     cdef int _grow(self) except -1 nogil

@@ -7,6 +7,7 @@ a packet touches no memory of other flows.
 from libc.stdlib cimport free
 from libc.string cimport memset
 
+from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.capture_limits cimport (
     BRIEF_LIFE,
     MAX_BRIEF_CONNECTIONS,
@@ -22,6 +23,10 @@ from meterwire._native.packet cimport allocate, stir
 from meterwire._native.scanner cimport WILD
 
 cdef int64_t[3] SECONDS_OF_LIFE = [BRIEF_LIFE, UDP_LIFE, TCP_LIFE]
+
+
+cdef inline Flow* pooled(const Buffer* pool, uint32_t number) noexcept nogil:
+    return (<Flow**>pool.data)[(number - 1) // PAGE] + (number - 1) % PAGE
 
 
 cdef inline uint16_t port_of(const Key* key, int side) noexcept nogil:
@@ -41,11 +46,12 @@ cdef class Flows:
         self.streams = streams
         self.scanner = streams.scanner
         self.seed = seed
-        self.pool = <Flow*>allocate((MAX_CONNECTIONS + 1) * sizeof(Flow))
         self._grow()
 
     def __dealloc__(self):
-        free(self.pool)
+        for page in range(self.pool.size // sizeof(void*)):
+            free((<Flow**>self.pool.data)[page])
+        buffer_free(&self.pool)
         free(self.slots)
 
     cdef Flow* find(self, const Key* key) noexcept nogil:
@@ -53,7 +59,7 @@ cdef class Flows:
         cdef size_t at = wanted & self.mask
         cdef Flow* flow
         while self.slots[at].flow:
-            flow = &self.pool[self.slots[at].flow]
+            flow = pooled(&self.pool, self.slots[at].flow)
             if self.slots[at].hash == wanted and memcmp(&flow.key, key, sizeof(Key)) == 0:
                 flow.used = True
                 return flow
@@ -64,19 +70,13 @@ cdef class Flows:
         self._make_room()
         if 2 * self.count > self.mask:
             self._grow()
-        cdef Flow* flow = <Flow*>self.spare
-        if flow:
-            self.spare = flow.link.after
-            memset(flow, 0, sizeof(Flow))
-        else:
-            self.pool_used += 1
-            flow = &self.pool[self.pool_used]
+        cdef Flow* flow = self._new_flow()
         flow.key = key[0]
-        flow.hash = key_hash(key, self.seed)
+        flow.slot.hash = key_hash(key, self.seed)
         flow.last = self.streams.now
         flow.life = life
         flow.streams[1].side = 1
-        self._insert(Slot(flow.hash, <uint32_t>(flow - self.pool)))
+        self._insert(flow.slot)
         chain_append(&self.queues[<int>life], &flow.link)
         self.count += 1
         return flow
@@ -144,6 +144,24 @@ cdef class Flows:
                     break
         return 0
 
+    cdef Flow* _new_flow(self) except NULL nogil:
+        """Zeroed, but for its number."""
+        cdef Flow* flow = <Flow*>self.spare
+        cdef uint32_t number
+        if flow:
+            self.spare = flow.link.after
+            number = flow.slot.flow
+        else:
+            if self.pool_used % PAGE == 0:
+                flow = <Flow*>allocate(PAGE * sizeof(Flow))
+                buffer_add(&self.pool, &flow, sizeof(flow))
+            self.pool_used += 1
+            number = self.pool_used
+            flow = pooled(&self.pool, number)
+        memset(flow, 0, sizeof(Flow))
+        flow.slot.flow = number
+        return flow
+
     cdef void _insert(self, Slot slot) noexcept nogil:
         cdef size_t at = slot.hash & self.mask
         while self.slots[at].flow:
@@ -152,8 +170,8 @@ cdef class Flows:
 
     cdef void _remove(self, const Flow* flow) noexcept nogil:
         """Slots behind it move up, unless that would put them before their hash's place."""
-        cdef size_t hole = flow.hash & self.mask
-        while &self.pool[self.slots[hole].flow] != flow:
+        cdef size_t hole = flow.slot.hash & self.mask
+        while self.slots[hole].flow != flow.slot.flow:
             hole = (hole + 1) & self.mask
         cdef size_t at = (hole + 1) & self.mask
         while self.slots[at].flow:

@@ -40,7 +40,7 @@ cdef bint syn_begins_anew(const Flow* flow, int side, const Segment* segment, ui
     cdef const Stream* stream = &flow.streams[side]
     cdef uint32_t first = segment.sequence
     cdef bint just_now = follows_within(flow, segment, SECOND)
-    if flow.closing:
+    if flow.closing and not (flags & ACK and just_now and first == stream.first):
         return True
     if not stream.started:
         return not flags & ACK and flow.streams[0].connection != NULL and not just_now

@@ -157,6 +157,10 @@ def test_a_mirror_port_sees_each_packet_twice():
         assert (result.frames, result.story) == ([A, REPLY], [FRAME, FRAME])
 
 
+def test_a_copy_of_the_syn_ack_behind_the_fin():
+    assert run(*HANDSHAKE, tcp(A), CLOSE[0], HANDSHAKE[1], tcp(A)).frames == [A]
+
+
 def test_a_syn_may_carry_data():
     assert run(tcp(A, 999, SYN), tcp(B, 1020)).story == [FRAME, FRAME]
 
