@@ -29,6 +29,7 @@ cdef struct Datagram:
     uint32_t identification  # 0 in IPv6, unless it came in fragments
     Cursor payload
     size_t missing  # bytes of the payload that the capture lacks
+    bint measured  # a header has given the size, and the next one cannot claim more
 
 
 cdef inline void* allocate(size_t size) except NULL nogil:

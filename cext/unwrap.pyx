@@ -37,6 +37,16 @@ cdef struct Fragment:
     bint more
 
 
+cdef inline void bound(Datagram* datagram, size_t size) noexcept nogil:
+    """The payload has this size by its header: drops padding, and counts what the capture lacks."""
+    if datagram.measured:
+        size = min(size, cursor_left(&datagram.payload) + datagram.missing)
+        datagram.measured = False
+    cdef size_t captured = min(size, cursor_left(&datagram.payload))
+    datagram.payload.end = datagram.payload.at + captured
+    datagram.missing = size - captured
+
+
 # Link layers
 
 
@@ -107,6 +117,17 @@ cdef Layer mpls(Cursor* data) noexcept nogil:
     return ETHERNET
 
 
+cdef Layer pppoe(Datagram* datagram) noexcept nogil:
+    """Its length holds against that of IP, in which some access servers count Ethernet's padding."""
+    cdef const uint8_t* header = cursor_take(&datagram.payload, 6)
+    if header == NULL:
+        return SHORT
+    if big_endian(header + 4, 2):
+        bound(datagram, big_endian(header + 4, 2))
+        datagram.measured = True
+    return PPP
+
+
 cdef Layer ppp(Cursor* data) noexcept nogil:
     cdef const uint8_t* field = cursor_take(data, 1)
     if field and field[0] == 0xFF:  # address and control
@@ -119,13 +140,6 @@ cdef Layer ppp(Cursor* data) noexcept nogil:
 
 
 # IP
-
-
-cdef inline void bound(Datagram* datagram, size_t size) noexcept nogil:
-    """The payload has this size by its header: drops padding, and counts what the capture lacks."""
-    cdef size_t captured = min(size, cursor_left(&datagram.payload))
-    datagram.payload.end = datagram.payload.at + captured
-    datagram.missing = size - captured
 
 
 cdef inline Layer by_protocol(uint8_t protocol) noexcept nogil:
@@ -300,7 +314,8 @@ cdef Layer l2tp(Cursor* data) noexcept nogil:
     return ppp(data)
 
 
-cdef inline Layer take_header(Layer layer, Cursor* data) noexcept nogil:
+cdef inline Layer take_header(Layer layer, Datagram* datagram) noexcept nogil:
+    cdef Cursor* data = &datagram.payload
     if layer == ETHERNET:
         return typed_header(data, 14, 12)
     if layer == UDP_OR_TUNNEL:
@@ -312,7 +327,7 @@ cdef inline Layer take_header(Layer layer, Cursor* data) noexcept nogil:
     if layer == MPLS:
         return mpls(data)
     if layer == PPPOE:
-        return skip(data, 6, PPP)
+        return pppoe(datagram)
     if layer == PPP:
         return ppp(data)
     if layer == GRE:
@@ -326,11 +341,12 @@ cdef bint unwrap(const Packet* packet, Datagram* datagram, Fragments fragments, 
                  int64_t now) except -1 nogil:
     datagram.payload = packet.data
     datagram.missing = packet.missing
+    datagram.measured = False
     cdef Layer layer = link_layer(packet.link_type, &datagram.payload)
     cdef int depth = 0
     while layer > TRANSPORT:
         if layer != IP:
-            layer = take_header(layer, &datagram.payload)
+            layer = take_header(layer, datagram)
         elif depth < MAX_NESTING:
             depth += 1
             layer = <Layer>ip(datagram, fragments, now)

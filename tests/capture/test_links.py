@@ -131,6 +131,11 @@ def test_a_frame_that_an_icmp_error_quotes_is_not_traffic():
     assert read(pcap([V4 / ICMP(type=3) / INNER, V6 / ICMPv6DestUnreach() / INNER6])).spans == []
 
 
+def test_padding_that_ip_counts_but_pppoe_does_not_is_not_data():
+    empty = ETH / PPPoE(len=42) / PPP() / V4 / TCP(sport=40000, dport=9001, flags="A") / bytes(6)
+    assert read(pcap([empty, ETH / PPPoE() / PPP() / INNER], ETHERNET)).story == [("frame", len(FRAME))]
+
+
 def test_nesting_limit():
     packets = [bytes(INNER)]
     for _ in range(16):
