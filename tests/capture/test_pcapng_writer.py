@@ -170,3 +170,12 @@ def test_tshark_finds_names_times_and_addresses():
         ["COM3", "1715904000.125000000", "dlt645", "1", "", "1"],
         ["unknown", f"{START}.000000000", "gdw3761", "1", "10.1.0.7", "9001"],
     ]
+
+
+def test_the_writer_tells_what_it_assumed():
+    writer = Writer(io.BytesIO())
+    for span in network_spans():
+        writer.span(span)
+    assert writer.assumed == set()
+    writer.span(serial_spans(clock=4)[0])
+    assert writer.assumed == {"time_of_day"}
