@@ -7,6 +7,8 @@ from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.gdw3761 import frame as gdw3761_frame
 from meterwire.protocols.gdw3761 import function_id
+from meterwire.protocols.modbus import frame as modbus_frame
+from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 
 
@@ -42,9 +44,15 @@ def dlt645_command_bodies():
             yield from _sides(f"C{code:02X}", command, ("down", "up", "error"))
 
 
+def modbus_bodies():
+    yield "Modbus frame", [*modbus_frame.MBAP, *modbus_frame.HEADER, *EXCEPTION, modbus_frame.CRC]
+    for code, function in FUNCTIONS.items():
+        yield from _sides(f"FC{code:02X}", function.item)
+
+
 def all_bodies():
     """Pairs of a label and a body."""
-    return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies(), *dlt645_command_bodies()]
+    return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies(), *dlt645_command_bodies(), *modbus_bodies()]
 
 
 def vectors(protocol):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from meterwire.layout import Family, Item, Table
 from meterwire.protocols import dlt645, gdw3761
 from meterwire.protocols.gdw3761.frame import AFNS, EDITIONS
+from meterwire.protocols.modbus.maps import RegisterMap
 from meterwire.protocols.tables import EVENTS
 
 
@@ -21,6 +22,7 @@ class Profile(NamedTuple):
     events: gdw3761.Chapter = MappingProxyType({})
     families: Sequence[Family] = ()
     """645, of either edition: the length of the pattern tells which."""
+    registers: RegisterMap | None = None
 
 
 class Definitions(NamedTuple):
@@ -29,6 +31,11 @@ class Definitions(NamedTuple):
     profiles: tuple[Profile, ...] = ()
     editions: tuple[int, ...] = EDITIONS
     """Those of 376.1 that are tried."""
+
+    @property
+    def registers(self) -> RegisterMap | None:
+        """The first profile's that has one. Maps are never mixed: one meter's would misname another's registers."""
+        return next((profile.registers for profile in self.profiles if profile.registers), None)
 
     def function(self, afn: int, fn: int) -> tuple[Item, ...]:
         """The item, once for each group of editions in which it differs; empty where it is unknown."""

@@ -1,0 +1,1 @@
+"""Modbus: its frames and functions, and the model of a meter's register map."""
