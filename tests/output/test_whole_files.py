@@ -67,7 +67,7 @@ def test_a_link_and_the_mode_stay(tmp_path):
 @posix
 def test_a_pipe_is_written_and_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with open(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+    with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write(tmp_path / "pipe")
         assert reader.read() == b"new"
 
