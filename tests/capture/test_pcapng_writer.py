@@ -179,3 +179,9 @@ def test_the_writer_tells_what_it_assumed():
     assert writer.assumed == set()
     writer.span(serial_spans(clock=4)[0])
     assert writer.assumed == {"time_of_day"}
+
+
+@needs_tshark
+def test_tshark_names_echoes_and_gaps():
+    spans = [span for span in serial_spans() + network_spans() if span.kind in ("echo", "gap")]
+    assert tshark(written(spans), "_ws.col.Protocol") == [["Echo"], ["Gap"]]

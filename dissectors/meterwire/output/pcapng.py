@@ -22,6 +22,7 @@ _PACKET_HEAD = struct.Struct("<7I")
 
 # Upper PDU tags. That of a destination is one more than that of a source.
 _DISSECTOR, _IPV4, _IPV6, _PORT_TYPE, _PORT, _DIRECTION, _OURS = 12, 20, 22, 24, 25, 35, 0x4D57
+_PROTOCOL_COLUMN = 33
 _TCP = 2
 
 # Our own tag
@@ -93,6 +94,8 @@ class Writer:
         )
         dissector, direction = _dissection(span)
         tags = _tags(dissector, span.src, span.dst, span.serial, direction)
+        if dissector == "data":  # which names no protocol of its own
+            tags += _tag(_PROTOCOL_COLUMN, span.kind.capitalize().encode("ascii"))
         data = tags + _end(ours) + b"\xfe" * span.wakeup + span.data
         self.packet(UPPER_PDU, data, self._in_utc(_CLOCKS[clock], nanoseconds), interface=span.name)
 
