@@ -155,7 +155,10 @@ def _shown_item(element, protocol, problems):
             problems.append(field.get("show"))
         elif not (path == "erc" and field.get("hide")):
             item["fields"] += _pair(path, field)
-    raws = [(path, value.text.replace(":", "") if path.rpartition(".")[2] == "raw" else value) for path, value in item["fields"]]
+    raws = [
+        (path, value.text.replace(":", "") if path.rpartition(".")[2] == "raw" else value)
+        for path, value in item["fields"]
+    ]
     item["fields"] = _raw_last(raws)
     return item
 

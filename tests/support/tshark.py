@@ -55,7 +55,9 @@ class Tshark:
     def fields(self, capture, *names, options=(), scripts=None):
         """A tuple of texts for each packet."""
         columns = [f"-e{name}" for name in (*names, "_ws.lua.error")]
-        rows = [line.split("\t") for line in self.run(capture, "-Tfields", *columns, *options, scripts=scripts).split("\n")]
+        rows = [
+            line.split("\t") for line in self.run(capture, "-Tfields", *columns, *options, scripts=scripts).split("\n")
+        ]
         assert [row for row in rows if row[-1]] == []
         return [tuple(row[:-1]) for row in rows[:-1]]
 
@@ -68,4 +70,6 @@ class Tshark:
     def matching(self, capture, display_filter, *options, scripts=None):
         """The numbers of the packets that a filter lets through."""
         numbers = '-ogui.column.format:"No.","%m"'
-        return [int(word) for word in self.run(capture, numbers, "-Y", display_filter, *options, scripts=scripts).split()]
+        return [
+            int(word) for word in self.run(capture, numbers, "-Y", display_filter, *options, scripts=scripts).split()
+        ]

@@ -65,7 +65,7 @@ class Layouts:
 
     def node(self, node: Node | Bit) -> Row:
         if id(node) not in self._done:
-            self._done[id(node)] = node, self._convert(node)
+            self._done[id(node)] = node, self._convert(node) | {"digits": _digits(node)}
         return self._done[id(node)][1]
 
     def _convert(self, node: Node | Bit) -> Row:
@@ -138,6 +138,14 @@ def _name(name: Name | None) -> Row:
 
 def _flags(**flags: bool) -> Row:
     return {key: True for key, value in flags.items() if value}
+
+
+def _digits(node: Node | Bit) -> int | None:
+    """The size of a node that holds nothing but BCD numbers, which any digits make valid."""
+    if isinstance(node, Field):
+        return node.format.size if isinstance(node.format, Bcd) else None
+    sizes = [_digits(inner) for inner in node.body] if isinstance(node, Group) else [None]
+    return None if None in sizes else sum(size or 0 for size in sizes)
 
 
 def _reference(node: Node) -> str | None:

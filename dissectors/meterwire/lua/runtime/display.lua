@@ -28,7 +28,9 @@ end
 
 local ARROWS = { up = "↑ ", down = "↓ " }
 local MOST_NESTING = 4
+local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
 local NONE = {}
+local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
 
 local function tree_is_wanted(root)
     for index = 1, #handles do
@@ -199,6 +201,10 @@ local function show_waiting(place, record, data)
     return text
 end
 
+local function joined(info, text)
+    return not info and text or #info < LONGEST_INFO and info .. " | " .. text or info
+end
+
 local function column_title(record)
     local title
     for index = 1, #record do
@@ -213,9 +219,10 @@ end
 
 -- `link` is given in the first pass alone.
 function display.show(tvb, pinfo, root, chunk, record, link)
-    local held, texts = record.held or "", {}
+    local held, info = record.held or "", nil
     local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
-    local here = { pinfo = pinfo, parent = root, depth = 0, whole = tvb, tvb = wanted, offset = -#held }
+    local here = TOP
+    here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held
     local earlier = wanted and record.held and reassembled(here, record, data)
     for index = 1, #record do
         local span = record[index]
@@ -224,14 +231,14 @@ function display.show(tvb, pinfo, root, chunk, record, link)
         if place == earlier and record.ended then
             note_number(view, item, own.begins_in, record.ended.first)
         end
-        texts[index] = text
+        info = joined(info, text)
     end
     if record.waiting then
-        texts[#texts + 1] = show_waiting(here, record, data)
+        info = joined(info, show_waiting(here, record, data))
     end
     if not pinfo.in_error_pkt then
         local columns = pinfo.cols
-        columns.protocol, columns.info = column_title(record), texts[2] and table.concat(texts, " | ") or texts[1] or ""
+        columns.protocol, columns.info = column_title(record), info or ""
     end
 end
 

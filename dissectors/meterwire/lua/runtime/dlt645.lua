@@ -82,16 +82,15 @@ end
 
 -- Reads the data of all parts so far. Returns whether that is what the item shows.
 local function read_joined(reader, message, earlier, entry, out)
-    local whole = layout.reader(earlier .. reader.data:sub(reader.at, reader.limit - 1), reader.definitions, true,
-        reader.filler, reader.keeps)
-    local entries = out and {}
+    local joined = earlier .. reader.data:sub(reader.at, reader.limit - 1)
+    local whole, entries = layout.fork(reader, 1, #joined + 1, reader.keeps, joined), out and {}
     whole.identifier = reader.identifier
     if not message.more then
         layout.read_whole(whole, message.body, entries)
     elseif not layout.try(whole, message.body, entries) then
         return false
     end
-    reader.notes, entry.joined = whole.notes, whole.data
+    reader.notes, entry.joined = whole.notes, joined
     for index, child in ipairs(entries or {}) do
         out[index] = child
     end

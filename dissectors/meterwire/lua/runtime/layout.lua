@@ -14,28 +14,32 @@ local floor = math.floor
 local layout = {}
 local READERS = {}
 
-function layout.reader(data, definitions, up, filler, keeps, bytes)
-    return {
-        data = data,
-        bytes = bytes or { data:byte(1, -1) },
-        at = 1,
-        limit = #data + 1, -- the place behind the region
-        definitions = definitions,
-        up = up,
-        filler = filler,
-        keeps = keeps,
-        earlier = {}, -- what a later count or choice may refer to, by key
-        notes = {}, -- the entries that matter even if no value does: problems, delegated items, embedded frames
-        object_at = 1, -- where the innermost group or the item began
-        identifier = false,
-        edition = false,
-        differs = false, -- once the edition has mattered: those that would have read otherwise, as a set
-    }
+local NO_DIGITS = "[^\x00-\x09\x10-\x19\x20-\x29\x30-\x39\x40-\x49\x50-\x59\x60-\x69\x70-\x79\x80-\x89\x90-\x99]"
+
+local function prepare(reader, data, bytes, definitions, up, filler, keeps)
+    reader.data, reader.bytes, reader.definitions, reader.up, reader.filler = data, bytes, definitions, up, filler
+    reader.keeps = keeps
+    reader.at, reader.limit = 1, #data + 1 -- the region, and the place behind it
+    reader.object_at = 1 -- where the innermost group or the item began
+    reader.earlier = {} -- what a later count or choice may refer to, by key
+    reader.notes = {} -- the entries that matter even if no value does: problems, delegated items, embedded frames
+    reader.digits_from, reader.digits_to = 0, 0 -- a run of bytes that are known to be BCD
+    reader.identifier, reader.edition = false, false
+    reader.differs = false -- once the edition has mattered: those that would have read otherwise, as a set
+    return reader
 end
 
--- A new reader of a region of the same bytes.
-function layout.fork(model, at, limit, keeps)
-    local reader = layout.reader(model.data, model.definitions, model.up, model.filler, keeps, model.bytes)
+local FIRST_READER = {}
+
+-- The reader for a frame. It is the same table each time, because collecting garbage is the plugin's greatest cost.
+function layout.reader(data, definitions, up, filler, keeps)
+    return prepare(FIRST_READER, data, { data:byte(1, -1) }, definitions, up, filler, keeps)
+end
+
+-- A further reader for the same frame: of a region of its bytes, or of other `data`.
+function layout.fork(model, at, limit, keeps, data)
+    local bytes = data and { data:byte(1, -1) } or model.bytes
+    local reader = prepare({}, data or model.data, bytes, model.definitions, model.up, model.filler, keeps)
     reader.at, reader.limit = at, limit
     return reader
 end
@@ -71,10 +75,23 @@ local function show_rest(reader, out, node)
 end
 layout.show_rest = show_rest
 
+-- Passes over BCD numbers that nobody will look at, if all their bytes are there and hold digits alone.
+local function pass_digits(reader, size)
+    local at = reader.at
+    if at < reader.digits_from or at >= reader.digits_to then
+        reader.digits_from, reader.digits_to = at, reader.data:find(NO_DIGITS, at) or #reader.data + 1
+    end
+    if at + size <= reader.digits_to and at + size <= reader.limit then
+        reader.at = at + size
+        return true
+    end
+end
+
 local function read_body(reader, body, out)
     for index = 1, #body do
         local node = body[index]
-        if not READERS[node.kind](reader, node, out) then
+        local passed = not out and node.digits and pass_digits(reader, node.digits)
+        if not passed and not READERS[node.kind](reader, node, out) then
             return false
         end
     end
@@ -90,27 +107,24 @@ local function read_region(reader, body, out)
     show_rest(reader, out)
 end
 
-local function mark(reader, out)
-    return { at = reader.at, out = out and #out, notes = #reader.notes }
-end
-
 local function shorten(list, length)
     for index = #list, length + 1, -1 do
         list[index] = nil
     end
 end
 
-local function go_back(reader, out, start)
-    reader.at = start.at
-    shorten(reader.notes, start.notes)
+-- Returns to a place, and to the numbers of notes and entries that there were.
+local function go_back(reader, out, at, notes, entries)
+    reader.at = at
+    shorten(reader.notes, notes)
     if out then
-        shorten(out, start.out)
+        shorten(out, entries)
     end
 end
 
--- The first note since `start` that passes a test.
-local function first_note(reader, start, test)
-    for index = start.notes + 1, #reader.notes do
+-- The first note behind so many that passes a test.
+local function first_note(reader, notes, test)
+    for index = notes + 1, #reader.notes do
         if test(reader.notes[index]) then
             return reader.notes[index]
         end
@@ -135,11 +149,11 @@ end
 
 -- Reads a body if it fits the region exactly, and else nothing. Returns whether it does, and else the first misfit.
 function layout.try(reader, body, out, test)
-    local start = mark(reader, out)
+    local at, notes, entries = reader.at, #reader.notes, out and #out
     read_region(reader, body, out)
-    local problem = first_note(reader, start, test or is_misfit)
+    local problem = first_note(reader, notes, test or is_misfit)
     if problem then
-        go_back(reader, out, start)
+        go_back(reader, out, at, notes, entries)
     end
     return not problem, problem
 end
@@ -196,7 +210,7 @@ end
 function READERS.cipher(reader, node, out)
     local at = reader.at
     local goes_on = READERS.field(reader, node, out)
-    if reader.at > at and not first_note(reader, { notes = 0 }, is_cipher_text) then
+    if reader.at > at and not first_note(reader, 0, is_cipher_text) then
         report(reader, out, "encrypted", "cipher_text", at, reader.at - at, node)
     end
     return goes_on
@@ -262,6 +276,9 @@ function READERS.list(reader, node, out)
             return false
         end
     end
+    if times and not out and element.digits and pass_digits(reader, times * element.digits) then
+        return true
+    end
     local read, done = READERS[element.kind], 0
     while times and done < times or not times and has_more(reader, count) do
         local at, slot = reader.at, out and #out + 1
@@ -316,15 +333,15 @@ function READERS.editions(reader, node, out)
 end
 
 function READERS.first_fit(reader, node, out)
-    local start, fitting = mark(reader, out), nil
+    local at, notes, entries, fitting = reader.at, #reader.notes, out and #out, nil
     for _, body in ipairs(node.bodies) do
-        if read_body(reader, body, out) and not first_note(reader, start, is_misfit_or_unknown) then
+        if read_body(reader, body, out) and not first_note(reader, notes, is_misfit_or_unknown) then
             if not node.exact or reader.at == reader.limit then
                 return true
             end
             fitting = fitting or body
         end
-        go_back(reader, out, start)
+        go_back(reader, out, at, notes, entries)
     end
     return read_body(reader, fitting or node.bodies[1], out)
 end

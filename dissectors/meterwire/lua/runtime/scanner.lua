@@ -14,6 +14,9 @@ local scanner = {}
 
 local START, END, WAKE_UP = "\x68", "\x16", 0xFE
 local MOST_OVERRUN, MOST_LATER_ENDS = 256, 4
+local NONE = {}
+local SCAN = {} -- used again and again, to spare the garbage collector
+local NEAR = 256
 local MOST_WAKE_UPS_HELD = 64
 local MOST_CARRIERS = 16 -- keeps the work in a stream of headers in proportion to its size
 
@@ -54,21 +57,14 @@ end
 local function take(scan, header, size, fault)
     local first = wake_up_at(scan.data, header.at, scan.done)
     skip_to(scan, first)
-    scan.spans[#scan.spans + 1] = {
-        shape = header.shape,
-        at = header.at,
-        size = size,
-        number = false, -- room for what the first pass notes, which spares the table from growing
-        time = false,
-        request = false,
-    }
-    local frame = scan.spans[#scan.spans]
+    local frame = { shape = header.shape, at = header.at, size = size, number = false, time = false }
     if first < header.at then
         frame.wakeup = header.at - first
     end
     if fault then
         frame.fault, frame.length = fault, fault == "truncated" and header.length or nil
     end
+    scan.spans[#scan.spans + 1] = frame
     scan.done = header.at + size
 end
 
@@ -121,13 +117,14 @@ end
 -- Settles the headers that have had no sound frame of their own, up to `limit`. If `waits`, an unfinished one stops
 -- that, and its place is returned.
 local function settle(scan, limit, waits)
-    for index, doubt in ipairs(scan.doubts) do
-        local known = doubt.shape and (scan.meant or scan.proved[doubt.shape.name])
-        if doubt.at >= scan.done then
-            if doubt.sound then
-                take(scan, doubt, doubt.length)
-            elseif waits and doubt.unfinished and not (known and doubt.whole and doubt.firm) then
-                return doubt.at
+    for index = 1, #scan.doubts do
+        local header = scan.doubts[index]
+        local known = header.shape and (scan.meant or scan.proved[header.shape.name])
+        if header.at >= scan.done then
+            if header.sound then
+                take(scan, header, header.length)
+            elseif waits and header.unfinished and not (known and header.whole and header.firm) then
+                return header.at
             elseif known then
                 settle_suspect(scan, index, limit)
             end
@@ -135,9 +132,30 @@ local function settle(scan, limit, waits)
     end
 end
 
+local function doubt(scan, header)
+    if scan.doubts == NONE then
+        scan.doubts, scan.carriers = {}, {}
+    end
+    scan.doubts[#scan.doubts + 1] = header
+    if not header.sound and header.shape and header.shape.carries and #scan.carriers < MOST_CARRIERS then
+        scan.carriers[#scan.carriers + 1] = header
+    end
+end
+
+local function header_at(scan, at)
+    local header = shapes.recognise(scan.data, at, scan.proved, scan.meant)
+    if header and header.sound then
+        local doubtful = header.doubtful and not (scan.meant or scan.proved[header.shape.name])
+        return not (doubtful and at - scan.done > NEAR) and header or nil
+    elseif scan.meant and not (header and (header.whole or header.firm)) then
+        return shapes.mismatched(scan.data, at) or header
+    end
+    return header
+end
+
 local function is_carried(scan, header, final)
-    for _, outer in ipairs(scan.carriers) do
-        if carries(scan.data, outer, header, final) then
+    for index = 1, #scan.carriers do
+        if carries(scan.data, scan.carriers[index], header, final) then
             return true
         end
     end
@@ -145,25 +163,23 @@ end
 
 -- Returns the spans, and the place of the first byte that must wait for more; if `final`, none does.
 -- `proved` has the names of the shapes that the connection has had, and gains those found. Where the bytes are `meant`
--- to be frames, every shape counts as proved.
+-- to be frames, every shape counts as proved; that may be given as the shape to expect.
 function scanner.scan(data, proved, final, meant)
-    local scan = { data = data, proved = proved, meant = meant, spans = {}, done = 1, doubts = {}, carriers = {} }
+    local scan = SCAN
+    scan.data, scan.proved, scan.meant = data, proved, meant
+    scan.spans, scan.done, scan.doubts, scan.carriers = {}, 1, NONE, NONE
     local at = find(data, START, 1, true)
     while at do
-        local header = shapes.recognise(data, at, proved)
-        header = meant and not (header and (header.sound or header.whole or header.firm))
-            and shapes.mismatched(data, at) or header
+        local header = header_at(scan, at)
         if header and header.sound and not is_carried(scan, header, final) then
             proved[header.shape.name] = true
-            if scan.doubts[1] then
+            if scan.doubts ~= NONE then
                 settle(scan, wake_up_at(data, at, scan.done))
-                scan.doubts, scan.carriers = {}, {}
+                scan.doubts, scan.carriers = NONE, NONE
             end
             take(scan, header, header.length)
         elseif header then
-            scan.doubts[#scan.doubts + 1] = header
-            local may_carry = not header.sound and header.shape and header.shape.carries
-            scan.carriers[#scan.carriers + 1] = may_carry and #scan.carriers < MOST_CARRIERS and header or nil
+            doubt(scan, header)
         end
         at = find(data, START, at + (header and header.sound and header.length or 1), true)
     end

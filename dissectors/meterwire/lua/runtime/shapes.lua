@@ -131,14 +131,15 @@ local function x25(data, at, size)
 end
 
 -- A neighbour has a `title`. `carries`: it may hold a meter's frame. `claims`: no `weak` shape is tried at its header.
+-- `by_chance`: noise passes for it now and then, though not with a firm header.
 local SHAPES = {
     { name = "gdw3761", header_size = 6, measure = measure_gdw3761, check = sum_from(6), carries = true,
         claims = true },
-    { name = "csg", header_size = 15, measure = measure_csg, check = sum_from(6), carries = true, claims = true,
+    { name = "csg", header_size = 16, measure = measure_csg, check = sum_from(6), carries = true, claims = true,
         title = "Q/CSG" },
     { name = "dlt698", header_size = 9, measure = measure_dlt698, check = x25, carries = true, claims = true,
         title = "DL/T 698.45" },
-    { name = "dlt645", header_size = 10, measure = measure_dlt645, check = sum_from(0) },
+    { name = "dlt645", header_size = 10, measure = measure_dlt645, check = sum_from(0), by_chance = true },
     { name = "gdw3762", header_size = 13, measure = measure_gdw3762, check = sum_from(3), carries = true, weak = true,
         title = "Q/GDW 376.2" },
     { name = "cjt188", header_size = 11, measure = measure_cjt188, check = sum_from(0), weak = true,
@@ -150,15 +151,21 @@ for _, shape in ipairs(SHAPES) do
     shapes.named[shape.name] = shape
 end
 
+local HEAD = { byte(("\0"):rep(15), 1, 15) } -- used again and again, to spare the garbage collector
+
 -- The order in which headers with no sound frame count.
 local function rank(header)
     return (header.whole and 2 or 0) + (header.firm and 1 or 0)
 end
 
--- Returns the header at a 68, or nil: {shape, at, length, sound, firm, whole}, with `unfinished` where more bytes could
--- yet make a sound frame there. `proved` has the shapes that the connection is known to have, by name.
-function shapes.recognise(data, at, proved)
-    local head, left = { byte(data, at + 1, at + 15) }, #data - at + 1
+-- Returns the header at a 68, or nil: {shape, at, length}, either `sound` and perhaps `doubtful`, or perhaps `firm`,
+-- `whole` and, where more bytes could yet make a sound frame there, `unfinished`.
+-- `proved` has the shapes that the connection is known to have, by name; a header of the `expected` one is firm.
+function shapes.recognise(data, at, proved, expected)
+    local head, left = HEAD, #data - at + 1
+    head[1], head[2], head[3], head[4], head[5], head[6], head[7], head[8], head[9], head[10] =
+        byte(data, at + 1, at + 10)
+    head[14], head[15] = byte(data, at + 14, at + 15)
     local best, claimed, unfinished = nil, false, left < LEAST_SIZE
     for index = 1, #SHAPES do
         local shape = SHAPES[index]
@@ -171,8 +178,11 @@ function shapes.recognise(data, at, proved)
             local whole = length <= left and byte(data, at + length - 1) == END
             if whole and shape.check(data, at, length) then
                 best = { shape = shape, at = at, length = length, sound = true }
+                if shape.by_chance and not firm then
+                    best.doubtful = true
+                end
             elseif not (best and best.sound) then
-                firm = firm or shape.weak and proved[shape.name]
+                firm = firm or shape == expected or shape.weak and proved[shape.name]
                 local header = { shape = shape, at = at, length = length, whole = whole, firm = firm }
                 best = (not best or rank(header) > rank(best)) and header or best
                 unfinished = unfinished or length > left

@@ -108,7 +108,7 @@ function streams.take(pinfo, chunk, how)
         link.proved[how.shape.name] = true
     end
     link.singles = link.singles + (how.single and 1 or 0)
-    local record = how.single and scanner.scan(chunk, link.proved, true, true) or scan(side, pinfo, chunk)
+    local record = how.single and scanner.scan(chunk, link.proved, true, how.shape) or scan(side, pinfo, chunk)
     link.ours = link.ours or how.claims or has_ours(record)
     if link.ours or side.held or next(link.proved) then
         keep(side)
