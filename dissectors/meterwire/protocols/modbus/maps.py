@@ -46,8 +46,8 @@ class Point(NamedTuple):
     """What a profile names at one address."""
 
     item: Item
-    """The same both ways. It takes exactly `count` registers; that of a coil or input is a Bits with one flag."""
-    count: int = 1
+    """The same both ways. It takes exactly `width` registers; that of a coil or input is a Bits with one flag."""
+    width: int = 1
     ratios: tuple[str, ...] = ()
     """Those of RATIOS by which its numbers that have a unit are multiplied."""
     sign: Sign | None = None
