@@ -11,6 +11,8 @@ cdef void take_route(Context* context, const Line* line) noexcept:
         context.route = line.route
         if line.route.sender >= 0:
             context.mark = Mark(line.route.sender, ARROW)
+        elif line.route.count == 2 and line.mark.side == UNMARKED:
+            context.mark = Mark(line.route.first, NO_MARK)  # source and destination, as tshark lists them
 
 
 cdef void note_message(Context* context, const Line* line) noexcept:
@@ -46,6 +48,8 @@ cdef bint note_data(Context* context, const Line* line, const Piece* piece) noex
     cdef bint continued = not marked and continues(context, line, piece)
     if line.stamp.kind != NO_TIME or not (continued or context.headed):
         context.stamp = line.stamp
+    if piece.stamp.kind != NO_TIME:
+        context.stamp = piece.stamp
     if not continued:
         context.mark = piece.mark
     take_route(context, line)

@@ -27,13 +27,14 @@ cdef struct Item:
     uint32_t digits
     uint32_t start  # where its bytes begin
     uint16_t gap  # before it
-    bint explicit  # 0x, \x or H says that it is hex
-    bint decimal  # it could be a decimal number
+    uint8_t explicit  # 0x, \x or H says that it is hex
+    uint8_t decimal  # it could be a decimal number
 
 
 cdef struct Chain:
     Buffer items
     size_t count
+    bint regular  # its items are pairs of digits with one blank between them
 
 
 cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1

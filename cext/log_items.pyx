@@ -14,15 +14,21 @@ for signs, gap in {
     for sign in signs:
         GAPS[sign] = gap
 
+cdef uint8_t[256] NIBBLES
+for code in range(256):
+    NIBBLES[code] = nibble(code) if is_hex(code) else 16
+
 
 cdef inline bint read_item(Text text, Item* item) noexcept:
-    cdef bint letters = False
-    item.explicit = text[0] in b"0\\" and text[1] | 32 == c"x"
+    cdef bint glued, letters = False
+    item.explicit = text[0] in b"0\\" and text[1] | 32 == c"x" or text[0] == c"&" and text[1] | 32 == c"h"
     text += 2 * item.explicit
     item.text = text
     while is_hex(text[0]):
         letters |= not is_digit(text[0])
         text += 1
+    glued = item.explicit and text[0] == c"x" and text - item.text == 3 and item.text[2] == c"0"  # 0x680x32
+    text -= glued
     item.digits = text - item.text
     if text[0] | 32 == c"h" and 0 < item.digits <= 3 and not item.explicit:
         item.explicit = True
@@ -34,7 +40,7 @@ cdef inline bint read_item(Text text, Item* item) noexcept:
     item.decimal = not (letters or item.explicit)
     if item.digits == 1 and text[0] in b"'\"" and item.text[0] == c"b" and not GAPS[text[1]]:
         return False  # a literal begins
-    return item.digits >= 16 or item.digits > 0 and not is_alnum(text[0])
+    return glued or item.digits >= 16 or item.digits > 0 and not is_alnum(text[0])
 
 
 cdef inline Text read_gap(Text text, uint16_t* gap) noexcept:
@@ -80,8 +86,25 @@ cdef inline int add_bytes(Item* item, Buffer* data) except -1:
     return 0
 
 
-cdef inline bint is_spaced_pair(Text text) noexcept:
-    return (text[0] == c" ") & is_hex(text[1]) & is_hex(text[2]) & (text[3] == c" ")
+cdef Text add_spaced_pairs(Text text, Chain* chain, Buffer* data) except NULL:
+    """The items of " 68 32 00 ", as far as they go on so. Nearly all of a large log comes this way."""
+    cdef Text end = text
+    while end[0] == c" " and NIBBLES[end[1]] < 16 and NIBBLES[end[2]] < 16 and (end[3] == c" " or not end[3]):
+        end += 3
+    cdef size_t count = (end - text) // 3
+    cdef Item* item = <Item*>buffer_room(&chain.items, count * sizeof(Item))
+    cdef uint8_t* out = buffer_room(data, count)
+    cdef size_t i, start = data.size
+    cdef uint8_t high, low
+    for i in range(count):
+        high, low = NIBBLES[text[1]], NIBBLES[text[2]]
+        out[i] = high << 4 | low
+        item[i] = Item(text + 1, text + 3, 2, start + i, SPACE, False, (high < 10) & (low < 10))
+        text += 3
+    data.size += count
+    chain.items.size += count * sizeof(Item)
+    chain.count += count
+    return end
 
 
 cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1:
@@ -89,23 +112,46 @@ cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1
     cdef Item* item
     cdef uint16_t gap = 0
     chain.count = chain.items.size = 0
+    chain.regular = True
     while text != NULL and not gap & barred:
         item = <Item*>buffer_room(&chain.items, sizeof(Item))
         item.gap = gap
         if not read_item(text, item) or chain.count and is_other_column(item):
             break
-        while True:
-            add_bytes(item, data)
-            chain.items.size += sizeof(Item)
-            chain.count += 1
-            text = item.end
-            if not is_spaced_pair(text):
-                break
-            # Nearly all of a large log comes this way.
-            item = <Item*>buffer_room(&chain.items, sizeof(Item))
-            item[0] = Item(text + 1, text + 3, 2, 0, SPACE, False, is_digit(text[1]) & is_digit(text[2]))
-        text = read_gap(text, &gap)
+        add_bytes(item, data)
+        chain.regular &= item.digits == 2 and not item.explicit and (gap == SPACE or not chain.count)
+        chain.items.size += sizeof(Item)
+        chain.count += 1
+        text = read_gap(add_spaced_pairs(item.end, chain, data), &gap)
+    if not chain.regular:
+        narrow_signed(chain, data)
     return 0
+
+
+cdef inline bint is_sign_extended(const Item* item) noexcept:
+    return item.digits == 8 and starts_with(item.text, b"ffffff") and nibble(item.text[6]) >= 8
+
+
+cdef void narrow_signed(Chain* chain, Buffer* data) noexcept:
+    """C prints a signed char of 0x91 as ffffff91. Among single bytes, it is one."""
+    cdef Item* items = items_of(chain)
+    cdef size_t i, wide = 0, all_ones = 0
+    for i in range(chain.count):
+        if items[i].digits > 2 and not is_sign_extended(items + i):
+            return
+        wide += items[i].digits > 2
+        all_ones += starts_with(items[i].text, b"ffffffff")
+    if wide == all_ones or wide == chain.count:
+        return
+    data.size = items.start
+    for i in range(chain.count):
+        if items[i].digits > 2:
+            items[i].text += 6
+            items[i].digits = 2
+            items[i].start += 3
+        data.data[data.size] = data.data[items[i].start]
+        items[i].start = data.size
+        data.size += 1
 
 
 cdef Text read_escape(Text text, uint8_t* byte) noexcept:

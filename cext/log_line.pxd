@@ -24,6 +24,7 @@ cdef struct Piece:
     # A run, and what stands around it.
     Run run
     Mark mark  # the one before it, since the last frame on the line
+    Stamp stamp  # its own, on a line that has several times with bytes behind each
     uint64_t shape  # a hash of the three things before it, with all numbers alike and all marks alike
     uint64_t exact_shape  # with the very mark, and the punctuation before the run
     size_t words  # before it

@@ -40,8 +40,9 @@ cdef struct Walk:
     uint64_t mark_word  # the hash of the last
     uint8_t sign  # the last one since the last token
     Mark mark
+    Stamp later  # the last one that came behind bytes
     int arrow  # the side of one that stands behind the last name
-    int letter  # the side of a lone S or R that is the last token
+    int letter  # the side of a lone I or O that is the last token
     size_t words_at_stamp
     bint behind_arrow
     bint in_phrase  # no punctuation has come since the mark
@@ -87,6 +88,8 @@ cdef Text take_stamp(Walk* walk, const Stamp* stamp, Text end) noexcept:
         walk.words_at_stamp = walk.line.words
     elif stamp.kind == NO_TIME and not has_date(own) and walk.words_at_stamp == walk.line.words:
         own.date = stamp.date
+    elif walk.line.data.size >= 4 and stamp.kind == own.kind and has_date(stamp) == has_date(own):
+        walk.later = stamp[0]
     passed(walk, STAMP_TOKEN)
     return end
 
@@ -124,7 +127,8 @@ cdef Text try_fraction(Walk* walk, Text text) noexcept:
         return NULL  # 68.32.00
     if is_hex(end[0]) and not (end[0] in b"eE" and end[1] in b"+-"):
         return NULL
-    if walk.line.other_words or walk.labelled or walk.line.stamp.kind or before(text) == c"+" or end[0] == c".":
+    part = before(text) == c"+" or before(text) == c":" and is_digit(before(text - 1)) or end[0] == c"."
+    if part or walk.line.other_words or walk.labelled or walk.line.stamp.kind != NO_TIME:
         passed(walk, NUMBER_TOKEN)
         return end
     point = read_elapsed(text - (before(text) == c"-"), -3 if starts_with(skip_blanks(end), b"ms") else 0, &stamp)
@@ -138,6 +142,7 @@ cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL:
     line.pieces.size += sizeof(Piece)
     line.count += 1
     piece.run = run[0]
+    piece.stamp = walk.later
     piece.mark = Mark(walk.letter, HINT) if walk.mark.strength <= HINT and walk.letter != UNMARKED else walk.mark
     piece.shape = mix(mix(mix(1, walk.last[0]), walk.last[1]), walk.last[2])
     piece.exact_shape = mix(mix(piece.shape, walk.mark_word), walk.sign)
@@ -195,6 +200,12 @@ cdef Text try_literal(Walk* walk, Text quote, bint declared) except? NULL:
     return NULL
 
 
+cdef bint closes_tag(Text text) noexcept:
+    while text[0] and text[0] not in b"<>":
+        text += 1
+    return text[0] == c">"
+
+
 cdef Text take_arrow(Walk* walk, Text text) noexcept:
     cdef Text end = text
     cdef bint left = False, right = False
@@ -204,7 +215,7 @@ cdef Text take_arrow(Walk* walk, Text text) noexcept:
         end += 1
     if end - text == 1 and right and walk.in_tag:
         walk.in_tag = False
-    elif end - text == 1 and left and (is_alnum(end[0]) or is_hanzi(end[0])) and strchr(<const char*>end, c">"):
+    elif end - text == 1 and left and (is_alnum(end[0]) or is_hanzi(end[0])) and closes_tag(end):
         walk.in_tag = True
     elif left != right:
         walk.arrow = RECEIVED if left else SENT
@@ -222,24 +233,15 @@ cdef int strength_of(const Word* word, Text end) noexcept:
     return HINT if following.meaning == OTHER_WORD else word.strength
 
 
-cdef Text take_word(Walk* walk, Text text) noexcept:
-    cdef Word word
-    cdef Name name
-    cdef Text end = read_word(text, &word)
-    cdef Text name_end
-    if word.meaning in (PORT_WORD, PEER_WORD):
-        name_end = read_numbered(text, end, PORT_NAME if word.meaning == PORT_WORD else DEVICE_NAME, &name)
-        if name_end != NULL:
-            return take_name(walk, &name, name_end)
-    if word.meaning == LEVEL_WORD:
-        passed(walk, word.hash)
-        return end
-    walk.line.words += 1
-    if word.meaning in (SENT_WORD, RECEIVED_WORD):
-        take_mark(walk, SENT if word.meaning == SENT_WORD else RECEIVED, strength_of(&word, end))
-        walk.mark_word = word.hash
-        walk.direct = word.strength > HINT or end[0] != c"="  # to=19
-        return end
+cdef void take_mark_word(Walk* walk, const Word* word, Text text, Text end) noexcept:
+    take_mark(walk, SENT if word.meaning == SENT_WORD else RECEIVED, strength_of(word, end))
+    walk.mark_word = word.hash
+    walk.direct = word.strength > HINT or end[0] != c"="  # to=19
+    if end - text == 2 and starts_with(text, b"to"):
+        walk.arrow = SENT
+
+
+cdef void take_other_word(Walk* walk, const Word* word) noexcept:
     if word.meaning == MASTER_WORD and walk.behind_arrow and walk.mark.strength == ARROW:
         walk.mark.side = walk.line.mark.side = 1 - walk.mark.side
     passed(walk, word.hash)
@@ -249,8 +251,30 @@ cdef Text take_word(Walk* walk, Text text) noexcept:
     elif word.meaning == OTHER_WORD:
         walk.direct = False
         walk.line.other_words += 1
-        if end - text == 1 and text[0] in b"STWORI" and not is_alnum(end[0]) and not is_alnum(before(text)):
-            walk.letter = RECEIVED if text[0] in b"RI" else SENT
+
+
+cdef Text take_word(Walk* walk, Text text) noexcept:
+    cdef Word word
+    cdef Name name
+    cdef Text end = read_word(text, &word)
+    cdef Text name_end
+    cdef bint lone = end - text == 1 and not is_alnum(end[0]) and not is_alnum(before(text))
+    if word.meaning == PEER_WORD and starts_with(text, b"peer") and end[0] in b"01" and end[1] == c"_":
+        take_mark(walk, end[0] - c"0", ARROW)  # Wireshark's C arrays
+        return end + 2
+    if word.meaning in (PORT_WORD, PEER_WORD):
+        name_end = read_numbered(text, end, PORT_NAME if word.meaning == PORT_WORD else DEVICE_NAME, &name)
+        if name_end != NULL:
+            return take_name(walk, &name, name_end)
+    walk.line.words += word.meaning != LEVEL_WORD
+    if word.meaning in (SENT_WORD, RECEIVED_WORD):
+        take_mark_word(walk, &word, text, end)
+    elif lone and text[0] in b"STWR":
+        take_mark(walk, RECEIVED if text[0] == c"R" else SENT, HINT)
+    else:
+        take_other_word(walk, &word)
+        if lone and text[0] in b"IO":  # these are log levels too, so they count only directly before bytes
+            walk.letter = RECEIVED if text[0] == c"I" else SENT
     return end
 
 
@@ -308,9 +332,9 @@ cdef Text take_sign(Walk* walk, Text text) except NULL:
         end = read_address(text, &name) if sign == c"[" else read_device_path(text, &name)
         if end != NULL:
             return take_name(walk, &name, end)
-    elif sign in b"'\"":
+    elif sign in b"'\"" and before(text) != c"\\":
         end = try_literal(walk, text, False)
-    elif sign == c"\\":
+    elif sign in b"\\&":
         end = try_chain(walk, text)
     elif sign == c":":
         walk.line.announces = True

@@ -28,6 +28,7 @@ cdef struct Route:
     # The link that a line names: one port or peer, or both ends in the order of their text.
     Name ends[2]
     size_t count
+    int first  # which end the line names first
     int sender  # which end an arrow leaves, or -1
 
 

@@ -3,7 +3,7 @@
 from libc.string cimport memcpy, memset, strcmp
 
 from meterwire._native.log_text cimport (
-    Text, before, count_digits, is_alnum, is_digit, is_hex, number, skip_blanks, starts_with,
+    Text, before, count_digits, is_alnum, is_digit, is_hex, is_letter, number, skip_blanks, starts_with,
 )
 
 cdef enum:
@@ -40,6 +40,8 @@ cdef Text end_of_ipv6(Text text) noexcept:
     """Only one in brackets, with a port behind."""
     cdef Text at = text + 1
     cdef int colons = 0
+    if count_digits(at) == 2:
+        return NULL
     while is_hex(at[0]) or at[0] in b":.":
         colons += at[0] == c":" and (at[1] == c":" or at - text == 5)  # unlike a time or bytes
         at += 1
@@ -109,7 +111,7 @@ cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcep
         end += 1
     if end - start > LONGEST_NUMBER or end[0] in b".:/" and is_digit(end[1]) and start > word_end:
         return NULL
-    if start > word_end and begins_bytes(start, end):
+    if start > word_end and begins_bytes(start, end) or end[0] == c"." and is_letter(end[1]):  # as in uart1.c
         return NULL
     if before(start) == c":" and word[0] < 0x80 and (end[0] in b"]):" or starts_with(end, b" -")):
         return NULL  # a logger and its line, as in Serial:206
@@ -133,4 +135,5 @@ cdef void add_name(Route* route, const Name* name, int arrow) noexcept:
         route.ends[swapped] = route.ends[0]
         route.ends[not swapped] = name[0]
         route.count = 2
+        route.first = swapped
         route.sender = -1 if arrow < 0 else arrow ^ swapped

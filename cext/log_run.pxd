@@ -37,7 +37,7 @@ cdef struct Run:
     bint proven  # it holds the start of a frame
     bint numeric  # it could be decimal numbers
     bint has_text  # a dump's text column takes the rest of the line
-    bint counted  # the number of its bytes follows it
+    bint counted  # a number of bytes or milliseconds follows it
     bint swapped  # 16-bit words, as plain hexdump writes them
     bint damaged  # an item in it has an odd number of digits
     uint8_t odd_digit  # the character that its last item has over, or 0

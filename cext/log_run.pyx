@@ -10,7 +10,7 @@ from libc.string cimport memmove, memset
 from meterwire._native.buffer cimport Buffer, buffer_room
 from meterwire._native.checksums cimport crc_modbus
 from meterwire._native.log_items cimport BRACKET, COLON, COMMA, DASH, DOT, SPACE, WIDE, Chain, Item, items_of
-from meterwire._native.log_text cimport Text, before, is_alnum, nibble, number, skip_blanks, starts_with
+from meterwire._native.log_text cimport Text, before, count_digits, is_alnum, nibble, number, skip_blanks, starts_with
 
 cdef enum:
     WAKE_UP = 0xFE
@@ -121,13 +121,13 @@ cdef bint text_follows(const Slice* row, size_t stop, size_t data_stop) noexcept
     return False
 
 
-cdef bint cut_text(Slice* row) noexcept:
+cdef bint cut_text(Slice* row, bint regular) noexcept:
     """Finds a dump's text column, which may look like hex: 34 35   45."""
     cdef const Item* item
     cdef size_t index
     if row.stop > WIDEST_ROW:
         return False
-    for index in range(1, row.stop):
+    for index in range(1, 0 if regular else row.stop):
         item = row.items + index
         if item.gap & WIDE or index > 1 and (item.gap != (item - 1).gap or item.digits != (item - 1).digits):
             if text_follows(row, index, item.start):
@@ -166,8 +166,28 @@ cdef bint is_trailing_column(const Slice* row) noexcept:
     return kind_of(last.gap) != SPACE and kind_of(last.gap) != kind_of(middle.gap)
 
 
+cdef bint is_milliseconds(const Item* item) noexcept:
+    return starts_with(item.end, b" ms") and not is_alnum(item.end[3])
+
+
+cdef bint cut_count_in_bytes(Slice* row) noexcept:
+    """(20B) or (20 B), which is all hex digits."""
+    cdef const Item* last = row.items + row.stop - 1
+    cdef const Item* count = last - (last.digits == 1)
+    cdef size_t digits
+    if count <= row.items or not count.gap & BRACKET or before(last.end) != c"B":
+        return False
+    digits = count_digits(count.text)
+    if digits > 9 or digits + (count == last) != count.digits or (count - 1).end[0] in b"])}":
+        return False
+    if <size_t>number(count.text, digits) != count.start - row.items.start:
+        return False
+    stop_before(row, count - row.items)
+    return True
+
+
 cdef bint cut_trailing_numbers(Slice* row, const Style* style) noexcept:
-    """Returns whether one of them counted the bytes."""
+    """Returns whether one of them counted the bytes or milliseconds."""
     cdef const Item* last
     cdef bint counted = False
     for _ in range(min(row.stop - 1, <size_t>COLUMNS)):
@@ -177,7 +197,7 @@ cdef bint cut_trailing_numbers(Slice* row, const Style* style) noexcept:
         if last.digits == 2 and row.data[last.start] == END != row.data[last.start - 1] and frame_from(row, 0):
             if not is_modbus(row.data + row.items.start, last.start - row.items.start):
                 break
-        if not counted and is_trailing_count(row, style):
+        if not counted and (is_trailing_count(row, style) or is_milliseconds(last)):
             counted = True
         elif not is_trailing_column(row):
             break
@@ -266,7 +286,7 @@ cdef bint read_decimal(const Chain* chain, Buffer* data, const Style* style) exc
     return True
 
 
-cdef void describe(const Slice* row, const Style* style, Run* run) noexcept:
+cdef void describe(const Slice* row, const Style* style, bint regular, Run* run) noexcept:
     cdef const Item* first = row.items + row.first
     cdef const Item* last = row.items + row.stop - 1
     cdef size_t index
@@ -282,6 +302,8 @@ cdef void describe(const Slice* row, const Style* style, Run* run) noexcept:
         return
     for index in range(row.first, row.stop - 1):
         run.numeric &= row.items[index].decimal
+        if regular and not run.numeric:
+            break
         if row.items[index].digits % 2:
             run.style.unpadded |= row.items[index].digits == 1
             run.damaged |= row.items[index].digits > 1
@@ -312,10 +334,10 @@ cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead
     cdef Slice row = Slice(items_of(chain), 0, chain.count, data.data, data.size)
     run.end = row.items[row.stop - 1].end
     if lead != DATA_LEAD and not run.style.decimal:
-        run.has_text = cut_text(&row)
-        run.counted = cut_trailing_numbers(&row, style)
+        run.has_text = cut_text(&row, chain.regular)
+        run.counted = cut_count_in_bytes(&row) or cut_trailing_numbers(&row, style)
         row.first = count_columns(&row, style, lead if row.stop > 1 else ANY_LEAD)
-    describe(&row, style, run)
+    describe(&row, style, chain.regular, run)
     run.proven = holds_frame(data.data + run.start, run.size)
     run.first = value_of(row.items)
     if row.stop > 1:

@@ -90,7 +90,7 @@ cdef class Traffic:
             self.end_dump()
         self.choose_stream(line, piece, alone, number)
         if self.context.mark.side != UNMARKED:
-            buffer_add(&self.recent, data, size)
+            buffer_add(&self.recent, data, min(size, <size_t>RECENT))
         self.position.number = number
         self.clock.set_time(&self.context.stamp, &self.position)
         return self.send(data, size - self.dump.pad_held)

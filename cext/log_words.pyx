@@ -50,7 +50,8 @@ learn(LABEL_WORD, NO_MARK, """len length size count cnt total num no seq sn id l
     checksum addr address reg register timeout elapsed cost retry pid tid thread baud 长度 长 大小 共 序号 编号 地址
     表号 校验 耗时 超时 次数 字节数 波特率""")
 learn(UNIT_WORD, NO_MARK, "byte bytes octets chars ms 字节 个字节 毫秒")
-learn(PORT_WORD, NO_MARK, "com uart usart serial port channel chan ch bus fd socket sock conn 串口 端口 通道 信道 连接")
+learn(PORT_WORD, NO_MARK, """com uart usart rs serial port channel chan ch bus fd socket sock conn
+    串口 端口 通道 信道 连接""")
 learn(PEER_WORD, NO_MARK, "terminal term rtu dtu gateway client peer session 终端 集中器 网关 客户端")
 learn(MASTER_WORD, NO_MARK, "master host pc server fep 主站 主机 上位机 前置机 服务器")
 learn(LEVEL_WORD, NO_MARK, "trace debug dbg info inf notice verbose 调试 信息")

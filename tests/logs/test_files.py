@@ -41,6 +41,10 @@ def test_binary_is_not_text(data):
     assert not looks_like_text(data)
 
 
+def test_a_stray_nul_does_not_make_a_table_binary():
+    assert looks_like_text(b"Time [s],Value\n0.5,0xFE\0\n" + b"0.6,0x68\n" * 20)
+
+
 def test_a_log_may_hold_raw_bytes_beside_its_hex():
     log = b"RX " + CALL.replace(b"\n", b"") + b"\nHEX: " + CALL.hex(" ").encode() + b"\n" + bytes(64)
     assert looks_like_text(log)

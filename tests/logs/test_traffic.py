@@ -66,6 +66,14 @@ def test_data_may_follow_a_word_that_usually_labels_a_number():
     assert read_log(f"RX line: {REPLY[:9].hex(' ')}\nRX line: {REPLY[9:].hex(' ')}\n").found == [REPLY]
 
 
+def test_each_of_several_entries_on_a_line_has_its_time():
+    assert read_log(f"08:45:30 TX {REQUEST.hex(' ')} 08:45:31 RX {REPLY.hex(' ')}").times == ["08:45:30", "08:45:31"]
+
+
+def test_c_prints_a_signed_char_with_eight_digits():
+    assert read_log(" ".join(f"{byte + 0xFFFFFF00 * (byte > 127):02x}" for byte in b"\xfe" + REPLY)).found == [REPLY]
+
+
 def test_both_directions_on_one_line():
     result = read_log(f"TX: {REQUEST.hex(' ')} RX: {REPLY[:9].hex(' ')}\nRX: {REPLY[9:].hex(' ')}")
     assert [(span.data, span.side) for span in result.spans] == [(REQUEST, 0), (REPLY, 1)]
@@ -83,6 +91,9 @@ def test_both_directions_on_one_line():
         ("通道：1 收", "通道：2 收"),
         ("terminal=12 up:", "terminal=13 up:"),
         ("10.0.0.1:9001 -> 10.0.0.2:4000", "10.0.0.2:4000 -> 10.0.0.1:9001"),
+        ("10.0.0.1\t10.0.0.2\t", "10.0.0.2\t10.0.0.1\t"),
+        ("from 10.0.0.1 to 10.0.0.2:", "from 10.0.0.2 to 10.0.0.1:"),
+        ("RS485-1 R:", "RS485-2 R:"),
         ("COM1->COM2", "COM2->COM1"),
     ],
 )
