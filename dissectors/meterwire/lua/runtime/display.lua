@@ -3,10 +3,10 @@
 -- Building the tree costs far more than reading, so it is left out unless a view, a filter or a column wants it.
 -- The problems are reported in any case, for the Info column and the expert summary.
 --
--- A protocol's `reader.read(frame, raw, keeps, context)` returns {notes, summary, device, direction, edition}; if
--- `keeps`, also the `entries` to show, and `plain` where the wire disguises the data. It is given its `context` on the
--- link once, in the first pass and for a sound frame, and then leaves in the frame what later passes need, such as
--- its `request`.
+-- A protocol's `reader.read(frame, raw, keeps, context)` returns the reading and the device. A reading is {notes,
+-- summary, direction, edition}; if `keeps`, it also has the `entries` to show, and `plain` where the wire disguises
+-- the data. The reader is given its `context` on the link once, in the first pass and for a sound frame, and then
+-- leaves in the frame what later passes need, such as its `request`.
 --
 -- A `place` says where bytes are shown: {pinfo, parent, depth, whole, tvb, offset}. `offset` is that in `tvb` of
 -- place 1. With no `tvb` no tree is wanted, and each protocol's one item covers the `whole` chunk.
@@ -50,8 +50,7 @@ local function new_view(protocol, tvb, offset)
 end
 
 -- With the codes of the problems, each once, such as " [bad checksum]".
-local function headline(reading)
-    local device = reading.device
+local function headline(reading, device)
     local text = (ARROWS[reading.direction] or "") .. (device or "") .. (device and " " or "") .. reading.summary
     for index = 1, #reading.notes do
         local note = reading.notes[index]
@@ -65,9 +64,9 @@ local function note_number(view, item, node, number)
     tree.note(view, item, node, ("%d"):format(number))
 end
 
-local function show_facts(view, item, frame, reading)
-    if reading.device then
-        tree.note(view, item, own.device, reading.device)
+local function show_facts(view, item, frame, reading, device)
+    if device then
+        tree.note(view, item, own.device, device)
     end
     if reading.direction then
         tree.note(view, item, own.direction, reading.direction, words.say(reading.direction))
@@ -87,7 +86,6 @@ end
 
 local function show_tree(view, item, frame, reading)
     local count, plain = frame.wakeup, reading.plain
-    show_facts(view, item, frame, reading)
     if count then
         tree.show(view, item, { { node = own.wakeup, at = 1 - count, size = count, value = count } }, "")
     end
@@ -104,13 +102,13 @@ local function read(place, link, frame, raw)
         context = link[name] or {}
         link[name], frame.number, frame.time = context, place.pinfo.number, place.pinfo.abs_ts
     end
-    local reading = registered[name].reader.read(frame, raw, place.tvb ~= nil, context)
+    local reading, device = registered[name].reader.read(frame, raw, place.tvb ~= nil, context)
     local request = context and frame.request
     if request then
         request.replies = request.replies or {}
         request.replies[#request.replies + 1] = frame.number
     end
-    return reading
+    return reading, device
 end
 
 local show_span
@@ -133,11 +131,12 @@ end
 
 local function show_frame(place, link, frame, raw, range)
     local protocol = registered[frame.shape.name]
-    local reading = read(place, link, frame, raw)
-    local item, text = place.parent:add(protocol.proto, range), headline(reading)
+    local reading, device = read(place, link, frame, raw)
+    local item, text = place.parent:add(protocol.proto, range), headline(reading, device)
     local view = place.tvb and new_view(protocol, place.tvb, place.offset + frame.at - 1)
     if view then
         tree.set_label(item, protocol.reader.title .. ", " .. text)
+        show_facts(view, item, frame, reading, device)
         show_tree(view, item, frame, reading)
     end
     for index = 1, #reading.notes do
@@ -147,7 +146,7 @@ local function show_frame(place, link, frame, raw, range)
         elseif note.node.kind == "embedded" and place.depth < MOST_NESTING then
             local inside = moved(place, view and view.holders[note] or item, place.tvb,
                 view and view.offset + note.at - 1, place.depth + 1)
-            text = text .. show_embedded(inside, link, frame, reading.device, note)
+            text = text .. show_embedded(inside, link, frame, device, note)
         end
     end
     return text, item, view

@@ -191,12 +191,11 @@ function dlt645.read(frame, raw, keeps, link)
     return {
         entries = out,
         notes = reader.notes,
-        device = message.device,
         direction = message.up and "up" or "down",
         edition = message.command and message.command.edition,
         summary = summary(message, entry, tells_value),
         plain = #plain > 0 and plain,
-    }
+    }, message.device
 end
 
 return dlt645

@@ -119,9 +119,17 @@ function formats.float(reader, node, at)
     return digits, places + node.places
 end
 
+-- By node. The points of a frame mostly have the same times.
+local last_valid_time = {}
+
 function formats.time(reader, node, at, size)
-    if not is_filler(reader, at, size) then
-        return times.read(node, reader.bytes, at, reader.keeps), "not_a_time"
+    local data = sub(reader.data, at, at + size - 1)
+    if not reader.keeps and data == last_valid_time[node] then
+        return true
+    elseif not is_filler(reader, at, size) then
+        local text = times.read(node, reader.bytes, at, reader.keeps)
+        last_valid_time[node] = text and data
+        return text, "not_a_time"
     end
 end
 

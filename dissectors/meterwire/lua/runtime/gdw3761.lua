@@ -22,9 +22,9 @@ local gdw3761 = { name = "gdw3761", title = "Q/GDW 376.1", description = "Q/GDW 
 local CONTROL_AT, ADDRESS_AT, AFN_AT, UNITS_AT = 7, 8, 13, units.AT
 local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
 local OLD_PROTOCOL = 1
+local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
 local WORD_TITLES = { [2] = "length_word", [7] = "control_word", [12] = "master_word", [14] = "sequence_word" }
-local MOST_TITLES = 3
 
 local DEVICES = memo(function(address)
     local low, high, first, second = address:byte(1, 4)
@@ -35,6 +35,7 @@ end)
 local HEADERS = memo(function(key)
     local control, seq = octets.bits(key, 16, 8), key % 256
     return {
+        kind = ("%x:"):format(key - seq % 16), -- all but the sequence number
         cut = is_set(key, 26),
         protocol = octets.bits(key, 24, 2),
         up = is_set(control, 7),
@@ -98,7 +99,7 @@ end
 
 -- Where the PW stands that marks cipher text. That hides SEQ as well, so Tp may or may not follow.
 local function cipher_password_at(reading, limit)
-    local header, first = reading.header, reading.items[1]
+    local header, first = reading.header, reading.runs[1]
     if header.up or not header.initiator or not first or first.item then
         return nil
     end
@@ -141,7 +142,7 @@ end
 
 local function read_cipher_text(reading, password_at, limit, out)
     local reader, aux_at = layout.fork(reading, AFN_AT, password_at, reading.keeps), password_at + CIPHER_BLOCK
-    reader.items = NONE
+    reader.count, reader.runs, reader.unlisted = 0, NONE, 0
     if out then
         show_header(reader, reading.header, true, out)
     end
@@ -180,13 +181,13 @@ end
 
 -- The titles of the first items, and of the first event or meter's item inside them.
 local function summary(reading)
-    local items, inside, count = reading.items, nil, 0
-    local text = items[1] and values.title(items[1]) or ""
-    for index = 2, math.min(#items, MOST_TITLES) do
-        text = text .. ", " .. values.title(items[index])
+    local runs, inside, count = reading.runs, nil, 0
+    local text = runs[1] and values.title(runs[1]) or ""
+    for index = 2, #runs do
+        text = text .. "; " .. values.title(runs[index])
     end
-    if #items > MOST_TITLES then
-        text = text .. ", " .. words.say("more_items"):format(#items - MOST_TITLES)
+    if reading.unlisted > 0 then
+        text = text .. "; " .. words.say("more_items"):format(reading.unlisted)
     end
     for index = 1, #reading.notes do
         if reading.notes[index].node == own.id then
@@ -194,31 +195,47 @@ local function summary(reading)
         end
     end
     text = inside and text .. ": " .. values.title(inside) or text
-    return count > 1 and text .. ", " .. words.say("more_items"):format(count - 1) or text
+    return count > 1 and text .. "; " .. words.say("more_items"):format(count - 1) or text
+end
+
+local function new_outline()
+    return { notes = false, summary = "", direction = false, has_items = false, entries = false }
+end
+
+-- Fills in what a frame's header and user data alone tell, which is all but its device and its place among others.
+local function read_into(outline, frame, raw, header, definitions, keeps)
+    local reader, out = layout.reader(raw, definitions, header.up, rules.filler, keeps), keeps and {} or nil
+    reader.at, reader.limit = UNITS_AT, envelope.data_limit(frame, raw)
+    local reading, edition = read_user_data(reader, header, frame, out)
+    envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
+    outline.entries, outline.notes, outline.edition, outline.summary = out, reading.notes, edition, summary(reading)
+    outline.direction = #raw >= CONTROL_AT and (header.up and "up" or "down")
+    outline.has_items, outline.meter_item = reading.count > 0, editions.meter_item(reading)
+end
+
+-- Requests, confirmations and heartbeats are mostly alike for all terminals. If no tree is wanted, each is read once.
+local OUTLINES = memo(new_outline)
+
+local function outline_for(frame, raw, header, definitions, keeps)
+    local is_common = #raw <= MOST_COMMON_SIZE and not (keeps or frame.fault) and definitions == data.default
+        and not (frame.request and frame.request.meter_item)
+    return is_common and OUTLINES[words.language .. header.kind .. raw:sub(UNITS_AT, -3)] or new_outline()
 end
 
 function gdw3761.read(frame, raw, keeps, link)
-    local header = parse_header(raw, frame.fault == "truncated")
-    local device = DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
-    local reader = layout.reader(raw, catalog.definitions(device), header.up, rules.filler, keeps)
-    reader.at, reader.limit = UNITS_AT, envelope.data_limit(frame, raw)
+    local header, device = parse_header(raw, frame.fault == "truncated"), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
+    local definitions = catalog.definitions(device)
     if link and not header.initiator then
         frame.request = requests.answered(link, header, device)
     end
-    local out = keeps and {} or nil
-    local reading, edition = read_user_data(reader, header, frame, out)
-    envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
-    if link and header.initiator and reading.items[1] then
-        requests.await(link, frame, header, device, editions.meter_item(reading))
+    local outline = outline_for(frame, raw, header, definitions, keeps)
+    if not outline.notes then
+        read_into(outline, frame, raw, header, definitions, keeps)
     end
-    return {
-        entries = out,
-        notes = reading.notes,
-        device = device,
-        direction = #raw >= CONTROL_AT and (header.up and "up" or "down"),
-        edition = edition,
-        summary = summary(reading),
-    }
+    if link and header.initiator and outline.has_items then
+        requests.await(link, frame, header, device, outline.meter_item)
+    end
+    return outline, device
 end
 
 return gdw3761

@@ -13,7 +13,7 @@ local function fits(reading)
             return false
         end
     end
-    return reading.items[1] ~= nil
+    return reading.count > 0
 end
 
 local function meter_is_sound(reading)

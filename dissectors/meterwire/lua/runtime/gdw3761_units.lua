@@ -1,6 +1,8 @@
 -- The data units of a 376.1 frame, read under one edition: "Units" in docs/decoding.md.
 --
--- A reading is a reader that has been through them. It has the frame's `header`, and the items' entries in `items`.
+-- A reading is a reader that has been through them. It has the frame's `header`, the `count` of its items, and if it
+-- keeps values their entries in `items`. For the summary, its `runs` are the first few of {value, item, pn, last_pn}:
+-- one function for consecutive points. `unlisted` counts the items behind those.
 
 local catalog = require("catalog")
 local data = require("definitions")
@@ -14,6 +16,7 @@ local own, rules = data.own, data.gdw3761
 local units = { AT = 15, IDENTIFIER_SIZE = 4, OUR_PROTOCOL = 2 }
 
 local IDENTIFIER_SIZE = units.IDENTIFIER_SIZE
+local MOST_RUNS = 3
 local SHARED_AFNS = { [0x00] = true, [0x02] = true } -- alike under every protocol id
 
 -- By DA and DT: the points, of which those with no number are false, and the functions.
@@ -31,48 +34,71 @@ local function identifier_at(reader)
     return reader.limit - reader.at >= IDENTIFIER_SIZE and IDENTIFIERS[reader.data:sub(reader.at, reader.at + 3)]
 end
 
--- Adds an item's entry, whose fields are to follow. The first item of an identifier covers that too.
-local function begin_item(reader, afn, unit_at, pn, fn)
-    local at = unit_at + IDENTIFIER_SIZE == reader.at and unit_at or reader.at
-    local entry = { node = own.item, at = at, size = 0, value = ("%02X.F%d"):format(afn, fn), pn = pn, item = false }
-    if reader.keeps then
-        entry[1] = { node = own.pn, at = unit_at, size = 2, value = pn }
-        entry[2] = { node = own.fn, at = unit_at + 2, size = 2, value = fn }
+local IDS = memo(function(key)
+    return ("%02X.F%d"):format(octets.bits(key, 16, 8), key % 65536)
+end)
+
+local function list_item(reader, id, item, pn)
+    local runs = reader.runs
+    local run = runs[#runs]
+    if reader.unlisted == 0 and run and run.value == id and type(run.last_pn) == "number" and run.last_pn + 1 == pn then
+        run.last_pn = pn
+    elseif #runs < MOST_RUNS then
+        runs[#runs + 1] = { value = id, item = item, pn = pn, last_pn = pn }
+    else
+        reader.unlisted = reader.unlisted + 1
     end
-    reader.items[#reader.items + 1] = entry
-    return entry, reader.keeps and entry or nil
+end
+
+-- Returns the item's entry if values are kept. The first item of an identifier covers that too.
+local function begin_item(reader, afn, unit_at, pn, fn, item)
+    local id = IDS[afn * 65536 + fn]
+    reader.count, reader.object_at = reader.count + 1, reader.at
+    list_item(reader, id, item, pn)
+    if reader.keeps then
+        local at = unit_at + IDENTIFIER_SIZE == reader.at and unit_at or reader.at
+        return layout.add(reader.items, {
+            node = own.item, at = at, size = 0, value = id, item = item, pn = pn,
+            { node = own.pn, at = unit_at, size = 2, value = pn },
+            { node = own.fn, at = unit_at + 2, size = 2, value = fn },
+        })
+    end
+end
+
+local function end_item(reader, entry)
+    if entry then
+        entry.size = reader.at - entry.at
+    end
 end
 
 -- Gives an item all the bytes that are left.
 local function end_with(reader, entry)
-    layout.show_rest(reader, reader.keeps and entry or nil)
-    entry.size = reader.at - entry.at
+    layout.show_rest(reader, entry)
+    end_item(reader, entry)
 end
 
-local function unknown(reader, entry, out)
-    layout.report(reader, out, "unknown_item", "no_definition", reader.at, reader.limit - reader.at).elsewhere = true
+local function unknown(reader, entry)
+    layout.report(reader, entry, "unknown_item", "no_definition", reader.at, reader.limit - reader.at).elsewhere = true
     end_with(reader, entry)
 end
 
 -- Returns the item if more may follow it.
 local function read_item(reader, afn, unit_at, pn, fn)
-    local entry, out = begin_item(reader, afn, unit_at, pn, fn)
-    if not pn and #reader.items == 1 then
-        layout.report(reader, out, "bad_value", "no_point", unit_at, 2, own.pn)
-    end
     local item = layout.choose(reader, catalog.functions(reader.definitions, afn, fn))
     local body = item and item[reader.up and "up" or "down"]
+    local entry = begin_item(reader, afn, unit_at, pn, fn, body and item)
+    if not pn and reader.count == 1 then
+        layout.report(reader, entry, "bad_value", "no_point", unit_at, 2, own.pn)
+    end
     if not body then
-        return unknown(reader, entry, out)
-    end
-    entry.item, reader.object_at = item, reader.at
-    if not layout.read(reader, body, out) then
+        return unknown(reader, entry)
+    elseif not layout.read(reader, body, entry) then
         return end_with(reader, entry)
-    elseif #reader.items == rules.most_items then
-        layout.misfit(reader, out, "extra_data", "too_many_items")
+    elseif reader.count == rules.most_items then
+        layout.misfit(reader, entry, "extra_data", "too_many_items")
         return end_with(reader, entry)
     end
-    entry.size = reader.at - entry.at
+    end_item(reader, entry)
     return item
 end
 
@@ -94,10 +120,11 @@ end
 
 local function read_ours(reader, afn)
     while afn and reader.at < reader.limit do
-        local last, unit = reader.items[#reader.items], identifier_at(reader)
-        if last and not (unit and unit.points[1] and unit.functions[1] ~= 0) then
+        local unit = identifier_at(reader)
+        if reader.count > 0 and not (unit and unit.points[1] and unit.functions[1] ~= 0) then
+            local last = reader.keeps and reader.items[reader.count]
             if unit or not reader.header.cut then
-                layout.misfit(reader, reader.keeps and last or nil, "extra_data", "left_over")
+                layout.misfit(reader, last, "extra_data", "left_over")
             end
             return end_with(reader, last)
         end
@@ -118,7 +145,8 @@ end
 -- Makes a reading of a new reader, whose region is the units.
 function units.read(reader, header, year)
     local ours = header.protocol == units.OUR_PROTOCOL or SHARED_AFNS[header.afn]
-    reader.header, reader.edition, reader.items = header, year, {}
+    reader.header, reader.edition, reader.items = header, year, reader.keeps and {}
+    reader.count, reader.runs, reader.unlisted = 0, {}, 0
     local read = ours and read_ours or read_foreign
     read(reader, header.afn)
     return reader

@@ -55,6 +55,13 @@ local function sum_from(offset)
     end
 end
 
+-- A cut header and a 645 frame behind it would pass for one frame.
+local function terminal_check(data, at, size)
+    local first, _, _, _, _, _, _, second, _, length = byte(data, at + 6, at + 15)
+    return not (first == START and second == START and length == size - 18)
+        and sum(data, at + 6, at + size - 3) == byte(data, at + size - 2)
+end
+
 local function is_address(head)
     for offset = 1, 6 do
         if not ADDRESS_BYTES[head[offset]] then
@@ -133,9 +140,9 @@ end
 -- A neighbour has a `title`. `carries`: it may hold a meter's frame. `claims`: no `weak` shape is tried at its header.
 -- `by_chance`: noise passes for it now and then, though not with a firm header.
 local SHAPES = {
-    { name = "gdw3761", header_size = 6, measure = measure_gdw3761, check = sum_from(6), carries = true,
+    { name = "gdw3761", header_size = 6, measure = measure_gdw3761, check = terminal_check, carries = true,
         claims = true },
-    { name = "csg", header_size = 16, measure = measure_csg, check = sum_from(6), carries = true, claims = true,
+    { name = "csg", header_size = 16, measure = measure_csg, check = terminal_check, carries = true, claims = true,
         title = "Q/CSG" },
     { name = "dlt698", header_size = 9, measure = measure_dlt698, check = x25, carries = true, claims = true,
         title = "DL/T 698.45" },

@@ -7,33 +7,40 @@
 -- that earlier chunks left; `waiting` is the number of its own last bytes that it leaves in turn. Chunks that share
 -- an unfinished frame share a `run`, {first, last}, with the numbers of the packets where that begins and ends.
 
+local memo = require("memo")
 local scanner = require("scanner")
 
 local streams = {}
 
-local sides, records, more_records
+local PORTS = memo(function(port)
+    return (":%d "):format(port)
+end)
+
+local sides, links, records, more_records
 
 function streams.forget()
-    sides, records, more_records = {}, {}, {}
+    sides, links, records, more_records = {}, {}, {}, {}
 end
 streams.forget()
 
--- The sender's side of the packet's connection. It is kept only once `keep` is called. Its `link` is what both sides
+-- The sender's side of the packet's connection. It is kept only while `keep` says so. Its `link` is what both sides
 -- share: each protocol's context, the shapes that are `proved`, and a count of the frames that came as `singles`.
 local function side_of(pinfo)
-    local source, target = tostring(pinfo.src) .. " " .. pinfo.src_port, tostring(pinfo.dst) .. " " .. pinfo.dst_port
-    local wire = source == target and pinfo.p2p_dir or ""
-    local key = source .. " " .. target .. " " .. wire
+    local source, target = tostring(pinfo.src) .. PORTS[pinfo.src_port], tostring(pinfo.dst) .. PORTS[pinfo.dst_port]
+    local key = source .. target .. (source == target and PORTS[pinfo.p2p_dir] or "")
     local side = sides[key]
     if not side then
-        local link_key = source < target and source .. " " .. target or target .. " " .. source
-        side = { key = key, link_key = link_key, link = sides[link_key] or { proved = {}, singles = 0 } }
+        local link_key = source < target and source .. target or target .. source
+        side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
     end
     return side
 end
 
-local function keep(side)
-    sides[side.key], sides[side.link_key] = side, side.link
+local function keep(side, is_kept)
+    if is_kept ~= side.is_kept then
+        side.is_kept, sides[side.key] = is_kept, is_kept and side
+        links[side.link_key] = links[side.link_key] or side.link
+    end
 end
 
 local function has_ours(spans)
@@ -110,11 +117,7 @@ function streams.take(pinfo, chunk, how)
     link.singles = link.singles + (how.single and 1 or 0)
     local record = how.single and scanner.scan(chunk, link.proved, true, how.shape) or scan(side, pinfo, chunk)
     link.ours = link.ours or how.claims or has_ours(record)
-    if link.ours or side.held or next(link.proved) then
-        keep(side)
-    else
-        sides[side.key] = nil
-    end
+    keep(side, (link.ours or side.held or next(link.proved)) and true or nil)
     if link.ours then
         remember(number, chunk, record)
         return record, link

@@ -60,6 +60,9 @@ end
 function values.title(entry)
     local pn = entry.pn
     local point = pn == "all" and " p*" or pn and pn ~= 0 and (" p%d"):format(pn) or ""
+    if entry.last_pn and entry.last_pn ~= pn then
+        point = (" p%d-%d"):format(pn, entry.last_pn)
+    end
     return entry.value .. point .. " " .. (entry.item and entry.item[words.language] or words.say("unknown"))
 end
 
