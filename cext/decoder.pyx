@@ -59,7 +59,7 @@ cdef enum:
     FORWARDING = 0x10  # the one AFN whose frames carry others
 
 cdef dict READERS = {GDW3761: ("gdw3761", "Gdw3761Reader"), DLT645: ("dlt645", "Dlt645Reader")}
-cdef tuple OTHER_READER = ("reader", "Reader")
+cdef tuple OTHER_READER = ("neighbours", "NeighbourReader")
 
 
 cdef class Decoder(Sink):

@@ -17,7 +17,9 @@ from meterwire._native.cursor cimport cursor_peek, little_endian
 from meterwire._native.framing cimport (
     END, START, WAKEUP, accept, charge, has_seen, is_sought, look, look_to_check, open_window,
 )
-from meterwire._native.span cimport CJT188, CSG, DLT645, DLT698, DOWN, GDW3761, GDW3762, MODBUS, UP, Direction, Protocol
+from meterwire._native.span cimport (
+    CJT188, CSG, DLT645, DLT698, DOWN, GDW3761, GDW3762, MODBUS, NO_DIRECTION, UP, Direction, Protocol,
+)
 
 
 cdef enum:
@@ -172,7 +174,9 @@ cdef bint lacks_header(const uint8_t* data, size_t size) noexcept nogil:
 
 cdef inline Direction direction_at(Window* window, size_t control) noexcept nogil:
     cdef const uint8_t* data = cursor_peek(&window.cursor, control + 1)
-    return UP if data != NULL and data[control] & 0x80 else DOWN
+    if data == NULL:
+        return NO_DIRECTION
+    return UP if data[control] & 0x80 else DOWN
 
 
 cdef inline bint is_header_and_dlt645(const uint8_t* data, const Promise* made) noexcept nogil:

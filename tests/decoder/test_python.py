@@ -1,0 +1,84 @@
+"""meterwire.read, decode and Scanner."""
+
+import datetime
+import io
+import json
+import subprocess
+import sys
+from decimal import Decimal
+
+import pytest
+
+import meterwire
+from support.captures import pcap, tcp, tcp_back
+from support.frames import di, dlt645, gdw3761, unit
+from support.samples import samples
+
+READ = dlt645(0x11, di("02010100"))
+VOLTAGE = dlt645(0x91, di("02010100") + b"\x05\x22")
+
+
+def test_a_frame_has_the_keys_of_its_record_as_typed_attributes(tmp_path):
+    (tmp_path / "a.pcap").write_bytes(pcap([tcp_back(READ), tcp(VOLTAGE)]))
+    _, frame = meterwire.read(tmp_path / "a.pcap")
+    assert frame.time == datetime.datetime(2024, 5, 17, 0, 45, 35, 1000, datetime.UTC)
+    assert (frame.type, frame.n, frame.packet, frame.line, frame.request) == ("frame", 2, 2, None, 1)
+    assert (frame.src, frame.dst, frame.link) == ("10.1.0.7:40000", "10.0.0.1:9001", "10.1.0.7")
+    assert (frame.raw, frame.edition, frame.items[0].pn) == (VOLTAGE, 2007, None)
+    assert repr(frame.items[0].fields) == "{'voltage_a': Decimal('220.5')}"
+    assert bytes(frame.to_scapy()) == VOLTAGE
+
+
+def test_attributes_and_json_agree_on_every_definition():
+    for frame in meterwire.decode(b"".join(sample.data for sample in samples())):
+        record = json.loads(frame.to_json(), parse_float=Decimal, object_pairs_hook=without_twins)
+        assert repr(record["header"]) == repr(frame.header)
+        assert repr([item["fields"] for item in record["items"]]) == repr([item.fields for item in frame.items])
+
+
+def without_twins(pairs):
+    assert len(dict(pairs)) == len(pairs), pairs
+    return dict(pairs)
+
+
+def test_other_records_come_only_when_asked_for():
+    data = b"\x00\x01\x02" + VOLTAGE
+    assert [record.type for record in meterwire.read(io.BytesIO(data))] == ["frame"]
+    skipped, _ = meterwire.read(io.BytesIO(data), all_records=True)
+    assert (skipped.type, skipped.length, skipped.raw) == ("skipped", 3, b"\x00\x01\x02")
+
+
+def test_reading_is_lazy():
+    file = io.BytesIO(VOLTAGE * 1_000_000)
+    assert next(meterwire.read(file)).n == 1
+    assert file.tell() < 4_000_000
+
+
+def test_an_absent_file_is_refused_at_once_and_a_cut_one_warns(tmp_path):
+    with pytest.raises(meterwire.MeterwireError, match="no such file"):
+        meterwire.read(tmp_path / "absent.pcap")
+    with pytest.warns(meterwire.InputWarning):
+        assert len(list(meterwire.read(io.BytesIO(pcap([tcp_back(READ), tcp(VOLTAGE)])[:-3])))) == 1
+
+
+def test_a_faulty_frame_alone_is_reported_in_hex_but_not_in_bytes():
+    damaged = VOLTAGE[:-2] + b"\x00\x16"
+    assert meterwire.decode(damaged) == []
+    assert meterwire.decode(damaged.hex(" "))[0].problems[0].code == "bad_checksum"
+
+
+def test_a_scanner_gives_each_frame_with_its_last_byte():
+    scanner = meterwire.Scanner()
+    counts = [len(scanner.feed(bytes([byte]))) for byte in READ + VOLTAGE]
+    assert counts == [0] * (len(READ) - 1) + [1] + [0] * (len(VOLTAGE) - 1) + [1]
+
+
+def test_a_flush_frees_the_frame_behind_a_cut_one():
+    scanner = meterwire.Scanner()
+    assert scanner.feed(gdw3761(0x0C, unit(1, 25) + bytes(67))[:20] + VOLTAGE) == []
+    assert scanner.flush()[-1].raw == VOLTAGE
+
+
+def test_reading_does_not_import_scapy():
+    program = f"import sys, meterwire; meterwire.decode({VOLTAGE!r})[0].items; print('scapy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
