@@ -12,7 +12,10 @@ from meterwire._words import MeterwireError, Words
 from meterwire.cli import terminal
 from meterwire.cli.terminal import said
 
-COMMANDS = ("decode",)
+COMMANDS = (
+    "decode",
+    "describe",
+)
 
 UNUSABLE = 2
 INTERRUPTED = 130

@@ -22,6 +22,7 @@ _Decorator = Callable[[Any], Any]
 
 PROTOCOLS = ("gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
 _NICKNAMES = {"376.1": "gdw3761", "645": "dlt645", "698": "dlt698", "376.2": "gdw3762", "188": "cjt188"}
+_ID = r"[0-9A-F]{2}(\.F\d{1,4})?|ERC\d{1,3}|F?C[0-9A-F]{2}|[0-9A-F]{4}(\.?[0-9A-F]{4})?|[0-9A-Z.]*\*"
 
 
 class Choices(NamedTuple):
@@ -55,15 +56,21 @@ def _protocol(text: str) -> str:
     return name
 
 
-def _id(text: str) -> str:
+def parse_id(text: str) -> str | None:
     """As the records spell it. An AFN alone stands for all its functions."""
     id = re.sub(r"^([0-9A-F]{2})[ .]F0*(?=\d)", r"\1.F", text.upper())
-    if not re.fullmatch(r"[0-9A-F]{2}(\.F\d{1,4})?|ERC\d{1,3}|F?C[0-9A-F]{2}|([0-9A-F]{4}){1,2}|[0-9A-Z.]*\*", id):
-        examples = "0C.F129, 0C, ERC14, 02010100, 0201*, C1C, FC03"
-        raise click.BadParameter(
-            said(f"{text!r} is not an id such as {examples}", f"{text!r} 不是数据项标识（如 {examples}）")
-        )
+    if not re.fullmatch(_ID, id):
+        return None
     return f"{id}.*" if len(id) == 2 and "*" not in id else id
+
+
+def _id(text: str) -> str:
+    if id := parse_id(text):
+        return id
+    examples = "0C.F129, 0C, ERC14, 02010100, 0201*, C1C, FC03"
+    raise click.BadParameter(
+        said(f"{text!r} is not an id such as {examples}", f"{text!r} 不是数据项标识（如 {examples}）")
+    )
 
 
 def _each(parse: Callable[[str], str]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], tuple[str, ...]]:

@@ -138,8 +138,6 @@ class Reading:
             for source in self._inputs:
                 self._current = source
                 yield from self._read(source)
-        except OSError as error:
-            failure = _unreadable(self._current, error)
         except MeterwireError as error:
             failure = error
         self.close()
@@ -161,15 +159,18 @@ class Reading:
         elif isinstance(source, bytes):
             yield from self._feed("dump", self._count(source[at : at + BLOCK] for at in range(0, len(source), BLOCK)))
         elif isinstance(source, Path):
-            with source.open("rb") as file:
-                yield from self._read_content(self._count(read_blocks(file)))
+            yield from self._read_content(self._count(_blocks_of(source)))
         else:
             yield from self._read_content(self._count(read_blocks(source)))
 
     def _count(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
-        for block in blocks:
-            self.bytes_read += len(block)
-            yield block
+        """An OSError is taken for the input's here alone: elsewhere it may be that of the sink's output."""
+        try:
+            for block in blocks:
+                self.bytes_read += len(block)
+                yield block
+        except OSError as error:
+            raise _unreadable(self._current, error) from error
 
     def _read_content(self, blocks: Iterator[bytes]) -> Iterator[None]:
         for _ in range(MAX_GZIP_LAYERS + 1):
@@ -216,6 +217,11 @@ class Reading:
     def _say_damaged(self, words: Words) -> None:
         self.damaged = True
         self._say(words)
+
+
+def _blocks_of(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        yield from read_blocks(file)
 
 
 def _head(blocks: Iterator[bytes]) -> bytes:
