@@ -106,7 +106,7 @@ _TERMINAL = [
         row("c7", receive_quality=7, send_quality=12),
         row("01", last_reading=1),
         row("302010160524 050403150524", succeeded_at="2024-05-16T10:20:30", failed_at="2024-05-15T03:04:05"),
-        row("ee", failure_count=238),
+        row("ff", failure_count=255),
     ),
 ]
 

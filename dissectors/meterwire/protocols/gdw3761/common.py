@@ -19,7 +19,7 @@ from meterwire.layout import (
     flag,
     group,
 )
-from meterwire.protocols.gdw3761.formats import A4, COUNT8, COUNT16, U8
+from meterwire.protocols.gdw3761.formats import A3, A4, COUNT8, U8, U16, U32
 from meterwire.protocols.gdw3761.frame import UNIT_ID
 
 SINCE_2012 = (2013, 2012)
@@ -58,6 +58,16 @@ DATA_LENGTH = Name("data_length", "Data length", "数据长度", "B")
 LIMIT_ADJUSTMENT = field("limit_adjustment", "Limit raised or lowered by", "定值浮动系数", A4, "%")
 SLIDING_WINDOW = field("sliding_window", "Sliding window", "滑差时间", U8, "min")
 
+_PURCHASE_MODES = {0x55: ("add", "追加"), 0xAA: ("replace", "刷新")}
+PURCHASE_ORDER: Body = [
+    field("purchase_number", "Purchase number", "购电单号", U32),
+    field("purchase_mode", "Add or replace", "追加/刷新标志", Int(1, choices=_PURCHASE_MODES, hex=True)),
+    field("purchase_amount", "Amount bought", "购电量（费）值", A3, "kWh|li"),
+    field("alarm_threshold", "Alarm threshold", "报警门限值", A3, "kWh|li"),
+    field("trip_threshold", "Trip threshold", "跳闸门限值", A3, "kWh|li"),
+]
+"""Table 64, which ERC19 repeats."""
+
 
 def baud_rates(*rates: int, first: int = 0) -> Choices:
     return {code: (f"{rate} bit/s",) * 2 for code, rate in enumerate(rates, first)}
@@ -73,7 +83,6 @@ SERIAL_SETTINGS = Bits(
         bit("data_bits", "Data bits", "数据位", 0, 2, plus=5),
     ],
     Name("serial_settings", "Serial settings", "通信控制字"),
-    fill=False,
 )
 """Figure 51."""
 
@@ -88,7 +97,7 @@ METER_PROTOCOL = field("protocol", "Protocol", "通信协议类型", Int(1, choi
 
 TERMINAL_ADDRESS: Body = [
     field("region_code", "Region", "行政区划码", Address(2)),
-    field("terminal_address", "Terminal", "终端地址", COUNT16),
+    field("terminal_address", "Terminal", "终端地址", U16),
 ]
 
 SUPPORTED_FUNCTIONS: Body = [

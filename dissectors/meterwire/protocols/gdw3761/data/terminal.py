@@ -131,7 +131,7 @@ _FOUND_METER: Body = [
     field("collector", "Collector's address", "所属采集器通信地址", A12),
 ]
 METERS_FOUND: Body = [  # table 139
-    field("total_count", "Meters found in all", "搜到结果总数量", COUNT16),
+    field("total_count", "Meters found in all", "搜到结果总数量", U16),
     *counted(
         "meter_count",
         "Meters in this frame",
@@ -146,8 +146,8 @@ MISSING_SEGMENTS: Body = [  # table 140
     field("missing_segments", "Segments of the group not received", "组内未收到的数据段", Bitmap(128, first=0)),
 ]
 
-_RELAY_COUNT = field("relay_count", "Relay levels", "中继路由级数", COUNT8)
-_ROUTE: Body = [_RELAY_COUNT, Repeat(field("relays", "Relay", "中继地址", A12), Ref("relay_count"))]
+_RELAY_COUNT = Name("relay_count", "Relay levels", "中继路由级数")
+_ROUTE: Body = [_RELAY_COUNT(COUNT8), Repeat(field("relays", "Relay", "中继地址", A12), Ref("relay_count"))]
 ROUTES: Body = [  # table 215
     PORT(U8),
     *counted("route_count", "Routes", "中继路由个数", group("routes", "Route", "中继路由", _ROUTE)),
@@ -164,7 +164,7 @@ def phase_flags(low: int, key: str = "phase", en: str = "Phase", zh: str = "") -
 _RESULTS = {0: ("failed", "失败"), 1: ("succeeded", "成功")}
 READING_RECORD: Body = [  # table 216
     PORT(U8),
-    _RELAY_COUNT,
+    _RELAY_COUNT(U8),
     Bits(
         1,
         [
@@ -178,12 +178,11 @@ READING_RECORD: Body = [  # table 216
             bit("receive_quality", "Carrier quality, meter receiving", "电表接收载波信号品质", 0, 4),
             bit("send_quality", "Carrier quality, meter sending", "电表发送载波信号品质", 4, 4),
         ],
-        fill=False,
     ),
     field("last_reading", "Last reading", "最近一次抄表结果", Int(1, choices=_RESULTS)),
     field("succeeded_at", "Last success", "最近一次抄表成功时间", A1),
     field("failed_at", "Last failure", "最近一次抄表失败时间", A1),
-    field("failure_count", "Failures in a row", "最近连续失败累计次数", COUNT8),
+    field("failure_count", "Failures in a row", "最近连续失败累计次数", U8),
 ]
 
 WHITE_NOISE = measured("white_noise", "White noise ratio", "白噪声比值")(U8)

@@ -19,7 +19,7 @@ from meterwire.layout import (
     flag,
     group,
 )
-from meterwire.protocols.gdw3761.common import PORT, counted, unit_ids
+from meterwire.protocols.gdw3761.common import PORT, PURCHASE_ORDER, counted, unit_ids
 from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE
 from meterwire.protocols.gdw3761.data.meter import CLOCK_AFTER, CLOCK_BEFORE
 from meterwire.protocols.gdw3761.data.terminal import (
@@ -33,7 +33,7 @@ from meterwire.protocols.gdw3761.data.terminal import (
     POWER_CONTROLS,
     phase_flags,
 )
-from meterwire.protocols.gdw3761.formats import A2, A3, A14, A15, COUNT8, U8, U32
+from meterwire.protocols.gdw3761.formats import A2, A3, A14, A15, U8, U32
 from meterwire.protocols.gdw3761.frame import PASSWORD
 
 OCCURRED_AT = Name("occurred_at", "Occurred at", "发生时间", role=Role.READ_AT)(A15)
@@ -45,7 +45,7 @@ def began(low: int) -> Bit:
     return bit("began", "Began or ended", "起/止标志", low, 1, {0: ("ended", "恢复"), 1: ("began", "发生")})
 
 
-_MASTER = field("msa", "Master address", "启动站地址", COUNT8)
+_MASTER = field("msa", "Master address", "启动站地址", U8)
 
 INITIALISATION: Body = [  # table 352
     OCCURRED_AT,
@@ -121,15 +121,10 @@ ENERGY_ALARM: Body = [  # table 376
     *_AMOUNTS,
 ]
 
-_PURCHASE_MODES = {0x55: ("add", "追加"), 0xAA: ("replace", "刷新")}
 PURCHASE: Body = [  # table 371
     OCCURRED_AT,
     _SUM_GROUP,
-    field("purchase_number", "Purchase number", "购电单号", U32),
-    field("purchase_mode", "Add or replace", "追加/刷新标志", Int(1, choices=_PURCHASE_MODES, hex=True)),
-    _amount("purchase_amount", "Amount bought", "购电量（费）值"),
-    _amount("alarm_threshold", "Alarm threshold", "报警门限"),
-    _amount("trip_threshold", "Trip threshold", "跳闸门限"),
+    *PURCHASE_ORDER,
     _amount("credit_before", "Left before the purchase", "本次购电前剩余电能量（费）"),
     _amount("credit_after", "Left after the purchase", "本次购电后剩余电能量（费）"),
 ]

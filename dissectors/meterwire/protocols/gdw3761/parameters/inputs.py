@@ -45,7 +45,6 @@ _TERM = Bits(
         bit("operator", "Operator", "运算符", 7, 1, {0: ("add", "加"), 1: ("subtract", "减")}),
     ],
     Name("terms", "Term", "测量点号及总加标志"),
-    fill=False,
 )
 _SUM_GROUP: Body = [
     field("number", "Number", "总加组序号", U8),

@@ -6,10 +6,11 @@ from meterwire.protocols.gdw3761.common import (
     HALF_HOURS,
     HOURS_OF_DAY,
     LIMIT_ADJUSTMENT,
+    PURCHASE_ORDER,
     SLIDING_WINDOW,
     SUM_GROUP,
 )
-from meterwire.protocols.gdw3761.formats import A2, A3, A3_YUAN, A4, A19, A20, COUNT8, U8, U32
+from meterwire.protocols.gdw3761.formats import A2, A3, A3_YUAN, A4, A19, A20, COUNT8, U8
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
 
 _SAFETY: Body = [field("safety_power", "Power that is always allowed", "保安定值", A2, "kW")]
@@ -81,15 +82,6 @@ _MONTHLY: Body = [
     Editions({2009: ()}, default=[field("alarm_factor", "Alarm threshold's factor", "报警门限值系数", A4, "%")]),
 ]
 
-_PURCHASE_MODES = {0x55: ("add", "追加"), 0xAA: ("replace", "刷新")}
-_PURCHASE: Body = [
-    field("purchase_number", "Purchase number", "购电单号", U32),
-    field("purchase_mode", "Add or replace", "追加/刷新标志", Int(1, choices=_PURCHASE_MODES, hex=True)),
-    field("purchase_amount", "Amount bought", "购电量（费）值", A3, "kWh|li"),
-    field("alarm_threshold", "Alarm threshold", "报警门限值", A3, "kWh|li"),
-    field("trip_threshold", "Trip threshold", "跳闸门限值", A3, "kWh|li"),
-]
-
 _WARNING: Body = [field("warning_time", "Warning time", "功控告警时间", U8, "min")]
 _SILENCE: Body = [
     field(
@@ -121,7 +113,7 @@ PARAMETERS = {
     44: Parameter("Business-closure power control", "营业报停控参数", "5.5.1.3.41", _CLOSURE, SUM_GROUP),
     45: Parameter("Rounds of power control", "功控轮次设定", "5.5.1.3.42", _ROUNDS, SUM_GROUP),
     46: Parameter("Monthly energy limit", "月电量控定值", "5.5.1.3.43", _MONTHLY, SUM_GROUP),
-    47: Parameter("Purchase of energy or credit", "购电量（费）控参数", "5.5.1.3.44", _PURCHASE, SUM_GROUP),
+    47: Parameter("Purchase of energy or credit", "购电量（费）控参数", "5.5.1.3.44", PURCHASE_ORDER, SUM_GROUP),
     48: Parameter("Rounds of energy control", "电控轮次设定", "5.5.1.3.45", _ROUNDS, SUM_GROUP),
     49: Parameter("Warning time of power control", "功控告警时间", "5.5.1.3.46", _WARNING, CONTROL_ROUND),
     57: Parameter("Hours of the audible alarm", "终端声音告警允许/禁止设置", "5.5.1.3.47", _ALARM_HOURS),

@@ -41,7 +41,7 @@ _NUMBER = Name("number", "Number in the list", "电能表/交流采样装置序�
 _TARIFF_COUNT = Name("tariff_count", "Tariffs", "电能费率个数")
 _BAUD_RATES = {0: ("default", "默认"), **baud_rates(600, 1200, 2400, 4800, 7200, 9600, 19200, first=1)}
 _CONNECTION: Body = [
-    Bits(1, [bit("baud_code", "Baud rate", "通信速率", 5, 3, _BAUD_RATES), Bit(PORT, 0, 5)], fill=False),
+    Bits(1, [bit("baud_code", "Baud rate", "通信速率", 5, 3, _BAUD_RATES), Bit(PORT, 0, 5)]),
     METER_PROTOCOL,
     field("address", "Address", "通信地址", A12),
     field("password", "Password", "通信密码", Bytes(6), secret=True),
@@ -59,7 +59,7 @@ _METER: Body = [
         ],
     ),
     field("collector", "Collector's address (0: none)", "所属采集器通信地址（0：无）", A12),
-    Bits(1, [Bit(USER_CLASS, 4, 4), Bit(USER_SUBCLASS, 0, 4)], fill=False),
+    Bits(1, [Bit(USER_CLASS, 4, 4), Bit(USER_SUBCLASS, 0, 4)]),
 ]
 
 

@@ -2,7 +2,7 @@
 
 from meterwire.layout import Address, Bits, Body, Int, Name, Ref, Repeat, Text, bit, field, flag, group
 from meterwire.protocols.gdw3761.common import HOURS_OF_DAY, PORT, SERIAL_SETTINGS, SINCE_2012, TERMINAL_ADDRESS
-from meterwire.protocols.gdw3761.formats import COUNT8, COUNT16, U8, U16, a28
+from meterwire.protocols.gdw3761.formats import COUNT8, U8, U16, a28
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
 
 _TIMING: Body = [
@@ -36,7 +36,7 @@ _RELAYING: Body = [
         ],
         fill=False,
     ),
-    Repeat(field("relayed_terminals", "Terminal relayed for", "被转发终端地址", COUNT16), Ref("terminal_count")),
+    Repeat(field("relayed_terminals", "Terminal relayed for", "被转发终端地址", U16), Ref("terminal_count")),
 ]
 
 _IPV4 = Address(4, "ipv4")

@@ -1,0 +1,36 @@
+"""What a terminal lacks it fills with EE (4.3.4.5), and that must never come out as a number."""
+
+import pytest
+
+import meterwire
+from support.frames import gdw3761_around
+from support.values import numbers
+
+
+@pytest.mark.parametrize(
+    ("id", "head", "size", "known"),
+    [
+        ("0A.F10", "0100 0700", 25, [1, 7]),  # table 31: one meter, number 7
+        ("0A.F14", "01 02 01", 1, [1, 2, 1]),  # table 35: one group, number 2, with one term
+        ("0A.F2", "81", 2, [1]),  # table 23
+        ("0A.F34", "01 02", 5, [1, 2]),  # table 53
+        ("0A.F89", "", 4, []),  # table 82
+        ("0C.F170", "02", 17, [2]),  # table 216: a meter on port 2 that was never read
+        ("ERC20", "", 22, []),  # table 372
+    ],
+)
+def test_filler_gives_no_number(id, head, size, known):
+    [frame] = meterwire.decode(gdw3761_around(id, "up", head + "ee" * size))
+    fields = frame.items[0].fields
+    if id.startswith("ERC"):
+        fields = {key: value for key, value in fields["events"][0].items() if key not in ("erc", "length")}
+    assert [number for number in numbers(fields) if number is not None] == known
+    assert not frame.problems
+
+
+def test_a_master_has_no_missing_data():
+    """Table 31: EE is 19200 bit/s on port 14, and user class 14 with subclass 14."""
+    meter = "0100 0100 ee 1e 010000000000 000000000000 04 09 000000000000 ee"
+    [frame] = meterwire.decode(gdw3761_around("04.F10", "down", "0100" + meter))
+    [found] = frame.items[0].fields["meters"]
+    assert [found[key] for key in ("baud_code", "port", "user_class", "user_subclass")] == [7, 14, 14, 14]
