@@ -7,8 +7,9 @@ from support.reference import public_frames
 from support.values import numbers
 
 
-def decoded(key):
-    rows = [row for row in public_frames("gdw3761") if key in row]
+def decoded(*keys):
+    """The rows that have these keys. One has `items` if its frame fits the standard exactly."""
+    rows = [row for row in public_frames("gdw3761") if all(key in row for key in keys)]
     assert rows
     for row in rows:
         [frame] = meterwire.decode(bytes.fromhex(row["hex"]))
@@ -16,7 +17,7 @@ def decoded(key):
 
 
 def test_each_is_found_with_its_direction_and_function_code():
-    for row, frame in decoded("hex"):
+    for row, frame in decoded():
         found = frame.protocol, frame.direction, frame.header["afn"]
         assert found == ("gdw3761", row["direction"], int(row["afn"], 16)), row["hex"]
 
@@ -37,6 +38,6 @@ def test_the_values_come_in_the_order_listed():
 
 
 def test_forwarded_frames_are_found():
-    for row, frame in decoded("carries"):
+    for row, frame in decoded("items", "carries"):
         carried = [inner["raw"] for item in frame.to_dict()["items"] for inner in item.get("frames", [])]
         assert carried == row["carries"], row["hex"]
