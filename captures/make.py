@@ -1,0 +1,19 @@
+"""Writes the samples, beside this script or into the folder given. Each run gives the same bytes."""
+
+import sys
+from pathlib import Path
+
+import buses
+import stations
+
+SAMPLES = {
+    "station.pcapng": stations.healthy,
+    "faults.pcapng": stations.faulty,
+    "dlt645.log": buses.meters,
+    "modbus.log": buses.modbus_meter,
+}
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent
+    for name, make in SAMPLES.items():
+        (folder / name).write_bytes(make())
