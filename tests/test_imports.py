@@ -1,0 +1,46 @@
+"""Imports run one way, as docs/architecture.md says."""
+
+import ast
+import re
+
+from support.reference import ROOT
+
+PACKAGE = ROOT / "dissectors" / "meterwire"
+LINE = ["cli", "output", "analysis", "sources", "_native", "protocols", "layout"]
+ANYONE = {"_words", "_records", "__version__"}
+ALLOWED = {part: set(LINE[place:]) for place, part in enumerate(LINE)} | {
+    "lua": {"lua", "protocols", "layout"},
+    "layers": {"layers", "_native", "protocols", "layout"},
+}
+ALLOWED["cli"].add("lua")
+EXCEPTIONS = {("frames.pyx", "layers")}  # Frame.to_scapy, when it is called
+
+
+def parts_imported(path):
+    text = path.read_text("utf-8")
+    if path.suffix != ".py":
+        modules = re.findall(r"^\s*from (meterwire\S*) c?import (\w*)", text, re.M)
+        return {f"{module}.{name}".split(".")[1] for module, name in modules}
+    names = []
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            names += [".".join(filter(None, [getattr(node, "module", ""), alias.name])) for alias in node.names]
+    return {name.split(".")[1] for name in names if name.startswith("meterwire.")}
+
+
+def test_no_module_imports_against_the_line():
+    files = [(part, path) for part in ALLOWED for path in (PACKAGE / part).rglob("*.py")]
+    files += [("_native", path) for path in (ROOT / "cext").glob("*.p[xy][dx]")]
+    found = {(path.name, other) for part, path in files for other in parts_imported(path) - ALLOWED[part] - ANYONE}
+    assert found == EXCEPTIONS
+
+
+def test_every_part_of_the_package_has_a_place():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(ALLOWED)
+
+
+def test_every_native_module_has_a_stub():
+    assert {path.stem for path in (ROOT / "cext").glob("*.pyx")} == {
+        path.stem for path in PACKAGE.glob("_native/*.pyi")
+    }
