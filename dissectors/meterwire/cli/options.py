@@ -103,15 +103,19 @@ profile_option = _all_of(
     )
 )
 
-decoding_options = _all_of(
-    terminal.language_option,
-    profile_option,
+edition_option = _all_of(
     click.option(
         "--edition",
         multiple=True,
         metavar="[DEVICE=]YEAR",
         help=said("Read 376.1 as of 2009, 2012 or 2013 alone.", "只按 2009、2012 或 2013 版解析 376.1。"),
-    ),
+    )
+)
+
+decoding_options = _all_of(
+    terminal.language_option,
+    profile_option,
+    edition_option,
     _filter(
         "protocol", _protocol, "Only gdw3761, dlt645, modbus and so on.", "只要某协议：gdw3761、dlt645、modbus 等。"
     ),

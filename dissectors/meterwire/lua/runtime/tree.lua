@@ -175,7 +175,7 @@ end
 function SHOW.group(view, parent, entry, prefix)
     local path, gist = prefix .. entry.node.key, headline(entry)
     local item = add_field(view, parent, entry, "object", path, nil, name_of(entry) .. (gist and ": " .. gist or ""))
-    if entry.index then
+    if entry.index and entry.size > 0 then
         SHOW.field(view, item, { node = own.index, at = entry.at, size = 0, value = entry.index }, path .. ".")
     end
     show_all(view, item, entry, path .. ".")

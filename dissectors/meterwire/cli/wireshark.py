@@ -1,0 +1,82 @@
+from pathlib import Path
+
+import click
+
+from meterwire._words import Words
+from meterwire.cli import terminal
+from meterwire.cli.options import edition_option, profile_option
+from meterwire.cli.terminal import said
+from meterwire.lua import installation
+from meterwire.lua.plugin import generate
+from meterwire.output.files import whole_file
+from meterwire.protocols.profiles import parse_catalog
+
+_folder_option = click.option(
+    "--folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help=said("In place of Wireshark's personal Lua plugins folder.", "代替 Wireshark 的个人 Lua 插件文件夹。"),
+)
+
+
+@click.group("wireshark", help=said("The plugin for Wireshark and tshark.", "Wireshark 和 tshark 的插件。"))
+@terminal.language_option
+def command() -> None:
+    pass
+
+
+@command.command(
+    "generate",
+    help=said(
+        "Write the plugin as one Lua file, with the profiles and editions given and --lang as its language.",
+        "生成单个 Lua 文件的插件，内含所给的配置和版本，默认语言由 --lang 决定。",
+    ),
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
+    default=installation.FILE_NAME,
+    show_default=True,
+    help=said("The file, or - for standard output.", "输出文件，- 表示标准输出。"),
+)
+@terminal.language_option
+@profile_option
+@edition_option
+def _generate(output: Path, profile: tuple[str, ...], edition: tuple[str, ...]) -> None:
+    source = generate(parse_catalog(profile, edition), terminal.language())
+    with whole_file(output, [Path(option.rpartition("=")[2]) for option in profile]) as file:
+        file.write(source.encode("utf-8"))
+    if str(output) != "-":
+        terminal.notify(Words(f"wrote {output}", f"已写入 {output}"))
+
+
+@command.command(
+    "install", help=said("Generate the plugin where Wireshark will find it.", "生成插件并放到 Wireshark 能找到的位置。")
+)
+@_folder_option
+@terminal.language_option
+@profile_option
+@edition_option
+def _install(folder: Path | None, profile: tuple[str, ...], edition: tuple[str, ...]) -> None:
+    source = generate(parse_catalog(profile, edition), terminal.language())
+    folder = folder or installation.plugin_folder()
+    path = folder / installation.FILE_NAME
+    en, zh = ("replaced", "已更新") if installation.install(source, folder) else ("installed", "已安装")
+    terminal.notify(
+        Words(
+            f"{en} {path}. Restart Wireshark, or choose Analyze > Reload Lua Plugins",
+            f"{zh} {path}。请重启 Wireshark，或选择“分析 > 重新载入 Lua 插件”",
+        )
+    )
+
+
+@command.command("uninstall", help=said("Remove the installed plugin.", "删除已安装的插件。"))
+@_folder_option
+@terminal.language_option
+def _uninstall(folder: Path | None) -> None:
+    folder = folder or installation.plugin_folder()
+    path = folder / installation.FILE_NAME
+    if installation.uninstall(folder):
+        terminal.notify(Words(f"removed {path}", f"已删除 {path}"))
+    else:
+        terminal.notify(Words(f"there is no plugin at {path}", f"{path} 处没有插件"))
