@@ -37,8 +37,10 @@ from meterwire._native.span cimport (
     DLT645,
     ECHO,
     FRAME,
+    GAP,
     GDW3761,
     LENGTHS_DIFFER,
+    MODBUS,
     SOUND,
     TOO_LONG,
     TRUNCATED,
@@ -58,7 +60,11 @@ cdef enum:
     MOST_NESTING = 4  # frames inside frames
     FORWARDING = 0x10  # the one AFN whose frames carry others
 
-cdef dict READERS = {GDW3761: ("gdw3761", "Gdw3761Reader"), DLT645: ("dlt645", "Dlt645Reader")}
+cdef dict READERS = {
+    GDW3761: ("gdw3761", "Gdw3761Reader"),
+    DLT645: ("dlt645", "Dlt645Reader"),
+    MODBUS: ("modbus", "ModbusReader"),
+}
 cdef tuple OTHER_READER = ("neighbours", "NeighbourReader")
 
 
@@ -109,6 +115,8 @@ cdef class Decoder(Sink):
                 return 0
             self.spares_used = 0
             self.read(record, peers, 0)
+        elif span.kind == GAP and self.readers[<int>MODBUS] != NULL:
+            (<Reader>self.readers[<int>MODBUS]).note_gap(span, self.frames)
         if not self.selection.admits(record) or 0 < self.most <= self.admitted:
             return 0
         self.admitted += span.kind == FRAME

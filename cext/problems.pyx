@@ -49,6 +49,8 @@ WORDINGS = {
         "bad_value", "$s at offset $o is not a valid date or time", "$s（偏移 $o）不是有效的日期或时间"),
     record.NOT_FINITE: (
         "bad_value", "$s at offset $o is not a finite number", "$s（偏移 $o）不是有限的数"),
+    record.TOO_MANY_DIGITS: (
+        "bad_value", "$s at offset $o has more than $w digits after its ratios", "$s（偏移 $o）乘以变比后超过 $w 位"),
     record.NOT_TEXT: (
         "bad_value", "$s at offset $o is not valid text", "$s（偏移 $o）不是有效的文本"),
     record.NOT_A_POINT: (

@@ -1,8 +1,10 @@
 from cpython.object cimport PyObject
+from libc.stdint cimport uint64_t
 
 from meterwire._native.index cimport Index, Rules
 from meterwire._native.peers cimport Peer, Peers
 from meterwire._native.record cimport Record
+from meterwire._native.span cimport Span
 
 
 cdef class Reader:
@@ -14,6 +16,8 @@ cdef class Reader:
     # Fills in the rest, but for the link, the frames carried and what is wrong with the frame as a whole.
     # `peer` is set to the device's, if the frame may carry others.
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil
+    # Bytes are lacking behind the frame with this number.
+    cdef int note_gap(self, const Span* gap, uint64_t after) except -1 nogil
 
 
 # The definitions for the record's device, which the peer then keeps.

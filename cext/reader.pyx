@@ -11,6 +11,9 @@ cdef class Reader:
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil:
         return 0
 
+    cdef int note_gap(self, const Span* gap, uint64_t after) except -1 nogil:
+        return 0
+
 
 cdef const Rules* rules_for(PyObject* tables, const Record* record, Peer* peer) except NULL nogil:
     if peer.rules == NULL:

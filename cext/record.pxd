@@ -60,6 +60,7 @@ cdef enum Cause:
     NOT_BCD
     NOT_A_TIME
     NOT_FINITE
+    TOO_MANY_DIGITS
     NOT_TEXT
     NOT_A_POINT
     CONSTANT_DIFFERS

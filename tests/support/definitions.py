@@ -3,13 +3,17 @@
 from importlib import import_module
 from pathlib import Path
 
+from meterwire.layout import Group
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.gdw3761 import frame as gdw3761_frame
 from meterwire.protocols.gdw3761 import function_id
 from meterwire.protocols.modbus import frame as modbus_frame
 from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS
+from meterwire.protocols.profiles import load_profile
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007
+
+METERS = ("acrel-aem96", "sfere720")
 
 
 def _sides(label, item, sides=("down", "up")):
@@ -50,9 +54,28 @@ def modbus_bodies():
         yield from _sides(f"FC{code:02X}", function.item)
 
 
+def meter_bodies():
+    """Of the built-in meters. Many points differ only in their names, so each distinct layout comes once."""
+    for name in METERS:
+        profile, bodies = load_profile(name), {}
+        for space, address, points in profile.registers.all_points():
+            for point in points:
+                parts = tuple(id(node.body[-1] if isinstance(node, Group) else node) for node in point.body[-2:])
+                bodies.setdefault(parts, (f"{name} {space.id(address)}", point.body))
+        yield from bodies.values()
+        yield from ((f"{name} {family.pattern}", family.up) for family in profile.families)
+
+
 def all_bodies():
     """Pairs of a label and a body."""
-    return [*gdw3761_bodies(), *event_bodies(), *dlt645_bodies(), *dlt645_command_bodies(), *modbus_bodies()]
+    return [
+        *gdw3761_bodies(),
+        *event_bodies(),
+        *dlt645_bodies(),
+        *dlt645_command_bodies(),
+        *modbus_bodies(),
+        *meter_bodies(),
+    ]
 
 
 def vectors(protocol):

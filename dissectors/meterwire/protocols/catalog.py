@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Profile(NamedTuple):
     functions: Mapping[int, gdw3761.Chapter] = MappingProxyType({})
     """376.1, by AFN and Fn."""
     events: gdw3761.Chapter = MappingProxyType({})
-    families: Sequence[Family] = ()
+    families: Iterable[Family] = ()
     """645, of either edition: the length of the pattern tells which."""
     registers: RegisterMap | None = None
 

@@ -68,6 +68,7 @@ VOLTAGE_HARMONIC_RATIO = measured("voltage_harmonic_ratio", "Voltage harmonic ra
 CURRENT_HARMONIC_RATIO = measured("current_harmonic_ratio", "Current harmonic ratio", "电流谐波含有率", "%")
 ACTIVE_DEMAND = measured("active_demand", "Active demand", "有功需量", "kW")
 REACTIVE_DEMAND = measured("reactive_demand", "Reactive demand", "无功需量", "kvar")
+CURRENT_DEMAND = measured("current_demand", "Current demand", "电流需量", "A")
 APPARENT_DEMAND = measured("apparent_demand", "Apparent demand", "视在需量", "kVA")
 
 # What meters count, each as (key, English, Chinese, unit of power). 376.1's "forward reactive (combined reactive 1)"

@@ -4,49 +4,69 @@ docs/profiles.md describes the files. Each reader is imported only when a profil
 """
 
 from collections.abc import Mapping, Sequence
-from importlib import import_module
+from functools import cache
 from pathlib import Path
 
 from meterwire._words import MeterwireError, Words
 from meterwire.protocols.catalog import Catalog, Profile
 from meterwire.protocols.gdw3761.frame import EDITIONS
 from meterwire.protocols.profiles.devices import device_names, terminal_name
+from meterwire.protocols.profiles.ratios import split_ratios, with_ratios
 
 __all__ = ["built_in_profiles", "device_names", "load_profile", "parse_catalog"]
 
+_VENDOR = "dlt645-vendor"
 _BUILT_IN = {
-    "dlt645-vendor": (
-        "meterwire.protocols.dlt645.vendor",
-        Words("DL/T 645-2007, vendor edition: its status bits and signs", "DL/T 645-2007 厂家版：其状态位与符号位"),
+    "acrel-aem96": Words(
+        "Acrel AEM96 meter: Modbus registers and DL/T 645 identifiers",
+        "安科瑞 AEM96 电能表：Modbus 寄存器与 DL/T 645 数据标识",
+    ),
+    _VENDOR: Words(
+        "DL/T 645-2007, vendor edition: its status bits and signs", "DL/T 645-2007 厂家版：其状态位与符号位"
+    ),
+    "sfere720": Words(
+        "SFERE720A/B meter: Modbus registers and event records", "SFERE720A/B 多功能电力仪表：Modbus 寄存器与事件记录"
     ),
 }
-"""By name: the module that has its PROFILE, and what it is for."""
+"""But for the vendor edition, each is a TOML file in this folder."""
 
 
 def built_in_profiles() -> Mapping[str, Words]:
     """Their names, each with a line that says what it is for."""
-    return {name: words for name, (_, words) in _BUILT_IN.items()}
+    return _BUILT_IN
 
 
 def load_profile(name_or_path: str | Path) -> Profile:
     """A built-in profile, a TOML file, or a Python file (which is run). Raises MeterwireError if it is faulty."""
     if isinstance(name_or_path, str) and name_or_path.lower() in _BUILT_IN:
-        profile: Profile = import_module(_BUILT_IN[name_or_path.lower()][0]).PROFILE
-        return profile
+        return _built_in(name_or_path.lower())
     from meterwire.protocols.profiles.files import read_profile
 
     return read_profile(name_or_path, list(_BUILT_IN))
 
 
+@cache
+def _built_in(name: str) -> Profile:
+    if name == _VENDOR:
+        from meterwire.protocols.dlt645.vendor import PROFILE
+
+        return PROFILE
+    from meterwire.protocols.profiles.toml_file import parse_built_in
+
+    return parse_built_in(name, Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
+
+
 def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) -> Catalog:
-    """From the values of `--profile [DEVICE=]NAME|FILE` and `--edition [DEVICE=]YEAR`, in the order given."""
+    """From the values of `--profile [DEVICE=]NAME|FILE[,vt=N][,ct=N]` and `--edition [DEVICE=]YEAR`, in order."""
     loaded: dict[str, Profile] = {}
     chosen = []
     for option in profiles:
-        devices, source = _profile_option(option)
+        choice, ratios = split_ratios(option)
+        devices, source = _profile_option(choice)
         if source not in loaded:
             loaded[source] = load_profile(source)
-        chosen += [(device, loaded[source]) for device in devices]
+        profile = with_ratios(loaded[source], ratios)
+        chosen += [(device, profile) for device in devices]
     return Catalog(tuple(chosen), tuple(_edition_option(option) for option in editions))
 
 

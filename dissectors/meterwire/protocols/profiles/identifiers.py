@@ -4,13 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 
 from meterwire._words import MeterwireError
-from meterwire.layout import Address, Bcd, Bytes, Family, Format, Int, Node, Text, Time
+from meterwire.layout import REST, Address, Axis, Bcd, Bytes, Family, Format, Int, Node, Repeat, Text, Time
 from meterwire.protocols.profiles.entries import NAME_KEYS, Entry
 from meterwire.protocols.profiles.faults import within
 from meterwire.protocols.profiles.keys import Keys, dlt645_keys
+from meterwire.protocols.profiles.vocabulary import quantity_by_key
 from meterwire.protocols.quantities import total_only
 
-_VALUE_KEYS = (*NAME_KEYS, "format", "signed", "size")
+_VALUE_KEYS = (*NAME_KEYS, "format", "signed", "size", "orders")
+_ITEM_KEYS = ("id", "count", "period", "fields")
 _TIME_PARTS = ("YY", "MM", "DD", "hh", "mm", "ss")
 _LARGEST_SIZES = {"binary": 7, "ascii": 255, "digits": 255, "bytes": 255}
 """Of the formats that need a size."""
@@ -19,21 +21,27 @@ _MOST_DIGITS = 16
 
 def read_identifiers(tables: Sequence[Mapping[str, object]]) -> list[Family]:
     keys = dlt645_keys()
-    families: dict[str, Family] = {}
+    families = []
+    taken: set[object] = set()
     for number, table in enumerate(tables, 1):
         known = f" ({table['id']})" if isinstance(table.get("id"), str) and str(table["id"]).isprintable() else ""
         with within(f"[[dlt645]] entry {number}{known}", f"第 {number} 个 [[dlt645]] 条目{known}"):
             family = _family(table, keys)
-            if family.pattern in families:
+            identifiers = {(family.ranges[1:], low) for low in family.ranges[0][0]}
+            if identifiers & taken:
                 raise MeterwireError("an earlier entry has the same id", "id 与前面的条目重复")
-            families[family.pattern] = family
-    return list(families.values())
+            taken |= identifiers
+            families.append(family)
+    return families
 
 
 def _family(table: Mapping[str, object], keys: Keys) -> Family:
-    entry = Entry(table, ("id", "name", "name_zh", "fields") if "fields" in table else ("id", *_VALUE_KEYS, "fields"))
+    entry = Entry(table, (*_ITEM_KEYS, *(("name", "name_zh") if "fields" in table else _VALUE_KEYS)))
     identifier = _identifier(entry.required("id"))
-    en, zh = (label.replace("{", "{{").replace("}", "}}") for label in entry.labels())
+    texts = (*entry.labels(), entry.text("period") or "present")
+    en, zh, period = (text.replace("{", "{{").replace("}", "}}").replace("{{n}}", "{0}") for text in texts)
+    more = entry.number("count", 1, 1, 256 - identifier[-1]) - 1
+    pattern = identifier.hex(" ").upper() + (f"-{identifier[-1] + more:02X}" if more else "")
     fallback = f"di_{identifier.hex()}"
     body = [] if "fields" in entry else [_value(entry, fallback, keys)]
     for number, part in enumerate(entry.tables("fields"), 1):
@@ -42,7 +50,7 @@ def _family(table: Mapping[str, object], keys: Keys) -> Family:
     if not body:
         raise MeterwireError("fields is empty", "fields 为空")
     keys.admit(body)
-    return Family(identifier.hex(" ").upper(), en, zh, body, period="present")
+    return Family(pattern, en, zh, body, period=period)
 
 
 def _identifier(text: str) -> bytes:
@@ -59,19 +67,24 @@ def _value(entry: Entry, fallback_key: str, keys: Keys) -> Node:
     """A key that the built-in definitions have brings its quantity and phase with it."""
     name, format = entry.name(fallback_key), _format(entry)
     if not isinstance(format, Bcd | Int):
-        for key in ("unit", "signed", "reading"):
+        for key in ("unit", "signed", "reading", "orders"):
             if key in entry:
                 raise MeterwireError(f"only a number can have {key}", f"只有数值才能有 {key}")
         return name(format)
     total = keys.find(name.key, "total")
     known = total or keys.find(name.key)
-    if known and known.name.quantity and entry.get("reading", True):
-        name = name._replace(quantity=known.name.quantity, phase=known.name.phase)
+    shared = known.name if known else quantity_by_key(name.key)
+    if shared and shared.quantity and shared.unit == name.unit and entry.get("reading", True):
+        name = name._replace(quantity=shared.quantity, phase=shared.phase)
+    if "orders" in entry:
+        return Repeat(name(format), entry.number("orders", None, 1, 255), Axis.ORDER)
     return total_only(name, format) if total else name(format)
 
 
 def _format(entry: Entry) -> Format:
     text, signed = entry.required("format"), entry.get("signed", False)
+    if text.lower() == "bytes" and "size" not in entry:
+        return Bytes(REST)
     if text.lower() in _LARGEST_SIZES:
         return _sized(text.lower(), entry.get("size", 0), signed)
     format = _digits(text, signed) or _time(text)

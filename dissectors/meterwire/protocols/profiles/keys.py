@@ -11,6 +11,8 @@ from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.dlt645.frame import CHECKSUM, IDENTIFIERS, PART_NUMBER
 from meterwire.protocols.gdw3761 import frame as gdw3761_frame
+from meterwire.protocols.modbus import frame as modbus_frame
+from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 
 _FILTERS = ("device", "direction")
@@ -60,6 +62,11 @@ def dlt645_keys() -> Keys:
         *(body or () for command in commands for body in (command.down, command.up, command.error)),
         *bodies_of([*dlt645.families(DLT645_1997), *dlt645.families(DLT645_2007)]),
     ])  # fmt: skip
+
+
+def modbus_keys() -> Keys:
+    frame = [*modbus_frame.MBAP, *modbus_frame.HEADER, *EXCEPTION, modbus_frame.CRC]
+    return Keys([frame, *bodies_of(function.item for function in FUNCTIONS.values())])
 
 
 def gdw3761_keys() -> Keys:

@@ -1,0 +1,3 @@
+from meterwire._native.reader import Reader
+
+class ModbusReader(Reader): ...
