@@ -15,6 +15,7 @@ from meterwire.cli.terminal import said
 COMMANDS = (
     "decode",
     "describe",
+    "wireshark",
 )
 
 UNUSABLE = 2

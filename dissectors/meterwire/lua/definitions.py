@@ -202,5 +202,5 @@ def _own(convert: Layouts) -> Row:
         "pn": {**rows["pn"], "shown_as": "point"},
         "problem": {**rows["problem"], "shown_as": "problem"},
         "index": {**convert.node(own.INDEX), "generated": True},
-        "checksum_ok": {**rows["checksum_ok"], "generated": True},
+        "checksum_ok": {**rows["checksum_ok"], "generated": True, "hidden": True},
     }

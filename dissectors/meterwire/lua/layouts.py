@@ -1,5 +1,6 @@
 """Layouts as the plain tables that runtime/layout.lua and runtime/formats.lua follow."""
 
+import re
 from collections.abc import Iterable
 
 from meterwire.layout import (
@@ -133,7 +134,11 @@ def choices(words: Choices | None) -> dict[int, Row] | None:
 
 
 def _name(name: Name | None) -> Row:
-    return {"key": name.key, **both(name.en, name.zh)} if name else {}
+    """A label goes on with a colon and the value, so "AFN: function" becomes "AFN (function)"."""
+    if name is None:
+        return {}
+    en, zh = re.sub(r"^([^(]+): ([^(]+)$", r"\1 (\2)", name.en), re.sub("^([^（]+)：([^（]+)$", r"\1（\2）", name.zh)
+    return {"key": name.key, **both(en, zh)}
 
 
 def _flags(**flags: bool) -> Row:

@@ -129,11 +129,20 @@ local function show_embedded(place, link, frame, device, entry)
     return texts
 end
 
+-- A serial line has no addresses of its own.
+local function name_ends(pinfo, direction, device)
+    local columns, master = pinfo.cols, words.say("master")
+    columns.src, columns.dst = direction == "up" and device or master, direction == "up" and master or device
+end
+
 local function show_frame(place, link, frame, raw, range)
     local protocol = registered[frame.shape.name]
     local reading, device = read(place, link, frame, raw)
     local item, text = place.parent:add(protocol.proto, range), headline(reading, device)
     local view = place.tvb and new_view(protocol, place.tvb, place.offset + frame.at - 1)
+    if device and place.depth == 0 and place.pinfo.port_type == 0 then
+        name_ends(place.pinfo, reading.direction, device)
+    end
     if view then
         tree.set_label(item, protocol.reader.title .. ", " .. text)
         show_facts(view, item, frame, reading, device)

@@ -18,7 +18,14 @@ local dlt645 = { name = "dlt645", title = "DL/T 645", description = "DL/T 645 (e
 
 local ADDRESS_AT, CONTROL_AT, DATA_AT = 2, 9, 11
 local SECURITY = 0x07 -- the class of identifiers that authentication has
-local MOST_BYTES_IN_GIST = 8 -- the summary gives the value of an item up to this size
+local MOST_BYTES_IN_GIST = 16 -- the summary gives the value of an item up to this size
+
+-- People know the function codes in hex.
+for _, node in ipairs(rules.header) do
+    for _, part in ipairs(node.parts or {}) do
+        part.hex = part.key == "function" or nil
+    end
+end
 
 local DEVICES = memo(octets.digits)
 
@@ -137,6 +144,22 @@ local function only_value(entries, found)
     return found
 end
 
+-- What an item comes to: its one value or the flags of its one word, or else the last of its values that has words.
+local function gist_of(item)
+    local only = only_value(item)
+    if only and only.node.kind == "bits" then
+        return values.set_flags(only)
+    elseif only then
+        return values.spoken(only)
+    end
+    for index = #item, 1, -1 do
+        local choices, value = item[index].node.choices, item[index].value
+        if choices and choices[value or false] then
+            return choices[value][words.language]
+        end
+    end
+end
+
 local function summary(message, entry, tells_value)
     local command = message.command
     local name = command and command[words.language] or entry.value .. " " .. words.say("unknown")
@@ -144,9 +167,7 @@ local function summary(message, entry, tells_value)
     if message.identifier then
         text = text .. " " .. values.title(entry)
     end
-    local only = tells_value and only_value(entry)
-    local gist = only and (only.node.kind == "bits" and values.set_flags(only) or only.node.kind ~= "bits"
-        and values.spoken(only))
+    local gist = tells_value and gist_of(entry)
     return (gist and text .. ": " .. gist or text) .. (message.more and " " .. words.say("more_follows") or "")
 end
 
@@ -172,7 +193,7 @@ function dlt645.read(frame, raw, keeps, link)
         frame.request = requests.follow(link, frame, message)
         requests.gather(link, frame, message, plain:sub(message.first - DATA_AT + 1, message.limit - DATA_AT))
     end
-    local tells_value = message.limit - message.first <= MOST_BYTES_IN_GIST and not frame.earlier
+    local tells_value = message.limit - message.first <= MOST_BYTES_IN_GIST and not (frame.earlier or frame.fault)
     local reader = layout.reader(raw:sub(1, DATA_AT - 1) .. plain .. raw:sub(limit),
         catalog.definitions(message.device), message.up, rules.filler, keeps or tells_value)
     reader.at, reader.object_at, reader.limit = message.first, message.first, message.limit

@@ -136,6 +136,7 @@ function SHOW.field(view, parent, entry, prefix)
     else
         item = add_field(view, parent, entry, node.class, path, text, label)
     end
+    item = node.hidden and item:set_hidden() or item
     return node.generated and item:set_generated() or item
 end
 

@@ -15,6 +15,7 @@ local TEXTS = {
     all_points = both("all", "全部"),
     up = both("up, towards the master", "上行（发往主站）"),
     down = both("down, from the master", "下行（主站发出）"),
+    master = both("Master", "主站"),
     unknown = both("(unknown)", "（未知）"),
     more_items = both("and %d more", "另有 %d 项"),
     refused = both("%s refused", "%s被拒绝"),
@@ -26,7 +27,7 @@ local TEXTS = {
     length_word = both("Length field", "长度域"),
     control_word = both("Control field", "控制域"),
     master_word = both("Master and group address", "主站地址和组地址标志"),
-    sequence_word = both("SEQ: sequence field", "SEQ：帧序列域"),
+    sequence_word = both("SEQ (sequence field)", "SEQ（帧序列域）"),
 
     plain_tab = both("645 data less 33H", "减 33H 后的数据"),
     joined_tab = both("645 data of all parts", "各帧合并后的数据"),
