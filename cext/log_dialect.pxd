@@ -20,8 +20,8 @@ cdef class Dialect:
     cdef Layout layout
     cdef Columns columns
     cdef uint64_t first_wire
-    cdef uint64_t[SHAPES] shapes  # of lines that have held data
-    cdef bint taught  # some shape is known
+    cdef uint64_t[SHAPES] shapes  # a hash set of those of lines that have held data
+    cdef size_t shape_count
     cdef bint[2] side_taught  # some shape with a mark of that side
     cdef bint data_seen
     cdef Line line  # the last one read
@@ -33,6 +33,7 @@ cdef class Dialect:
     cdef int read(self, Buffer* folded, bint announced) except -1
     cdef bint read_row(self, uint8_t* text) except -1
     cdef bint knows(self, uint64_t shape) noexcept
+    cdef void remember(self, uint64_t shape) noexcept
     cdef bint is_ruler(self, const Piece* piece) noexcept
     cdef bint is_lone_number(self, const Piece* piece) noexcept
     cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept

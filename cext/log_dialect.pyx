@@ -22,8 +22,11 @@ cdef struct Cell:
     uint8_t* end
 
 
-cdef inline size_t slot_of(uint64_t shape) noexcept:
-    return (shape ^ shape >> 29) % SHAPES
+cdef inline size_t slot_of(const uint64_t* shapes, uint64_t shape) noexcept:
+    cdef size_t slot = (shape ^ shape >> 29) % SHAPES
+    while shapes[slot] and shapes[slot] != shape:
+        slot = (slot + 1) % SHAPES
+    return slot
 
 
 cdef bint find_cell(uint8_t* text, int delimiter, int column, Cell* cell) noexcept:
@@ -122,7 +125,16 @@ cdef class Dialect:
         return True
 
     cdef bint knows(self, uint64_t shape) noexcept:
-        return self.shapes[slot_of(shape)] == shape
+        return self.shapes[slot_of(self.shapes, shape)] != 0
+
+    cdef void remember(self, uint64_t shape) noexcept:
+        if self.knows(shape):
+            return
+        if 2 * self.shape_count == SHAPES:  # labels that never repeat; the next frame teaches its shape again
+            memset(self.shapes, 0, sizeof(self.shapes))
+            self.shape_count = 0
+        self.shapes[slot_of(self.shapes, shape)] = shape
+        self.shape_count += 1
 
     cdef bint is_ruler(self, const Piece* piece) noexcept:
         """Column numbers over a dump: 00 01 02 ... 0F. In a log without offsets, these may well be data."""
@@ -175,12 +187,12 @@ cdef class Dialect:
             return False
         if known or piece.bare and self.line.words == 0:
             return True
-        if not self.taught:
+        if not self.shape_count:
             if run.items == 1 and run.size < 4 and (run.digits > 2 or piece.mark.strength == HINT and run.numeric):
                 return False
             return piece.direct or run.items >= 4
         if not piece.direct:
-            return announced and run.items >= 4
+            return announced and run.items >= 4 or run.counted and piece.mark.side != UNMARKED
         if run.items == 1 and not run.style.literal and (run.numeric or piece.mark.strength <= HINT):
             return run.size >= 8 and piece.mark.strength > HINT or announced and not run.numeric
         return piece.mark.side != UNMARKED or announced or self.line.other_words == 0
@@ -195,14 +207,13 @@ cdef class Dialect:
             style.known = True
             style.labelled = piece.labelled
             style.grouped |= old.grouped
-            style.unpadded &= not style.explicit
+            style.unpadded = not style.explicit and (style.unpadded or old.unpadded and not run.padded)
             style.offset_digits = old.offset_digits
         if run.style.offset_digits and (run.first.hex == 0 or run.proven and piece.bare):
             style.offset_digits = run.style.offset_digits
         if run.proven or piece.direct and not run.numeric and (run.size > 2 or not style.known and run.digits == 2):
-            self.shapes[slot_of(piece.shape)] = piece.shape
-            self.shapes[slot_of(piece.exact_shape)] = piece.exact_shape
-            self.taught = True
+            self.remember(piece.shape)
+            self.remember(piece.exact_shape)
             if piece.mark.side != UNMARKED:
                 self.side_taught[piece.mark.side] = True
 

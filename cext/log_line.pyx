@@ -11,9 +11,10 @@ from meterwire._native.log_items cimport ANGLE, BRACKET, COLON, DOT, QUOTE, Item
 from meterwire._native.log_names cimport (
     DEVICE_NAME, PORT_NAME, Name, add_name, read_address, read_device_path, read_numbered,
 )
-from meterwire._native.log_run cimport ANY_LEAD, NUMBER_LEAD, Run, cut_run, literal_run
+from meterwire._native.log_run cimport ANY_LEAD, COLUMN_LEAD, LABELLED_LEAD, Run, cut_run, literal_run
 from meterwire._native.log_stamp cimport (
-    ELAPSED_TIME, NO_TIME, SECOND, Stamp, has_date, read_compact_stamp, read_elapsed, read_named_stamp, read_stamp,
+    ELAPSED_TIME, NO_TIME, SECOND, UNIX_TIME, Stamp, has_date, read_compact_stamp, read_elapsed, read_named_stamp,
+    read_stamp,
 )
 from meterwire._native.log_text cimport (
     Text, before, count_digits, is_alnum, is_capital, is_digit, is_hanzi, is_hex, is_letter, skip_blanks, starts_with,
@@ -111,6 +112,8 @@ cdef Text try_stamp(Walk* walk, Text text) noexcept:
     if walk.line.stamp.kind != NO_TIME:
         return NULL
     end = read_compact_stamp(text, &stamp)
+    if stamp.kind == UNIX_TIME and walk.mark.side != UNMARKED and text[10] != c".":
+        return NULL
     if end != NULL and (more_follows(end) or end[0] == c"]" or count_digits(text) < <size_t>(end - text)):
         return take_stamp(walk, &stamp, end)
     return NULL
@@ -144,13 +147,13 @@ cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL:
     piece.run = run[0]
     piece.stamp = walk.later
     piece.mark = Mark(walk.letter, HINT) if walk.mark.strength <= HINT and walk.letter != UNMARKED else walk.mark
-    piece.shape = mix(mix(mix(1, walk.last[0]), walk.last[1]), walk.last[2])
+    piece.shape = mix(mix(mix(0xCBF29CE484222325ULL, walk.last[0]), walk.last[1]), walk.last[2])
     piece.exact_shape = mix(mix(piece.shape, walk.mark_word), walk.sign)
     piece.words = line.words
     piece.bare = walk.last[0] == NOTHING
     piece.direct = walk.direct or walk.letter != UNMARKED
     piece.labelled = walk.labelled
-    piece.talk = not (run.has_text or run.counted) and (is_letter(after[0]) or is_hanzi(after[0]) or after[0] == c"%")
+    piece.talk = not (run.has_text or run.counted) and (is_letter(after[0]) or is_hanzi(after[0]) or end[0] == c"%")
     piece.is_data = False
     passed(walk, NUMBER_TOKEN)
     if run.proven:
@@ -166,8 +169,8 @@ cdef Text try_chain(Walk* walk, Text text) except? NULL:
     read_chain(text, QUOTE if layout.style.literal else 0, &line.chain, &line.data)
     if not line.chain.count:
         return NULL
-    numbered = walk.labelled and not layout.style.labelled or layout.numbered[walk.last[0] == NOTHING]
-    cut_run(&line.chain, &line.data, &layout.style, NUMBER_LEAD if numbered else ANY_LEAD, &run)
+    lead = LABELLED_LEAD if walk.labelled and not layout.style.labelled else ANY_LEAD
+    cut_run(&line.chain, &line.data, &layout.style, COLUMN_LEAD if layout.numbered[not walk.last[0]] else lead, &run)
     first = items_of(&line.chain)
     if run.items < line.chain.count and first.start != run.start:
         walk.labelled = False
@@ -325,7 +328,7 @@ cdef Text take_sign(Walk* walk, Text text) except NULL:
     cdef Text end = NULL
     cdef uint8_t sign = text[0]
     walk.in_phrase = False
-    walk.sign = sign
+    walk.sign = walk.sign if sign == c"-" else sign
     if sign in b"-=<>":
         return take_arrow(walk, text)
     if sign in b"/[":

@@ -35,6 +35,7 @@ cdef struct Run:
     size_t items
     size_t digits  # of its first item
     bint proven  # it holds the start of a frame
+    bint padded  # an item is written as 01
     bint numeric  # it could be decimal numbers
     bint has_text  # a dump's text column takes the rest of the line
     bint counted  # a number of bytes or milliseconds follows it
@@ -50,7 +51,8 @@ cdef struct Run:
 cdef enum Lead:
     # What is known of a chain's first item.
     ANY_LEAD
-    NUMBER_LEAD  # a label or the log's layout says that it is a number
+    LABELLED_LEAD  # a word such as "length" says that it is a number
+    COLUMN_LEAD  # the log's other lines show that it is one
     DATA_LEAD  # the chain is all data
 
 

@@ -166,6 +166,14 @@ cdef bint is_trailing_column(const Slice* row) noexcept:
     return kind_of(last.gap) != SPACE and kind_of(last.gap) != kind_of(middle.gap)
 
 
+cdef bint is_end_byte(const Slice* row) noexcept:
+    """Whether the last item is the 16 that a frame still needs, as in 68 ... | 7C | 16."""
+    cdef const Item* last = row.items + row.stop - 1
+    if last.digits != 2 or row.data[last.start] != END or row.data[last.start - 1] == END:
+        return False
+    return frame_from(row, 0) and not is_modbus(row.data + row.items.start, last.start - row.items.start)
+
+
 cdef bint is_milliseconds(const Item* item) noexcept:
     return starts_with(item.end, b" ms") and not is_alnum(item.end[3])
 
@@ -194,12 +202,9 @@ cdef bint cut_trailing_numbers(Slice* row, const Style* style) noexcept:
         last = row.items + row.stop - 1
         if not last.decimal or last.digits > 9:
             break
-        if last.digits == 2 and row.data[last.start] == END != row.data[last.start - 1] and frame_from(row, 0):
-            if not is_modbus(row.data + row.items.start, last.start - row.items.start):
-                break
         if not counted and (is_trailing_count(row, style) or is_milliseconds(last)):
             counted = True
-        elif not is_trailing_column(row):
+        elif not is_trailing_column(row) or is_end_byte(row):
             break
         stop_before(row, row.stop - 1)
     return counted
@@ -241,12 +246,12 @@ cdef bint is_column(const Slice* row, size_t index, const Style* style) noexcept
 
 
 cdef size_t count_columns(const Slice* row, const Style* style, Lead lead) noexcept:
-    cdef size_t index, columns = lead == NUMBER_LEAD
+    cdef size_t index, columns = lead != ANY_LEAD
     cdef const Item* item
     cdef Number value
     for index in range(min(row.stop - 1, <size_t>COLUMNS)):
         item = row.items + index
-        if frame_from(row, index):
+        if frame_from(row, index) and (index or lead != COLUMN_LEAD or row.data[item.start] in (WAKE_UP, START)):
             columns = min(columns, index)
             break
         if item.digits > 17 or index and item[1].gap == SPACE and item.digits % 2 == 0 and not item.decimal:
@@ -302,7 +307,8 @@ cdef void describe(const Slice* row, const Style* style, bint regular, Run* run)
         return
     for index in range(row.first, row.stop - 1):
         run.numeric &= row.items[index].decimal
-        if regular and not run.numeric:
+        run.padded |= row.items[index].digits > 1 and row.items[index].text[0] == c"0"
+        if regular and not run.numeric and not style.unpadded:
             break
         if row.items[index].digits % 2:
             run.style.unpadded |= row.items[index].digits == 1

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from meterwire._native.log_text cimport (
-    HANZI_SIZE, Text, count_digits, is_alnum, is_digit, is_hex, is_letter, number, skip_blanks, starts_with,
+    HANZI_SIZE, Text, before, count_digits, is_alnum, is_digit, is_hex, is_letter, number, skip_blanks, starts_with,
 )
 
 cdef const char* MONTHS = b"jan\0feb\0mar\0apr\0may\0jun\0jul\0aug\0sep\0oct\0nov\0dec"
@@ -117,7 +117,7 @@ cdef Text read_time(Text text, Stamp* stamp, bint dated) noexcept:
         at = read_part(at + (HANZI_SIZE if spelt else 1), 2, &second)
     elif not dated or separator != c":":
         return NULL
-    if at == NULL or not set_time(stamp, hour, minute, second):
+    if at == NULL or not set_time(stamp, hour, minute, second) or is_hex(at[0]) and before(at - 1) == c":":
         return NULL
     if fraction_follows(at):
         at = read_fraction(at + 1, stamp)

@@ -98,7 +98,7 @@ cdef size_t measure_escape(const uint8_t* text, size_t size) noexcept:
         return 1
     while length < size and 0x20 <= text[length] < 0x40:
         length += 1
-    return min(length + 1, size)
+    return length + (length < size and text[length] < 0x80)
 
 
 cdef uint8_t* put(uint8_t* out, uint32_t code) noexcept:

@@ -2,11 +2,13 @@
 
 import datetime as dt
 import json
+import random
 from typing import NamedTuple
 
 import pytest
 
 from meterwire.sources.logs import looks_like_text
+from support.frames import di, dlt645, gdw3761, unit
 from support.logs import FRAMES, LAST_READS, READS, read_log
 from support.reference import shared
 
@@ -47,9 +49,9 @@ class Dialect(NamedTuple):
     title: str = ""
     marked: bool = True
 
-    def write(self):
+    def write(self, reads=READS):
         lines = [self.title] if self.title else []
-        for index, (sent, data) in enumerate(READS):
+        for index, (sent, data) in enumerate(reads):
             time = START + dt.timedelta(seconds=index)
             values = {"t": time, "m": Mark(sent), "n": len(data), "i": index + 7, "s": index + 0.5}
             lines.append(self.line.format(b=Bytes(data), **values))
@@ -251,6 +253,33 @@ def test_a_dialect_gives_its_frames_with_time_side_and_link(name):
     else:
         times = [START + dt.timedelta(seconds=index) for index in LAST_READS]
         assert result.times == [dialect.time and time.strftime(dialect.time) for time in times]
+
+
+def random_talk(draw):
+    """Frames and their reads. The bytes are mostly decimal digits, as a meter's are, and so look like other numbers."""
+    frames, reads = [], []
+    for _ in range(4):
+        data = bytes.fromhex("".join(draw.choices("00011223344556789abcdef", k=2 * draw.randrange(4, 30))))
+        if draw.random() < 0.5:
+            request, reply = dlt645(0x11, di("02010100")), dlt645(0x91, bytes((byte - 0x33) % 256 for byte in data))
+        else:
+            request, reply = gdw3761(0x0C, unit(2, 129), control=0x4B), gdw3761(0x0C, data)
+        frames += [request, reply]
+        reads.append((True, request))
+        while reply:
+            size = draw.choice([1, 2, 3, 4, 5, 6, 7, 8, 16, 32])
+            reads.append((False, reply[:size]))
+            reply = reply[size:]
+    return frames, reads
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+def test_a_dialect_with_any_bytes_in_reads_of_any_size(name):
+    draw = random.Random(name)
+    for _ in range(5):
+        frames, reads = random_talk(draw)
+        text = DIALECTS[name].write(reads)
+        assert read_log(text).found == frames, text
 
 
 # The time of the last frame, where the log has one.

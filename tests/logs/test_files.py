@@ -27,6 +27,10 @@ def test_an_encoding_and_a_line_ending(encoding, ending):
         assert [span.side for span in result.spans] == [0, 1]
 
 
+def test_a_colour_code_that_is_cut_short_before_chinese():
+    assert [span.side for span in read_log(f"\x1b[0;3接收 {REPLY.hex()}").spans] == [1]
+
+
 def test_each_line_may_have_its_own_encoding():
     log = f"串口1 发送 {REQUEST.hex()}\n".encode() + f"串口1 接收 {REPLY.hex()}\n".encode("gbk")
     assert [(span.name, span.side) for span in read_log(log).spans] == [("串口1", 0), ("串口1", 1)]
@@ -152,7 +156,7 @@ def test_a_quiet_pipe_gives_a_frame_whose_line_has_not_ended_and_only_once():
 
 
 SCRAPS = [
-    *"0123456789abfxXh:.-/,;|[]<>\"'\\* \t\n发年月",
+    *"0123456789abfxXh:.-/,;|[]<>\"'\\* \t\n\x1b发年月",
     "68 ",
     "FE ",
     "TX",

@@ -57,6 +57,10 @@ def test_the_end_of_one_frame_before_the_next_is_no_counter():
     assert read_log(log).found == [REPLY, REQUEST, REPLY, CALL]
 
 
+def test_noise_before_every_frame_is_no_offset():
+    assert read_log(f"RX 00 {REPLY.hex(' ')}\n" * 6).found == ["skipped 00", REPLY] * 6
+
+
 def test_bytes_grouped_by_field():
     grouped = "683200320068 4B 01443930 02 0C 60 02010110 7B 16"
     assert read_log(f"{grouped}\n68 [01 56 34 12 00 00] 68 | 11 04 | 33 34 34 35 | 52 | 16").found == [CALL, REQUEST]

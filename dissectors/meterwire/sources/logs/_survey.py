@@ -61,22 +61,28 @@ def _table_under(heading: str) -> _Table | None:
     return None
 
 
+def _has_offsets(rows: list[Sighting]) -> bool:
+    if rows[0].first_hex or any(b.first_hex not in (0, a.first_hex + a.behind_first) for a, b in pairwise(rows)):
+        return False
+    # A 00 before every frame is noise from the bus, but not one before the parts of frames too.
+    starts = sum(row.frame_behind_first for row in rows)
+    return any(row.first_hex for row in rows) or (starts > 0 and len(rows) - starts >= 4)
+
+
 def _is_numbered(rows: list[Sighting], lines: list[int]) -> bool:
     """Whether the first item of every row counts lines, or the row's bytes, or those before it."""
-    if len(rows) < 2 or any(row.first_is_data or not row.behind_first for row in rows):
+    if len(rows) < 2 or not all(row.behind_first for row in rows):
+        return False
+    if 4 * sum(row.first_is_data for row in rows) > len(rows):
         return False
     if len(rows) < 5 and not any(row.frame_behind_first for row in rows):
         return False
-    steps = list(zip(pairwise(rows), pairwise(lines), strict=True))
+    steps = zip(pairwise(rows), pairwise(lines), strict=True)
     return (
         all(row.first_decimal == row.behind_first for row in rows)
         or all(row.first_hex == row.behind_first for row in rows)
-        or all(a.first_decimal >= 0 < b.first_decimal - a.first_decimal <= j - i for (a, b), (i, j) in steps)
-        or (
-            rows[0].first_hex == 0
-            and any(row.first_hex > 0 for row in rows)
-            and all(b.first_hex in (0, a.first_hex + a.behind_first) for (a, b), _ in steps)
-        )
+        or all(a.first_decimal >= 0 and 0 < b.first_decimal - a.first_decimal <= j - i for (a, b), (i, j) in steps)
+        or _has_offsets(rows)
     )
 
 
