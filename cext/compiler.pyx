@@ -65,7 +65,8 @@ from meterwire.protocols.gdw3761.frame import EDITIONS
 from meterwire.protocols.tables import TABLES
 
 cdef list ROLES = [
-    None, *[words.Role[name] for name in "READ_AT FROZEN_AT HOUR INTERVAL OCCURRED_AT TARIFF ORDER CLOCK POINT".split()]
+    None,
+    *[words.Role[name] for name in "READ_AT FROZEN_AT HOUR INTERVAL OCCURRED_AT TARIFF ORDER CLOCK POINT METER".split()]
 ]
 cdef list AXES = [None, *words.Axis]
 cdef list TIME_PARTS = ["YY", "MM", "DD", "hh", "mm", "ss", "ms", "WM", "xx"]

@@ -21,6 +21,7 @@ cdef enum Role:
     ORDER
     CLOCK
     POINT
+    METER_ADDRESS
 
 
 cdef enum Axis:

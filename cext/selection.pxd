@@ -31,3 +31,9 @@ cdef class Selection:
     cdef bint admits(self, const Record* record) noexcept nogil
     cdef bint in_time(self, const Record* record) noexcept nogil
     cdef bint matches(self, const Record* record) noexcept nogil
+
+
+# In the frame or in one that it carries.
+cdef bint has_problems(const Record* record) noexcept nogil
+cdef bytes listed(texts)
+cdef bint is_listed(const char* ids, const char* id, size_t id_size) noexcept nogil

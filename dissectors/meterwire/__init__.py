@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from meterwire._api import InputWarning, Scanner, decode, read
+    from meterwire._api import InputWarning, Scanner, decode, read, readings
     from meterwire._native.frames import Frame, Record
     from meterwire._records import Item, Problem
     from meterwire._words import MeterwireError
@@ -25,6 +25,7 @@ __all__ = [
     "Scanner",
     "decode",
     "read",
+    "readings",
 ]
 
 _HOMES = {

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, overload
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, overload
 
 from meterwire._native import scanner
 from meterwire._native.decoder import Decoder
@@ -16,6 +16,9 @@ from meterwire._native.selection import Selection
 from meterwire._words import Words
 from meterwire.protocols.profiles import built_in_profiles, parse_catalog
 from meterwire.sources import Input, Pasted, Reading
+
+if TYPE_CHECKING:
+    import pyarrow
 
 Source = str | os.PathLike[str] | BinaryIO
 Choices = str | os.PathLike[str] | int | Iterable[str | os.PathLike[str] | int]
@@ -67,6 +70,34 @@ def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (),
     decoder = Decoder(gatherer, tables_for(profile, edition), Selection(frames_only=True), warn)
     source = Pasted(data) if isinstance(data, str) else bytes(memoryview(data))
     return list(_drained(Reading([source], decoder, notify=warn), gatherer))
+
+
+def readings(
+    *sources: Source,
+    meters: str | os.PathLike[str] | None = None,
+    profile: Choices = (),
+    edition: Choices = (),
+    date: datetime.date | None = None,
+    timezone: datetime.tzinfo | None = None,
+) -> "pyarrow.Table":
+    """One row for each measured value, as `meterwire readings` writes them. It needs the extra `parquet`."""
+    from meterwire.analysis.readings import readings_consumer, remarks
+    from meterwire.output.tables import arrow
+
+    batches = []
+    consumer = readings_consumer(
+        lambda batch: batches.append(arrow.coded(batch)),
+        batch_size=1 << 16,
+        timezone=timezone,
+        meters=None if meters is None else Path(meters),
+    )
+    decoder = Decoder(consumer, tables_for(profile, edition), notify=warn)
+    for _ in Reading(inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone):
+        pass
+    consumer.finish()
+    for words in remarks(consumer):
+        warn(words)
+    return arrow.table_of(batches)
 
 
 class Scanner:

@@ -37,15 +37,21 @@ class Choices(NamedTuple):
     date: datetime.date | None = None
     timezone: datetime.tzinfo | None = None
 
-    def decoder(self, consumer: Consumer) -> Decoder:
-        selection = Selection(
+    def selection(self) -> Selection:
+        return Selection(
             protocols=self.protocol,
             devices=[name for text in self.device for name in device_names(text)],
             ids=self.id,
             problems=self.problems,
             windows=times.windows(self.since, self.until, self.timezone),
         )
-        return Decoder(consumer, Tables(parse_catalog(self.profile, self.edition)), selection, terminal.notify)
+
+    def unfiltered(self) -> Choices:
+        """For a consumer that needs every frame, and applies the selection itself."""
+        return Choices(self.profile, self.edition, date=self.date, timezone=self.timezone)
+
+    def decoder(self, consumer: Consumer) -> Decoder:
+        return Decoder(consumer, Tables(parse_catalog(self.profile, self.edition)), self.selection(), terminal.notify)
 
 
 def _protocol(text: str) -> str:

@@ -16,7 +16,10 @@ class Role(Enum):
     READ_AT = "read_at"
     """When the values after it were read or recorded."""
     FROZEN_AT = "frozen_at"
-    """The day, month or instant that they are frozen for, or a curve's first point. It outranks READ_AT."""
+    """The day, month or instant that they are frozen for, or a curve's first point. It outranks READ_AT.
+
+    Values that are frozen for a day or a month are taken at its end.
+    """
     HOUR = "hour"
     """The hour whose points follow; the first is one interval after it begins."""
     INTERVAL = "interval"
@@ -28,6 +31,8 @@ class Role(Enum):
     """The tariff, or the harmonic order, of the value after it."""
     POINT = "point"
     """The point that the values of an event belong to. It outranks the item's pn."""
+    METER = "meter"
+    """The address of the meter that the values after it come from."""
     CLOCK = "clock"
     """The sender's own clock at the time of sending."""
 

@@ -66,7 +66,7 @@ def _values(record: Body) -> Iterator[tuple[str, str, Node]]:
 def _fields(pattern: str, record: Body) -> Iterator[Family]:
     for number, (en, zh, value) in enumerate(_values(record), 1):
         names = f"{_EN}, {{0}} record: {en}", f"{{0}}{_ZH}{zh}"
-        yield Family(f"{pattern} {number:02X} 01-0A", *names, [value], period="event", words=_WORDS)
+        yield Family(f"{pattern} {number:02X} 01-0A", *names, [value], period="event-{0}", words=_WORDS)
         names = f"{_EN}, all records: {en}", f"各次{_ZH}{zh}"
         every = [series([value], Axis.RECORD, Name("by_record", "Record", "记录"))]
         yield Family(f"{pattern} {number:02X} FF", *names, every, period="event", words=_WORDS)

@@ -120,7 +120,8 @@ def _compliance(di1: int, phase: str) -> Iterator[Family]:
         en, zh = f"{en}, phase {phase}", f"{phase}相{zh}"
     months = {0: {n: ("last" if n == 1 else f"{ordinal(n)} last", str(n)) for n in range(1, 13)}}
     yield Family(f"03 10 {di1:02X} 00", f"{en}, this month", f"本月{zh}", body, period="this-month")
-    yield Family(f"03 10 {di1:02X} 01-0C", f"{en}, {{0}} month", f"上{{0}}月{zh}", body, period="month", words=months)
+    names = f"{en}, {{0}} month", f"上{{0}}月{zh}"
+    yield Family(f"03 10 {di1:02X} 01-0C", *names, body, period="month-{0}", words=months)
 
 
 def _purchases(di2: str, key: str, zh: str, unit: str) -> Iterator[Family]:

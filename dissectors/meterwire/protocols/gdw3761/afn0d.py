@@ -17,7 +17,7 @@ from meterwire.protocols.gdw3761.data.energy import (
     registers,
 )
 from meterwire.protocols.gdw3761.data.items import Point, new
-from meterwire.protocols.gdw3761.data.timing import CURVE_POINTS, TD_C, TD_D, TD_M, sample, series
+from meterwire.protocols.gdw3761.data.timing import CURVE_POINTS, TD_C, TD_D, TD_M, TD_READING_DAY, sample, series
 from meterwire.protocols.gdw3761.formats import A2, A3, A5_RATIO, A7, A9, A17, A18, A25
 from meterwire.protocols.quantities import (
     ACTIVE_POWER,
@@ -40,7 +40,8 @@ def _day(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT
 
 
 def _reading_day(clause: int, en: str, zh: str, up: Body) -> Item:
-    return _item(clause, f"{en}, reading-day freeze", f"抄表日冻结{zh}", TD_D, up, "reading-day", MEASURING_POINT)
+    en, zh = f"{en}, reading-day freeze", f"抄表日冻结{zh}"
+    return _item(clause, en, zh, TD_READING_DAY, up, "reading-day", MEASURING_POINT)
 
 
 def _month(clause: int, en: str, zh: str, up: Body, point: Point = MEASURING_POINT) -> Item:

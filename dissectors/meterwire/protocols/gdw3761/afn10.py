@@ -18,6 +18,7 @@ from meterwire.layout import (
     Node,
     Ref,
     Repeat,
+    Role,
     Sized,
     Spare,
     Switch,
@@ -52,7 +53,7 @@ _TRANSPARENT: Body = [
 ]
 
 _RELAY_COUNTS = {0: ("direct", "直抄"), 0xFF: ("no route given", "无指定中继路由")}
-_TARGET = field("target", "Target meter", "转发目标地址", A12)
+_TARGET = Name("target", "Target meter", "转发目标地址", role=Role.METER)(A12)
 _ROUTE: Body = [
     PORT(U8),
     field("relay_count", "Relays", "转发中继级数", Int(1, choices=_RELAY_COUNTS, fill=False)),

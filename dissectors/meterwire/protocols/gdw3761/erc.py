@@ -2,7 +2,7 @@
 
 from meterwire.layout import Item
 from meterwire.protocols.gdw3761 import Chapter
-from meterwire.protocols.gdw3761.common import SINCE_2012
+from meterwire.protocols.gdw3761.common import DC_PORT, SINCE_2012
 from meterwire.protocols.gdw3761.data import point_events as point
 from meterwire.protocols.gdw3761.data import terminal_events as terminal
 
@@ -50,10 +50,18 @@ _RECORDS = {
     41: ("Clock set", "对时事件记录", terminal.CLOCK_SET),
 }
 _LAST_OF_2009 = 35
+_OTHER_POINTS = {16: DC_PORT}
+"""Where an event's pn is not a measuring point."""
 
 EVENTS: Chapter = {
     code: Item(
-        en, zh, up=body, clause=f"5.14.2.5.{code}", period="event", editions=SINCE_2012 if code > _LAST_OF_2009 else ()
+        en,
+        zh,
+        up=body,
+        clause=f"5.14.2.5.{code}",
+        period="event",
+        point=_OTHER_POINTS.get(code),
+        editions=SINCE_2012 if code > _LAST_OF_2009 else (),
     )
     for code, (en, zh, body) in _RECORDS.items()
 }

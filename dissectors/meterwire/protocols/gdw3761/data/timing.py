@@ -35,6 +35,8 @@ _HOUR = Name("hour", "Hour", "小时", role=Role.HOUR)
 TD_H: Body = [Bits(1, [Bit(_HOUR, 0, 6, bcd=True)]), *_DENSITY]
 TD_C: Body = [START(A15), *_DENSITY, field("point_count", "Points", "数据点数", COUNT8)]
 TD_D: Body = [FROZEN_AT._replace(en="Frozen for", zh="数据时标")(A20)]
+TD_READING_DAY: Body = [FROZEN_AT._replace(en="Frozen for", zh="数据时标", role=None)(A20)]
+"""The time of day is a setting (04 F33), so only the time of reading dates the values."""
 TD_M: Body = [FROZEN_AT._replace(en="Frozen for", zh="数据时标")(A21)]
 
 HOUR_POINTS = Ref("density", lookup={0: 0} | {m: 60 // n for m, n in _MINUTES.items()}, only=True)

@@ -1,0 +1,3 @@
+from meterwire._native.batch import Batch
+
+def csv_of(batch: Batch, newline: bytes) -> bytes: ...

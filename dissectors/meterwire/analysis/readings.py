@@ -1,0 +1,43 @@
+"""One row for each measured value. docs/readings.md gives the rules, and cext/measured.pyx follows them."""
+
+import datetime
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from meterwire._native.batch import Batch
+from meterwire._native.meters import MeterList
+from meterwire._native.readings import Readings
+from meterwire._native.selection import Selection
+from meterwire._words import Words
+from meterwire.analysis.meter_file import read_meter_file
+
+CHINA = datetime.timezone(datetime.timedelta(hours=8))
+
+
+def readings_consumer(
+    take: Callable[[Batch], object],
+    *,
+    batch_size: int = 4096,
+    timezone: datetime.tzinfo | None = None,
+    meters: Path | None = None,
+    selection: Selection | None = None,
+    quantities: Collection[str] = (),
+) -> Readings:
+    """Give the selection here and not to the decoder, which would hide the meter lists. Call `finish` at the end."""
+    meter_list = MeterList()
+    for (terminal, pn), meter in read_meter_file(meters).items() if meters else ():
+        meter_list.add(terminal, pn, meter)
+    return Readings(take, batch_size, timezone or CHINA, meter_list, selection or Selection(), quantities)
+
+
+def remarks(readings: Readings) -> list[Words]:
+    """What the rows lack."""
+    faulty, inexact = f"{readings.faulty:,}", f"{readings.batch.inexact:,}"
+    left_out = Words(
+        f"faulty frames from devices, which give no rows: {faulty}", f"{faulty} 个有错的上行帧未产生数据行"
+    )
+    rounded = Words(
+        f"values rounded to 9 decimals, or left empty for having over 18 digits: {inexact}",
+        f"{inexact} 个数值被舍入到 9 位小数，或因整数部分超过 18 位而留空",
+    )
+    return [words for words, count in ((left_out, readings.faulty), (rounded, readings.batch.inexact)) if count]
