@@ -12,6 +12,7 @@ from meterwire._native.collector import Collected
 
 UPPER_PDU = 252
 MAX_INTERFACES = 65536  # in a section, as far as our own reader goes
+CLOCKS = ("none", "utc", "local", "no_year", "time_of_day", "elapsed")
 
 _SECOND = 10**9
 
@@ -30,7 +31,6 @@ _OUR_FIELDS = struct.Struct(">4BQQqBBH")
 _CHUNK = 0
 _CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
 _LISTENER, _AFTER_PAUSE, _MBAP = 2, 4, 8
-_CLOCKS = ("none", "utc", "local", "no_year", "time_of_day", "elapsed")
 _PROTOCOLS = (None, "gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
 _DIRECTIONS = (None, "down", "up")
 _DISSECTORS = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus"}
@@ -48,7 +48,7 @@ class Writer:
     ) -> None:
         self._file = file
         self._flush = flush
-        self._utc_offset = utc_offset * _SECOND
+        self.utc_offset = utc_offset
         self._midnight = midnight * _SECOND
         self._interfaces: dict[tuple[int, str | None], int] = {}
         self._ports: dict[str, int] = {}
@@ -64,7 +64,7 @@ class Writer:
         """A captured packet. `length` is its size on the wire, if that was more."""
         index = self._interfaces.get((link_type, interface))
         if index is None:
-            index = self._add_interface(link_type, interface)
+            index = self.add_interface(link_type, interface)
         padding = -len(data) % 4
         size = _PACKET_HEAD.size + len(data) + padding + 4
         high, low = divmod(max(nanoseconds, 0), 1 << 32)
@@ -73,7 +73,7 @@ class Writer:
 
     def chunk(self, data: bytes, nanoseconds: int, *, port: str, side: int = 0, after_pause: bool = False) -> None:
         """Bytes as one read of a serial port gave them. `after_pause`: the stream was flushed since the last ones."""
-        ours = _OUR_FIELDS.pack(_CHUNK, side | _AFTER_PAUSE * after_pause, _CLOCKS.index("utc"), 6, 0, 0, 0, 0, 0, 0)
+        ours = _OUR_FIELDS.pack(_CHUNK, side | _AFTER_PAUSE * after_pause, CLOCKS.index("utc"), 6, 0, 0, 0, 0, 0, 0)
         tags = _tags("meterwire", None, None, self._ports.setdefault(port, len(self._ports) + 1), side)
         self.packet(UPPER_PDU, tags + _end(ours) + data, nanoseconds, interface=port)
 
@@ -97,21 +97,21 @@ class Writer:
         if dissector == "data":  # which names no protocol of its own
             tags += _tag(_PROTOCOL_COLUMN, span.kind.capitalize().encode("ascii"))
         data = tags + _end(ours) + b"\xfe" * span.wakeup + span.data
-        self.packet(UPPER_PDU, data, self._in_utc(_CLOCKS[clock], nanoseconds), interface=span.name)
+        self.packet(UPPER_PDU, data, self._in_utc(CLOCKS[clock], nanoseconds), interface=span.name)
+
+    def add_interface(self, link_type: int, name: str | None) -> int:
+        """The first packet of an interface does this by itself."""
+        if len(self._interfaces) == MAX_INTERFACES:
+            self._interfaces.clear()
+            self._write(section())
+        self._write(interface_block(link_type, name))
+        return self._interfaces.setdefault((link_type, name), len(self._interfaces))
 
     def _in_utc(self, clock: str, nanoseconds: int) -> int:
         if clock == "utc":
             return nanoseconds
         self.assumed.add(clock)
-        return nanoseconds - self._utc_offset + (0 if clock in ("local", "no_year") else self._midnight)
-
-    def _add_interface(self, link_type: int, name: str | None) -> int:
-        if len(self._interfaces) == MAX_INTERFACES:
-            self._interfaces.clear()
-            self._write(section())
-        options = _options({_NAME: (name or "").encode("utf-8", "replace"), _RESOLUTION: b"\x09"})
-        self._write(_block(_INTERFACE, struct.pack("<HHI", link_type, 0, 0) + options))
-        return self._interfaces.setdefault((link_type, name), len(self._interfaces))
+        return nanoseconds - self.utc_offset * _SECOND + (0 if clock in ("local", "no_year") else self._midnight)
 
     def _write(self, block: bytes) -> None:
         self._file.write(block)
@@ -124,6 +124,12 @@ def section(comment: str = "") -> bytes:
     """The block that begins a file. To add a comment afterwards, put a new one in place of the old."""
     options = _options({_COMMENT: comment.encode("utf-8", "replace"), _APPLICATION: b"meterwire"})
     return _block(_SECTION, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1) + options)
+
+
+def interface_block(link_type: int, name: str | None, digits: int = 9) -> bytes:
+    """`digits`: those of a second's fraction in its packets' times."""
+    options = _options({_NAME: (name or "").encode("utf-8", "replace"), _RESOLUTION: bytes([digits])})
+    return _block(_INTERFACE, struct.pack("<HHI", link_type, 0, 0) + options)
 
 
 def _padded(value: bytes) -> bytes:
