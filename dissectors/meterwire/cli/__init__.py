@@ -15,6 +15,8 @@ from meterwire.cli.terminal import said
 COMMANDS = (
     "decode",
     "readings",
+    "convert",
+    "sniff",
     "describe",
     "wireshark",
 )

@@ -1,7 +1,7 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 import click
 
@@ -40,7 +40,7 @@ def command(inputs: tuple[str, ...], output: Path, **values: Any) -> None:
             raise click.UsageError(said("pcapng is not for a terminal: give -o a file", "pcapng 不能输出到终端"))
         beside_output = Path(file.name).parent if isinstance(file.name, str) and Path(file.name).is_file() else None
         with tempfile.TemporaryFile(buffering=1 << 20, dir=beside_output) as spool:
-            conversion = Conversion(spool, choices.date, choices.timezone)
+            conversion = Conversion(cast(BinaryIO, spool), choices.date, choices.timezone)
 
             def drain() -> None:
                 conversion.add(collector.spans)

@@ -148,6 +148,16 @@ decoding_options = _all_of(
 )
 """How frames are read, and which are wanted."""
 
+timezone_option = click.option(
+    "--timezone",
+    type=times.parse_zone,
+    metavar="ZONE",
+    help=said(
+        "The zone of times that name none: +08:00, Asia/Shanghai.",
+        "未注明时区的时间所在的时区：+08:00、Asia/Shanghai。",
+    ),
+)
+
 clock_options = _all_of(
     click.option(
         "--date",
@@ -155,15 +165,7 @@ clock_options = _all_of(
         metavar="DATE",
         help=said("The day on which a log begins, where it does not say.", "日志未写日期时，其开始的日期。"),
     ),
-    click.option(
-        "--timezone",
-        type=times.parse_zone,
-        metavar="ZONE",
-        help=said(
-            "The zone of times that name none: +08:00, Asia/Shanghai.",
-            "未注明时区的时间所在的时区：+08:00、Asia/Shanghai。",
-        ),
-    ),
+    timezone_option,
 )
 
 input_options = _all_of(
