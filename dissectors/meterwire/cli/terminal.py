@@ -58,11 +58,11 @@ def language_option(command: _Command) -> _Command:
     )(command)
 
 
-def prepare() -> None:
+def prepare(encoding: str | None = None) -> None:
     """A character that the console's code page lacks must not end the program."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(encoding=encoding, errors="replace")
 
 
 def wants_colour() -> bool:

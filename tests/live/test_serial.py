@@ -1,0 +1,150 @@
+import signal
+import subprocess
+
+import pytest
+import serial
+
+from meterwire.sources.serial_line import Settings, open_port
+from support.cli import COMMAND, records, run
+from support.frames import dlt645, modbus_rtu
+from support.live import ANSWER, ASK, PATIENCE, sniffing, wait_until
+
+CUT = dlt645(0x91, bytes(200))[:20]
+
+
+def story(found):
+    return [(record["raw"], [problem["code"] for problem in record.get("problems", ())]) for record in found]
+
+
+def test_frames_are_printed_as_they_come_and_nothing_is_sent(wire):
+    with sniffing("--serial", wire.path) as sniffer:
+        wire.send(b"\xfe\xfe" + ASK)
+        assert sniffer.records(1)[0]["raw"] == ASK.hex()
+        for byte in ANSWER:
+            wire.send(bytes([byte]))
+        reply = sniffer.records(2)[1]
+        assert (reply["request"], reply["link"]) == (1, str(wire.path))
+        assert reply["items"][0]["fields"] == {"voltage_a": 220.1}
+        assert sniffer.stop() == 0
+    assert "2400 8E1" in sniffer.err[0]
+    assert sniffer.err[1:] == ["meterwire: 2 frames, 36 bytes"]
+    assert not wire.has_received()
+
+
+def test_a_cut_frame_is_reported_after_the_idle_time_and_the_file_replays_it(wire, tmp_path):
+    saved = tmp_path / "saved.pcapng"
+    with sniffing("--serial", wire.path, "--idle", "0.2", "-w", saved) as sniffer:
+        wire.send(ASK + CUT + ASK)
+        sniffer.lines(3)
+        wire.send(ANSWER)
+        live = sniffer.records(4)
+        sniffer.stop(signal.SIGKILL)
+    assert story(live) == [(ASK.hex(), []), (CUT.hex(), ["truncated"]), (ASK.hex(), []), (ANSWER.hex(), [])]
+    replay = run("decode", "-f", "json", saved)
+    assert (replay.returncode, replay.err, replay.out.splitlines()) == (0, "", sniffer.out)
+
+
+def test_two_wires_are_one_connection(wire, second_wire):
+    """Each wire has its own stream, so a frame may be on its way on one while the other talks."""
+    ask, answer = modbus_rtu("03 03 0050 0001"), modbus_rtu("03 03 02 0899")
+    with sniffing("--serial", wire.path, "--serial", second_wire.path, "--idle", "1m", "-c", 3) as sniffer:
+        second_wire.send(ask + ASK[:5])
+        sniffer.lines(1)
+        wire.send(answer)
+        sniffer.lines(2)
+        second_wire.send(ASK[5:])
+        assert sniffer.finish() == 0
+    found = sniffer.records()
+    assert [record["raw"] for record in found] == [ask.hex(), answer.hex(), ASK.hex()]
+    assert found[1]["request"] == 1
+    assert {record["link"] for record in found} == {f"{wire.path}+{second_wire.path}"}
+
+
+def test_the_count_is_of_frames_that_pass_the_filters(wire):
+    other = dlt645(0x13, device="000000000077")
+    with sniffing("--serial", wire.path, "--device", "000000000077", "-c", 2) as sniffer:
+        wire.send((ASK + other) * 3)
+        assert sniffer.finish() == 0
+    assert [record["n"] for record in sniffer.records()] == [2, 4]
+
+
+def test_bytes_without_frames_bring_a_hint(wire):
+    with sniffing("--serial", wire.path, "--baud", 9600, "--parity", "N") as sniffer:
+        wire.send(b"\x80\xf8\x00\x78" * 10)
+        sniffer.says("40 bytes but no frame at 9600 8N1: check the speed (--baud) and parity (--parity)")
+        assert sniffer.stop(signal.SIGTERM) == 1
+    assert (sniffer.out, sniffer.err[-1]) == ([], "meterwire: 0 frames, 40 bytes")
+
+
+def test_an_unplugged_adapter_is_reported_and_opened_again(wire):
+    with sniffing("--serial", wire.path, "--idle", "1m") as sniffer:
+        wire.send(ASK + ANSWER[:12])
+        sniffer.lines(1)
+        wire.unplug()
+        sniffer.says("is gone")
+        wire.plug()
+        sniffer.says("is back")
+        wire.send(ASK)
+        assert story(sniffer.records(3))[1:] == [(ANSWER[:12].hex(), ["truncated"]), (ASK.hex(), [])]
+
+
+def test_the_duration_ends_a_silent_line(wire):
+    done = run("sniff", "--serial", wire.path, "--duration", "0.1", "--lang", "zh")
+    assert done.returncode == 1
+    assert "未收到任何字节" in done.err
+
+
+def test_a_reader_that_goes_away_ends_it_quietly(wire):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "sniff", "--serial", wire.path], **pipes) as process:
+        assert b"listening" in process.stderr.readline()
+        process.stdout.close()
+        wire.send(ASK)
+        assert (process.wait(PATIENCE), process.stderr.read()) == (0, b"")
+
+
+def test_a_quiet_recording_keeps_what_the_filters_leave_out(wire, tmp_path):
+    saved = tmp_path / "saved.pcapng"
+    with sniffing("--serial", wire.path, "-q", "--protocol", "modbus", "-w", saved) as sniffer:
+        wire.send(ASK)
+        wait_until(lambda: ASK in saved.read_bytes())
+        assert sniffer.stop() == 0
+    assert sniffer.out == []
+    assert story(records(saved)) == [(ASK.hex(), [])]
+
+
+def test_a_port_in_use_is_refused(wire):
+    with open_port(str(wire.path), Settings()):
+        done = run("sniff", "--serial", wire.path)
+    assert done.returncode == 2
+    assert "another program has the port open" in done.err
+
+
+def test_the_port_opens_with_its_settings_and_with_rts_and_dtr_low(monkeypatch):
+    """A pseudo-terminal has neither these lines nor parity, so this looks at what pyserial is asked for."""
+    opened = []
+    monkeypatch.setattr(serial.Serial, "open", lambda port: opened.append((port.rts, port.dtr, port.get_settings())))
+    open_port("COM3", Settings())
+    [(rts, dtr, settings)] = opened
+    assert (rts, dtr) == (False, False)
+    assert [settings[name] for name in ("baudrate", "bytesize", "parity", "stopbits")] == [2400, 8, "E", 1]
+    assert not any(settings[name] for name in ("xonxoff", "rtscts", "dsrdtr"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "give either -i INTERFACE or --serial PORT"),
+        (["--serial", "absent"], "absent: no such serial port; meterwire sniff --list"),
+        (["--serial", __file__], "this is no serial port"),
+        (["--serial", "a", "--serial", "a"], "one port, or the two of a tap"),
+        (["--serial", "a", "--bpf", "tcp"], "--bpf goes with -i"),
+        (["--serial", "a", "--rotate", "1M"], "--rotate goes with -w"),
+        (["--serial", "a", "--rotate", "100"], "not a size such as"),
+        (["--serial", "a", "--duration", "nan"], "not a time such as"),
+    ],
+)
+def test_a_wrong_call_says_what_to_do(arguments, message, tmp_path):
+    done = run("sniff", *arguments, cwd=tmp_path)
+    assert (done.returncode, done.out) == (2, "")
+    assert message in done.err
