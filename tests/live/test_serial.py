@@ -83,7 +83,7 @@ def test_an_unplugged_adapter_is_reported_and_opened_again(wire):
         wire.unplug()
         sniffer.says("is gone")
         wire.plug()
-        sniffer.says("is back")
+        sniffer.says("ttyA is back")
         wire.send(ASK)
         assert story(sniffer.records(3))[1:] == [(ANSWER[:12].hex(), ["truncated"]), (ASK.hex(), [])]
 

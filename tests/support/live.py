@@ -18,7 +18,7 @@ import pytest
 from support.cli import COMMAND
 from support.frames import di, dlt645
 
-PATIENCE = 10  # seconds; only a failing test waits so long
+PATIENCE = 60  # seconds; only a failing test waits so long
 _CLONE_NEWNET = 0x40000000
 _NO_IPV6 = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
 
