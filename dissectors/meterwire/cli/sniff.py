@@ -55,6 +55,12 @@ def _size(text: str) -> int:
     return math.floor(size)
 
 
+def _number(text: str) -> int:
+    if not re.fullmatch(r"[1-9][0-9]{0,17}", str(text)):
+        raise click.BadParameter(said(f"{text!r} is not a whole number above 0", f"{text!r} 不是正整数"))
+    return int(text)
+
+
 def _parity(text: str) -> str:
     for name, letter in PARITIES.items():
         if text.lower() in (name, letter.lower()):
@@ -119,7 +125,7 @@ class _Wishes(NamedTuple):
 )
 @_option(
     "--baud",
-    type=click.IntRange(1, 10**8),
+    type=_number,
     default=_DEFAULTS.baud,
     metavar="SPEED",
     en="By default 2400.",
@@ -140,7 +146,7 @@ class _Wishes(NamedTuple):
     "-c",
     "--count",
     "most",
-    type=click.IntRange(1, 2**63),
+    type=_number,
     metavar="COUNT",
     en="Stop after so many frames have passed the filters.",
     zh="符合筛选条件的帧达到此数后停止。",

@@ -6,7 +6,7 @@ from meterwire._words import Words
 from meterwire.cli import terminal
 from meterwire.cli.options import edition_option, profile_option
 from meterwire.cli.terminal import said
-from meterwire.lua import installation
+from meterwire.lua import extcap_launcher, installation
 from meterwire.lua.plugin import generate
 from meterwire.output.files import whole_file
 from meterwire.protocols.profiles import parse_catalog
@@ -14,7 +14,10 @@ from meterwire.protocols.profiles import parse_catalog
 _folder_option = click.option(
     "--folder",
     type=click.Path(file_okay=False, path_type=Path),
-    help=said("In place of Wireshark's personal Lua plugins folder.", "代替 Wireshark 的个人 Lua 插件文件夹。"),
+    help=said(
+        "In place of Wireshark's personal Lua plugins folder. Serial capture is then left as it is.",
+        "代替 Wireshark 的个人 Lua 插件文件夹。此时不改动串口抓包功能。",
+    ),
 )
 
 
@@ -59,24 +62,32 @@ def _generate(output: Path, profile: tuple[str, ...], edition: tuple[str, ...]) 
 @edition_option
 def _install(folder: Path | None, profile: tuple[str, ...], edition: tuple[str, ...]) -> None:
     source = generate(parse_catalog(profile, edition), terminal.language())
-    folder = folder or installation.plugin_folder()
-    path = folder / installation.FILE_NAME
-    en, zh = ("replaced", "已更新") if installation.install(source, folder) else ("installed", "已安装")
+    path = (folder or installation.plugin_folder()) / installation.FILE_NAME
+    en, zh = ("replaced", "已更新") if installation.install(source, path.parent) else ("installed", "已安装")
     terminal.notify(
         Words(
             f"{en} {path}. Restart Wireshark, or choose Analyze > Reload Lua Plugins",
             f"{zh} {path}。请重启 Wireshark，或选择“分析 > 重新载入 Lua 插件”",
         )
     )
+    if folder is None:
+        launcher = extcap_launcher.install(terminal.language())
+        terminal.notify(
+            Words(
+                f"installed {launcher}. After a restart, Wireshark lists serial ports as capture interfaces",
+                f"已安装 {launcher}。重启后 Wireshark 会把串口列为抓包接口",
+            )
+        )
 
 
 @command.command("uninstall", help=said("Remove the installed plugin.", "删除已安装的插件。"))
 @_folder_option
 @terminal.language_option
 def _uninstall(folder: Path | None) -> None:
-    folder = folder or installation.plugin_folder()
-    path = folder / installation.FILE_NAME
-    if installation.uninstall(folder):
+    path = (folder or installation.plugin_folder()) / installation.FILE_NAME
+    if installation.uninstall(path.parent):
         terminal.notify(Words(f"removed {path}", f"已删除 {path}"))
     else:
         terminal.notify(Words(f"there is no plugin at {path}", f"{path} 处没有插件"))
+    if folder is None and (launcher := extcap_launcher.uninstall()):
+        terminal.notify(Words(f"removed {launcher}", f"已删除 {launcher}"))

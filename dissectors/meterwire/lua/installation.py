@@ -1,5 +1,6 @@
 """Finds Wireshark's personal folders, and puts the plugin there or takes it away."""
 
+import functools
 import os
 import shutil
 import subprocess
@@ -21,16 +22,21 @@ def find_tshark() -> str | None:
     return shutil.which("tshark") or (shutil.which("tshark", path=usual) if usual else None)
 
 
-def reported_folder(title: str) -> Path | None:
-    """The folder that `tshark -G folders` lists under this title; None where there is no tshark to ask."""
+@functools.cache
+def _folder_report() -> str:
     tshark = find_tshark()
     if tshark is None:
-        return None
+        return ""
     try:
         report = subprocess.run([tshark, "-G", "folders"], capture_output=True, timeout=_PATIENCE, check=False).stdout
     except (OSError, subprocess.TimeoutExpired):
-        return None
-    rows = (line.partition(":") for line in os.fsdecode(report).splitlines())
+        return ""
+    return os.fsdecode(report)
+
+
+def reported_folder(title: str) -> Path | None:
+    """The folder that `tshark -G folders` lists under this title; None where there is no tshark to ask."""
+    rows = (line.partition(":") for line in _folder_report().splitlines())
     return next((Path(folder.strip()) for name, _, folder in rows if name == title and folder.strip()), None)
 
 
@@ -43,28 +49,32 @@ def plugin_folder() -> Path:
     return Path.home() / ".local" / "lib" / "wireshark" / "plugins"
 
 
-def write(source: str, path: Path) -> None:
-    try:
-        path.write_text(source, encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise _failed("cannot write", "无法写入", path, error) from error
-
-
 def install(source: str, folder: Path) -> bool:
     """Returns whether it took the place of an earlier copy."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise _failed("cannot make the folder", "无法创建文件夹", folder, error) from error
-    replaces = _is_installed(folder / FILE_NAME)
-    write(source, folder / FILE_NAME)
-    return replaces
+    return put(source.encode("utf-8"), folder / FILE_NAME, MARK)
 
 
 def uninstall(folder: Path) -> bool:
     """Returns whether there was a copy to remove."""
-    path = folder / FILE_NAME
-    if not _is_installed(path):
+    return remove(folder / FILE_NAME, MARK)
+
+
+def put(content: bytes, path: Path, mark: str) -> bool:
+    """As install(), for any file of ours. `mark` is how each version of it begins."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _failed("cannot make the folder", "无法创建文件夹", path.parent, error) from error
+    replaces = _is_installed(path, mark)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise _failed("cannot write", "无法写入", path, error) from error
+    return replaces
+
+
+def remove(path: Path, mark: str) -> bool:
+    if not _is_installed(path, mark):
         return False
     try:
         path.unlink()
@@ -73,16 +83,16 @@ def uninstall(folder: Path) -> bool:
     return True
 
 
-def _is_installed(path: Path) -> bool:
+def _is_installed(path: Path, mark: str) -> bool:
     """Refuses a file of that name that is someone else's."""
     try:
         with path.open("rb") as file:
-            opening = file.read(len(MARK))
+            opening = file.read(len(mark))
     except FileNotFoundError:
         return False
     except OSError as error:
         raise _failed("cannot read", "无法读取", path, error) from error
-    if not MARK.encode().startswith(opening):
+    if not mark.encode().startswith(opening):
         raise MeterwireError(
             f"{path} was not written by meterwire, so it is left as it is", f"{path} 不是 meterwire 生成的，未作改动"
         )
