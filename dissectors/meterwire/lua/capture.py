@@ -53,7 +53,7 @@ def pyshark_capture(
     source = generate(parse_catalog(profiles, editions), lang)
     folder = Path(tempfile.mkdtemp(prefix="meterwire-"))
     try:
-        installation.write(source, folder / installation.FILE_NAME)
+        installation.install(source, folder)
         options = _with_plugin(options, folder / installation.FILE_NAME, bool(profiles or editions))
         capture = pyshark.LiveCapture(interface, **options) if path is None else pyshark.FileCapture(path, **options)
     except BaseException:
