@@ -451,14 +451,24 @@ def _gdw3761_frame(rng, afn, units, up):
     return frames.gdw3761(afn, units, control=control, seq=seq, device=device)
 
 
-def samples(seed=0, definitions=_BUILT_IN, protocols=("gdw3761", "dlt645")):
+def samples(seed=0, definitions=_BUILT_IN):
     """Each function of 376.1 on each side and in each edition, each event, and each command and family of 645.
 
     A layout with choices comes once for each branch. Each sample has a device of its own.
     """
     maker = _Maker(seed, definitions)
-    makers = {"gdw3761": (maker.gdw3761, maker.events), "dlt645": (maker.dlt645,)}
-    return [sample for protocol in protocols for make in makers[protocol] for sample in make()]
+    return [*maker.gdw3761(), *maker.events(), *maker.dlt645()]
+
+
+def family_samples(families, definitions, seed=0):
+    """Read replies for these 2007 families alone, such as those of a profile."""
+    maker, [read] = _Maker(seed, definitions), COMMANDS[0x11]
+    identifiers = [
+        (_identifier(family, max), family.up) for family in families if family.up and len(family.ranges) == 4
+    ]
+    return [
+        sample for key, body in identifiers for sample in maker.message(f"{key:08X}", 0x91, read, read.up, key, body)
+    ]
 
 
 def _damage(rng, data, filler):

@@ -18,8 +18,6 @@ class Codec(ABC):
     """In which frames the filler means that there is no value."""
     choices: Choices | None = None
     is_list: ClassVar[bool] = False
-    one_way: ClassVar[bool] = False
-    """Each value has one form on the wire."""
 
     @abstractmethod
     def decode(self, data: bytes) -> Any: ...
@@ -30,6 +28,10 @@ class Codec(ABC):
 
     @abstractmethod
     def random(self, size: int) -> Any: ...
+
+    def is_usual(self, data: bytes, value: Any) -> bool:
+        """Whether these are the bytes that their value would be written as."""
+        return self.encode(value, self.size if isinstance(self.size, int) else None) == data
 
     def coerce(self, value: Any) -> Any:
         """The value as `decode` would give it, from whatever else a user may write for it."""

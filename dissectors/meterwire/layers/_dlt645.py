@@ -11,14 +11,15 @@ from typing import Any, ClassVar
 from scapy.packet import Packet
 
 from meterwire._words import MeterwireError
-from meterwire.layers._dlt645_context import STANDS_ALONE, Meters, may_answer
+from meterwire.layers._dlt645_context import Meters, may_answer
 from meterwire.layers._fields import LayoutField
 from meterwire.layers._frame import Link, SummedFrame, item_record
 from meterwire.layers._items import ItemLayer, UnknownItem, in_edition, item_class, key_in, look_up, table_class
 from meterwire.layers._plan import Plan, extra_field
 from meterwire.layers._reader import Reader, Stop
+from meterwire.layers._steps import encode_field
 from meterwire.layers._writer import Source, Writer
-from meterwire.layout import REST, Bytes, Delegate, Int, Item
+from meterwire.layout import REST, Body, Bytes, Delegate, Int, Item, Table
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.dlt645.frame import FILLER, OFFSET, Command
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007
@@ -26,7 +27,7 @@ from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 _DATA_AT = 10
 _READ = {DLT645_1997: 0x01, DLT645_2007: 0x11}
 _TABLES = {table.digits: table for table in _READ}
-_SECURITY_CLASS = 0x07
+_SHARED_CODE, _SECURITY_CLASS = 0x03, 0x07
 _ADD, _SUBTRACT = (bytes((byte + offset) % 256 for byte in range(256)) for offset in (OFFSET, -OFFSET))
 _LIKELY_FUNCTIONS = frozenset({*range(0x01, 0x06), 0x08, 0x0A, 0x0C, *range(0x0F, 0x1E)})
 
@@ -67,8 +68,8 @@ class Part(ItemLayer):
 
 
 def _command_class(code: int, command: Command, side: str) -> Any:
-    shared = len(COMMANDS[code]) > 1
-    item = Item(command.en, command.zh, editions=(command.edition,) if shared and command.edition else ())
+    editions: tuple[int, ...] = (command.edition,) if command.edition and code == _SHARED_CODE else ()
+    item = Item(command.en, command.zh, editions=editions)
     name = f"C{code:02X}"
     body = getattr(command, side)
     return item_class(
@@ -78,7 +79,7 @@ def _command_class(code: int, command: Command, side: str) -> Any:
 
 def _is_bare(command: Command, side: str) -> bool:
     """Whether all its data is that of its identifier. The frame then holds that item directly."""
-    body = getattr(command, side) or ()
+    body: Body = getattr(command, side) or []
     return len(body) == 1 and isinstance(body[0], Delegate)
 
 
@@ -86,8 +87,54 @@ def _side(up: Any, error: Any) -> str:
     return "down" if not up else "error" if error else "up"
 
 
+def _has_body(command: Command, up: Any, error: Any) -> bool:
+    return getattr(command, _side(up, error)) is not None and bool(up or not error)
+
+
 def _has_identifier(command: Command, side: str) -> bool:
     return command.identifier_down if side == "down" else command.identifier_up and side == "up"
+
+
+def _table_of(identifier: object) -> Table:
+    if not isinstance(identifier, str) or len(identifier) not in _TABLES:
+        raise ValueError(f"di: {identifier!r} is not a string of 8 hex digits, or of 4 for 1997")
+    return _TABLES[len(identifier)]
+
+
+def _identifier_of(item: Any) -> str | None:
+    inner = item.fields.get("item") if isinstance(item, CommandLayer) else item
+    if isinstance(inner, ItemLayer) and not isinstance(inner, Part) and len(inner.id) in _TABLES:
+        return inner.id
+    return None
+
+
+def _command_with(code: int, identifier: str | None) -> Command | None:
+    """Where two share the code, the identifier tells which; without one it is the first."""
+    commands = COMMANDS.get(code, ())
+    return next((command for command in commands if not identifier or command.table is _table_of(identifier)), None)
+
+
+def _header_for(item: Any, identifier: str | None, function: int | None) -> dict[str, int]:
+    """The control code that suits an item. Unless the user or the item names a command, it is a read."""
+    side = getattr(item, "_side", None) or ("up" if isinstance(item, UnknownItem) and item.raw else "down")
+    if isinstance(item, CommandLayer):
+        function = item._code
+    elif isinstance(item, UnknownItem) and not _identifier_of(item):
+        function = int(item.id[1:], 16)
+    elif (command := _command_with(function or 0, identifier)) and not command.identifier_up:
+        side = "down"  # the value of a write has the layout of a reply
+    else:
+        function = _READ[_table_of(identifier) if identifier else DLT645_2007]
+    return {"function": function or 0, "dir": int(side != "down"), "error": int(side == "error")}
+
+
+def _in_command(item: Any, code: int, command: Command, side: str) -> Any:
+    """Puts the command's own fields around the data of an identifier, or in the place of no item."""
+    cls = _command_class(code, command, side)
+    if item is None:
+        return cls()
+    has_room = not _is_bare(command, side) and any(field.name == "item" for field in cls.fields_desc)
+    return cls(item=item) if has_room and not isinstance(item, CommandLayer) and _identifier_of(item) else item
 
 
 class DLT645(SummedFrame):
@@ -150,83 +197,78 @@ class DLT645(SummedFrame):
             return len(data)
         end: int = _DATA_AT + self.length
         self.problems = self.check_tail(frame, end)
-        cut = len(frame) < end + 2
         plain = frame[_DATA_AT:end].translate(_SUBTRACT)
         reader = Reader(plain, self.definitions(), self.filler, up=bool(self.dir), offset=_DATA_AT)
-        self._read_data(reader, link if self.is_whole else None, cut=cut)
-        self.report(reader, cut=cut)
+        reader.is_cut = len(frame) < end + 2
+        self._read_data(reader, link if self.is_whole else None)
+        self.report(reader)
         self.put_tail(frame[end : end + 2])
         return len(data) - len(frame) + end + 2
 
     def _command_for(self, data: bytes) -> Command | None:
         """Code 03 is "repeat" of 1997 or "authenticate" of 2007."""
         commands = COMMANDS.get(self.function, ())
-        if len(commands) < 2:
+        if self.function != _SHARED_CODE:
             return commands[0] if commands else None
         side = _side(self.dir, self.error)
         old = {"down": not self.length, "error": self.length == 1, "up": data[3:4] != bytes([_SECURITY_CLASS])}[side]
         return commands[0 if old else 1]
 
-    def _read_data(self, reader: Reader, link: Link | None, *, cut: bool) -> None:
+    def _read_data(self, reader: Reader, link: Link | None) -> None:
         command, side = self._command_for(reader.data), _side(self.dir, self.error)
         if command and command.edition:
             self.fields["edition"] = command.edition
-        if command and (getattr(command, side) is None or (self.error and not self.dir)):
+        if command and not _has_body(command, self.dir, self.error):
             command = None
-        fits = command is not None and self._read_identifier(reader, command, side, cut=cut)
+        fits = command is not None and self._read_identifier(reader, command, side)
         meters = link.state(Meters, Meters) if link else Meters()
         if link and self.dir:
             self.request = meters.answer(self)
             self.request = link.answered or self.request
         elif link:
             meters.ask(self, reads=bool(command and command.reads))
-        number = self.fields.pop("seq", None)
         if command is None:
             item: ItemLayer = UnknownItem.read(reader, f"C{self.function:02X}", foreign=False)
-        elif cut or not fits:
+        elif reader.is_cut or not fits:
             item = _command_class(self.function, command, side).unread()
             item.take_as_raw(reader)
         else:
-            self.fields |= {} if number is None else {"seq": number}
             item = self._read_item(reader, command, side, meters)
         self.fields["items"] = [item]
-        if number is not None:
-            self.fields["seq"] = self.fields.pop("seq", number)
+        self.follow_items({"di": _identifier_of(item), "function": _header_for(item, self.di, None)["function"]})
+        if "seq" in self.fields:
+            self.fields["seq"] = self.fields.pop("seq")  # into wire order
 
-    def _read_identifier(self, reader: Reader, command: Command, side: str, *, cut: bool) -> bool:
-        """And the part number. Returns whether there was room for them."""
-        try:
-            if command.table and _has_identifier(command, side):
-                identifier = reader.take(command.table.digits // 2, "di")
-                reader.identifier = int.from_bytes(identifier, "little")
-                self.fields["di"] = command.table.id(reader.identifier)
-            if command.numbered and side != "error" and not cut:
-                reader.need(1, "seq")
+    def _read_identifier(self, reader: Reader, command: Command, side: str) -> bool:
+        """And the part number, if there is one. Returns whether there was room for the identifier."""
+        if command.table and _has_identifier(command, side):
+            try:
+                reader.identifier = int.from_bytes(reader.take(command.table.digits // 2, "di"), "little")
+            except Stop:
+                self._notes["absent"] = True
+                return False
+            self.fields["di"] = command.table.id(reader.identifier)
+        if command.numbered and side != "error":
+            if reader.left and not reader.is_cut:
                 reader.end -= 1
                 self.fields["seq"] = reader.data[reader.end]
-        except Stop:
-            return False
+            else:
+                self._notes["absent"] = True
         return True
 
     def _read_item(self, reader: Reader, command: Command, side: str, meters: Meters) -> ItemLayer:
-        in_parts = side == "up" and (command.follows or (command.reads and self.more))
-        if not in_parts or (command.follows and self.di == STANDS_ALONE):
+        if side != "up" or not (command.follows or command.reads):
             return self._read_command(reader, command, side)
         own = reader.data[reader.at : reader.end]
-        before = meters.follow(self, own) if command.follows else b""
-        if not command.follows:
-            meters.begin(self, own)
+        before = meters.follow(self, own) if command.follows else meters.begin(self, own)
         if before is None:
             reader.report("short_data", "part", "the parts before it were not all seen")
         else:
-            joined = Reader(
-                before + own, reader.definitions, self.filler, up=True, offset=0 if before else _DATA_AT + reader.at
-            )
+            offset = 0 if before else _DATA_AT + reader.at
+            joined = Reader(before + own, reader.definitions, self.filler, up=True, offset=offset)
             joined.identifier = reader.identifier
             item = self._read_command(joined, command, side)
-            if not self.more or not any(
-                fault.misfit or fault.problem.code == "unknown_item" for fault in joined.faults
-            ):
+            if not self.more or not any(fault.misfit for fault in joined.faults):
                 reader.faults += joined.faults
                 self._notes |= {"earlier": len(before)} if before else {}
                 return item
@@ -236,10 +278,7 @@ class DLT645(SummedFrame):
 
     def _read_command(self, reader: Reader, command: Command, side: str) -> ItemLayer:
         layer: ItemLayer = _command_class(self.function, command, side).unread()
-        if "item" in layer.fieldtype:  # a misfit in the item must not put a password into `raw`
-            layer.read_region(reader, layer.steps)
-        else:
-            layer.read_whole(reader)
+        layer.read_whole(reader)
         return layer.item if _is_bare(command, side) else layer
 
     def item_records(self) -> list[dict[str, Any]]:
@@ -255,74 +294,47 @@ class DLT645(SummedFrame):
 
     # Writing
 
-    def _message(self, source: Source) -> tuple[Any, str | None]:
-        """The layer of all the data and the identifier before it, from the item and the fields that are set."""
+    def write_frame(self, writer: Writer) -> None:
+        source = Source(self)
         item, *others = source.given("items") or [None]
         if others:
             raise ValueError(f"a 645 frame has one item, not {len(others) + 1}")
-        inner = item.fields.get("item") if isinstance(item, CommandLayer) else item
-        named = inner.id if isinstance(inner, ItemLayer) and len(inner.id) in _TABLES and inner.id != Part.id else None
-        identifier = source.given("di") or named
-        if identifier is not None and (not isinstance(identifier, str) or len(identifier) not in _TABLES):
-            raise ValueError(f"di: {identifier!r} is not a string of 8 hex digits, or of 4 for 1997")
-        table = _TABLES[len(identifier)] if identifier else DLT645_2007
-        side = getattr(item, "_side", None) or ("up" if getattr(item, "raw", None) else "down")
-        source.supplied = {"function": getattr(item, "_code", _READ[table]), "dir": int(side != "down")}
-        source.supplied["error"] = side == "error" or (source.given("error") or False)
-        if isinstance(item, UnknownItem) and not named:
-            source.supplied["function"] = int(item.id[1:], 16)
-        if self._dissected or isinstance(item, CommandLayer):
-            wanted = self._dissected or _has_identifier(item._command_of, side)
-            return item, identifier or (
-                None if self._dissected else "0" * item._command_of.table.digits
-            ) if wanted else None
-        return self._wrapped(source, item, identifier)
-
-    def _wrapped(self, source: Source, item: Any, identifier: str | None) -> tuple[Any, str | None]:
-        """For a frame that names its command only by `function`."""
-        code = source.value(self.fieldtype["function"])
-        commands = [each for each in COMMANDS.get(code, ()) if not identifier or each.table is _TABLES[len(identifier)]]
-        if not commands or source.notes or not isinstance(item, ItemLayer | None):
-            return item, identifier
-        command = commands[-1]
-        if not command.identifier_up and item is not None:
-            source.supplied["dir"] = 0
-        side = _side(*(source.value(self.fieldtype[name]) for name in ("dir", "error")))
-        if command.table and _has_identifier(command, side):
-            identifier = identifier or "0" * command.table.digits
-        if getattr(command, side) is None or (
-            item is not None
-            and (_is_bare(command, side) or "item" not in _command_class(code, command, side)().fieldtype)
-        ):
-            return item, identifier
-        return _command_class(code, command, side)(**({} if item is None else {"item": item})), identifier
-
-    def write_frame(self, writer: Writer) -> None:
-        source = Source(self)
-        message, identifier = self._message(source)
+        identifier = source.given("di")
+        if source.is_open("di"):
+            identifier = _identifier_of(item)
+        source.supplied = _header_for(item, identifier, source.given("function"))
         try:
             for step in _HEADER:
                 step.write(writer, source)
         except Stop:
             writer.out += source.raw_for(0)
         else:
-            self._write_data(writer, source, message, identifier)
+            self._write_data(writer, source, item, identifier)
             writer.out[_DATA_AT:] = writer.out[_DATA_AT:].translate(_ADD)
             writer.settle("length", len(writer.out) - _DATA_AT)
         self.write_tail(writer, source)
 
-    def _write_data(self, writer: Writer, source: Source, message: Any, identifier: str | None) -> None:
+    def _write_data(self, writer: Writer, source: Source, item: Any, identifier: str | None) -> None:
+        code, up, error = (writer.raw(key) for key in ("function", "dir", "error"))
+        side, number = _side(up, error), source.given("seq")
+        command = getattr(item, "_command_of", None) or _command_with(code, identifier)
+        if command and _has_body(command, up, error) and not source.notes.get("absent"):
+            if command.table and _has_identifier(command, side):
+                identifier = identifier or command.table.id(0)
+            if command.numbered and side != "error" and number is None:
+                number = 1
+            item = _in_command(item, code, command, side)
         if identifier:
-            writer.identifier = key_in(_TABLES[len(identifier)], identifier)
+            writer.identifier = key_in(_table_of(identifier), identifier)
             writer.out += writer.identifier.to_bytes(len(identifier) // 2, "little")
         start = len(writer.out)
-        if isinstance(message, ItemLayer):
-            message.write_region(writer)
-        else:
-            writer.out += bytes(message or b"")
+        if isinstance(item, ItemLayer):
+            item.write_region(writer)
+        elif item is not None:
+            writer.out += bytes(item)
         del writer.out[start : start + source.notes.get("earlier", 0)]
-        if (number := source.given("seq")) is not None:
-            writer.out.append(number)
+        if number is not None:
+            writer.out += encode_field(self.fieldtype["seq"], number, 1)
         writer.out += source.raw_for(0)
 
     # Requests and replies

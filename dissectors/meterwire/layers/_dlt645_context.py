@@ -8,7 +8,9 @@ from meterwire.layers._frame import Frame
 from meterwire.protocols.dlt645.commands import BROADCAST
 from meterwire.protocols.dlt645.frame import ACTIVE_REPORT
 
-STANDS_ALONE = f"{ACTIVE_REPORT:08X}"
+_MOST_JOINED = 64000
+"""Bytes. 256 parts of the greatest size that the standard allows have fewer."""
+_STANDS_ALONE = f"{ACTIVE_REPORT:08X}"
 
 
 def _is_for_any(address: str) -> bool:
@@ -26,7 +28,7 @@ def may_answer(reply: Frame, request: Frame) -> bool:
     return (
         reaches
         and reply.function == request.function
-        and (same_item or (reply.di == STANDS_ALONE and reply.seq is not None))
+        and (same_item or (reply.di == _STANDS_ALONE and reply.seq is not None))
     )
 
 
@@ -35,7 +37,6 @@ class _Gathered:
     identifier: str
     parts: list[bytes] = field(default_factory=list)
     number: int = 0
-    ended: bool = False
 
 
 class Meters:
@@ -57,21 +58,27 @@ class Meters:
                 return self._requests.pop(address)
         return None
 
-    def begin(self, reply: Frame, data: bytes) -> None:
-        """With a read reply that says that more follows."""
-        self._gathered[reply.address] = _Gathered(reply.di, [data])
+    def begin(self, reply: Frame, data: bytes) -> bytes:
+        """With a read reply. No data comes before it."""
+        self._gathered.pop(reply.address, None)
+        if reply.more:
+            self._gathered[reply.address] = _Gathered(reply.di, [data])
+        return b""
 
     def follow(self, reply: Frame, data: bytes) -> bytes | None:
         """The data before this follow-up's, or None if not all of it was seen."""
-        gathered = self._gathered.get(reply.address)
+        if reply.di == _STANDS_ALONE:
+            return b""
+        gathered = self._gathered.pop(reply.address, None)
         if gathered is None or gathered.identifier != reply.di:
             return None
         if reply.seq == gathered.number and len(gathered.parts) > 1:
             gathered.parts.pop()
-        elif gathered.ended or reply.seq not in (None, (gathered.number + 1) % 256):
-            del self._gathered[reply.address]
+        elif reply.seq not in (None, gathered.number + 1) or sum(map(len, gathered.parts)) > _MOST_JOINED:
             return None
         before = b"".join(gathered.parts)
         gathered.parts.append(data)
-        gathered.number, gathered.ended = reply.seq or 0, not reply.more
+        gathered.number = reply.seq or 0
+        if reply.more or reply.seq is not None:  # without a number, a last part that is sent again would be added twice
+            self._gathered[reply.address] = gathered
         return before

@@ -22,6 +22,9 @@ from meterwire.layers._writer import UNSET
 if TYPE_CHECKING:
     from meterwire.layers._layer import Layer
 
+_AS_GIVEN = (Gen, RawVal, VolatileValue)
+"""Scapy's own ways to give a value, which are never converted."""
+
 
 class RandValue(VolatileValue[Any]):
     """Any value that a format can hold. With no codec the choice waits until the layout around it is known."""
@@ -52,11 +55,16 @@ class LayoutField(Field[Any, Any]):
 
 class ValueField(LayoutField):
     def __init__(self, name: str, key: str, codec: Codec, unit: str = "", *, derived: bool = False) -> None:
-        self.codec, self.unit, self.islist = codec, unit, codec.is_list
-        super().__init__(name, key, None if derived else codec.default if isinstance(codec.size, int) else UNSET)
+        self.codec, self.unit = codec, unit
+        self.islist = codec.is_list or self.holds_packets
+        super().__init__(name, key)
+        self.default = None if derived else codec.default if isinstance(codec.size, int) else UNSET
+
+    def blank(self) -> Any:
+        return [] if self.islist else UNSET
 
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
-        if x is None or x is UNSET or isinstance(x, Gen | RawVal):
+        if x is None or x is UNSET or isinstance(x, _AS_GIVEN):
             return x
         try:
             if self.islist or not isinstance(x, list | tuple | range):
@@ -70,7 +78,7 @@ class ValueField(LayoutField):
             return self.absence(getattr(pkt, "_notes", {}).get(self.name))
         if x is UNSET:
             return "[]" if self.islist else "None"
-        if isinstance(x, Gen | RawVal) or (isinstance(x, list | tuple | range) and not self.islist):
+        if isinstance(x, _AS_GIVEN) or (isinstance(x, list | tuple | range) and not self.islist):
             return repr(x)
         return self.codec.show(x, self.unit)
 
@@ -79,7 +87,7 @@ class ValueField(LayoutField):
         return f"None (on the wire: {wire.hex()})" if wire else "None"
 
     def randval(self) -> Any:
-        return RandValue(self.codec)
+        return RandValue(None if self.holds_packets else self.codec)
 
 
 @cache
@@ -96,12 +104,12 @@ class ValueListField(LayoutField):
         super().__init__(element.name, element.key)
 
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
-        if x is UNSET or isinstance(x, Gen | RawVal):
+        if x is UNSET or isinstance(x, _AS_GIVEN):
             return x
         return [self.element.any2i(pkt, each) for each in (x if isinstance(x, list | tuple | range) else [x])]
 
     def i2repr(self, pkt: Packet | None, x: Any) -> str:
-        if isinstance(x, Gen | RawVal):
+        if isinstance(x, _AS_GIVEN):
             return repr(x)
         wire, codec = getattr(pkt, "_notes", {}).get(self.name, {}), self.element.codec
         shown = [

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from itertools import product
 from typing import Any, ClassVar, Self, TypeVar
 
-from scapy.config import conf
-from scapy.packet import Packet, Raw
+from scapy.packet import Packet, Padding, Raw
 
 from meterwire.layers._fields import EmbeddedField, ItemListField, LayoutField
 from meterwire.layers._items import ItemLayer
 from meterwire.layers._layer import Layer
 from meterwire.layers._plan import extra_field, make_class
 from meterwire.layers._reader import Problem, Reader
+from meterwire.layers._steps import encode_field
 from meterwire.layers._writer import Source, Writer
 from meterwire.layout import Int
 from meterwire.protocols.catalog import Catalog, Definitions
@@ -51,7 +52,7 @@ class Link:
 class Frame(Layer):
     """A whole frame, with a list of `items`. A protocol's layer fills in the methods that raise NotImplementedError."""
 
-    __slots__ = ["_link", "request"]
+    __slots__ = ["_link", "_wire", "request"]
     protocol: ClassVar[str]
     catalog: ClassVar[Catalog] = Catalog()
 
@@ -64,6 +65,8 @@ class Frame(Layer):
         self.request: Frame | None = None
         """The frame that this one answers, where a session has seen it."""
         self._link = _link
+        self._wire = b""
+        """The bytes that it was read from."""
         super().__init__(_pkt, *args, **fields)
         self._link = None
 
@@ -115,7 +118,8 @@ class Frame(Layer):
         self._dissected, self.explicit = True, 1
         link = self._link or Link()
         size = self.read_frame(s, link)
-        for item in self.fields.get("items", ()):
+        self._wire = s[:size]
+        for item in self.fields.setdefault("items", []):
             item.parent = self
             if link.depth < _MOST_NESTED:
                 self._open_embedded(item, link)
@@ -137,52 +141,65 @@ class Frame(Layer):
 
     def guess_payload_class(self, payload: bytes) -> type[Packet]:
         cls, _ = next(split_frames(payload))
-        return cls.using(self.catalog) if cls else conf.raw_layer
+        return cls.using(self.catalog) if cls else Padding
 
     def self_build(self) -> bytes:
         return Writer.run(self.write_frame, self.definitions(), self.filler)
 
     def add_payload(self, payload: Any) -> None:
-        """`frame / item` adds the item to the frame, or to its last item if that holds one of another table."""
-        if not isinstance(payload, ItemLayer) or self.payload:
+        """`frame / item` adds the item to the frame, or to its last item if that holds one of another table.
+
+        Raw is taken as an item too. Another frame, or Padding, follows the frame's last byte.
+        """
+        if self.payload or not (isinstance(payload, ItemLayer) or type(payload) is Raw):
             super().add_payload(payload)
             return
         more = payload.payload
         payload.remove_payload()
         items = list(self.getfieldval("items") or ())
-        if (
-            items
-            and "item" in items[-1].fieldtype
-            and not items[-1].fields.get("item")
-            and "pn" not in payload.fieldtype
-        ):
+        has_room = items and "item" in items[-1].fieldtype and not items[-1].fields.get("item")
+        if has_room and isinstance(payload, ItemLayer) and "pn" not in payload.fieldtype:
             items[-1].item = payload
         else:
             self.setfieldval("items", [*items, payload])
         self.add_payload(more or None)
 
+    def __iter__(self) -> Iterator[Packet]:
+        """Sets of values in the items multiply, as those in a payload do."""
+        for frame in super().__iter__():
+            items = frame.fields.get("items") or ()
+            if all(item.explicit for item in items):
+                yield frame
+                continue
+            for chosen in product(*map(iter, items)):
+                yield frame.clone_with(frame.payload or None, **(frame.fields | {"items": list(chosen)}))
+
     def as_read(self) -> Self:
-        """With all that is filled in on building."""
-        return self if self._dissected else type(self)(self.self_build())
+        """Itself if it was dissected and is unchanged; else the dissection of its bytes."""
+        data = self.self_build()
+        return self if data == self._wire else type(self)(data)
+
+    def header(self) -> dict[str, Any]:
+        return Layer.to_dict(self)
 
     def item_records(self) -> list[dict[str, Any]]:
         return [item.heading() | item_record(item) for item in self.fields.get("items", ())]
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the frame's record that do not rest on a capture. Problems are those of the dissection."""
+        """The keys of the frame's record that do not rest on a capture."""
         frame = self.as_read()
         direction = {0: "down", 1: "up"}.get(frame.getfieldval("dir"))
         record = {"protocol": frame.protocol, "direction": direction, "device": frame.device}
         record |= {"edition": frame.fields["edition"]} if frame.fields.get("edition") else {}
         return record | {
-            "raw": frame.self_build()[frame.fields.get("wakeup") or 0 :].hex(),
-            "header": Layer.to_dict(frame),
+            "raw": frame._wire[frame.fields.get("wakeup") or 0 :].hex(),
+            "header": frame.header(),
             "items": frame.item_records(),
             "problems": [problem._asdict() for problem in frame.problems],
         }
 
     def _pass_on(self, clone: Self) -> Self:
-        clone.request = self.request
+        clone.request, clone._wire = self.request, self._wire
         return super()._pass_on(clone)
 
     def __reduce__(self) -> Any:
@@ -237,6 +254,10 @@ class SummedFrame(Frame):
     def is_sound(cls, frame: bytes) -> bool:
         return frame[-2:] == bytes([sum(frame[cls.summed_from : -2]) % 256, _END])
 
+    def header(self) -> dict[str, Any]:
+        """A cut frame has no checksum, even where the byte is there."""
+        return {key: value for key, value in super().header().items() if key != "checksum" or "tail" not in self._notes}
+
     def read_wakeup(self, data: bytes) -> bytes:
         """Returns the bytes behind them."""
         frame = data.lstrip(WAKE_UP)
@@ -248,7 +269,8 @@ class SummedFrame(Frame):
         """Behind a header that cannot be read."""
         self.keep_raw(reader.rest())
         self._notes["tail"] = 0
-        self.report(reader, cut=True)
+        reader.is_cut = True
+        self.report(reader)
 
     def check_tail(self, frame: bytes, end: int) -> list[Problem]:
         """Looks at the checksum and the last byte, which should stand at `end`."""
@@ -260,7 +282,7 @@ class SummedFrame(Frame):
         if frame[end] != due:
             return [Problem("bad_checksum", f"checksum at offset {end}: it is {frame[end]:02X}, should be {due:02X}")]
         if frame[end + 1] != _END:
-            return [Problem("bad_checksum", f"the end at offset {end + 1}: it is {frame[end + 1]:02X}, should be 16")]
+            return [Problem("bad_value", f"the end at offset {end + 1}: it is {frame[end + 1]:02X}, should be 16")]
         self._trace.derived["checksum"] = True
         return []
 
@@ -270,20 +292,27 @@ class SummedFrame(Frame):
         if tail[1:] not in (b"", bytes([_END])):
             self.fields["end"] = tail[1]
 
-    def report(self, reader: Reader, *, cut: bool) -> None:
-        for code, text in (fault.problem for fault in reader.faults):
-            problem = Problem("truncated" if cut and code == "short_data" else code, text)
+    def report(self, reader: Reader) -> None:
+        for fault in reader.faults:
+            problem = fault.problem
+            if reader.is_cut and problem.code == "short_data" and not fault.in_region:
+                problem = problem._replace(code="truncated")
             if problem.code not in ("truncated", "encrypted") or all(p.code != problem.code for p in self.problems):
                 self.problems.append(problem)
+
+    def follow_items(self, filled_in: Mapping[str, Any]) -> None:
+        """Lets header fields follow the items through an edit, if they are what the items would make them."""
+        for name, value in filled_in.items():
+            if name in self.fields and self.fields[name] == value:
+                self._trace.derived[name] = True
 
     def write_tail(self, writer: Writer, source: Source) -> None:
         """Ends the frame, and puts the wake-up bytes before it."""
         checksum, end = source.given("checksum"), source.given("end")
         if source.is_open("checksum"):
             checksum = sum(writer.out[self.summed_from :]) % 256
-        tail = b"".join(
-            bytes([byte]) if isinstance(byte, int) else bytes(byte) for byte in (checksum, _END if end is None else end)
-        )
+        tail = encode_field(self.fieldtype["checksum"], checksum, 1)
+        tail += encode_field(self.fieldtype["end"], _END if end is None else end, 1)
         writer.out += tail[: source.notes.get("tail")]
         writer.out[:0] = WAKE_UP * (source.given("wakeup") or 0)
         source.check_all_written()

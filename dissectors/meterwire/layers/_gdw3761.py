@@ -24,7 +24,7 @@ from meterwire.layers._gdw3761_units import (
 )
 from meterwire.layers._items import ItemLayer, in_edition, key_in, look_up, table_class
 from meterwire.layers._plan import Plan, extra_field
-from meterwire.layers._reader import Reader, Stop
+from meterwire.layers._reader import Problem, Reader, Stop
 from meterwire.layers._writer import Source, Writer
 from meterwire.layout import REST, Bytes, Int
 from meterwire.protocols.gdw3761 import frame as spec
@@ -38,11 +38,13 @@ _CONFIRM, _RESET, _LINK_TEST, _SET, _CONTROL = 0x00, 0x01, 0x02, 0x04, 0x05
 _LINK_FUNCTIONS = {_RESET: 1, _LINK_TEST: 9, _SET: 10, _CONTROL: 10}
 """By AFN, the initiator's link function in a frame that is to be confirmed (4.3.3.3)."""
 
-_FILLED_IN = ("length", "dir", "prm", "acd", "function", "msa", "afn", "tpv", "con")
-_head, _aux = Plan(_FILLED_IN), Plan((), first_step=100)
-_HEADERS = {bits: _head.steps(body) for bits, body in spec.HEADERS.items()}
+_FILLED_IN = ("protocol_id", "length", "dir", "prm", "acd", "function", "msa", "afn", "tpv", "con")
+_head, _aux = Plan(_FILLED_IN), Plan(())
+_HEADERS = {bits: _head.steps(body, first=1) for bits, body in spec.HEADERS.items()}
 _APPLICATION = _head.steps(spec.APPLICATION_HEADER)
-_EC, _TP = _aux.steps(spec.EVENT_COUNTERS), _aux.steps(spec.TIME_TAG)
+_EC, _TP = _aux.steps(spec.EVENT_COUNTERS, first=_APPLICATION[-1].number + 1), _aux.steps(spec.TIME_TAG)
+_SECOND_LENGTH = 3
+"""The number of the step that passes over it."""
 _EC_NAMES, _TP_NAMES = {"ec1", "ec2"}, {"pfc", "sent_at", "allowed_delay"}
 
 
@@ -72,10 +74,9 @@ class GDW3761(SummedFrame):
     protocol = "gdw3761"
     summed_from = _CONTROL_AT
     fields_desc = SummedFrame.around(
-        [*_head.fields(optional={"fcb", "fcv", "acd"}), extra_field("edition", Int(2))],
-        [extra_field("pw", Bytes(REST), key="pw"), *_aux.fields(optional=_EC_NAMES | _TP_NAMES)[:-1]],
+        [*_head.fields(optional={"fcb", "fcv", "acd"})[:-1], extra_field("edition", Int(2))],
+        [extra_field("pw", Bytes(REST), key="pw"), *_aux.fields(optional=_EC_NAMES | _TP_NAMES)],
     )
-    protocol_id = _OURS
     terminal = 1
     fir = fin = True
 
@@ -109,6 +110,10 @@ class GDW3761(SummedFrame):
         region, terminal = self.getfieldval("region"), self.getfieldval("terminal")
         return f"{region}-{terminal:05}" if isinstance(terminal, int) else None
 
+    @property
+    def is_whole(self) -> bool:
+        return super().is_whole and _SECOND_LENGTH not in self._notes
+
     # Reading
 
     def read_frame(self, data: bytes, link: Link) -> int:
@@ -125,24 +130,27 @@ class GDW3761(SummedFrame):
             self.give_up(reader)
             return len(data)
         finally:
-            self._note_second_length(frame, steps[2].number)
+            self._note_second_length(frame)
         end = max(_AFN_AT, _CONTROL_AT + self.length)
         self.problems = self.check_tail(frame, end)
         if end != _CONTROL_AT + self.length:
             self._trace.derived.pop("length", None)
+        if _SECOND_LENGTH in self._notes:
+            self.problems.append(Problem("bad_value", "length at offset 3: it differs from the first"))
         reader.end, reader.definitions = min(end, len(frame)), self.definitions()
-        self._read_user_data(reader, link, cut=len(frame) < end + 2)
+        reader.is_cut, reader.in_region = len(frame) < end + 2, len(frame) > end
+        self._read_user_data(reader, link)
         self.put_tail(frame[end : end + 2])
         return len(data) - len(frame) + end + 2
 
-    def _note_second_length(self, frame: bytes, step: int) -> None:
+    def _note_second_length(self, frame: bytes) -> None:
         """It is noted only where it is not the first."""
         if len(frame) >= 5 and "length" in self.fields:
-            self._notes.pop(step, None)
+            self._notes.pop(_SECOND_LENGTH, None)
             if frame[1:3] != frame[3:5]:
-                self._notes[step] = frame[3:5]
+                self._notes[_SECOND_LENGTH] = frame[3:5]
 
-    def _read_user_data(self, reader: Reader, link: Link, *, cut: bool) -> None:
+    def _read_user_data(self, reader: Reader, link: Link) -> None:
         whole = reader.fork()
         try:
             self.read_steps(reader, _APPLICATION)
@@ -150,15 +158,17 @@ class GDW3761(SummedFrame):
         except Stop:
             self._notes["absent"] = ("pw", "ec", "tp")
             self.keep_raw(reader.rest())
-            self.report(reader, cut=cut)
+            self.report(reader)
             return
-        if self.is_whole:
-            self.request = link.state((Exchanges, self.device), Exchanges).take(self)
-            self.request = link.answered or self.request
-        aux = self._set_aux_aside(reader, cut=cut)
-        reading, edition = self._best_reading(reader, cut=cut)
+        exchanges = link.state((Exchanges, self.device), Exchanges) if self.is_whole else Exchanges()
+        if not self.prm:
+            self.request = link.answered or exchanges.answer(self)
+        aux = self._set_aux_aside(reader)
+        reading, edition = self._best_reading(reader)
         if not reading.fits and self._read_as_cipher_text(whole, reading):
             return
+        if self.prm:
+            exchanges.ask(self)
         self.fields["items"] = reading.items
         self._asked = frozenset(reading.reader.meter_identifiers)
         if edition:
@@ -170,13 +180,14 @@ class GDW3761(SummedFrame):
         reader.faults += reading.reader.faults
         reader.at, reader.end = reader.end, whole.end
         self.read_steps(reader, aux)
-        self.report(reader, cut=cut)
+        self.follow_items({"afn": self.afn, "acd": "ec1" in self.fields, "tpv": "pfc" in self.fields})
+        self.report(reader)
 
-    def _set_aux_aside(self, reader: Reader, *, cut: bool) -> tuple[Any, ...]:
+    def _set_aux_aside(self, reader: Reader) -> tuple[Any, ...]:
         """Takes Tp and EC off the reader's end, and returns the steps that read them."""
         steps: tuple[Any, ...] = ()
         for name, flag, size, part in (("tp", self.tpv, _TP_SIZE, _TP), ("ec", self.acd, _EC_SIZE, _EC)):
-            if flag and not cut and reader.left - size >= UNIT_ID_SIZE:
+            if flag and not reader.is_cut and reader.left - size >= UNIT_ID_SIZE:
                 reader.end -= size
                 steps = part + steps
             elif flag:
@@ -193,19 +204,22 @@ class GDW3761(SummedFrame):
         ours = self.protocol_id == _OURS or self.afn in (_CONFIRM, _LINK_TEST)
         return _Reading(reader, (read_units if ours else read_foreign_unit)(reader, self.afn))
 
-    def _best_reading(self, reader: Reader, *, cut: bool) -> tuple[_Reading, int | None]:
+    def _best_reading(self, reader: Reader) -> tuple[_Reading, int | None]:
         """With the edition that it shows."""
         editions = reader.definitions.editions
         sizes: Sequence[int] = spec.PASSWORD_SIZES if self.protocol_id != _OLDER else spec.PASSWORD_SIZES[1:]
-        sizes = sizes if self._has_password(self.afn, reader.up) and not cut else (0,)
+        sizes = sizes if self._has_password(self.afn, reader.up) and not reader.is_cut else (0,)
         firsts = []
         for size in (size for size in sizes if reader.left - size >= UNIT_ID_SIZE):
             firsts.append(first := self._read_units(reader, size, editions[0]))
-            others = editions[1:] if first.reader.saw_editions and not cut else ()
+            others = editions[1:] if first.reader.saw_editions and not reader.is_cut else ()
             readings = [first, *(self._read_units(reader, size, edition) for edition in others)]
             if fitting := [reading for reading in readings if reading.fits]:
                 reading, edition = self._choose(fitting, len(readings))
-                return reading, edition if first.reader.saw_editions and self.protocol_id == _OURS and not cut else None
+                return (
+                    reading,
+                    edition if first.reader.saw_editions and self.protocol_id == _OURS and not reader.is_cut else None,
+                )
         return firsts[0], None
 
     def _choose(self, fitting: Sequence[_Reading], tried: int) -> tuple[_Reading, int | None]:
@@ -240,7 +254,7 @@ class GDW3761(SummedFrame):
                 self.keep_raw(reader.take(size, "cipher text"))
                 self.fields["pw"] = reader.take(_CIPHER_BLOCK, "PW")
                 self.read_steps(reader, _TP if tag else ())
-                self.report(reader, cut=False)
+                self.report(reader)
                 return True
         return False
 
@@ -259,6 +273,7 @@ class GDW3761(SummedFrame):
             values[name] = value
             return value if source.is_open(name) else source.given(name)
 
+        fill("protocol_id", _OURS)
         afn = fill("afn", split_id(first.id)[0] if first else _CONFIRM)
         up = fill("dir", first is not None and first._side == "up")
         initiator = fill("prm", afn == _LINK_TEST if up else afn != _CONFIRM)
@@ -272,6 +287,8 @@ class GDW3761(SummedFrame):
     def write_frame(self, writer: Writer) -> None:
         source = Source(self)
         items, absent = source.given("items") or (), source.notes.get("absent", ())
+        if not items and not self._dissected and not source.notes and source.is_open("afn"):
+            items = [self.layer("00.F1", "up" if source.given("dir") else "down")()]
         source.supplied = self._filled_in(source, items)
         up, initiator, afn, acd, tpv = (
             source.value(self.fieldtype[name]) for name in ("dir", "prm", "afn", "acd", "tpv")
@@ -285,14 +302,13 @@ class GDW3761(SummedFrame):
         write_units(writer, items)
         writer.out += source.raw_for(0)
         if (password := source.given("pw")) is None and self._has_password(afn, up) and "pw" not in absent:
-            password = bytes(2 if self.protocol_id == _OLDER else spec.PASSWORD_SIZES[0])
+            password = bytes(2 if writer.raw("protocol_id") == _OLDER else spec.PASSWORD_SIZES[0])
         writer.out += bytes(password or b"")
-        tagged = tpv or (self._dissected and self.tpv is None and "pfc" in self.fields)
-        for step in _EC * bool(up and acd and "ec" not in absent) + _TP * bool(tagged and "tp" not in absent):
+        for step in _EC * bool(up and acd and "ec" not in absent) + _TP * bool(tpv and "tp" not in absent):
             step.write(writer, source)
         if head_size >= _AFN_AT:
             writer.settle("length", len(writer.out) - _CONTROL_AT)
-        if head_size >= 5 and steps[2].number not in source.notes:
+        if head_size >= 5 and _SECOND_LENGTH not in source.notes:
             writer.out[3:5] = writer.out[1:3]
         self.write_tail(writer, source)
 

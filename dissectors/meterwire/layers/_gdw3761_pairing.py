@@ -33,12 +33,8 @@ class Exchanges:
         self._sent = [0, 0]
         self._fixed_seq: int | None = None
 
-    def take(self, frame: Frame) -> Frame | None:
-        """Returns the request, if the frame answers one."""
-        if frame.prm:
-            if frame.function != _NO_REPLY or frame.con:
-                self._ask(frame)
-            return None
+    def answer(self, frame: Frame) -> Frame | None:
+        """The request of a frame with PRM clear, if one waits."""
         if (waiting := self._match(frame)) is None:
             return None
         if frame.fin:
@@ -46,7 +42,10 @@ class Exchanges:
         waiting.next_seq = (frame.seq + 1) % 16
         return waiting.request
 
-    def _ask(self, frame: Frame) -> None:
+    def ask(self, frame: Frame) -> None:
+        """With a frame that has PRM set."""
+        if frame.function == _NO_REPLY and not frame.con:
+            return
         number = self._sent[frame.dir]
         self._sent[frame.dir] += 1
         self._waiting = [

@@ -8,8 +8,6 @@ from contextlib import suppress
 from itertools import product
 from typing import Any
 
-from scapy.base_classes import SetGen
-
 from meterwire.layers._items import UNIT_FIELDS, ItemLayer, UnknownItem, in_edition, item_class
 from meterwire.layers._numbers import SelectorCodec
 from meterwire.layers._reader import Reader, Stop
@@ -88,8 +86,8 @@ def _read_item(reader: Reader, afn: int, fn: int) -> tuple[ItemLayer, Item | Non
     return layer, item
 
 
-def _take_rest(reader: Reader, item: ItemLayer, why: str) -> None:
-    reader.report("extra_data", item.name, why, misfit=True)
+def _take_rest(reader: Reader, item: ItemLayer, code: str, why: str) -> None:
+    reader.report(code, item.name, why, misfit=True)
     item.keep_raw(reader.rest())
 
 
@@ -98,7 +96,8 @@ def read_units(reader: Reader, afn: int) -> list[ItemLayer]:
     items: list[ItemLayer] = []
     while reader.left:
         if items and not _is_unit_id(reader.data[reader.at : min(reader.end, reader.at + UNIT_ID_SIZE)], afn):
-            _take_rest(reader, items[-1], f"{reader.left} bytes are left over")
+            code = "short_data" if not reader.in_region and reader.left < UNIT_ID_SIZE else "extra_data"
+            _take_rest(reader, items[-1], code, f"{reader.left} bytes are left over")
             break
         unit_id = reader.take(UNIT_ID_SIZE, "DA and DT")
         pairs, first, definition = _pairs(unit_id), len(items), None
@@ -108,7 +107,7 @@ def read_units(reader: Reader, afn: int) -> list[ItemLayer]:
             layer, definition = _read_item(reader, afn, fn)
             items.append(layer)
             if definition and len(items) == MOST_ITEMS and (reader.left or len(items) - first < len(pairs)):
-                _take_rest(reader, layer, f"a frame is read up to {MOST_ITEMS} items")
+                _take_rest(reader, layer, "extra_data", f"a frame is read up to {MOST_ITEMS} items")
                 definition = None
             if definition is None:
                 break
@@ -148,7 +147,7 @@ def write_units(writer: Writer, items: Sequence[Any]) -> None:
         if not covered:
             shared = _shared_id(items[at:]) if "unit_id" in item.fields else None
             unit_id, covered = shared or (
-                _single_id(next(iter(SetGen(item.fields.get("pn", 0)))), split_id(item.id)[1]),
+                _single_id(item.fields.get("pn", 0), split_id(item.id)[1]),
                 1,
             )
             writer.out += unit_id

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -52,7 +54,7 @@ class ItemLayer(Layer):
         return reader
 
     def write(self, writer: Writer) -> None:
-        outer = writer.identifier, writer.filler, dict(writer.slots)
+        outer = writer.identifier, writer.filler, copy(writer.slots)
         writer.identifier, writer.filler = self._identifier or writer.identifier, self.filler
         try:
             super().write(writer)
@@ -60,10 +62,14 @@ class ItemLayer(Layer):
             writer.identifier, writer.filler, writer.slots = outer
 
     def read_whole(self, reader: Reader) -> None:
-        """Reads the rest of the region. If that misfits, it is all `raw`, with the first misfit as its one problem."""
+        """Reads the rest of the region. If that misfits, it is all `raw`, with the first misfit as its one problem.
+
+        A misfit in a command's `item` is that item's alone, so that it does not put a password into `raw`.
+        """
         start, known = reader.at, len(reader.faults)
         self.read_region(reader, self.steps)
-        if misfit := next((fault for fault in reader.faults[known:] if fault.misfit), None):
+        own = (fault for fault in reader.faults[known:] if fault.in_meter == reader.in_meter)
+        if misfit := next((fault for fault in own if fault.misfit), None):
             reader.faults[known:] = [misfit]
             reader.at = start
             self.take_as_raw(reader)
@@ -179,6 +185,13 @@ def key_in(table: Table, id_: object) -> int:
     return key
 
 
+def _any_key(definitions: Definitions, table: Table) -> int:
+    if table is EVENTS:
+        return random.choice([code for code, _ in definitions.all_events()])
+    ranges = random.choice(list(definitions.families(table))).ranges
+    return int.from_bytes(bytes(random.choice(random.choice(runs)) for runs in ranges), "little")
+
+
 @dataclass(eq=False)
 class DelegateStep(Step):
     field: ItemField
@@ -208,6 +221,8 @@ class DelegateStep(Step):
         table, key_name, side = self.node
         child = source.value(self.field)
         if child is UNSET or child is None:
+            if key_name and source.is_fuzzed(self.field.name):
+                writer.settle(key_name, _any_key(writer.definitions, table))
             key = writer.raw(key_name) if key_name else writer.identifier
             if (item := in_edition(look_up(writer.definitions, table, key), writer.edition, side)) is None:
                 return

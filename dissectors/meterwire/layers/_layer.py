@@ -26,6 +26,8 @@ Notes = dict[int | str, Any]
 """By a field's name: bytes that its value would not give. By a step's number: None where reading stopped, or what the
 step chose or passed over. Under "raw": how many of those bytes belong to each region."""
 
+WHOLE = ""
+
 
 class Trace(NamedTuple):
     """What a dissection found, beside the values."""
@@ -35,7 +37,7 @@ class Trace(NamedTuple):
     derived: dict[str, bool]
     """Counts, lengths and checksums that were right; true if the data alone gives them."""
     cut: set[str]
-    """Objects and arrays in which reading stopped."""
+    """Objects and arrays in which reading stopped; WHOLE for the layer itself."""
 
     def copy(self) -> Trace:
         return Trace(dict(self.read), dict(self.derived), set(self.cut))
@@ -76,7 +78,7 @@ class Layer(Packet):
         super().__init__(bytes(_pkt), *args, **fields)
         for name, value in own.items():
             if name not in self.fieldtype:
-                raise AttributeError(f"{self.name} has no field {name}")
+                raise AttributeError(f"{self.name} has no field {name}; it has {', '.join(self.fieldtype)}")
             self.setfieldval(name, value)
         self._notes.update(_notes or {})
 
@@ -169,14 +171,10 @@ class Layer(Packet):
         return Writer.run(self.write_region, self.definitions(), self.filler)
 
     def given_names(self) -> set[str]:
-        """The fields that hold something of the user's or from the wire."""
-        defaults = self.default_fields
-        return {
-            name
-            for name, value in self.fields.items()
-            if not (self.explicit and isinstance(defaults[name], VolatileValue))
-            and (value.given_names() if isinstance(value, Layer) else value not in (UNSET, []))
-        }
+        """The fields that hold something of the user's or from the wire, and not just what fuzz() drew."""
+        drawn = {name for name, default in self.default_fields.items() if isinstance(default, VolatileValue)}
+        names = {name for name, value in self.fields.items() if not _is_blank(self.fieldtype[name], value)}
+        return names - drawn if self.explicit else names
 
     # Values
 
@@ -187,29 +185,30 @@ class Layer(Packet):
             yield from (each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Packet))
 
     def _holder(self, name: str) -> Layer | None:
-        """The first layer, from this one inwards, that has this field."""
-        if name in (self.fields if self._dissected else self.fieldtype):
-            return self
-        holders = (child._holder(name) for child in self.children() if isinstance(child, Layer))
-        return next(filter(None, holders), None)
+        """This layer if it has such a field; else the first inside it that holds one."""
+        return self if name in self.fieldtype else next(self._inner_holders(name), None)
+
+    def _inner_holders(self, name: str) -> Iterator[Layer]:
+        for child in self.children():
+            if isinstance(child, Layer):
+                if name in (child.fields if child._dissected else child.fieldtype):
+                    yield child
+                yield from child._inner_holders(name)
 
     def getfieldval(self, attr: str) -> Any:
         if attr in self.fields:
             value = self.fields[attr]
-        elif attr not in self.fieldtype:
-            holder = self._holder(attr)
-            return holder.getfieldval(attr) if holder else self.payload.getfieldval(attr)
-        else:
+        elif attr in self.fieldtype:
             value = None if self._dissected else self.default_fields[attr]
-        field: Any = self.fieldtype[attr]
-        return field.blank() if value is UNSET else value
+        else:
+            return (self._holder(attr) or self.payload).getfieldval(attr)
+        return self.fieldtype[attr].blank() if value is UNSET else value
 
     def __getattr__(self, attr: str) -> Any:
         if attr in self.__all_slots__:
             raise AttributeError(attr)
-        holder = self._holder(attr)
-        if holder is None:
-            return None if attr in self.fieldtype else self.payload.__getattr__(attr)
+        if (holder := self._holder(attr)) is None:
+            return self.payload.__getattr__(attr)
         value = holder.getfieldval(attr)
         if isinstance(value, list | Layer):
             holder.fields[attr] = value  # so that a change in place is kept
@@ -234,9 +233,7 @@ class Layer(Packet):
         self._trace.derived.pop(name, None)
 
     def to_dict(self) -> dict[str, Any]:
-        """The values under their keys, as in the records."""
-        if not self._dissected:
-            return type(self)(self.self_build()).to_dict() if self.self_build() else {}
+        """The values that were read or set, under their keys, as in the records."""
         record: dict[str, Any] = {}
         for name, value in self.fields.items():
             field: Any = self._trace.read.get(name) or self.fieldtype[name]
@@ -245,6 +242,14 @@ class Layer(Packet):
             elif field.key and ((shown := _as_record(field, value)) or name not in self._trace.cut):
                 merge(record, {field.key: shown})
         return record
+
+    def is_left_out(self) -> bool:
+        """Reading stopped in it before it had any value."""
+        return WHOLE in self._trace.cut and set(self.to_dict()) <= {"index"}
+
+    def is_missing(self) -> bool:
+        """It is a word of bits that was all filler. A part that is None for being invalid has a note."""
+        return self.is_word and all(value is None and name not in self._notes for name, value in self.fields.items())
 
     # Copying and printing
 
@@ -296,19 +301,19 @@ def merge(record: dict[str, Any], more: dict[str, Any]) -> None:
     record.update(more)
 
 
+def _is_blank(field: LayoutField, value: Any) -> bool:
+    if isinstance(value, Layer):
+        return not isinstance(field, ItemField) and not value.given_names()
+    return isinstance(value, list | tuple) and not value
+
+
 def _as_record(field: LayoutField, value: Any) -> Any:
     if isinstance(field, EmbeddedField):
         return b"".join(map(bytes, value)).hex()
     if isinstance(value, list):
-        elements = [_as_record(field, each) for each in value]
-        return elements[:-1] if elements and elements[-1] == {} and value[-1]._trace.cut else elements
+        return [_as_record(field, each) for each in value if not (isinstance(each, Layer) and each.is_left_out())]
     if isinstance(value, Layer):
-        missing = (
-            value.is_word
-            and value.fields
-            and all(each is None and name not in value._notes for name, each in value.fields.items())
-        )
-        return None if missing else value.to_dict()
+        return None if value.is_missing() else value.to_dict()
     return value.hex() if isinstance(value, bytes) else value
 
 

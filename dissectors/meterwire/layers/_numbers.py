@@ -5,6 +5,7 @@ import random
 import struct
 from contextlib import suppress
 from decimal import Context, Decimal, InvalidOperation
+from functools import cache
 from typing import Any, Literal
 
 from meterwire.layers._codec import Codec
@@ -35,8 +36,13 @@ def _to_bcd(number: int) -> int:
     return int(str(number), 16)
 
 
+@cache
+def _is_whole(scale: str) -> bool:
+    return "." not in f"{Decimal(scale):f}"
+
+
 def _scaled(raw: int, scale: Decimal) -> Number:
-    return raw * int(scale) if scale.as_tuple().exponent >= 0 else _EXACT.multiply(raw, scale)  # type: ignore[operator]
+    return raw * int(scale) if _is_whole(str(scale)) else _EXACT.multiply(raw, scale)
 
 
 def _steps(value: Number, scale: Decimal) -> int:
@@ -47,7 +53,10 @@ def _steps(value: Number, scale: Decimal) -> int:
 
 
 def _numbered(choices: Choices | None, word: Any) -> int | None:
-    return next((number for number, words in (choices or {}).items() if word in words), None)
+    numbers = [number for number, words in (choices or {}).items() if word in words]
+    if len(numbers) > 1:
+        raise ValueError(f"{word!r} may be {' or '.join(map(str, numbers))}: give the number")
+    return numbers[0] if numbers else None
 
 
 class _NumberCodec(Codec):
@@ -89,7 +98,6 @@ class _NumberCodec(Codec):
 
 class IntCodec(_NumberCodec):
     size: int
-    one_way = True
 
     def __init__(self, format: Int) -> None:
         self.format, self.size, self.choices = format, format.size, format.choices
@@ -176,18 +184,23 @@ class BcdCodec(_NumberCodec):
     def encode(self, value: Any, size: int | None) -> bytes:
         if value < 0 and not self.sign:
             raise ValueError(f"{value} is below zero")
+        top, steps = self._exponent_for(value) if len(self.powers) > 1 else (0, self.raw(value))
+        if (digits := _to_bcd(abs(steps))) >> self.digit_bits:
+            raise ValueError(f"{value} is out of range")
+        word = top << self.digit_bits + 1 | (self.sign if value < 0 else 0) | digits
+        return word.to_bytes(self.size, _order(self.format.big_endian))
+
+    def _exponent_for(self, value: Number) -> tuple[int, int]:
+        """The top bits and the digits. Of the steps that can hold the value, the one nearest its own places counts."""
         places = max(0, -int(Decimal(value).as_tuple().exponent)) - self.format.decimals
-        fault = ValueError(f"{value} is out of range")
         for top, power in sorted(self.powers.items(), key=lambda pair: abs(pair[1] + places)):
-            try:
-                digits = _to_bcd(abs(_steps(value, self.scale.scaleb(power, _EXACT))))
-            except ValueError as error:
-                fault = error if power == min(self.powers.values()) else fault
-                continue
-            if not digits >> self.digit_bits:
-                word = top << self.digit_bits + 1 | (self.sign if value < 0 else 0) | digits
-                return word.to_bytes(self.size, _order(self.format.big_endian))
-        raise fault
+            steps, rest = _EXACT.divmod(value, self.scale.scaleb(power, _EXACT))
+            if not rest and abs(int(steps)) < 10 ** (self.digit_bits // 4):
+                return top, int(steps)
+        raise ValueError(f"{value} has more digits than this format")
+
+    def is_usual(self, data: bytes, value: Any) -> bool:
+        return bool(value or not any(data)) if self.format.top == "digit" else super().is_usual(data, value)
 
     def random(self, size: int) -> Number:
         most = 10 ** (self.digit_bits // 4) - 1

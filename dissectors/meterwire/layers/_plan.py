@@ -91,12 +91,12 @@ class Part(Layer):
 class Plan:
     """Gathers the fields of one layer class while its bodies are turned into steps."""
 
-    def __init__(self, derived: Iterable[str], taken: Iterable[str] = (), first_step: int = 1) -> None:
+    def __init__(self, derived: Iterable[str], taken: Iterable[str] = ()) -> None:
         self._derived, self._taken = frozenset(derived), _TAKEN.union(taken)
         self._fields: dict[str, list[tuple[object, LayoutField]]] = {}
         """By name: each form that it has, with its field."""
         self._named: list[str] = []
-        self._numbers = count(first_step)
+        self._numbers = count(1)
 
     def fields(self, optional: Iterable[str] = ()) -> list[LayoutField]:
         variants = ([field for _, field in forms] for forms in self._fields.values())
@@ -105,7 +105,10 @@ class Plan:
             field.optional = field.name in optional
         return [*fields, extra_field("raw", lay.Bytes(lay.REST), key="raw")]
 
-    def steps(self, body: lay.Body) -> tuple[Step, ...]:
+    def steps(self, body: lay.Body, first: int | None = None) -> tuple[Step, ...]:
+        """They are numbered on from the steps before them, or from `first`."""
+        if first is not None:
+            self._numbers = count(first)
         return tuple(self._step(next(self._numbers), node) for node in body)
 
     def _step(self, number: int, node: lay.Node) -> Step:

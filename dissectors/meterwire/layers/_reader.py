@@ -29,6 +29,8 @@ class Fault(NamedTuple):
     foreign: bool = False
     """An unknown item that speaks against the edition being tried."""
     in_meter: bool = False
+    in_region: bool = False
+    """Inside a region whose bytes were all there."""
 
 
 class Stop(Exception):
@@ -76,7 +78,7 @@ class Reader:
         """The last is the one that a missing value is written with."""
         self.identifier = 0
         self.group_start = 0
-        self.in_meter = self.is_trial = False
+        self.in_meter = self.in_region = self.is_trial = self.is_cut = False
         self.earlier: dict[str, Earlier] = {}
         self.faults: list[Fault] = []
         self.saw_editions = False
@@ -96,7 +98,7 @@ class Reader:
 
     def report(self, code: str, what: str, why: str, *, at: int | None = None, **kind: bool) -> None:
         text = f"{what} at offset {self.offset + (self.at if at is None else at)}: {why}"
-        self.faults.append(Fault(Problem(code, text), in_meter=self.in_meter, **kind))
+        self.faults.append(Fault(Problem(code, text), in_meter=self.in_meter, in_region=self.in_region, **kind))
 
     def stop(self, code: str, what: str, why: str) -> Stop:
         self.report(code, what, why, misfit=True)

@@ -57,7 +57,7 @@ def _decode(reader: Reader, field: ValueField, data: bytes) -> Any:
         return None
 
 
-def _encode(field: ValueField, value: Any, size: int | None) -> bytes:
+def encode_field(field: ValueField, value: Any, size: int | None) -> bytes:
     if isinstance(value, RawVal):
         return bytes(value)
     try:
@@ -82,11 +82,10 @@ class ValueStep(Step):
             reader.earlier[field.key] = Earlier(layer, field.name, numbers=tuple(codec.decode(data)))
         elif isinstance(codec, BytesCodec) and codec.encrypted and data:
             reader.report("encrypted", field.key, "cipher text", at=reader.at - size)
-        fixed = isinstance(codec.size, int)
         if reader.is_missing(data, codec.missing):
-            return None, None if fixed and reader.is_usual_filler(data) else data
+            return None, None if isinstance(codec.size, int) and reader.is_usual_filler(data) else data
         value = _decode(reader, field, data)
-        if value is not None and (codec.one_way or codec.encode(value, size if fixed else None) == data):
+        if value is not None and codec.is_usual(data, value):
             return value, None
         return value, data
 
@@ -112,14 +111,18 @@ class ValueStep(Step):
             value = (
                 b"".join(map(bytes, value)) if isinstance(field, EmbeddedField) and isinstance(value, list) else value
             )
-            data = _encode(field, value, self._room(writer))
+            data = encode_field(field, value, self._room(writer))
         writer.out += data
         writer.counted(codec.size, len(data), field.name)
 
     def _room(self, writer: Writer) -> int | None:
         """Text and bitmaps fill the size that the user gave them."""
         size = self.field.codec.size
-        if isinstance(size, Ref) and writer.slots[size.key].state == "given" and not self.field.codec.one_way:
+        if (
+            isinstance(size, Ref)
+            and writer.slots[size.key].state == "given"
+            and not isinstance(self.field.codec, BytesCodec)
+        ):
             return writer.expected(size, False)
         return size if isinstance(size, int) else None
 
@@ -198,7 +201,7 @@ class BitsStep(Step):
             if value is UNSET:
                 value = codec.random(size) if source.is_fuzzed(field.name) else codec.default
             if value is not None:
-                data = _encode(field, value, size)
+                data = encode_field(field, value, size)
             elif field.name in source.notes or is_open or missing:
                 data = source.notes.get(field.name) or word.to_bytes(size, codec.order)
             else:
@@ -252,4 +255,4 @@ class ChecksumStep(Step):
     def _write(self, writer: Writer, source: Source) -> None:
         value = source.value(self.field)
         due = sum(writer.out[writer.group_start :]) % 256
-        writer.out += _encode(self.field, due if source.is_open(self.field.name) else value, 1)
+        writer.out += encode_field(self.field, due if source.is_open(self.field.name) else value, 1)

@@ -196,8 +196,6 @@ class TextCodec(Codec):
 
 
 class BytesCodec(Codec):
-    one_way = True
-
     def __init__(self, format: Bytes | Embedded) -> None:
         self.size = format.size
         self.encrypted = isinstance(format, Bytes) and format.encrypted

@@ -12,7 +12,7 @@ from scapy.fields import RawVal
 from scapy.packet import fuzz
 
 from meterwire.layers._fields import LayerField, LayoutField
-from meterwire.layers._layer import Layer
+from meterwire.layers._layer import WHOLE, Layer
 from meterwire.layers._reader import Reader, Stop
 from meterwire.layers._steps import Step, ValueStep
 from meterwire.layers._writer import UNSET, Source, Writer
@@ -32,7 +32,7 @@ class GroupStep(Step):
             child.read_steps(reader, child.steps)
         except Stop:
             layer._trace.cut.add(self.field.name)
-            child._trace.cut.add("")
+            child._trace.cut.add(WHOLE)
             raise
         finally:
             reader.group_start = outer
@@ -165,17 +165,18 @@ class SizedStep(Step):
         size = reader.count(self.size, layer.name)
         reader.need(size, layer.name)
         reader.fulfilled(self.size, size)
-        outer, reader.end = reader.end, reader.at + size
+        outer = reader.end, reader.in_region
+        reader.end, reader.in_region = reader.at + size, True
         layer.read_region(reader, self.steps, self.number)
-        reader.end = outer
+        reader.end, reader.in_region = outer
 
     def _write(self, writer: Writer, source: Source) -> None:
-        start, slots = len(writer.out), dict(writer.slots)
+        start = len(writer.out)
+        own = {self.size.key: writer.slots[self.size.key]} if isinstance(self.size, Ref) else {}
         with suppress(Stop):
             _write_all(self.steps, writer, source)
         writer.out += source.raw_for(self.number)
-        if isinstance(self.size, Ref):  # the region may have a field with the same key
-            writer.slots[self.size.key] = slots[self.size.key]
+        writer.slots.update(own)  # the region may have a field with the same key as its length
         writer.counted(self.size, len(writer.out) - start, source.layer.name)
 
 
@@ -241,10 +242,15 @@ class EditionsStep(Step):
 
 @dataclass(eq=False)
 class FirstFitStep(Step):
-    """Its note is the branch read, where that is not the first."""
+    """Its note is the branch read, unless that is the first and none is empty."""
 
     branches: Sequence[Branch]
     exact: bool
+
+    @property
+    def _empty(self) -> list[Branch]:
+        """Where the data is optional, none is sent unless the user gives some."""
+        return [branch for branch in self.branches if not branch.steps]
 
     def _try(self, reader: Reader, layer: Layer, branch: Branch) -> tuple[bool, bool]:
         """Whether it fits, and whether it ends at the region's end."""
@@ -267,10 +273,14 @@ class FirstFitStep(Step):
         return fitting[0] if fitting else 0
 
     def _read(self, reader: Reader, layer: Layer) -> None:
-        if at := self._choice(reader, layer):
+        at = self._choice(reader, layer)
+        if at or self._empty:
             layer._notes[self.number] = at
         layer.read_steps(reader, self.branches[at].steps)
 
     def _write(self, writer: Writer, source: Source) -> None:
-        at = source.notes.get(self.number, 0)
-        _write_all(_first_that_takes([self.branches[at], *self.branches], source).steps, writer, source)
+        if self.number in source.notes:
+            preferred = [self.branches[source.notes[self.number]]]
+        else:
+            preferred = [] if any(map(source.is_fuzzed, self.branches[0].names)) else self._empty
+        _write_all(_first_that_takes([*preferred, *self.branches], source).steps, writer, source)

@@ -6,9 +6,10 @@ A count stands before what it counts. So it is written as a placeholder, and set
 from __future__ import annotations
 
 import random
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from scapy.volatile import VolatileValue
 
@@ -55,7 +56,7 @@ class Source:
 
     def __init__(self, layer: Layer, supplied: Mapping[str, Any] | None = None) -> None:
         self.names = layer.given_names()
-        self.layer: Layer = layer if layer.explicit else next(iter(layer))
+        self.layer = layer if layer.explicit else cast("Layer", next(iter(layer)))
         self.notes = self.layer._notes
         self.supplied = dict(supplied or {})
         self.written = {field.name for field in self.layer.fieldtype.values() if field.key in ("", "raw", "index")}
@@ -107,7 +108,8 @@ class Writer:
         self.edition: int | None = None
         self.identifier = 0
         self.group_start = 0
-        self.slots: dict[str, Slot] = {}
+        self.slots: dict[str, Slot] = defaultdict(lambda: Slot(0, 0))
+        """By key. A part that is written apart from its item lacks those of the item."""
         self.objection = ""
         """A fault that may come from a wrong guess, and so counts only if no further pass is needed."""
         self._counts = counts
