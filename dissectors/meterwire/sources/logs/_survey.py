@@ -16,7 +16,7 @@ _DATA_COLUMN = (
     r"(hex ?)?(data|value|bytes?|payload|frame|message)( ?\(?hex\)?)?|hex|.*(rx/tx|[rt]x data)|数据|报文|值|内容"
 )
 _TIME_COLUMN = r"(start.?|abs\w* |rel\w* )?time|时间|时刻"
-_UNITS = {"ms": -3, "us": -6, "~s": -6, "ns": -9}  # folding turns µ into ~
+_UNITS = {"ms": -3, "us": -6, "ns": -9}  # folding turns µ into u
 
 
 class Sighting(NamedTuple):
@@ -55,7 +55,7 @@ def _table_under(heading: str) -> _Table | None:
         if len(cells) < 2 or len(data) != 1:
             continue
         time = next((index for index, cell in enumerate(cells) if re.match(_TIME_COLUMN, cell)), -1)
-        unit = re.search(r"[mu~n]s\b", cells[time].removeprefix("times")) if time >= 0 else None
+        unit = re.search(r"[mun]s\b", cells[time].removeprefix("times")) if time >= 0 else None
         wire = next((index for index, cell in enumerate(cells) if cell in ("name", "analyzer name")), -1)
         return _Table(delimiter, data[0], time, _UNITS[unit[0]] if unit else 0, wire)
     return None
