@@ -33,12 +33,13 @@ from meterwire._native.record cimport (
     text_of,
     values_of,
 )
-from meterwire._native.span cimport FRAME, GAP, NO_CLOCK
+from meterwire._native.span cimport FRAME, GAP, MODBUS, NO_CLOCK
 from meterwire._native.spell cimport (
     digit_count,
     literal,
     put,
     put_char,
+    put_code,
     put_decimal,
     put_hex,
     put_moment,
@@ -93,6 +94,8 @@ cdef Wording[2] WORDINGS = [
 ]
 cdef const char* PROTOCOLS = "       376.1  645    Modbus 698.45 376.2  CSG    CJT188 "
 cdef const char* RAW = interned("raw")
+cdef const char* START_ADDRESS = interned("start_address")
+cdef const char* BYTE_COUNT = interned("byte_count")
 
 
 cdef class LineWriter(Writer):
@@ -144,6 +147,9 @@ cdef char* put_frame(Buffer* buffer, char* out, const Record* record, Language l
     out = put(out, PROTOCOLS + PROTOCOL_WIDTH * <int>record.span.protocol, PROTOCOL_WIDTH)
     out = put_text(out, words.directions[<int>record.span.direction])
     out = pad(put(out, record.device, record.device_size), record.device_size, DEVICE_WIDTH)
+    if record.span.protocol == MODBUS and item_count(record) > 1:  # the named values say more than bare registers
+        out = put_words(buffer, put_char(put_text(put_char(out, c' '), item.id), c' '), name_of(item, language))
+        out, item = put_char(out, c';'), item + 1
     while item != end and groups < MOST_GROUPS:
         other = item + 1
         while other != end and other.code == item.code and other.entry == item.entry:
@@ -171,13 +177,17 @@ cdef inline char* put_words(Buffer* buffer, char* out, const char* words) except
     return put(room(buffer, out, ROOM + size), words, size)
 
 
+cdef inline const char* name_of(const Item* item, Language language) noexcept nogil:
+    return item.entry.label.names[<int>language]
+
+
 cdef char* put_items(
     Buffer* buffer, char* out, const Record* record, const Item* item, const Item* end, Language language
 ) except NULL nogil:
     """Those with one id. Values are shown only where there is one item, since they would be of the first alone."""
     out = put_points(put_text(room(buffer, out, ROOM), item.id), item, end)
     if item.entry != NULL:
-        out = put_words(buffer, put_char(out, c' '), item.entry.label.names[<int>language])
+        out = put_words(buffer, put_char(out, c' '), name_of(item, language))
     if item + 1 == end:
         out = put_values(buffer, out, record, item, language)
     if item.caveats & SECONDARY_SIDE:
@@ -208,7 +218,7 @@ cdef char* put_points(char* out, const Item* item, const Item* end) noexcept nog
 cdef inline bint is_shown(const Value* value) noexcept nogil:
     if value.kind == OBJECT or value.kind == ARRAY or value.kind == END or value.label.secret:
         return False
-    return value.label.key != RAW and (value.kind != FLAG or value.number != 0)
+    return value.label.key not in (RAW, BYTE_COUNT) and (value.kind != FLAG or value.number != 0)
 
 
 cdef inline bint is_telling(const Value* value) noexcept nogil:
@@ -252,6 +262,8 @@ cdef char* put_value(
         choice = choice_of(value, language)
         if choice != NULL:
             return put_words(buffer, out, choice)
+        if value.label.key == START_ADDRESS:
+            return put_char(put_code(out, value.number, 4), c'H')
         out = put_decimal(out, value.number, value.decimals)
         return put_words(buffer, put_char(out, c' '), value.label.unit) if value.label.unit[0] else out
     if value.kind == TIME:

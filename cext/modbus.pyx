@@ -72,14 +72,13 @@ cdef struct Request:
     int64_t time
     int32_t transaction
     uint8_t code
-    uint8_t side
     size_t size
     uint8_t data[MOST_DATA]
 
 
 cdef struct Gaps:
     Peer peer
-    uint64_t after[2]  # by side: the number of the frame before its last gap
+    uint64_t after  # the number of the frame before the connection's last gap
 
 
 cdef uint8_t BROADCAST = frame.BROADCAST
@@ -122,7 +121,7 @@ cdef class ModbusReader(Reader):
             record.function = record.span.data[start + 1] & FUNCTION
 
     cdef int note_gap(self, const Span* gap, uint64_t after) except -1 nogil:
-        gaps_of(gap).after[gap.side] = after
+        gaps_of(gap).after = after
         return 0
 
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil:
@@ -260,7 +259,7 @@ cdef int add_request(Buffer* requests, const Message* message, const Record* rec
         remove_request(requests, replaced if replaced != NULL else <const Request*>requests.data)
     cdef Request* request = <Request*>buffer_room(requests, sizeof(Request))
     requests.size += sizeof(Request)
-    request.n, request.time, request.side = record.n, record.span.position.nanoseconds, record.span.side
+    request.n, request.time = record.n, record.span.position.nanoseconds
     request.transaction, request.code = message.transaction, message.code
     request.size = min(message.size, <size_t>MOST_DATA)
     memcpy(request.data, message.data, request.size)
@@ -271,15 +270,15 @@ cdef const Request* answered(const Buffer* requests, const Message* reply, const
     cdef const Request* request = open_request(requests, reply.transaction)
     if request == NULL or request.code != reply.code & FUNCTION:
         return NULL
-    if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after[request.side]:
+    if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after:
         return NULL
     return request if reply.code & ERROR or suits(reply, request) else NULL
 
 
 cdef bint suits(const Message* reply, const Request* request) noexcept nogil:
-    cdef size_t size = reply.function.echoed
+    cdef size_t size = min(reply.function.echoed, request.size)
     if not reply.function.reads:
-        return size <= min(reply.size, request.size) and memcmp(reply.data, request.data, size) == 0
+        return size <= reply.size and memcmp(reply.data, request.data, size) == 0
     if request.size < 4:
         return False
     size = size_of(reply.function.space, word(&request.data[2]))

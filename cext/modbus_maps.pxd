@@ -9,6 +9,8 @@ from meterwire._native.program cimport Entry
 cdef enum:
     RATIO_COUNT = 2  # as maps.RATIOS
     NO_REGISTER = -1
+    RATIO_DECIMALS = 9
+    RATIO_LIMIT = 1000000000
 
 
 cdef enum Space:
@@ -51,8 +53,13 @@ cdef const Point* find_point(Map* map, Space space, uint32_t address) except? NU
 
 
 cdef inline Ratio ratio_of(int64_t number, int decimals) noexcept nogil:
-    """With no zeros behind its point. Unknown where it is not above zero."""
+    """With no zeros behind its point. Unknown where no transformer has it, as with a float that is junk."""
     while decimals > 0 and number % 10 == 0:
         number //= 10
         decimals -= 1
-    return Ratio(max(number, 0), decimals)
+    while decimals < 0 and 0 < number < RATIO_LIMIT:
+        number *= 10
+        decimals += 1
+    if not 0 < number < RATIO_LIMIT or not 0 <= decimals <= RATIO_DECIMALS:
+        number = 0
+    return Ratio(number, decimals)

@@ -26,7 +26,12 @@ def test_a_reply_has_the_addresses_of_its_request():
     assert request["items"] == [
         {"id": "FC03", "name": "Read holding registers", "fields": {"start_address": 0x6B, "count": 3}}
     ]
-    assert reply["items"][0]["fields"] == {"start_address": 0x6B, "count": 3, "byte_count": 6, "registers": [555, 0, 100]}
+    assert reply["items"][0]["fields"] == {
+        "start_address": 0x6B,
+        "count": 3,
+        "byte_count": 6,
+        "registers": [555, 0, 100],
+    }
     assert (reply["request"], reply["device"], reply["link"]) == (1, "1", "10.0.0.2:502")
 
 
@@ -44,7 +49,9 @@ def test_a_reply_with_no_request_guesses_no_address(before, tcp):
 
 def test_replies_out_of_order_pair_by_transaction():
     talks = {7: CURRENT, 8: read(0x50, words(2200))}
-    frames = [(talks[n][side][0], modbus_tcp(b"\x01" + talks[n][side][1], n)) for n, side in [(7, 0), (8, 0), (8, 1), (7, 1)]]
+    frames = [
+        (talks[n][side][0], modbus_tcp(b"\x01" + talks[n][side][1], n)) for n, side in [(7, 0), (8, 0), (8, 1), (7, 1)]
+    ]
     records = read_packets(packets(frames), profile=AEM96)
     assert [(record["request"], *named(record)) for record in records[2:]] == [(2, "0050"), (1, "0056")]
 
@@ -146,7 +153,11 @@ def test_ratios_belong_to_a_link_and_a_unit():
 
 
 def test_the_users_ratios_and_maps_are_for_the_units_named():
-    frames = framed(read(5, words(99)) + CURRENT) + framed(CURRENT, 2) + framed(read(0xE8, words(0, 0)) + read(0x7000, words(1)), 3)
+    frames = (
+        framed(read(5, words(99)) + CURRENT)
+        + framed(CURRENT, 2)
+        + framed(read(0xE8, words(0, 0)) + read(0x7000, words(1)), 3)
+    )
     records = read_packets(packets(frames), profile=[AEM96, f"10.0.0.2:502/1={AEM96},ct=50/5", "3=sfere720"])
     assert [current(records[3]), current(records[5])] == [PRIMARY, SECONDARY]
     assert [list(named(records[7])["00E8"]), named(records[9])] == [["active_energy"], {}]
@@ -184,5 +195,8 @@ def test_a_broadcast_has_no_reply():
 
 def test_an_unknown_function_is_shown_raw():
     request, reply = talk([*CURRENT, ("down", b"\x41\x01\x02"), ("up", b"\xc1\x01")], tcp=True)[2:]
-    assert (request["items"], codes(request)) == ([{"id": "FC41", "name": None, "fields": {"raw": "0102"}}], ["unknown_item"])
+    assert (request["items"], codes(request)) == (
+        [{"id": "FC41", "name": None, "fields": {"raw": "0102"}}],
+        ["unknown_item"],
+    )
     assert (reply["items"][0]["fields"], reply["request"], codes(reply)) == ({"exception": 1}, 3, [])

@@ -154,7 +154,8 @@ def test_tshark_reads_the_same(name):
         headers = [(r["header"]["transaction"], r["header"]["unit"], r["header"]["function"]) for r in found]
         assert headers == list(zip(transactions, units, functions, strict=True))
         assert [own["exception"] for own in fields if "exception" in own] == exceptions
-        assert [records[r["request"] - 1]["packet"] for r in found if "request" in r] == requests
+        answers = [r for r in found if "request" in r and not r["header"]["error"]]  # tshark links no exception
+        assert [records[r["request"] - 1]["packet"] for r in answers] == requests
         if set(functions) <= {3, 4, 16} and all("start_address" in own for own in fields):
             registers = [pair for own in fields for pair in enumerate(own.get("registers", []), own["start_address"])]
             assert registers == list(zip(addresses, values, strict=True))

@@ -103,8 +103,9 @@ profile_option = _all_of(
         multiple=True,
         metavar="[DEVICE=]NAME|FILE",
         help=said(
-            "A meter's registers or a maker's items, for all devices or one.",
-            "电表的寄存器表或厂家自定义数据项，用于全部或一个设备。",
+            "A meter's registers or a maker's items, for all devices or one. Ratios may follow: "
+            "3=acrel-aem96,vt=10,ct=40.",
+            "电表的寄存器表或厂家自定义数据项，用于全部或一个设备。其后可给出变比：3=acrel-aem96,vt=10,ct=40。",
         ),
     )
 )

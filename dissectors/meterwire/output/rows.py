@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -36,6 +37,7 @@ class Row(NamedTuple):
     secret: bool = False
     frames: tuple[Frame, ...] = ()
     """On an item's last row: those that the item carries."""
+    is_element: bool = False
 
 
 def rows(frame: Frame, tree: FrameTree, lang: Lang) -> list[Row]:
@@ -43,10 +45,31 @@ def rows(frame: Frame, tree: FrameTree, lang: Lang) -> list[Row]:
     header = [row._replace(style="header") if row.style == "value" else row for row in maker.rows(tree.header, 0)]
     if frame.protocol == "dlt645":
         header = [_with_address_words(row, frame, lang) for row in header]
-    items = [row for item in tree.items for row in maker.item_rows(item)]
+    blocks = [maker.item_rows(item) for item in tree.items]
+    items = _modbus_rows(*blocks) if frame.protocol == "modbus" and blocks else [row for b in blocks for row in b]
     start = _items_start(frame, tree)
     before = sum(row.place.start < start for row in header)
     return [*header[:before], *items, *header[before:]]
+
+
+def _modbus_rows(function: list[Row], *values: list[Row]) -> list[Row]:
+    """In wire order, with each named value in the place of its bare registers."""
+    named = {offset for block in values for row in block for offset in row.place}
+    bare = [[row] for row in function if not (row.is_element and row.place.start in named)]
+    return [row for block in sorted([*bare, *map(_folded, values)], key=lambda b: b[0].place.start) for row in block]
+
+
+def _folded(block: list[Row]) -> list[Row]:
+    """An item with one value takes one row, below its function. A tariff or an order is in the item's name."""
+    title, *inside = block
+    sent = [row for row in inside if row.place]
+    values = [row for row in sent if row.style != "group"]
+    if len(values) != 1:
+        return [row._replace(depth=row.depth + 1) for row in block]
+    own, item = (re.sub(r"[\d ]", "", row.label) for row in (sent[0], title))
+    label = title.label if own in item else f"{title.label}: {sent[0].label}"
+    notes = f"  ({title.value})" if title.value else ""
+    return [values[0]._replace(depth=1, label=label, value=values[0].value + notes)]
 
 
 def _items_start(frame: Frame, tree: FrameTree) -> int:
@@ -73,9 +96,10 @@ class _Maker:
         self._plain = tree.plain
         self._start: datetime.datetime | None = None
         self._interval: int | None = None
+        self._address: int | None = None
 
     def item_rows(self, item: ItemTree) -> list[Row]:
-        self._start = self._interval = None
+        self._start = self._interval = self._address = None
         name = Words(item.definition.en, item.definition.zh) if item.definition else _UNKNOWN
         notes = [self._point(item), *(_CAVEATS[caveat].say(self._lang) for caveat in item.caveats)]
         title = Row(0, item.id_place, f"{item.id} {name.say(self._lang)}", "; ".join(filter(None, notes)), "item")
@@ -104,13 +128,15 @@ class _Maker:
     def _rows(self, node: Node, depth: int, label: str) -> Iterator[Row]:
         if node.children is None:
             self._note_time(node)
+            self._note_address(node)
             yield self._value_row(node, depth, label)
         elif isinstance(node.source, Field):
             listed = ", ".join(self._text(child) for child in node.children)
             yield Row(depth, node.place, label, listed or _NONE.say(self._lang), "value")
         elif isinstance(node.source, Repeat):
             for number, element in enumerate(node.children):
-                yield from self._rows(element, depth, self._element_label(label, node.source, number, element))
+                rows = self._rows(element, depth, self._element_label(label, node.source, number, element))
+                yield from rows if element.children else (row._replace(is_element=True) for row in rows)
         else:
             yield Row(depth, node.place, label, "", "group")
             yield from self.rows((child for child in node.children if child.name.key != "index"), depth + 1)
@@ -118,6 +144,8 @@ class _Maker:
     def _element_label(self, label: str, repeat: Repeat, number: int, element: Node) -> str:
         if element.children and element.children[0].name.key == "index":
             return f"{label} {element.children[0].value}"
+        if element.name.key == "registers" and self._address is not None:
+            return f"{label} {self._address + number:04X}"
         label = f"{label} {repeat.first + number * repeat.step}"
         if repeat.axis is Axis.TIME and self._start and self._interval:
             label += f" ({self._start + datetime.timedelta(minutes=number * self._interval):%H:%M})"
@@ -129,6 +157,10 @@ class _Maker:
         elif node.name.role is Role.FROZEN_AT and isinstance(node.value, str):
             is_whole = node.value[10:11] == "T" and "*" not in node.value and node.value[0] != "-"
             self._start = datetime.datetime.fromisoformat(node.value) if is_whole else None
+
+    def _note_address(self, node: Node) -> None:
+        if node.name.key in ("start_address", "write_address") and isinstance(node.value, int):
+            self._address = node.value
 
     def _value_row(self, node: Node, depth: int, label: str) -> Row:
         is_bytes = node.name.key in ("raw", "part") or isinstance(_format(node), Bytes | Embedded)

@@ -119,7 +119,7 @@ class Entry:
     def name(self, fallback_key: str) -> Name:
         """A value with a unit is a reading, unless the entry says otherwise."""
         en, zh = self.labels()
-        words = "_".join(re.findall("[a-z0-9]+", en.lower()))
+        words = "_".join(re.findall("[a-z0-9]+", en.lower().replace("{n}", "")))
         key = self.text("key") or (words if en.isascii() and words[:1].isalpha() else fallback_key)
         unit = self.unit()
         return Name(key, en, zh, unit, quantity=key if self.get("reading", bool(unit)) else "")

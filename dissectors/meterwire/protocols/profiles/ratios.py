@@ -8,6 +8,7 @@ from meterwire.protocols.catalog import Profile
 
 _LAST_RATIO = re.compile(r"(.*)[,，]\s*(vt|pt|ct)\s*=([^,，]*)", re.IGNORECASE | re.DOTALL)
 _NUMBER = r"\s*([0-9]{1,7}(?:\.[0-9]{1,4})?)\s*"
+_MOST_DIGITS = 9
 
 
 def split_ratios(option: str) -> tuple[str, dict[str, str]]:
@@ -25,11 +26,11 @@ def _decimal(name: str, text: str) -> str:
     match = re.fullmatch(f"{_NUMBER}(?:/{_NUMBER})?", text)
     if match and Decimal(match[1]) and Decimal(match[2] or 1):
         ratio = Decimal(match[1]) / Decimal(match[2] or 1)
-        if ratio == round(ratio, 4):
+        if ratio == round(ratio, 4) and len(f"{ratio.normalize():f}".replace(".", "")) <= _MOST_DIGITS:
             return f"{ratio.normalize():f}"
     raise MeterwireError(
-        f"{name}={text}: a ratio is above 0 and has up to four decimals, such as 40, 6.6 or 200/5",
-        f"{name}={text}：变比应大于 0，至多 4 位小数，如 40、6.6 或 200/5",
+        f"{name}={text}: a ratio is above 0 and has up to nine digits and four decimals, such as 40, 6.6 or 200/5",
+        f"{name}={text}：变比应大于 0，至多 9 位数字、4 位小数，如 40、6.6 或 200/5",
     )
 
 

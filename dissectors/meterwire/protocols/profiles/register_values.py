@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from meterwire._words import MeterwireError
-from meterwire.layout import Bit, Bits, Format, Given, Group, Int, Name, Node, Repeat, Spare, Time
+from meterwire.layout import Bcd, Bit, Bits, Float, Format, Given, Group, Int, Name, Node, Repeat, Spare, Time
 from meterwire.protocols.profiles.entries import NAME_KEYS, Entry
 from meterwire.protocols.profiles.faults import within
 from meterwire.protocols.profiles.register_formats import FORMAT_KEYS, read_choices, read_format, read_scale
@@ -47,7 +47,7 @@ def variants(table: Mapping[str, object]) -> Iterator[Mapping[str, object]]:
 def read_flag(entry: Entry, fallback_key: str) -> Value:
     """A coil or a discrete input."""
     name = entry.name(fallback_key)._replace(unit="", quantity="")
-    return Value(name.en, name.zh, [Bits(1, [Bit(name, 0, boolean=True)], fill=False)])
+    return Value(name.en, name.zh, [Bits(1, [Bit(_unnumbered(name), 0, boolean=True)], fill=False)])
 
 
 def read_value(entry: Entry, fallback_key: str, *, listed: bool) -> Value:
@@ -79,12 +79,13 @@ def _field(entry: Entry, fallback_key: str, *, listed: bool) -> Sequence[Node]:
 def _single(entry: Entry, fallback_key: str, listed: bool) -> Value:
     if entry.text("type") == "spare":
         return Value("", "", [Spare(entry.number("size", None, 1, 250))])
-    name, format = _named_format(entry, fallback_key, listed)
+    title, format = _named_format(entry, fallback_key, listed)
+    name = _unnumbered(title)
     if "bits" in entry:
-        return Value(name.en, name.zh, [_bits(entry, name, format)])
+        return Value(title.en, title.zh, [_bits(entry, name, format)])
     time = Time(entry.text("time"), binary=True) if "time" in entry else None
     if "tariff" not in entry and name.key not in BY_TARIFF:
-        return Value(name.en, name.zh, [name(format), *([time_of(name)(time)] if time else [])])
+        return Value(title.en, title.zh, [name(format), *([time_of(name)(time)] if time else [])])
     tariff = entry.number("tariff", 0, 0, 63)
     if tariff:
         whole = one_tariff(name, format, Given(tariff), time)
@@ -93,12 +94,20 @@ def _single(entry: Entry, fallback_key: str, listed: bool) -> Value:
     *numbers, last = whole.body
     parts = [Group(name, numbers), Group(name, [*numbers[:-1], last])] if time else [whole]
     en, zh = (f"tariff {tariff}", f"费率{tariff}") if tariff else ("total", "总")
-    return Value(f"{name.en}, {en}", f"{name.zh}（{zh}）", parts)
+    return Value(f"{title.en}, {en}", f"{title.zh}（{zh}）", parts)
+
+
+def _unnumbered(name: Name) -> Name:
+    """The elements of an array share their fields, and only their items have the number."""
+    en, zh = (" ".join(label.replace("{n}", "").split()) for label in (name.en, name.zh))
+    return name._replace(en=en, zh=zh)
 
 
 def _named_format(entry: Entry, fallback_key: str, listed: bool) -> tuple[Name, Format]:
     name, exponent = _name(entry, fallback_key, listed)
     format = read_format(entry, exponent)
+    if (name.unit or name.quantity) and not isinstance(format, Int | Float | Bcd):
+        raise MeterwireError("only a number can have unit or quantity", "只有数值才能有 unit 或 quantity")
     if isinstance(format, Time) and name.key in TIMES:
         name = name._replace(role=TIMES[name.key].role)
     return name._replace(secret=entry.get("secret", False)), format
