@@ -125,13 +125,13 @@ def test_sizes_of_requests(identifier, size):
         ("04000C05", "Password of level 4", "4级密码", ""),
         ("04020003", "Day schedule 3, set 2", "第2套第3日时段表", ""),
         ("04060302", "Price of step 2, set 2", "第2套阶梯电价2", ""),
-        ("0506023E", "Reverse active energy, 62nd last daily freeze", "（上62次）日冻结反向有功电能", "day"),
+        ("0506023E", "Reverse active energy, 62nd last daily freeze", "（上62次）日冻结反向有功电能", "day-62"),
         ("06020001", "Load records, class 2, from a given time", "第2类负荷给定时间记录块", "curve"),
         (
             "19030A01",
             "Overcurrent, phase C, last record: voltage, phase A at the start",
             "上1次C相过流发生时刻A相电压",
-            "event",
+            "event-1",
         ),
         ("15000002", "Reversed current sequence: accumulated duration", "电流逆相序总累计时间", ""),
         (
