@@ -87,7 +87,13 @@ def test_mutated_frames(all_samples):
 def test_cut_frames(all_samples):
     rng = random.Random(2)
     chosen = rng.sample(all_samples, 400)
-    assert_alike([(sample.label, sample.data[: rng.randrange(7, len(sample.data))]) for sample in chosen])
+    assert_alike([(sample.label, sample.data[: rng.randrange(6, len(sample.data))]) for sample in chosen])
+
+
+def test_a_wrong_end_byte_or_second_length():
+    reply, meter = frames.gdw3761(0x0C, frames.unit(0, 2) + bytes.fromhex("30450817a524")), frames.dlt645(0xD1, "02")
+    faulty = [frame[:-2] + tail for frame in (reply, meter) for tail in (frame[-2:-1] + b"\x17", b"\x00\x17")]
+    assert_alike([("faulty", data) for data in [*faulty, reply[:3] + b"\x02" + reply[4:]]])
 
 
 @pytest.mark.parametrize("edition", ["2009", "2012", "2013"])

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scapy.layers.inet import IP, TCP
-from scapy.packet import Padding, Raw, ls
+from scapy.packet import Padding, Raw, bind_layers, ls, split_layers
 
 import meterwire
 from meterwire.layers import DLT645, GDW3761, UnknownItem, dissect
@@ -55,6 +55,14 @@ def test_layers_and_values_are_found_at_any_depth():
     assert [type(part) for part in packet.content] == [Raw, DLT645]
     with pytest.raises(AttributeError):
         _ = packet.voltage_b
+
+
+def test_a_layer_can_be_bound_to_a_port():
+    bind_layers(TCP, GDW3761, sport=9001)
+    try:
+        assert IP(bytes(IP() / TCP() / GDW3761(ENERGY))).total == Decimal("1668.1668")
+    finally:
+        split_layers(TCP, GDW3761, sport=9001)
 
 
 def test_a_field_that_was_not_read_is_none_and_not_its_default():
@@ -181,6 +189,19 @@ def test_a_profile_holds_for_its_device_and_in_embedded_frames(tmp_path):
     assert DLT645.using(catalog)(dlt645(0x91, di("02010100") + b"\x01\x22", device="000000000002")).voltage_a
     layer = DLT645.using(catalog)
     assert bytes(layer(address="12345601") / layer.layer("02010100")(level=22.01)) == VOLTAGE
+
+
+def test_a_provinces_function_is_read_and_built(tmp_path):
+    profile = tmp_path / "province.py"
+    profile.write_text(
+        "from meterwire.layout import Int, Item, field\n"
+        'FUNCTIONS = {0xA4: {9: Item("Door", "门", up=[field("time", "Open for", "开门时长", Int(2), "s")])}}\n',
+        encoding="utf-8",
+    )
+    terminal, data = GDW3761.using(parse_catalog([str(profile)])), gdw3761(0xA4, unit(1, 9) + b"\x2c\x01")
+    assert isinstance(GDW3761(data).items[0], UnknownItem)
+    assert (terminal(data).time_, terminal(data).to_dict()["items"][0]["fields"]) == (300, {"time": 300})
+    assert bytes(terminal(region="4401", terminal=12345) / terminal.layer("A4.F9")(pn=1, time_=300)) == data
 
 
 def test_importing_the_layers_loads_no_items_and_no_ip():

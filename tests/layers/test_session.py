@@ -54,8 +54,9 @@ def test_nothing_is_lost_at_the_end_of_the_capture(scapy_warnings):
 
 def test_what_a_stopped_sniff_did_not_take_is_flushed():
     session = MeterSession()
-    assert frames(sniffed([tcp(A + B + C[:15])], session, count=1)) == [A]
-    assert frames(session.flush()) == [B, C[:15]]
+    packets = sniffed([tcp(A + B + C[:15])], session, count=1)
+    assert frames(packets) == [A]
+    assert frames(packets + session.flush()) == [A, B, C[:15]]
 
 
 def test_udp_ipv6_and_packets_in_a_list():

@@ -197,10 +197,11 @@ class DLT645(SummedFrame):
             return len(data)
         end: int = _DATA_AT + self.length
         self.problems = self.check_tail(frame, end)
+        self._is_whole = not self.problems
         plain = frame[_DATA_AT:end].translate(_SUBTRACT)
         reader = Reader(plain, self.definitions(), self.filler, up=bool(self.dir), offset=_DATA_AT)
         reader.is_cut = len(frame) < end + 2
-        self._read_data(reader, link if self.is_whole else None)
+        self._read_data(reader, link if self._is_whole else None)
         self.report(reader)
         self.put_tail(frame[end : end + 2])
         return len(data) - len(frame) + end + 2

@@ -52,7 +52,7 @@ class Link:
 class Frame(Layer):
     """A whole frame, with a list of `items`. A protocol's layer fills in the methods that raise NotImplementedError."""
 
-    __slots__ = ["_link", "_wire", "request"]
+    __slots__ = ["_is_whole", "_link", "_wire", "request"]
     protocol: ClassVar[str]
     catalog: ClassVar[Catalog] = Catalog()
 
@@ -65,6 +65,8 @@ class Frame(Layer):
         self.request: Frame | None = None
         """The frame that this one answers, where a session has seen it."""
         self._link = _link
+        self._is_whole = False
+        """`read_frame` sets it if the frame has no fault, so that it can be a request, a reply or a part."""
         self._wire = b""
         """The bytes that it was read from."""
         super().__init__(_pkt, *args, **fields)
@@ -128,16 +130,11 @@ class Frame(Layer):
     def _open_embedded(self, item: Layer, link: Link) -> None:
         for layer, name in _embedded_fields(item):
             data = b"".join(map(bytes, layer.fields[name]))
-            inner = link.inside(self.device) if self.is_whole else Link(link.depth + 1)
+            inner = link.inside(self.device) if self._is_whole else Link(link.depth + 1)
             layer.fields[name] = [
                 cls.using(self.catalog)(part, _link=inner, _parent=layer) if cls else Raw(part)
                 for cls, part in split_frames(data)
             ]
-
-    @property
-    def is_whole(self) -> bool:
-        """It is not cut, and its checksum is right."""
-        return "checksum" in self._trace.derived
 
     def guess_payload_class(self, payload: bytes) -> type[Packet]:
         cls, _ = next(split_frames(payload))
@@ -279,12 +276,14 @@ class SummedFrame(Frame):
             return [Problem("truncated", f"the length says {end + 2} bytes, {len(frame)} are given")]
         self._trace.derived["length"] = True
         due = sum(frame[self.summed_from : end]) % 256
-        if frame[end] != due:
-            return [Problem("bad_checksum", f"checksum at offset {end}: it is {frame[end]:02X}, should be {due:02X}")]
-        if frame[end + 1] != _END:
-            return [Problem("bad_value", f"the end at offset {end + 1}: it is {frame[end + 1]:02X}, should be 16")]
-        self._trace.derived["checksum"] = True
-        return []
+        problems = [
+            Problem(code, f"{what} at offset {at}: it is {frame[at]:02X}, should be {right:02X}")
+            for code, what, at, right in (("bad_checksum", "checksum", end, due), ("bad_value", "end", end + 1, _END))
+            if frame[at] != right
+        ]
+        if frame[end] == due:
+            self._trace.derived["checksum"] = True
+        return problems
 
     def put_tail(self, tail: bytes) -> None:
         if tail:

@@ -110,10 +110,6 @@ class GDW3761(SummedFrame):
         region, terminal = self.getfieldval("region"), self.getfieldval("terminal")
         return f"{region}-{terminal:05}" if isinstance(terminal, int) else None
 
-    @property
-    def is_whole(self) -> bool:
-        return super().is_whole and _SECOND_LENGTH not in self._notes
-
     # Reading
 
     def read_frame(self, data: bytes, link: Link) -> int:
@@ -137,6 +133,7 @@ class GDW3761(SummedFrame):
             self._trace.derived.pop("length", None)
         if _SECOND_LENGTH in self._notes:
             self.problems.append(Problem("bad_value", "length at offset 3: it differs from the first"))
+        self._is_whole = not self.problems
         reader.end, reader.definitions = min(end, len(frame)), self.definitions()
         reader.is_cut, reader.in_region = len(frame) < end + 2, len(frame) > end
         self._read_user_data(reader, link)
@@ -160,7 +157,7 @@ class GDW3761(SummedFrame):
             self.keep_raw(reader.rest())
             self.report(reader)
             return
-        exchanges = link.state((Exchanges, self.device), Exchanges) if self.is_whole else Exchanges()
+        exchanges = link.state((Exchanges, self.device), Exchanges) if self._is_whole else Exchanges()
         if not self.prm:
             self.request = link.answered or exchanges.answer(self)
         aux = self._set_aux_aside(reader)
@@ -241,7 +238,7 @@ class GDW3761(SummedFrame):
 
     def _read_as_cipher_text(self, reader: Reader, reading: _Reading) -> bool:
         """If the user data has the form of cipher text and a PW, reads it as that."""
-        if not self.is_whole or reader.up or not self.prm or reading.items[0].heading()["name"] is not None:
+        if not self._is_whole or reader.up or not self.prm or reading.items[0].heading()["name"] is not None:
             return False
         for tag in (0, _TP_SIZE):
             size = reader.left - tag - _CIPHER_BLOCK

@@ -12,6 +12,7 @@ from scapy.error import log_runtime
 from scapy.layers.inet import IP, TCP, UDP
 from scapy.layers.inet6 import IPv6
 from scapy.packet import Packet, Raw
+from scapy.plist import PacketList
 from scapy.sessions import DefaultSession
 from scapy.supersocket import IterSocket
 from scapy.utils import EDecimal, RawPcapReader
@@ -146,11 +147,11 @@ class MeterSession(DefaultSession):
         self._ready += self._capture(None).feed(packet)
         return list(self._hand_on())
 
-    def flush(self) -> list[Packet]:
+    def flush(self) -> PacketList:
         """What is still held after a sniff() that was stopped: cut frames, and those behind lost packets."""
         for capture in self._captures.values():
             self._ready += capture.idle()
-        return list(self._hand_on())
+        return PacketList(list(self._hand_on()), "Flushed")
 
     def recv(self, sock: Any) -> Iterator[Packet]:
         file = sock if isinstance(sock, RawPcapReader | IterSocket) else None
