@@ -1,6 +1,5 @@
 """Some rows of the readings, and their forms for Python and for Arrow."""
 
-cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
@@ -31,6 +30,11 @@ cdef object EPOCH = datetime.datetime(1970, 1, 1)
 cdef object UTC_EPOCH = EPOCH.replace(tzinfo=datetime.UTC)
 cdef tuple TEXT_NAMES = ("protocol", "link", "device", "meter", "quantity", "phase", "period", "unit", "caveat")
 cdef uint64_t[WHOLE_DIGITS + 1] TENS = [10 ** <object>power for power in range(WHOLE_DIGITS + 1)]
+
+
+cdef struct Column:
+    uint8_t* valid
+    char* data
 
 
 cdef class Zone:
@@ -78,23 +82,28 @@ cdef class Batch:
 
     def columns(self):
         """Each column's validity bitmap and values as Arrow lays them out. The values of a text are its numbers."""
-        cdef size_t count = row_count(self)
-        columns = {name: text_column(self, column) for column, name in enumerate(TEXT_NAMES)}
-        cdef Column time = Column(count, 8), captured = Column(count, 8), frame = Column(count, 8)
-        cdef Column pn = Column(count, 4), tariff = Column(count, 4), value = Column(count, 16)
+        cdef size_t count = row_count(self), i
+        cdef dict buffers = dict.fromkeys(COLUMNS)
+        cdef Column time = new_column(buffers, "time", count, 8), captured = new_column(buffers, "captured", count, 8)
+        cdef Column frame = new_column(buffers, "frame", count, 8), value = new_column(buffers, "value", count, 16)
+        cdef Column pn = new_column(buffers, "pn", count, 4), tariff = new_column(buffers, "tariff", count, 4)
+        cdef Column[TEXT_COLUMNS] texts
         cdef const Row* row
-        cdef size_t i
+        cdef int column
+        for column in range(<int>TEXT_COLUMNS):
+            texts[column] = new_column(buffers, TEXT_NAMES[column], count, 4)
         with nogil:
             for i in range(count):
                 row = rows_of(self) + i
-                time.set_long(i, row.time, row.time != no_time())
-                captured.set_long(i, microseconds(row, self.zone), row.clock == UTC or row.clock == LOCAL)
-                frame.set_long(i, row.frame, True)
-                pn.set_int(i, row.pn)
-                tariff.set_int(i, row.tariff)
-                value.mark(i, set_decimal(<uint64_t*>value.data + 2 * i, row, &self.inexact))
-        columns.update(time=time, captured=captured, frame=frame, pn=pn, tariff=tariff, value=value)
-        return {name: (<Column>columns[name]).buffers for name in COLUMNS}
+                set_long(time, i, row.time, row.time != no_time())
+                set_long(captured, i, microseconds(row, self.zone), row.clock == UTC or row.clock == LOCAL)
+                set_long(frame, i, row.frame, True)
+                set_int(pn, i, row.pn)
+                set_int(tariff, i, row.tariff)
+                set_valid(value, i, set_decimal(<uint64_t*>value.data + 2 * i, row, &self.inexact))
+                for column in range(<int>TEXT_COLUMNS):
+                    set_int(texts[column], i, row.texts[column])
+        return buffers
 
     def dictionaries(self):
         """For each column of text: how many texts it has, their offsets and their bytes."""
@@ -106,38 +115,29 @@ cdef class Batch:
         return dictionaries
 
 
-@cython.final
-cdef class Column:
-    cdef tuple buffers
-    cdef uint8_t* valid
-    cdef char* data
-
-    def __cinit__(self, size_t count, size_t width):
-        cdef bytes valid = PyBytes_FromStringAndSize(NULL, count // 8 + 8)
-        cdef bytes data = PyBytes_FromStringAndSize(NULL, count * width)
-        self.buffers, self.valid, self.data = (valid, data), <uint8_t*><char*>valid, <char*>data
-        memset(self.valid, 0, len(valid))
-
-    cdef inline void mark(self, size_t i, bint valid) noexcept nogil:
-        self.valid[i // 8] |= valid << i % 8
-
-    cdef inline void set_long(self, size_t i, int64_t number, bint valid) noexcept nogil:
-        (<int64_t*>self.data)[i] = number if valid else 0
-        self.mark(i, valid)
-
-    cdef inline void set_int(self, size_t i, int32_t number) noexcept nogil:
-        """A negative one is null."""
-        (<int32_t*>self.data)[i] = max(number, 0)
-        self.mark(i, number >= 0)
+cdef Column new_column(dict buffers, str name, size_t count, size_t width) except *:
+    """`buffers` gets its bytes."""
+    cdef bytes valid = PyBytes_FromStringAndSize(NULL, count // 8 + 8)
+    cdef bytes data = PyBytes_FromStringAndSize(NULL, count * width)
+    buffers[name] = valid, data
+    memset(<char*>valid, 0xFF, len(valid))
+    return Column(<uint8_t*><char*>valid, <char*>data)
 
 
-cdef Column text_column(Batch batch, int which):
-    cdef Column column = Column(row_count(batch), 4)
-    cdef size_t i
-    with nogil:
-        for i in range(row_count(batch)):
-            column.set_int(i, rows_of(batch)[i].texts[which])
-    return column
+cdef inline void set_valid(Column column, size_t i, bint valid) noexcept nogil:
+    if not valid:
+        column.valid[i // 8] &= ~(1 << i % 8)
+
+
+cdef inline void set_long(Column column, size_t i, int64_t number, bint valid) noexcept nogil:
+    (<int64_t*>column.data)[i] = number if valid else 0
+    set_valid(column, i, valid)
+
+
+cdef inline void set_int(Column column, size_t i, int32_t number) noexcept nogil:
+    """A negative one is null."""
+    (<int32_t*>column.data)[i] = max(number, 0)
+    set_valid(column, i, number >= 0)
 
 
 cdef bytes bytes_of(const Buffer* buffer):

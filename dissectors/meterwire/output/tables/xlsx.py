@@ -1,6 +1,7 @@
 """Readings as an Excel workbook. Rows go to temporary files, not to memory."""
 
 import datetime
+import io
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,12 +25,33 @@ _WIDTHS = {"time": 20, "captured": 20, "link": 21, "device": 14, "meter": 14, "q
 def writing(file: BinaryIO) -> Iterator[Take]:
     with tempfile.TemporaryDirectory(prefix="meterwire-", ignore_cleanup_errors=True) as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True, "remove_timezone": True}
-        sheets = _Sheets(Workbook(file, options))
+        target = _Target(file)
+        sheets = _Sheets(Workbook(target, options))
         try:
             yield sheets.take
             sheets.close()
         finally:
+            target.file = _Void()
             sheets.release()
+
+
+class _Target:
+    """After a failure, XlsxWriter's archive stays open and writes its end when it is collected. That must go nowhere."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.file, name)
+
+
+class _Void(io.BytesIO):
+    def write(self, data: Any) -> int:
+        self.seek(len(data), io.SEEK_CUR)
+        return len(data)
+
+    def close(self) -> None:
+        """It may be collected before the archive."""
 
 
 class _Sheets:
