@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 PROTOCOLS = ("gdw3761", "dlt645")
 _FACTS = ("device", "direction", "edition", "request_in")
 _NOT_IN_RECORDS = {"response_in", "response_time", "begins_in", "wakeup", "checksum_ok", "plain"}
+_NOT_IN_RECORDS |= {f"{word}_field" for word in ("length", "control", "master", "sequence")}
 
 
 def from_records(frames):

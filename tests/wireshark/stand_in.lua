@@ -57,7 +57,8 @@ function Wide.tonumber(a) return a.value + 0.0 end
 local Range, Tvb = class({}), class({})
 
 function Range:stringz()
-    return "{gb18030 " .. hex(assert(self.bytes:match("^([^\0]*)\0"), "no NUL ends the text")) .. "}"
+    local bytes = assert(self.bytes:match("^([^\0]*)\0"), "no NUL ends the text")
+    return "{gb18030 " .. hex(bytes) .. "}" -- for the test to convert
 end
 
 function Tvb:__call(offset, length)
@@ -187,6 +188,7 @@ local globals = {
     Proto = function(name, title)
         register(name, title)
         protos[name] = { name = name, prefs = {}, register_heuristic = nothing }
+        protos[name].call = function(proto, ...) return proto.dissector(...) end
         return protos[name]
     end,
     ProtoExpert = { new = function(name, title, group, severity)

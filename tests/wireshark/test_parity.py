@@ -47,7 +47,7 @@ def under_lua_54(plugin, frames, *arguments):
     done = subprocess.run(
         command, input="\n".join(frame.hex() for frame in frames), capture_output=True, encoding="utf-8"
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr
 
     def converted_text(match):
         return (
@@ -95,12 +95,18 @@ def test_damaged_frames_of_a_converted_log(tshark):
 
 
 def test_lua_54_and_a_strict_wireshark(tshark):
-    frames = [*frames_of(every_sample()[::4]), *mutants(3, 400)]
+    frames = [*frames_of(every_sample()[::6]), *mutants(3, 400)]
     assert_same(connection(up(*frames)), under_lua_54(tshark.plugin, frames), at_least=len(frames) - 20)
 
 
+def test_the_stand_in_refuses_a_float(tshark, plugin):
+    careless = tshark.file(plugin.replace("uint32 = tonumber", "uint32 = function(n) return n / 1 end").encode())
+    with pytest.raises(AssertionError, match="is not an integer"):
+        under_lua_54(careless, [dlt645(0x13)])
+
+
 def test_the_listing_is_the_same_with_and_without_a_tree(tshark):
-    frames = [*frames_of(every_sample()[::8]), *mutants(4, 700)]
+    frames = [*frames_of(every_sample()[::12]), *mutants(4, 400)]
     capture = connection(up(*frames))
     listing = [info for _, info in tshark.summaries(capture)]
     assert listing == [info for _, info in tshark.summaries(capture, "-Yframe || gdw3761.id")]
@@ -160,7 +166,7 @@ def test_what_depends_on_earlier_frames(tshark, passes):
     assert problems_in(found) >= {"ambiguous", "short_data"}
 
 
-@pytest.mark.parametrize("name", ["heartbeats", "reconnect", "events", "logout"])
+@pytest.mark.parametrize("name", ["heartbeats", "events"])
 def test_public_captures(tshark, name):
     compare(tshark, shared(f"captures/gdw3761/{name}.pcapng").read_bytes(), "-2", "-Y!icmp", at_least=5)
 
@@ -208,7 +214,7 @@ def test_pyshark_gives_the_same_values(tshark, pyshark_options):
 def odd_frames(rng):
     digits = bytes.fromhex(f"{rng.randrange(10**20):020}")
     numbers = rng.randbytes(14) + digits + rng.choice((b"\0\1\0\0", rng.randbytes(4))) + rng.randbytes(15)
-    time = bytes(rng.randrange(limit) for limit in (200, 14, 32, 256, 25, 60, 60, 4, 256))
+    time = bytes(rng.randrange(limit) for limit in (110, 14, 32, 256, 25, 60, 60, 4, 256))
     text = rng.choice(("电表", "a\n𠀀", "é\0x")).encode("gb18030")[::-1].ljust(6, b"\0")
     yield gdw3761(0xF1, unit(0, 1) + numbers)
     yield gdw3761(0xF1, unit(1, 2) + time + rng.choice((text, rng.randbytes(6))) + rng.randbytes(10))

@@ -3,6 +3,7 @@
 from meterwire.layout import REST, Bcd, Bit, Bytes, Field, Int, Name, Text, field
 
 _TEXT, _NUMBER, _BYTES = Text(REST), Int(4), Bytes(REST)
+_WORD = Int(1, hex=True)
 
 ID = field("id", "Item", "数据项", _TEXT)
 NAME = field("name", "Item's name", "数据项名称", _TEXT)
@@ -26,6 +27,7 @@ _FRAME: dict[str, Field | Bit] = {
     "response_in": field("response_in", "Response in packet", "响应所在分组", _NUMBER),
     "response_time": field("response_time", "Response time", "响应时间", Bcd(6, 6), "s"),
     "begins_in": BEGINS_IN,
+    "control_field": field("control_field", "Control field", "控制域", _WORD),
 }
 
 OWN: dict[str, dict[str, Field | Bit]] = {
@@ -34,6 +36,9 @@ OWN: dict[str, dict[str, Field | Bit]] = {
         "pn": field("pn", "Point (pn)", "信息点 pn", Int(2)),
         "fn": field("fn", "Function (Fn)", "信息类 Fn", Int(2)),
         "erc": ERC,
+        "length_field": field("length_field", "Length field", "长度域", Int(2, hex=True)),
+        "master_field": field("master_field", "Master and group address", "主站地址和组地址标志", _WORD),
+        "sequence_field": field("sequence_field", "SEQ: sequence field", "SEQ：帧序列域", _WORD),
     },
     "dlt645": {
         **_FRAME,

@@ -23,7 +23,8 @@ local registered, handles = {}, {}
 
 -- `protocol` is {proto, fields}, with `reader` and `experts` if it has frames.
 function display.register(name, protocol)
-    registered[name], handles[#handles + 1] = protocol, Dissector.get(name)
+    protocol.handle, protocol.short_name = Dissector.get(name), name:upper()
+    registered[name], handles[#handles + 1] = protocol, protocol.handle
 end
 
 local ARROWS = { up = "↑ ", down = "↓ " }
@@ -39,6 +40,28 @@ local function tree_is_wanted(root)
         end
     end
     return false
+end
+
+local task
+
+-- Wireshark names the dissector that is running in expert items and in frame.protocols, so a task is run inside it.
+local function run_as(protocol, place, to_do)
+    if place.depth == 0 and place.pinfo.curr_proto == protocol.short_name then
+        return to_do()
+    end
+    task = to_do
+    protocol.handle:call(place.whole, place.pinfo, place.parent)
+    task = nil -- the user may have disabled the protocol
+end
+
+-- A dissector calls this first. Returns whether it was called for a task, and not for its bytes.
+function display.run_task()
+    local to_do = task
+    task = nil
+    if to_do then
+        to_do()
+    end
+    return to_do ~= nil
 end
 
 local function moved(place, parent, tvb, offset, depth)
@@ -135,6 +158,22 @@ local function name_ends(pinfo, direction, device)
     columns.src, columns.dst = direction == "up" and device or master, direction == "up" and master or device
 end
 
+local function has_problem(notes)
+    for index = 1, #notes do
+        if notes[index].why then
+            return true
+        end
+    end
+end
+
+local function report_problems(protocol, item, notes)
+    for _, note in ipairs(notes) do
+        if note.why then
+            item:add_proto_expert_info(protocol.experts[note.value], values.complaint(note))
+        end
+    end
+end
+
 local function show_frame(place, link, frame, raw, range)
     local protocol = registered[frame.shape.name]
     local reading, device = read(place, link, frame, raw)
@@ -144,15 +183,19 @@ local function show_frame(place, link, frame, raw, range)
         name_ends(place.pinfo, reading.direction, device)
     end
     if view then
-        tree.set_label(item, protocol.reader.title .. ", " .. text)
-        show_facts(view, item, frame, reading, device)
-        show_tree(view, item, frame, reading)
+        run_as(protocol, place, function()
+            tree.set_label(item, protocol.reader.title .. ", " .. text)
+            show_facts(view, item, frame, reading, device)
+            show_tree(view, item, frame, reading)
+        end)
+    elseif has_problem(reading.notes) then
+        run_as(protocol, place, function()
+            report_problems(protocol, item, reading.notes)
+        end)
     end
     for index = 1, #reading.notes do
         local note = reading.notes[index]
-        if note.why and not view then
-            item:add_proto_expert_info(protocol.experts[note.value], values.complaint(note))
-        elseif note.node.kind == "embedded" and place.depth < MOST_NESTING then
+        if note.node.kind == "embedded" and place.depth < MOST_NESTING then
             local inside = moved(place, view and view.holders[note] or item, place.tvb,
                 view and view.offset + note.at - 1, place.depth + 1)
             text = text .. show_embedded(inside, link, frame, device, note)
@@ -213,16 +256,17 @@ local function joined(info, text)
     return not info and text or #info < LONGEST_INFO and info .. " | " .. text or info
 end
 
+-- The first protocol of ours, or else of a neighbour. By default the column has room for seven letters.
 local function column_title(record)
     local title
     for index = 1, #record do
         local shape = record[index].shape
         if shape and not shape.title then
-            return registered[shape.name].reader.title
+            return shape.column
         end
-        title = title or shape and shape.title
+        title = title or shape and shape.column
     end
-    return title or "Meterwire"
+    return title or "Bytes"
 end
 
 -- `link` is given in the first pass alone.

@@ -177,7 +177,7 @@ local function show_header(reader, message, out)
         local meaning = entry.at == ADDRESS_AT and rules.address_meanings[entry.value]
             or entry.at == ADDRESS_AT and entry.value:sub(1, 2) == "AA" and rules.short_address
         entry.note = meaning and " (" .. meaning[words.language] .. ")" or nil
-        entry.title = entry.at == CONTROL_AT and "control_word" or nil
+        entry.as_word = entry.at == CONTROL_AT and own.control_field or nil
     end
     if message.identifier then
         local size = message.first - DATA_AT

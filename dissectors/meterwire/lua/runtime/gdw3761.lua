@@ -24,7 +24,7 @@ local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
 local OLD_PROTOCOL = 1
 local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
-local WORD_TITLES = { [2] = "length_word", [7] = "control_word", [12] = "master_word", [14] = "sequence_word" }
+local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
 
 local DEVICES = memo(function(address)
     local low, high, first, second = address:byte(1, 4)
@@ -118,7 +118,7 @@ local function show_header(reader, header, encrypted, out)
         envelope.header(reader, rules.application_header, AFN_AT, out)
     end
     for _, entry in ipairs(out) do
-        entry.title = WORD_TITLES[entry.at]
+        entry.as_word = WORDS[entry.at]
     end
 end
 

@@ -25,7 +25,7 @@ end
 local function register(name, description, reader, how_of)
     local proto = Proto(name, description)
     function proto.dissector(tvb, pinfo, root)
-        return dissect(tvb, pinfo, root, how_of(pinfo)) and tvb:len() or 0
+        return (display.run_task() or dissect(tvb, pinfo, root, how_of(pinfo))) and tvb:len() or 0
     end
     display.register(name, {
         proto = proto,

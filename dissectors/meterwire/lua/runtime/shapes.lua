@@ -155,7 +155,7 @@ local SHAPES = {
 
 shapes.named = {}
 for _, shape in ipairs(SHAPES) do
-    shapes.named[shape.name] = shape
+    shapes.named[shape.name], shape.column = shape, shape.name:upper()
 end
 
 local HEAD = { byte(("\0"):rep(15), 1, 15) } -- used again and again, to spare the garbage collector

@@ -54,9 +54,9 @@ end
 -- A lost segment leaves a frame short, with the bytes behind the gap out of place. Only those before it are certain.
 local function end_at_first_chunk(spans, first_size)
     for index, span in ipairs(spans) do
-        local certain = first_size + 1 - span.at
-        if span.fault == "truncated" and certain > 0 and certain < span.size then
-            table.insert(spans, index + 1, { at = first_size + 1, size = span.size - certain })
+        local certain = span.fault == "truncated" and math.max(first_size + 1 - span.at, span.shape.header_size)
+        if certain and span.at <= first_size and certain < span.size then
+            table.insert(spans, index + 1, { at = span.at + certain, size = span.size - certain })
             span.size = certain
             return
         end

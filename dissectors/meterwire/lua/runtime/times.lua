@@ -62,8 +62,8 @@ function times.read(node, bytes, at, wants_text)
         return nil
     end
     month = month and part(node, month, 1, 12)
-    local year = node.year and part(node, bytes[at + node.year], 0, node.binary and 254 or 99)
-    local days = month == 2 and year and year ~= EVERY and (year % 4 ~= 0 or year == 100 or year == 200) and 28
+    local year = node.year and part(node, bytes[at + node.year], 0, 99)
+    local days = month == 2 and year and year ~= EVERY and year % 4 ~= 0 and 28
     local day = node.day and part(node, bytes[at + node.day], 1, days or DAYS[month] or 31)
     local hour = node.hour and part(node, bytes[at + node.hour], 0, 23)
     local minute = node.minute and part(node, bytes[at + node.minute], 0, 59)

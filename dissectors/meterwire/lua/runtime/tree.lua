@@ -81,7 +81,7 @@ local function drawn_bits(entry)
 end
 
 local function name_of(entry)
-    local name = entry.title and words.say(entry.title) or entry.node[words.language]
+    local name = entry.node[words.language]
     return entry.number and ("%s %d"):format(name, entry.number) or name
 end
 
@@ -146,19 +146,18 @@ function SHOW.embedded(view, parent, entry, prefix)
     view.holders[entry] = SHOW.field(view, parent, entry, prefix)
 end
 
+-- Bits with no name of their own stand in their parent, or under the field that the entry is to be shown `as_word`.
 function SHOW.bits(view, parent, entry, prefix)
-    local node, word = entry.node, entry.value
-    if node.key or entry.title then
-        local path = node.key and prefix .. node.key
-        if not word then
-            return show_null(view, parent, entry, path, name_of(entry) .. ": " .. words.say("missing"))
-        end
-        local digits = type(word) == "number" and entry.size < 4 and ("%0" .. 2 * entry.size .. "x"):format(word)
-        local flags = node.key and values.set_flags(entry)
-        local label = name_of(entry) .. (digits and ": 0x" .. digits or "") .. (flags and " (" .. flags .. ")" or "")
-        parent = path and add_field(view, parent, entry, "object", path, nil, label)
-            or add_text(view, parent, entry, label)
-        prefix = path and path .. "." or prefix
+    local key, word = entry.node.key, entry.value
+    if entry.as_word then
+        parent = SHOW.field(view, parent, { node = entry.as_word, at = entry.at, size = entry.size, value = word }, "")
+    elseif key and not word then
+        return show_null(view, parent, entry, prefix .. key, name_of(entry) .. ": " .. words.say("missing"))
+    elseif key then
+        local digits = entry.size < 4 and (": 0x%0" .. 2 * entry.size .. "x"):format(word) or ""
+        local flags = values.set_flags(entry)
+        local label = name_of(entry) .. digits .. (flags and " (" .. flags .. ")" or "")
+        parent, prefix = add_field(view, parent, entry, "object", prefix .. key, nil, label), prefix .. key .. "."
     end
     show_all(view, parent, entry, prefix)
 end

@@ -24,11 +24,6 @@ local TEXTS = {
     should_be = both(" [should be 0x%02x]", " [应为 0x%02x]"),
     byte_count = both("%d bytes", "%d 字节"),
 
-    length_word = both("Length field", "长度域"),
-    control_word = both("Control field", "控制域"),
-    master_word = both("Master and group address", "主站地址和组地址标志"),
-    sequence_word = both("SEQ (sequence field)", "SEQ（帧序列域）"),
-
     plain_tab = both("645 data less 33H", "减 33H 后的数据"),
     joined_tab = both("645 data of all parts", "各帧合并后的数据"),
     text_tab = both("Text in GB18030", "GB18030 文本"),

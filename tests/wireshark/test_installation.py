@@ -1,0 +1,77 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from meterwire import MeterwireError
+from meterwire.lua import installation, pyshark_capture
+from support.cli import run
+from support.frames import di, dlt645
+from support.traffic import connection, up
+
+PROFILE = '[[dlt645]]\nid = "04A00101"\nname = "Board temperature"\nformat = "XXX.X"\nsigned = true\nunit = "°C"\n'
+
+
+def test_tshark_finds_what_is_installed_until_it_is_uninstalled(tshark, tmp_path):
+    home, capture = {"HOME": str(tshark.home)}, connection(up(dlt645(0x91, di("04A00101") + b"\x55\x80")))
+    path = tshark.home / ".local/lib/wireshark/plugins/meterwire.lua"
+    (tmp_path / "maker.toml").write_text(PROFILE, "utf-8")
+    try:
+        done = run("wireshark", "install", "--profile", tmp_path / "maker.toml", env=home)
+        assert (done.returncode, f"installed {path}" in done.err) == (0, True)
+        assert tshark.fields(capture, "dlt645.board_temperature", scripts=[]) == [("-5.5",)]
+    finally:
+        removal = run("wireshark", "uninstall", env=home)
+    assert (removal.returncode, removal.err) == (0, f"meterwire: removed {path}\n")
+    assert not path.exists()
+
+
+def test_generate_writes_a_file(plugin, tmp_path):
+    done = run("wireshark", "generate", cwd=tmp_path)
+    assert (done.returncode, done.err) == (0, "meterwire: wrote meterwire.lua\n")
+    is_same = (tmp_path / "meterwire.lua").read_bytes() == plugin.encode()
+    assert is_same
+
+
+def test_a_faulty_profile_leaves_no_file(tmp_path):
+    done = run("wireshark", "generate", "--profile", "absent.toml", cwd=tmp_path)
+    assert (done.returncode, "absent.toml" in done.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_an_earlier_copy_is_replaced_and_a_strangers_file_is_not(plugin, tmp_path):
+    assert not installation.uninstall(tmp_path)
+    assert [installation.install(plugin, tmp_path / "new") for _ in range(2)] == [False, True]
+    (tmp_path / "meterwire.lua").write_text("-- my own", "utf-8")
+    with pytest.raises(MeterwireError, match="not written by meterwire"):
+        installation.install(plugin, tmp_path)
+    with pytest.raises(MeterwireError, match="not written by meterwire"):
+        installation.uninstall(tmp_path)
+    with pytest.raises(MeterwireError, match="cannot make the folder"):
+        installation.install(plugin, tmp_path / "meterwire.lua" / "inside")
+    assert (tmp_path / "meterwire.lua").read_text("utf-8") == "-- my own"
+
+
+@pytest.mark.parametrize(
+    ("platform", "folder"),
+    [
+        ("win32", "roaming/Wireshark/plugins"),
+        ("darwin", "home/.local/lib/wireshark/plugins"),
+        ("linux", "home/.local/lib/wireshark/plugins"),
+    ],
+)
+def test_the_usual_folder_where_there_is_no_tshark(monkeypatch, tmp_path, platform, folder):
+    monkeypatch.setattr(sys, "platform", platform)
+    monkeypatch.setattr(installation, "find_tshark", lambda: None)
+    monkeypatch.setattr(Path, "home", lambda: tmp_path / "home")
+    monkeypatch.setitem(os.environ, "APPDATA", str(tmp_path / "roaming"))
+    assert installation.plugin_folder() == tmp_path / folder
+
+
+def test_pyshark_is_refused_a_tshark_that_ignores_the_plugin(tshark):
+    without_lua = tshark.file(f'#!/bin/sh\nshift 2\nexec {tshark.program} "$@"\n'.encode(), ".sh")
+    without_lua.chmod(0o755)
+    with pytest.raises(MeterwireError, match="does not load the plugin"):
+        pyshark_capture("any.pcap", tshark_path=str(without_lua))
+    with pytest.raises(MeterwireError, match="JSON"):
+        pyshark_capture("any.pcap", use_json=True)
