@@ -1,0 +1,123 @@
+# A hash table of structs that never move. Each begins with a Keyed. A zeroed table needs only its `row_size`.
+
+from libc.stdint cimport uint8_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memset
+
+from meterwire._native.buffer cimport Buffer, buffer_add, buffer_free
+
+
+cdef enum:
+    PAGE_ROWS = 256
+
+
+cdef struct Keyed:
+    uint64_t key
+    Keyed* next
+
+
+cdef struct KeyedTable:
+    size_t row_size
+    size_t count  # of the rows ever made, those in `spare` included
+    size_t capacity  # of buckets: a power of two
+    Keyed** buckets
+    Keyed* spare
+    Buffer pages
+
+
+cdef inline uint64_t mixed(uint64_t digest, uint64_t number) noexcept nogil:
+    digest = (digest ^ number) * 0x9E3779B97F4A7C15ULL
+    return (digest ^ digest >> 32) * 0xD6E8FEB86659FD93ULL + 1
+
+
+cdef inline uint64_t digest_of(uint64_t digest, const void* data, size_t size) noexcept nogil:
+    cdef const uint8_t* at = <const uint8_t*>data
+    cdef uint64_t word
+    digest += size
+    while size >= 8:
+        memcpy(&word, at, 8)
+        digest, at, size = mixed(digest, word), at + 8, size - 8
+    word = 0
+    while size:
+        size -= 1
+        word = word << 8 | at[size]
+    return mixed(digest, word)
+
+
+cdef inline void* allocated(size_t size) except NULL nogil:
+    """Zeroed."""
+    cdef void* memory = calloc(1, size)
+    if memory == NULL:
+        with gil:
+            raise MemoryError
+    return memory
+
+
+cdef inline Keyed** bucket_of(const KeyedTable* table, uint64_t key) noexcept nogil:
+    return &table.buckets[key * 0x9E3779B97F4A7C15ULL >> 32 & (table.capacity - 1)]
+
+
+cdef inline void* row_at(const KeyedTable* table, size_t number) noexcept nogil:
+    return (<uint8_t**>table.pages.data)[number // PAGE_ROWS] + number % PAGE_ROWS * table.row_size
+
+
+cdef inline void* find_row(const KeyedTable* table, uint64_t key) noexcept nogil:
+    cdef Keyed* row = bucket_of(table, key)[0] if table.capacity else NULL
+    while row != NULL and row.key != key:
+        row = row.next
+    return row
+
+
+cdef inline void link_row(KeyedTable* table, Keyed* row) noexcept nogil:
+    cdef Keyed** bucket = bucket_of(table, row.key)
+    row.next = bucket[0]
+    bucket[0] = row
+
+
+cdef inline int add_page(KeyedTable* table) except -1 nogil:
+    """Only while there is no spare row."""
+    cdef size_t capacity = max(2 * table.capacity, <size_t>PAGE_ROWS), i
+    cdef void* memory
+    if table.count == table.capacity:
+        memory = allocated(capacity * sizeof(Keyed*))
+        free(table.buckets)
+        table.buckets, table.capacity = <Keyed**>memory, capacity
+        for i in range(table.count):
+            link_row(table, <Keyed*>row_at(table, i))
+    memory = allocated(PAGE_ROWS * table.row_size)
+    return buffer_add(&table.pages, &memory, sizeof(void*))
+
+
+cdef inline void* add_row(KeyedTable* table, uint64_t key) except NULL nogil:
+    """Zeroed, but for its key."""
+    cdef Keyed* row = table.spare
+    if row != NULL:
+        table.spare = row.next
+    else:
+        if table.count % PAGE_ROWS == 0:
+            add_page(table)
+        row = <Keyed*>row_at(table, table.count)
+        table.count += 1
+    row.key = key
+    link_row(table, row)
+    return row
+
+
+cdef inline void remove_row(KeyedTable* table, Keyed* row) noexcept nogil:
+    cdef Keyed** place = bucket_of(table, row.key)
+    while place[0] != row:
+        place = &place[0].next
+    place[0] = row.next
+    memset(row, 0, table.row_size)
+    row.next, table.spare = table.spare, row
+
+
+cdef inline void free_rows(KeyedTable* table) noexcept nogil:
+    cdef size_t i
+    for i in range(table.pages.size // sizeof(void*)):
+        free((<void**>table.pages.data)[i])
+    buffer_free(&table.pages)
+    free(table.buckets)
+    table.buckets = NULL
+    table.spare = NULL
+    table.count = table.capacity = 0

@@ -1,0 +1,387 @@
+"""What a device's values tell: its clock, readings that are absent and registers that fall."""
+
+from libc.math cimport fabs, pow
+from libc.stdint cimport INT64_MIN, int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from meterwire._native.compiler cimport interned
+from meterwire._native.keyed cimport Keyed, add_row, digest_of, find_row, mixed
+from meterwire._native.labels cimport (
+    BY_SETTLEMENT,
+    BY_TARIFF,
+    BY_TIME,
+    CLOCK,
+    FROZEN_AT,
+    INTERVAL,
+    OCCURRED_AT,
+    READ_AT,
+    TARIFF,
+    Label,
+)
+from meterwire._native.program cimport DAY, HOURS, MINUTES, MONTH, SECONDS, YEAR, Entry
+from meterwire._native.record cimport (
+    ARRAY,
+    END,
+    ID_ROOM,
+    ITEM_NAME,
+    MISSING,
+    NO_POINT,
+    NUMBER,
+    OBJECT,
+    TEXT,
+    TIME,
+    WILDCARD,
+    Item,
+    Moment,
+    Record,
+    Value,
+    item_count,
+    items_of,
+    text_of,
+    values_of,
+)
+from meterwire._native.span cimport DLT645, ELAPSED, GDW3761, LOCAL, MODBUS, NO_CLOCK, UTC, Position
+from meterwire._native.spell cimport Date, days_of, floor_divide, moment_of
+from meterwire._native.stats_events cimport note_active_report, note_meter_event, note_terminal_events
+from meterwire._native.stats_ledger cimport (
+    CLOCK_OFF,
+    CUMULATIVE,
+    EXPECTED,
+    FALL,
+    NO_DATA,
+    Device,
+    Note,
+    add_point,
+    is_new,
+    named_device,
+    note_frame,
+    value_named,
+)
+
+cdef enum:
+    MOST_REGISTERS = 1 << 19
+    DAY_SECONDS = 86400
+    ZONE_PERIOD = 900  # seconds
+    # Of 376.1.
+    EVENTS = 0x0E
+    FORWARDING = 0x10
+
+cdef int64_t BILLION = 1000000000
+cdef int64_t NO_TIME = INT64_MIN
+cdef const char* PRESENT = interned("present")
+cdef const char* CURVE = interned("curve")
+cdef const char* EVENT_PERIOD = interned("event")
+cdef const char* DATE = interned("date")
+cdef const char* TARGET = interned("target")
+cdef const char* REPORTED = interned("reported_events")
+
+
+cdef struct Traits:
+    Keyed keyed
+    int bits
+
+
+cdef struct Register:
+    Keyed keyed
+    int64_t number
+    uint64_t n
+    int32_t minute  # when it was measured; 0 for unknown
+    uint16_t epoch
+    int8_t decimals
+    uint8_t full  # it is about to roll over
+
+
+cdef struct Scan:
+    # The state of a walk over one item's values.
+    const Visit* visit
+    Device* device
+    const Item* item
+    int64_t time  # in seconds, of the values that follow
+    int64_t interval
+    int64_t tariff
+    bint frozen  # `time` is a FROZEN_AT
+    bint has_value
+    bint lacks_value
+
+
+cdef void open_contents(Ledger* ledger) noexcept nogil:
+    ledger.traits.row_size, ledger.registers.row_size = sizeof(Traits), sizeof(Register)
+
+
+cdef int follow_contents(const Visit* visit) except -1 nogil:
+    cdef const Record* record = visit.record
+    cdef const Item* item
+    cdef size_t i
+    for i in range(item_count(record)):
+        item = items_of(record) + i
+        if item.entry == NULL or item.first == item.end:
+            continue
+        if record.span.protocol == GDW3761 and item.code >> 16 == EVENTS:
+            note_terminal_events(visit, item)
+        elif record.span.protocol == GDW3761 and item.code >> 16 == FORWARDING:
+            follow_meter_items(visit, item)
+        else:
+            follow_item(visit, visit.device, item)
+    return 0
+
+
+cdef int follow_meter_items(const Visit* visit, const Item* carrier) except -1 nogil:
+    """The items that a terminal has read from a meter. Each is an object: identifier, id, name and fields."""
+    cdef const Record* record = visit.record
+    cdef const Value* values = values_of(&record.values)
+    cdef const Value* target = value_named(record, carrier, TARGET)
+    cdef Device* meter
+    cdef Item item = carrier[0]
+    cdef uint32_t i
+    if target == NULL or target.kind != TEXT:
+        return 0
+    meter = named_device(visit.ledger, DLT645, <const char*>text_of(record, target), target.size, visit.device.name)
+    for i in range(carrier.first + 2, carrier.end):
+        if values[i].kind == ITEM_NAME and values[i - 1].kind == TEXT and values[i - 1].size < ID_ROOM:
+            memcpy(item.id, text_of(record, values + i - 1), values[i - 1].size)
+            item.id[values[i - 1].size] = 0
+            item.entry, item.point = <const Entry*><size_t>values[i].number, NO_POINT
+            item.code, item.first = <uint32_t>values[i - 2].number, i + 1
+            item.end = <uint32_t>(end_of(values + i + 1) - values)
+            follow_item(visit, meter, &item)
+    return 0
+
+
+cdef inline const Value* end_of(const Value* value) noexcept nogil:
+    """The END of the container that `value` is in."""
+    cdef int depth = 0
+    while depth or value.kind != END:
+        depth += (value.kind == OBJECT or value.kind == ARRAY) - (value.kind == END)
+        value += 1
+    return value
+
+
+cdef int follow_item(const Visit* visit, Device* device, const Item* item) except -1 nogil:
+    cdef const Value* first = values_of(&visit.record.values) + item.first
+    cdef const Value* end = first + (item.end - item.first)
+    cdef Scan scan = Scan(visit, device, item, NO_TIME, 0, 0, False, False, False)
+    if item.entry.period == EVENT_PERIOD:
+        return note_meter_event(visit, device, item, first, end)
+    if first < end and first.kind == ARRAY and first.label.key == REPORTED:
+        return note_active_report(visit, device, item, first)
+    scan_values(&scan, first, end)
+    if scan.lacks_value and not scan.has_value:
+        add_point(note_frame(visit, device, NO_DATA, 0, item, NULL), item.point)
+    return 0
+
+
+cdef int scan_values(Scan* scan, const Value* value, const Value* end) except -1 nogil:
+    while value < end:
+        if value.kind == ARRAY and value.label.axis:
+            value = scan_array(scan, value)
+        elif value.kind == TIME:
+            scan_time(scan, value)
+        elif value.kind == NUMBER and value.label.role == INTERVAL:
+            scan.interval = 60 * value.number
+        elif value.kind == NUMBER and value.label.role == TARIFF:
+            scan.tariff = value.number
+        elif (value.kind == NUMBER or value.kind == MISSING) and value.label.quantity[0]:
+            scan_reading(scan, value)
+        value += 1
+    return 0
+
+
+cdef const Value* scan_array(Scan* scan, const Value* array) except NULL nogil:
+    """Returns its END. Only points in time, and the present among settlement days, are followed as registers."""
+    cdef const Value* value = array + 1
+    cdef const Value* behind
+    cdef int64_t start = scan.time
+    cdef uint8_t axis = array.label.axis
+    while value.kind != END:
+        behind = end_of(value + 1) + 1 if value.kind == OBJECT or value.kind == ARRAY else value + 1
+        if axis == BY_TARIFF:
+            scan.has_value |= value.kind == NUMBER
+        elif axis == BY_TIME or (axis == BY_SETTLEMENT and value == array + 1 and array.label.first == 0):
+            scan_values(scan, value, behind)
+            if axis == BY_TIME:
+                scan.time = scan.time + scan.interval if scan.interval and start != NO_TIME else NO_TIME
+        else:
+            scan.has_value |= has_number(value, behind)
+        value = behind
+    scan.time = start
+    return value
+
+
+cdef inline bint has_number(const Value* value, const Value* end) noexcept nogil:
+    while value < end and value.kind != NUMBER:
+        value += 1
+    return value < end
+
+
+cdef inline int scan_reading(Scan* scan, const Value* value) except -1 nogil:
+    if value.label.role == OCCURRED_AT:
+        return 0
+    cdef int traits = traits_of(scan.visit.ledger, value.label)
+    if value.kind == MISSING:
+        scan.lacks_value |= traits & EXPECTED and scan.tariff == 0
+        return 0
+    scan.has_value = True
+    return follow_register(scan, value) if traits & CUMULATIVE and not scan.device.wildcard else 0
+
+
+cdef inline int traits_of(Ledger* ledger, const Label* label) except -1 nogil:
+    cdef Traits* traits = <Traits*>find_row(&ledger.traits, <size_t>label)
+    if traits == NULL:
+        traits = <Traits*>add_row(&ledger.traits, <size_t>label)
+        with gil:
+            traits.bits = (<object>ledger.rules).traits(<object>label.name)
+    return traits.bits
+
+
+# Clocks
+
+
+cdef int64_t seconds_of(const Value* value) noexcept nogil:
+    """Since 1970 or, with no date, since midnight. NO_TIME where it has a wildcard or only a part of a date."""
+    cdef Moment moment = moment_of(value)
+    cdef int first = value.size >> 8, last = min(value.size & 0xFF, <int>SECONDS), part
+    cdef int[SECONDS + 1] parts = [0, 1, 1, 0, 0, 0]
+    for part in range(first, last + 1):
+        parts[part] = moment.parts[part]
+        if moment.parts[part] == WILDCARD:
+            return NO_TIME
+    cdef int64_t seconds = 3600 * parts[<int>HOURS] + 60 * parts[<int>MINUTES] + parts[<int>SECONDS]
+    if first != YEAR:
+        return seconds if first == HOURS else NO_TIME
+    return seconds + DAY_SECONDS * days_of(Date(2000 + parts[<int>YEAR], parts[<int>MONTH], parts[<int>DAY]))
+
+
+cdef inline int scan_time(Scan* scan, const Value* value) except -1 nogil:
+    cdef uint8_t role = value.label.role
+    cdef const char* period = scan.item.entry.period
+    if role == CLOCK or (value.label.key == DATE and is_calendar(scan)):
+        return 0 if scan.visit.repeated else check_clock(scan, value)
+    if role == FROZEN_AT or (role == READ_AT and not scan.frozen and (period == PRESENT or period == CURVE)):
+        scan.time = seconds_of(value) if value.size >> 8 == YEAR else NO_TIME
+        scan.frozen = role == FROZEN_AT
+    return 0
+
+
+cdef inline bint is_calendar(const Scan* scan) noexcept nogil:
+    """Whether the item holds a meter's own date, by its identifier of 2007 or 1997."""
+    return scan.device.protocol == DLT645 and scan.item.code in (0x04000101, 0xC010, 0xC01F)
+
+
+cdef int64_t local_seconds(Ledger* ledger, const Position* at) except? -1 nogil:
+    cdef int64_t seconds = floor_divide(at.nanoseconds, BILLION)
+    if at.clock == UTC and seconds // ZONE_PERIOD != ledger.zone_period:
+        ledger.zone_period = seconds // ZONE_PERIOD
+        with gil:
+            ledger.zone_offset = (<object>ledger.rules).utc_offset(seconds)
+    return seconds + (ledger.zone_offset if at.clock == UTC else 0)
+
+
+cdef int check_clock(const Scan* scan, const Value* value) except -1 nogil:
+    """The clock was read at some time between the request and the reply, and is cut to its last part."""
+    cdef const Record* record = scan.visit.record
+    cdef const Position* at = &record.span.position
+    cdef int last = value.size & 0xFF
+    cdef int64_t clock = seconds_of(value), error, waited = 0
+    cdef int64_t unit = 1 if last >= SECONDS else 60 if last == MINUTES else 3600 if last == HOURS else DAY_SECONDS
+    cdef bint dated = value.size >> 8 == YEAR and at.clock in (UTC, LOCAL)
+    cdef Note* note
+    if clock == NO_TIME or at.clock in (NO_CLOCK, ELAPSED) or last < (DAY if dated else HOURS):
+        return 0
+    if record.request:
+        waited = max((at.nanoseconds - record.request_time) // BILLION, 0)
+    error = clock - local_seconds(scan.visit.ledger, at)
+    if not dated:
+        error -= floor_divide(error + DAY_SECONDS // 2, DAY_SECONDS) * DAY_SECONDS
+    if error < 0:
+        error = min(error + unit - 1 + waited, 0)
+    if fabs(<double>error) * BILLION > scan.visit.ledger.limits.drift:
+        note = note_frame(scan.visit, scan.device, CLOCK_OFF, 0, scan.item, value)
+        if fabs(<double>error) > fabs(note.amount):
+            note.amount = error
+    return 0
+
+
+# Registers
+
+
+cdef inline int follow_register(const Scan* scan, const Value* value) except -1 nogil:
+    cdef Ledger* ledger = scan.visit.ledger
+    cdef bint present = scan.item.entry.period == PRESENT
+    if not present and scan.time == NO_TIME:
+        return 0
+    cdef uint64_t key = register_key(scan, value.label)
+    cdef Register* old = <Register*>find_row(&ledger.registers, key)
+    cdef Register new = Register(
+        Keyed(key, NULL), value.number, scan.visit.record.n, 0 if scan.time == NO_TIME else <int32_t>(scan.time // 60),
+        scan.device.epoch, value.decimals, is_full(scan, value)
+    )
+    if old == NULL and ledger.registers.count == MOST_REGISTERS:
+        ledger.unfollowed += 1
+        return 0
+    if old == NULL:
+        old = <Register*>add_row(&ledger.registers, key)
+    elif old.epoch == new.epoch:
+        if new.minute > old.minute or (present and (new.minute == old.minute or not new.minute)):
+            compare(scan, value, old, &new)
+        elif new.minute < old.minute and not present:
+            compare(scan, value, &new, old)
+    new.keyed = old.keyed
+    old[0] = new
+    return 0
+
+
+cdef inline uint64_t register_key(const Scan* scan, const Label* label) noexcept nogil:
+    """A Modbus meter may have one quantity twice, and a register changes its scale when its ratios are learned."""
+    cdef const Item* item = scan.item
+    cdef uint64_t key = mixed(scan.device.keyed.key + <size_t>label.quantity, <size_t>label.phase)
+    key = mixed(key + <size_t>item.entry.period, <uint64_t>(scan.tariff + max(label.tariff, 0)) << 32 | item.point + 4)
+    if scan.device.protocol == MODBUS:
+        return mixed(key, <uint64_t>item.code << 8 | item.caveats)
+    return key if scan.device.protocol == GDW3761 else mixed(key, link_digest(scan.visit))
+
+
+cdef inline uint64_t link_digest(const Visit* visit) noexcept nogil:
+    """Meters on different links may have the same address."""
+    return digest_of(0, visit.record.link, visit.record.link_size)
+
+
+cdef inline bint is_full(const Scan* scan, const Value* value) noexcept nogil:
+    """In the last tenth of what its bytes hold: as BCD, or as a Modbus integer with or without a sign."""
+    cdef const uint8_t* data = scan.visit.record.plain + value.offset
+    if value.length == 0:
+        return False
+    if scan.device.protocol == MODBUS:
+        return data[0] >= 0xE6 or 0x73 <= data[0] <= 0x7F
+    return data[value.length - 1] >= 0x90
+
+
+cdef inline int compare(const Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
+    if old.decimals == new.decimals and new.number >= old.number:
+        return 0
+    return note_fall(scan, value, old, new)
+
+
+cdef int note_fall(const Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
+    cdef Ledger* ledger = scan.visit.ledger
+    cdef double before = old.number * pow(10, -old.decimals), after = new.number * pow(10, -new.decimals)
+    cdef double rounding = pow(10, -min(old.decimals, new.decimals)) * (0.001 if old.decimals == new.decimals else 1)
+    cdef uint64_t digest = mixed(mixed(mixed(new.keyed.key, new.minute), old.number), new.number)
+    cdef Note* note
+    if before - after <= ledger.limits.fall + rounding or (after < before / 9 and (old.full or is_all_nines(before))):
+        return 0
+    if not scan.visit.counted or not is_new(ledger, digest):
+        return 0
+    note = note_frame(scan.visit, scan.device, FALL, 0, scan.item, value)
+    add_point(note, scan.item.point)
+    if note.count == 1:
+        note.subject.value.number, note.subject.value.decimals = new.number, new.decimals
+        note.earlier_number, note.earlier_decimals, note.earlier_frame = old.number, old.decimals, min(old.n, new.n)
+    return 0
+
+
+cdef bint is_all_nines(double value) noexcept nogil:
+    """Within a hundredth below 100,000 or a higher power of ten, where a register shorter than its format ends."""
+    cdef double top = 1e5
+    while top <= value:
+        top *= 10
+    return value >= 0.99 * top
