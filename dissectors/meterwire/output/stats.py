@@ -1,0 +1,156 @@
+"""The results of `stats`, as one screen of text or one JSON object."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from meterwire._words import Lang, Words, printable
+from meterwire.analysis.stats import Device, Finding, Latency, Summary
+from meterwire.analysis.stats.sentences import counted
+from meterwire.output.columns import pad, width
+
+FINDING_ROWS, DEVICE_ROWS = 15, 8
+
+_PROTOCOLS = {"gdw3761": "376.1", "dlt645": "645", "modbus": "Modbus", "dlt698": "698.45", "gdw3762": "376.2"}
+_FINDING_HEADS = Words("Finding|Device|Frame|", "发现|设备|帧号|")
+_DEVICE_HEADS = Words(
+    "Device|Protocol|Frames|Requests|Answered|Refused|Median ms|95% ms|Max ms",
+    "设备|协议|帧数|请求|应答|拒绝|时延中位 ms|95% ms|最大 ms",
+)
+
+
+def json_parts(summary: Summary, packets: int) -> Iterator[str]:
+    """One object, with a line for each device and finding."""
+    head = {
+        "packets": packets,
+        "frames": summary.frames,
+        "faulty_frames": summary.faulty_frames,
+        "skipped_bytes": summary.skipped_bytes,
+        "gap_bytes": summary.gap_bytes,
+        "start": summary.start,
+        "end": summary.end,
+        "requests": summary.requests,
+        "answered": summary.answered,
+        "refused": summary.refused,
+        "latency_ms": _latency_object(summary.latency),
+        "master_latency_ms": _latency_object(summary.master_latency),
+        "thresholds": summary.thresholds._asdict(),
+        "remarks": [remark.en for remark in summary.remarks],
+    }
+    yield json.dumps(head).removesuffix("}")
+    yield from _array("devices", map(_device_object, summary.devices()))
+    yield from _array("findings", map(_finding_object, summary.findings()))
+    yield "}\n"
+
+
+def _array(key: str, objects: Iterable[dict[str, Any]]) -> Iterator[str]:
+    yield f',\n"{key}": ['
+    for place, each in enumerate(objects):
+        yield f"{',' if place else ''}\n{json.dumps(each)}"
+    yield "]"
+
+
+def _latency_object(latency: Latency | None) -> dict[str, float] | None:
+    return latency and latency._asdict()
+
+
+def _device_object(device: Device) -> dict[str, Any]:
+    fields = device._asdict()
+    fields["latency_ms"] = _latency_object(fields.pop("latency"))
+    return fields
+
+
+def _finding_object(finding: Finding) -> dict[str, Any]:
+    return {**finding._asdict(), "text": finding.text.en}
+
+
+def text_lines(summary: Summary, packets: int, lang: Lang, *, whole: bool) -> Iterator[str]:
+    yield from (words.say(lang) for words in (*_totals(summary, packets), *summary.remarks))
+    yield ""
+    yield from _findings(summary, lang, whole)
+    if summary.device_count:
+        yield ""
+        yield from _devices(summary, lang, whole)
+
+
+def _totals(summary: Summary, packets: int) -> Iterator[Words]:
+    en = f"{counted(summary.frames, 'frame')} of {counted(summary.device_count, 'device')}"
+    zh = f"{summary.device_count:,} 个设备的 {summary.frames:,} 帧"
+    if packets:
+        en, zh = f"{counted(packets, 'packet')}, {en}", f"{packets:,} 个数据包，{zh}"
+    if summary.start and summary.end:
+        en, zh = f"{en}, {summary.start} to {summary.end}", f"{zh}，{summary.start} 至 {summary.end}"
+    yield Words(en, zh)
+    en = f"{counted(summary.requests, 'request')}, {summary.answered:,} answered, {summary.refused:,} refused"
+    zh = f"请求 {summary.requests:,}，应答 {summary.answered:,}，拒绝 {summary.refused:,}"
+    if summary.latency:
+        median, p95, most = _milliseconds(summary.latency)
+        en += f"; devices answer in {median} ms (median), {p95} ms (95%), {most} ms at most"
+        zh += f"；设备应答时延中位 {median} ms，95% {p95} ms，最大 {most} ms"
+    yield Words(en, zh)
+    if summary.faulty_frames or summary.skipped_bytes or summary.gap_bytes:
+        yield Words(
+            f"{counted(summary.faulty_frames, 'faulty frame')}, {counted(summary.skipped_bytes, 'byte')} skipped, "
+            f"{counted(summary.gap_bytes, 'byte')} not captured",
+            f"错误帧 {summary.faulty_frames:,}，跳过 {summary.skipped_bytes:,} 字节，漏抓 {summary.gap_bytes:,} 字节",
+        )
+
+
+def _milliseconds(latency: Latency | None) -> list[str]:
+    """A tilde marks those that may be off by more than a hundredth."""
+    if latency is None:
+        return ["-"] * 3
+    median, p95, most = (f"{value:,.{int(value < 10)}f}" for value in (latency.median, latency.p95, latency.max))
+    about = "~" if latency.error > 0.01 else ""
+    return [about + median, about + p95, most]
+
+
+def _name(subject: Device | Finding) -> str:
+    """As --device takes it."""
+    parts = [subject.link, subject.device] if subject.protocol == "modbus" else [subject.device or subject.link]
+    return printable("/".join(filter(None, parts))) or "-"
+
+
+def _shares(totals: dict[str, int], rows: int) -> dict[str, int]:
+    """The rows go to the codes in turn, so that one code does not hide the others."""
+    turns = (code for turn in range(rows) for code, total in totals.items() if turn < total)
+    given = list(islice(turns, rows))
+    return {code: given.count(code) for code in totals}
+
+
+def _findings(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
+    if not summary.finding_count:
+        yield Words("No findings.", "没有发现问题。").say(lang)
+        return
+    shown: Iterable[Finding] = summary.findings()
+    shares = summary.codes if whole else _shares(summary.codes, FINDING_ROWS)
+    if shares != summary.codes:
+        shown = (finding for code, share in shares.items() for finding in islice(summary.findings(code), share))
+    rows = [(finding.code, _name(finding), str(finding.first), printable(finding.text.say(lang))) for finding in shown]
+    yield from _table(_FINDING_HEADS.say(lang), rows, numbers=range(2, 3))
+    if left := [f"{total - shares[code]:,} {code}" for code, total in summary.codes.items() if total > shares[code]]:
+        yield Words(f"Not shown (use --all): {', '.join(left)}.", f"未显示（可用 --all）：{'，'.join(left)}。").say(lang)
+
+
+def _devices(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
+    rows = [_device_row(device) for device in islice(summary.devices(), None if whole else DEVICE_ROWS)]
+    yield from _table(_DEVICE_HEADS.say(lang), rows, numbers=range(2, 9))
+    if left := summary.device_count - len(rows):
+        yield Words(f"Not shown (use --all): {counted(left, 'device')}.", f"未显示（可用 --all）：{left:,} 个设备。").say(lang)
+
+
+def _device_row(device: Device) -> Sequence[str]:
+    counts = (f"{count:,}" for count in (device.frames, device.requests, device.answered, device.refused))
+    return _name(device), _PROTOCOLS.get(device.protocol, device.protocol), *counts, *_milliseconds(device.latency)
+
+
+def _table(heads: str, body: Sequence[Sequence[str]], numbers: range) -> Iterator[str]:
+    rows = [heads.split("|"), *body]
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (
+            " " * (cells - width(text)) + text if place in numbers else pad(text, cells)
+            for place, (text, cells) in enumerate(zip(row, widths, strict=True))
+        )
+        yield "  ".join(cells).rstrip()
