@@ -218,7 +218,7 @@ cdef inline int scan_reading(Scan* scan, const Value* value) except -1 nogil:
         return 0
     cdef int traits = traits_of(scan.visit.ledger, value.label)
     if value.kind == MISSING:
-        scan.lacks_value |= traits & EXPECTED and scan.tariff == 0
+        scan.lacks_value |= traits & EXPECTED != 0 and scan.tariff == 0
         return 0
     scan.has_value = True
     return follow_register(scan, value) if traits & CUMULATIVE and not scan.device.wildcard else 0

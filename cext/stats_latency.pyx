@@ -64,7 +64,7 @@ cdef inline size_t place_of(const Latencies* latencies, uint32_t value) noexcept
         half = left // 2
         place += half * (latencies.bins[place + half - 1].microseconds < value)
         left -= half
-    return place + (left and latencies.bins[place].microseconds < value)
+    return place + (left > 0 and latencies.bins[place].microseconds < value)
 
 
 cdef int add_bin(Latencies* latencies, Bin new, int64_t* spare) except -1 nogil:

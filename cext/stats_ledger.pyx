@@ -87,7 +87,10 @@ cdef Device* device_of(Ledger* ledger, const Record* record) except NULL nogil:
     if device != NULL:
         return device
     device = add_device(ledger, device_key(record), record.span.protocol, record.device, record.device_size)
-    device.link = device.name if record.link == record.device else kept_name(ledger, record.link, record.link_size)
+    if record.link == record.device:
+        device.link = device.name
+    else:
+        device.link = kept_name(ledger, record.link, record.link_size)
     return device
 
 

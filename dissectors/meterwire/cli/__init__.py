@@ -14,6 +14,7 @@ from meterwire.cli.terminal import said
 
 COMMANDS = (
     "decode",
+    "stats",
     "readings",
     "convert",
     "sniff",

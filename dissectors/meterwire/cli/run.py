@@ -39,9 +39,12 @@ def exit_status(reading: Reading, decoder: Decoder) -> int:
     if not decoder.frames:
         terminal.notify(no_frame_words(reading))
     elif not decoder.admitted:
-        count = f"{decoder.frames:,}"
-        terminal.notify(Words(f"the filters leave none of the {count} frames", f"{count} 帧中没有符合筛选条件的"))
+        terminal.notify(none_admitted(decoder.frames))
     return 1 if reading.damaged or not decoder.frames else 0
+
+
+def none_admitted(frames: int) -> Words:
+    return Words(f"the filters leave none of the {frames:,} frames", f"{frames:,} 帧中没有符合筛选条件的")
 
 
 def no_frame_words(reading: Reading) -> Words:

@@ -130,14 +130,18 @@ def _findings(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
     rows = [(finding.code, _name(finding), str(finding.first), printable(finding.text.say(lang))) for finding in shown]
     yield from _table(_FINDING_HEADS.say(lang), rows, numbers=range(2, 3))
     if left := [f"{total - shares[code]:,} {code}" for code, total in summary.codes.items() if total > shares[code]]:
-        yield Words(f"Not shown (use --all): {', '.join(left)}.", f"未显示（可用 --all）：{'，'.join(left)}。").say(lang)
+        yield Words(f"Not shown (use --all): {', '.join(left)}.", f"未显示（可用 --all）：{'，'.join(left)}。").say(
+            lang
+        )
 
 
 def _devices(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
     rows = [_device_row(device) for device in islice(summary.devices(), None if whole else DEVICE_ROWS)]
     yield from _table(_DEVICE_HEADS.say(lang), rows, numbers=range(2, 9))
     if left := summary.device_count - len(rows):
-        yield Words(f"Not shown (use --all): {counted(left, 'device')}.", f"未显示（可用 --all）：{left:,} 个设备。").say(lang)
+        yield Words(
+            f"Not shown (use --all): {counted(left, 'device')}.", f"未显示（可用 --all）：{left:,} 个设备。"
+        ).say(lang)
 
 
 def _device_row(device: Device) -> Sequence[str]:

@@ -86,7 +86,7 @@ class Rules(NamedTuple):
 
     def utc_offset(self, seconds: int) -> int:
         """Of the devices' clocks, at so many seconds since 1970."""
-        moment = datetime.datetime.fromtimestamp(0, datetime.timezone.utc) + datetime.timedelta(seconds=seconds)
+        moment = datetime.datetime.fromtimestamp(0, datetime.UTC) + datetime.timedelta(seconds=seconds)
         return int((moment.astimezone(self.timezone).utcoffset() or datetime.timedelta()).total_seconds())
 
 

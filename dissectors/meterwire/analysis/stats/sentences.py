@@ -55,7 +55,9 @@ def _points(details: Details) -> Words:
     if not details.points:
         return Words("", "")
     shown, more = [f"p{point}" for point in sorted(details.points[:_MOST_POINTS])], details.points[_MOST_POINTS:]
-    return Words(f" at {', '.join(shown)}{' and more' if more else ''}", f"（{'、'.join(shown)}{' 等' if more else ''}）")
+    return Words(
+        f" at {', '.join(shown)}{' and more' if more else ''}", f"（{'、'.join(shown)}{' 等' if more else ''}）"
+    )
 
 
 def _reason(details: Details) -> Words:
@@ -78,7 +80,8 @@ def _unanswered(facts: Facts) -> Words:
             f"主站未应答其 {count:,} 帧{first.zh}{item.zh}。",
         )
     return Words(
-        f"Left {counted(count, 'request')} unanswered{first.en}{item.en}.", f"{count:,} 个请求无应答{first.zh}{item.zh}。"
+        f"Left {counted(count, 'request')} unanswered{first.en}{item.en}.",
+        f"{count:,} 个请求无应答{first.zh}{item.zh}。",
     )
 
 
@@ -98,7 +101,9 @@ def _refused(facts: Facts) -> Words:
 
 
 def _login(facts: Facts) -> Words:
-    return Words(f"Logged in again {_times(facts.times)}, with no logout.", f"未退出登录即重新登录 {facts.times:,} 次。")
+    return Words(
+        f"Logged in again {_times(facts.times)}, with no logout.", f"未退出登录即重新登录 {facts.times:,} 次。"
+    )
 
 
 def _lapse(facts: Facts) -> Words:
@@ -161,9 +166,12 @@ def _event(facts: Facts) -> Words:
     item, points = Words(*details.choice) if details.choice else _item(details), _points(details)
     dated = Words("", "")
     if details.value and not details.choice and isinstance(details.field, Field) and not details.value.isdigit():
-        dated = Words(f", {'first ' * (count > 1)}dated {details.value}", f"，{'首条' * (count > 1)}时间 {details.value}")
+        dated = Words(
+            f", {'first ' * (count > 1)}dated {details.value}", f"，{'首条' * (count > 1)}时间 {details.value}"
+        )
     return Words(
-        f"Reported {item.en} {_times(count)}{points.en}{dated.en}.", f"上报 {item.zh} {count:,} 次{points.zh}{dated.zh}。"
+        f"Reported {item.en} {_times(count)}{points.en}{dated.en}.",
+        f"上报 {item.zh} {count:,} 次{points.zh}{dated.zh}。",
     )
 
 
@@ -184,7 +192,11 @@ def _control(facts: Facts) -> Words:
     count, details, master = facts.times, facts.details, int(facts.note.usual)
     command, points, outcome = _command(facts), _points(details), _OUTCOMES[Outcome(facts.note.outcome)]
     names = [*filter(None, [details.sender]), *[f"MSA {master}"] * (master >= 0)]
-    who = Words(f"The master ({', '.join(names)})", f"主站（{'，'.join(names)}）") if names else Words("The master", "主站")
+    who = (
+        Words(f"The master ({', '.join(names)})", f"主站（{'，'.join(names)}）")
+        if names
+        else Words("The master", "主站")
+    )
     when = Words("", "")
     if details.time:
         time = details.time.partition(".")[0] + "Z" * (details.time.endswith("Z") and "." in details.time)
@@ -239,5 +251,7 @@ _SENTENCES: dict[int, Callable[[Facts], Words]] = {
 
 def sentence(facts: Facts) -> Words:
     if facts.details.mixed:
-        return Words(f"{facts.times:,} more, of too many kinds to list.", f"另有 {facts.times:,} 次，种类过多，不再分列。")
+        return Words(
+            f"{facts.times:,} more, of too many kinds to list.", f"另有 {facts.times:,} 次，种类过多，不再分列。"
+        )
     return _SENTENCES[facts.note.topic](facts)
