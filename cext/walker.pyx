@@ -278,7 +278,8 @@ cdef int64_t count_of(Walk* walk, const Node* node) except -2 nogil:
     raw = walk.slots[count.slot]
     for i in range(count.lookup_count):
         if count.lookups[i].raw == raw:
-            return count.lookups[i].count
+            number = count.lookups[i].count
+            return misfit(walk, NO_SUCH_COUNT, &node.label, raw, 0) - 1 if number < 0 else number
     number = max(min(raw, <int64_t>UNCOUNTED), -<int64_t>UNCOUNTED) * count.times + count.number
     return misfit(walk, NO_SUCH_COUNT, &node.label, raw, 0) - 1 if count.only or number < 0 else number
 

@@ -3,7 +3,7 @@
 import pytest
 
 import meterwire
-from support.frames import gdw3761_around
+from support.frames import gdw3761, gdw3761_around, unit
 from support.values import numbers
 
 
@@ -16,6 +16,7 @@ from support.values import numbers
         ("0A.F34", "01 02", 5, [1, 2]),  # table 53
         ("0A.F89", "", 4, []),  # table 82
         ("0C.F170", "02", 17, [2]),  # table 216: a meter on port 2 that was never read
+        ("0A.F21", "", 49, []),  # table 42
         ("ERC20", "", 22, []),  # table 372
     ],
 )
@@ -34,3 +35,43 @@ def test_a_master_has_no_missing_data():
     [frame] = meterwire.decode(gdw3761_around("04.F10", "down", "0100" + meter))
     [found] = frame.items[0].fields["meters"]
     assert [found[key] for key in ("baud_code", "port", "user_class", "user_subclass")] == [7, 14, 14, 14]
+
+
+@pytest.mark.parametrize(
+    ("id", "size"),
+    [
+        ("09.F4", 1),
+        ("0A.F2", 1),
+        ("0A.F7", 21),
+        ("0A.F10", 2),
+        ("0A.F11", 1),
+        ("0A.F22", 1),
+        ("0A.F33", 1),
+        ("0A.F37", 7),
+        ("0C.F11", 1),
+        ("0C.F13", 4),
+        ("0C.F57", 1),
+        ("0C.F89", 2),
+        ("0C.F129", 11),
+        ("0C.F168", 12),
+        ("0D.F161", 14),
+        ("0D.F185", 16),
+    ],
+)
+def test_nothing_is_read_behind_a_missing_count(id, size):
+    """The next unit's identifier and time are sound BCD, and would pass for energies."""
+    afn, fn = int(id[:2], 16), int(id[4:])
+    following = unit(2, fn) + bytes.fromhex("170524 0000180524")
+    [frame] = meterwire.decode(gdw3761(afn, unit(1, fn) + b"\xee" * size + following))
+    [item] = frame.items
+    assert set(numbers(item.fields)) == {None}
+    assert item.fields["raw"].endswith(following.hex())
+    assert [problem.code for problem in frame.problems] == ["bad_value"]
+
+
+def test_238_is_a_count_where_the_table_allows_it():
+    """Table 220: a curve has up to 255 points. Table 31: a list has up to 2040 meters."""
+    [curve] = meterwire.decode(gdw3761_around("0D.F89", "up", "0000170524 ff ee" + "0022" * 238))
+    assert len(curve.items[0].fields["voltage_a"]) == 238
+    [meters] = meterwire.decode(gdw3761_around("0A.F10", "up", "ee00" + "00" * 27 * 238))
+    assert len(meters.items[0].fields["meters"]) == 238

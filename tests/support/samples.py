@@ -135,8 +135,9 @@ class _Writer:
         """Of elements or bytes."""
         match count:
             case lay.Ref(key, plus, times, lookup, only):
-                listed = lookup and (only or self.rng.random() < 0.3)
-                raw = self.rng.choice(list(lookup)) if listed else max(0, -((plus - wish) // times))
+                meant = [raw for raw, number in (lookup or {}).items() if number >= 0]
+                listed = meant and (only or self.rng.random() < 0.3)
+                raw = self.rng.choice(meant) if listed else max(0, -((plus - wish) // times))
                 raw = self.settle(key, raw)
                 return (lookup or {}).get(raw, raw * times + plus)
             case lay.Rest(leave, per):

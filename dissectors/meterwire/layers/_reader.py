@@ -49,7 +49,7 @@ class Earlier(NamedTuple):
 def count_of(ref: Ref, raw: int) -> int | None:
     """None where `raw` has no meaning."""
     if ref.lookup and raw in ref.lookup:
-        return ref.lookup[raw]
+        return None if ref.lookup[raw] < 0 else ref.lookup[raw]
     count = raw * ref.times + ref.plus
     return None if ref.only or count < 0 else count
 

@@ -157,8 +157,9 @@ def _repeat(repeat: Repeat, earlier: _Earlier) -> Iterator[str]:
 def _size(size: Count, earlier: _Earlier) -> Iterator[str]:
     if isinstance(size, Ref):
         yield from _reference(size.key, earlier)
-        if earlier.get(size.key, (None, False))[1]:
-            yield f"{size.key}: a field that gives a count needs fill=False"
+        refuses_some = size.only or any(count < 0 for count in (size.lookup or {}).values())
+        if earlier.get(size.key, (None, False))[1] and not refuses_some:
+            yield f"{size.key}: a field that gives a count needs fill=False, or a lookup that refuses the filler"
     elif not isinstance(size, Rest) and not (isinstance(size, int) and 0 <= size <= 0xFFFF):
         yield f"{size!r} is not a size"
 

@@ -130,8 +130,8 @@ _BATCH_READ: Body = [
     Switch(
         "identifier_type",
         {
-            0: counted(*_ITEM_COUNT, _asked("meter_items", DLT645_1997)),
-            1: counted(*_ITEM_COUNT, _asked("meter_items", DLT645_2007)),
+            0: counted(*_ITEM_COUNT, _asked("meter_items", DLT645_1997), COUNT8),
+            1: counted(*_ITEM_COUNT, _asked("meter_items", DLT645_2007), COUNT8),
         },
     ),
 ]
@@ -145,7 +145,7 @@ _BATCH_READ_REPLY: Body = [
     PORT(U8),
     _TARGET,
     _RESULT(Int(1, choices=_BATCH_RESULTS)),
-    *counted(*_ITEM_COUNT, _BATCH_ITEM),
+    *counted(*_ITEM_COUNT, _BATCH_ITEM, COUNT8),
 ]
 
 _ACTIONS = {0xAA: ("trip", "跳闸"), 0x55: ("allow closing", "允许合闸")}
@@ -192,7 +192,7 @@ _METER_DONE = field("meters_done", "Meter number", "已成功的表号", Bytes(8
 _BATCH_PROGRESS: Body = [
     _TASK_TYPE,
     field("meter_count", "Meters in the task", "电表总数量", U16),
-    *counted("done_count", "Meters done", "已成功的电表数量", _METER_DONE, COUNT16),
+    *counted("done_count", "Meters done", "已成功的电表数量", _METER_DONE, U16),
 ]
 
 FUNCTIONS: Chapter = {

@@ -19,8 +19,8 @@ from meterwire.layout import (
     flag,
     group,
 )
-from meterwire.protocols.gdw3761.formats import A3, A4, COUNT8, U8, U16, U32
-from meterwire.protocols.gdw3761.frame import UNIT_ID
+from meterwire.protocols.gdw3761.formats import A3, A4, U8, U16, U32
+from meterwire.protocols.gdw3761.frame import FILLER, UNIT_ID
 
 SINCE_2012 = (2013, 2012)
 """The editions of an item that 2009 lacks."""
@@ -100,9 +100,15 @@ TERMINAL_ADDRESS: Body = [
     field("terminal_address", "Terminal", "终端地址", U16),
 ]
 
+
+def count_in(key: str, missing: int = FILLER) -> Ref:
+    """A count that the terminal may lack. Reading then stops, since nothing says where the next value begins."""
+    return Ref(key, lookup={missing: -1})
+
+
 SUPPORTED_FUNCTIONS: Body = [
-    field("function_group_count", "Groups of eight functions", "信息类组数", COUNT8),
-    field("functions", "Functions (Fn)", "信息类 Fn", Bitmap(Ref("function_group_count"), fill=False)),
+    field("function_group_count", "Groups of eight functions", "信息类组数", U8),
+    field("functions", "Functions (Fn)", "信息类 Fn", Bitmap(count_in("function_group_count"), fill=False)),
 ]
 
 
@@ -111,6 +117,7 @@ def unit_ids(count: Count, *behind_each: Node) -> Repeat:
     return Repeat(group("units", "Data unit", "数据单元标识", [*UNIT_ID, *behind_each]), count)
 
 
-def counted(key: str, en: str, zh: str, element: Field | Bits | Group, format: Int = COUNT8) -> Body:
-    """A count, then so many elements."""
-    return [field(key, en, zh, format), Repeat(element, Ref(key))]
+def counted(key: str, en: str, zh: str, element: Field | Bits | Group, format: Int = U8) -> Body:
+    """A count, then so many elements. Where there may be 238, the format is COUNT8."""
+    count = count_in(key, int.from_bytes([FILLER] * format.size, "little")) if format.fill else Ref(key)
+    return [field(key, en, zh, format), Repeat(element, count)]

@@ -37,7 +37,7 @@ A3_YUAN = Bcd(4, 3, top="thousands")
 
 U8, U16, U32 = Int(1), Int(2), Int(4)
 COUNT8, COUNT16 = Int(1, fill=False), Int(2, fill=False)
-"""For counts, lengths, pointers and counters, where EE is 238."""
+"""For counts, lengths, pointers and counters that may be 238, so that EE is not the filler."""
 
 
 def a28(name: Name) -> Group:

@@ -2,9 +2,10 @@
 
 from functools import cache
 
-from meterwire.layout import Bcd, Body, Group, Name, Ref, field
+from meterwire.layout import Bcd, Body, Group, Name, field
+from meterwire.protocols.gdw3761.common import count_in
 from meterwire.protocols.gdw3761.data.timing import TERMINAL_READ_AT
-from meterwire.protocols.gdw3761.formats import A3, A11, A13, A14, A17, A23, COUNT8
+from meterwire.protocols.gdw3761.formats import A3, A11, A13, A14, A17, A23, U8
 from meterwire.protocols.quantities import (
     CONSUMPTION,
     COPPER_LOSS_ENERGY,
@@ -20,8 +21,8 @@ from meterwire.protocols.quantities import (
     total_only,
 )
 
-TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", COUNT8)
-TARIFFS = Ref("tariff_count")
+TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", U8)
+TARIFFS = count_in("tariff_count")
 
 # The values of a sum group are quantities of their own: its pn is not a measuring point's.
 GROUP_ACTIVE_CONSUMPTION = measured("group_active_consumption", "Group active consumption", "总加有功电能量", "kWh")

@@ -2,7 +2,8 @@
 
 from meterwire.layout import Axis, Body, Count, Field, Format, Group, Name, Ref, Repeat, field
 from meterwire.protocols.gdw3761.data.statistics import highest, minutes, percentile
-from meterwire.protocols.gdw3761.formats import A5, A6, A7, A17, COUNT8
+from meterwire.protocols.gdw3761.formats import A5, A6, A7, A17, U8
+from meterwire.protocols.gdw3761.frame import FILLER
 from meterwire.protocols.quantities import (
     CURRENT_HARMONIC_RATIO,
     VOLTAGE_HARMONIC_RATIO,
@@ -19,8 +20,8 @@ DISTORTION_CURRENT = measured("distortion_current", "Total harmonic current", "�
 _ODD_THD = measured("voltage_odd_thd", "Voltage distortion by odd orders", "奇次畸变电压含有率", "%")
 _EVEN_THD = measured("voltage_even_thd", "Voltage distortion by even orders", "偶次畸变电压含有率", "%")
 
-_HIGHEST_ORDER = field("highest_order", "Highest order N", "谐波次数N", COUNT8)
-_UP_TO_N = Ref("highest_order", plus=-1, lookup={0: 0})
+_HIGHEST_ORDER = field("highest_order", "Highest order N", "谐波次数N", U8)
+_UP_TO_N = Ref("highest_order", plus=-1, lookup={0: 0, FILLER: -1})
 UP_TO_19 = 18
 
 

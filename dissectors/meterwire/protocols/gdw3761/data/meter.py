@@ -1,9 +1,10 @@
 """What a meter tells of itself: counts of its operations, its status words and its prepayment account."""
 
-from meterwire.layout import Bitmap, Bits, Body, Editions, Field, Int, Name, field
+from meterwire.layout import Bitmap, Bits, Body, Editions, Field, Int, Name, Ref, field
+from meterwire.protocols.gdw3761.common import count_in
 from meterwire.protocols.gdw3761.data.energy import TARIFF_COUNT, TARIFFS
 from meterwire.protocols.gdw3761.data.timing import TERMINAL_READ_AT
-from meterwire.protocols.gdw3761.formats import A1, A8, A10, A11, A14, A15, A17, A27, COUNT16
+from meterwire.protocols.gdw3761.formats import A1, A8, A10, A11, A14, A15, A17, A27, U16
 from meterwire.protocols.meter_status import STATUS_WORDS
 from meterwire.protocols.quantities import (
     OVERDRAWN_ENERGY,
@@ -107,13 +108,15 @@ PREPAYMENT: Body = [  # table 213
     _FAULT_ENERGY(A11),
 ]
 
-_SETTLEMENT: Body = [
-    by_tariff(measured("settled_energy", "Settled active energy", "已结有功电能", "kWh"), A14, TARIFFS),
-    by_tariff(measured("unsettled_energy", "Unsettled active energy", "未结有功电能", "kWh"), A14, TARIFFS),
-]
-SETTLEMENT: Body = [  # table 214
-    TERMINAL_READ_AT,
-    Editions({2009: [TARIFF_COUNT.name(COUNT16)]}, [TARIFF_COUNT]),
-    *_SETTLEMENT,
-]
-MONTH_SETTLEMENT: Body = [TERMINAL_READ_AT, TARIFF_COUNT, *_SETTLEMENT, _FAULT_ENERGY(A14)]  # table 344
+
+def _settlement(tariffs: Ref) -> Body:
+    return [
+        by_tariff(measured("settled_energy", "Settled active energy", "已结有功电能", "kWh"), A14, tariffs),
+        by_tariff(measured("unsettled_energy", "Unsettled active energy", "未结有功电能", "kWh"), A14, tariffs),
+    ]
+
+
+_SETTLEMENT: Body = [TARIFF_COUNT, *_settlement(TARIFFS)]
+_SETTLEMENT_2009: Body = [TARIFF_COUNT.name(U16), *_settlement(count_in("tariff_count", 0xEEEE))]
+SETTLEMENT: Body = [TERMINAL_READ_AT, Editions({2009: _SETTLEMENT_2009}, _SETTLEMENT)]  # table 214
+MONTH_SETTLEMENT: Body = [TERMINAL_READ_AT, *_SETTLEMENT, _FAULT_ENERGY(A14)]  # table 344

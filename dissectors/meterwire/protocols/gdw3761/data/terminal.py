@@ -17,7 +17,7 @@ from meterwire.layout import (
 )
 from meterwire.protocols.gdw3761.common import ERC_CODES, LIMIT_ADJUSTMENT, METER_PROTOCOL, PORT, counted
 from meterwire.protocols.gdw3761.data.timing import sample
-from meterwire.protocols.gdw3761.formats import A1, A2, A12, A13, COUNT8, COUNT16, U8, U16, U32
+from meterwire.protocols.gdw3761.formats import A1, A2, A12, A13, COUNT8, U8, U16, U32
 from meterwire.protocols.quantities import measured
 
 PARAMETERS_PRESENT: Body = [
@@ -137,7 +137,7 @@ METERS_FOUND: Body = [  # table 139
         "Meters in this frame",
         "本帧包含结果数量",
         group("meters", "Meter", "电能表", _FOUND_METER),
-        COUNT16,
+        U16,
     ),
 ]
 
@@ -150,7 +150,7 @@ _RELAY_COUNT = Name("relay_count", "Relay levels", "中继路由级数")
 _ROUTE: Body = [_RELAY_COUNT(COUNT8), Repeat(field("relays", "Relay", "中继地址", A12), Ref("relay_count"))]
 ROUTES: Body = [  # table 215
     PORT(U8),
-    *counted("route_count", "Routes", "中继路由个数", group("routes", "Route", "中继路由", _ROUTE)),
+    *counted("route_count", "Routes", "中继路由个数", group("routes", "Route", "中继路由", _ROUTE), COUNT8),
 ]
 
 

@@ -27,7 +27,7 @@ TERMINAL_READ_AT = READ_AT._replace(zh="终端抄表时间")(A15)
 _MINUTES = {1: 15, 2: 30, 3: 60, 254: 5, 255: 1}
 """Between points, by the freeze density m (appendix C)."""
 _DENSITY: Body = [
-    field("density", "Freeze density", "冻结密度", Int(1, choices=DENSITIES, fill=False)),
+    field("density", "Freeze density", "冻结密度", Int(1, choices=DENSITIES)),
     Switch("density", {m: [INTERVAL(Given(n))] for m, n in _MINUTES.items()}, default=()),
 ]
 

@@ -11,7 +11,7 @@ from meterwire.protocols.gdw3761.common import (
     counted,
     unit_ids,
 )
-from meterwire.protocols.gdw3761.formats import A1, A7, COUNT8, COUNT16, U8, U16
+from meterwire.protocols.gdw3761.formats import A1, A7, COUNT8, U8, U16
 from meterwire.protocols.gdw3761.parameters.parameter import DELETED, USER_CLASS, USER_SUBCLASS, Parameter, query_of
 
 _EVENTS: Body = [
@@ -48,7 +48,7 @@ _OUTAGE_COLLECTION: Body = [
     ),
     field("outage_reading_interval", "Reading interval", "抄读时间间隔", U8, "h"),
     field("outage_reading_limit", "Time allowed for reading", "抄读时间限值", U8, "min"),
-    *counted("meter_count", "Meters", "电能表个数", field("points", "Measuring point", "测量点号", U16), COUNT16),
+    *counted("meter_count", "Meters", "电能表个数", field("points", "Measuring point", "测量点号", U16), U16),
 ]
 _OUTAGE_SCREENING: Body = [
     field("shortest_outage", "Shortest valid outage", "最小有效间隔", U16, "min"),
@@ -71,7 +71,9 @@ _GRADED_ITEM: Body = [
     field("di", "Data identifier", "数据标识", Address(4)),
     field("grade", "Grade", "数据等级", Int(1, choices=DELETED)),
 ]
-_GRADES = counted("item_count", "Items", "数据个数", group("graded_items", "Meter's item", "数据项", _GRADED_ITEM))
+_GRADES = counted(
+    "item_count", "Items", "数据个数", group("graded_items", "Meter's item", "数据项", _GRADED_ITEM), COUNT8
+)
 _GRADE_PERIOD: Body = [
     group(
         "grade_period",

@@ -48,7 +48,7 @@ _TERM = Bits(
 )
 _SUM_GROUP: Body = [
     field("number", "Number", "总加组序号", U8),
-    *counted("term_count", "Terms", "测量点数量", _TERM, Int(1, choices=DELETED, fill=False)),
+    *counted("term_count", "Terms", "测量点数量", _TERM, Int(1, choices=DELETED)),
 ]
 _SUM_GROUPS = counted("group_count", "Groups", "总加组配置数量", group("sum_groups", "Sum group", "总加组", _SUM_GROUP))
 

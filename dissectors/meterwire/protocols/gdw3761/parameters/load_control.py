@@ -1,6 +1,6 @@
 """Tariffs, and the limits of power and energy by which a terminal warns and sheds load."""
 
-from meterwire.layout import Axis, Bit, Bitmap, Bits, Body, Editions, Int, Ref, Repeat, SetBits, bit, field, group
+from meterwire.layout import Axis, Bit, Bitmap, Bits, Body, Editions, Int, Repeat, SetBits, bit, field, group
 from meterwire.protocols.gdw3761.common import (
     CONTROL_ROUND,
     HALF_HOURS,
@@ -9,8 +9,9 @@ from meterwire.protocols.gdw3761.common import (
     PURCHASE_ORDER,
     SLIDING_WINDOW,
     SUM_GROUP,
+    count_in,
 )
-from meterwire.protocols.gdw3761.formats import A2, A3, A3_YUAN, A4, A19, A20, COUNT8, U8
+from meterwire.protocols.gdw3761.formats import A2, A3, A3_YUAN, A4, A19, A20, U8
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
 
 _SAFETY: Body = [field("safety_power", "Power that is always allowed", "保安定值", A2, "kW")]
@@ -31,14 +32,14 @@ def _half_hour(n: int) -> Bit:
 _TIMETABLE = [Bits(1, [_half_hour(n) for n in range(first, first + 4)]) for first in range(0, 48, 4)]
 _CONTROL_PERIODS: Body = [group("control_timetable", "Timetable", "功控时段", _TIMETABLE)]
 
-_TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", COUNT8)
+_TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", U8)
 _TARIFF_TIMETABLE: Body = [
     Repeat(field("half_hour_tariffs", "Tariff in half-hour", "半小时时段的费率", Int(1, plus=1)), 48),
     _TARIFF_COUNT,
 ]
 _PRICES: Body = [
     _TARIFF_COUNT,
-    Repeat(field("tariff_prices", "Price of tariff", "费率", A3_YUAN, "yuan"), Ref("tariff_count"), Axis.TARIFF),
+    Repeat(field("tariff_prices", "Price of tariff", "费率", A3_YUAN, "yuan"), count_in("tariff_count"), Axis.TARIFF),
 ]
 
 _ALARM_HOURS: Body = [field("alarm_hours", "Hours with the alarm allowed", "允许告警的时段", HOURS_OF_DAY)]

@@ -27,7 +27,7 @@ from meterwire.protocols.gdw3761.common import (
     baud_rates,
     counted,
 )
-from meterwire.protocols.gdw3761.formats import A12, A19, A22, COUNT8, COUNT16, U8, U16, U32
+from meterwire.protocols.gdw3761.formats import A12, A19, A22, COUNT16, U8, U16, U32
 from meterwire.protocols.gdw3761.parameters.parameter import (
     DELETED,
     POINT,
@@ -68,7 +68,7 @@ def _meters(meter: Body, count: Int) -> Body:
 
 
 # The supplement gives the number one byte in its first entry and two in its last.
-_DIRECT_METERS: Body = [FirstFit([_meters([_NUMBER(number), *_CONNECTION], COUNT8) for number in (U8, U16)])]
+_DIRECT_METERS: Body = [FirstFit([_meters([_NUMBER(number), *_CONNECTION], U8) for number in (U8, U16)])]
 
 _DISPLAY: Body = [field("display_number", "Number shown", "电能表显示号", Text(12))]
 _READING_STATES = {0: ("read", "投抄"), 1: ("not read", "停抄")}
@@ -142,7 +142,7 @@ PARAMETERS = {
         "Meters and AC samplers",
         "终端电能表/交流采样装置配置参数",
         "5.5.1.3.10",
-        _meters(_METER, COUNT16),
+        _meters(_METER, U16),
         query=_METER_QUERY,
     ),
     29: Parameter("Meter's number on the display", "终端当地电能表显示号", "5.5.1.3.28", _DISPLAY, MEASURING_POINT),

@@ -1,8 +1,16 @@
 """How a terminal is addressed and reaches the master, directly or through another terminal."""
 
-from meterwire.layout import Address, Bits, Body, Int, Name, Ref, Repeat, Text, bit, field, flag, group
-from meterwire.protocols.gdw3761.common import HOURS_OF_DAY, PORT, SERIAL_SETTINGS, SINCE_2012, TERMINAL_ADDRESS
-from meterwire.protocols.gdw3761.formats import COUNT8, U8, U16, a28
+from meterwire.layout import Address, Bits, Body, Int, Name, Repeat, Text, bit, field, flag, group
+from meterwire.protocols.gdw3761.common import (
+    HOURS_OF_DAY,
+    PORT,
+    SERIAL_SETTINGS,
+    SINCE_2012,
+    TERMINAL_ADDRESS,
+    count_in,
+)
+from meterwire.protocols.gdw3761.formats import U8, U16, a28
+from meterwire.protocols.gdw3761.frame import FILLER
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
 
 _TIMING: Body = [
@@ -27,6 +35,7 @@ _TIMING: Body = [
     field("heartbeat_interval", "Heartbeat interval", "心跳周期", U8, "min"),
 ]
 
+_RELAYED = count_in("terminal_count", FILLER & 0x7F)
 _RELAYING: Body = [
     Bits(
         1,
@@ -34,9 +43,8 @@ _RELAYING: Body = [
             flag("relaying_allowed", "Relaying allowed", "允许转发", 7),
             bit("terminal_count", "Terminals", "被转发的终端地址数", 0, 7),
         ],
-        fill=False,
     ),
-    Repeat(field("relayed_terminals", "Terminal relayed for", "被转发终端地址", U16), Ref("terminal_count")),
+    Repeat(field("relayed_terminals", "Terminal relayed for", "被转发终端地址", U16), _RELAYED),
 ]
 
 _IPV4 = Address(4, "ipv4")
@@ -69,10 +77,10 @@ _PROXY: Body = [
     field("type", "Type", "代理类型", Int(1, choices=_PROXY_TYPES)),
     *_ENDPOINT,
     field("login", "Login", "连接方式", Int(1, choices=_PROXY_LOGINS)),
-    field("user_name_length", "User name's length", "用户名长度", COUNT8, "B"),
-    _USER_NAME(Text(Ref("user_name_length"))),
-    field("password_length", "Password's length", "密码长度", COUNT8, "B"),
-    _PASSWORD(Text(Ref("password_length"))),
+    field("user_name_length", "User name's length", "用户名长度", U8, "B"),
+    _USER_NAME(Text(count_in("user_name_length"))),
+    field("password_length", "Password's length", "密码长度", U8, "B"),
+    _PASSWORD(Text(count_in("password_length"))),
 ]
 _NETWORK: Body = [
     _IP_ADDRESS,
@@ -106,6 +114,7 @@ _TRAFFIC: Body = [
 ]
 
 _CASCADE_ROLES = {0: ("polls the others", "级联方"), 1: ("is polled", "被级联方")}
+_CASCADED = count_in("terminal_count", FILLER & 0x0F)
 _CASCADE: Body = [
     PORT(Int(1, choices={0: ("no cascade", "不启用级联")})),
     SERIAL_SETTINGS,
@@ -119,9 +128,8 @@ _CASCADE: Body = [
             bit("cascade_role", "Role", "级联/被级联标志", 7, 1, _CASCADE_ROLES),
             bit("terminal_count", "Terminals", "终端个数", 0, 4),
         ],
-        fill=False,
     ),
-    Repeat(group("terminals", "Other terminal", "被级联/级联方的终端", TERMINAL_ADDRESS), Ref("terminal_count")),
+    Repeat(group("terminals", "Other terminal", "被级联/级联方的终端", TERMINAL_ADDRESS), _CASCADED),
 ]
 
 _UNCHANGED = {255: ("unchanged", "保持不变")}
