@@ -137,10 +137,10 @@ cdef bint read_unit(Walk* walk, uint8_t* afn) except -1 nogil:
     return True
 
 
-cdef inline bint has_unit(Walk* walk) except -1 nogil:
+cdef inline bint has_unit(Walk* walk, bint any_point) except -1 nogil:
     """Behind an item."""
     cdef const uint8_t* id = cursor_peek(&walk.cursor, ID_SIZE)
-    if id != NULL and id[2] and not is_bad_point(id):
+    if id != NULL and id[2] and (any_point or not is_bad_point(id)):
         return True
     if cursor_left(&walk.cursor) and not (walk.cut and id == NULL):
         misfit(walk, BYTES_OVER, NULL, cursor_left(&walk.cursor), 0)
@@ -151,8 +151,9 @@ cdef int read_units(const Walk* start, uint8_t afn, uint8_t edition, Reading* re
     cdef Walk walk = start[0]
     cdef Record* record = walk.record
     cdef size_t first_problem = problem_count(record)
+    cdef bint any_point = is_bad_point(cursor_peek(&walk.cursor, ID_SIZE))
     walk.tape, walk.edition, walk.alike = &record.values, edition, ALL_EDITIONS
-    while read_unit(&walk, &afn) and has_unit(&walk):
+    while read_unit(&walk, &afn) and has_unit(&walk, any_point):
         pass
     if cursor_left(&walk.cursor):
         take_raw(&walk)

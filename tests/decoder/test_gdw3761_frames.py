@@ -61,6 +61,16 @@ def test_a_point_with_one_zero_byte_is_not_guessed(identifier):
     assert ([item.pn for item in frame.items], codes(frame)) == ([None], ["bad_value"])
 
 
+def test_such_points_are_read_on_only_if_the_first_is_one():
+    """A public master's task data: 0B F1, then the six angles of 0C F49 (table 171), each under DA 01 00."""
+    angles = "01 00 01 06  0100 0200 0300 0400 0500 0600"
+    frame = one(gdw3761(0x0B, "01 00 01 00" + angles))
+    assert [(item.id, item.pn) for item in frame.items] == [("0B.F1", None), ("0C.F49", None)]
+    assert list(frame.items[1].fields.values()) == [Decimal(tenths) / 10 for tenths in range(1, 7)]
+    assert codes(frame) == ["bad_value", "bad_value"]
+    assert codes(one(gdw3761(0x0B, "01 01 01 00" + angles))) == ["extra_data"]
+
+
 def test_a_frame_expands_to_a_bounded_number_of_items():
     frame = one(gdw3761(0x0C, "ff 01 ff 10" * 200, control=DOWN))
     assert (len(frame.items), codes(frame)) == (8192, ["extra_data"])

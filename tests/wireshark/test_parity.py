@@ -82,6 +82,16 @@ def test_the_vectors_from_the_standards(tshark):
     compare(tshark, connection(up(*frames)), at_least=len(frames))
 
 
+def test_missing_counts_and_points_with_a_zero_byte(tshark):
+    frames = [
+        gdw3761(0x0C, unit(1, 129) + b"\xee" * 11 + unit(2, 129)),
+        gdw3761(0x0A, unit(0, 2) + b"\xee" + bytes(4)),
+        gdw3761(0x0B, "01000100 01000106" + "00" * 12),
+        gdw3761(0x0C, "03000310 01010110 00020110", control=0x4B),
+    ]
+    assert problems_in(compare(tshark, connection(up(*frames)), at_least=4)) == {"bad_value"}
+
+
 def test_damaged_data(tshark):
     frames = compare(tshark, connection(up(*mutants(1, 900))), "-2", at_least=880)
     assert problems_in(frames) >= {"bad_checksum", "unknown_item", "short_data", "extra_data", "bad_value"}

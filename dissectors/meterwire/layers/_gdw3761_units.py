@@ -48,8 +48,10 @@ def _pairs(unit_id: bytes) -> list[tuple[Any, int]]:
     return list(product(_points(unit_id[:2]), _FUNCTIONS.decode(unit_id[2:]) or [0]))
 
 
-def _is_unit_id(data: bytes, afn: int) -> bool:
-    return len(data) == UNIT_ID_SIZE and None not in _points(data[:2]) and (data[2] != 0 or afn == _AFN_WITH_F0)
+def _is_unit_id(data: bytes, afn: int, any_point: bool) -> bool:
+    if len(data) < UNIT_ID_SIZE:
+        return False
+    return (any_point or None not in _points(data[:2])) and (data[2] != 0 or afn == _AFN_WITH_F0)
 
 
 def _single_id(pn: Any, fn: int) -> bytes:
@@ -95,7 +97,8 @@ def read_units(reader: Reader, afn: int) -> list[ItemLayer]:
     """All up to the reader's end, which must have room for one identifier."""
     items: list[ItemLayer] = []
     while reader.left:
-        if items and not _is_unit_id(reader.data[reader.at : min(reader.end, reader.at + UNIT_ID_SIZE)], afn):
+        ahead = reader.data[reader.at : min(reader.end, reader.at + UNIT_ID_SIZE)]
+        if items and not _is_unit_id(ahead, afn, any_point=items[0].fields["pn"] is None):
             code = "short_data" if not reader.in_region and reader.left < UNIT_ID_SIZE else "extra_data"
             _take_rest(reader, items[-1], code, f"{reader.left} bytes are left over")
             break

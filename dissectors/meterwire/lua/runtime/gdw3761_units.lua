@@ -83,11 +83,11 @@ local function unknown(reader, entry)
 end
 
 -- Returns the item if more may follow it.
-local function read_item(reader, afn, unit_at, pn, fn)
+local function read_item(reader, afn, unit_at, pn, fn, first_of_unit)
     local item = layout.choose(reader, catalog.functions(reader.definitions, afn, fn))
     local body = item and item[reader.up and "up" or "down"]
     local entry = begin_item(reader, afn, unit_at, pn, fn, body and item)
-    if not pn and reader.count == 1 then
+    if not pn and first_of_unit then
         layout.report(reader, entry, "bad_value", "no_point", unit_at, 2, own.pn)
     end
     if not body then
@@ -108,7 +108,8 @@ local function read_unit(reader, afn, unit)
     reader.at = unit_at + IDENTIFIER_SIZE
     for point = 1, #unit.points do
         for index = 1, #unit.functions do
-            local item = read_item(reader, afn, unit_at, unit.points[point] or nil, unit.functions[index])
+            local pn, fn = unit.points[point] or nil, unit.functions[index]
+            local item = read_item(reader, afn, unit_at, pn, fn, point == 1 and index == 1)
             if not item then
                 return nil
             end
@@ -119,9 +120,11 @@ local function read_unit(reader, afn, unit)
 end
 
 local function read_ours(reader, afn)
+    local first = identifier_at(reader)
+    local any_point = first and not first.points[1]
     while afn and reader.at < reader.limit do
         local unit = identifier_at(reader)
-        if reader.count > 0 and not (unit and unit.points[1] and unit.functions[1] ~= 0) then
+        if reader.count > 0 and not (unit and (any_point or unit.points[1]) and unit.functions[1] ~= 0) then
             local last = reader.keeps and reader.items[reader.count]
             if unit or not reader.header.cut then
                 layout.misfit(reader, last, "extra_data", "left_over")
