@@ -3,6 +3,7 @@
 import pytest
 
 import meterwire
+from meterwire.layers import GDW3761
 from support.frames import gdw3761, gdw3761_around, unit
 from support.values import numbers
 
@@ -62,11 +63,14 @@ def test_nothing_is_read_behind_a_missing_count(id, size):
     """The next unit's identifier and time are sound BCD, and would pass for energies."""
     afn, fn = int(id[:2], 16), int(id[4:])
     following = unit(2, fn) + bytes.fromhex("170524 0000180524")
-    [frame] = meterwire.decode(gdw3761(afn, unit(1, fn) + b"\xee" * size + following))
+    sent = gdw3761(afn, unit(1, fn) + b"\xee" * size + following)
+    [frame] = meterwire.decode(sent)
     [item] = frame.items
     assert set(numbers(item.fields)) == {None}
     assert item.fields["raw"].endswith(following.hex())
     assert [problem.code for problem in frame.problems] == ["bad_value"]
+    layer = GDW3761(sent)
+    assert ([problem.code for problem in layer.problems], bytes(layer)) == (["bad_value"], sent)
 
 
 def test_238_is_a_count_where_the_table_allows_it():

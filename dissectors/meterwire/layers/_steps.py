@@ -83,7 +83,9 @@ class ValueStep(Step):
         elif isinstance(codec, BytesCodec) and codec.encrypted and data:
             reader.report("encrypted", field.key, "cipher text", at=reader.at - size)
         if reader.is_missing(data, codec.missing):
-            return None, None if isinstance(codec.size, int) and reader.is_usual_filler(data) else data
+            is_count = field.default is None  # None alone would ask for it to be worked out
+            usual = isinstance(codec.size, int) and not is_count and reader.is_usual_filler(data)
+            return None, None if usual else data
         value = _decode(reader, field, data)
         if value is not None and codec.is_usual(data, value):
             return value, None
