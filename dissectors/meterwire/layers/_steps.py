@@ -137,7 +137,7 @@ class ValueStep(Step):
         field, codec, at = self.field, self.field.codec, len(writer.out)
         value = source.value(field)
         is_open = field.default is None and source.is_open(field.name)
-        if is_open and value is None:
+        if is_open and value is None and field.name not in source.notes:
             value = codec.default
         self.give(writer, value, source.notes.get(field.name), source.is_fuzzed(field.name))
         if isinstance(codec, IntCodec | BitmapCodec):
