@@ -78,6 +78,7 @@ cdef class Streams:
     # Ends the waits that have lasted too long.
     cdef int expire(self) except -1 nogil
 
+    cdef bint _queues_up(self, Stream* stream, const Segment* segment) noexcept nogil
     cdef int _deliver(self, Stream* stream, const Segment* segment, uint32_t known) except -1 nogil
     cdef int _deliver_in_order(self, Stream* stream, const Segment* segment) except -1 nogil
     cdef int _deliver_late(self, Stream* stream, const Segment* segment) except -1 nogil

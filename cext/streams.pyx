@@ -10,8 +10,10 @@ from libc.string cimport memcpy
 from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.capture_limits cimport MAX_STREAM_BACKLOG, MAX_TOTAL_BACKLOG
 from meterwire._native.chain cimport chain_append, chain_move_to_end, chain_remove
+from meterwire._native.embedded cimport Found, find_frame
 from meterwire._native.notices cimport STREAM_BACKLOG_FULL, TOTAL_BACKLOG_FULL
 from meterwire._native.packet cimport allocate
+from meterwire._native.span cimport NO_DIRECTION, SOUND
 
 
 cdef inline size_t cost_of(const Segment* segment) noexcept nogil:
@@ -81,8 +83,9 @@ cdef class Streams:
             free_backlog(<Backlog*>link)
 
     cdef int append(self, Stream* stream, const Segment* segment) except -1 nogil:
+        cdef bint queues_up = self._queues_up(stream, segment)
         self._deliver(stream, segment, 0)
-        self._settle(stream, True)
+        self._settle(stream, not queues_up)
         return self._keep_to_limit()
 
     cdef int place(self, Stream* stream, const Segment* segment) except -1 nogil:
@@ -95,6 +98,7 @@ cdef class Streams:
                     self._drain(stream, True)
                     self._settle(stream, True)
             return 0
+        cdef bint queues_up = self._queues_up(stream, segment)
         if ahead(segment.sequence, stream.next) < 0:
             self._deliver_late(stream, segment)
         if ahead(segment.sequence, stream.next) <= 0:
@@ -106,7 +110,7 @@ cdef class Streams:
             if stream.backlog.early_cost > MAX_STREAM_BACKLOG:
                 self.notices.once(STREAM_BACKLOG_FULL)
                 self._drain(stream, True)
-        self._settle(stream, stream.next != before)
+        self._settle(stream, stream.next != before and not queues_up)
         return self._keep_to_limit()
 
     cdef int acknowledge(self, Stream* stream, uint32_t number, const Position* at) except -1 nogil:
@@ -146,6 +150,15 @@ cdef class Streams:
                 self.give_up(backlog.stream)
             backlog = <Backlog*>self.waiting.first
         return 0
+
+    cdef bint _queues_up(self, Stream* stream, const Segment* segment) noexcept nogil:
+        """Whether a whole frame comes behind an unfinished one. That is no progress, or it might wait for hours."""
+        cdef Found found
+        if stream.backlog == NULL or stream.backlog.early.size or not stream.backlog.cost:
+            return False
+        if not find_frame(segment.data, segment.size, NO_DIRECTION, &found):
+            return False
+        return found.fault == SOUND and found.offset == found.wakeup and found.offset + found.size == segment.size
 
     cdef int _deliver(self, Stream* stream, const Segment* segment, uint32_t known) except -1 nogil:
         """Hands on a segment but for its first `known` bytes."""

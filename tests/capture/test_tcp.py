@@ -179,3 +179,16 @@ def test_the_listener_is_the_end_that_took_a_syn_or_else_has_the_lower_port():
 def test_a_silent_connection_is_forgotten_after_two_hours():
     serials = [span.serial for span in run(tcp(A), (7100, tcp(B, 1020)), (14400, tcp(C, 1040))).spans]
     assert serials[0] == serials[1] != serials[2]
+
+
+def test_whole_frames_do_not_prolong_the_wait_for_a_cut_one():
+    """The header promises 1,020 bytes. The heartbeats behind it would fill those only after eight minutes."""
+    cut = gdw3761(0x0C, unit(1, 25) + bytes(1000))[:SIZE]
+    beats = [(10 * turn, tcp(B, 1020 + turn * SIZE)) for turn in range(1, 9)]
+    result = run(tcp(A + cut), *beats, (81, tcp_back(REPLY)))
+    assert result.frames == [A, *[B] * 8, REPLY]
+
+
+def test_a_slow_frame_is_waited_for_as_long_as_it_grows():
+    slow = gdw3761(0x0C, unit(1, 25) + bytes(80))
+    assert run(*[(2 * at, tcp(slow[at : at + SIZE], 1000 + at)) for at in range(0, 100, SIZE)]).frames == [slow]

@@ -1,12 +1,14 @@
+import select
 import signal
 import subprocess
+import time
 
 import pytest
 import serial
 
 from meterwire.sources.serial_line import Settings, open_port
 from support.cli import COMMAND, records, run
-from support.frames import dlt645, modbus_rtu
+from support.frames import dlt645, gdw3761, modbus_rtu, unit
 from support.live import ANSWER, ASK, PATIENCE, sniffing, wait_until
 
 CUT = dlt645(0x91, bytes(200))[:20]
@@ -42,6 +44,20 @@ def test_a_cut_frame_is_reported_after_the_idle_time_and_the_file_replays_it(wir
     assert story(live) == [(ASK.hex(), []), (CUT.hex(), ["truncated"]), (ASK.hex(), []), (ANSWER.hex(), [])]
     replay = run("decode", "-f", "json", saved)
     assert (replay.returncode, replay.err, replay.out.splitlines()) == (0, "", sniffer.out)
+
+
+def test_steady_traffic_does_not_keep_a_cut_frame_waiting(wire):
+    promises_16_kb = bytes.fromhex("68 02fa 02fa 68 88 0144 3930 02 0c 60")
+
+    def poll():
+        wire.send(ASK)
+        time.sleep(0.1)
+        return len(sniffer.out) > 2
+
+    with sniffing("--serial", wire.path, "--idle", "0.5") as sniffer:
+        wire.send(gdw3761(0x02, unit(0, 1)) + promises_16_kb)
+        wait_until(poll)
+    assert sniffer.records()[1]["raw"] == promises_16_kb.hex()
 
 
 def test_two_wires_are_one_connection(wire, second_wire):
@@ -101,6 +117,35 @@ def test_a_reader_that_goes_away_ends_it_quietly(wire):
         process.stdout.close()
         wire.send(ASK)
         assert (process.wait(PATIENCE), process.stderr.read()) == (0, b"")
+
+
+def test_a_blocked_output_costs_no_bytes_and_a_second_signal_ends_it(wire, tmp_path):
+    saved, pipes = tmp_path / "saved.pcapng", {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "sniff", "--serial", wire.path, "-w", saved], **pipes) as process:
+        assert b"listening" in process.stderr.readline()
+        for _ in range(2000):  # their text is many times what a pipe holds
+            wire.send(ASK)
+        wait_until(wire.is_drained)
+        wait_until(lambda: select.select([process.stdout], [], [], 0)[0])
+        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(PATIENCE) == 1
+        assert b"stopped before all that was captured was shown" in process.stderr.read()
+    assert len(records(saved)) == 2000
+
+
+def test_a_full_disk_leaves_a_whole_file(wire, tmp_path):
+    resource = pytest.importorskip("resource")
+    saved = tmp_path / "saved.pcapng"
+    with sniffing("--serial", wire.path, "-w", saved) as sniffer:
+        wire.send(ASK)
+        sniffer.lines(1)
+        resource.prlimit(sniffer.process.pid, resource.RLIMIT_FSIZE, [saved.stat().st_size + 30] * 2)
+        wire.send(ANSWER)
+        assert sniffer.finish() == 2
+    assert f"cannot write: {saved}" in sniffer.err[-1]
+    replay = run("decode", "-f", "json", saved)
+    assert (replay.returncode, replay.out.splitlines()) == (0, sniffer.out)
 
 
 def test_a_quiet_recording_keeps_what_the_filters_leave_out(wire, tmp_path):

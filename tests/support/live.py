@@ -125,6 +125,9 @@ class Wire:
     def send(self, data):
         assert os.write(self.far_end, data) == len(data)
 
+    def is_drained(self):
+        return not select.select([self.near_end], [], [], 0)[0]
+
     def has_received(self):
         return bool(select.select([self.far_end], [], [], 0)[0])
 

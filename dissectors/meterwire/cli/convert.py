@@ -1,3 +1,4 @@
+import gc
 import sys
 import tempfile
 from pathlib import Path
@@ -35,6 +36,7 @@ def command(inputs: tuple[str, ...], output: Path, **values: Any) -> None:
     choices = Choices(**values)
     collector = Collector()
     run = Run(inputs, choices, Relay(collector))
+    gc.disable()  # spans come by the million and form no cycles
     with whole_file(output, run.inputs) as file:
         if file.isatty():
             raise click.UsageError(said("pcapng is not for a terminal: give -o a file", "pcapng 不能输出到终端"))

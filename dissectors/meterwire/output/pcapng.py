@@ -27,7 +27,8 @@ _PROTOCOL_COLUMN = 33
 _TCP = 2
 
 # Our own tag
-_OUR_FIELDS = struct.Struct(">4BQQqBBH")
+_OUR_TAG = struct.Struct(">HH4BQQqBBH4x")  # and the empty tag that ends the list
+_OUR_HEAD = _OURS, _OUR_TAG.size - 8
 _CHUNK = 0
 _CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
 _LISTENER, _AFTER_PAUSE, _MBAP = 2, 4, 8
@@ -73,14 +74,16 @@ class Writer:
 
     def chunk(self, data: bytes, nanoseconds: int, *, port: str, side: int = 0, after_pause: bool = False) -> None:
         """Bytes as one read of a serial port gave them. `after_pause`: the stream was flushed since the last ones."""
-        ours = _OUR_FIELDS.pack(_CHUNK, side | _AFTER_PAUSE * after_pause, CLOCKS.index("utc"), 6, 0, 0, 0, 0, 0, 0)
+        flags = side | _AFTER_PAUSE * after_pause
+        ours = _OUR_TAG.pack(*_OUR_HEAD, _CHUNK, flags, CLOCKS.index("utc"), 6, 0, 0, 0, 0, 0, 0)
         tags = _tags("meterwire", None, None, self._ports.setdefault(port, len(self._ports) + 1), side)
-        self.packet(UPPER_PDU, tags + _end(ours) + data, nanoseconds, interface=port)
+        self.packet(UPPER_PDU, tags + ours + data, nanoseconds, interface=port)
 
     def span(self, span: Collected) -> None:
         """A frame, an echo, skipped bytes or a gap, as a Collector gives it."""
         clock, nanoseconds = span.position["clock"], span.position["nanoseconds"]
-        ours = _OUR_FIELDS.pack(
+        ours = _OUR_TAG.pack(
+            *_OUR_HEAD,
             _CONTENTS[span.kind],
             span.side | _LISTENER * (span.listener == 1) | _MBAP * span.mbap,
             clock,
@@ -96,7 +99,7 @@ class Writer:
         tags = _tags(dissector, span.src, span.dst, span.serial, direction)
         if dissector == "data":  # which names no protocol of its own
             tags += _tag(_PROTOCOL_COLUMN, span.kind.capitalize().encode("ascii"))
-        data = tags + _end(ours) + b"\xfe" * span.wakeup + span.data
+        data = tags + ours + b"\xfe" * span.wakeup + span.data
         self.packet(UPPER_PDU, data, self._in_utc(CLOCKS[clock], nanoseconds), interface=span.name)
 
     def add_interface(self, link_type: int, name: str | None) -> int:
@@ -158,10 +161,6 @@ def _dissection(span: Collected) -> tuple[str, int | None]:
 def _tag(tag: int, value: bytes | int) -> bytes:
     value = value.to_bytes(4, "big") if isinstance(value, int) else _padded(value)
     return struct.pack(">HH", tag, len(value)) + value
-
-
-def _end(ours: bytes) -> bytes:
-    return _tag(_OURS, ours) + bytes(4)
 
 
 @functools.lru_cache(maxsize=16384)
