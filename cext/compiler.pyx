@@ -48,12 +48,14 @@ from meterwire._native.program cimport (
     READ_TIME,
     REFERENCE,
     REST,
+    SECONDS,
     SET_BITS,
     SPARE_PART,
     TOP_EXPONENT,
     TOP_THOUSANDS,
     UNTIL,
     UP_SIDE,
+    USUAL_TIME,
     WEEKDAY_AND_MONTH,
     Lookup,
 )
@@ -117,7 +119,9 @@ cdef class Compiler:
         cdef Body* body
         if id(layout) not in self.bodies:
             body = <Body*>self.allocate(sizeof(Body))
-            body[0] = self.nested(layout, referred_keys(layout))
+            slots = referred_keys(layout)
+            body[0] = self.nested(layout, slots)
+            body.slots = len(slots)
             self.bodies[id(layout)] = layout, <size_t>body
         return (<Body*><size_t>self.bodies[id(layout)][1])[0]
 
@@ -185,12 +189,12 @@ cdef class Compiler:
 
     cdef Body nested(self, layout, dict slots) except *:
         if layout is None:
-            return Body(NULL, 0)
+            return Body(NULL, 0, 0)
         cdef Node* nodes = <Node*>self.allocate(len(layout) * sizeof(Node))
         cdef uint32_t i
         for i in range(len(layout)):
             self.fill_node(&nodes[i], layout[i], slots, True)
-        return Body(nodes, len(layout))
+        return Body(nodes, len(layout), 0)
 
     cdef int fill_node(self, Node* node, layout, dict slots, bint keyed) except -1:
         cdef Node* element
@@ -213,7 +217,7 @@ cdef class Compiler:
             self.fill_count(&node.count, layout.times, slots)
             element = <Node*>self.allocate(sizeof(Node))
             self.fill_node(element, layout.element, slots, False)
-            node.body = Body(element, 1)
+            node.body = Body(element, 1, 0)
         elif kind is words.Sized:
             node.operation = READ_SIZED
             self.fill_count(&node.count, layout.size, slots)
@@ -290,7 +294,7 @@ cdef class Compiler:
             listed = <Node*>self.allocate(sizeof(Node))  # it only labels the numbers of the list
             self.fill_label(&listed.label, <object>node.label.name, None, False)
             self.fill_choices(&listed.label, getattr(format, "choices", None))
-            node.body = Body(listed, 1)
+            node.body = Body(listed, 1, 0)
         return 0
 
     cdef int fill_time(self, Node* node, format) except -1:
@@ -299,6 +303,9 @@ cdef class Compiler:
         node.operation = READ_TIME
         node.style = BINARY_TIME if format.binary else PLAIN
         node.low, node.high = min(shown), max(shown)
+        if not format.binary and format.wildcard is None and node.high <= SECONDS and len(shown) == len(wire):
+            node.style = USUAL_TIME if shown == sorted(shown, reverse=True) else PLAIN
+            node.mask = int.from_bytes(bytes([0x1F if part == WEEKDAY_AND_MONTH else 0xFF for part in wire]), "little")
         node.byte = NO_BYTE if format.wildcard is None else format.wildcard
         node.data = <const uint8_t*>self.keep(bytes(wire))
         return 0
@@ -310,13 +317,14 @@ cdef class Compiler:
         node.fill, node.reverse, node.count.number = layout.fill, layout.big_endian, layout.size
         name = layout.name or (layout.fields[0].name if layout.fields else words.Name("spare", "Spare", "备用"))
         self.fill_label(&node.label, name, layout, keyed)
-        node.body = Body(parts, len(layout.fields))
+        node.body = Body(parts, len(layout.fields), 0)
         for bit in layout.fields:
             self.fill_label(&parts.label, bit.name, bit, True)
             self.fill_choices(&parts.label, bit.choices)
             parts.style = FLAG_BIT if bit.boolean else BCD_BITS if bit.bcd else PLAIN
-            parts.low, parts.width, parts.label.plus = bit.low, bit.width, bit.plus
+            parts.low, parts.mask, parts.label.plus = bit.low, 2**bit.width - 1, bit.plus
             parts.label.times, parts.decimals = scale_parts(bit.scale)
+            node.has_bcd |= bit.bcd
             parts.slot = slots.get(bit.name.key, NO_SLOT)
             parts += 1
         return 0

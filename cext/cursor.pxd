@@ -42,6 +42,21 @@ cdef inline uint64_t little_endian(const uint8_t* data, size_t size) noexcept no
     return value
 
 
+cdef inline uint64_t eight_bytes(const uint8_t* data) noexcept nogil:
+    """As little_endian; compilers make one load of it."""
+    return (
+        <uint64_t>data[0] | <uint64_t>data[1] << 8 | <uint64_t>data[2] << 16 | <uint64_t>data[3] << 24
+        | <uint64_t>data[4] << 32 | <uint64_t>data[5] << 40 | <uint64_t>data[6] << 48 | <uint64_t>data[7] << 56
+    )
+
+
+cdef inline uint64_t cursor_last(const Cursor* cursor, size_t size) noexcept nogil:
+    """The 1 to 8 bytes that were just taken, low byte first. It may look at those before them."""
+    if cursor.at < 8:
+        return little_endian(cursor.data + cursor.at - size, size)
+    return eight_bytes(cursor.data + cursor.at - 8) >> (64 - 8 * size)
+
+
 cdef inline uint64_t big_endian(const uint8_t* data, size_t size) noexcept nogil:
     cdef uint64_t value = 0
     cdef size_t i

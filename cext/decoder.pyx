@@ -144,6 +144,7 @@ cdef class Decoder(Sink):
         cdef Peer* peer = NULL
         if peers[0] != NULL and peers[0].count >= MOST_PEERS:
             self.forget(peers)
+        record.wants_header = self.consumer.wants_header or record.span.fault != SOUND
         if record.span.fault != SOUND:
             note_fault(record)
         (<Reader>self.readers[<int>record.span.protocol]).read(record, peers, &peer)

@@ -34,6 +34,7 @@ from meterwire._native.walker cimport (
     has_problem,
     item_problem,
     put_id,
+    read_header,
     read_layout,
     read_whole,
     start_walk,
@@ -145,7 +146,7 @@ cdef class Dlt645Reader(Reader):
         cdef Walk walk
         start_walk(&walk, record, self.index, NULL, FILLER)
         walk.cut = record.span.fault == TRUNCATED
-        if not read_layout(&walk, &HEADER):
+        if not read_header(&walk, &HEADER, DATA_AT):
             return take_raw(&walk)
         walk.cursor.end = end
         message = message_of(&walk)
@@ -211,7 +212,7 @@ cdef int read_envelope(Walk* walk, Message* message) except -1 nogil:
     if message.body != NULL and not message.control & ERROR:
         if command.has_identifier[walk.up]:
             size = command.table.digits // 2
-            if read_layout(walk, &IDENTIFIERS[size // 4]):
+            if read_header(walk, &IDENTIFIERS[size // 4], DATA_AT + size):
                 message.identifier = little_endian(walk.cursor.data + DATA_AT, size)
             else:
                 walk.cut = True  # so that the data is shown raw
@@ -222,7 +223,7 @@ cdef int read_envelope(Walk* walk, Message* message) except -1 nogil:
     tail.cursor.at, tail.cursor.end = walk.cursor.end, walk.record.span.size
     if message.number >= 0:
         read_layout(&tail, &PART_NUMBER)
-    if walk.record.span.fault != TRUNCATED:
+    if walk.record.wants_header and walk.record.span.fault != TRUNCATED:
         read_layout(&tail, &CHECKSUM)
     return 0
 

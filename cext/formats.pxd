@@ -1,11 +1,11 @@
-# The formats that give a number or a time. Each reads `data`, which has the node's size, into `value`, and returns
-# NO_CAUSE or why it cannot.
+# The formats that give a number or a time. Each reads the node's bytes, or the word that they make, into `value`, and
+# returns NO_CAUSE or why it cannot.
 
 from libc.math cimport fabs, floor, isfinite, log10, pow, rint
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from meterwire._native.cursor cimport big_endian, little_endian
+from meterwire._native.cursor cimport Cursor, big_endian, cursor_last, little_endian
 from meterwire._native.program cimport (
     BINARY_TIME,
     DAY,
@@ -48,24 +48,35 @@ cdef inline uint64_t word_of(const Node* node, const uint8_t* data, size_t size)
     return word
 
 
+cdef inline uint64_t last_word(const Node* node, const Cursor* cursor, size_t size) noexcept nogil:
+    """As word_of, for the bytes that the cursor has just taken."""
+    return word_of(node, cursor.data + cursor.at - size, size) if node.reverse else cursor_last(cursor, size)
+
+
+cdef inline bint is_bcd(uint64_t digits) noexcept nogil:
+    return not digits & (digits << 1 | digits << 2) & 0x8888888888888888ULL
+
+
+cdef inline uint64_t bytes_from_bcd(uint64_t digits) noexcept nogil:
+    return digits - 6 * (digits >> 4 & 0x0F0F0F0F0F0F0F0FULL)
+
+
 cdef inline int64_t from_bcd(uint64_t digits) noexcept nogil:
     """The number that 16 packed digits stand for, or -1 if one is above 9. Neighbours are joined in four rounds."""
-    if digits >> 3 & (digits >> 2 | digits >> 1) & 0x1111111111111111ULL:
+    if not is_bcd(digits):
         return -1
-    digits -= 6 * (digits >> 4 & 0x0F0F0F0F0F0F0F0FULL)
+    digits = bytes_from_bcd(digits)
     digits -= 156 * (digits >> 8 & 0x00FF00FF00FF00FFULL)
     digits -= 55536 * (digits >> 16 & 0x0000FFFF0000FFFFULL)
     return <int64_t>((digits >> 32) * 100000000 + (digits & 0xFFFFFFFFULL))
 
 
-cdef inline int64_t integer_of(const Node* node, const uint8_t* data, size_t size) noexcept nogil:
-    cdef uint64_t word = word_of(node, data, size)
+cdef inline int64_t integer_of(const Node* node, uint64_t word, size_t size) noexcept nogil:
     cdef uint64_t sign = <uint64_t>node.has_sign << (8 * size - 1)
     return <int64_t>(word ^ sign) - <int64_t>sign
 
 
-cdef inline Cause read_bcd(const Node* node, const uint8_t* data, size_t size, Value* value) noexcept nogil:
-    cdef uint64_t digits = word_of(node, data, size)
+cdef inline Cause read_bcd(const Node* node, uint64_t digits, size_t size, Value* value) noexcept nogil:
     cdef size_t shift = 8 * size - 4
     cdef uint64_t top = digits >> shift
     cdef int64_t factor = 1
@@ -140,6 +151,20 @@ cdef inline bint is_on_calendar(const Moment* moment, int first, int last) noexc
     )
 
 
+cdef inline bint read_usual_time(const Node* node, uint64_t digits, Value* value) noexcept nogil:
+    """All parts at once, for a time that is on the calendar of any month. For any other it returns False."""
+    cdef uint64_t packed = bytes_from_bcd(digits & node.mask) << 8 * (SECONDS - node.high)
+    # Added to 59, 59, 23, 28, 12 and 99, these bytes give 7F.
+    if not is_bcd(digits & node.mask) or (packed + 0x1C7363684444ULL) & 0x808080808080ULL:
+        return False
+    if not packed >> 24 & 0xFF and node.low <= DAY <= node.high:
+        return False
+    if not packed >> 32 & 0xFF and node.low <= MONTH <= node.high:
+        return False
+    value.kind, value.number, value.size = TIME, packed, node.low << 8 | node.high
+    return True
+
+
 cdef inline Cause read_time(const Node* node, const uint8_t* data, size_t size, Value* value) noexcept nogil:
     cdef Moment moment
     cdef size_t i
@@ -162,7 +187,9 @@ cdef inline Cause read_time(const Node* node, const uint8_t* data, size_t size, 
             moment.parts[part] = byte - 6 * (byte >> 4)
         else:
             return NOT_A_TIME
-    memcpy(&value.number, &moment, sizeof(Moment))
+    value.number = moment.milliseconds
+    for i in range(<size_t>MILLISECONDS):
+        value.number = <int64_t>(<uint64_t>value.number << 8 | moment.parts[i])
     if value.number == 0 and node.low <= DAY and node.high >= MONTH:
         value.kind = MISSING
         return NO_CAUSE

@@ -24,7 +24,7 @@ from meterwire._native.reader cimport Reader, rules_for
 from meterwire._native.record cimport CIPHER_TEXT, TOO_SHORT, Mark, Record, add_problem, go_back, items_of, mark_of
 from meterwire._native.span cimport GDW3761, SOUND, TRUNCATED
 from meterwire._native.spell cimport put_char, put_code, put_padded
-from meterwire._native.walker cimport ALL_EDITIONS, Walk, misfit, read_layout, start_walk, take_raw
+from meterwire._native.walker cimport ALL_EDITIONS, Walk, misfit, read_header, read_layout, start_walk, take_raw
 
 from meterwire.layout import Name
 from meterwire.protocols.gdw3761 import frame
@@ -107,15 +107,15 @@ cdef class Gdw3761Reader(Reader):
         cdef Walk walk
         start_walk(&walk, record, self.index, NULL, FILLER)
         walk.up, walk.cut, walk.cursor.end = control & DIR != 0, record.span.fault == TRUNCATED, end
-        if read_layout(&walk, &HEADERS[control >> 6]):
+        if read_header(&walk, &HEADERS[control >> 6], AFN_AT):
             address_size = record.header.size
-            if read_layout(&walk, &APPLICATION_HEADER) and has_room_for_unit(&walk):
+            if read_header(&walk, &APPLICATION_HEADER, UNITS_AT) and has_room_for_unit(&walk):
                 peer[0] = find_peer(peers, GDW3761, little_endian(data + REGION_AT, 4), sizeof(Terminal))
                 walk.rules = rules_for(self.index.tables, record, peer[0])
                 read_application_layer(&walk, <Terminal*>peer[0], address_size)
         if cursor_left(&walk.cursor):
             take_raw(&walk)
-        if not walk.cut:
+        if record.wants_header and not walk.cut:
             read_at(&walk, &CHECKSUM, end, end + 1)
         return 0
 

@@ -236,7 +236,9 @@ cdef char* put_string(char* out, const uint8_t* text, size_t size) noexcept nogi
     while text != end:
         code = text[0]
         text += 1
-        if code == c'"' or code == c'\\':
+        if c'#' <= code < c'\\':
+            out = put_char(out, code)
+        elif code == c'"' or code == c'\\':
             out = put_char(put_char(out, c'\\'), code)
         elif code < 0x20 or code == 0x7F:
             out = put_hex(literal(out, "\\u00"), &code, 1)

@@ -103,6 +103,7 @@ cdef class LineWriter(Writer):
 
     def __cinit__(self, write, bint chinese):
         self.language = CHINESE if chinese else ENGLISH
+        self.wants_header = False
 
     cdef int take(self, const Record* record) except -1 nogil:
         cdef char* out = put_place(<char*>buffer_room(&self.out, ROOM), record)

@@ -1,6 +1,6 @@
 # Definitions compiled to tables. Each struct stands for the word of meterwire.layout that has its name.
 
-from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from meterwire._native.labels cimport Label
 
@@ -15,8 +15,8 @@ cdef enum Operation:
     # The formats of a Field.
     READ_INT
     READ_BCD
-    READ_FLOAT
     READ_TIME
+    READ_FLOAT
     READ_ADDRESS
     READ_TEXT
     READ_BYTES
@@ -43,6 +43,7 @@ cdef enum Style:
     TOP_EXPONENT  # Bcd
     TOP_THOUSANDS
     BINARY_TIME
+    USUAL_TIME  # BCD with no wildcard, from its last part to its first
     PHONE  # Address
     IPV4
     MAC
@@ -99,6 +100,7 @@ cdef struct Count:
 cdef struct Body:
     const Node* nodes  # NULL where the layout has None
     uint32_t size
+    uint32_t slots  # of a whole layout: the keys that it refers to
 
 
 cdef struct Case:
@@ -121,12 +123,14 @@ cdef struct Node:
     uint8_t fill
     uint8_t reverse  # high byte, or last character, first
     uint8_t swap_words
+    uint8_t has_bcd  # Bits of which one is BCD
     int8_t decimals
     uint8_t slot  # where a field leaves its raw integer
     uint8_t low  # of a Bit; the first TimePart that a Time has
     uint8_t high  # the last TimePart
     uint8_t side  # of a Delegate
-    int width  # of a Bit or Bitmap
+    uint64_t mask  # of a Bit, from its lowest; of a USUAL_TIME, the bits that are no weekday
+    int width  # of a Bitmap
     int first  # of a Bitmap; Given.value
     int byte  # Given.byte or Time.wildcard, or NO_BYTE
     Count count  # a size in bytes, or a repeat's elements; its slot is also that of a Switch or Delegate

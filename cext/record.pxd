@@ -12,7 +12,7 @@ cdef enum Kind:
     NUMBER  # number / 10 ** decimals
     FLAG
     MISSING
-    TIME  # number is a Moment; size is its first TimePart times 256, plus its last
+    TIME  # number is a packed Moment, the seconds lowest; size is its first TimePart times 256, plus its last
     TEXT  # `size` bytes of UTF-8, at `number` in the record's text
     BYTES  # `size` bytes, at `number` in the record's text
     EMBEDDED  # as BYTES, and they may hold frames
@@ -38,7 +38,7 @@ cdef enum:
 
 cdef struct Moment:
     uint8_t parts[6]  # by TimePart; the year counts from 2000; each may be WILDCARD
-    uint16_t milliseconds
+    uint16_t milliseconds  # in a Value, above the year
 
 
 cdef enum Cause:
@@ -80,7 +80,7 @@ cdef enum Bearing:
 
 
 cdef enum:
-    ID_ROOM = 12
+    ID_ROOM = 16
     DEVICE_ROOM = 40
 
 
@@ -128,6 +128,7 @@ cdef struct Record:
     size_t device_size
     int edition  # a year, or 0
     int function  # AFN or function code; -1 where the frame does not show it
+    bint wants_header  # without it, the header of a sound frame may be left empty
     bint asks  # it awaits a reply
     uint64_t request  # the n of the request that it answers, or 0
     int64_t request_time
@@ -248,6 +249,7 @@ cdef inline Problem* add_problem(
 
 
 cdef class Consumer:
+    cdef bint wants_header
     cdef list tables  # keeps alive what the records' labels point into
 
     # A record and all that it points to hold only during the call, but for its labels and entries.

@@ -1,16 +1,18 @@
 # Numbers, bytes and times as ASCII. Each function writes at `out`, where the caller has made room, and returns the end.
+# It may write up to OVERRUN bytes past that end.
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset, strlen
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memmove, memset, strlen
 
-from meterwire._native.program cimport DAY, MILLISECONDS, MONTH, YEAR
+from meterwire._native.program cimport DAY, MILLISECONDS, MONTH, SECONDS, YEAR
 from meterwire._native.record cimport WILDCARD, Moment, Value
 from meterwire._native.span cimport ELAPSED, LOCAL, NO_YEAR, UTC, Position
 
 
 cdef enum:
-    NUMBER_ROOM = 160  # any int64 with any int8 of decimals
-    TIME_ROOM = 48
+    OVERRUN = 16
+    NUMBER_ROOM = 176  # any int64 with any int8 of decimals
+    TIME_ROOM = 64
 
 
 cdef struct Date:
@@ -51,20 +53,34 @@ cdef inline char* put_pair(char* out, uint32_t number) noexcept nogil:
     return put(out, pairs + 2 * number, 2)
 
 
-cdef inline uint64_t put_last_digits(char* out, uint64_t number, size_t count) noexcept nogil:
-    """Writes the lowest `count` digits and, unlike the others, returns the number without them."""
-    while count >= 2:
-        count -= 2
-        put_pair(out + count, <uint32_t>(number % 100))
-        number //= 100
-    if count:
-        out[0] = <char>(c'0' + number % 10)
-        number //= 10
-    return number
+cdef inline uint64_t eight_digits(uint32_t number) noexcept nogil:
+    """A number below 10 ** 8 as a digit a byte, the first lowest. It is split in halves, quarters and eighths."""
+    cdef uint64_t parts = number // 10000 | <uint64_t>(number % 10000) << 32
+    cdef uint64_t high = parts * 10486 >> 20 & 0x0000007F0000007FULL
+    parts = high | (parts - 100 * high) << 16
+    high = parts * 103 >> 10 & 0x000F000F000F000FULL
+    return high | (parts - 10 * high) << 8
+
+
+cdef inline void put_eight(char* out, uint64_t digits) noexcept nogil:
+    """Compilers make one store of it."""
+    cdef int i
+    digits |= 0x3030303030303030ULL
+    for i in range(8):
+        out[i] = <char>(digits >> 8 * i)
+
+
+cdef inline size_t significant(uint64_t digits) noexcept nogil:
+    """How many of eight_digits are left without the zeros in front."""
+    cdef uint64_t marks = (digits + 0x7F7F7F7F7F7F7F7FULL) & 0x8080808080808080ULL
+    return <size_t>(((marks | (0 - marks)) >> 7 & 0x0101010101010101ULL) * 0x0101010101010101ULL >> 56)
 
 
 cdef inline char* put_padded(char* out, uint64_t number, size_t count) noexcept nogil:
-    put_last_digits(out, number, count)
+    """The last `count` digits."""
+    if count > 8:
+        out, count = put_padded(out, number // 100000000, count - 8), 8
+    put_eight(out, eight_digits(<uint32_t>(number % 100000000)) >> 8 * (8 - count))
     return out + count
 
 
@@ -79,26 +95,48 @@ cdef inline size_t digit_count(uint64_t number) noexcept nogil:
 cdef inline char* put_unsigned(char* out, uint64_t number) noexcept nogil:
     if number < 10:
         return put_char(out, <char>(c'0' + number))
-    return put_padded(out, number, digit_count(number))
+    if number < 100:
+        return put_pair(out, <uint32_t>number)
+    if number >= 100000000:
+        return put_padded(out, number, digit_count(number))
+    cdef uint64_t digits = eight_digits(<uint32_t>number)
+    cdef size_t count = significant(digits)
+    put_eight(out, digits >> 8 * (8 - count))
+    return out + count
 
 
 cdef inline char* put_decimal(char* out, int64_t number, int decimals) noexcept nogil:
     """number / 10 ** decimals, with all those decimals."""
-    cdef uint64_t size = <uint64_t>number
-    cdef int whole
+    cdef uint64_t size = <uint64_t>number, digits
+    cdef size_t count
     if number < 0:
         out = put_char(out, c'-')
         size = 0 - size
-    if decimals > 0:
-        whole = max(<int>digit_count(size) - decimals, 1)
-        put_last_digits(out, put_last_digits(out + whole + 1, size, decimals), whole)
-        out[whole] = c'.'
-        return out + whole + 1 + decimals
-    out = put_unsigned(out, size)
-    if decimals and size:
+    if decimals == 0:
+        return put_unsigned(out, size)
+    if not 0 < decimals < 8:
+        return put_odd_decimal(out, size, decimals)
+    digits = eight_digits(<uint32_t>(size % 100000000))
+    count = max(significant(digits), <size_t>decimals + 1)
+    if size >= 100000000:
+        out, count = put_unsigned(out, size // 100000000), 8
+    put_eight(out, digits >> 8 * (8 - count))
+    out += count - decimals
+    put_eight(put_char(out, c'.'), digits >> 8 * (8 - decimals))
+    return out + 1 + decimals
+
+
+cdef inline char* put_odd_decimal(char* out, uint64_t size, int decimals) noexcept nogil:
+    """With many decimals, or fewer than none."""
+    cdef int whole = max(<int>digit_count(size) - decimals, 1)
+    if decimals < 0:
+        out = put_unsigned(out, size)
         memset(out, c'0', -decimals)
-        out -= decimals
-    return out
+        return out - decimals if size else out
+    put_padded(out, size, whole + decimals)
+    memmove(out + whole + 1, out + whole, decimals)
+    out[whole] = c'.'
+    return out + whole + 1 + decimals
 
 
 cdef inline char hex_digit(uint8_t nibble, char ten) noexcept nogil:
@@ -126,12 +164,27 @@ cdef inline char* put_code(char* out, uint64_t number, size_t digits) noexcept n
 
 cdef inline Moment moment_of(const Value* value) noexcept nogil:
     cdef Moment moment
-    memcpy(&moment, &value.number, sizeof(Moment))
+    cdef int part
+    for part in range(<int>MILLISECONDS):
+        moment.parts[part] = <uint8_t>(value.number >> 8 * (SECONDS - part))
+    moment.milliseconds = <uint16_t>(value.number >> 48)
     return moment
 
 
 cdef inline char* put_moment(char* out, const Value* value) noexcept nogil:
     """A TIME value, in ISO 8601 as far as it goes."""
+    cdef uint64_t parts = value.number
+    cdef int part
+    if value.size > SECONDS or parts & 0x808080808080ULL:
+        return put_partial_moment(out, value)
+    literal(out, "20YY-MM-DDThh:mm:ss")
+    for part in range(<int>MILLISECONDS):
+        put_pair(out + 2 + 3 * part, parts >> 8 * (SECONDS - part) & 0x7F)
+    return out + 4 + 3 * value.size
+
+
+cdef inline char* put_partial_moment(char* out, const Value* value) noexcept nogil:
+    """One with no year, with a wildcard or with milliseconds."""
     cdef Moment moment = moment_of(value)
     cdef const char* separators = " --T::."
     cdef int first = value.size >> 8, last = value.size & 0xFF, part
@@ -175,7 +228,7 @@ cdef inline int64_t days_of(Date date) noexcept nogil:
 cdef inline char* put_fraction(char* out, uint64_t nanoseconds, size_t digits) noexcept nogil:
     if not digits:
         return out
-    put_last_digits(put_char(out, c'.'), nanoseconds, 9)
+    put_padded(put_char(out, c'.'), nanoseconds, 9)
     return out + 1 + digits
 
 

@@ -2,11 +2,11 @@
 
 from meterwire._native.buffer cimport buffer_add, buffer_room
 from meterwire._native.program cimport GB18030, IPV4, MAC, PHONE
-from meterwire._native.spell cimport put_char, put_code, put_hex, put_unsigned
+from meterwire._native.spell cimport OVERRUN, put_char, put_code, put_hex, put_unsigned
 
 
 cdef bint add_address(Buffer* text, const Node* node, const uint8_t* data, size_t size) except -1 nogil:
-    cdef char* start = <char*>buffer_room(text, 4 * size)
+    cdef char* start = <char*>buffer_room(text, 4 * size + OVERRUN)
     cdef char* out = start
     cdef size_t i
     if node.style == PHONE:

@@ -84,3 +84,11 @@ cdef bint misfit(Walk* walk, Cause cause, const Label* label, int64_t found, int
 cdef int item_problem(Walk* walk, Cause cause, const char* id, size_t offset, int bearing) except -1 nogil
 # Writes an id of this table, with a NUL behind it. Returns its size.
 cdef size_t put_id(char* out, const Table* table, uint32_t code) noexcept nogil
+
+
+cdef inline bint read_header(Walk* walk, const Body* body, size_t end) except -1 nogil:
+    """As read_layout, for a part that ends at `end` and can have no problem in a sound frame."""
+    if walk.record.wants_header or end > walk.cursor.end:
+        return read_layout(walk, body)
+    walk.cursor.at = end
+    return True

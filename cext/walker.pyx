@@ -5,12 +5,12 @@ cursor stands at the first byte that was not understood.
 """
 
 from libc.stdint cimport uint16_t, uint64_t
-from libc.string cimport memcpy, memset, strlen
+from libc.string cimport memcpy, strlen
 
 from meterwire._native.buffer cimport buffer_add, buffer_room
 from meterwire._native.compiler cimport lasting
-from meterwire._native.cursor cimport byte_sum, cursor_left, cursor_peek, cursor_take
-from meterwire._native.formats cimport from_bcd, integer_of, read_bcd, read_float, read_time, word_of
+from meterwire._native.cursor cimport Cursor, byte_sum, cursor_left, cursor_peek, cursor_take
+from meterwire._native.formats cimport from_bcd, integer_of, last_word, read_bcd, read_float, read_time, read_usual_time
 from meterwire._native.index cimport find_entry
 from meterwire._native.program cimport (
     BCD_BITS,
@@ -37,7 +37,6 @@ from meterwire._native.program cimport (
     READ_FLOAT,
     READ_GIVEN,
     READ_GROUP,
-    READ_INT,
     READ_REPEAT,
     READ_SELECTOR,
     READ_SIZED,
@@ -47,6 +46,7 @@ from meterwire._native.program cimport (
     REST,
     SET_BITS,
     UNTIL,
+    USUAL_TIME,
     Count,
     Node,
 )
@@ -59,7 +59,6 @@ from meterwire._native.record cimport (
     EMBEDDED,
     END,
     FIELD_CHECKSUM_DIFFERS,
-    FLAG,
     ID_ROOM,
     IN_METER_DATA,
     ITEM_NAME,
@@ -69,6 +68,7 @@ from meterwire._native.record cimport (
     NO_SUCH_CASE,
     NO_SUCH_COUNT,
     NOT_A_POINT,
+    NOT_A_TIME,
     NOT_BCD,
     NOT_DEFINED,
     NOT_TEXT,
@@ -110,9 +110,11 @@ cdef enum:
 cdef bint read_layout(Walk* walk, const Body* body) except -1 nogil:
     cdef int64_t slots[MOST_SLOTS + 1]
     cdef int64_t* outer = walk.slots
+    cdef uint32_t slot
     if body.size == 0:
         return True
-    memset(slots, 0, sizeof(slots))
+    for slot in range(body.slots):
+        slots[slot] = 0
     walk.slots = slots
     walk.group_start = walk.cursor.at
     cdef bint whole = read_body(walk, body)
@@ -207,13 +209,15 @@ cdef bint read_body(Walk* walk, const Body* body) except -1 nogil:
     cdef const Node* node = body.nodes
     cdef const Node* end = node + body.size
     while node != end:
-        if not (read_field(walk, node) if node.operation < READ_BITS else read_structure(walk, node)):
+        if not (read_number(walk, node) if node.operation <= READ_TIME else read_node(walk, node)):
             return False
         node += 1
     return True
 
 
-cdef bint read_structure(Walk* walk, const Node* node) except -1 nogil:
+cdef inline bint read_node(Walk* walk, const Node* node) except -1 nogil:
+    if node.operation < READ_BITS:
+        return read_field(walk, node)
     if node.operation == READ_BITS:
         return read_bits(walk, node)
     if node.operation == READ_GROUP:
@@ -297,6 +301,8 @@ cdef bint read_repeat(Walk* walk, const Node* node) except -1 nogil:
         if left < 0:
             return False
     opened = open_container(walk, &node.label, ARRAY, walk.cursor.at)
+    if counted and node.body.nodes.operation == READ_BCD:
+        left -= read_bcd_run(walk, node.body.nodes, left)
     while left and whole and (counted or has_element(walk, count)):
         start = walk.cursor.at
         whole = read_body(walk, &node.body)
@@ -469,31 +475,68 @@ cdef inline bint is_missing(const Walk* walk, const Node* node, const uint8_t* d
     return node.fill and walk.up and is_filler(walk, data, size)
 
 
-cdef inline bint read_field(Walk* walk, const Node* node) except -1 nogil:
+cdef inline bint read_number(Walk* walk, const Node* node) except -1 nogil:
+    """An Int, a Bcd or a Time: nearly all values. A filler is no valid BCD, so it is looked for only on failure."""
+    cdef size_t offset = walk.cursor.at, size = node.count.number
+    cdef const uint8_t* data = cursor_take(&walk.cursor, size)
+    if data == NULL:
+        return misfit(walk, TOO_SHORT, &node.label, cursor_left(&walk.cursor), size)
+    cdef uint64_t word = last_word(node, &walk.cursor, min(size, <size_t>8))
+    cdef Value* value = add_value(walk.tape, &node.label, NUMBER, offset, size)
+    if node.operation == READ_BCD:
+        return read_bcd(node, word, size, value) == NO_CAUSE or no_value(walk, data, value, NOT_BCD)
+    if node.operation == READ_TIME:
+        if node.style == USUAL_TIME and read_usual_time(node, word, value):
+            return True
+        return read_any_time(walk, node, data, value)
+    walk.slots[node.slot] = integer_of(node, word, size)
+    value.number = (walk.slots[node.slot] + node.label.plus) * node.label.times
+    value.decimals = node.decimals
+    if is_missing(walk, node, data, size):
+        value.kind = MISSING
+    return True
+
+
+cdef size_t read_bcd_run(Walk* walk, const Node* node, size_t count) except? 0 nogil:
+    """Up to `count` elements of a curve or a list of tariffs, as long as they are sound. Returns how many."""
+    cdef Cursor cursor = walk.cursor
+    cdef Node format = node[0]  # a copy, which the compiler knows that no store changes
+    cdef size_t size = format.count.number, done = 0
+    count = min(count, cursor_left(&cursor) // size)
+    cdef Value* value = <Value*>buffer_room(walk.tape, count * sizeof(Value))
+    while done < count:
+        value[0] = Value(&node.label, 0, <uint16_t>cursor.at, <uint16_t>size, 0, NUMBER, 0)
+        cursor.at += size
+        if read_bcd(&format, last_word(&format, &cursor, size), size, value) != NO_CAUSE:
+            break
+        value += 1
+        done += 1
+    walk.cursor.at += done * size
+    walk.tape.size += done * sizeof(Value)
+    return done
+
+
+cdef bint read_any_time(Walk* walk, const Node* node, const uint8_t* data, Value* value) except -1 nogil:
+    if not is_filler(walk, data, value.length) and read_time(node, data, value.length, value) == NO_CAUSE:
+        return True
+    return no_value(walk, data, value, NOT_A_TIME)
+
+
+cdef bint no_value(Walk* walk, const uint8_t* data, Value* value, Cause cause) except -1 nogil:
+    value.kind = MISSING
+    return is_filler(walk, data, value.length) or bad_value(walk, value, cause)
+
+
+cdef bint read_field(Walk* walk, const Node* node) except -1 nogil:
+    """One of the other formats."""
     cdef size_t offset = walk.cursor.at
-    cdef int64_t size = node.count.number if node.count.kind == FIXED else count_of(walk, node)
+    cdef int64_t size = count_of(walk, node)
     if size < 0:
         return False
     cdef const uint8_t* data = cursor_take(&walk.cursor, size)
     if data == NULL:
         return misfit(walk, TOO_SHORT, &node.label, cursor_left(&walk.cursor), size)
-    cdef Value* value = add_value(walk.tape, &node.label, NUMBER, offset, size)
-    cdef Cause cause = NO_CAUSE
-    if node.operation == READ_INT:
-        walk.slots[node.slot] = integer_of(node, data, size)
-        value.number = (walk.slots[node.slot] + node.label.plus) * node.label.times
-        value.decimals = node.decimals
-        if is_missing(walk, node, data, size):
-            value.kind = MISSING
-    elif node.operation != READ_BCD and node.operation != READ_TIME:
-        return read_other_field(walk, node, data, value)
-    elif is_filler(walk, data, size):
-        value.kind = MISSING
-    elif node.operation == READ_BCD:
-        cause = read_bcd(node, data, size, value)
-    else:
-        cause = read_time(node, data, size, value)
-    return cause == NO_CAUSE or bad_value(walk, value, cause)
+    return read_other_field(walk, node, data, add_value(walk.tape, &node.label, NUMBER, offset, size))
 
 
 cdef bint bad_value(Walk* walk, Value* value, Cause cause) except -1 nogil:
@@ -593,30 +636,43 @@ cdef bint read_selector(Walk* walk, const Node* node, const uint8_t* data, Value
 cdef bint read_bits(Walk* walk, const Node* node) except -1 nogil:
     cdef size_t size = node.count.number, offset = walk.cursor.at, opened = 0
     cdef const uint8_t* data = cursor_take(&walk.cursor, size)
-    cdef const Node* part
-    cdef Value* value
-    cdef int64_t raw
-    cdef uint32_t i
     if data == NULL:
         return misfit(walk, TOO_SHORT, &node.label, cursor_left(&walk.cursor), size)
-    cdef uint64_t word = word_of(node, data, size)
-    cdef bint missing = is_missing(walk, node, data, size)
     if node.style == NAMED:
-        opened = open_container(walk, &node.label, MISSING if missing else OBJECT, offset)
-    for i in range(node.body.size):
-        part = &node.body.nodes[i]
-        raw = walk.slots[part.slot] = word >> part.low & ((<uint64_t>1 << part.width) - 1)
-        if missing and opened:
-            continue
-        value = add_value(walk.tape, &part.label, MISSING if missing else NUMBER, offset, size)
-        if part.style == BCD_BITS and not missing:
-            raw = from_bcd(raw)
-            if raw < 0:
-                bad_value(walk, value, NOT_BCD)
-        elif part.style == FLAG_BIT and not missing:
-            value.kind = FLAG
-        value.number = (raw + part.label.plus) * part.label.times
-        value.decimals = part.decimals
-    if missing and opened:
-        (<Value*>(walk.tape.data + opened) - 1).length = <uint16_t>size
-    return not opened or missing or close_container(walk, opened, True)
+        opened = open_container(walk, &node.label, OBJECT, offset)
+    cdef size_t first = value_count(walk.tape), i
+    read_parts(walk, &node.body, last_word(node, &walk.cursor, size), offset, size)
+    cdef Value* values = values_of(walk.tape)
+    if is_missing(walk, node, data, size):
+        for i in range(first - <size_t>(opened != 0), first + node.body.size):
+            values[i].kind, values[i].length = MISSING, <uint16_t>size
+        walk.tape.size = opened if opened else walk.tape.size
+        return True
+    for i in range(node.body.size if node.has_bcd else 0):
+        if node.body.nodes[i].style == BCD_BITS:
+            finish_bcd_bits(walk, &node.body.nodes[i], values + first + i)
+    return not opened or close_container(walk, opened, True)
+
+
+cdef inline int read_parts(Walk* walk, const Body* parts, uint64_t word, size_t offset, size_t size) except -1 nogil:
+    cdef Value* value = <Value*>buffer_room(walk.tape, parts.size * sizeof(Value))
+    cdef int64_t* slots = walk.slots
+    cdef const Node* part = parts.nodes
+    cdef const Node* end = part + parts.size
+    cdef int64_t raw
+    walk.tape.size += parts.size * sizeof(Value)
+    while part != end:
+        raw = slots[part.slot] = word >> part.low & part.mask
+        value[0] = Value(
+            &part.label, (raw + part.label.plus) * part.label.times, <uint16_t>offset, <uint16_t>size, 0,
+            part.style == FLAG_BIT, part.decimals  # NUMBER is 0 and FLAG is 1
+        )
+        value += 1
+        part += 1
+    return 0
+
+
+cdef int finish_bcd_bits(Walk* walk, const Node* part, Value* value) except -1 nogil:
+    cdef int64_t number = from_bcd(value.number // part.label.times - part.label.plus)
+    value.number = (number + part.label.plus) * part.label.times
+    return number >= 0 or bad_value(walk, value, NOT_BCD)
