@@ -186,6 +186,7 @@ def test_the_port_opens_with_its_settings_and_with_rts_and_dtr_low(monkeypatch):
         (["--serial", "a", "--bpf", "tcp"], "--bpf goes with -i"),
         (["--serial", "a", "--rotate", "1M"], "--rotate goes with -w"),
         (["--serial", "a", "--rotate", "100"], "not a size such as"),
+        (["--serial", "a", "--rotate", "1M", "-w", ""], "-w takes the name of a file"),
         (["--serial", "a", "--duration", "nan"], "not a time such as"),
     ],
 )

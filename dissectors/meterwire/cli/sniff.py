@@ -227,8 +227,8 @@ def _check(wishes: _Wishes) -> None:
         if context.get_parameter_source(name) != ParameterSource.DEFAULT:
             option = f"--{name.replace('_', '-')}"
             raise click.UsageError(said(f"{option} goes with {needed}", f"{option} 须与 {needed} 一起使用"))
-    if str(wishes.write) == "-":
-        raise click.UsageError(said("-w takes a file, since frames go to standard output", "-w 须给出文件名"))
+    if wishes.write and (str(wishes.write) == "-" or not wishes.write.name):
+        raise click.UsageError(said("-w takes the name of a file", "-w 须给出文件名"))
 
 
 def _open(wishes: _Wishes) -> Tap:
