@@ -96,10 +96,11 @@ cdef struct Scan:
     const Visit* visit
     Device* device
     const Item* item
-    int64_t time  # in seconds, of the values that follow
-    int64_t interval
+    const Value* moment  # of the values that follow, or NULL
+    int64_t steps  # intervals after it
+    int64_t interval  # in minutes
     int64_t tariff
-    bint frozen  # `time` is a FROZEN_AT
+    bint frozen  # `moment` is a FROZEN_AT
     bint has_value
     bint lacks_value
 
@@ -159,7 +160,7 @@ cdef inline const Value* end_of(const Value* value) noexcept nogil:
 cdef int follow_item(const Visit* visit, Device* device, const Item* item) except -1 nogil:
     cdef const Value* first = values_of(&visit.record.values) + item.first
     cdef const Value* end = first + (item.end - item.first)
-    cdef Scan scan = Scan(visit, device, item, NO_TIME, 0, 0, False, False, False)
+    cdef Scan scan = Scan(visit, device, item, NULL, 0, 0, 0, False, False, False)
     if item.entry.period == EVENT_PERIOD:
         return note_meter_event(visit, device, item, first, end)
     if first < end and first.kind == ARRAY and first.label.key == REPORTED:
@@ -177,7 +178,7 @@ cdef int scan_values(Scan* scan, const Value* value, const Value* end) except -1
         elif value.kind == TIME:
             scan_time(scan, value)
         elif value.kind == NUMBER and value.label.role == INTERVAL:
-            scan.interval = 60 * value.number
+            scan.interval = value.number
         elif value.kind == NUMBER and value.label.role == TARIFF:
             scan.tariff = value.number
         elif (value.kind == NUMBER or value.kind == MISSING) and value.label.quantity[0]:
@@ -190,20 +191,22 @@ cdef const Value* scan_array(Scan* scan, const Value* array) except NULL nogil:
     """Returns its END. Only points in time, and the present among settlement days, are followed as registers."""
     cdef const Value* value = array + 1
     cdef const Value* behind
-    cdef int64_t start = scan.time
+    cdef const Value* moment = scan.moment
     cdef uint8_t axis = array.label.axis
+    if value.kind == NUMBER and (axis == BY_TARIFF or not traits_of(scan.visit.ledger, value.label) & CUMULATIVE):
+        scan.has_value = True
+        while value.kind != END:
+            value += 1
     while value.kind != END:
         behind = end_of(value + 1) + 1 if value.kind == OBJECT or value.kind == ARRAY else value + 1
-        if axis == BY_TARIFF:
-            scan.has_value |= value.kind == NUMBER
-        elif axis == BY_TIME or (axis == BY_SETTLEMENT and value == array + 1 and array.label.first == 0):
+        if axis == BY_TIME or (axis == BY_SETTLEMENT and value == array + 1 and array.label.first == 0):
             scan_values(scan, value, behind)
             if axis == BY_TIME:
-                scan.time = scan.time + scan.interval if scan.interval and start != NO_TIME else NO_TIME
+                scan.moment, scan.steps = moment if scan.interval else NULL, scan.steps + 1
         else:
             scan.has_value |= has_number(value, behind)
         value = behind
-    scan.time = start
+    scan.moment, scan.steps = moment, 0
     return value
 
 
@@ -257,7 +260,7 @@ cdef inline int scan_time(Scan* scan, const Value* value) except -1 nogil:
     if role == CLOCK or (value.label.key == DATE and is_calendar(scan)):
         return 0 if scan.visit.repeated else check_clock(scan, value)
     if role == FROZEN_AT or (role == READ_AT and not scan.frozen and (period == PRESENT or period == CURVE)):
-        scan.time = seconds_of(value) if value.size >> 8 == YEAR else NO_TIME
+        scan.moment, scan.steps = value if value.size >> 8 == YEAR else NULL, 0
         scan.frozen = role == FROZEN_AT
     return 0
 
@@ -285,7 +288,7 @@ cdef int check_clock(const Scan* scan, const Value* value) except -1 nogil:
     cdef int64_t unit = 1 if last >= SECONDS else 60 if last == MINUTES else 3600 if last == HOURS else DAY_SECONDS
     cdef bint dated = value.size >> 8 == YEAR and at.clock in (UTC, LOCAL)
     cdef Note* note
-    if clock == NO_TIME or at.clock in (NO_CLOCK, ELAPSED) or last < (DAY if dated else HOURS):
+    if clock == NO_TIME or at.clock in (NO_CLOCK, ELAPSED) or last < <int>(DAY if dated else HOURS):
         return 0
     if record.request:
         waited = max((at.nanoseconds - record.request_time) // BILLION, 0)
@@ -307,13 +310,14 @@ cdef int check_clock(const Scan* scan, const Value* value) except -1 nogil:
 cdef inline int follow_register(const Scan* scan, const Value* value) except -1 nogil:
     cdef Ledger* ledger = scan.visit.ledger
     cdef bint present = scan.item.entry.period == PRESENT
-    if not present and scan.time == NO_TIME:
+    cdef int32_t minute = minute_of(scan)
+    if not (present or minute):
         return 0
     cdef uint64_t key = register_key(scan, value.label)
     cdef Register* old = <Register*>find_row(&ledger.registers, key)
     cdef Register new = Register(
-        Keyed(key, NULL), value.number, scan.visit.record.n, 0 if scan.time == NO_TIME else <int32_t>(scan.time // 60),
-        scan.device.epoch, value.decimals, is_full(scan, value)
+        Keyed(key, NULL), value.number, scan.visit.record.n, minute, scan.device.epoch, value.decimals,
+        is_full(scan, value)
     )
     if old == NULL and ledger.registers.count == MOST_REGISTERS:
         ledger.unfollowed += 1
@@ -328,6 +332,17 @@ cdef inline int follow_register(const Scan* scan, const Value* value) except -1 
     new.keyed = old.keyed
     old[0] = new
     return 0
+
+
+cdef inline int32_t minute_of(const Scan* scan) noexcept nogil:
+    """Since 1970, or 0. Most values have the time of the one before."""
+    cdef Ledger* ledger = scan.visit.ledger
+    cdef const Value* moment = scan.moment
+    if moment == NULL:
+        return 0
+    if moment.number != ledger.last_moment.number or moment.size != ledger.last_moment.size:
+        ledger.last_moment, ledger.last_seconds = moment[0], seconds_of(moment)
+    return 0 if ledger.last_seconds == NO_TIME else <int32_t>(ledger.last_seconds // 60 + scan.steps * scan.interval)
 
 
 cdef inline uint64_t register_key(const Scan* scan, const Label* label) noexcept nogil:

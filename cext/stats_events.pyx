@@ -1,14 +1,15 @@
 """Events that devices report. One that is read again, byte for byte, counts once."""
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.string cimport memcpy
 
 from meterwire._native.compiler cimport interned
 from meterwire._native.keyed cimport digest_of, mixed
 from meterwire._native.labels cimport POINT
 from meterwire._native.program cimport Entry
-from meterwire._native.record cimport ITEM_NAME, NO_POINT, NUMBER, OBJECT, TIME, values_of
+from meterwire._native.record cimport ID_ROOM, ITEM_NAME, NO_POINT, NUMBER, OBJECT, TIME, values_of
 from meterwire._native.span cimport DLT645
-from meterwire._native.spell cimport put, put_unsigned
+from meterwire._native.spell cimport NUMBER_ROOM, put, put_unsigned
 from meterwire._native.stats_ledger cimport EVENT, add_point, is_new, note_frame
 
 cdef const char* CODE = interned("erc")
@@ -37,11 +38,13 @@ cdef int note_terminal_event(const Visit* visit, const Value* start, const Value
     cdef uint64_t digest = digest_of(visit.device.keyed.key, visit.record.plain + start.offset, start.length)
     cdef int64_t code = start[1].number
     cdef const Value* value = start
+    cdef char id[NUMBER_ROOM]
     cdef Item event
     if code == 0 or not visit.counted or not is_new(visit.ledger, digest):
         return 0
     event.entry, event.point = NULL, NO_POINT
-    put_unsigned(put(event.id, b"ERC", 3), code)[0] = 0
+    put_unsigned(put(id, b"ERC", 3), code)[0] = 0
+    memcpy(event.id, id, ID_ROOM)
     while value < end:
         if value.kind == ITEM_NAME and event.entry == NULL:
             event.entry = <const Entry*><size_t>value.number

@@ -24,9 +24,9 @@ from meterwire._native.stats_ledger cimport (
     Note,
     Outcome,
     Subject,
+    Topic,
     count_in,
     describe,
-    note_frame,
     note_of,
     release_line,
 )
@@ -58,13 +58,16 @@ cdef struct Request:
     uint64_t forwarded  # the n of that frame
     Buffer commands
     Subject subject
-    Position at
     uint64_t first  # the n of its first sending
     uint64_t n
+    uint64_t first_retry
     uint64_t digest
     int64_t stamp
+    uint32_t retries
     uint32_t tag  # a later request with the same one takes its place
-    uint8_t sends
+    uint8_t sends  # without those that got a damaged reply
+    uint8_t clock
+    uint8_t tapped
     uint8_t up
     uint8_t side
     uint8_t counted
@@ -150,7 +153,7 @@ cdef int follow_request(Visit* visit) except -1 nogil:
         request = new_request(visit, digest)
     request.older, visit.device.open_requests = requests_of(visit.device)[0], request
     if visit.repeated and not echo:
-        note_retry(visit, request)
+        add_retry(visit, request)
     request.n, request.tag, request.stamp = visit.record.n, tag, visit.stamp
     request.excused, request.overtaken = visit.carried, False
     if visit.device.wildcard:
@@ -205,7 +208,8 @@ cdef Request* new_request(const Visit* visit, uint64_t digest) except NULL nogil
     cdef const Record* record = visit.record
     cdef Request* request = <Request*>allocated(sizeof(Request))
     request.line, request.digest, request.sends = visit.line, digest, 1
-    request.first, request.at = record.n, record.span.position
+    request.first, request.clock = record.n, record.span.position.clock
+    request.tapped = visit.line.networked or record.span.position.place == OFFSET
     request.up, request.side, request.counted = visit.up, record.span.side, visit.counted
     request.carried = visit.carried
     request.exclusive = not (visit.carried or record.span.mbap or record.span.protocol == GDW3761)
@@ -216,14 +220,23 @@ cdef Request* new_request(const Visit* visit, uint64_t digest) except NULL nogil
     return request
 
 
-cdef int note_retry(const Visit* visit, Request* request) except -1 nogil:
-    cdef const Item* item = items_of(visit.record) if item_count(visit.record) else NULL
-    note_frame(visit, visit.device, RETRY, visit.up, item, NULL).tapped = is_tapped(request)
+cdef int add_retry(const Visit* visit, Request* request) except -1 nogil:
     if request.sends == MOST_SENDS:
-        note_unanswered(visit.ledger, visit.device, request, MOST_SENDS)
-        request.first, request.at, request.sends = visit.record.n, visit.record.span.position, 0
+        note_request(visit.ledger, visit.device, request, UNANSWERED, request.first, MOST_SENDS)
+        note_retries(visit.ledger, visit.device, request)
+        request.first, request.sends, request.retries = visit.record.n, 0, 0
+    if request.retries == 0:
+        request.first_retry = visit.record.n
+    request.retries += 1
     request.sends += not request.excused or request.sends == 0
     request.counted |= visit.counted
+    return 0
+
+
+cdef inline int note_retries(Ledger* ledger, Device* device, const Request* request) except -1 nogil:
+    """Only now, since a gap comes to light late: where a reply was lost, what followed was the next poll."""
+    if request.retries and request.line.gap_after[1 - request.side] < request.first:
+        note_request(ledger, device, request, RETRY, request.first_retry, request.retries)
     return 0
 
 
@@ -252,21 +265,20 @@ cdef inline bint is_one_sided(const Request* request) noexcept nogil:
     return request.line.has_replies[request.up] and not request.line.has_frames[not request.up]
 
 
-cdef inline bint is_tapped(const Request* request) noexcept nogil:
-    return request.line.networked or request.at.place == OFFSET
-
-
-cdef int note_unanswered(Ledger* ledger, Device* device, const Request* request, int count) except -1 nogil:
-    cdef Note* note = note_of(ledger, device, UNANSWERED, request.up, request.counted and count)
-    if count_in(note, request.first, count):
-        note.at, note.subject, note.up, note.tapped = request.at, request.subject, request.up, is_tapped(request)
+cdef int note_request(
+    Ledger* ledger, Device* device, const Request* request, Topic topic, uint64_t n, uint64_t count
+) except -1 nogil:
+    cdef Note* note = note_of(ledger, device, topic, request.up, request.counted and count > 0)
+    if count_in(note, n, count):
+        note.subject, note.up, note.tapped = request.subject, request.up, request.tapped
     return 0
 
 
 cdef int settle(Ledger* ledger, Device* device, Request* request, bint overdue) except -1 nogil:
     cdef bint hidden = has_gap(request) or is_one_sided(request)
     cdef bint lost = overdue and not hidden and not request.excused
-    note_unanswered(ledger, device, request, 0 if hidden else request.sends - (not lost))
+    note_request(ledger, device, request, UNANSWERED, request.first, 0 if hidden else request.sends - (not lost))
+    note_retries(ledger, device, request)
     note_commands(ledger, device, &request.commands, UNCONFIRMED if lost else NOT_CAPTURED, request.counted)
     drop(ledger, request)
     return 0
@@ -323,6 +335,7 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
         return 0 if outcome == CONFIRMED else note_refusal(visit, NULL, &reason)
     request = unlinked(place)
     overtake(place[0], request)
+    note_retries(visit.ledger, visit.device, request)
     if request.counted:
         count_answer(visit, asked, request)
     if outcome != CONFIRMED:
@@ -369,7 +382,7 @@ cdef int count_answer(const Visit* visit, Device* asked, const Request* request)
     cdef Ledger* ledger = visit.ledger
     cdef const Position* at = &visit.record.span.position
     cdef int64_t latency = (at.nanoseconds - visit.record.request_time) // 1000
-    cdef bint timed = visit.record.request and at.clock != NO_CLOCK and at.clock == request.at.clock
+    cdef bint timed = visit.record.request and at.clock != NO_CLOCK and at.clock == request.clock
     asked.requests -= 1  # a request to a wildcard counts for the meter that answers
     visit.device.requests += 1
     visit.device.answered += 1

@@ -185,6 +185,8 @@ cdef struct Ledger:
     uint32_t rhythms  # terminals that have one
     int64_t zone_period  # the quarter of an hour for which `zone_offset` holds
     int64_t zone_offset
+    Value last_moment
+    int64_t last_seconds  # that it stands for
     Note uncounted
 
 

@@ -87,7 +87,7 @@ cdef class Tally(Consumer):
     cdef int take(self, const Record* record) except -1 nogil:
         cdef int64_t stamp = self.advance(&record.span.position)
         cdef Line* line = line_of(self.ledger, record.span.connection)
-        cdef bint counted = self.selection.admits(record)
+        cdef bint counted = not (self.selection.frames_only or self.selection.timed) or self.selection.admits(record)
         if record.span.kind == FRAME:
             return self.take_frame(record, line, stamp, counted)
         if record.span.kind == ECHO:

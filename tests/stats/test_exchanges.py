@@ -61,7 +61,7 @@ def test_a_reply_in_several_frames_is_one_answer():
 
 
 def test_a_reply_that_the_capture_lost_is_damage_and_nothing_else():
-    scene = Scene().poll(0).ask(1, seq=9).reply(2, seq=9, lost=True).send(2.1, False, b"").poll(10).poll(100).until(200)
+    scene = Scene().poll(0).ask(1, seq=9).reply(2, seq=9, lost=True).poll(10).poll(100).until(200)
     assert scene.found() == [("damaged", TERMINAL, 1)]
 
 

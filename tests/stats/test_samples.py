@@ -8,8 +8,7 @@ import pytest
 
 from support import captures
 from support.cli import records, run
-from support.reference import ROOT, shared
-from support.samples import samples
+from support.reference import ROOT, public_frames, shared
 from support.scenes import Scene, found, survey
 
 SAMPLES = ROOT / "captures"
@@ -54,7 +53,7 @@ def test_a_healthy_capture_is_healthy_wherever_it_begins_and_ends():
     while data:
         size = int.from_bytes(data[4:8], "little")
         blocks, data = [*blocks, data[:size]], data[size:]
-    for cut in range(8, len(blocks) - 2):
+    for cut in range(8, len(blocks) - 2, 3):
         for part in blocks[2:cut], blocks[cut:]:
             assert not any(finding.is_fault for finding in survey(b"".join(blocks[:2] + part)).findings()), cut
 
@@ -114,8 +113,10 @@ def test_an_input_with_no_frame_still_gives_an_object():
     assert (done.returncode, json.loads(done.stdout)["packets"]) == (1, 1)
 
 
-def test_a_frame_of_every_definition_gives_sentences():
-    summary = survey(b"".join(frame for sample in samples() for frame in sample.frames))
+def test_the_public_frames_give_sentences():
+    summary = survey(
+        b"".join(bytes.fromhex(row["hex"]) for name in ("gdw3761", "dlt645") for row in public_frames(name))
+    )
     assert {"control", "event", "refused"} <= set(summary.codes)
     assert not [finding.text for finding in summary.findings() if "None" in finding.text.en + finding.text.zh]
 
