@@ -84,6 +84,11 @@ def test_the_wires_and_ports_of_a_serial_capture_are_kept_apart(tshark):
     assert rows[3:] == [("down", "", "Master"), ("up", "", "000012345601"), ("up", "4", "000012345601")]
 
 
+def test_a_packet_may_hold_a_thousand_frames(tshark):
+    [(voltages,)] = tshark.fields(connection(up(VOLTAGE * 1000)), "dlt645.voltage_a")
+    assert voltages.split(",") == ["220.1"] * 1000
+
+
 def test_other_traffic_is_left_alone(tshark):
     rng = random.Random(1)
     payloads = [b"GET /hhhhhhhhhhhh HTTP/1.1\r\n\r\n", b"h" * 1400, LOGIN[:-2] + b"\x00\x16", b"\xfe" * 9]

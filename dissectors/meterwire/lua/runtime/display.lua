@@ -29,6 +29,7 @@ end
 
 local ARROWS = { up = "↑ ", down = "↓ " }
 local MOST_NESTING = 4
+local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some hundreds
 local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
 local NONE = {}
 local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
@@ -42,14 +43,14 @@ local function tree_is_wanted(root)
     return false
 end
 
-local task
+local task, tasks_left
 
 -- Wireshark names the dissector that is running in expert items and in frame.protocols, so a task is run inside it.
 local function run_as(protocol, place, to_do)
-    if place.depth == 0 and place.pinfo.curr_proto == protocol.short_name then
+    if tasks_left == 0 or place.depth == 0 and place.pinfo.curr_proto == protocol.short_name then
         return to_do()
     end
-    task = to_do
+    task, tasks_left = to_do, tasks_left - 1
     protocol.handle:call(place.whole, place.pinfo, place.parent)
     task = nil -- the user may have disabled the protocol
 end
@@ -273,6 +274,7 @@ end
 function display.show(tvb, pinfo, root, chunk, record, link)
     local held, info = record.held or "", nil
     local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
+    tasks_left = MOST_TASKS
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held
     local earlier = wanted and record.held and reassembled(here, record, data)

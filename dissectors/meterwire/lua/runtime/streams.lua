@@ -16,10 +16,12 @@ local PORTS = memo(function(port)
     return (":%d "):format(port)
 end)
 
-local sides, links, records, more_records
+local MOST_FRUITLESS = 65536
+
+local sides, links, fruitless, records, more_records
 
 function streams.forget()
-    sides, links, records, more_records = {}, {}, {}, {}
+    sides, links, fruitless, records, more_records = {}, {}, {}, {}, {}
 end
 streams.forget()
 
@@ -34,6 +36,16 @@ local function side_of(pinfo)
         side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
     end
     return side
+end
+
+-- Counts the bytes of a side on which no frame of any protocol has been found. Returns whether they are too many.
+local function is_foreign(side, size)
+    if side.link.ours or next(side.link.proved) then
+        return false
+    end
+    local searched = fruitless[side.key] or 0
+    fruitless[side.key] = searched + size
+    return searched > MOST_FRUITLESS
 end
 
 local function keep(side, is_kept)
@@ -111,7 +123,9 @@ function streams.take(pinfo, chunk, how)
     end
     local side = side_of(pinfo)
     local link = side.link
-    if how.shape then
+    if not how.claims and is_foreign(side, #chunk) then
+        return keep(side, nil)
+    elseif how.shape then
         link.proved[how.shape.name] = true
     end
     link.singles = link.singles + (how.single and 1 or 0)
