@@ -176,6 +176,7 @@ end
 
 local ARROWS = { up = "↑ ", down = "↓ " }
 local MOST_NESTING = 4
+local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some hundreds
 local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
 local NONE = {}
 local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
@@ -189,14 +190,14 @@ local function tree_is_wanted(root)
     return false
 end
 
-local task
+local task, tasks_left
 
 -- Wireshark names the dissector that is running in expert items and in frame.protocols, so a task is run inside it.
 local function run_as(protocol, place, to_do)
-    if place.depth == 0 and place.pinfo.curr_proto == protocol.short_name then
+    if tasks_left == 0 or place.depth == 0 and place.pinfo.curr_proto == protocol.short_name then
         return to_do()
     end
-    task = to_do
+    task, tasks_left = to_do, tasks_left - 1
     protocol.handle:call(place.whole, place.pinfo, place.parent)
     task = nil -- the user may have disabled the protocol
 end
@@ -420,6 +421,7 @@ end
 function display.show(tvb, pinfo, root, chunk, record, link)
     local held, info = record.held or "", nil
     local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
+    tasks_left = MOST_TASKS
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held
     local earlier = wanted and record.held and reassembled(here, record, data)
@@ -2835,10 +2837,12 @@ local PORTS = memo(function(port)
     return (":%d "):format(port)
 end)
 
-local sides, links, records, more_records
+local MOST_FRUITLESS = 65536
+
+local sides, links, fruitless, records, more_records
 
 function streams.forget()
-    sides, links, records, more_records = {}, {}, {}, {}
+    sides, links, fruitless, records, more_records = {}, {}, {}, {}, {}
 end
 streams.forget()
 
@@ -2853,6 +2857,16 @@ local function side_of(pinfo)
         side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
     end
     return side
+end
+
+-- Counts the bytes of a side on which no frame of any protocol has been found. Returns whether they are too many.
+local function is_foreign(side, size)
+    if side.link.ours or next(side.link.proved) then
+        return false
+    end
+    local searched = fruitless[side.key] or 0
+    fruitless[side.key] = searched + size
+    return searched > MOST_FRUITLESS
 end
 
 local function keep(side, is_kept)
@@ -2930,7 +2944,9 @@ function streams.take(pinfo, chunk, how)
     end
     local side = side_of(pinfo)
     local link = side.link
-    if how.shape then
+    if not how.claims and is_foreign(side, #chunk) then
+        return keep(side, nil)
+    elseif how.shape then
         link.proved[how.shape.name] = true
     end
     link.singles = link.singles + (how.single and 1 or 0)
