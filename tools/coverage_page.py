@@ -101,5 +101,5 @@ def _modbus(entries: list[Listed]) -> Iterator[str]:
     for name, words in built_in_profiles().items():
         profile = load_profile(name)
         points = len(profile.registers.makers) if profile.registers else 0
-        rows.append((f"`{name}`", words.en, f"{points:,}", len(profile.families)))
+        rows.append((f"`{name}`", words.en, f"{points:,}", len(list(profile.families))))
     yield _table(["Name", "For", "Modbus addresses", "645 patterns"], rows)

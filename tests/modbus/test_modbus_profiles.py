@@ -71,6 +71,19 @@ def test_a_shared_quantity_has_its_key_and_unit(profile, keys, expected, quantit
     assert (name.quantity, name.phase, point.item.period) == (quantity, phase, "present")
 
 
+@pytest.mark.parametrize(
+    ("meter", "space", "address", "period"),
+    [
+        ("acrel-aem96", Space.HOLDING_REGISTERS, 0x1409, "hour-4"),
+        ("acrel-aem96", Space.HOLDING_REGISTERS, 0x4700, "day-31"),
+        ("acrel-aem96", Space.HOLDING_REGISTERS, 0x0884, "settlement-12"),
+        ("sfere720", Space.FILES, 0x000C_0001, "event-2"),
+    ],
+)
+def test_a_period_says_how_far_back_it_lies(meter, space, address, period):
+    assert load_profile(meter).registers.points(space, address)[0].item.period == period
+
+
 def test_holding_and_input_registers_are_apart(profile):
     path = profile('address = 0; name = "Held"; type = "u16"', 'address = 0; function = 4; name = "In"; type = "u16"')
     assert [named(r) for r in talk(read(0, words(1)) + read(0, words(2), 4), path)[1::2]] == [

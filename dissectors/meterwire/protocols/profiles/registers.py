@@ -55,7 +55,8 @@ class _Row(NamedTuple):
                 _numbered(en if "{n}" in en else en + " {n}", number),
                 _numbered(zh if "{n}" in zh else zh + "{n}", number),
             )
-        en, zh, period = f"{en}, {copy.en}" if copy.en else en, copy.zh + zh, copy.period or self.period
+        en, zh = f"{en}, {copy.en}" if copy.en else en, copy.zh + zh
+        period = copy.period or _numbered(self.period, number or 0)
         points = []
         for end in reversed([end for end in self.bounds if end > start]):
             body = _joined(parts[start:end])
