@@ -138,10 +138,8 @@ def _meter(name, rng):
             yield f"{space:02X} {address + first:04X}, a piece", read(address + first, piece, space)
     for space, address, points in registers.all_points():
         if space is Space.FILES:
-            yield (
-                space.id(address),
-                read_files(*((*divmod(address, 0x10000), _point_data(point, rng)) for point in points)),
-            )
+            reads = (read_files((*divmod(address, 0x10000), _point_data(point, rng))) for point in points)
+            yield space.id(address), tuple(message for exchange in reads for message in exchange)
         elif space.has_bits:
             yield f"{space:02X} {address:04X}", read(address, rng.randbytes(2), space, 12)
 
