@@ -14,6 +14,7 @@ cdef struct Traits:
     # What an item's definition means for its rows.
     Peer peer
     const char* period  # NULL until the rest is filled in
+    const char* dated_period  # without the number of a freeze, which its time makes needless
     int months_ago
     bint is_event
     bint read_later  # its values are older than the time at which they were read

@@ -112,8 +112,8 @@ cdef class RowMaker:
             scope.has_id = passed.id or is_listed(self.selection.ids, item.id, strlen(item.id))
             if record.span.protocol == DLT645:
                 scope.meter = meter_at(record.device, record.device_size)
-            if dated.period == scope.period:
-                scope.time, scope.frozen, scope.is_frozen = dated.frozen.end, dated.frozen, True
+            if dated.is_frozen and dated.traits.period == scope.period:
+                freeze(&scope, dated.frozen)
             self.row.texts[<int>CAVEAT] = self.number(CAVEAT, caveats, put_caveats(caveats, item, fits) - caveats)
             self.read_values(values + item.first, values + item.end, &scope)
             if record.span.protocol == MODBUS and scope.is_frozen:
@@ -191,8 +191,7 @@ cdef class RowMaker:
             if not scope.is_frozen and not scope.traits.read_later:
                 scope.time = scope.read_at
         elif role == FROZEN_AT:
-            scope.frozen = period_of(value, instant(months_before(self.now, scope.traits.months_ago)))
-            scope.time, scope.is_frozen = scope.frozen.end, True
+            freeze(scope, period_of(value, instant(months_before(self.now, scope.traits.months_ago))))
         elif role == HOUR:
             scope.time = with_date(number * AN_HOUR, instant(self.now)) if 0 <= number < 24 else no_time()
             scope.first_step = 1
@@ -212,12 +211,12 @@ cdef class RowMaker:
 
     cdef Period known(self, const Scope* scope) noexcept nogil:
         """What a time that lacks its year or month is completed from."""
+        cdef int months_ago = -scope.period_number if scope.period == SETTLEMENT else scope.traits.months_ago
         if scope.read_at > scope.frozen.end:
             return instant(scope.read_at)
         if scope.frozen.end != no_time():
             return scope.frozen
-        return instant(months_before(self.now, -scope.period_number if scope.period == SETTLEMENT else
-                                     scope.traits.months_ago))
+        return instant(months_before(self.now, months_ago))
 
     cdef int describe(self, const Label* label, const Scope* scope) except -1 nogil:
         """Sets what the next row is a value of."""
@@ -291,7 +290,14 @@ cdef int fill_traits(Traits* traits, const Entry* entry) except -1 with gil:
     traits.has_meter = item.point == MEASURING_POINT
     traits.has_other_point = item.point not in (None, MEASURING_POINT)
     traits.period = entry.period
+    traits.dated_period = entry.period if kind == "settlement" else interned(kind)
     return 0
+
+
+cdef inline void freeze(Scope* scope, Period frozen) noexcept nogil:
+    scope.time, scope.frozen, scope.is_frozen = frozen.end, frozen, True
+    if frozen.end != no_time():
+        scope.period = scope.traits.dated_period
 
 
 cdef inline void follow_axis(Scope* scope, const Label* array, int index) noexcept nogil:

@@ -23,7 +23,7 @@ cdef struct Point:
     Listing known
     Listing written  # and not answered yet
     uint64_t written_in  # that frame's n, or 0
-    int64_t since  # when its meter took the place of another
+    int64_t since  # when its meter took the place of another; 0 only while the point is being made
 
 
 cdef struct Terminal:

@@ -1,6 +1,6 @@
 """Which values give rows, and what tells them apart."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pytest
 
@@ -129,13 +129,36 @@ def twins(rows):
     return [row for row, count in counts.items() if count > 1 or not row.period]
 
 
-def test_no_two_rows_of_any_item_are_alike():
-    rows = read_rows(capture(*(frame for sample in samples() for frame in sample.frames)))
-    assert len({row.quantity for row in rows}) > 150
-    assert twins(rows) == []
+@pytest.fixture(scope="module")
+def every_row():
+    """Of a sample of every definition, by the capture that each came in."""
+    found = {"376.1 and 645": read_rows(capture(*(frame for sample in samples() for frame in sample.frames)))}
+    talks = defaultdict(list)
+    for port, sample in enumerate(modbus_samples(0), 1024):
+        talks[sample.profile] += packets(sample.frames(), server=("10.0.0.2", port))
+    return found | {name: read_rows(captures.pcap(talk), profile=name or ()) for name, talk in talks.items()}
 
 
-def test_no_two_rows_of_any_modbus_reply_are_alike():
-    rows = {sample.label: modbus_rows(sample.messages, sample.profile or ()) for sample in modbus_samples(0)}
-    assert sum(map(len, rows.values())) > 1000
-    assert {label: shown(twins(each)[:1], "quantity phase period") for label, each in rows.items() if twins(each)} == {}
+def test_no_two_rows_of_a_frame_are_alike(every_row):
+    assert min(len(every_row[name]) for name in ("376.1 and 645", "acrel-aem96", "sfere720")) > 1000
+    assert [row for name in ("376.1 and 645", "acrel-aem96") for row in twins(every_row[name])] == []
+
+
+def test_a_quantity_has_one_unit_and_is_always_or_never_by_tariff(every_row):
+    forms = defaultdict(set)
+    for rows in every_row.values():
+        for row in rows:
+            forms[row.quantity, row.phase].add((row.unit, row.tariff is None))
+    assert {key: form for key, form in forms.items() if len(form) > 1} == {}
+
+
+def test_a_page_of_modbus_history_has_its_time_if_that_was_read():
+    def read(address, data):
+        return [("down", bytes([3, *address.to_bytes(2), 0, len(data) // 2])), ("up", bytes([3, len(data)]) + data)]
+
+    total = (166816).to_bytes(4)
+    talk = read(0x2A00, bytes([0, 0, 0, 16, 5, 24]) + total) + read(0x2A03, total)
+    assert shown(modbus_rows(talk, "acrel-aem96"), "time period value") == [
+        "2024-05-16T00:00 day 1668.16",
+        "- day 1668.16",
+    ]

@@ -90,6 +90,6 @@ def _no_rows(frames: int, choices: Choices) -> Words:
             f"the filters leave no reading of the {frames:,} frames", f"{frames:,} 帧中没有符合筛选条件的测量数据"
         )
     return Words(
-        f"no measured value in {frames:,} frames; Modbus registers have names only with --profile",
-        f"{frames:,} 帧中没有测量数据；Modbus 寄存器须用 --profile 指定寄存器表",
+        f"no measured value in {frames:,} frames (if they are Modbus, give the meter's --profile)",
+        f"{frames:,} 帧中没有测量数据（若是 Modbus，请用 --profile 指定寄存器表）",
     )

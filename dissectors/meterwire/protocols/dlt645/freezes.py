@@ -67,8 +67,8 @@ _HOURLY_ITEMS: dict[int, tuple[str, str, Body]] = {
 def _freezes(kinds: str, records: str, period: str, items: dict[int, tuple[str, str, Body]]) -> Iterator[Family]:
     for di1, (en, zh, body) in items.items():
         pattern = f"05 {kinds} {di1:02X} {records}"
-        which = period if di1 in (0x00, 0xFF) else f"{period}-{{0}}"  # a single item has no time to tell it by
-        yield Family(pattern, f"{en}, {{0}} {{2}}", f"（{{0}}）{{2}}{zh}", body, period=which, words=_WORDS)
+        names = f"{en}, {{0}} {{2}}", f"（{{0}}）{{2}}{zh}"
+        yield Family(pattern, *names, body, period=f"{period}-{{0}}", words=_WORDS)
 
 
 FAMILIES = [
