@@ -141,7 +141,7 @@ def every_row():
 
 def test_no_two_rows_of_a_frame_are_alike(every_row):
     assert min(len(every_row[name]) for name in ("376.1 and 645", "acrel-aem96", "sfere720")) > 1000
-    assert [row for name in ("376.1 and 645", "acrel-aem96") for row in twins(every_row[name])] == []
+    assert [row for rows in every_row.values() for row in twins(rows)] == []
 
 
 def test_a_quantity_has_one_unit_and_is_always_or_never_by_tariff(every_row):
@@ -152,7 +152,7 @@ def test_a_quantity_has_one_unit_and_is_always_or_never_by_tariff(every_row):
     assert {key: form for key, form in forms.items() if len(form) > 1} == {}
 
 
-def test_a_page_of_modbus_history_has_its_time_if_that_was_read():
+def test_a_page_of_modbus_history_has_its_time_or_else_its_number():
     def read(address, data):
         return [("down", bytes([3, *address.to_bytes(2), 0, len(data) // 2])), ("up", bytes([3, len(data)]) + data)]
 
@@ -160,5 +160,5 @@ def test_a_page_of_modbus_history_has_its_time_if_that_was_read():
     talk = read(0x2A00, bytes([0, 0, 0, 16, 5, 24]) + total) + read(0x2A03, total)
     assert shown(modbus_rows(talk, "acrel-aem96"), "time period value") == [
         "2024-05-16T00:00 day 1668.16",
-        "- day 1668.16",
+        "- day-2 1668.16",
     ]

@@ -36,7 +36,7 @@ def writing(file: BinaryIO) -> Iterator[Take]:
 
 
 class _Target:
-    """After a failure, XlsxWriter's archive stays open and writes its end when it is collected. That must go nowhere."""
+    """After a failure, XlsxWriter's archive writes its end when it is collected. That must go nowhere."""
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
