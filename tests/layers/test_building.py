@@ -97,6 +97,11 @@ def test_a_count_alone_gives_that_many_elements():
     assert bytes(ENERGY(tariff_count=2)) == bytes.fromhex("0000010100 02") + bytes(15)
 
 
+def test_an_empty_list_gives_the_count_that_stands_for_none():
+    """Harmonics run from the 2nd to the Nth, so with none N is 1."""
+    assert bytes(GDW3761.layer("0D.F124")(frozen_at="2024-05-17"))[:4].hex() == "17052401"
+
+
 def test_lengths_counts_and_checksums_follow_an_edit():
     frame = GDW3761(ENERGY_FRAME)
     frame.total = 7

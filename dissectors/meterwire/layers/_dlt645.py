@@ -13,11 +13,12 @@ from scapy.packet import Packet
 from meterwire._words import MeterwireError
 from meterwire.layers._dlt645_context import Meters, may_answer
 from meterwire.layers._fields import LayoutField
-from meterwire.layers._frame import Link, SummedFrame, item_record
+from meterwire.layers._frame import Link, item_record
 from meterwire.layers._items import ItemLayer, UnknownItem, in_edition, item_class, key_in, look_up, table_class
 from meterwire.layers._plan import Plan, extra_field
 from meterwire.layers._reader import Reader, Stop
 from meterwire.layers._steps import encode_field
+from meterwire.layers._summed import SummedFrame
 from meterwire.layers._writer import Source, Writer
 from meterwire.layout import REST, Body, Bytes, Delegate, Int, Item, Table
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from itertools import product
 from typing import Any, ClassVar, Self, TypeVar
 
 from scapy.packet import Packet, Padding, Raw
 
-from meterwire.layers._fields import EmbeddedField, ItemListField, LayoutField
+from meterwire.layers._fields import EmbeddedField
 from meterwire.layers._items import ItemLayer
 from meterwire.layers._layer import Layer
-from meterwire.layers._plan import extra_field, make_class
-from meterwire.layers._reader import Problem, Reader
-from meterwire.layers._steps import encode_field
-from meterwire.layers._writer import Source, Writer
-from meterwire.layout import Int
+from meterwire.layers._plan import make_class
+from meterwire.layers._writer import Writer
 from meterwire.protocols.catalog import Catalog, Definitions
 
 T = TypeVar("T")
 
 WAKE_UP = b"\xfe"
-_END = 0x16
+END = 0x16
 _MOST_NESTED = 4
 """Frames deeper inside one another than this stay bytes."""
 
@@ -54,6 +51,8 @@ class Frame(Layer):
 
     __slots__ = ["_is_whole", "_link", "_wire", "request"]
     protocol: ClassVar[str]
+    wakes_up: ClassVar[bool] = False
+    """Wake-up bytes may stand before it."""
     catalog: ClassVar[Catalog] = Catalog()
 
     def __init_subclass__(cls) -> None:
@@ -228,95 +227,6 @@ class Frame(Layer):
 _with_catalog: dict[tuple[object, ...], type[Frame]] = {}
 
 
-class SummedFrame(Frame):
-    """A frame of the form: wake-up bytes, 68 ..., a sum of its bytes, 16."""
-
-    summed_from: ClassVar[int]
-    """The offset of the first byte in the sum."""
-
-    @staticmethod
-    def around(header: list[LayoutField], trailer: list[LayoutField]) -> list[Any]:
-        """The frame's `fields_desc`."""
-        byte = Int(1, hex=True)
-        return [
-            extra_field("wakeup", Int(2)),
-            *header,
-            ItemListField("items", ""),
-            *trailer,
-            extra_field("checksum", byte, key="checksum", optional=False),
-            extra_field("end", byte),
-        ]
-
-    @classmethod
-    def is_sound(cls, frame: bytes) -> bool:
-        return frame[-2:] == bytes([sum(frame[cls.summed_from : -2]) % 256, _END])
-
-    def header(self) -> dict[str, Any]:
-        """A cut frame has no checksum, even where the byte is there."""
-        return {key: value for key, value in super().header().items() if key != "checksum" or "tail" not in self._notes}
-
-    def read_wakeup(self, data: bytes) -> bytes:
-        """Returns the bytes behind them."""
-        frame = data.lstrip(WAKE_UP)
-        if len(frame) < len(data):
-            self.fields["wakeup"] = len(data) - len(frame)
-        return frame
-
-    def give_up(self, reader: Reader) -> None:
-        """Behind a header that cannot be read."""
-        self.keep_raw(reader.rest())
-        self._notes["tail"] = 0
-        reader.is_cut = True
-        self.report(reader)
-
-    def check_tail(self, frame: bytes, end: int) -> list[Problem]:
-        """Looks at the checksum and the last byte, which should stand at `end`."""
-        if len(frame) < end + 2:
-            self._notes["tail"] = max(0, len(frame) - end)
-            return [Problem("truncated", f"the length says {end + 2} bytes, {len(frame)} are given")]
-        self._trace.derived["length"] = True
-        due = sum(frame[self.summed_from : end]) % 256
-        problems = [
-            Problem(code, f"{what} at offset {at}: it is {frame[at]:02X}, should be {right:02X}")
-            for code, what, at, right in (("bad_checksum", "checksum", end, due), ("bad_value", "end", end + 1, _END))
-            if frame[at] != right
-        ]
-        if frame[end] == due:
-            self._trace.derived["checksum"] = True
-        return problems
-
-    def put_tail(self, tail: bytes) -> None:
-        if tail:
-            self.fields["checksum"] = tail[0]
-        if tail[1:] not in (b"", bytes([_END])):
-            self.fields["end"] = tail[1]
-
-    def report(self, reader: Reader) -> None:
-        for fault in reader.faults:
-            problem = fault.problem
-            if reader.is_cut and problem.code == "short_data" and not fault.in_region:
-                problem = problem._replace(code="truncated")
-            if problem.code not in ("truncated", "encrypted") or all(p.code != problem.code for p in self.problems):
-                self.problems.append(problem)
-
-    def follow_items(self, filled_in: Mapping[str, Any]) -> None:
-        """Lets header fields follow the items through an edit, if they are what the items would make them."""
-        for name, value in filled_in.items():
-            if name in self.fields and self.fields[name] == value:
-                self._trace.derived[name] = True
-
-    def write_tail(self, writer: Writer, source: Source) -> None:
-        """Ends the frame, and puts the wake-up bytes before it."""
-        checksum, end = source.given("checksum"), source.given("end")
-        if source.is_open("checksum"):
-            checksum = sum(writer.out[self.summed_from :]) % 256
-        tail = encode_field(self.fieldtype["checksum"], checksum, 1)
-        tail += encode_field(self.fieldtype["end"], _END if end is None else end, 1)
-        writer.out += tail[: source.notes.get("tail")]
-        writer.out[:0] = WAKE_UP * (source.given("wakeup") or 0)
-        source.check_all_written()
-
-
 def _point(record: dict[str, Any]) -> str:
     return f" p{record['pn']}" if record.get("pn") else ""
 
@@ -339,23 +249,24 @@ def _embedded_fields(layer: Layer) -> Iterator[tuple[Layer, str]]:
                     yield from _embedded_fields(child)
 
 
-def _find(data: bytes, start: int, end: int, *, sound: bool) -> tuple[type[Frame], int, int] | None:
-    """The first frame in a stretch: its layer, and where it begins (with its wake-up bytes) and ends."""
-    for at in range(start, end):
-        found = []
-        for cls in FRAME_LAYERS.values():
-            if measured := cls.measure(data, at):
-                size, firm = measured
-                whole = at + size <= end
-                if (
-                    (whole and cls.is_sound(data[at : at + size]))
-                    if sound
-                    else firm or (whole and data[at + size - 1] == _END)
-                ):
-                    found.append((min(end, at + size), cls))
-        if found:
-            stop, cls = min(found, key=lambda pair: pair[0])
-            return cls, start + len(data[start:at].rstrip(WAKE_UP)) if issubclass(cls, SummedFrame) else at, stop
+def _end_of(cls: type[Frame], data: bytes, at: int, *, sound: bool) -> int | None:
+    """If a sound frame begins there, or without `sound` a likely one, where it ends."""
+    if (measured := cls.measure(data, at)) is None:
+        return None
+    size, firm = measured
+    frame = data[at : at + size]
+    whole = len(frame) == size
+    counts = whole and cls.is_sound(frame) if sound else firm or (whole and frame[-1] == END)
+    return at + len(frame) if counts else None
+
+
+def _find(data: bytes, start: int, *, sound: bool) -> tuple[type[Frame], int, int] | None:
+    """The next frame: its layer, and where it begins (with its wake-up bytes) and ends. The shortest wins."""
+    for at in range(start, len(data)):
+        ends = {cls: end for cls in FRAME_LAYERS.values() if (end := _end_of(cls, data, at, sound=sound))}
+        if ends:
+            cls = min(ends, key=ends.__getitem__)
+            return cls, start + len(data[start:at].rstrip(WAKE_UP)) if cls.wakes_up else at, ends[cls]
     return None
 
 
@@ -363,7 +274,7 @@ def split_frames(data: bytes, *, sound: bool = True) -> Iterator[tuple[type[Fram
     """All the bytes, as frames with their layers and as stretches of other bytes. Faulty frames yield to sound ones."""
     at = 0
     while at < len(data):
-        cls, start, stop = _find(data, at, len(data), sound=sound) or (None, len(data), len(data))
+        cls, start, stop = _find(data, at, sound=sound) or (None, len(data), len(data))
         if start > at:
             yield from split_frames(data[at:start], sound=False) if sound else [(None, data[at:start])]
         if cls:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from scapy.packet import Packet
 
 from meterwire._words import MeterwireError
-from meterwire.layers._frame import Link, SummedFrame, item_record
+from meterwire.layers._frame import Link, item_record
 from meterwire.layers._gdw3761_pairing import Exchanges, may_answer
 from meterwire.layers._gdw3761_units import (
     UNIT_ID_SIZE,
@@ -25,6 +25,7 @@ from meterwire.layers._gdw3761_units import (
 from meterwire.layers._items import ItemLayer, in_edition, key_in, look_up, table_class
 from meterwire.layers._plan import Plan, extra_field
 from meterwire.layers._reader import Problem, Reader, Stop
+from meterwire.layers._summed import SummedFrame
 from meterwire.layers._writer import Source, Writer
 from meterwire.layout import REST, Bytes, Int
 from meterwire.protocols.gdw3761 import frame as spec

@@ -112,8 +112,6 @@ class Plan:
         return tuple(self._step(next(self._numbers), node) for node in body)
 
     def _step(self, number: int, node: lay.Node) -> Step:
-        from meterwire.layers._items import DelegateStep  # an item is made from a plan in its turn
-
         match node:
             case lay.Field(name, lay.Given() as format):
                 return GivenStep(number, self._add(format, self._value(name, lay.Int(4), derived=True)), format)
@@ -143,6 +141,8 @@ class Plan:
             case lay.Spare(size):
                 return SpareStep(number, size)
             case lay.Delegate():
+                from meterwire.layers._items import DelegateStep  # an item is made from a plan in its turn
+
                 return DelegateStep(number, self._add(None, ItemField("item", "id" if node.key else "")), node)
 
     def _name(self, key: str) -> str:

@@ -170,5 +170,6 @@ class Writer:
         if not isinstance(count, Ref):
             return 0 if isinstance(count, Rest) and count.per else wish
         if self.slots[count.key].state == "open":
-            self.settle(count.key, next(iter(count.lookup)) if count.only and count.lookup else wish, guess=True)
+            raw = raw_of(count, wish)
+            self.settle(count.key, next(iter(count.lookup or [wish])) if raw is None else raw, guess=True)
         return count_of(count, self.raw(count.key)) or 0
