@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, pow
 from libc.stdint cimport INT64_MIN, int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, strncmp
 
 from meterwire._native.compiler cimport interned
 from meterwire._native.keyed cimport Keyed, add_row, digest_of, find_row, mixed
@@ -70,7 +70,6 @@ cdef int64_t BILLION = 1000000000
 cdef int64_t NO_TIME = INT64_MIN
 cdef const char* PRESENT = interned("present")
 cdef const char* CURVE = interned("curve")
-cdef const char* EVENT_PERIOD = interned("event")
 cdef const char* DATE = interned("date")
 cdef const char* TARGET = interned("target")
 cdef const char* REPORTED = interned("reported_events")
@@ -161,7 +160,7 @@ cdef int follow_item(const Visit* visit, Device* device, const Item* item) excep
     cdef const Value* first = values_of(&visit.record.values) + item.first
     cdef const Value* end = first + (item.end - item.first)
     cdef Scan scan = Scan(visit, device, item, NULL, 0, 0, 0, False, False, False)
-    if item.entry.period == EVENT_PERIOD:
+    if strncmp(item.entry.period, b"event", 5) == 0:
         return note_meter_event(visit, device, item, first, end)
     if first < end and first.kind == ARRAY and first.label.key == REPORTED:
         return note_active_report(visit, device, item, first)

@@ -72,6 +72,7 @@ cdef class Tally(Consumer):
 
     def __cinit__(self, rules, Selection selection=None):
         self.rules, self.selection = rules, Selection() if selection is None else selection
+        self.wants_header = False
         self.ledger = <Ledger*>allocated(sizeof(Ledger))
         open_ledger(self.ledger, rules)
         open_contents(self.ledger)

@@ -100,7 +100,7 @@ def test_a_crowd_fits_one_screen_and_hides_no_code():
     scene = Scene().tell(0, 1).tell(5, 1, port=40001)
     for number in range(100, 600):
         scene.tell(6, device=f"4401-{number:05d}", port=number).ask(7, device=f"4401-{number:05d}", port=number)
-    capture = captures.pcap(sorted(scene.until(100).packets, key=lambda packet: packet[0]))
+    capture = scene.until(100).capture()
     screen = run("stats", "-", stdin=capture).out
     assert len(screen.splitlines()) <= 32
     assert "reconnect" in screen

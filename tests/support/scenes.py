@@ -75,8 +75,11 @@ class Scene:
         """Another terminal shows that the capture goes on."""
         return self.tell(time - 0.01, device=OTHER, port=50000)
 
+    def capture(self):
+        return captures.pcap(sorted(self.packets, key=lambda packet: packet[0]))
+
     def survey(self, **options):
-        return survey(captures.pcap(sorted(self.packets, key=lambda packet: packet[0])), **options)
+        return survey(self.capture(), **options)
 
     def found(self, **options):
         return found(self.survey(**options))

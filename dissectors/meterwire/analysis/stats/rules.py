@@ -30,7 +30,7 @@ class Thresholds(NamedTuple):
     """What a register may lose, in its own unit."""
 
 
-CODES = {
+CODES: dict[int, str] = {
     Topic.STOPPED: "silent",
     Topic.SECOND_LINE: "duplicate_address",
     Topic.FALL: "energy_backwards",
@@ -49,7 +49,7 @@ CODES = {
 }
 """The worst first."""
 HARMLESS = ("control", "event")
-_RANKS = {int(topic): rank for rank, topic in enumerate(CODES)}
+_RANKS = {topic: rank for rank, topic in enumerate(CODES)}
 
 _COMMANDS = {
     # Reset, set parameters, control, transfer a file.

@@ -1,20 +1,21 @@
 """The results. Devices and findings stay in the tally until they are asked for, since there may be very many."""
 
 import datetime
+from array import array
 from collections import Counter
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from meterwire._native.selection import Selection
 from meterwire._native.tally import Tally
 from meterwire._words import Words
 from meterwire.analysis.stats import rules
-from meterwire.analysis.stats.notes import Details, Note, Topic
+from meterwire.analysis.stats.notes import Details, Note
 from meterwire.analysis.stats.rules import CODES, Rules, Thresholds
 from meterwire.analysis.stats.sentences import Facts, sentence
 
 _CLOCKS = ("", "utc", "local", "no_year", "time_of_day", "elapsed")
+_PLACE = 2**32 - 1
 _Figures = tuple[int, float, float, float, float] | None
 
 
@@ -77,15 +78,6 @@ class Timeline(NamedTuple):
     buckets: list[Bucket]
 
 
-class _Ranked(NamedTuple):
-    rank: int
-    fewness: int
-    first: int
-    note: int
-    device: int
-    code: str
-
-
 def _latency(figures: _Figures) -> Latency | None:
     return None if figures is None else Latency(*figures)
 
@@ -98,47 +90,51 @@ class Summary:
         self.requests, self.answered, self.refused = tally.exchanges
         self.latency, self.master_latency = map(_latency, tally.latencies)
         self.start, self.end = tally.period
-        self._findings = sorted(self._judge())
+        self._directions = tally.directions
+        self._twins = {note.device for note in self._notes() if rules.shows_twins(note, thresholds)}
+        self._findings = array("I", (key & _PLACE for key in sorted(self._ranking())))
+        """The numbers of the notes that are findings, the worst first."""
         self.finding_count = len(self._findings)
-        self.codes = Counter(finding.code for finding in self._findings)
+        self.codes = Counter(CODES[note.topic] for note in self._notes(self._findings))
         """The number of findings of each code, the worst first."""
+        self._faults = array("I", [0]) * tally.device_count
+        self._device_numbers = self._rank_devices()
 
-    def _judge(self) -> Iterator[_Ranked]:
-        tally, directions = self._tally, self._tally.directions
+    def _notes(self, numbers: Iterable[int] | None = None) -> Iterator[Note]:
+        return map(Note._make, map(self._tally.note, range(self._tally.note_count) if numbers is None else numbers))
 
-        def notes() -> Iterator[Note]:
-            return map(Note._make, map(tally.note, range(tally.note_count)))
+    def _weight(self, note: Note) -> int:
+        return rules.weight(note, self.thresholds, has_twin=note.device in self._twins, directions=self._directions)
 
-        twins = {note.device for note in notes() if rules.shows_twins(note, self.thresholds)}
-        for number, note in enumerate(notes()):
-            if count := rules.weight(note, self.thresholds, has_twin=note.device in twins, directions=directions):
-                yield _Ranked(rules.rank(note), -count, note.frames[0], number, note.device, CODES[Topic(note.topic)])
+    def _ranking(self) -> Iterator[int]:
+        """Sort keys that end in the note's number. Tuples would take five times the memory."""
+        for number, note in enumerate(self._notes()):
+            if count := self._weight(note):
+                yield (rules.rank(note) << 160) - (count << 96) + (note.frames[0] << 32) + number
+
+    def _rank_devices(self) -> Sequence[int]:
+        """Those with faults in the order of their findings, and then the busiest. Links are no devices."""
+        tally, ranked, named = self._tally, array("I"), bytearray(self._tally.device_count)
+        for note in self._notes(self._findings):
+            named[note.device] = tally.identity(note.device)[0] is not None
+            if named[note.device] and CODES[note.topic] not in rules.HARMLESS:
+                self._faults[note.device] += 1
+                if self._faults[note.device] == 1:
+                    ranked.append(note.device)
+        sound = ((number, tally.counts(number)[0]) for number, faults in enumerate(self._faults) if not faults)
+        keys = sorted(number - (frames << 32) for number, frames in sound if frames or named[number])
+        ranked.extend(key & _PLACE for key in keys)
+        return ranked
 
     def findings(self, code: str | None = None) -> Iterator[Finding]:
         """The worst first."""
-        return (self._finding(ranked) for ranked in self._findings if code in (None, ranked.code))
-
-    def _finding(self, ranked: _Ranked) -> Finding:
-        note, details = Note._make(self._tally.note(ranked.note)), Details._make(self._tally.details(ranked.note))
-        protocol, device, link = self._tally.identity(ranked.device)
-        frames = tuple(sorted({*note.frames, details.earlier_frame} - {0}))
-        text = sentence(Facts(protocol, -ranked.fewness, note, details))
-        return Finding(ranked.code, protocol, device, link, -ranked.fewness, ranked.first, frames, text)
-
-    @cached_property
-    def _faults(self) -> Counter[int]:
-        """For each device that has any, the worst first."""
-        return Counter(finding.device for finding in self._findings if finding.code not in rules.HARMLESS)
-
-    @cached_property
-    def _device_numbers(self) -> list[int]:
-        """Those with faults in the order of their findings, and then the busiest."""
-        tally, found = self._tally, {finding.device for finding in self._findings}
-        frames = [tally.counts(number)[0] for number in range(tally.device_count)]
-        meant = {number for number in found if not frames[number] and tally.identity(number)[0]}
-        sound = [n for n, count in enumerate(frames) if (count or n in meant) and n not in self._faults]
-        faulty = [number for number in self._faults if frames[number] or number in meant]
-        return faulty + sorted(sound, key=frames.__getitem__, reverse=True)
+        for number, note in zip(self._findings, self._notes(self._findings), strict=True):
+            if code in (None, own := CODES[note.topic]):
+                details, count = Details._make(self._tally.details(number)), self._weight(note)
+                protocol, device, link = self._tally.identity(note.device)
+                frames = tuple(sorted({*note.frames, details.earlier_frame} - {0}))
+                text = sentence(Facts(protocol, count, note, details))
+                yield Finding(own, protocol, device, link, count, note.frames[0], frames, text)
 
     @property
     def device_count(self) -> int:
