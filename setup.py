@@ -1,5 +1,6 @@
 """Builds each module of cext/ as meterwire._native.NAME."""
 
+import multiprocessing
 import os
 import shutil
 import sys
@@ -44,6 +45,7 @@ setup(
         include_path=[str(GENERATED)],
         compiler_directives=DIRECTIVES,
         cache=os.environ.get("CYTHON_CACHE_DIR", False),
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # others would rerun this file
         quiet=True,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -3,9 +3,9 @@
 cimport cython
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
 
 from meterwire._native.buffer cimport Buffer, buffer_free
+from meterwire._native.copies cimport copy_record, copy_size
 from meterwire._native.jsonlines cimport add_json
 from meterwire._native.labels cimport ENGLISH
 from meterwire._native.names cimport direction_name, kind_name, protocol_name
@@ -32,7 +32,6 @@ from meterwire._native.span cimport (
     OFFSET,
     PACKET,
     TIME_OF_DAY,
-    Connection,
 )
 from meterwire._native.spell cimport TIME_ROOM, put_time
 
@@ -59,45 +58,14 @@ cdef class Gatherer(Consumer):
         return 0
 
 
-cdef inline void* carry(uint8_t** room, const void* data, size_t size) noexcept:
-    cdef uint8_t* copy = room[0]
-    if size:
-        memcpy(copy, data, size)
-    room[0] += size
-    return copy
-
-
-cdef inline void carry_tape(uint8_t** room, Buffer* tape) noexcept:
-    tape.data, tape.capacity = <uint8_t*>carry(room, tape.data, tape.size), 0
-
-
 cdef Record copy_of(const Decoded* decoded, list tables):
-    cdef size_t plain_size = decoded.plain_size if decoded.plain != decoded.span.data else 0
-    cdef size_t tapes = decoded.header.size + decoded.values.size + decoded.items.size + decoded.problems.size
-    cdef size_t bytes_size = decoded.text.size + decoded.span.size + plain_size + decoded.link_size
     cdef Record record = Frame.__new__(Frame) if decoded.span.kind == FRAME else Record.__new__(Record)
-    cdef uint8_t* room = <uint8_t*>malloc(sizeof(Decoded) + sizeof(Connection) + tapes + bytes_size)
-    cdef const Decoded* carried = decoded.carried
+    cdef uint8_t* room = <uint8_t*>malloc(copy_size(decoded))
     if room == NULL:
         raise MemoryError
-    # The structs come first, each a multiple of eight bytes, so that they are aligned.
-    cdef Decoded* copy = <Decoded*>carry(&room, decoded, sizeof(Decoded))
-    record.decoded, record.tables = copy, tables
-    copy.span.connection = <Connection*>carry(&room, decoded.span.connection, sizeof(Connection))
-    copy.span.connection.name = NULL
-    carry_tape(&room, &copy.header)
-    carry_tape(&room, &copy.values)
-    carry_tape(&room, &copy.items)
-    carry_tape(&room, &copy.problems)
-    carry_tape(&room, &copy.text)
-    copy.plain = copy.span.data = <uint8_t*>carry(&room, decoded.span.data, decoded.span.size)
-    if plain_size:
-        copy.plain = <uint8_t*>carry(&room, decoded.plain, plain_size)
-    if decoded.link != NULL:
-        copy.link = <char*>carry(&room, decoded.link, decoded.link_size)
-    copy.carried = copy.next = NULL
-    if carried != NULL:
-        copy_carried(<Frame>record, carried)
+    record.decoded, record.tables = copy_record(room, decoded), tables
+    if decoded.carried != NULL:
+        copy_carried(<Frame>record, decoded.carried)
     return record
 
 
@@ -238,7 +206,7 @@ cdef class Frame(Record):
         return f"<Frame {self.n} {self.protocol} {self.direction} {self.device} {ids}>"
 
     def to_scapy(self):
-        """The frame as Scapy layers."""
+        """The frame as Scapy layers, which show what it can tell alone: no joined parts, no Modbus addresses."""
         from meterwire.layers import dissect
 
         catalog = self.tables[0].catalog

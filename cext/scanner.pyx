@@ -21,6 +21,7 @@ from meterwire._native.span cimport ECHO, FRAME, GAP, MODBUS, OFFSET, SKIPPED, S
 
 
 cdef enum:
+    LONG_CHUNK = 65536  # worth letting other threads run
     SLICE = 65536  # the most bytes of a chunk that are copied at once
 
 
@@ -382,8 +383,14 @@ cdef class Stream:
         cdef bytes chunk = data if type(data) is bytes else bytes(memoryview(data))
         cdef Connection* connection = self.checked(side)
         cdef Position position = self.position(side, at)
-        self.fed[side] += len(chunk)
-        self.scanner.feed(connection, side, chunk, len(chunk), &position)
+        cdef const uint8_t* start = chunk
+        cdef size_t size = len(chunk)
+        self.fed[side] += size
+        if size < LONG_CHUNK:
+            self.scanner.feed(connection, side, start, size, &position)
+            return
+        with nogil:
+            self.scanner.feed(connection, side, start, size, &position)
 
     def gap(self, uint64_t length, int side=0, at=None):
         cdef Connection* connection = self.checked(side)

@@ -14,12 +14,12 @@ from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 INTRODUCTION = """\
 # Coverage
 
-Every item here is decoded by the command line, the Scapy layers and the Wireshark plugin. `meterwire describe ID` shows its
-fields, and [departures.md](departures.md) where we depart from the texts. `tools/regenerate.py` makes this page from the
-definitions.
+Every item here is decoded by the command line, the Scapy layers and the Wireshark plugin. `meterwire describe ID` shows
+its fields, and [departures.md](departures.md) where we depart from the texts. `tools/regenerate.py` makes this page
+from the definitions.
 
-*Down* and *Up* are the bytes of data in that direction: `n` where the data or the edition decides, and nothing where the
-item does not travel that way.
+*Down* and *Up* are the bytes of data in that direction: `n` where the data or the edition decides, and nothing where
+the item does not travel that way.
 """
 
 CLASSES_2007 = {
@@ -67,7 +67,8 @@ def _items(entries: Iterable[Listed]) -> str:
 def _gdw3761(entries: list[Listed]) -> Iterator[str]:
     ours = [entry for entry in entries if entry.protocol == "gdw3761"]
     events = sum(entry.id.startswith("ERC") for entry in ours)
-    yield f"## Q/GDW 376.1\n\n{len(ours) - events} functions and {events} events. Clauses are those of the 2012 draft.\n"
+    yield "## Q/GDW 376.1\n"
+    yield f"{len(ours) - events} functions and {events} events. Clauses are those of the 2012 draft.\n"
     for prefix, chapter in groupby(ours, lambda entry: entry.id[:2]):
         yield "### Events\n" if prefix == "ER" else f"### AFN {prefix}: {AFNS[int(prefix, 16)].en}\n"
         yield _items(chapter)

@@ -1,5 +1,6 @@
 """The command line. Each command is the `command` of a module here, loaded only when it is called."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -75,5 +76,6 @@ def _meterwire() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # definitions are many small objects that are never garbage
     terminal.prepare()
     _meterwire(prog_name="meterwire")

@@ -1,12 +1,15 @@
+import os
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import click
 
 from meterwire.cli.options import Choices, input_options
-from meterwire.cli.printing import format_option, printer
+from meterwire.cli.printing import Printer, format_option, printer
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
+from meterwire.output.background import Background
 
 
 @click.command(
@@ -21,5 +24,16 @@ from meterwire.cli.terminal import said
 @format_option
 @input_options
 def command(inputs: tuple[str, ...], form: str, **choices: Any) -> None:
+    with _output(form) as output:
+        status = Run(inputs, Choices(**choices), output.consumer).read(output.flush, prints=True)
+    sys.exit(status)
+
+
+def _output(form: str) -> AbstractContextManager[Printer | Background]:
+    """Only JSON takes as long to write as to decode, so only there does a second thread pay."""
     output = printer(form)
-    sys.exit(Run(inputs, Choices(**choices), output.consumer).read(output.flush, prints=True))
+    return (
+        Background(output.consumer, output.flush)
+        if form == "json" and (os.cpu_count() or 1) > 1
+        else nullcontext(output)
+    )

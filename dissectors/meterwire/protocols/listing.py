@@ -95,7 +95,10 @@ class _Byte(NamedTuple):
 def _bytes(text: str, ranges: Sequence[range], words: Choices) -> list[_Byte]:
     """One for each value; but one for all where the byte merely counts tariffs, settlement days or records."""
     values = [value for allowed in ranges for value in allowed]
-    each = [_Byte(*[f"{value:02X}"] * 2, str(value), *words.get(value, (str(value),) * 2)) for value in values]
+    each = [
+        _Byte(f"{value:02X}", f"{value:02X}", str(value), *words.get(value, (str(value), str(value))))
+        for value in values
+    ]
     last = each[-1]
     if len(values) == 1 or last.number not in last.en:
         return each
