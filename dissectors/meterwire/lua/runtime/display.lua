@@ -5,12 +5,13 @@
 --
 -- A protocol's `reader.read(frame, raw, keeps, context)` returns the reading and the device. A reading is {notes,
 -- summary, direction, edition}; if `keeps`, it also has the `entries` to show, and `plain` where the wire disguises
--- the data. The reader is given its `context` on the link once, in the first pass and for a sound frame, and then
--- leaves in the frame what later passes need, such as its `request`.
+-- the data. The reader is given its `context` on the link once, in the first pass and for a sound frame. It then
+-- also returns the frame that this one answers, and leaves in this one whatever of the context later passes need.
 --
 -- A `place` says where bytes are shown: {pinfo, parent, depth, whole, tvb, offset}. `offset` is that in `tvb` of
 -- place 1. With no `tvb` no tree is wanted, and each protocol's one item covers the `whole` chunk.
 
+local exchanges = require("exchanges")
 local own = require("definitions").own
 local scanner = require("scanner")
 local tree = require("tree")
@@ -31,7 +32,6 @@ local ARROWS = { up = "↑ ", down = "↓ " }
 local MOST_NESTING = 4
 local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some hundreds
 local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
-local NONE = {}
 local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
 
 local function tree_is_wanted(root)
@@ -98,12 +98,13 @@ local function show_facts(view, item, frame, reading, device)
     if reading.edition then
         note_number(view, item, own.edition, reading.edition)
     end
-    for _, number in ipairs(frame.replies or NONE) do
+    for _, number in ipairs(exchanges.replies_to(frame)) do
         note_number(view, item, own.response_in, number)
     end
-    if frame.request then
-        local seconds = ("%.6f"):format(frame.time - frame.request.time)
-        note_number(view, item, own.request_in, frame.request.number)
+    local request_packet, delay = exchanges.request_of(frame)
+    if request_packet then
+        local seconds = ("%.6f"):format(delay)
+        note_number(view, item, own.request_in, request_packet)
         tree.note(view, item, own.response_time, seconds, seconds .. " s")
     end
 end
@@ -124,13 +125,11 @@ local function read(place, link, frame, raw)
     local name, context = frame.shape.name, nil
     if link and not frame.fault then
         context = link[name] or {}
-        link[name], frame.number, frame.time = context, place.pinfo.number, place.pinfo.abs_ts
+        link[name] = context
     end
-    local reading, device = registered[name].reader.read(frame, raw, place.tvb ~= nil, context)
-    local request = context and frame.request
-    if request then
-        request.replies = request.replies or {}
-        request.replies[#request.replies + 1] = frame.number
+    local reading, device, request = registered[name].reader.read(frame, raw, place.tvb ~= nil, context)
+    if context then
+        exchanges.note(frame, place.pinfo, request)
     end
     return reading, device
 end

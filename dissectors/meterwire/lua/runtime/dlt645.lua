@@ -189,8 +189,8 @@ function dlt645.read(frame, raw, keeps, link)
     local limit = math.max(envelope.data_limit(frame, raw), DATA_AT)
     local plain = raw:sub(DATA_AT, limit - 1):gsub(".", LESS_OFFSET)
     local message = parse(raw, plain, frame.fault == "truncated")
+    local request = link and requests.follow(link, frame, message)
     if link then
-        frame.request = requests.follow(link, frame, message)
         requests.gather(link, frame, message, plain:sub(message.first - DATA_AT + 1, message.limit - DATA_AT))
     end
     local tells_value = message.limit - message.first <= MOST_BYTES_IN_GIST and not (frame.earlier or frame.fault)
@@ -216,7 +216,7 @@ function dlt645.read(frame, raw, keeps, link)
         edition = message.command and message.command.edition,
         summary = summary(message, entry, tells_value),
         plain = #plain > 0 and plain,
-    }, message.device
+    }, message.device, request
 end
 
 return dlt645

@@ -80,14 +80,14 @@ local function password_sizes(header)
 end
 
 -- Returns the reading that counts, and whether it fits, the edition that it shows and whether it is ambiguous.
-local function best_reading(reader, header, request)
+local function best_reading(reader, header, asked_item)
     local year, aux_at, fallback = reader.definitions.editions[1], reader.limit, nil
     for _, size in ipairs(password_sizes(header)) do
         if has_room(aux_at, size) then
             reader.limit = fallback and reader.limit or aux_at - size
             local first = fallback and units.read_again(fallback, year, reader.keeps, aux_at - size)
                 or units.read(reader, header, year)
-            local chosen, edition, ambiguous = editions.choose(first, request)
+            local chosen, edition, ambiguous = editions.choose(first, asked_item)
             if chosen then
                 return chosen, true, edition, ambiguous
             end
@@ -165,7 +165,7 @@ local function read_user_data(reader, header, frame, out)
     end
     local aux, aux_at = find_aux(header, limit)
     reader.limit = aux_at
-    local reading, fits, edition, ambiguous = best_reading(reader, header, frame.request)
+    local reading, fits, edition, ambiguous = best_reading(reader, header, frame.asked_item)
     local password_at = not fits and not frame.fault and cipher_password_at(reading, limit)
     if password_at then
         return read_cipher_text(reading, password_at, limit, out)
@@ -218,15 +218,16 @@ local OUTLINES = memo(new_outline)
 
 local function outline_for(frame, raw, header, definitions, keeps)
     local is_common = #raw <= MOST_COMMON_SIZE and not (keeps or frame.fault) and definitions == data.default
-        and not (frame.request and frame.request.meter_item)
+        and not frame.asked_item
     return is_common and OUTLINES[words.language .. header.kind .. raw:sub(UNITS_AT, -3)] or new_outline()
 end
 
 function gdw3761.read(frame, raw, keeps, link)
     local header, device = parse_header(raw, frame.fault == "truncated"), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
     local definitions = catalog.definitions(device)
-    if link and not header.initiator then
-        frame.request = requests.answered(link, header, device)
+    local request = link and not header.initiator and requests.answered(link, header, device)
+    if request and request.meter_item then
+        frame.asked_item = request.meter_item
     end
     local outline = outline_for(frame, raw, header, definitions, keeps)
     if not outline.notes then
@@ -235,7 +236,7 @@ function gdw3761.read(frame, raw, keeps, link)
     if link and header.initiator and outline.has_items then
         requests.await(link, frame, header, device, outline.meter_item)
     end
-    return outline, device
+    return outline, device, request and request.frame
 end
 
 return gdw3761

@@ -56,9 +56,9 @@ local function filter(readings, test)
 end
 
 -- Of readings that all fit: the one to show, and whether that is only a guess.
-local function settle(readings, request)
+local function settle(readings, asked_item)
     local asked = filter(readings, function(reading)
-        return request and request.meter_item and editions.meter_item(reading) == request.meter_item
+        return asked_item and editions.meter_item(reading) == asked_item
     end)
     asked = #asked > 1 and filter(asked, meter_is_sound) or asked
     if #asked == 1 then
@@ -96,8 +96,8 @@ local function distinct(readings)
 end
 
 -- `first` is the reading under the first edition. Returns the one that counts, or nil if none fits; then the edition
--- that the frame shows, and whether it is ambiguous.
-function editions.choose(first, request)
+-- that the frame shows, and whether it is ambiguous. `asked_item` is the meter's item that the request named.
+function editions.choose(first, asked_item)
     local years = first.definitions.editions
     if not first.differs or #years == 1 then
         return fits(first) and first or nil, first.differs and first.edition or nil, false
@@ -107,7 +107,7 @@ function editions.choose(first, request)
     if #readings <= 1 then
         return readings[1], readings[1] and not all_fit and readings[1].edition or nil, false
     end
-    local reading, ambiguous = settle(readings, request)
+    local reading, ambiguous = settle(readings, asked_item)
     return reading, not ambiguous and reading.edition or nil, ambiguous
 end
 

@@ -12,12 +12,10 @@ local function awaited(link, device, up)
     return link[device][up]
 end
 
--- Notes a sound frame with PRM set. If it asks a meter for an item, the frame keeps that for the replies.
+-- Notes a sound frame with PRM set, and the item that it asks a meter for, if any.
 function requests.await(link, frame, header, device, meter_item)
     if header.link_function == NO_REPLY_FUNCTION and not header.con then
         return
-    elseif meter_item then
-        frame.meter_item = meter_item
     end
     local side = awaited(link, device, header.up)
     side.sent = side.sent + 1
@@ -27,6 +25,9 @@ function requests.await(link, frame, header, device, meter_item)
         end
     end
     side[#side + 1] = { frame = frame, afn = header.afn, seq = header.seq, serial = side.sent }
+    if meter_item then
+        side[#side].meter_item = meter_item
+    end
 end
 
 -- The place of the newest request that this reply may answer and, given a key, that has this value there.
@@ -59,7 +60,7 @@ local function choose(side, header)
     return index
 end
 
--- Notes a sound frame with PRM clear. Returns the request that it answers.
+-- Notes a sound frame with PRM clear. Returns the request that it answers: {frame, meter_item}.
 function requests.answered(link, header, device)
     local side = awaited(link, device, not header.up)
     local index = choose(side, header)
@@ -72,7 +73,7 @@ function requests.answered(link, header, device)
     else
         request.unfinished, request.next_seq = true, (header.seq + 1) % 16
     end
-    return request.frame
+    return request
 end
 
 return requests

@@ -1,6 +1,7 @@
 -- Registers the protocols, their preferences and the ways in which packets reach them.
 
 local display = require("display")
+local exchanges = require("exchanges")
 local fields = require("fields")
 local ports = require("ports")
 local shapes = require("shapes")
@@ -17,6 +18,9 @@ local function dissect(tvb, pinfo, root, how)
     local record, link = streams.take(pinfo, chunk, how)
     if record then
         display.show(tvb, pinfo, root, chunk, record, link)
+    end
+    if link then
+        streams.shrink(pinfo.number, record)
     end
     return record ~= nil
 end
@@ -84,7 +88,10 @@ else
     local proto = register("meterwire", "Meterwire (byte stream of a metering network)", nil, function()
         return CLAIMED
     end)
-    proto.init = streams.forget
+    function proto.init()
+        streams.forget()
+        exchanges.forget()
+    end
     register_heuristics(proto)
     register_preferences(proto)
 end

@@ -57,7 +57,7 @@ end
 local function take(scan, header, size, fault)
     local first = wake_up_at(scan.data, header.at, scan.done)
     skip_to(scan, first)
-    local frame = { shape = header.shape, at = header.at, size = size, number = false, time = false }
+    local frame = { shape = header.shape, at = header.at, size = size, serial = false, number = false, time = false }
     if first < header.at then
         frame.wakeup = header.at - first
     end

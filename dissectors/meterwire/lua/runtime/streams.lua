@@ -17,6 +17,7 @@ local PORTS = memo(function(port)
 end)
 
 local MOST_FRUITLESS = 65536
+local PLAIN_KEYS = { shape = true, at = true, size = true, wakeup = true, serial = true, number = true, time = true }
 
 local sides, links, fruitless, records, more_records
 
@@ -109,6 +110,32 @@ local function remember(number, chunk, record)
     end
 end
 
+-- Most chunks are one sound frame, which has nothing in it that a new scan would not give but its serial. Once such a
+-- record has been shown, that number takes its place.
+function streams.shrink(number, record)
+    local frame = record[1]
+    if frame and frame.serial and not (record[2] or record.held or record.waiting) and records[number] == record then
+        for key in next, frame do
+            if not PLAIN_KEYS[key] then
+                return
+            end
+        end
+        records[number] = frame.serial
+    end
+end
+
+local function recall(number, chunk)
+    local record = records[number] and (more_records[number .. " " .. chunk] or records[number])
+    if type(record) ~= "number" then
+        return record and record.size == #chunk and record or nil
+    end
+    local spans = scanner.scan(chunk, {}, true)
+    if #spans == 1 and spans[1].shape then
+        spans[1].serial = record
+        return spans
+    end
+end
+
 -- Returns a chunk's record, and in the first pass its link; nothing if the chunk is not ours.
 -- `how.claims`: it is ours whatever it holds. `how.shape`: the user says that the connection has this protocol.
 -- `how.single`: it is meant to be one frame, however faulty.
@@ -118,8 +145,7 @@ function streams.take(pinfo, chunk, how)
         local quoted = scanner.scan(chunk, {}, true)
         return has_ours(quoted) and quoted or nil
     elseif pinfo.visited then
-        local record = records[number] and (more_records[number .. " " .. chunk] or records[number])
-        return record and record.size == #chunk and record or nil
+        return recall(number, chunk)
     end
     local side = side_of(pinfo)
     local link = side.link
