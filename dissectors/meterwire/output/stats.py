@@ -12,7 +12,7 @@ from meterwire.output.columns import pad, width
 
 FINDING_ROWS, DEVICE_ROWS = 15, 8
 
-_PROTOCOLS = {"gdw3761": "376.1", "dlt645": "645", "modbus": "Modbus", "dlt698": "698.45", "gdw3762": "376.2"}
+PROTOCOLS = {"gdw3761": "376.1", "dlt645": "645", "modbus": "Modbus", "dlt698": "698.45", "gdw3762": "376.2"}
 _FINDING_HEADS = Words("Finding|Device|Frame|", "发现|设备|帧号|")
 _DEVICE_HEADS = Words(
     "Device|Protocol|Frames|Requests|Answered|Refused|Median ms|95% ms|Max ms",
@@ -66,7 +66,7 @@ def _finding_object(finding: Finding) -> dict[str, Any]:
 
 
 def text_lines(summary: Summary, packets: int, lang: Lang, *, whole: bool) -> Iterator[str]:
-    yield from (words.say(lang) for words in (*_totals(summary, packets), *summary.remarks))
+    yield from (words.say(lang) for words in (*totals(summary, packets), *summary.remarks))
     yield ""
     yield from _findings(summary, lang, whole)
     if summary.device_count:
@@ -74,7 +74,7 @@ def text_lines(summary: Summary, packets: int, lang: Lang, *, whole: bool) -> It
         yield from _devices(summary, lang, whole)
 
 
-def _totals(summary: Summary, packets: int) -> Iterator[Words]:
+def totals(summary: Summary, packets: int) -> Iterator[Words]:
     en = f"{counted(summary.frames, 'frame')} of {counted(summary.device_count, 'device')}"
     zh = f"{summary.device_count:,} 个设备的 {summary.frames:,} 帧"
     if packets:
@@ -85,7 +85,7 @@ def _totals(summary: Summary, packets: int) -> Iterator[Words]:
     en = f"{counted(summary.requests, 'request')}, {summary.answered:,} answered, {summary.refused:,} refused"
     zh = f"请求 {summary.requests:,}，应答 {summary.answered:,}，拒绝 {summary.refused:,}"
     if summary.latency:
-        median, p95, most = _milliseconds(summary.latency)
+        median, p95, most = milliseconds(summary.latency)
         en += f"; devices answer in {median} ms (median), {p95} ms (95%), {most} ms at most"
         zh += f"；设备应答时延中位 {median} ms，95% {p95} ms，最大 {most} ms"
     yield Words(en, zh)
@@ -97,7 +97,7 @@ def _totals(summary: Summary, packets: int) -> Iterator[Words]:
         )
 
 
-def _milliseconds(latency: Latency | None) -> list[str]:
+def milliseconds(latency: Latency | None) -> list[str]:
     """A tilde marks those that may be off by more than a hundredth."""
     if latency is None:
         return ["-"] * 3
@@ -106,17 +106,17 @@ def _milliseconds(latency: Latency | None) -> list[str]:
     return [about + median, about + p95, most]
 
 
-def _name(subject: Device | Finding) -> str:
+def subject_name(subject: Device | Finding) -> str:
     """As --device takes it."""
     parts = [subject.link, subject.device] if subject.protocol == "modbus" else [subject.device or subject.link]
     return printable("/".join(filter(None, parts))) or "-"
 
 
-def _shares(totals: dict[str, int], rows: int) -> dict[str, int]:
+def shares(counts: dict[str, int], rows: int) -> dict[str, int]:
     """The rows go to the codes in turn, so that one code does not hide the others."""
-    turns = (code for turn in range(rows) for code, total in totals.items() if turn < total)
+    turns = (code for turn in range(rows) for code, total in counts.items() if turn < total)
     given = list(islice(turns, rows))
-    return {code: given.count(code) for code in totals}
+    return {code: given.count(code) for code in counts}
 
 
 def _findings(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
@@ -124,12 +124,15 @@ def _findings(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
         yield Words("No findings.", "没有发现问题。").say(lang)
         return
     shown: Iterable[Finding] = summary.findings()
-    shares = summary.codes if whole else _shares(summary.codes, FINDING_ROWS)
-    if shares != summary.codes:
-        shown = (finding for code, share in shares.items() for finding in islice(summary.findings(code), share))
-    rows = [(finding.code, _name(finding), str(finding.first), printable(finding.text.say(lang))) for finding in shown]
+    allowed = summary.codes if whole else shares(summary.codes, FINDING_ROWS)
+    if allowed != summary.codes:
+        shown = (finding for code, share in allowed.items() for finding in islice(summary.findings(code), share))
+    rows = [
+        (finding.code, subject_name(finding), str(finding.first), printable(finding.text.say(lang)))
+        for finding in shown
+    ]
     yield from _table(_FINDING_HEADS.say(lang), rows, numbers=range(2, 3))
-    if left := [f"{total - shares[code]:,} {code}" for code, total in summary.codes.items() if total > shares[code]]:
+    if left := [f"{total - allowed[code]:,} {code}" for code, total in summary.codes.items() if total > allowed[code]]:
         yield Words(f"Not shown (use --all): {', '.join(left)}.", f"未显示（可用 --all）：{'，'.join(left)}。").say(
             lang
         )
@@ -146,7 +149,7 @@ def _devices(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
 
 def _device_row(device: Device) -> Sequence[str]:
     counts = (f"{count:,}" for count in (device.frames, device.requests, device.answered, device.refused))
-    return _name(device), _PROTOCOLS.get(device.protocol, device.protocol), *counts, *_milliseconds(device.latency)
+    return subject_name(device), PROTOCOLS.get(device.protocol, device.protocol), *counts, *milliseconds(device.latency)
 
 
 def _table(heads: str, body: Sequence[Sequence[str]], numbers: range) -> Iterator[str]:
