@@ -17,6 +17,7 @@ COMMANDS = (
     "decode",
     "stats",
     "readings",
+    "report",
     "convert",
     "sniff",
     "describe",

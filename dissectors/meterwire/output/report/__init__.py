@@ -1,0 +1,5 @@
+"""One HTML page about a capture. docs/report.md describes it."""
+
+from meterwire.output.report.page import Contents, chosen_findings, page
+
+__all__ = ["Contents", "chosen_findings", "page"]

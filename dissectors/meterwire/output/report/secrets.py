@@ -1,0 +1,96 @@
+"""Which bytes of a frame must not be shown: those of passwords and keys, and all that may be or betray one."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from meterwire._native.frames import Frame
+from meterwire._native.tree import tree_of
+from meterwire._records import FrameTree, ItemTree, Node
+from meterwire.layout import Embedded, Field, Item
+from meterwire.layout.walk import named
+from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.tables import EVENTS
+
+OPEN_FUNCTIONS = {
+    "gdw3761": {0x00, 0x02, 0x09, 0x0B, 0x0C, 0x0D, 0x0E},
+    "dlt645": {0x01, 0x02, 0x08, 0x11, 0x12, 0x13},
+    "modbus": {0x01, 0x02, 0x03, 0x04},
+}
+"""They hold a secret only where an item or event says so. Any other function may, be it one that we do not know."""
+
+_WAKE_UP = b"\xfe"
+_UNREAD = ("raw", "part")
+_CHECKSUMS = ("checksum", "crc")
+
+
+class Mask(NamedTuple):
+    hidden: frozenset[int] = frozenset()
+    """Offsets in the tree's `plain`, which are also those on the wire."""
+    untrusted: range = range(0)
+    """Among them, those of a frame that did not fit. Any field or identifier read there may be a piece of a secret."""
+
+
+def mask_of(frame: Frame, tree: FrameTree) -> Mask:
+    nodes = list(_all([*tree.header, *(node for item in tree.items for node in item.fields)]))
+    hidden = {offset for node in nodes if node.name.secret for offset in node.place}
+    untrusted = range(0)
+    if frame.protocol not in OPEN_FUNCTIONS:
+        hidden.update(offset for node in tree.header if node.name.key == "data" for offset in node.place)
+    if hidden or _may_hold_secret(frame, tree, nodes):
+        unread = [node for node in nodes if node.name.key in _UNREAD]
+        if unread or {problem.code for problem in tree.problems} - {"bad_value", "ambiguous"}:
+            untrusted = range(_data_start(tree, unread), len(tree.plain))
+    hidden.update(untrusted)
+    for item in tree.items:
+        hidden.update(_in_carried(item, tree.plain))
+    if tree.items and max(hidden, default=0) >= len(frame.raw):  # the joined parts repeat the frame's own
+        hidden.update(range(tree.items[0].id_place.stop, len(frame.raw) - 1))
+    if hidden:
+        hidden.update(offset for node in nodes if node.name.key in _CHECKSUMS for offset in node.place)
+    return Mask(frozenset(hidden), untrusted)
+
+
+def has_secret(item: Item) -> bool:
+    return any(value.name.secret for body in (item.down, item.up) for value in named(body or ()))
+
+
+def _all(nodes: Iterable[Node]) -> Iterator[Node]:
+    for node in nodes:
+        yield node
+        yield from _all(node.children or ())
+
+
+def _may_hold_secret(frame: Frame, tree: FrameTree, nodes: list[Node]) -> bool:
+    header, codes = frame.header, {problem.code for problem in tree.problems}
+    if header.get("afn", header.get("function")) not in OPEN_FUNCTIONS.get(frame.protocol, ()):
+        return True
+    if "encrypted" in codes or (frame.direction != "up" and "bad_checksum" in codes and len(codes) > 1):
+        return True  # the function code itself cannot be trusted
+    if frame.protocol == "dlt645" and "truncated" in codes:
+        return True  # nor is its identifier looked up
+    events = {node.value for node in nodes if node.name.key == "erc" and isinstance(node.value, int)}
+    items = [item.definition for item in tree.items if item.definition]
+    return any(map(has_secret, [*items, *(item for erc in events for item in Definitions().lookup(EVENTS, erc))]))
+
+
+def _data_start(tree: FrameTree, unread: list[Node]) -> int:
+    """Behind the first identifier."""
+    starts = [item.id_place.stop for item in tree.items[:1]] + [node.place.start for node in unread]
+    return min(starts, default=max((node.place.stop for node in tree.header), default=0))
+
+
+def _in_carried(item: ItemTree, plain: bytes) -> set[int]:
+    """Of a field for frames, only what those frames show and their wake-up bytes may be shown."""
+    hidden = {offset for node in _all(item.fields) if _holds_frames(node) for offset in node.place}
+    at = min(hidden, default=0)
+    for frame in item.frames:
+        if (start := plain.find(frame.raw, at)) >= 0:
+            inner = mask_of(frame, tree_of(frame, "en")).hidden
+            hidden -= {start + offset for offset in range(len(frame.raw)) if offset not in inner}
+            hidden -= set(range(at + len(plain[at:start].rstrip(_WAKE_UP)), start))
+            at = start + len(frame.raw)
+    return hidden
+
+
+def _holds_frames(node: Node) -> bool:
+    return isinstance(node.source, Field) and isinstance(node.source.format, Embedded)
