@@ -1,6 +1,7 @@
 """Charts as SVG, drawn by leather. Titles and legends stay in the page, so that no text from a capture comes here."""
 
 import datetime
+import math
 import re
 import statistics
 from collections.abc import Iterator, Sequence
@@ -17,11 +18,18 @@ from meterwire.analysis.curves import Curve, Point
 from meterwire.analysis.stats import Timeline
 
 _WIDTH, _HEIGHT = 520, 230
-_MOST_TICKS = 6
+_MOST_TICKS = 5
 _DAY = 86400
 _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, _DAY, 2 * _DAY, 7 * _DAY)
 _EPOCH = datetime.datetime(1970, 1, 1)
 _TITLES = {"active_power": Words("Active power, kW", "有功功率（kW）"), "voltage": Words("Voltage, V", "电压（V）")}
+_TRAFFIC_POINTS = 128
+_TRAFFIC = (
+    ("frames", Words("Frames", "帧"), "first"),
+    ("requests", Words("Requests", "请求"), "bad"),
+    ("answered", Words("Answered", "应答"), "fine"),
+)
+_LATENCY = (("p95", Words("95th percentile", "95% 分位"), "second"), ("median", Words("Median", "中位数"), "first"))
 
 
 class Line(NamedTuple):
@@ -66,7 +74,7 @@ class Chart(NamedTuple):
             chart.add_series(leather.Series(list(_with_breaks(line.points))), _Stroke(line.colour))
         drawing = ElementTree.tostring(chart.to_svg_group(_WIDTH, _HEIGHT), encoding="unicode")
         drawing = re.sub(r'(\.\d)\d+(?=[ "])', r"\1", drawing)  # coordinates only: a label ends in <
-        return Markup(f'<svg viewBox="0 14 {_WIDTH} {_HEIGHT - 34}" role="img">{drawing}</svg>')
+        return Markup(f'<svg viewBox="18 14 {_WIDTH} {_HEIGHT - 34}" role="img">{drawing}</svg>')
 
     def _value_range(self) -> tuple[Decimal, Decimal]:
         low, high = self.extremes
@@ -131,37 +139,42 @@ def _with_breaks(points: Sequence[Point]) -> Iterator[Point]:
 
 
 def _chart(title: Words, lines: list[Line], clock: str, *, from_zero: bool = True) -> list[Chart]:
-    """None where there is no value to draw."""
+    """Empty where there is no value to draw."""
     lines = [line for line in lines if any(value is not None for _, value in line.points)]
     return [Chart(title, lines, clock, from_zero)] if lines else []
 
 
 def timeline_charts(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
-    def shifted(time: int) -> float:
-        utc = _EPOCH.replace(tzinfo=datetime.UTC) + datetime.timedelta(seconds=time)
-        return (utc.astimezone(zone).replace(tzinfo=None) - _EPOCH).total_seconds()
+    zone = zone if timeline.clock == "utc" else datetime.UTC
+    return [*_traffic_chart(timeline, zone), *_latency_chart(timeline, zone)]
 
-    buckets, width = timeline.buckets, timeline.width
-    times = [shifted(bucket.start) if timeline.clock == "utc" else bucket.start for bucket in buckets]
 
-    def line(name: Words, colour: str, values: list[float | None]) -> Line:
-        numbers = (None if value is None else round(Decimal(value), 1) for value in values)
-        return Line(name, colour, list(zip(times, numbers, strict=True)))
+def _traffic_chart(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
+    """Buckets are joined, since a line through hundreds of small counts is all spikes."""
+    size = math.ceil(len(timeline.buckets) / _TRAFFIC_POINTS)
+    groups = [timeline.buckets[at : at + size] for at in range(0, len(timeline.buckets), size)]
+    lines = []
+    for key, name, colour in _TRAFFIC:
+        counts = [(group[0].start, sum(getattr(bucket, key) for bucket in group)) for group in groups]
+        lines.append(Line(name, colour, [(_on_clock(start, zone), Decimal(count)) for start, count in counts]))
+    seconds = f"{size * timeline.width:,.0f}"
+    return _chart(Words(f"Traffic in each {seconds} s", f"每 {seconds} 秒的流量"), lines, timeline.clock)
 
-    traffic = [
-        line(Words("Frames", "帧"), "first", [bucket.frames for bucket in buckets]),
-        line(Words("Requests with no reply", "无应答的请求"), "bad", [b.requests - b.answered for b in buckets]),
-    ]
-    timed = [bucket.latency for bucket in buckets]
-    latency = [
-        line(Words("95th percentile", "95% 分位"), "second", [each and each.p95 for each in timed]),
-        line(Words("Median", "中位数"), "first", [each and each.median for each in timed]),
-    ]
-    latency = [each._replace(points=[point for point in each.points if point[1] is not None]) for each in latency]
-    return [
-        *_chart(Words(f"Traffic in each {width:,} s", f"每 {width:,} 秒的流量"), traffic, timeline.clock),
-        *_chart(Words("Latency of the devices, ms", "设备应答时延（ms）"), latency, timeline.clock),
-    ]
+
+def _latency_chart(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
+    lines = []
+    for key, name, colour in _LATENCY:
+        points = [
+            (_on_clock(bucket.start, zone), Decimal(f"{getattr(bucket.latency, key):.1f}") if bucket.latency else None)
+            for bucket in timeline.buckets
+        ]
+        lines.append(Line(name, colour, points))
+    return _chart(Words("Latency of the devices, ms", "设备应答时延（ms）"), lines, timeline.clock)
+
+
+def _on_clock(seconds: float, zone: datetime.tzinfo) -> float:
+    moment = _EPOCH.replace(tzinfo=datetime.UTC) + datetime.timedelta(seconds=seconds)
+    return (moment.astimezone(zone).replace(tzinfo=None) - _EPOCH).total_seconds()
 
 
 def curve_charts(curves: dict[tuple[str, str], Curve]) -> list[Chart]:

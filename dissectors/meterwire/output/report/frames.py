@@ -31,14 +31,16 @@ class FrameViews(NamedTuple):
         mask = Mask() if self.show_secrets else mask_of(frame, tree)
         view = {
             "title": self._title(frame),
-            # A problem's text quotes bytes and checksums.
-            "problems": [
-                f"{code}: {_NO_DETAILS.say(self.lang) if mask.hidden else text}" for code, text in tree.problems
-            ],
+            "problems": self._problems(tree, mask),
             "wire": _hex(frame.raw, mask),
             "rows": [self._row(row, mask) for row in self._rows(frame, tree, mask)],
         }
         return view if tree.plain == frame.raw else {**view, "plain": _hex(tree.plain, mask)}
+
+    def _problems(self, tree: FrameTree, mask: Mask) -> list[str]:
+        """Their texts quote bytes and checksums."""
+        problems = tree.problems[:1] if mask.untrusted else tree.problems
+        return [f"{code}: {_NO_DETAILS.say(self.lang) if mask.hidden else text}" for code, text in problems]
 
     def _rows(self, frame: Frame, tree: FrameTree, mask: Mask) -> list[Row]:
         found = rows(frame, tree, self.lang)

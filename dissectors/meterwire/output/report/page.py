@@ -21,6 +21,7 @@ from meterwire.analysis.stats.rules import HARMLESS
 from meterwire.output import stats
 from meterwire.output.report.charts import curve_charts, timeline_charts
 from meterwire.output.report.frames import FrameViews
+from meterwire.output.report.secrets import without_secrets
 
 MOST_FINDINGS = 1000
 MOST_INPUTS = 20
@@ -59,11 +60,14 @@ class Contents(NamedTuple):
 
 def chosen_findings(summary: Summary) -> list[Finding]:
     """The worst of each code, so that one code does not hide the others."""
-    shares = stats._shares(summary.codes, MOST_FINDINGS)
+    shares = stats.shares(summary.codes, MOST_FINDINGS)
     return [finding for code, share in shares.items() for finding in islice(summary.findings(code), share)]
 
 
 def page(contents: Contents, lang: Lang, *, show_secrets: bool) -> bytes:
+    if not show_secrets:
+        findings = [without_secrets(finding, contents.frames.get(finding.first)) for finding in contents.findings]
+        contents = contents._replace(findings=findings)
     summary, timeline = contents.summary, contents.summary.timeline()
     frames, exchanges = _frame_data(contents, FrameViews(lang, contents.zone, show_secrets))
     devices = list(_within(map(_device_row, summary.devices()), DEVICE_BYTES))
@@ -107,8 +111,8 @@ def _template(lang: Lang) -> jinja2.Template:
         say=lambda words: words.say(lang),
         shown=_shown,
         number="{:,}".format,
-        subject=stats._name,
-        milliseconds=stats._milliseconds,
+        subject=stats.subject_name,
+        milliseconds=stats.milliseconds,
     )
     return environment.get_template("report.html")
 
@@ -153,10 +157,16 @@ def _source_name(source: Source) -> str:
 
 
 def _device_row(device: Device) -> list[Any]:
-    protocol = stats._PROTOCOLS.get(device.protocol, device.protocol)
+    protocol = stats.PROTOCOLS.get(device.protocol, device.protocol)
     counts = device.findings, device.frames, device.requests, device.answered, device.refused
     link = "" if device.link in (None, device.device) or device.protocol == "modbus" else device.link
-    return [_shown(stats._name(device)), protocol, _shown(link or ""), *counts, *stats._milliseconds(device.latency)]
+    return [
+        _shown(stats.subject_name(device)),
+        protocol,
+        _shown(link or ""),
+        *counts,
+        *stats.milliseconds(device.latency),
+    ]
 
 
 def _frame_data(contents: Contents, views: FrameViews) -> tuple[dict[int, Any], dict[int, list[int]]]:

@@ -133,9 +133,15 @@ function drawFrame(parent, frame, prefix, isOpen) {
   const fields = drawTree(add(panes, "div", "tree"), frame.rows);
   const bytes = drawBytes(add(panes, "div", "hex"), frame);
   linkUp(panes, fields, bytes);
+  box.addEventListener("toggle", () => scrollToItems(panes.firstChild));
   for (const row of frame.rows) {
     for (const carried of row.slice(6)) drawFrame(box, carried, words.carries, true);
   }
+}
+
+function scrollToItems(tree) {
+  const item = tree.querySelector(".item");
+  if (item) tree.scrollTop = item.offsetTop - 3 * item.offsetHeight;
 }
 
 function drawTree(tree, rows) {

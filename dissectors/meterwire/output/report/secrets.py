@@ -1,11 +1,14 @@
 """Which bytes of a frame must not be shown: those of passwords and keys, and all that may be or betray one."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from meterwire._native.frames import Frame
 from meterwire._native.tree import tree_of
 from meterwire._records import FrameTree, ItemTree, Node
+from meterwire._words import Words
+from meterwire.analysis.stats import Finding
 from meterwire.layout import Embedded, Field, Item
 from meterwire.layout.walk import named
 from meterwire.protocols.catalog import Definitions
@@ -21,6 +24,9 @@ OPEN_FUNCTIONS = {
 _WAKE_UP = b"\xfe"
 _UNREAD = ("raw", "part")
 _CHECKSUMS = ("checksum", "crc")
+_MASKED_FINDING = Words(
+    "The details are masked: they may have been read from a password.", "详情已隐藏：其内容可能读自密码。"
+)
 
 
 class Mask(NamedTuple):
@@ -50,6 +56,21 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
     return Mask(frozenset(hidden), untrusted)
 
 
+def without_secrets(finding: Finding, frame: Frame | None) -> Finding:
+    """A PW that did not fit is read as further identifiers, which the sentence about a command would spell out."""
+    if finding.protocol != "gdw3761":
+        return finding
+    if frame is None:
+        betrays = finding.code == "control"
+    else:
+        tree = tree_of(frame, "en")
+        untrusted = mask_of(frame, tree).untrusted
+        sound = {item.id for item in tree.items if item.id_place.start not in untrusted}
+        doubtful = {item.id for item in tree.items} - sound
+        betrays = bool(doubtful & set(re.findall(r"\w\w\.F\d+", finding.text.en)))
+    return finding._replace(text=_MASKED_FINDING) if betrays else finding
+
+
 def has_secret(item: Item) -> bool:
     return any(value.name.secret for body in (item.down, item.up) for value in named(body or ()))
 
@@ -64,8 +85,8 @@ def _may_hold_secret(frame: Frame, tree: FrameTree, nodes: list[Node]) -> bool:
     header, codes = frame.header, {problem.code for problem in tree.problems}
     if header.get("afn", header.get("function")) not in OPEN_FUNCTIONS.get(frame.protocol, ()):
         return True
-    if "encrypted" in codes or (frame.direction != "up" and "bad_checksum" in codes and len(codes) > 1):
-        return True  # the function code itself cannot be trusted
+    if "encrypted" in codes or ("bad_checksum" in codes and codes - {"bad_checksum", "bad_value"}):
+        return True  # the function code or the identifier cannot be trusted
     if frame.protocol == "dlt645" and "truncated" in codes:
         return True  # nor is its identifier looked up
     events = {node.value for node in nodes if node.name.key == "erc" and isinstance(node.value, int)}
