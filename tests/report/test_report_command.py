@@ -1,5 +1,4 @@
 import datetime
-import importlib
 import json
 import re
 from decimal import Decimal
@@ -9,6 +8,7 @@ from click.testing import CliRunner
 
 from meterwire.analysis.curves import MOST_POINTS, Curve
 from meterwire.cli.report import command
+from meterwire.output.report import page as budgets
 from meterwire.output.report.charts import Chart, Line
 from support.cli import run
 from support.frames import gdw3761, gdw3761_around, unit
@@ -82,7 +82,6 @@ def test_each_value_is_drawn_inside_its_chart(values, step, from_zero):
 
 
 def test_what_exceeds_a_budget_is_cut_with_a_note(tmp_path, monkeypatch):
-    budgets = importlib.import_module("meterwire.output.report.page")
     monkeypatch.setattr(budgets, "FRAME_BYTES", 100_000)
     monkeypatch.setattr(budgets, "DEVICE_BYTES", 50_000)
     requests = [gdw3761(0x0C, unit(1, 129), control=0x4B, device=f"4401-{number + 1}") for number in range(3000)]

@@ -46,7 +46,7 @@ MOST_WARNINGS = 20
 @threshold_option
 @input_options
 def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, thresholds: Thresholds, **options: Any) -> None:
-    from meterwire.output.report import Contents, chosen_findings, page
+    from meterwire.output.report import Contents, chosen_findings, render
 
     choices, sources = Choices(**options), parse_inputs(inputs)
     with whole_file(output, sources) as file, _repeatable(sources) as repeatable:
@@ -67,7 +67,7 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
             passes.warnings,
             omissions,
         )
-        file.write(page(contents, terminal.language(), show_secrets=show_secrets))
+        file.write(render(contents, terminal.language(), show_secrets=show_secrets))
     sys.exit(status)
 
 

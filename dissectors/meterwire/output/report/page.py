@@ -64,7 +64,7 @@ def chosen_findings(summary: Summary) -> list[Finding]:
     return [finding for code, share in shares.items() for finding in islice(summary.findings(code), share)]
 
 
-def page(contents: Contents, lang: Lang, *, show_secrets: bool) -> bytes:
+def render(contents: Contents, lang: Lang, *, show_secrets: bool) -> bytes:
     if not show_secrets:
         findings = [without_secrets(finding, contents.frames.get(finding.first)) for finding in contents.findings]
         contents = contents._replace(findings=findings)
