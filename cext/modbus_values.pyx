@@ -173,17 +173,18 @@ cdef int learn_ratios(const Walk* walk, Meter* meter, Run run) except -1 nogil:
         point = find_point(meter.map, run.space, meter.map.ratio_registers[i])
         place = <int64_t>meter.map.ratio_registers[i] - run.address
         if run.data != NULL and 0 <= place and place + point.width <= run.count:
-            meter.learned[i] = read_ratio(walk[0], point, run.data + 2 * place)
+            read_ratio(walk[0], point, run.data + 2 * place, &meter.learned[i])
         elif -<int64_t>point.width < place < run.count:
             meter.learned[i].number = 0
     return 0
 
 
-cdef Ratio read_ratio(Walk walk, const Point* point, const uint8_t* data) except * nogil:
+cdef int read_ratio(Walk walk, const Point* point, const uint8_t* data, Ratio* ratio) except -1 nogil:
     """It leaves nothing on the record."""
     cdef Mark mark = mark_of(walk.record)
     walk.cursor = cursor_over(data, 2 * point.width)
     read_layout(&walk, body_of(point))
     cdef Value value = values_of(walk.tape)[value_count(walk.tape) - 1]
     go_back(walk.record, mark)
-    return ratio_of(value.number if value.kind == NUMBER else 0, value.decimals)
+    ratio[0] = ratio_of(value.number if value.kind == NUMBER else 0, value.decimals)
+    return 0
