@@ -1,0 +1,71 @@
+"""Makes a copy of the package whose native modules run under AddressSanitizer and UBSan.
+
+It compiles the C files that the normal build has generated, with $CC: gcc or clang.
+"""
+
+import argparse
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+GENERATED = ROOT / "build" / "cython" / "cext"
+
+# No -fwrapv, although Python's own flags may have it: MSVC has no such promise.
+FLAGS = ["-shared", "-fPIC", "-g1", "-w", "-DNDEBUG", "-fno-omit-frame-pointer"]
+# Cython's own code adds zero to NULL, which the check of pointers would report.
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize=pointer-overflow"]
+FOR_TESTS = ["-O0"]
+FOR_FUZZING = ["-O1", "-fsanitize=fuzzer-no-link", f"-fsanitize-coverage-ignorelist={HERE / 'uncovered.txt'}"]
+
+BUFFER_ROOM = re.compile(r"^static .*_buffer_room\(.* \*(\w+), size_t (\w+)\) \{$", re.MULTILINE)
+COMMENT = re.compile(r"^ */\* \"[^\n]*\":\d+\n.*?\*/$", re.MULTILINE | re.DOTALL)
+
+
+def tightened(code: str) -> str:
+    code, count = BUFFER_ROOM.subn(r"\g<0> TIGHTEN(\1, \2)", code)
+    if "_buffer_room(" in code and not count:
+        raise SystemExit("buffer_room has changed its form: adapt BUFFER_ROOM")
+    return (HERE / "tight.h").read_text(encoding="utf-8") + code
+
+
+def compile_module(name: str, folder: Path, command: list[str]) -> None:
+    """Unless it was last compiled from the same code in the same way."""
+    source = folder / "c" / f"{name}.c"
+    module = folder / "meterwire" / "_native" / f"{name}.so"
+    code = f"// {shlex.join(command)}\n" + tightened((GENERATED / source.name).read_text(encoding="utf-8"))
+    if module.exists() and COMMENT.sub("", source.read_text(encoding="utf-8")) == COMMENT.sub("", code):
+        return
+    module.unlink(missing_ok=True)
+    source.write_text(code, encoding="utf-8")
+    subprocess.run([*command, str(source), "-o", str(module)], check=True)
+
+
+def build(folder: Path, compiler: str, flags: list[str]) -> None:
+    names = [source.stem for source in (ROOT / "cext").glob("*.pyx")]
+    if not all((GENERATED / f"{name}.c").exists() for name in names):
+        raise SystemExit("the C files are not there: run python setup.py build_ext --inplace")
+    names.sort(key=lambda name: -(GENERATED / f"{name}.c").stat().st_size)
+    ignore = shutil.ignore_patterns("*.so", "__pycache__")
+    shutil.copytree(ROOT / "dissectors" / "meterwire", folder / "meterwire", ignore=ignore, dirs_exist_ok=True)
+    (folder / "c").mkdir(exist_ok=True)
+    command = [*shlex.split(compiler), *FLAGS, *SANITIZERS, *flags, "-I", sysconfig.get_path("include")]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(lambda name: compile_module(name, folder, command), names))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--fuzzing", action="store_true", help="optimise, and add coverage; it needs clang")
+    arguments = parser.parse_args()
+    if arguments.fuzzing:
+        build(arguments.folder, "clang", FOR_FUZZING)
+    else:
+        build(arguments.folder, os.environ.get("CC", "cc"), FOR_TESTS)

@@ -1,0 +1,110 @@
+"""Each way in which records leave the decoder, with what must hold for its output."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from meterwire._native.batch import COLUMNS, Batch
+from meterwire._native.batch_csv import csv_of
+from meterwire._native.frames import Frame, Gatherer, Record
+from meterwire._native.jsonlines import JsonWriter
+from meterwire._native.lines import LineWriter
+from meterwire._native.record import Consumer
+from meterwire._words import Lang
+from meterwire.analysis.readings import readings_consumer
+from meterwire.analysis.stats import Survey
+from meterwire.output.stats import json_parts, text_lines
+from meterwire.output.text import TreeText
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_ATTRIBUTES = {
+    kind: [name for name in dir(kind) if not name.startswith("_") and not callable(getattr(kind, name))]
+    for kind in (Record, Frame)
+}
+
+
+def check_text(text: str) -> None:
+    assert not _CONTROL.search(text), f"a control character in {text!r}"
+
+
+def _once_each(pairs: list[tuple[str, object]]) -> None:
+    assert len(dict(pairs)) == len(pairs), f"a key stands twice in {[key for key, _ in pairs]}"
+
+
+def _refuse(constant: str) -> None:
+    raise AssertionError(f"{constant} is not JSON")
+
+
+_parse = json.JSONDecoder(object_pairs_hook=_once_each, parse_constant=_refuse).decode
+
+
+def _json(_: Lang) -> Iterator[Consumer]:
+    out = io.BytesIO()
+    writer = JsonWriter(out.write)
+    yield writer
+    writer.flush()
+    check_text(out.getvalue().decode())
+    for line in out.getvalue().splitlines():
+        _parse(line.decode())
+
+
+def _line(lang: Lang) -> Iterator[Consumer]:
+    out = io.BytesIO()
+    writer = LineWriter(out.write, lang == "zh")
+    yield writer
+    writer.flush()
+    check_text(out.getvalue().decode())
+
+
+def _attributes(_: Lang) -> Iterator[Consumer]:
+    gatherer = Gatherer()
+    yield gatherer
+    records = gatherer.take_all()
+    for record in records:
+        for name in _ATTRIBUTES[type(record)]:
+            getattr(record, name)
+        check_text(repr(record))
+        _parse(record.to_json())
+        records += [frame for item in getattr(record, "items", ()) for frame in item.frames]
+
+
+def _tree(lang: Lang) -> Iterator[Consumer]:
+    gatherer, tree = Gatherer(), TreeText(lang, False)
+    yield gatherer
+    for record in gatherer.take_all():
+        check_text(tree.text(record))
+
+
+def _stats(lang: Lang) -> Iterator[Consumer]:
+    survey = Survey()
+    yield survey.consumer
+    summary = survey.finish()
+    summary.timeline()
+    _parse("".join(json_parts(summary, 0)))
+    if summary.frames:
+        check_text("".join(text_lines(summary, 0, lang, whole=True)))
+
+
+def _check_batch(batch: Batch) -> None:
+    text = csv_of(batch, b"\n").decode()
+    check_text(text)
+    assert [len(row) for row in csv.reader(io.StringIO(text))] == [len(COLUMNS)] * len(batch.rows())
+    batch.columns()
+    batch.dictionaries()
+
+
+def _readings(_: Lang) -> Iterator[Consumer]:
+    readings = readings_consumer(_check_batch, batch_size=64)
+    yield readings
+    readings.finish()
+
+
+CONSUMERS: list[Callable] = [contextmanager(each) for each in (_json, _line, _attributes, _tree, _stats, _readings)]
+
+
+def consumer(choice: int):
+    """A context that gives a consumer, and checks its output at the end."""
+    return CONSUMERS[choice % len(CONSUMERS)](("en", "zh")[choice // len(CONSUMERS) % 2])

@@ -1,0 +1,72 @@
+"""Fuzzes the parsers, all at once, under AddressSanitizer and UBSan. docs/hardening.md describes it."""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import atheris
+from build import FOR_FUZZING, HERE, ROOT, build
+
+TARGETS = ["files", "links", "tcp", "scanner", "decoder", "logs", "profiles"]
+
+
+def environment(*folders: Path) -> dict[str, str]:
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, [*folders, ROOT / "tests"]))}
+
+
+def worker(folder: Path, target: str, seconds: float, *arguments: object, **options) -> subprocess.Popen:
+    sanitized = {
+        **environment(folder),
+        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=3:quarantine_size_mb=32",
+        "UBSAN_OPTIONS": "halt_on_error=1:print_stacktrace=1",
+        "PYTHONMALLOC": "malloc",  # Python's own pools would hide the ends of small objects
+    }
+    command = [sys.executable, HERE / "worker.py", target, seconds, folder / "findings", *arguments]
+    return subprocess.Popen(list(map(str, command)), env=sanitized, **options)
+
+
+def start(folder: Path, target: str, minutes: float) -> subprocess.Popen:
+    corpus = folder / "corpus" / target
+    if not corpus.exists():
+        subprocess.run(
+            [sys.executable, HERE / "seeds.py", target, corpus], env=environment(ROOT / "dissectors"), check=True
+        )
+    options = ["-max_len=4096", "-timeout=300", f"-artifact_prefix={folder}/findings/{target}-"]
+    with (folder / f"{target}.log").open("w", encoding="utf-8") as log:
+        return worker(folder, target, 60 * minutes, *options, corpus, stdout=log, stderr=log)
+
+
+def fuzz(folder: Path, targets: list[str], minutes: float) -> int:
+    failed = False
+    for target, process in [(target, start(folder, target, minutes)) for target in targets]:
+        _, status, usage = os.wait4(process.pid, 0)
+        failed |= status != 0
+        last = (folder / f"{target}.log").read_text("utf-8", "replace").splitlines()[-1]
+        print(f"{target}: {(usage.ru_utime + usage.ru_stime) / 60:.1f} CPU minutes; {last}", flush=True)
+    findings = sorted((folder / "findings").iterdir())
+    print(*findings or ["no findings"], sep="\n")
+    return int(failed or bool(findings))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("targets", nargs="*", metavar="TARGET", help=f"of {', '.join(TARGETS)}; by default all")
+    parser.add_argument("--minutes", type=float, default=10, help="of CPU time for each target")
+    parser.add_argument("--folder", type=Path, default=ROOT / "build" / "fuzz", help="for the build, corpus and logs")
+    parser.add_argument("--again", type=Path, metavar="FINDING", help="run one input, and show what it does")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.targets) - set(TARGETS):
+        parser.error(f"there is no target {unknown.pop()}")
+    folder = arguments.folder.resolve()
+    build(folder, "clang", FOR_FUZZING)
+    (folder / "findings").mkdir(exist_ok=True)
+    if arguments.again:
+        return worker(folder, arguments.again.name.partition("-")[0], 600, arguments.again).wait()
+    return fuzz(folder, arguments.targets or TARGETS, arguments.minutes)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
