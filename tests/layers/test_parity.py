@@ -1,16 +1,22 @@
 """The layers and the Cython decoder read the same definitions by themselves. They must say the same of every frame."""
 
+import io
 import random
 from decimal import Decimal
 
 import pytest
+from scapy.sendrecv import sniff
 
 import meterwire
+from meterwire.layers import MeterSession
 from meterwire.layers._frame import FRAME_LAYERS, Link
 from meterwire.protocols.profiles import parse_catalog
 from support import frames
+from support.captures import pcap
 from support.definitions import vectors
-from support.reference import public_frames
+from support.modbus_samples import echoed, modbus_samples, read
+from support.modbus_talk import framed, packets
+from support.reference import public_frames, shared
 from support.samples import family_samples, mutate, samples
 
 KEYS = ("protocol", "direction", "device", "edition", "raw", "header", "items")
@@ -37,23 +43,45 @@ def comparable(record):
     return {key: spelled(record.get(key)) for key in KEYS} | {"problems": codes}
 
 
-def differences(label, data, profile=(), edition=()):
-    """Between the two readings of the frames of one connection."""
-    catalog, link, numbers = parse_catalog(profile, edition), Link(), {}
-    decoded = meterwire.decode(data.hex(), profile=profile, edition=edition)
-    assert decoded or len(data) < 12, label
-    for frame in (frame for frame in decoded if frame.protocol in FRAME_LAYERS):
-        layer = FRAME_LAYERS[frame.protocol].using(catalog).read(frame.raw, link, direction=frame.direction)
-        numbers[id(layer)] = frame.n, layer
-        ours = comparable(layer.to_dict()) | {"request": layer.request and numbers[id(layer.request)][0]}
+def compare(label, decoded, layers):
+    """The differences between the decoder's frames and the same frames as layers."""
+    numbers = {id(layer): frame.n for frame, layer in zip(decoded, layers, strict=True)}
+    for frame, layer in zip(decoded, layers, strict=True):
+        ours = comparable(layer.to_dict()) | {"request": layer.request and numbers[id(layer.request)]}
         theirs = comparable(frame.to_dict()) | {"request": frame.request}
         yield from ((label, frame.raw.hex(), key, ours[key], theirs[key]) for key in ours if ours[key] != theirs[key])
 
 
+def differences(label, data, profile=(), edition=()):
+    """Between the two readings of the frames of one connection."""
+    catalog, link = parse_catalog(profile, edition), Link()
+    decoded = meterwire.decode(data.hex(), profile=profile, edition=edition)
+    assert decoded or len(data) < 12, label
+    decoded = [frame for frame in decoded if frame.protocol in FRAME_LAYERS]
+    layers = [
+        FRAME_LAYERS[frame.protocol]
+        .using(catalog)
+        .read(frame.raw, link, direction=frame.direction, mbap="transaction" in frame.header)
+        for frame in decoded
+    ]
+    return compare(label, decoded, layers)
+
+
+def assert_none(found):
+    assert not found, "{} differences; the first:\n{} {}\n{}\nScapy:  {}\nCython: {}".format(len(found), *found[0])
+
+
 def assert_alike(cases, **options):
     assert cases
-    found = [difference for label, data in cases for difference in differences(label, data, **options)]
-    assert not found, "{} differences; the first:\n{} {}\n{}\nScapy:  {}\nCython: {}".format(len(found), *found[0])
+    assert_none([difference for label, data in cases for difference in differences(label, data, **options)])
+
+
+def assert_capture_alike(capture, profile=()):
+    """Through MeterSession."""
+    decoded = list(meterwire.read(io.BytesIO(capture), profile=profile))
+    sniffed = sniff(offline=io.BytesIO(capture), session=MeterSession(catalog=parse_catalog(profile)))
+    assert decoded
+    assert_none(list(compare("capture", decoded, [packet.lastlayer() for packet in sniffed])))
 
 
 def together(chosen):
@@ -113,7 +141,7 @@ def test_vectors():
     assert_alike(cases)
 
 
-@pytest.mark.parametrize("name", ["gdw3761", "dlt645"])
+@pytest.mark.parametrize("name", ["gdw3761", "dlt645", "modbus"])
 def test_public_frames(name):
     assert_alike([(row["source"], bytes.fromhex(row["hex"])) for row in public_frames(name)])
 
@@ -138,3 +166,60 @@ def _any_dlt645(rng):
 def test_requests_replies_and_parts_in_any_order(any_frame):
     rng = random.Random(3)
     assert_alike([(f"talk {turn}", b"".join(any_frame(rng) for _ in range(25))) for turn in range(40)])
+
+
+def _modbus_capture(conversations):
+    """Each with a gateway of its own."""
+    gateways = ((f"10.1.{number // 200}.{number % 200 + 1}", 502) for number in range(len(conversations)))
+    return pcap(
+        packet
+        for talk, gateway in zip(conversations, gateways, strict=True)
+        for packet in packets(talk, server=gateway)
+    )
+
+
+def _damaged(rng, sample):
+    """One message's data is changed, and its frame made sound."""
+    messages = list(sample.messages)
+    direction, data = messages[at := rng.randrange(len(messages))]
+    spot, byte = rng.randrange(len(data)), bytes([rng.choice([0, 1, 2, 0xFF, rng.randrange(256)])])
+    messages[at] = direction, rng.choice([data[:spot] + byte + data[spot + 1 :]] * 3 + [data[: spot + 1], data + byte])
+    return sample._replace(messages=messages)
+
+
+@pytest.mark.parametrize("profile", sorted({sample.profile for sample in modbus_samples()}))
+def test_every_modbus_function_and_register(profile):
+    rng = random.Random(4)
+    chosen = [sample for sample in modbus_samples() if sample.profile == profile]
+    chosen += [_damaged(rng, sample) for sample in rng.choices(chosen, k=60)]
+    talks = [sample.frames(tcp=rng.random() < 0.5) for sample in chosen]
+    assert_capture_alike(_modbus_capture(talks), [profile] if profile else [])
+
+
+def test_modbus_ratios_outlast_a_connection_and_a_gap_ends_a_request():
+    ratios, values = framed(read(4, bytes.fromhex("0042000a"))), framed(read(0x50, bytes.fromhex("03f2")))
+    talks = [packets(ratios), packets(values, ("10.0.0.1", 40001)), packets(values, server=("10.0.0.3", 502))]
+    talks.append(packets([*values, values[0], ("up", 7), values[1], *values], ("10.0.0.1", 40002)))
+    assert_capture_alike(pcap(packet for talk in talks for packet in talk), ["acrel-aem96"])
+
+
+def test_modbus_inside_376_1():
+    talk = framed(read(4, bytes.fromhex("0042000a")) + read(0x50, bytes.fromhex("03f2")) + echoed(6, bytes(4)))
+    heads = {"down": "02 6b 81 0a", "up": "02"}
+    carriers = [
+        frames.gdw3761_around("10.F1", way, f"{heads[way]} {len(data):02x}00 {data.hex()}") for way, data in talk
+    ]
+    assert all(frame.items[0].frames for frame in meterwire.decode(b"".join(carriers)))
+    assert_alike([("forwarded", b"".join(carriers))], profile=["acrel-aem96"])
+
+
+def test_cut_modbus_frames_and_wrong_crcs():
+    talks = [sample.frames(tcp=tcp) for sample in modbus_samples() if not sample.profile for tcp in (False, True)]
+    cases = [request + reply[:-cut] for (_, request), (_, reply), *_ in talks for cut in (1, 2, 3)]
+    cases += [request + reply[:-1] + bytes([reply[-1] ^ 1]) for (_, request), (_, reply), *_ in talks]
+    assert_alike([("faulty", data) for data in cases])
+
+
+@pytest.mark.parametrize("name", ["icsnpp-modbus-modbus_example", "pymodbus-rtu-over-tcp", "zeek-modbusSmall"])
+def test_public_modbus_captures(name):
+    assert_capture_alike(shared(f"captures/modbus/{name}.pcap").read_bytes(), ["sfere720"])

@@ -12,13 +12,25 @@ from meterwire.layers._dlt645 import DLT645
 from meterwire.layers._frame import FRAME_LAYERS, Link
 from meterwire.layers._gdw3761 import GDW3761
 from meterwire.layers._items import UnknownItem
+from meterwire.layers._modbus import ModbusRTU, ModbusTCP
 from meterwire.layers._sms import GDW3761SMS, join_sms, split_sms
 from meterwire.protocols.catalog import Catalog
 
 if TYPE_CHECKING:
     from meterwire.layers._session import MeterSession
 
-__all__ = ["DLT645", "GDW3761", "GDW3761SMS", "MeterSession", "UnknownItem", "dissect", "join_sms", "split_sms"]
+__all__ = [
+    "DLT645",
+    "GDW3761",
+    "GDW3761SMS",
+    "MeterSession",
+    "ModbusRTU",
+    "ModbusTCP",
+    "UnknownItem",
+    "dissect",
+    "join_sms",
+    "split_sms",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -38,10 +50,12 @@ def dissect(
     catalog: Catalog | None = None,
     request: bytes | None = None,
     earlier: Sequence[bytes] = (),
+    mbap: bool | None = None,
 ) -> Packet:
     """One frame as a layer, or as Raw if its protocol has none. The names are those of the records.
 
     `request` is the frame that it answers; `earlier` are the frames with the earlier parts of a long 645 reply.
+    `mbap` says whether a Modbus frame is one of Modbus/TCP, which only a sound one shows.
     """
     if protocol not in FRAME_LAYERS:
         return Raw(raw)
@@ -49,5 +63,5 @@ def dissect(
     for frame in earlier:
         layer.read(frame, link, direction=direction)
     if request:
-        link.answered = layer.read(request, link, direction="down")
-    return layer.read(raw, link, direction=direction)
+        link.answered = layer.read(request, link, direction="down", mbap=mbap)
+    return layer.read(raw, link, direction=direction, mbap=mbap)

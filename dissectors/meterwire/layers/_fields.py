@@ -39,6 +39,8 @@ class RandValue(VolatileValue[Any]):
 class LayoutField(Field[Any, Any]):
     __slots__ = ["__dict__"]
     variants: Sequence[LayoutField] = ()
+    is_aside = False
+    """No step writes it."""
 
     def __init__(self, name: str, key: str, default: Any = UNSET, *, optional: bool = False) -> None:
         """`key` is the name in the records, if it has one. An `optional` field is shown only where it is set."""

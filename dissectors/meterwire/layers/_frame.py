@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import product
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -12,6 +12,7 @@ from meterwire.layers._fields import EmbeddedField
 from meterwire.layers._items import ItemLayer
 from meterwire.layers._layer import Layer
 from meterwire.layers._plan import make_class
+from meterwire.layers._reader import Reader
 from meterwire.layers._writer import Writer
 from meterwire.protocols.catalog import Catalog, Definitions
 
@@ -29,21 +30,37 @@ FRAME_LAYERS: dict[str, type[Frame]] = {}
 class Link:
     """What the earlier frames of one connection tell about the next. Each protocol keeps its own state here."""
 
-    def __init__(self, depth: int = 0) -> None:
-        self.depth = depth
+    def __init__(self, lasting: dict[Hashable, Any] | None = None) -> None:
+        """`lasting` is shared by the connections of one capture."""
+        self.name: str | None = None
+        """`link` in the records."""
+        self.depth = self.gaps = 0
+        self.travels: int | None = None
+        """`dir` of the frame that carries the next one."""
         self.answered: Frame | None = None
         """The request of the next reply, where the caller knows it."""
         self._states: dict[Hashable, Any] = {}
+        self._lasting = {} if lasting is None else lasting
 
     def state(self, key: Hashable, new: Callable[[], T]) -> T:
-        if key not in self._states:
-            self._states[key] = new()
-        state: T = self._states[key]
-        return state
+        return _kept(self._states, key, new)
 
-    def inside(self, device: str | None) -> Link:
-        """For the frames that this device's frames carry."""
-        return self.state((Link, device), lambda: Link(self.depth + 1))
+    def lasting(self, key: Hashable, new: Callable[[], T]) -> T:
+        """A state that outlasts the connection, if the link has a name."""
+        return _kept(self._lasting, (self.name, key), new) if self.name else self.state(key, new)
+
+    def inside(self, frame: Frame) -> Link:
+        """For the frames that a frame carries. Those in a faulty one know nothing of others."""
+        link = self.state((Link, frame.device), lambda: Link(self._lasting)) if frame._is_whole else Link()
+        link.name, link.depth, link.travels = frame.device, self.depth + 1, frame.dir
+        return link
+
+
+def _kept(states: dict[Hashable, Any], key: Hashable, new: Callable[[], T]) -> T:
+    if key not in states:
+        states[key] = new()
+    state: T = states[key]
+    return state
 
 
 class Frame(Layer):
@@ -54,6 +71,8 @@ class Frame(Layer):
     wakes_up: ClassVar[bool] = False
     """Wake-up bytes may stand before it."""
     catalog: ClassVar[Catalog] = Catalog()
+    _plain: ClassVar[type[Frame] | None] = None
+    """The same layer with no catalog."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -74,20 +93,19 @@ class Frame(Layer):
     @classmethod
     def using(cls, catalog: Catalog) -> type[Self]:
         """This layer under the user's profiles and editions."""
-        plain = FRAME_LAYERS[cls.protocol]
+        plain = cls._plain or cls
         if catalog is cls.catalog:
             return cls
         if not catalog.profiles and not catalog.editions:
             return plain  # type: ignore[return-value]
         key = (plain, *catalog.editions, *((device, id(profile)) for device, profile in catalog.profiles))
         if key not in _with_catalog:
-            _with_catalog[key] = make_class(
-                plain.__name__, plain, {"name": plain._name, "catalog": catalog}, listed=False
-            )
+            members = {"name": plain._name, "catalog": catalog, "_plain": plain}
+            _with_catalog[key] = make_class(plain.__name__, plain, members, listed=False)
         return _with_catalog[key]  # type: ignore[return-value]
 
     @classmethod
-    def read(cls, data: bytes, link: Link, *, direction: str | None = None, mbap: bool = False) -> Self:
+    def read(cls, data: bytes, link: Link, *, direction: str | None = None, mbap: bool | None = None) -> Frame:
         """The next frame of a connection. The options say what the scanner found, for frames that do not show it."""
         return cls(data, _link=link)
 
@@ -126,10 +144,24 @@ class Frame(Layer):
                 self._open_embedded(item, link)
         return s[size:]
 
+    def report(self, reader: Reader) -> None:
+        for fault in reader.faults:
+            problem = fault.problem
+            if reader.is_cut and problem.code == "short_data" and not fault.in_region:
+                problem = problem._replace(code="truncated")
+            if problem.code not in ("truncated", "encrypted") or all(p.code != problem.code for p in self.problems):
+                self.problems.append(problem)
+
+    def follow_items(self, filled_in: Mapping[str, Any]) -> None:
+        """Lets header fields follow the items through an edit, if they are what the items would make them."""
+        for name, value in filled_in.items():
+            if name in self.fields and self.fields[name] == value:
+                self._trace.derived[name] = True
+
     def _open_embedded(self, item: Layer, link: Link) -> None:
         for layer, name in _embedded_fields(item):
             data = b"".join(map(bytes, layer.fields[name]))
-            inner = link.inside(self.device) if self._is_whole else Link(link.depth + 1)
+            inner = link.inside(self)
             layer.fields[name] = [
                 cls.using(self.catalog)(part, _link=inner, _parent=layer) if cls else Raw(part)
                 for cls, part in split_frames(data)
@@ -173,10 +205,18 @@ class Frame(Layer):
     def as_read(self) -> Self:
         """Itself if it was dissected and is unchanged; else the dissection of its bytes."""
         data = self.self_build()
-        return self if data == self._wire else type(self)(data)
+        return self if data == self._wire else self.read_again(data)
+
+    def read_again(self, data: bytes) -> Self:
+        return type(self)(data)
+
+    def show2(self, dump: bool = False, indent: int = 3, lvl: str = "", label_lvl: str = "") -> Any:
+        return self.read_again(bytes(self)).show(dump, indent, lvl, label_lvl)
 
     def header(self) -> dict[str, Any]:
-        return Layer.to_dict(self)
+        """A cut frame has no checksum, even where some of it is there."""
+        absent = ("checksum", "crc") if "tail" in self._notes else ()
+        return {key: value for key, value in Layer.to_dict(self).items() if key not in absent}
 
     def item_records(self) -> list[dict[str, Any]]:
         return [item.heading() | item_record(item) for item in self.fields.get("items", ())]
@@ -210,18 +250,10 @@ class Frame(Layer):
         record = frame.item_records()
         items = [f"{item['id']}{_point(item)} {item['name'] or 'unknown'}" for item in record[:3]]
         items += [f"{len(record) - 3} more"] * (len(record) > 3)
-        codes = ", ".join(dict.fromkeys(problem.code for problem in frame.problems))
+        codes = ", ".join(frame.remarks())
         direction = {0: "down", 1: "up"}.get(frame.getfieldval("dir"))
         words = [type(self).__name__, frame.device, direction, "; ".join(items), codes and f"[{codes}]"]
         return " ".join(filter(None, words))
-
-    def _show_or_dump(self, *args: Any, **kwargs: Any) -> Any:
-        name = self.name
-        self.name = " ".join([name, *(f"[{code}]" for code in dict.fromkeys(p.code for p in self.problems))])
-        try:
-            return super()._show_or_dump(*args, **kwargs)
-        finally:
-            self.name = name
 
 
 _with_catalog: dict[tuple[object, ...], type[Frame]] = {}
@@ -260,23 +292,22 @@ def _end_of(cls: type[Frame], data: bytes, at: int, *, sound: bool) -> int | Non
     return at + len(frame) if counts else None
 
 
-def _find(data: bytes, start: int, *, sound: bool) -> tuple[type[Frame], int, int] | None:
-    """The next frame: its layer, and where it begins (with its wake-up bytes) and ends. The shortest wins."""
-    for at in range(start, len(data)):
+def _find(data: bytes, *, sound: bool) -> tuple[type[Frame], int, int] | None:
+    """The first frame: its layer, and where it begins (with its wake-up bytes) and ends. The shortest wins."""
+    for at in range(len(data)):
         ends = {cls: end for cls in FRAME_LAYERS.values() if (end := _end_of(cls, data, at, sound=sound))}
         if ends:
             cls = min(ends, key=ends.__getitem__)
-            return cls, start + len(data[start:at].rstrip(WAKE_UP)) if cls.wakes_up else at, ends[cls]
+            return cls, len(data[:at].rstrip(WAKE_UP)) if cls.wakes_up else at, ends[cls]
     return None
 
 
 def split_frames(data: bytes, *, sound: bool = True) -> Iterator[tuple[type[Frame] | None, bytes]]:
     """All the bytes, as frames with their layers and as stretches of other bytes. Faulty frames yield to sound ones."""
-    at = 0
-    while at < len(data):
-        cls, start, stop = _find(data, at, sound=sound) or (None, len(data), len(data))
-        if start > at:
-            yield from split_frames(data[at:start], sound=False) if sound else [(None, data[at:start])]
+    while data:
+        cls, start, stop = _find(data, sound=sound) or (None, len(data), len(data))
+        if start:
+            yield from split_frames(data[:start], sound=False) if sound else [(None, data[:start])]
         if cls:
             yield cls, data[start:stop]
-        at = stop
+        data = data[stop:]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -122,10 +122,14 @@ def item_class(
     frame: str,
     own: Sequence[LayoutField] = (),
     base: type[ItemLayer] = ItemLayer,
+    variant: Hashable = None,
     **members: Any,
 ) -> type[ItemLayer]:
-    """`frame` is the layer whose `layer()` gives the class; `own` are fields that stand before those of the body."""
-    key = (id_, side, item.en, item.editions, id(body))
+    """`frame` is the layer whose `layer()` gives the class; `own` are fields that stand before those of the body.
+
+    `variant` parts classes that would otherwise be one.
+    """
+    key = (id_, side, item.en, item.editions, id(body), variant)
     if key not in _classes:
         if (id(body), len(own)) not in _plans:
             plan = Plan(derived_keys(body), [field.name for field in own])

@@ -62,7 +62,8 @@ class Layer(Packet):
         fieldtype: dict[str, Any]
     match_subclass = True
     steps: ClassVar[tuple[Step, ...]] = ()
-    filler: ClassVar[int] = 0xEE
+    filler: ClassVar[int | None] = 0xEE
+    """What a missing value is sent as, where the protocol has a way."""
     is_word: ClassVar[bool] = False
     """A word of bits, which is missing as a whole."""
 
@@ -275,6 +276,18 @@ class Layer(Packet):
             and all(map(Packet.__eq__, (self, other), (other, self)))
         )
 
+    def remarks(self) -> list[str]:
+        """What show() prints behind the layer's name."""
+        return list(dict.fromkeys(problem.code for problem in self.problems))
+
+    def _show_or_dump(self, *args: Any, **kwargs: Any) -> Any:
+        name = self.name
+        self.name = " ".join([name, *(f"[{remark}]" for remark in self.remarks())])
+        try:
+            return super()._show_or_dump(*args, **kwargs)
+        finally:
+            self.name = name
+
     def constructor(self) -> str:
         """Python that gives this layer's class."""
         return type(self).__name__
@@ -288,7 +301,7 @@ class Layer(Packet):
             return [(field.name, _as_json(self.getfieldval(field.name))) for field in self.fields_desc]
         values = {name: value for name, value in self.fields.items() if not self._trace.derived.get(name)}
         values |= {"_notes": self._notes} if self._notes else {}
-        return [(name, _as_python(value)) for name, value in values.items()]
+        return [(name, as_python(value)) for name, value in values.items()]
 
 
 _PACKET_OPTIONS = {"post_transform", "_internal", "_underlayer", "_parent", "stop_dissection_after"}
@@ -327,9 +340,9 @@ def _as_json(value: Any) -> Any:
     return value if value is None or isinstance(value, int) else str(value)
 
 
-def _as_python(value: Any) -> str:
+def as_python(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_as_python, value))}]"
+        return f"[{', '.join(map(as_python, value))}]"
     if isinstance(value, Layer) and not value.constructor():
         return "{" + ", ".join(f"{name!r}: {text}" for name, text in value._command()) + "}"
     if isinstance(value, Packet):

@@ -13,11 +13,11 @@ from meterwire.layout import Bcd, Bit, Bitmap, Choices, Float, Int, Selector
 
 Number = int | Decimal
 
-_EXACT = Context(prec=80)
+EXACT = Context(prec=80)
 """The user's own decimal context must not round a reading."""
 
 
-def _order(big_endian: bool) -> Literal["big", "little"]:
+def byte_order(big_endian: bool) -> Literal["big", "little"]:
     return "big" if big_endian else "little"
 
 
@@ -42,11 +42,11 @@ def _is_whole(scale: str) -> bool:
 
 
 def _scaled(raw: int, scale: Decimal) -> Number:
-    return raw * int(scale) if _is_whole(str(scale)) else _EXACT.multiply(raw, scale)
+    return raw * int(scale) if _is_whole(str(scale)) else EXACT.multiply(raw, scale)
 
 
 def _steps(value: Number, scale: Decimal) -> int:
-    steps, rest = _EXACT.divmod(value, scale)
+    steps, rest = EXACT.divmod(value, scale)
     if rest:
         raise ValueError(f"{value} is not a multiple of {scale:f}")
     return int(steps)
@@ -108,14 +108,14 @@ class IntCodec(_NumberCodec):
 
     def integer(self, data: bytes) -> int:
         data = _swapped(data) if self.format.swap_words else data
-        return int.from_bytes(data, _order(self.format.big_endian), signed=self.format.signed)
+        return int.from_bytes(data, byte_order(self.format.big_endian), signed=self.format.signed)
 
     def decode(self, data: bytes) -> Number:
         return self.value(self.integer(data))
 
     def encode(self, value: Any, size: int | None) -> bytes:
         try:
-            data = self.raw(value).to_bytes(self.size, _order(self.format.big_endian), signed=self.format.signed)
+            data = self.raw(value).to_bytes(self.size, byte_order(self.format.big_endian), signed=self.format.signed)
         except OverflowError:
             raise ValueError(f"{value} is out of range") from None
         return _swapped(data) if self.format.swap_words else data
@@ -131,7 +131,7 @@ class BitCodec(_NumberCodec):
     size: int
 
     def __init__(self, bit: Bit, size: int, big_endian: bool) -> None:
-        self.bit, self.size, self.order, self.choices = bit, size, _order(big_endian), bit.choices
+        self.bit, self.size, self.order, self.choices = bit, size, byte_order(big_endian), bit.choices
         self.scale, self.plus = Decimal(bit.scale), bit.plus
         self.mask = (1 << bit.width) - 1 << bit.low
         self.default = False if bit.boolean else self.value(0)
@@ -174,11 +174,11 @@ class BcdCodec(_NumberCodec):
         }[format.top]
 
     def decode(self, data: bytes) -> Number:
-        word = int.from_bytes(data, _order(self.format.big_endian))
+        word = int.from_bytes(data, byte_order(self.format.big_endian))
         raw = _from_bcd(word & (1 << self.digit_bits) - 1) * (-1 if word & self.sign else 1)
         top = word >> self.digit_bits + 1
         if self.format.top == "exponent":
-            return _scaled(raw, self.scale.scaleb(self.powers[top], _EXACT))
+            return _scaled(raw, self.scale.scaleb(self.powers[top], EXACT))
         return self.value(raw * 10 ** self.powers[top & 2])
 
     def encode(self, value: Any, size: int | None) -> bytes:
@@ -188,13 +188,13 @@ class BcdCodec(_NumberCodec):
         if (digits := _to_bcd(abs(steps))) >> self.digit_bits:
             raise ValueError(f"{value} is out of range")
         word = top << self.digit_bits + 1 | (self.sign if value < 0 else 0) | digits
-        return word.to_bytes(self.size, _order(self.format.big_endian))
+        return word.to_bytes(self.size, byte_order(self.format.big_endian))
 
     def _exponent_for(self, value: Number) -> tuple[int, int]:
         """The top bits and the digits. Of the steps that can hold the value, the one nearest its own places counts."""
         places = max(0, -int(Decimal(value).as_tuple().exponent)) - self.format.decimals
         for top, power in sorted(self.powers.items(), key=lambda pair: abs(pair[1] + places)):
-            steps, rest = _EXACT.divmod(value, self.scale.scaleb(power, _EXACT))
+            steps, rest = EXACT.divmod(value, self.scale.scaleb(power, EXACT))
             if not rest and abs(int(steps)) < 10 ** (self.digit_bits // 4):
                 return top, int(steps)
         raise ValueError(f"{value} has more digits than this format")
@@ -223,11 +223,11 @@ class FloatCodec(_NumberCodec):
             with suppress(OverflowError):
                 if struct.pack(">f", float(text)) == data:
                     break
-        return _EXACT.multiply(Decimal(text), self.scale) if number else Decimal(0)
+        return EXACT.multiply(Decimal(text), self.scale) if number else Decimal(0)
 
     def encode(self, value: Any, size: int | None) -> bytes:
         try:
-            data = struct.pack(">f", float(_EXACT.divide(value, self.scale)))
+            data = struct.pack(">f", float(EXACT.divide(value, self.scale)))
         except OverflowError:
             raise ValueError(f"{value} is out of range") from None
         return _swapped(data) if self.format.swap_words else data
@@ -263,7 +263,7 @@ class BitmapCodec(_ListCodec):
         return self.format.width or 8 * size
 
     def decode(self, data: bytes) -> list[int]:
-        word = int.from_bytes(data, _order(self.format.big_endian))
+        word = int.from_bytes(data, byte_order(self.format.big_endian))
         return _set_bits(word & (1 << self._width(len(data))) - 1, self.format.first)
 
     def encode(self, value: Any, size: int | None) -> bytes:
@@ -273,7 +273,7 @@ class BitmapCodec(_ListCodec):
         for number in value:
             if not isinstance(number, int) or not 0 <= number - first < self._width(size):
                 raise ValueError(f"it has no bit {number!r}")
-        return sum({1 << number - first for number in value}).to_bytes(size, _order(self.format.big_endian))
+        return sum({1 << number - first for number in value}).to_bytes(size, byte_order(self.format.big_endian))
 
     def random(self, size: int) -> list[int]:
         return self.decode(random.randbytes(size))

@@ -57,7 +57,7 @@ _TAKEN = frozenset({*dir(Layer), *keyword.kwlist, "item"})
 def extra_field(name: str, format: lay.Format, *, key: str = "", optional: bool = True) -> ValueField:
     """A field that no definition has, with no default."""
     field = value_field(type(format).__name__)(name, key, _CODECS[type(format)](format), derived=True)
-    field.optional = optional
+    field.optional, field.is_aside = optional, True
     return field
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -46,9 +46,17 @@ def _endpoint(text: str) -> tuple[str, int]:
     return host.strip("[]"), int(port)
 
 
+def _link_name(span: Collected) -> str | None:
+    """What a Modbus unit is reached through: a named port, a gateway that listens, or the host of one that dials in."""
+    if span.name or not (span.src and span.dst):
+        return span.name
+    side, gateway = (span.side, span.src) if span.direction == "up" else (1 - span.side, span.dst)
+    return gateway if side == span.listener else gateway.rpartition(":")[0]
+
+
 class _Connection:
-    def __init__(self) -> None:
-        self.link = Link()
+    def __init__(self, lasting: dict[Hashable, Any]) -> None:
+        self.link = Link(lasting)
         self.sent = [1, 1]
         """For each side, the TCP sequence number of its next frame."""
 
@@ -61,6 +69,7 @@ class _Capture:
         self._sink = Collector()
         self._packets = Packets(Scanner(self._sink), _warn)
         self._connections: dict[int, _Connection] = {}
+        self._lasting: dict[Hashable, Any] = {}
         self._udp_ports: dict[tuple[int, int], None] = {}
         """In the order first seen."""
 
@@ -97,6 +106,7 @@ class _Capture:
             if span.kind == "frame":
                 frames.append(self._packet(span))
             elif span.kind == "gap":
+                self._connection(span).link.gaps += 1
                 log_runtime.warning("MeterSession: the capture lacks %d bytes from %s", span.length, span.src)
         for serial in self._sink.closed_serials:
             self._connections.pop(serial, None)
@@ -104,8 +114,14 @@ class _Capture:
         self._sink.closed_serials.clear()
         return frames
 
+    def _connection(self, span: Collected) -> _Connection:
+        if span.serial not in self._connections:
+            self._connections[span.serial] = _Connection(self._lasting)
+        return self._connections[span.serial]
+
     def _packet(self, span: Collected) -> Packet:
-        connection = self._connections.setdefault(span.serial, _Connection())
+        connection = self._connection(span)
+        connection.link.name = _link_name(span)
         data = WAKE_UP * span.wakeup + span.data
         packet: Packet = Raw(data)
         if layer := FRAME_LAYERS.get(span.protocol or ""):

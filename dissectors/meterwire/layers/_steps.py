@@ -13,7 +13,7 @@ from scapy.packet import Raw
 
 from meterwire.layers._fields import EmbeddedField, ValueField
 from meterwire.layers._layer import Layer
-from meterwire.layers._numbers import BitCodec, BitmapCodec, IntCodec
+from meterwire.layers._numbers import BitCodec, BitmapCodec, IntCodec, byte_order
 from meterwire.layers._reader import Earlier, Reader, Stop
 from meterwire.layers._strings import BytesCodec
 from meterwire.layers._writer import UNSET, Slot, Source, Writer
@@ -104,7 +104,7 @@ class ValueStep(Step):
         if wire is not None and self._still_says(wire, value):
             data = wire
         elif value is None:
-            data = bytes([writer.filler]) * writer.expected(codec.size, fuzzed)
+            data = writer.missing(field.name, writer.expected(codec.size, fuzzed))
         elif value is UNSET:
             size = writer.expected(codec.size, fuzzed)
             writer.out += codec.encode(codec.random(size) if fuzzed else codec.default, size)
@@ -141,7 +141,7 @@ class ValueStep(Step):
             value = codec.default
         self.give(writer, value, source.notes.get(field.name), source.is_fuzzed(field.name))
         if isinstance(codec, IntCodec | BitmapCodec):
-            slot = Slot(at, len(writer.out) - at, "big" if codec.format.big_endian else "little")
+            slot = Slot(at, len(writer.out) - at, byte_order(codec.format.big_endian))
             if isinstance(codec, BitmapCodec):
                 slot.width, slot.first = codec.format.width, codec.format.first
             slot.state = "open" if is_open else "given"
@@ -179,7 +179,7 @@ class BitsStep(Step):
     def _read(self, reader: Reader, layer: Layer) -> None:
         data = reader.take(self.bits.size, self.parts[0][0].key if self.parts else layer.name)
         missing = reader.is_missing(data, "up" if self.bits.fill else "never")
-        spare = int.from_bytes(data, "big" if self.bits.big_endian else "little")
+        spare = int.from_bytes(data, byte_order(self.bits.big_endian))
         for field, codec in self.parts:
             reader.earlier[field.key] = Earlier(layer, field.name, codec.integer(data))
             layer.put(field, value := None if missing else _decode(reader, field, data))
@@ -190,15 +190,16 @@ class BitsStep(Step):
             layer._notes[self.number] = data
 
     def _write(self, writer: Writer, source: Source) -> None:
-        size, order, at = self.bits.size, "big" if self.bits.big_endian else "little", len(writer.out)
-        filler = bytes([writer.filler]) * size
+        size, order, at = self.bits.size, byte_order(self.bits.big_endian), len(writer.out)
         values = [source.value(field) for field, _ in self.parts]
         opens = [field.default is None and source.is_open(field.name) for field, _ in self.parts]
         missing = self.bits.fill and all(
             value is None and field.name not in source.notes
             for (field, _), value in zip(self.parts, values, strict=True)
         )
-        word = int.from_bytes(source.notes.get(self.number) or (filler if missing else b""), order)  # type: ignore[arg-type]
+        word = int.from_bytes(
+            source.notes.get(self.number) or (writer.missing(source.layer.name, size) if missing else b""), order
+        )
         for (field, codec), value, is_open in zip(self.parts, values, opens, strict=True):
             if value is UNSET:
                 value = codec.random(size) if source.is_fuzzed(field.name) else codec.default
@@ -209,7 +210,7 @@ class BitsStep(Step):
             else:
                 raise ValueError(f"{field.name}: a part of a word cannot be missing while the others are not")
             word = word & ~codec.mask | int.from_bytes(data, codec.order) & codec.mask
-        writer.out += word.to_bytes(size, order)  # type: ignore[arg-type]
+        writer.out += word.to_bytes(size, order)
         for (field, codec), is_open in zip(self.parts, opens, strict=True):
             state = "open" if is_open else "given"
             writer.offer(field.key, Slot(at, size, codec.order, codec.bit.low, codec.bit.width, state))  # type: ignore[arg-type]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from meterwire.layers._fields import ItemListField, LayoutField
@@ -37,10 +36,6 @@ class SummedFrame(Frame):
     @classmethod
     def is_sound(cls, frame: bytes) -> bool:
         return frame[-2:] == bytes([sum(frame[cls.summed_from : -2]) % 256, END])
-
-    def header(self) -> dict[str, Any]:
-        """A cut frame has no checksum, even where the byte is there."""
-        return {key: value for key, value in super().header().items() if key != "checksum" or "tail" not in self._notes}
 
     def read_wakeup(self, data: bytes) -> bytes:
         """Returns the bytes behind them."""
@@ -77,20 +72,6 @@ class SummedFrame(Frame):
             self.fields["checksum"] = tail[0]
         if tail[1:] not in (b"", bytes([END])):
             self.fields["end"] = tail[1]
-
-    def report(self, reader: Reader) -> None:
-        for fault in reader.faults:
-            problem = fault.problem
-            if reader.is_cut and problem.code == "short_data" and not fault.in_region:
-                problem = problem._replace(code="truncated")
-            if problem.code not in ("truncated", "encrypted") or all(p.code != problem.code for p in self.problems):
-                self.problems.append(problem)
-
-    def follow_items(self, filled_in: Mapping[str, Any]) -> None:
-        """Lets header fields follow the items through an edit, if they are what the items would make them."""
-        for name, value in filled_in.items():
-            if name in self.fields and self.fields[name] == value:
-                self._trace.derived[name] = True
 
     def write_tail(self, writer: Writer, source: Source) -> None:
         """Ends the frame, and puts the wake-up bytes before it."""

@@ -59,7 +59,7 @@ class Source:
         self.layer = layer if layer.explicit else cast("Layer", next(iter(layer)))
         self.notes = self.layer._notes
         self.supplied = dict(supplied or {})
-        self.written = {field.name for field in self.layer.fieldtype.values() if field.key in ("", "raw", "index")}
+        self.written = {field.name for field in self.layer.fieldtype.values() if field.is_aside or not field.key}
         """From the start it has the fields that no step writes."""
         self.written.discard("item")
         self.raw = self.layer.fields.get("raw") or b""
@@ -102,7 +102,7 @@ class Source:
 
 
 class Writer:
-    def __init__(self, definitions: Definitions, filler: int, counts: dict[tuple[int, int], int]) -> None:
+    def __init__(self, definitions: Definitions, filler: int | None, counts: dict[tuple[int, int], int]) -> None:
         self.out = bytearray()
         self.definitions, self.filler = definitions, filler
         self.edition: int | None = None
@@ -116,7 +116,7 @@ class Writer:
         """What earlier passes have learned, by a slot's byte and bit."""
 
     @classmethod
-    def run(cls, write: Callable[[Writer], None], definitions: Definitions, filler: int) -> bytes:
+    def run(cls, write: Callable[[Writer], None], definitions: Definitions, filler: int | None) -> bytes:
         counts: dict[tuple[int, int], int] = {}
         while True:
             writer = cls(definitions, filler, counts)
@@ -127,6 +127,11 @@ class Writer:
             if writer.objection:
                 raise ValueError(writer.objection)
             return bytes(writer.out)
+
+    def missing(self, name: str, size: int) -> bytes:
+        if self.filler is None:
+            raise ValueError(f"{name}: this protocol has no way to say that a value is missing")
+        return bytes([self.filler]) * size
 
     def offer(self, key: str, slot: Slot) -> None:
         self.slots[key] = slot
