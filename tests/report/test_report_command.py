@@ -118,3 +118,10 @@ def test_with_nothing_to_tell_an_older_page_stays(tmp_path, source, status, caus
     done = run("report", source, "-o", "r.html", cwd=tmp_path, stdin=b"hello\n")
     assert (done.returncode, cause in done.err) == (status, True)
     assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["older"]
+
+
+def test_a_capture_is_not_replaced_by_a_page(tmp_path):
+    (tmp_path / "a.pcap").write_bytes(b"capture")
+    done = run("report", "-o", tmp_path / "a.pcap", FAULTS)
+    assert (done.returncode, "must end in .html" in done.err) == (2, True)
+    assert (tmp_path / "a.pcap").read_bytes() == b"capture"

@@ -48,6 +48,8 @@ MOST_WARNINGS = 20
 def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, thresholds: Thresholds, **options: Any) -> None:
     from meterwire.output.report import Contents, chosen_findings, render
 
+    if output.suffix.lower() not in ("", ".html", ".htm"):  # as in -o *.pcap, which would replace a capture
+        raise MeterwireError(f"{output}: the report's name must end in .html", f"{output}：报告的文件名应以 .html 结尾")
     choices, sources = Choices(**options), parse_inputs(inputs)
     with whole_file(output, sources) as file, _repeatable(sources) as repeatable:
         passes = _Passes(repeatable, choices)

@@ -156,7 +156,11 @@ def _traffic_chart(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
     lines = []
     for key, name, colour in _TRAFFIC:
         counts = [(group[0].start, sum(getattr(bucket, key) for bucket in group)) for group in groups]
-        lines.append(Line(name, colour, [(_on_clock(start, zone), Decimal(count)) for start, count in counts]))
+        points: list[Point] = [(_on_clock(start, zone), Decimal(count)) for start, count in counts]
+        if timeline.width > 1:  # the capture covers only a part of both ends, which must not look like an outage
+            points.insert(-1, (points[-1][0], None))
+            points.insert(1, (points[0][0], None))
+        lines.append(Line(name, colour, points))
     seconds = f"{size * timeline.width:,.0f}"
     return _chart(Words(f"Traffic in each {seconds} s", f"每 {seconds} 秒的流量"), lines, timeline.clock)
 

@@ -25,8 +25,8 @@ from meterwire.output.report.secrets import without_secrets
 
 MOST_FINDINGS = 1000
 MOST_INPUTS = 20
-FRAME_BYTES = 3_500_000
-DEVICE_BYTES = 3_500_000
+FRAME_BYTES = 3_000_000
+DEVICE_BYTES = 3_000_000
 LONGEST_TEXT = 400
 
 _CODES = {
@@ -153,7 +153,9 @@ def _in_zone(time: str, zone: datetime.tzinfo) -> str:
 
 
 def _source_name(source: Source) -> str:
-    return "/".join(filter(None, [source.link, source.device])) + (f" p{source.pn}" if source.pn else "")
+    if source.protocol == "modbus":
+        return "Modbus " + "/".join(filter(None, [source.link, source.device]))
+    return f"{source.device} p{source.pn}" if source.pn else source.device
 
 
 def _device_row(device: Device) -> list[Any]:
