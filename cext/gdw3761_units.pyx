@@ -12,35 +12,9 @@ from meterwire._native.index cimport FUNCTIONS, find_entry
 from meterwire._native.labels cimport Label
 from meterwire._native.program cimport NO_BYTE, Entry
 from meterwire._native.record cimport (
-    ALL_POINTS,
-    BAD_POINT,
-    BYTES,
-    BYTES_OVER,
-    EDITIONS_DISAGREE,
-    EMBEDDED,
-    IN_METER_DATA,
-    ITEM_NAME,
-    MISFIT,
-    MISSING,
-    NOT_A_POINT,
-    NOT_DEFINED,
-    OTHER_PROTOCOL_ID,
-    TEXT,
-    TOO_MANY_ITEMS,
-    UNKNOWN_UNIT,
-    Item,
-    Mark,
-    Record,
-    Value,
-    add_item,
-    add_problem,
-    end_item,
-    go_back,
-    item_count,
-    items_of,
-    mark_of,
-    problem_count,
-    text_of,
+    ALL_POINTS, BAD_POINT, BYTES, BYTES_OVER, EDITIONS_DISAGREE, EMBEDDED, IN_METER_DATA, ITEM_NAME, MISFIT, MISSING,
+    NOT_A_POINT, NOT_DEFINED, OTHER_PROTOCOL_ID, TEXT, TOO_MANY_ITEMS, UNKNOWN_UNIT, Item, Mark, Record, Value,
+    add_item, add_problem, end_item, go_back, item_count, items_of, mark_of, problem_count, text_of,
 )
 from meterwire._native.spell cimport put, put_code, put_unsigned
 from meterwire._native.walker cimport ALL_EDITIONS, has_problem, in_edition, item_problem, misfit, read_layout, take_raw

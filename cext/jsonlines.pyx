@@ -12,40 +12,12 @@ from meterwire._native.names cimport direction_name, kind_name, place_name, prot
 from meterwire._native.problems cimport problem_code, problem_room, put_problem
 from meterwire._native.program cimport Entry
 from meterwire._native.record cimport (
-    ALL_POINTS,
-    ARRAY,
-    END,
-    FLAG,
-    ITEM_NAME,
-    MISSING,
-    NO_POINT,
-    NUMBER,
-    OBJECT,
-    SECONDARY_SIDE,
-    SIGN_UNKNOWN,
-    TEXT,
-    TIME,
-    Item,
-    Problem,
-    Value,
-    item_count,
-    items_of,
-    problem_count,
-    problems_of,
-    text_of,
-    value_count,
-    values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT,
+    TIME, Item, Problem, Value, item_count, items_of, problem_count, problems_of, text_of, value_count, values_of,
 )
 from meterwire._native.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, Endpoint, Place, Position
 from meterwire._native.spell cimport (
-    literal,
-    put_char,
-    put_decimal,
-    put_hex,
-    put_moment,
-    put_text,
-    put_time,
-    put_unsigned,
+    literal, put_char, put_decimal, put_hex, put_moment, put_text, put_time, put_unsigned,
 )
 from meterwire._native.writer cimport Writer, room
 

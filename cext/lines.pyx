@@ -10,42 +10,12 @@ from meterwire._native.labels cimport CHINESE, ENGLISH, Label, Language
 from meterwire._native.problems cimport problem_code, problem_room, put_problem
 from meterwire._native.program cimport Entry
 from meterwire._native.record cimport (
-    ALL_POINTS,
-    ARRAY,
-    END,
-    FLAG,
-    ITEM_NAME,
-    MISSING,
-    NUMBER,
-    OBJECT,
-    SECONDARY_SIDE,
-    SIGN_UNKNOWN,
-    TEXT,
-    TIME,
-    Item,
-    Record,
-    Value,
-    choice_of,
-    item_count,
-    items_of,
-    problem_count,
-    problems_of,
-    text_of,
-    values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, Item,
+    Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of, values_of,
 )
 from meterwire._native.span cimport FRAME, GAP, MODBUS, NO_CLOCK
 from meterwire._native.spell cimport (
-    digit_count,
-    literal,
-    put,
-    put_char,
-    put_code,
-    put_decimal,
-    put_hex,
-    put_moment,
-    put_text,
-    put_time,
-    put_unsigned,
+    digit_count, literal, put, put_char, put_code, put_decimal, put_hex, put_moment, put_text, put_time, put_unsigned,
 )
 from meterwire._native.writer cimport Writer, room
 
@@ -80,7 +50,6 @@ cdef Wording wording(list directions, list kinds, list others):
     words.bytes, words.missing, words.reply_to = interned(others[0]), interned(others[1]), interned(others[2])
     words.secondary_side, words.sign_unknown = interned(others[3]), interned(others[4])
     return words
-
 
 cdef Wording[2] WORDINGS = [
     wording(

@@ -3,19 +3,7 @@
 from meterwire._native.labels cimport ENGLISH
 from meterwire._native.problems cimport problem_room, put_problem
 from meterwire._native.record cimport (
-    ALL_POINTS,
-    ARRAY,
-    END,
-    FLAG,
-    ITEM_NAME,
-    MISSING,
-    NUMBER,
-    OBJECT,
-    SECONDARY_SIDE,
-    SIGN_UNKNOWN,
-    TEXT,
-    TIME,
-    text_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, text_of,
 )
 from meterwire._native.spell cimport NUMBER_ROOM, put_decimal, put_moment
 

@@ -6,21 +6,8 @@ from meterwire._native.objects cimport caveats_of, name_of, point_of, problem_te
 from meterwire._native.problems cimport problem_code
 from meterwire._native.program cimport Entry
 from meterwire._native.record cimport (
-    ARRAY,
-    END,
-    ITEM_NAME,
-    NUMBER,
-    OBJECT,
-    Item,
-    Record,
-    Value,
-    choice_of,
-    item_count,
-    items_of,
-    problem_count,
-    problems_of,
-    value_count,
-    values_of,
+    ARRAY, END, ITEM_NAME, NUMBER, OBJECT, Item, Record, Value, choice_of, item_count, items_of, problem_count,
+    problems_of, value_count, values_of,
 )
 
 from meterwire._records import FrameTree, ItemTree, Node, Problem
