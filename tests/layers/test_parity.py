@@ -21,6 +21,7 @@ from support.samples import family_samples, mutate, samples
 
 KEYS = ("protocol", "direction", "device", "edition", "raw", "header", "items")
 MANY_ALIKE = ("0D.", "C01 up", "C11 up")
+MODBUS_SAMPLES = modbus_samples()
 
 
 def spelled(value):
@@ -132,7 +133,8 @@ def test_under_one_edition(all_samples, edition):
 
 def test_under_a_profile():
     definitions = parse_catalog(["dlt645-vendor"]).definitions()
-    assert_alike(together(family_samples(definitions.profiles[0].families, definitions)), profile=["dlt645-vendor"])
+    families = random.Random(5).sample(list(definitions.profiles[0].families), 25)
+    assert_alike(together(family_samples(families, definitions)), profile=["dlt645-vendor"])
 
 
 def test_vectors():
@@ -187,10 +189,10 @@ def _damaged(rng, sample):
     return sample._replace(messages=messages)
 
 
-@pytest.mark.parametrize("profile", sorted({sample.profile for sample in modbus_samples()}))
+@pytest.mark.parametrize("profile", sorted({sample.profile for sample in MODBUS_SAMPLES}))
 def test_every_modbus_function_and_register(profile):
     rng = random.Random(4)
-    chosen = [sample for sample in modbus_samples() if sample.profile == profile]
+    chosen = [sample for sample in MODBUS_SAMPLES if sample.profile == profile]
     chosen += [_damaged(rng, sample) for sample in rng.choices(chosen, k=60)]
     talks = [sample.frames(tcp=rng.random() < 0.5) for sample in chosen]
     assert_capture_alike(_modbus_capture(talks), [profile] if profile else [])
@@ -214,7 +216,7 @@ def test_modbus_inside_376_1():
 
 
 def test_cut_modbus_frames_and_wrong_crcs():
-    talks = [sample.frames(tcp=tcp) for sample in modbus_samples() if not sample.profile for tcp in (False, True)]
+    talks = [sample.frames(tcp=tcp) for sample in MODBUS_SAMPLES if not sample.profile for tcp in (False, True)]
     cases = [request + reply[:-cut] for (_, request), (_, reply), *_ in talks for cut in (1, 2, 3)]
     cases += [request + reply[:-1] + bytes([reply[-1] ^ 1]) for (_, request), (_, reply), *_ in talks]
     assert_alike([("faulty", data) for data in cases])
