@@ -16,6 +16,9 @@ Collected = namedtuple(
     module=__name__,
 )
 
+cdef enum:
+    FULL = 16384  # spans
+
 
 cdef object address(const Endpoint* end):
     return end.text[:end.length].decode("ascii") if end.length else None
@@ -43,10 +46,14 @@ cdef object collected(const Span* span):
 
 
 cdef class Collector(Sink):
-    """Adds each span to `spans`, and the serial of each closed connection to `closed_serials`."""
+    """Adds each span to `spans`, and the serial of each closed connection to `closed_serials`.
+
+    `drain`, where it is set, is called whenever there are many spans, and is to clear them.
+    """
 
     cdef readonly list spans
     cdef readonly list closed_serials
+    cdef public object drain
 
     def __cinit__(self):
         self.spans = []
@@ -55,6 +62,8 @@ cdef class Collector(Sink):
     cdef int take(self, const Span* span) except -1 nogil:
         with gil:
             self.spans.append(collected(span))
+            if self.drain is not None and len(self.spans) >= FULL:
+                self.drain()
         return 0
 
     cdef int closed(self, Connection* connection) except -1 nogil:

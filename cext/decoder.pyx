@@ -58,6 +58,7 @@ from meterwire._words import Words
 
 cdef enum:
     MOST_NESTING = 4  # frames inside frames
+    SPARE_ROOM = 8192  # bytes
     FORWARDING = 0x10  # the one AFN whose frames carry others
 
 cdef dict READERS = {
@@ -113,7 +114,7 @@ cdef class Decoder(Sink):
             record.n = self.frames
             if span.protocol == GDW3761 and record.function != FORWARDING and not self.selection.has_device(record):
                 return 0
-            self.spares_used = 0
+            self.take_back_spares()
             self.read(record, peers, 0)
         elif span.kind == GAP and self.readers[<int>MODBUS] != NULL:
             (<Reader>self.readers[<int>MODBUS]).note_gap(span, self.frames)
@@ -183,6 +184,15 @@ cdef class Decoder(Sink):
                     at += found.offset + found.size
         forget_peers(&doubtful)
         return 0
+
+    cdef inline void take_back_spares(self) noexcept nogil:
+        """A frame may need thousands, so they must not each keep the room of the largest frame that they have held."""
+        cdef Record* record
+        while self.spares_used:
+            self.spares_used -= 1
+            record = (<Record**>self.spares.data)[self.spares_used]
+            if record.items.capacity + record.values.capacity + record.problems.capacity > SPARE_ROOM:
+                free_tapes(record)
 
     cdef Record* spare_record(self) except NULL nogil:
         cdef Record* record

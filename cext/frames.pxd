@@ -1,4 +1,14 @@
+from meterwire._native.record cimport Consumer
 from meterwire._native.record cimport Record as Decoded
+
+
+cdef class Gatherer(Consumer):
+    cdef list records
+    cdef size_t size  # about what they take
+    cdef bint full
+    cdef object overflow
+
+    cdef int add(self, const Decoded* record) except -1 with gil
 
 
 cdef class Record:

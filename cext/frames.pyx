@@ -37,17 +37,19 @@ from meterwire._native.spell cimport TIME_ROOM, put_time
 
 from meterwire._records import Item, Problem
 
+cdef enum:
+    FULL = 4 << 20  # bytes of records
+
 
 cdef class Gatherer(Consumer):
-    """Keeps each record until the caller takes it."""
+    """Keeps each record until the caller takes it, or until it is full and has an `overflow` to give them to."""
 
-    cdef list records
-
-    def __cinit__(self):
-        self.records = []
+    def __cinit__(self, overflow=None):
+        self.records, self.overflow = [], overflow
 
     def take_all(self):
         records, self.records = self.records, []
+        self.size, self.full = 0, False
         return records
 
     cdef int take(self, const Decoded* record) except -1 nogil:
@@ -55,7 +57,19 @@ cdef class Gatherer(Consumer):
 
     cdef int add(self, const Decoded* record) except -1 with gil:
         self.records.append(copy_of(record, self.tables))
+        self.size += size_with_carried(record)
+        self.full = self.size >= FULL
+        if self.full and self.overflow is not None:
+            self.overflow(self.take_all())
         return 0
+
+
+cdef size_t size_with_carried(const Decoded* decoded) noexcept:
+    cdef size_t size = copy_size(decoded)
+    cdef const Decoded* carried = decoded.carried
+    while carried != NULL:
+        size, carried = size + size_with_carried(carried), carried.next
+    return size
 
 
 cdef Record copy_of(const Decoded* decoded, list tables):

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from meterwire._native.buffer cimport Buffer
 from meterwire._native.log_clock cimport LogClock
@@ -24,6 +24,7 @@ cdef class Traffic:
     cdef object report
     cdef Context context
     cdef Dump dump
+    cdef int64_t filled_in  # bytes, for each * so far
     cdef Buffer recent  # the last marked bytes that went one way
     cdef Connection* connection  # where the last bytes went,
     cdef int side

@@ -16,7 +16,7 @@ from meterwire._native.span cimport LINE, Position
 
 cdef enum:
     RECENT = 4096  # bytes in which a repeat is looked for
-    REPEAT = 1 << 26  # bytes that one * may stand for
+    REPEAT = 1 << 23  # bytes that the * of a log may stand for, in all
 
 LONGEST_REPEAT = REPEAT
 
@@ -122,9 +122,10 @@ cdef class Traffic:
                 if distance(dump.offset, offset, radix) == size:
                     dump.radix = radix
         self.end_dump()
-        if missing > REPEAT:
+        if missing > REPEAT - self.filled_in:
             self.report("long_repeat", number)
             return self.links.scanner.gap(self.connection, self.side, missing, &self.position)
+        self.filled_in += max(missing, 0)
         while missing > 0:
             self.send(dump.row.data, min(size, missing))
             missing -= size

@@ -12,6 +12,7 @@ from meterwire._native import scanner
 from meterwire._native.decoder import Decoder
 from meterwire._native.frames import Frame, Gatherer, Record
 from meterwire._native.index import Tables
+from meterwire._native.pacer import Pacer
 from meterwire._native.selection import Selection
 from meterwire._words import Words
 from meterwire.protocols.profiles import built_in_profiles, parse_catalog
@@ -59,17 +60,15 @@ def read(
 
     With `all_records`, also skipped bytes, gaps and echoes. The other options are those of the command line.
     """
-    gatherer = Gatherer()
-    decoder = Decoder(gatherer, tables_for(profile, edition), Selection(frames_only=not all_records), warn)
-    return _drained(Reading(inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone), gatherer)
+    pacer = _pacer(tables_for(profile, edition), all_records)
+    return _drained(Reading(inputs_of(sources), pacer, notify=warn, date=date, timezone=timezone), pacer)
 
 
 def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (), edition: Choices = ()) -> list[Frame]:
     """The frames in some bytes, which are read as a binary dump; or in a string, which is read as pasted hex."""
-    gatherer = Gatherer()
-    decoder = Decoder(gatherer, tables_for(profile, edition), Selection(frames_only=True), warn)
+    pacer = _pacer(tables_for(profile, edition), all_records=False)
     source = Pasted(data) if isinstance(data, str) else bytes(memoryview(data))
-    return list(_drained(Reading([source], decoder, notify=warn), gatherer))
+    return list(_drained(Reading([source], pacer, notify=warn), pacer))
 
 
 def readings(
@@ -119,9 +118,15 @@ class Scanner:
         return self._gatherer.take_all()
 
 
-def _drained(reading: Reading, gatherer: Gatherer) -> Iterator[Any]:
+def _pacer(tables: Tables, all_records: bool) -> Pacer:
+    gatherer = Gatherer()
+    return Pacer(Decoder(gatherer, tables, Selection(frames_only=not all_records), warn), gatherer)
+
+
+def _drained(reading: Reading, pacer: Pacer) -> Iterator[Any]:
     for _ in reading:
-        yield from gatherer.take_all()
+        while records := pacer.take_some():
+            yield from records
 
 
 def warn(words: Words) -> None:

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from meterwire._native.span import Position, Sink
@@ -20,6 +21,7 @@ class Collected(NamedTuple):
     position: Position
 
 class Collector(Sink):
+    drain: Callable[[], object] | None
     @property
     def spans(self) -> list[Collected]: ...
     @property

@@ -1,4 +1,5 @@
 import datetime
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -8,6 +9,7 @@ from meterwire._native.record import Consumer
 from meterwire._records import Item, Problem
 
 class Gatherer(Consumer):
+    def __init__(self, overflow: Callable[[list[Any]], object] | None = None) -> None: ...
     def take_all(self) -> list[Any]: ...
 
 class Record:

@@ -48,6 +48,7 @@ def command(inputs: tuple[str, ...], output: Path, **values: Any) -> None:
                 conversion.add(collector.spans)
                 collector.spans.clear()
 
+            collector.drain = drain
             status = run.read(drain)
             if not run.decoder.frames:
                 sys.exit(status)  # which leaves no file

@@ -48,15 +48,15 @@ def printer(form: str) -> Printer:
 
 
 def _tree_printer() -> Printer:
-    from meterwire._native.frames import Gatherer
+    from meterwire._native.frames import Gatherer, Record
     from meterwire.output.text import TreeText
 
-    gatherer = Gatherer()
     colour = terminal.wants_colour()
     tree = TreeText(terminal.language(), colour)
 
-    def write() -> None:
-        for record in gatherer.take_all():
+    def write(records: list[Record]) -> None:
+        for record in records:
             click.echo(tree.text(record), color=True) if colour else print(tree.text(record))
 
-    return Printer(gatherer, write)
+    gatherer = Gatherer(overflow=write)
+    return Printer(gatherer, lambda: write(gatherer.take_all()))

@@ -25,8 +25,8 @@ _TROUBLES = {
         f"该行超过 {LONGEST_LINE >> 10} KiB 且不是纯十六进制，其余部分未读取",
     ),
     "long_repeat": Words(
-        f"the * before this line stands for more than {LONGEST_REPEAT >> 20} MiB, which count as a gap",
-        f"该行之前的 * 代表超过 {LONGEST_REPEAT >> 20} MiB 的数据，按缺失处理",
+        f"the * before this line counts as a gap: no more than {LONGEST_REPEAT >> 20} MiB are filled in for a log",
+        f"该行之前的 * 按缺失处理：一份日志最多补出 {LONGEST_REPEAT >> 20} MiB 的重复数据",
     ),
     "too_many_links": Words(
         f"more than {MOST_LINKS} ports or peers; all start afresh, and a frame or an exchange may be cut here",

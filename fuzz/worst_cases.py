@@ -1,0 +1,95 @@
+"""Runs the worst cases at full size, and at a quarter of it, under caps on memory and CPU time. It needs Linux."""
+
+import argparse
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+
+MOST_BYTES = 400 * 10**6
+MOST_SECONDS = 120
+MOST_GROWTH = 8
+"""Of the CPU time for four times the size. Were it square, it would be 16."""
+
+SIZES = {
+    "start_bytes": 100_000_000,
+    "longest_headers": 8_000_000,
+    "reversed_segments": 1_000_000,
+    "half_open_connections": 1_000_000,
+    "huge_counts": 90_000,
+    "largest_frames": 500,
+    "largest_frames_behind_a_hole": 500,
+    "smallest_frames_behind_a_hole": 600_000,
+    "largest_frames_carried": 500,
+    "gzip_bomb": 1000,
+    "repeated_rows": 1000,
+}
+JOBS = {
+    "json": ["-m", "meterwire", "decode", "-f", "json"],
+    "line": ["-m", "meterwire", "decode", "-f", "line"],
+    "text": ["-m", "meterwire", "decode"],
+    "stats": ["-m", "meterwire", "stats"],
+    "readings": ["-m", "meterwire", "readings"],
+    "convert": ["-m", "meterwire", "convert", "-o", "-"],
+    "read": ["-c", "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): pass"],
+}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+    error: str
+
+
+def write(case: str, count: int, path: Path) -> None:
+    from support import worst_cases
+
+    with path.open("wb") as file:
+        file.writelines(getattr(worst_cases, case)(count))
+
+
+def cap() -> None:
+    resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
+    resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
+
+
+def cost_of(job: str, path: Path) -> Cost:
+    command = [sys.executable, *JOBS[job], path]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, preexec_fn=cap)
+    said = process.stderr.read().decode(errors="replace")
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    error = f"status {process.returncode}: {said[-100:].strip()}" if process.returncode else ""
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 10**6, error)
+
+
+def try_case(case: str, jobs: list[str], folder: Path) -> bool:
+    paths, passed = [folder / "quarter", folder / "whole"], True
+    for path, count in zip(paths, (SIZES[case] // 4, SIZES[case]), strict=True):
+        # In a process of its own, since a child's peak memory counts from that of its parent.
+        writer = multiprocessing.Process(target=write, args=(case, count, path))
+        writer.start()
+        writer.join()
+    for job in jobs:
+        quarter, whole = (cost_of(job, path) for path in paths)
+        growth = whole.seconds / quarter.seconds
+        error = quarter.error or whole.error or ("not linear" if growth > MOST_GROWTH else "")
+        print(f"{case:30} {job:9} {whole.seconds:6.1f} s {whole.megabytes:4.0f} MB  x{growth:.1f} {error}", flush=True)
+        passed &= not error
+    return passed
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--case", action="append", choices=SIZES)
+    parser.add_argument("--job", action="append", choices=JOBS)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        results = [try_case(case, arguments.job or list(JOBS), Path(folder)) for case in arguments.case or SIZES]
+    sys.exit(not all(results))

@@ -1,0 +1,105 @@
+"""The worst cases at a small size. fuzz/worst_cases.py runs them at full size, and times them."""
+
+import io
+import subprocess
+import sys
+
+import pytest
+
+import meterwire
+from meterwire._native.decoder import Decoder
+from meterwire._native.frames import Gatherer
+from meterwire._native.index import Tables
+from meterwire.protocols.catalog import Catalog
+from meterwire.sources import Reading
+from support import worst_cases
+from support.captures import FIN, pcap, read, tcp, tcp_back
+from support.frames import dlt645
+from support.worst_cases import HEARTBEAT, LARGEST
+
+READ = "import meterwire\nprint(sum(1 for _ in meterwire.read(path)))"
+COMMAND = "from meterwire.cli import main\nsys.argv[1:] = [*{!r}.split(), path]\nmain()"
+PEAK = """import atexit, re, sys
+path = sys.argv[1]
+atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+"""
+
+
+def content(case, count):
+    return b"".join(case(count))
+
+
+def frames_of(case, count):
+    return list(meterwire.read(io.BytesIO(content(case, count))))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak from /proc")
+@pytest.mark.parametrize(
+    ("program", "case", "count"),
+    [
+        (READ, worst_cases.largest_frames, 400),
+        (READ, worst_cases.largest_frames_behind_a_hole, 400),
+        (READ, worst_cases.largest_frames_carried, 300),
+        (READ, worst_cases.gzip_bomb, 150),
+        (COMMAND.format("decode -f json"), worst_cases.largest_frames_behind_a_hole, 200),
+        (COMMAND.format("decode -f line"), worst_cases.largest_frames_behind_a_hole, 400),
+        (COMMAND.format("convert -o -"), worst_cases.smallest_frames_behind_a_hole, 200_000),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_a_process_stays_under_100_mb(tmp_path, program, case, count):
+    path = tmp_path / "input"
+    path.write_bytes(content(case, count))
+    command = [sys.executable, "-c", PEAK + program, path]
+    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    assert int(done.stderr.split()[-1]) < 100_000
+
+
+def test_the_text_tree_gets_its_records_a_few_at_a_time():
+    sizes = []
+    gatherer = Gatherer(overflow=lambda records: sizes.append(len(records)))
+    list(Reading([LARGEST * 100], Decoder(gatherer, Tables(Catalog())), notify=print))
+    assert max(sizes) <= 10
+    assert sum(sizes) + len(gatherer.take_all()) == 100
+
+
+@pytest.mark.parametrize("closes", [False, True])
+def test_frames_that_wait_undecoded_keep_their_order_addresses_and_requests(closes):
+    request, reply, other = dlt645(0x13), dlt645(0x93, "015634120000"), ("10.1.0.8", 40000)
+    packets = [tcp_back(request), tcp(LARGEST * 30, source=other), tcp(reply + b"junk"), tcp(HEARTBEAT, 1100)]
+    packets += [tcp(b"", 1120, FIN), tcp_back(b"", 5012, FIN, ack=1121)] if closes else []
+    first, *largest, answer, junk, gap, last = meterwire.read(io.BytesIO(pcap(packets)), all_records=True)
+    assert [(frame.raw, frame.src) for frame in largest] == [(LARGEST, "10.1.0.8:40000")] * 30
+    assert (answer.raw, answer.n, answer.request, answer.src) == (reply, 32, first.n, "10.1.0.7:40000")
+    assert (junk.raw, gap.length, last.raw) == (b"junk", 78, HEARTBEAT)
+
+
+def test_frames_that_wait_undecoded_keep_the_name_of_their_port():
+    log = "".join(f"COM3 TX: {frame.hex(' ')}\n" for frame in [LARGEST] * 30)
+    assert [frame.link for frame in meterwire.read(io.BytesIO(log.encode()))] == ["COM3"] * 30
+
+
+def test_the_largest_frame_has_the_most_items_that_are_read():
+    [frame] = frames_of(worst_cases.largest_frames, 1)
+    assert len(frame.items) == 8192
+
+
+def test_a_count_of_65535_makes_no_more_values_than_there_are_bytes():
+    meter_list, forwarded, *_ = frames_of(worst_cases.huge_counts, 3)
+    for frame in (meter_list, forwarded):
+        assert [problem.code for problem in frame.problems] == ["short_data"]
+        assert len(frame.to_json()) < 2000
+
+
+def test_the_frames_around_a_gzip_bomb_are_found():
+    result = read(content(worst_cases.gzip_bomb, 20))
+    assert result.story == [("frame", 20), ("skipped", 20_000_000), ("frame", 20)]
+
+
+def test_the_stars_of_a_dump_are_filled_in_up_to_one_limit_for_all():
+    row = bytes(16).hex(" ")
+    log = f"00000000  {dlt645(0x11, '00010102').hex(' ')}\n"
+    log += "".join(f"{16 + (number << 22):08x}  {row}\n*\n" for number in range(100))
+    result = read(log.encode())
+    assert sum(span.kind == "gap" for span in result.spans) == 97
+    assert "no more than 8 MiB are filled in" in result.messages[0]
