@@ -119,6 +119,12 @@ def test_cut_frames(all_samples):
     assert_alike([(sample.label, sample.data[: rng.randrange(6, len(sample.data))]) for sample in chosen])
 
 
+@pytest.mark.parametrize("lacking", [1, 2, 3])
+def test_frames_that_lack_only_their_last_bytes(all_samples, lacking):
+    chosen = random.Random(lacking).sample(all_samples, 150)
+    assert_alike([(sample.label, sample.data[:-lacking]) for sample in chosen])
+
+
 def test_a_wrong_end_byte_or_second_length():
     reply, meter = frames.gdw3761(0x0C, frames.unit(0, 2) + bytes.fromhex("30450817a524")), frames.dlt645(0xD1, "02")
     faulty = [frame[:-2] + tail for frame in (reply, meter) for tail in (frame[-2:-1] + b"\x17", b"\x00\x17")]

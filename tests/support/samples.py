@@ -414,7 +414,9 @@ class _Maker:
             device = f"{rng.randrange(10**12):012}"
             if control & 0x1F == _SHARED_CODE and command.table is DLT645_1997 and data[1:2] == b"\x07":
                 continue
-            if command.follows and control & 0xC0 == 0x80 and len(data) > 1:
+            if command.follows and control & 0xC0 == 0x80:
+                if len(data) < 2:  # too little to come in parts
+                    continue
                 parts = _parts(control - 1, head, data, min(_PART, len(data) // 2), device, command.table)
             elif command.reads and control & 0xC0 == 0x80 and len(data) > _PART:
                 parts = _parts(control, head, data, _PART, device, command.table)

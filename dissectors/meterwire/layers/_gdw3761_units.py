@@ -99,7 +99,7 @@ def read_units(reader: Reader, afn: int) -> list[ItemLayer]:
     while reader.left:
         ahead = reader.data[reader.at : min(reader.end, reader.at + UNIT_ID_SIZE)]
         if items and not _is_unit_id(ahead, afn, any_point=items[0].fields["pn"] is None):
-            code = "short_data" if not reader.in_region and reader.left < UNIT_ID_SIZE else "extra_data"
+            code = "truncated" if reader.is_cut and reader.left < UNIT_ID_SIZE else "extra_data"
             _take_rest(reader, items[-1], code, f"{reader.left} bytes are left over")
             break
         unit_id = reader.take(UNIT_ID_SIZE, "DA and DT")
