@@ -3,7 +3,7 @@ std = "lua52"
 not_globals = { "bit32", "unpack" }
 read_globals = {
     "Address", "ByteArray", "Dissector", "DissectorTable", "ENC_GB18030", "Int64", "Pref", "Proto", "ProtoExpert",
-    "ProtoField", "Struct", "base", "bit", "expert", "frametype",
+    "ProtoField", "Struct", "base", "bit", "expert", "frametype", "report_failure",
 }
 max_line_length = 120
 include_files = { "dissectors/**/*.lua", "tests/**/*.lua", ".luacheckrc" }

@@ -9,7 +9,8 @@ import re
 from decimal import Decimal
 from xml.etree import ElementTree
 
-PROTOCOLS = ("gdw3761", "dlt645")
+_NAMES = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus"}
+PROTOCOLS = tuple(_NAMES.values())
 _FACTS = ("device", "direction", "edition", "request_in")
 _NOT_IN_RECORDS = {"response_in", "response_time", "begins_in", "wakeup", "checksum_ok", "plain"}
 _NOT_IN_RECORDS |= {f"{word}_field" for word in ("length", "control", "master", "sequence")}
@@ -19,7 +20,7 @@ def from_records(frames):
     """For each frame of ours, its packet and its form."""
     records = [json.loads(frame.to_json(), parse_float=Decimal) for frame in frames]
     packets = {record["n"]: record["packet"] for record in records}
-    return [(record["packet"], _recorded(record, packets)) for record in records if record["protocol"] in PROTOCOLS]
+    return [(record["packet"], _recorded(record, packets)) for record in records if record["protocol"] in _NAMES]
 
 
 def _recorded(record, packets):
@@ -27,7 +28,7 @@ def _recorded(record, packets):
     if "di" in header:
         header["di"] = int(header["di"], 16)
     return {
-        "protocol": record["protocol"],
+        "protocol": _NAMES[record["protocol"]],
         **{key: str(record[key]) for key in _FACTS if record.get(key) is not None},
         **({"request_in": str(packets[record["request"]])} if record.get("request") in packets else {}),
         "header": sorted(_pairs(header), key=str),
@@ -41,8 +42,9 @@ def _recorded_item(item, packets):
         "id": item["id"],
         "name": item["name"],
         "pn": item.get("pn"),
+        "caveats": sorted(item.get("caveats", [])),
         "fields": _raw_last(_pairs(item["fields"])),
-        "frames": [_recorded(frame, packets) for frame in item.get("frames", []) if frame["protocol"] in PROTOCOLS],
+        "frames": [_recorded(frame, packets) for frame in item.get("frames", []) if frame["protocol"] in _NAMES],
     }
 
 
@@ -139,7 +141,7 @@ def _shown(proto):
 
 
 def _shown_item(element, protocol, problems):
-    item = {"id": element.get("show"), "name": None, "pn": None, "fields": [], "frames": []}
+    item = {"id": element.get("show"), "name": None, "pn": None, "caveats": [], "fields": [], "frames": []}
     fields = list(_fields(element, protocol))
     if fields and fields[0][0] == "name":
         item["name"] = fields.pop(0)[1].get("show")
@@ -154,6 +156,8 @@ def _shown_item(element, protocol, problems):
             item["frames"].append(_shown(field))
         elif path == "problem":
             problems.append(field.get("show"))
+        elif path == "caveat":
+            item["caveats"] = sorted([*item["caveats"], field.get("show")])
         elif not (path == "erc" and field.get("hide")):
             item["fields"] += _pair(path, field)
     raws = [

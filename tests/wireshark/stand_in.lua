@@ -181,10 +181,12 @@ local globals = {
         return { tvb = function(_, title) return text(title, "a tab") and setmetatable({ bytes = bytes }, Tvb) end }
     end },
     Dissector = { get = function(name) return protos[name] end },
-    DissectorTable = { get = function() return { add_for_decode_as = nothing } end },
+    DissectorTable = { get = function()
+        return { add_for_decode_as = nothing, add = nothing, get_dissector = nothing }
+    end },
     ENC_GB18030 = 0x50,
     Int64 = { new = function(value) return wide(plain(math.tointeger(tonumber(value)))) end },
-    Pref = { enum = nothing, range = nothing },
+    Pref = { enum = nothing, range = nothing, string = nothing },
     Proto = function(name, title)
         register(name, title)
         protos[name] = { name = name, prefs = {}, register_heuristic = nothing }
@@ -215,7 +217,7 @@ for line in io.lines() do
     number = number + 1
     local bytes = line:gsub("..", function(pair) return string.char(tonumber(pair, 16)) end)
     local pinfo = { number = number, abs_ts = number / 1000, cols = {}, src = "a", dst = "b" }
-    pinfo.src_port, pinfo.dst_port = 1, 2
+    pinfo.src_port, pinfo.dst_port, pinfo.port_type = 1, 2, 2
     local root = setmetatable({}, Item)
     integer(protos.meterwire.dissector(setmetatable({ bytes = bytes }, Tvb), pinfo, root), 0, #bytes, "the result")
     if listing then

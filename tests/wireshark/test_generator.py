@@ -1,7 +1,7 @@
 import subprocess
 
 from meterwire.layout import Bcd, Int, Item, Text, field
-from meterwire.lua.definitions import definitions
+from meterwire.lua.definitions import data_modules
 from meterwire.lua.literal import chunk
 from meterwire.protocols.catalog import Catalog, Profile
 from support.reference import ROOT
@@ -37,7 +37,7 @@ def test_a_filter_field_suits_all_uses_of_its_path():
     profile = Profile(
         "odd", {0xF1: {1: Item("A", "甲", first, second), 2: Item("B", "乙", [field("pn", "P", "点", Text(1))])}}
     )
-    specs = definitions(Catalog([(None, profile)]), "en")["fields"]["gdw3761"]
+    specs = data_modules(Catalog([(None, profile)]), "en")["definitions"]["fields"]["gdw3761"]
     types = {spec["filter"] or spec["path"]: spec["type"] for spec in specs}
     names = ("small", "mixed", "device", "device-number", "pn-text")
     assert [types[name] for name in names] == ["int32", "double", "string", "uint32", "string"]

@@ -1,10 +1,7 @@
 """The plugin and the Cython decoder give the same values and problems."""
 
 import gc
-import io
 import random
-import re
-import subprocess
 import tempfile
 from pathlib import Path
 
@@ -16,45 +13,13 @@ from meterwire.lua.plugin import generate
 from meterwire.protocols.profiles import parse_catalog
 from support import parity
 from support.frames import di, dlt645, gdw3761, unit
+from support.plugin_parity import assert_same, compare, under_lua_54
 from support.reference import public_frames, shared
 from support.samples import mutate
 from support.traffic import connection, converted, every_sample, up, vector_frames, wrecked
-from support.tshark import AS_NOBODY, NOBODY, required
+from support.tshark import AS_NOBODY, NOBODY
 
 HERE = Path(__file__).parent
-
-
-def assert_same(capture, pdml, *, at_least, **choices):
-    recorded, shown = parity.from_records(meterwire.read(io.BytesIO(capture), **choices)), parity.from_pdml(pdml)
-    assert [packet for packet, _ in shown] == [packet for packet, _ in recorded]
-    found = [
-        f"packet {packet}, {[item['id'] for item in ours['items'][:1]]}{text}"
-        for (packet, ours), (_, theirs) in zip(recorded, shown, strict=True)
-        for text in parity.differences(ours, theirs)
-    ]
-    assert found[:10] == []
-    assert len(recorded) >= at_least
-    return [frame for _, frame in recorded]
-
-
-def compare(tshark, capture, *options, at_least, scripts=None, **choices):
-    pdml = tshark.run(capture, "-Tpdml", f"-J{' '.join(parity.PROTOCOLS)}", *options, scripts=scripts)
-    return assert_same(capture, pdml, at_least=at_least, **choices)
-
-
-def under_lua_54(plugin, frames, *arguments):
-    command = [required("lua5.4", "lua5.4"), HERE / "stand_in.lua", plugin, *arguments]
-    done = subprocess.run(
-        command, input="\n".join(frame.hex() for frame in frames), capture_output=True, encoding="utf-8"
-    )
-    assert (done.returncode, done.stderr) == (0, ""), done.stderr
-
-    def converted_text(match):
-        return (
-            bytes.fromhex(match[1]).decode("gb18030").replace("&", "&amp;").replace("<", "&lt;").replace('"', "&quot;")
-        )
-
-    return re.sub(r"\{gb18030 ([0-9a-f]*)\}", converted_text, done.stdout)
 
 
 def frames_of(chosen):

@@ -1,11 +1,11 @@
-"""All that the interpreter reads, as plain data: the module `definitions` of the plugin."""
+"""All that the interpreter reads, as plain data: the plugin's module `definitions`, and the register maps."""
 
 from collections.abc import Iterator, Sequence
 from string import Formatter
 
 from meterwire._words import Lang
 from meterwire.layout import Body, Family, Int, Item, Table
-from meterwire.lua import layouts, own
+from meterwire.lua import layouts, own, registers
 from meterwire.lua.filters import Filters
 from meterwire.lua.layouts import Layouts, Row, both
 from meterwire.lua.literal import Data
@@ -21,7 +21,12 @@ _IDENTIFIERS = {size: di.name(Int(size, hex=True)) for size, di in dlt645_frame.
 """A number here, so that a filter can ask for a range of them; `id` is the same as text."""
 
 
-def definitions(catalog: Catalog, lang: Lang) -> Data:
+def data_modules(catalog: Catalog, lang: Lang) -> dict[str, Row]:
+    maps = registers.Maps(catalog)
+    return {"definitions": _definitions(catalog, maps, lang), **maps.modules()}
+
+
+def _definitions(catalog: Catalog, maps: registers.Maps, lang: Lang) -> Row:
     by_device = {device: catalog.definitions(device) for device in sorted(catalog.devices)}
     built_in = _built_in()
     profiles = [built_in, *(profile for _, profile in catalog.profiles)]
@@ -30,11 +35,16 @@ def definitions(catalog: Catalog, lang: Lang) -> Data:
         items = (item for profile in profiles for item in _table_items(profile, table))
         return (body for item in items if (body := getattr(item, side)) is not None)
 
-    bodies = {"gdw3761": list(_gdw3761_bodies(profiles)), "dlt645": list(_dlt645_bodies()), "meterwire": []}
+    bodies = {
+        "gdw3761": list(_gdw3761_bodies(profiles)),
+        "dlt645": list(_dlt645_bodies()),
+        "meterbus": list(registers.bodies()),
+        "meterwire": [],
+    }
     delegated = (
         body for table in (EVENTS, *_METER_TABLES) for side in ("down", "up") for body in bodies_of(table, side)
     )
-    convert = Layouts([*bodies["gdw3761"], *bodies["dlt645"], *delegated])
+    convert = Layouts([*(body for its_bodies in bodies.values() for body in its_bodies), *delegated])
     books = {id(profile): _book(profile, convert) for profile in profiles}
 
     def chosen(choice: Definitions) -> Row:
@@ -45,6 +55,8 @@ def definitions(catalog: Catalog, lang: Lang) -> Data:
         filters = Filters(protocol, bodies_of)
         for body in its_bodies:
             filters.add(body)
+        if protocol == "meterbus":
+            maps.add_filters(filters)
         fields[protocol] = list(filters.specs(lang))
     return {
         "language": lang,
@@ -52,6 +64,7 @@ def definitions(catalog: Catalog, lang: Lang) -> Data:
         "devices": {device: chosen(choice) for device, choice in by_device.items()},
         "gdw3761": _gdw3761_rules(convert),
         "dlt645": _dlt645_rules(convert),
+        "modbus": maps.rules(convert),
         "own": _own(convert),
         "fields": fields,
     }

@@ -13,6 +13,7 @@ from meterwire.layout import (
     Delegate,
     Embedded,
     Field,
+    Float,
     Group,
     Name,
     Repeat,
@@ -57,6 +58,12 @@ class Filters:
                 self._note_raw((*parent, node.name.key), node)
             elif isinstance(node, Delegate):
                 self._follow(node, parent, through)
+
+    def allow_decimals(self, body: Body) -> None:
+        """For numbers with a unit that a sign or a ratio may change."""
+        for entry in named(body):
+            if entry.kind == "number" and entry.name.unit:
+                self._note(entry.path, entry.name(Float()))
 
     def _note_raw(self, path: tuple[str, ...], group: Group) -> None:
         if any(parent == () and isinstance(node, Sized | Delegate) for parent, node in nodes(group.body)):

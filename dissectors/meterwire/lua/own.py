@@ -27,8 +27,8 @@ _FRAME: dict[str, Field | Bit] = {
     "response_in": field("response_in", "Response in packet", "响应所在分组", _NUMBER),
     "response_time": field("response_time", "Response time", "响应时间", Bcd(6, 6), "s"),
     "begins_in": BEGINS_IN,
-    "control_field": field("control_field", "Control field", "控制域", _WORD),
 }
+_CONTROL = field("control_field", "Control field", "控制域", _WORD)
 
 OWN: dict[str, dict[str, Field | Bit]] = {
     "gdw3761": {
@@ -36,15 +36,18 @@ OWN: dict[str, dict[str, Field | Bit]] = {
         "pn": field("pn", "Point (pn)", "信息点 pn", Int(2)),
         "fn": field("fn", "Function (Fn)", "信息类 Fn", Int(2)),
         "erc": ERC,
+        "control_field": _CONTROL,
         "length_field": field("length_field", "Length field", "长度域", Int(2, hex=True)),
         "master_field": field("master_field", "Master and group address", "主站地址和组地址标志", _WORD),
         "sequence_field": field("sequence_field", "SEQ: sequence field", "SEQ：帧序列域", _WORD),
     },
     "dlt645": {
         **_FRAME,
+        "control_field": _CONTROL,
         "part": field("part", "Part of the item's data", "数据项的部分数据", _BYTES),
         "plain": field("plain", "Data less 33H", "减 33H 后的数据", _BYTES),
     },
+    "meterbus": {**_FRAME, "caveat": field("caveat", "Caveat", "注意", _TEXT)},
     "meterwire": {
         "skipped": field("skipped", "Skipped bytes", "跳过的字节", _BYTES),
         "unfinished": field("unfinished", "Bytes of an unfinished frame", "未完成帧的字节", _BYTES),

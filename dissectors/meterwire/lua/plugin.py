@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from meterwire._words import Lang
-from meterwire.lua.definitions import definitions
+from meterwire.lua.definitions import data_modules
 from meterwire.lua.literal import chunk, quoted
 from meterwire.protocols.catalog import Catalog
 
@@ -11,7 +11,7 @@ MARK = "-- The meterwire plugin for Wireshark"
 """How every generated file begins."""
 
 _OPENING = f"""\
-{MARK}: Q/GDW 376.1 and DL/T 645. Copy it into Wireshark's personal Lua plugins folder.
+{MARK}: Q/GDW 376.1, DL/T 645 and Modbus. Copy it into the personal Lua plugins folder.
 -- Written by `meterwire wireshark generate`; do not edit. SPDX-License-Identifier: GPL-2.0-or-later
 
 local modules, loaded = {{}}, {{}}
@@ -29,6 +29,7 @@ def generate(catalog: Catalog | None = None, lang: Lang = "en") -> str:
     modules = {
         file.name.removesuffix(".lua"): file.read_text("utf-8") for file in runtime if file.name.endswith(".lua")
     }
-    ordered = [*sorted(modules.items()), ("definitions", chunk(definitions(catalog or Catalog(), lang)))]
+    data = data_modules(catalog or Catalog(), lang)
+    ordered = [*sorted(modules.items()), *((name, chunk(module)) for name, module in data.items())]
     wrapped = (f"modules[{quoted(name)}] = function()\n{source}end\n" for name, source in ordered)
     return "\n".join([_OPENING, *wrapped, 'require("main")\n'])

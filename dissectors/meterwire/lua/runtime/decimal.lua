@@ -13,9 +13,20 @@ function decimal.narrow(number)
     return type(number) == "number" and number or math.floor(number:tonumber())
 end
 
--- The text of `(raw + node.plus) * node.times`, with so many digits behind the point. Fewer than none add zeros.
-function decimal.text(node, raw, places)
-    local scaled = (raw + (node.plus or 0)) * (node.times or 1)
+-- An entry's digits as one integer, and how many of them stand behind the point. Fewer than none stand for zeros.
+local function digits_of(entry)
+    local node, raw = entry.node, entry.value
+    return entry.is_scaled and raw or (raw + (node.plus or 0)) * (node.times or 1), entry.places or node.places or 0
+end
+
+-- The same, with the digits as an Int64.
+function decimal.scaled(entry)
+    local digits, places = digits_of(entry)
+    return type(digits) == "number" and Int64.new(format("%.0f", digits)) or digits, places
+end
+
+function decimal.text(entry)
+    local scaled, places = digits_of(entry)
     local digits = type(scaled) == "number" and format("%.0f", scaled) or tostring(scaled)
     local sign = ""
     if sub(digits, 1, 1) == "-" then

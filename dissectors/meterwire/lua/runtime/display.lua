@@ -3,13 +3,14 @@
 -- Building the tree costs far more than reading, so it is left out unless a view, a filter or a column wants it.
 -- The problems are reported in any case, for the Info column and the expert summary.
 --
--- A protocol's `reader.read(frame, raw, keeps, context)` returns the reading and the device. A reading is {notes,
--- summary, direction, edition}; if `keeps`, it also has the `entries` to show, and `plain` where the wire disguises
--- the data. The reader is given its `context` on the link once, in the first pass and for a sound frame. It then
--- also returns the frame that this one answers, and leaves in this one whatever of the context later passes need.
+-- A protocol's `reader.read(frame, raw, keeps, context, place)` returns the reading and the device. A reading is
+-- {notes, summary, direction, edition}; if `keeps`, it also has the `entries` to show, and `plain` where the wire
+-- disguises the data. The reader is given its `context` on the link once, in the first pass and for a sound frame. It
+-- then also returns the frame that this one answers, and leaves in this one whatever of the context later passes need.
 --
 -- A `place` says where bytes are shown: {pinfo, parent, depth, whole, tvb, offset}. `offset` is that in `tvb` of
--- place 1. With no `tvb` no tree is wanted, and each protocol's one item covers the `whole` chunk.
+-- place 1. With no `tvb` no tree is wanted, and each protocol's one item covers the `whole` chunk. Inside a
+-- 376.1 frame it names the `terminal`.
 
 local exchanges = require("exchanges")
 local own = require("definitions").own
@@ -18,7 +19,7 @@ local tree = require("tree")
 local values = require("values")
 local words = require("words")
 
-local display = {}
+local display = { MODBUS_PORT = 502 }
 
 local registered, handles = {}, {}
 
@@ -127,7 +128,7 @@ local function read(place, link, frame, raw)
         context = link[name] or {}
         link[name] = context
     end
-    local reading, device, request = registered[name].reader.read(frame, raw, place.tvb ~= nil, context)
+    local reading, device, request = registered[name].reader.read(frame, raw, place.tvb ~= nil, context, place)
     if context then
         exchanges.note(frame, place.pinfo, request)
     end
@@ -137,10 +138,11 @@ end
 local show_span
 
 -- Shows the frames in a field, each terminal's on a link of their own. Returns their summaries.
-local function show_embedded(place, link, frame, device, entry)
-    local key, texts = "behind " .. device, ""
+local function show_embedded(place, link, frame, up, entry)
+    local key, texts = "behind " .. place.terminal, ""
+    local sender = { link = {}, travels_up = up }
     frame.inside = frame.inside or {}
-    frame.inside[entry.at] = frame.inside[entry.at] or scanner.scan(entry.value, {}, true, true)
+    frame.inside[entry.at] = frame.inside[entry.at] or scanner.scan(entry.value, {}, true, true, sender)
     if link and not frame.fault then
         link[key] = link[key] or {}
     end
@@ -198,7 +200,8 @@ local function show_frame(place, link, frame, raw, range)
         if note.node.kind == "embedded" and place.depth < MOST_NESTING then
             local inside = moved(place, view and view.holders[note] or item, place.tvb,
                 view and view.offset + note.at - 1, place.depth + 1)
-            text = text .. show_embedded(inside, link, frame, device, note)
+            inside.terminal = device
+            text = text .. show_embedded(inside, link, frame, reading.direction == "up", note)
         end
     end
     return text, item, view
@@ -252,6 +255,18 @@ local function show_waiting(place, record, data)
     return text
 end
 
+-- Where we have taken the Modbus/TCP port from Wireshark's own dissector, that gets each frame as well.
+local function show_built_in(place, span, data)
+    local pinfo, offset = place.pinfo, place.offset + span.at - 1
+    if tasks_left > 1 and pinfo.match_uint == display.MODBUS_PORT then
+        local tvb = offset >= 0 and place.whole(offset, span.size):tvb()
+            or tree.new_tab(data:sub(span.at, span.at + span.size - 1), "reassembled_tab")
+        local built_in = Dissector.get("mbtcp")
+        tasks_left = tasks_left - 2
+        pcall(built_in.call, built_in, tvb, pinfo, place.parent) -- it reports a malformed frame itself
+    end
+end
+
 local function joined(info, text)
     return not info and text or #info < LONGEST_INFO and info .. " | " .. text or info
 end
@@ -279,6 +294,9 @@ function display.show(tvb, pinfo, root, chunk, record, link)
     local earlier = wanted and record.held and reassembled(here, record, data)
     for index = 1, #record do
         local span = record[index]
+        if span.mbap and not span.fault then
+            show_built_in(here, span, data)
+        end
         local place = earlier and begins_earlier(record, span) and earlier or here
         local text, item, view = show_span(place, link, span, data)
         if place == earlier and record.ended then

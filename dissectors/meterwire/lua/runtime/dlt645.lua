@@ -131,22 +131,9 @@ local function read_item(reader, frame, message, entry, out)
     layout.show_rest(reader, out)
 end
 
--- The one value that some entries hold; false if there are several.
-local function only_value(entries, found)
-    for _, entry in ipairs(entries) do
-        local node = entry.node
-        if node.kind == "group" then
-            found = only_value(entry, found)
-        elseif node.format ~= "given" and not entry.why then
-            found = found == nil and not node.secret and not node.gb18030 and node.format ~= "bytes" and entry
-        end
-    end
-    return found
-end
-
 -- What an item comes to: its one value or the flags of its one word, or else the last of its values that has words.
 local function gist_of(item)
-    local only = only_value(item)
+    local only = values.only(item)
     if only and only.node.kind == "bits" then
         return values.set_flags(only)
     elseif only then

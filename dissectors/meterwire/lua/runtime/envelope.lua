@@ -1,8 +1,9 @@
--- What 376.1 and 645 frames have in common around their data: a header, and CS 16 at the end.
+-- What frames have in common around their data: a header, a checksum, and perhaps a fault.
 
 local layout = require("layout")
 local octets = require("octets")
 local own = require("definitions").own
+local values = require("values")
 local words = require("words")
 
 local envelope = {}
@@ -30,7 +31,7 @@ function envelope.end_of(entries, limit)
 end
 
 -- In a cut frame `truncated` stands in place of `short_data`.
-local function report_cut(reader, out)
+function envelope.report_cut(reader, out)
     for _, problem in ipairs(reader.notes) do
         if problem.why == "runs_out" and problem.at + problem.size > #reader.data then
             problem.value, problem.why = "truncated", "cut"
@@ -40,30 +41,32 @@ local function report_cut(reader, out)
     layout.report(reader, out, "truncated", "cut", #reader.data + 1, 0)
 end
 
-local function show_checksum(node, at, given, computed, out)
-    local note = given == computed and words.say("correct") or words.say("should_be"):format(computed)
-    out[#out + 1] = { node = node, at = at, size = 1, value = given, note = note }
-    out[#out + 1] = { node = own.checksum_ok, at = at, size = 1, value = given == computed and 1 or 0 }
+-- Shows a checksum, and reports it if it is wrong, unless that is `excused`.
+function envelope.check(reader, node, at, given, computed, out, excused)
+    if out then
+        local wanted = values.number(node, computed, "")
+        local note = given == computed and words.say("correct") or words.say("should_be"):format(wanted)
+        out[#out + 1] = { node = node, at = at, size = node.size, value = given, note = note }
+        out[#out + 1] = { node = own.checksum_ok, at = at, size = node.size, value = given == computed and 1 or 0 }
+    end
+    if given ~= computed and not excused then
+        layout.report(reader, out, "bad_checksum", "wrong_sum", at, node.size)
+    end
 end
 
--- Shows the checksum, which covers the bytes from `first` on, and reports the frame's fault.
+-- For a frame that ends in CS 16: shows the checksum, which covers the bytes from `first` on,
+-- and reports the frame's fault.
 function envelope.close(reader, frame, raw, checksum, first, out)
     local at, fault = #raw - 1, frame.fault
     if fault == "truncated" then
-        return report_cut(reader, out)
+        return envelope.report_cut(reader, out)
     elseif not (out or fault) then
         return
     end
-    local given, computed = raw:byte(at), octets.sum(raw, first, at - 1)
-    if out then
-        show_checksum(checksum, at, given, computed, out)
-    end
+    envelope.check(reader, checksum, at, raw:byte(at), octets.sum(raw, first, at - 1), out, fault == "too_long")
     if fault == "too_long" then
         layout.report(reader, out, "extra_data", fault, 1, #raw)
-    elseif given ~= computed then
-        layout.report(reader, out, "bad_checksum", "wrong_sum", at, 1)
-    end
-    if fault == "lengths_differ" then
+    elseif fault == "lengths_differ" then
         layout.report(reader, out, "bad_value", fault, 2, 4)
     elseif fault == "bad_end" then
         layout.report(reader, out, "bad_value", fault, #raw, 1)

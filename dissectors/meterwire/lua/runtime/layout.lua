@@ -106,6 +106,7 @@ local function read_region(reader, body, out)
     end
     show_rest(reader, out)
 end
+layout.read_region = read_region
 
 local function shorten(list, length)
     for index = #list, length + 1, -1 do

@@ -24,19 +24,24 @@ function ports.led_here(pinfo)
     return pinfo.port_type ~= 0 and (port == pinfo.src_port or port == pinfo.dst_port)
 end
 
--- Gives the ports of a list such as "2404,5000-5003" to a protocol, and those of the last list back to their owners.
-function ports.claim(proto, list)
+-- Gives all ports back to their owners.
+function ports.release()
     for index = #taken, 1, -1 do
         local claim = table.remove(taken, index)
-        claim.listing:remove(claim.port, proto)
+        claim.listing:remove(claim.port, claim.proto)
         if claim.owner then
             claim.listing:add(claim.port, claim.owner)
         end
     end
+end
+
+-- Gives the ports of a list such as "2404,5000-5003" to a protocol.
+function ports.claim(proto, list)
     for _, listing in ipairs(tables()) do
         for first, last in list:gmatch("(%d+)%-?(%d*)") do
             for port = tonumber(first), tonumber(last) or tonumber(first) do
-                taken[#taken + 1] = { listing = listing, port = port, owner = listing:get_dissector(port) }
+                local owner = listing:get_dissector(port)
+                taken[#taken + 1] = { listing = listing, port = port, proto = proto, owner = owner }
                 listing:add(port, proto)
             end
         end

@@ -4,8 +4,9 @@
 -- unfinished yields to a sound frame behind it at once, unless it may be carrying that frame.
 --
 -- A span is {at, size}. A frame has its `shape` too, and perhaps `wakeup`; a faulty one has its `fault`, and a
--- cut one the `length` that its header promises.
+-- cut one the `length` that its header promises. A Modbus frame has `up` and `mbap`.
 
+local modbus = require("modbus_framing")
 local shapes = require("shapes")
 
 local byte, find = string.byte, string.find
@@ -16,7 +17,8 @@ local START, END, WAKE_UP = "\x68", "\x16", 0xFE
 local MOST_OVERRUN, MOST_LATER_ENDS = 256, 4
 local NONE = {}
 local SCAN = {} -- used again and again, to spare the garbage collector
-local NEAR = 256
+local START_BYTE = byte(START)
+local NEAR, MOST_ZEROS = 256, 32
 local MOST_WAKE_UPS_HELD = 64
 local MOST_CARRIERS = 16 -- keeps the work in a stream of headers in proportion to its size
 
@@ -55,11 +57,17 @@ local function skip_to(scan, at)
 end
 
 local function take(scan, header, size, fault)
-    local first = wake_up_at(scan.data, header.at, scan.done)
+    local is_modbus = header.shape == modbus.shape
+    local first = is_modbus and header.at or wake_up_at(scan.data, header.at, scan.done)
     skip_to(scan, first)
     local frame = { shape = header.shape, at = header.at, size = size, serial = false, number = false, time = false }
     if first < header.at then
         frame.wakeup = header.at - first
+    elseif is_modbus then
+        frame.up, frame.mbap = header.up, header.mbap
+    end
+    if is_modbus and not fault then
+        modbus.note(scan, header)
     end
     if fault then
         frame.fault, frame.length = fault, fault == "truncated" and header.length or nil
@@ -108,7 +116,7 @@ local function settle_suspect(scan, index, limit)
     local room = math.min(closes_at(scan, index, limit) - suspect.at, suspect.length + MOST_OVERRUN)
     if room < suspect.length and room >= suspect.shape.header_size then
         take(scan, suspect, room, "truncated")
-    elseif room >= suspect.length and scan.meant then
+    elseif room >= suspect.length and scan.meant and suspect.shape.check then
         local size = overrun(scan.data, suspect, room)
         take(scan, suspect, size or suspect.length, size and "too_long" or "bad_end")
     end
@@ -137,12 +145,13 @@ local function doubt(scan, header)
         scan.doubts, scan.carriers = {}, {}
     end
     scan.doubts[#scan.doubts + 1] = header
+    scan.suspect_end = header.whole and header.firm and header.at + header.length or scan.suspect_end
     if not header.sound and header.shape and header.shape.carries and #scan.carriers < MOST_CARRIERS then
         scan.carriers[#scan.carriers + 1] = header
     end
 end
 
-local function header_at(scan, at)
+local function header_at_68(scan, at)
     local header = shapes.recognise(scan.data, at, scan.proved, scan.meant)
     if header and header.sound then
         local doubtful = header.doubtful and not (scan.meant or scan.proved[header.shape.name])
@@ -153,9 +162,44 @@ local function header_at(scan, at)
     return header
 end
 
-local function is_carried(scan, header, final)
+local function is_anchored(scan, at)
+    return at == scan.done or at == scan.suspect_end
+        or at - scan.done <= MOST_ZEROS and (find(scan.data, "[^\0]", scan.done) or at) >= at
+end
+
+-- Modbus has no start byte. It is tried where a frame or a chunk may begin, and on a known bus near those too.
+local function may_be_modbus(scan, at)
+    local proved = scan.proved
+    return at == scan.fresh or at - scan.done <= NEAR and (scan.meant or proved.meterbus or proved.dlt645)
+        or is_anchored(scan, at)
+end
+
+local function header_at(scan, at)
+    local header = byte(scan.data, at) == START_BYTE and header_at_68(scan, at) or nil
+    local is_settled = header and (header.sound or header.firm and header.whole)
+    if not scan.side or is_settled and not scan.proved.meterbus or not may_be_modbus(scan, at) then
+        return header
+    end
+    local other = modbus.recognise(scan, at, is_anchored(scan, at))
+    if other and other.sound and not (header and header.sound and header.length <= other.length) then
+        return other
+    end
+    return header and (header.sound or header.firm or header.whole) and header or other or header
+end
+
+local function next_place(scan, at)
+    if at > #scan.data then
+        return nil
+    elseif scan.side and may_be_modbus(scan, at) then
+        return at
+    end
+    local start = find(scan.data, START, at, true)
+    return scan.fresh > at and (not start or scan.fresh < start) and scan.fresh or start
+end
+
+local function is_carried(scan, header)
     for index = 1, #scan.carriers do
-        if carries(scan.data, scan.carriers[index], header, final) then
+        if carries(scan.data, scan.carriers[index], header, scan.final) then
             return true
         end
     end
@@ -164,24 +208,26 @@ end
 -- Returns the spans, and the place of the first byte that must wait for more; if `final`, none does.
 -- `proved` has the names of the shapes that the connection has had, and gains those found. Where the bytes are `meant`
 -- to be frames, every shape counts as proved; that may be given as the shape to expect.
-function scanner.scan(data, proved, final, meant)
+-- Modbus is looked for only if the sender's `side` is given; `fresh` is the place where its newest chunk begins.
+function scanner.scan(data, proved, final, meant, side, fresh)
     local scan = SCAN
-    scan.data, scan.proved, scan.meant = data, proved, meant
-    scan.spans, scan.done, scan.doubts, scan.carriers = {}, 1, NONE, NONE
-    local at = find(data, START, 1, true)
+    scan.data, scan.proved, scan.final, scan.meant = data, proved, final, meant
+    scan.side, scan.fresh = side, fresh or 1
+    scan.spans, scan.done, scan.doubts, scan.carriers, scan.suspect_end = {}, 1, NONE, NONE, 0
+    local at = next_place(scan, 1)
     while at do
         local header = header_at(scan, at)
-        if header and header.sound and not is_carried(scan, header, final) then
+        if header and header.sound and not is_carried(scan, header) then
             proved[header.shape.name] = true
             if scan.doubts ~= NONE then
-                settle(scan, wake_up_at(data, at, scan.done))
+                settle(scan, header.shape == modbus.shape and at or wake_up_at(data, at, scan.done))
                 scan.doubts, scan.carriers = NONE, NONE
             end
             take(scan, header, header.length)
         elseif header then
             doubt(scan, header)
         end
-        at = find(data, START, at + (header and header.sound and header.length or 1), true)
+        at = next_place(scan, at + (header and header.sound and header.length or 1))
     end
     local rest = settle(scan, #data + 1, not final) or #data + 1
     if not final then

@@ -3,6 +3,7 @@
 -- A shape's `measure(head, data, at)` returns the size that the header promises and whether the header is firm, or
 -- nothing. `head[n]` is the byte at offset n, and nil behind the end.
 
+local modbus = require("modbus_framing")
 local octets = require("octets")
 
 local byte, floor = string.byte, math.floor
@@ -153,7 +154,7 @@ local SHAPES = {
         title = "CJ/T 188" },
 }
 
-shapes.named = {}
+shapes.named = { meterbus = modbus.shape }
 for _, shape in ipairs(SHAPES) do
     shapes.named[shape.name], shape.column = shape, shape.name:upper()
 end

@@ -16,6 +16,7 @@ local PORTS = memo(function(port)
     return (":%d "):format(port)
 end)
 
+local TRAVELS_UP = { [0] = false, [1] = true }
 local MOST_FRUITLESS = 65536
 local PLAIN_KEYS = { shape = true, at = true, size = true, wakeup = true, serial = true, number = true, time = true }
 
@@ -35,6 +36,7 @@ local function side_of(pinfo)
     if not side then
         local link_key = source < target and source .. target or target .. source
         side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
+        side.has_addresses = pinfo.port_type ~= 0
     end
     return side
 end
@@ -82,7 +84,7 @@ local function scan(side, pinfo, chunk)
     end
     local held = side.held or ""
     local data = held .. chunk
-    local record, rest = scanner.scan(data, side.link.proved)
+    local record, rest = scanner.scan(data, side.link.proved, false, false, side, #held + 1)
     if side.held then
         if pinfo.port_type ~= 0 then
             end_at_first_chunk(record, side.first_size)
@@ -99,6 +101,12 @@ local function scan(side, pinfo, chunk)
         record.waiting, record.run = math.min(#side.held, #chunk), side.run
     end
     return record
+end
+
+-- The file says which way a single frame travels, where it knows.
+local function scan_single(side, pinfo, chunk, shape)
+    local sender = { link = side.link, travels_up = TRAVELS_UP[pinfo.p2p_dir] }
+    return (scanner.scan(chunk, side.link.proved, true, shape, sender))
 end
 
 local function remember(number, chunk, record)
@@ -155,7 +163,7 @@ function streams.take(pinfo, chunk, how)
         link.proved[how.shape.name] = true
     end
     link.singles = link.singles + (how.single and 1 or 0)
-    local record = how.single and scanner.scan(chunk, link.proved, true, how.shape) or scan(side, pinfo, chunk)
+    local record = (how.single and scan_single or scan)(side, pinfo, chunk, how.shape)
     link.ours = link.ours or how.claims or has_ours(record)
     keep(side, (link.ours or side.held or next(link.proved)) and true or nil)
     if link.ours then

@@ -137,7 +137,7 @@ function SHOW.field(view, parent, entry, prefix)
         item = add_field(view, parent, entry, node.class, path, text, label)
     end
     item = node.hidden and item:set_hidden() or item
-    return node.generated and item:set_generated() or item
+    return (node.generated or entry.generated) and item:set_generated() or item
 end
 
 SHOW.bit, SHOW.cipher, SHOW.checksum = SHOW.field, SHOW.field, SHOW.field
@@ -202,7 +202,10 @@ function SHOW.delegated(view, parent, entry, prefix)
 end
 
 function SHOW.item(view, parent, entry)
-    local item = show_title(view, parent, entry, "", values.title(entry))
+    local item = show_title(view, parent, entry, "", values.title(entry) .. (entry.gist or ""))
+    for _, caveat in ipairs(entry.caveats or {}) do
+        tree.note(view, item, own.caveat, caveat, words.say(caveat))
+    end
     if entry.joined then
         view = setmetatable({ tvb = tree.new_tab(entry.joined, "joined_tab"), offset = 0 }, { __index = view })
     end

@@ -18,13 +18,13 @@ function values.text(entry)
     elseif type(value) == "string" then
         return value
     end
-    return decimal.text(node, value, entry.places or node.places or 0)
+    return decimal.text(entry)
 end
 
 -- A number that may stand for words, such as "trip (0x1a)".
 function values.number(node, raw, text)
     local choice = node.choices and node.choices[raw]
-    if node.hex and raw >= 0 and raw < octets.POWER[31] then
+    if node.hex and raw and raw >= 0 and raw < octets.POWER[31] then
         text = ("0x%0" .. 2 * (node.size or 1) .. "x"):format(raw)
     end
     if choice then
@@ -44,7 +44,7 @@ function values.spoken(entry)
     elseif type(value) == "string" or type(value) == "table" then
         return #value > 0 and values.text(entry) or words.say("none")
     end
-    return values.number(node, decimal.narrow(value), values.text(entry))
+    return values.number(node, not entry.is_scaled and decimal.narrow(value), values.text(entry))
 end
 
 -- The names of the flags that are set in a word of bits; nil if there is none.
@@ -54,6 +54,19 @@ function values.set_flags(entry)
         names[#names + 1] = part.node.flag and part.value == 1 and part.node[words.language] or nil
     end
     return names[1] and table.concat(names, ", ")
+end
+
+-- The one value that some entries hold; false if there are several.
+function values.only(entries, found)
+    for _, entry in ipairs(entries) do
+        local node = entry.node
+        if node.kind == "group" then
+            found = values.only(entry, found)
+        elseif node.format ~= "given" and not entry.why then
+            found = found == nil and not node.secret and not node.gb18030 and node.format ~= "bytes" and entry
+        end
+    end
+    return found
 end
 
 -- The id and the name of an item.

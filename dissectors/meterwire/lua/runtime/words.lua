@@ -21,7 +21,7 @@ local TEXTS = {
     refused = both("%s refused", "%s被拒绝"),
     more_follows = both("(more follows)", "（有后续帧）"),
     correct = both(" [correct]", " [正确]"),
-    should_be = both(" [should be 0x%02x]", " [应为 0x%02x]"),
+    should_be = both(" [should be %s]", " [应为 %s]"),
     byte_count = both("%d bytes", "%d 字节"),
 
     plain_tab = both("645 data less 33H", "减 33H 后的数据"),
@@ -31,6 +31,12 @@ local TEXTS = {
     skipped = both("%d bytes that are no frame", "%d 字节非帧数据"),
     unfinished = both("%d bytes of an unfinished frame", "未完成帧的 %d 字节"),
     recognised = both("%s frame of %d bytes (not decoded)", "%s 帧，%d 字节（不解析）"),
+
+    secondary_side = both("secondary side", "二次侧"),
+    sign_unknown = both("sign unknown", "符号未知"),
+    faulty_profile = both(
+        'meterwire: "%s" is no Modbus profile. Write [UNIT=]NAME[,vt=N][,ct=N], where NAME is one of: %s',
+        "meterwire：“%s”不是 Modbus 配置。格式为 [从站=]名称[,vt=N][,ct=N]，名称可以是：%s"),
 
     -- Problems, by their code.
     bad_checksum = both("bad checksum", "校验错误"),
@@ -63,6 +69,7 @@ local TEXTS = {
     lengths_differ = both("the two length fields differ", "两个长度域不一致"),
     bad_end = both("the last byte is not 16", "结束符不是 16"),
     several_editions = both("several editions fit, with different values", "多个版本都符合，但数值不同"),
+    too_many_digits = both("with its ratios it has too many digits", "乘以变比后位数过多"),
     lost_part = both("an earlier part of this item is missing", "缺少此数据项前面的帧"),
 }
 
