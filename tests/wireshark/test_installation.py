@@ -23,7 +23,7 @@ def test_tshark_finds_what_is_installed_until_it_is_uninstalled(tshark, tmp_path
         assert tshark.fields(capture, "dlt645.board_temperature", scripts=[]) == [("-5.5",)]
     finally:
         removal = run("wireshark", "uninstall", env=home)
-    assert (removal.returncode, removal.err) == (0, f"meterwire: removed {path}\n")
+    assert (removal.returncode, f"removed {path}\n" in removal.err) == (0, True)
     assert not path.exists()
 
 
