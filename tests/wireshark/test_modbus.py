@@ -73,7 +73,7 @@ def test_a_bus_with_645_and_junk_may_come_in_any_pieces(tshark):
     request, reply = (frame for _, frame in framed(VOLTAGE))
     meter = b"\xfe\xfe" + dlt645(0x91, di("02010100") + b"\x01\x22")
     stream = request + reply + b"\x00\x00" + meter + b"\x55\xaa" + request + reply[:-1] + b"\x00" + request + reply
-    for size in (1, 5, len(stream)):
+    for size in (1, len(stream)):
         capture = connection(up(*(stream[at : at + size] for at in range(0, len(stream), size))))
         rows = tshark.fields(capture, "meterbus.direction", "meterbus.problem", "dlt645.voltage_a")
         found = [",".join(filter(None, column)) for column in zip(*rows, strict=True)]

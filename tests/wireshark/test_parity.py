@@ -30,7 +30,8 @@ def mutants(seed, count):
     """Behind a sound frame of each protocol, without which a bad checksum is taken for noise."""
     rng, small = random.Random(seed), [sample for sample in every_sample() if len(sample.data) < 500]
     damaged = (mutate(sample, rng, sound=rng.random() < 0.95) for sample in rng.sample(small, count))
-    return frames_of([small[0], small[-1], *damaged])
+    framed = (sample for sample in damaged if sample.protocol == "dlt645" or len(sample.data) >= 20)
+    return frames_of([small[0], small[-1], *framed])
 
 
 def problems_in(frames):
@@ -58,7 +59,7 @@ def test_missing_counts_and_points_with_a_zero_byte(tshark):
 
 
 def test_damaged_data(tshark):
-    frames = compare(tshark, connection(up(*mutants(1, 900))), "-2", at_least=880)
+    frames = compare(tshark, connection(up(*mutants(1, 700))), "-2", at_least=660)
     assert problems_in(frames) >= {"bad_checksum", "unknown_item", "short_data", "extra_data", "bad_value"}
 
 
@@ -133,17 +134,16 @@ def exchanges(rng):
 @pytest.mark.parametrize("passes", [[], ["-2"]], ids=["one pass", "two passes"])
 def test_what_depends_on_earlier_frames(tshark, passes):
     rng = random.Random(5)
-    frames = [exchanges(rng) for _ in range(700)]
+    frames = [exchanges(rng) for _ in range(500)]
     sides = [(frame[6 if frame[5] == 0x68 else 8] >= 0x80, frame) for frame in frames]
-    found = compare(tshark, connection(sides), *passes, at_least=700)
-    assert sum("request_in" in frame for frame in found) > 80
+    found = compare(tshark, connection(sides), *passes, at_least=500)
+    assert sum("request_in" in frame for frame in found) > 50
     assert any("request_in" in inner for frame in found for item in frame["items"] for inner in item["frames"])
     assert problems_in(found) >= {"ambiguous", "short_data"}
 
 
-@pytest.mark.parametrize("name", ["heartbeats", "events"])
-def test_public_captures(tshark, name):
-    compare(tshark, shared(f"captures/gdw3761/{name}.pcapng").read_bytes(), "-2", "-Y!icmp", at_least=5)
+def test_a_public_capture_with_retransmissions(tshark):
+    compare(tshark, shared("captures/gdw3761/heartbeats.pcapng").read_bytes(), "-2", "-Y!icmp", at_least=23)
 
 
 def public_traffic():

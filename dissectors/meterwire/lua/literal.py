@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 Key = str | int | bool
 Data = Key | bytes | Sequence["Data"] | Mapping[str, "Data"] | Mapping[int, "Data"] | Mapping[bool, "Data"] | None
@@ -36,6 +37,8 @@ def quoted(text: str | bytes) -> str:
     """A string literal on one line. Text is UTF-8; whatever is not printable is escaped."""
     if isinstance(text, bytes):
         return '"' + "".join(f"\\{byte:03}" for byte in text) + '"'
+    if text.isprintable() and '"' not in text and "\\" not in text:
+        return f'"{text}"'
     plain = (
         char if char.isprintable() and char not in '"\\' else quoted(char.encode("utf-8", "replace"))[1:-1]
         for char in text
@@ -70,6 +73,7 @@ def _scalar(value: Key | bytes | None) -> str:
     return str(int(value)) if isinstance(value, int) else quoted(value)
 
 
+@lru_cache(maxsize=None, typed=True)
 def _key(key: Key) -> str:
     if isinstance(key, str) and _NAME.fullmatch(key) and not _KEYWORDS.fullmatch(key):
         return f"{key}="

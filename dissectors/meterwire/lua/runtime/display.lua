@@ -35,7 +35,7 @@ local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some
 local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
 local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
 
-local function tree_is_wanted(root)
+function display.tree_is_wanted(root)
     for index = 1, #handles do
         if root:referenced(handles[index]) then
             return true
@@ -124,13 +124,13 @@ end
 
 local function read(place, link, frame, raw)
     local name, context = frame.shape.name, nil
-    if link and not frame.fault then
+    if link and not frame.fault and not frame.serial then
         context = link[name] or {}
         link[name] = context
     end
     local reading, device, request = registered[name].reader.read(frame, raw, place.tvb ~= nil, context, place)
     if context then
-        exchanges.note(frame, place.pinfo, request)
+        exchanges.note(frame, place.pinfo.number, place.pinfo.abs_ts, request)
     end
     return reading, device
 end
@@ -284,10 +284,17 @@ local function column_title(record)
     return title or "Bytes"
 end
 
+-- All that `show` does for a packet that is one frame with no notes, where no tree is wanted.
+function display.list(shape, reading, device, tvb, pinfo, root)
+    local columns = pinfo.cols
+    root:add(registered[shape.name].proto, tvb)
+    columns.protocol, columns.info = shape.column, headline(reading, device)
+end
+
 -- `link` is given in the first pass alone.
 function display.show(tvb, pinfo, root, chunk, record, link)
     local held, info = record.held or "", nil
-    local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
+    local data, wanted = held .. chunk, display.tree_is_wanted(root) and tvb or nil
     tasks_left = MOST_TASKS
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held

@@ -15,8 +15,7 @@ end
 exchanges.forget()
 
 -- `request` is the frame that this one answers, if any.
-function exchanges.note(frame, pinfo, request)
-    local number, time = pinfo.number, pinfo.abs_ts
+function exchanges.note(frame, number, time, request)
     count = count + 1
     frame.serial, frame.number, frame.time = count, number, time
     reply_packets[count], request_packets[count], delays[count] = false, false, false

@@ -31,9 +31,14 @@ end
 
 local FIRST_READER = {}
 
+-- Of a long frame whose values nobody will look at, few bytes are needed one by one.
+local FEW_BYTES = 48
+local ON_DEMAND = { __index = function(bytes, at) return (bytes.data:byte(at)) end }
+
 -- The reader for a frame. It is the same table each time, because collecting garbage is the plugin's greatest cost.
 function layout.reader(data, definitions, up, filler, keeps)
-    return prepare(FIRST_READER, data, { data:byte(1, -1) }, definitions, up, filler, keeps)
+    local bytes = not keeps and #data > FEW_BYTES and setmetatable({ data = data }, ON_DEMAND) or { data:byte(1, -1) }
+    return prepare(FIRST_READER, data, bytes, definitions, up, filler, keeps)
 end
 
 -- A further reader for the same frame: of a region of its bytes, or of other `data`.

@@ -8,6 +8,7 @@ local maps = require("modbus_maps")
 local modbus = require("modbus")
 local ports = require("ports")
 local shapes = require("shapes")
+local shortcut = require("shortcut")
 local streams = require("streams")
 local words = require("words")
 
@@ -18,6 +19,9 @@ local BY_CONTENT, CLAIMED = {}, { claims = true }
 -- Returns whether the bytes are ours.
 local function dissect(tvb, pinfo, root, how)
     local chunk = tvb:raw()
+    if not how.single and shortcut.take(tvb, pinfo, root, chunk) then
+        return true
+    end
     local record, link = streams.take(pinfo, chunk, how)
     if record then
         display.show(tvb, pinfo, root, chunk, record, link)

@@ -43,14 +43,14 @@ for value = 0, 255 do
     octets.SET_BITS[value] = set
 end
 
--- Modulo 256.
+-- Modulo 256. Twelve bytes at a time, the size of the shortest 376.1 frame's user data.
 function octets.sum(data, first, last)
     local sum = 0
-    while first + 7 <= last do
-        local a, b, c, d, e, f, g, h = byte(data, first, first + 7)
-        sum, first = sum + a + b + c + d + e + f + g + h, first + 8
+    for at = first, last - 11, 12 do
+        local a, b, c, d, e, f, g, h, i, j, k, l = byte(data, at, at + 11)
+        sum = sum + a + b + c + d + e + f + g + h + i + j + k + l
     end
-    for at = first, last do
+    for at = last + 1 - (last + 1 - first) % 12, last do
         sum = sum + byte(data, at)
     end
     return sum % 256

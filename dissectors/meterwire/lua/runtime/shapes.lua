@@ -58,8 +58,7 @@ end
 
 -- A cut header and a 645 frame behind it would pass for one frame.
 local function terminal_check(data, at, size)
-    local first, _, _, _, _, _, _, second, _, length = byte(data, at + 6, at + 15)
-    return not (first == START and second == START and length == size - 18)
+    return not (byte(data, at + 6) == START and byte(data, at + 13) == START and byte(data, at + 15) == size - 18)
         and sum(data, at + 6, at + size - 3) == byte(data, at + size - 2)
 end
 
@@ -202,6 +201,15 @@ function shapes.recognise(data, at, proved, expected)
         best.unfinished = true
     end
     return best
+end
+
+-- Whether the bytes are one sound 376.1 frame, at whose start no shorter frame can begin.
+function shapes.is_only_gdw3761(data)
+    local first, low, high, low_again, high_again, second, _, seventh = byte(data, 1, 8)
+    local size = #data
+    return first == START and second == START and seventh ~= START and low == low_again and high == high_again
+        and size >= 20 and high * 256 + low == (size - 8) * 4 + 2 and byte(data, size) == END
+        and terminal_check(data, 1, size)
 end
 
 -- Returns a 376.1 header whose two lengths differ, if one of them is of a whole frame.

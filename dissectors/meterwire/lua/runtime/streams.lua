@@ -109,7 +109,7 @@ local function scan_single(side, pinfo, chunk, shape)
     return (scanner.scan(chunk, side.link.proved, true, shape, sender))
 end
 
-local function remember(number, chunk, record)
+function streams.remember(number, chunk, record)
     record.size = #chunk
     if records[number] then
         more_records[number .. " " .. chunk] = record
@@ -130,6 +130,19 @@ function streams.shrink(number, record)
         end
         records[number] = frame.serial
     end
+end
+
+-- The same at once, unless the packet has had a chunk already. Returns whether it has not.
+function streams.remember_plain(number, frame)
+    local is_first = not records[number]
+    records[number] = records[number] or frame.serial
+    return is_first
+end
+
+-- The link of a packet with addresses, if it is ours, has had no Modbus, and the sender has left no bytes waiting.
+function streams.idle_link(pinfo)
+    local side = side_of(pinfo)
+    return side.is_kept and side.has_addresses and not side.held and side.link.ours and not side.link.bus and side.link
 end
 
 local function recall(number, chunk)
@@ -167,7 +180,7 @@ function streams.take(pinfo, chunk, how)
     link.ours = link.ours or how.claims or has_ours(record)
     keep(side, (link.ours or side.held or next(link.proved)) and true or nil)
     if link.ours then
-        remember(number, chunk, record)
+        streams.remember(number, chunk, record)
         return record, link
     end
 end
