@@ -193,7 +193,7 @@ local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some
 local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
 local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
 
-local function tree_is_wanted(root)
+function display.tree_is_wanted(root)
     for index = 1, #handles do
         if root:referenced(handles[index]) then
             return true
@@ -282,13 +282,13 @@ end
 
 local function read(place, link, frame, raw)
     local name, context = frame.shape.name, nil
-    if link and not frame.fault then
+    if link and not frame.fault and not frame.serial then
         context = link[name] or {}
         link[name] = context
     end
     local reading, device, request = registered[name].reader.read(frame, raw, place.tvb ~= nil, context, place)
     if context then
-        exchanges.note(frame, place.pinfo, request)
+        exchanges.note(frame, place.pinfo.number, place.pinfo.abs_ts, request)
     end
     return reading, device
 end
@@ -442,10 +442,17 @@ local function column_title(record)
     return title or "Bytes"
 end
 
+-- All that `show` does for a packet that is one frame with no notes, where no tree is wanted.
+function display.list(shape, reading, device, tvb, pinfo, root)
+    local columns = pinfo.cols
+    root:add(registered[shape.name].proto, tvb)
+    columns.protocol, columns.info = shape.column, headline(reading, device)
+end
+
 -- `link` is given in the first pass alone.
 function display.show(tvb, pinfo, root, chunk, record, link)
     local held, info = record.held or "", nil
-    local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
+    local data, wanted = held .. chunk, display.tree_is_wanted(root) and tvb or nil
     tasks_left = MOST_TASKS
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held
@@ -869,8 +876,7 @@ end
 exchanges.forget()
 
 -- `request` is the frame that this one answers, if any.
-function exchanges.note(frame, pinfo, request)
-    local number, time = pinfo.number, pinfo.abs_ts
+function exchanges.note(frame, number, time, request)
     count = count + 1
     frame.serial, frame.number, frame.time = count, number, time
     reply_packets[count], request_packets[count], delays[count] = false, false, false
@@ -1850,9 +1856,14 @@ end
 
 local FIRST_READER = {}
 
+-- Of a long frame whose values nobody will look at, few bytes are needed one by one.
+local FEW_BYTES = 48
+local ON_DEMAND = { __index = function(bytes, at) return (bytes.data:byte(at)) end }
+
 -- The reader for a frame. It is the same table each time, because collecting garbage is the plugin's greatest cost.
 function layout.reader(data, definitions, up, filler, keeps)
-    return prepare(FIRST_READER, data, { data:byte(1, -1) }, definitions, up, filler, keeps)
+    local bytes = not keeps and #data > FEW_BYTES and setmetatable({ data = data }, ON_DEMAND) or { data:byte(1, -1) }
+    return prepare(FIRST_READER, data, bytes, definitions, up, filler, keeps)
 end
 
 -- A further reader for the same frame: of a region of its bytes, or of other `data`.
@@ -2252,6 +2263,7 @@ local maps = require("modbus_maps")
 local modbus = require("modbus")
 local ports = require("ports")
 local shapes = require("shapes")
+local shortcut = require("shortcut")
 local streams = require("streams")
 local words = require("words")
 
@@ -2262,6 +2274,9 @@ local BY_CONTENT, CLAIMED = {}, { claims = true }
 -- Returns whether the bytes are ours.
 local function dissect(tvb, pinfo, root, how)
     local chunk = tvb:raw()
+    if not how.single and shortcut.take(tvb, pinfo, root, chunk) then
+        return true
+    end
     local record, link = streams.take(pinfo, chunk, how)
     if record then
         display.show(tvb, pinfo, root, chunk, record, link)
@@ -3262,14 +3277,14 @@ for value = 0, 255 do
     octets.SET_BITS[value] = set
 end
 
--- Modulo 256.
+-- Modulo 256. Twelve bytes at a time, the size of the shortest 376.1 frame's user data.
 function octets.sum(data, first, last)
     local sum = 0
-    while first + 7 <= last do
-        local a, b, c, d, e, f, g, h = byte(data, first, first + 7)
-        sum, first = sum + a + b + c + d + e + f + g + h, first + 8
+    for at = first, last - 11, 12 do
+        local a, b, c, d, e, f, g, h, i, j, k, l = byte(data, at, at + 11)
+        sum = sum + a + b + c + d + e + f + g + h + i + j + k + l
     end
-    for at = first, last do
+    for at = last + 1 - (last + 1 - first) % 12, last do
         sum = sum + byte(data, at)
     end
     return sum % 256
@@ -3636,8 +3651,7 @@ end
 
 -- A cut header and a 645 frame behind it would pass for one frame.
 local function terminal_check(data, at, size)
-    local first, _, _, _, _, _, _, second, _, length = byte(data, at + 6, at + 15)
-    return not (first == START and second == START and length == size - 18)
+    return not (byte(data, at + 6) == START and byte(data, at + 13) == START and byte(data, at + 15) == size - 18)
         and sum(data, at + 6, at + size - 3) == byte(data, at + size - 2)
 end
 
@@ -3782,6 +3796,15 @@ function shapes.recognise(data, at, proved, expected)
     return best
 end
 
+-- Whether the bytes are one sound 376.1 frame, at whose start no shorter frame can begin.
+function shapes.is_only_gdw3761(data)
+    local first, low, high, low_again, high_again, second, _, seventh = byte(data, 1, 8)
+    local size = #data
+    return first == START and second == START and seventh ~= START and low == low_again and high == high_again
+        and size >= 20 and high * 256 + low == (size - 8) * 4 + 2 and byte(data, size) == END
+        and terminal_check(data, 1, size)
+end
+
 -- Returns a 376.1 header whose two lengths differ, if one of them is of a whole frame.
 function shapes.mismatched(data, at)
     local head = { byte(data, at + 1, at + 5) }
@@ -3794,6 +3817,46 @@ function shapes.mismatched(data, at)
 end
 
 return shapes
+end
+
+modules["shortcut"] = function()
+-- The packet list's commonest case, without the general machinery: one sound 376.1 frame that fills a packet of a
+-- connection that is ours, in the first pass, with no tree wanted. It must give what streams.lua and display.lua would.
+
+local display = require("display")
+local exchanges = require("exchanges")
+local gdw3761 = require("gdw3761")
+local shapes = require("shapes")
+local streams = require("streams")
+
+local shortcut = {}
+
+local SHAPE = shapes.named.gdw3761
+
+-- Returns whether it has dealt with the packet.
+function shortcut.take(tvb, pinfo, root, chunk)
+    if display.tree_is_wanted(root) or not shapes.is_only_gdw3761(chunk) or pinfo.visited or pinfo.in_error_pkt then
+        return false
+    end
+    local link, number = streams.idle_link(pinfo), pinfo.number
+    if not (link and link.gdw3761) then
+        return false
+    end
+    local frame = { serial = false, number = false, time = false }
+    local reading, device, request = gdw3761.read(frame, chunk, false, link.gdw3761)
+    exchanges.note(frame, number, pinfo.abs_ts, request)
+    if not reading.notes[1] and not frame.asked_item and streams.remember_plain(number, frame) then
+        display.list(SHAPE, reading, device, tvb, pinfo, root)
+    else
+        frame.shape, frame.at, frame.size = SHAPE, 1, #chunk
+        local record = { frame }
+        streams.remember(number, chunk, record)
+        display.show(tvb, pinfo, root, chunk, record, link)
+    end
+    return true
+end
+
+return shortcut
 end
 
 modules["streams"] = function()
@@ -3908,7 +3971,7 @@ local function scan_single(side, pinfo, chunk, shape)
     return (scanner.scan(chunk, side.link.proved, true, shape, sender))
 end
 
-local function remember(number, chunk, record)
+function streams.remember(number, chunk, record)
     record.size = #chunk
     if records[number] then
         more_records[number .. " " .. chunk] = record
@@ -3929,6 +3992,19 @@ function streams.shrink(number, record)
         end
         records[number] = frame.serial
     end
+end
+
+-- The same at once, unless the packet has had a chunk already. Returns whether it has not.
+function streams.remember_plain(number, frame)
+    local is_first = not records[number]
+    records[number] = records[number] or frame.serial
+    return is_first
+end
+
+-- The link of a packet with addresses, if it is ours, has had no Modbus, and the sender has left no bytes waiting.
+function streams.idle_link(pinfo)
+    local side = side_of(pinfo)
+    return side.is_kept and side.has_addresses and not side.held and side.link.ours and not side.link.bus and side.link
 end
 
 local function recall(number, chunk)
@@ -3966,7 +4042,7 @@ function streams.take(pinfo, chunk, how)
     link.ours = link.ours or how.claims or has_ours(record)
     keep(side, (link.ours or side.held or next(link.proved)) and true or nil)
     if link.ours then
-        remember(number, chunk, record)
+        streams.remember(number, chunk, record)
         return record, link
     end
 end
