@@ -226,7 +226,7 @@ cdef class Frame(Record):
         catalog = self.tables[0].catalog
         if self.decoded.span.protocol == GDW3761 and self.edition:  # which its request may have settled
             catalog = catalog._replace(editions=((None, self.edition),))
-        return dissect(self.protocol, self.raw, direction=self.direction, catalog=catalog)
+        return dissect(self.protocol, self.raw, direction=self.direction, catalog=catalog, mbap=self.decoded.span.mbap)
 
     @property
     def n(self):

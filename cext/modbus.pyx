@@ -334,7 +334,7 @@ cdef int name_file_records(
     cdef const uint8_t* head
     cdef Run run
     if not message.function.mirrored:
-        if request == NULL or request.size == 0:
+        if request == NULL or request.size % FILE_RANGE_SIZE != 1 or request.data[0] != request.size - 1:
             return 0
         asked = cursor_over(&request.data[1], request.size - 1)
         ranges = &asked

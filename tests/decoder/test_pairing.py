@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 import meterwire
-from support.frames import di, dlt645, gdw3761, unit
+from support.frames import di, dlt645, gdw3761, modbus_tcp, unit
 
 CLOCK = unit(0, 2) + bytes.fromhex("30 45 08 17 a5 24")
 
@@ -120,3 +120,10 @@ def test_a_lost_part_gives_a_problem_and_no_values():
 def test_a_value_of_the_wrong_length_is_raw_altogether():
     [frame] = meterwire.decode(dlt645(0x91, VOLTAGE + b"\x05\x22\x00"))
     assert (frame.items[0].fields, [problem.code for problem in frame.problems]) == ({"raw": "052200"}, ["extra_data"])
+
+
+def test_a_file_read_that_misfits_names_nothing_in_its_reply():
+    reply = modbus_tcp("01 14 0e 0d 06" + "0001" * 6)
+    for byte_count, named in (("07", True), ("01", False)):
+        stream = modbus_tcp(f"01 14 {byte_count} 06 000c 0001 0006") + reply
+        assert (len(meterwire.decode(stream.hex(), profile="sfere720")[-1].items) > 1) == named
