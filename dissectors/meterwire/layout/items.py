@@ -45,14 +45,15 @@ class Family(NamedTuple):
     @property
     def ranges(self) -> tuple[tuple[range, ...], ...]:
         """The values that each byte may have, lowest byte first."""
-        return tuple(_byte_ranges(text) for text in reversed(self.pattern.split()))
+        return _ranges(self.pattern)
 
     def matches(self, identifier: int, size: int) -> bool:
-        texts = self.pattern.split()
-        return len(texts) == size and all(
-            any(byte in allowed for allowed in _byte_ranges(text))
-            for byte, text in zip(identifier.to_bytes(size, "big"), texts, strict=True)
-        )
+        places = _byte_sets(self.pattern)
+        for allowed in places:
+            if identifier & 0xFF not in allowed:
+                return False
+            identifier >>= 8
+        return len(places) == size
 
     def item(self, identifier: int) -> Item:
         values = identifier.to_bytes(4, "little")
@@ -61,6 +62,22 @@ class Family(NamedTuple):
         en = self.en.format(*(pair[0] for pair in said))
         zh = self.zh.format(*(pair[1] for pair in said))
         return Item(en, zh, self.down, self.up, self.clause, self.period.format(*values))
+
+
+@cache
+def _ranges(pattern: str) -> tuple[tuple[range, ...], ...]:
+    return tuple(map(_byte_ranges, reversed(pattern.split())))
+
+
+@cache
+def _byte_sets(pattern: str) -> tuple[frozenset[int], ...]:
+    """Lowest byte first."""
+    return tuple(map(_byte_set, reversed(pattern.split())))
+
+
+@cache
+def _byte_set(text: str) -> frozenset[int]:
+    return frozenset().union(*_byte_ranges(text))
 
 
 @cache

@@ -46,8 +46,8 @@ class Definitions(NamedTuple):
         """As `function`, for the tables that a Delegate names."""
         if table is EVENTS:
             return _first(key, [*(profile.events for profile in self.profiles), gdw3761.events()])
-        found = (family for family in self.families(table, key) if family.matches(key, table.digits // 2))
-        family = next(found, None)
+        size = table.digits // 2
+        family = next((family for family in self.families(table, key) if family.matches(key, size)), None)
         return (family.item(key),) if family else ()
 
     def families(self, table: Table, key: int | None = None) -> Iterator[Family]:
