@@ -53,12 +53,8 @@ def test_the_manuals_python_profile(tmp_path):
         ("02020100", "000085", {"current_a": Decimal("-50.000")}, {"current_a": Decimal("850.000")}),
         ("02050000", "000080", {"apparent_power": 0}, {"apparent_power": 80}),
         ("02030000", "00005081", {"active_power": -150}, {"active_power": -150}),
-        (
-            "00000000",
-            "00010080",
-            {"combined_active_energy": {"total": -1}},
-            {"combined_active_energy": {"total": 800001}},
-        ),
+        ("00000000", "00010080", *[{"combined_active_energy": {"total": -1}}] * 2),
+        ("00170000", "00010080", *[{"forward_reactive_energy_a": -1}] * 2),
         (
             "040300FF",
             "03011024",

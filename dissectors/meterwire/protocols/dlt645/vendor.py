@@ -12,16 +12,15 @@ from meterwire.protocols.dlt645.schedules import HOLIDAY
 from meterwire.protocols.meter_status import RELAY_STATES, STATUS_WORDS
 from meterwire.protocols.tables import DLT645_2007
 
-_SIGNED = ("active_power", "reactive_power", "power_factor")
-"""The only quantities to which the edition gives a sign."""
-_UNDEFINED = ("temperature", "minute_active_power", "active_demand", "reactive_demand", "apparent_demand")
-"""Class 02 of the edition lacks these, so the standard's sign holds."""
+_UNSIGNED = ("current", "apparent_power")
+"""The edition's table of variables marks each sign, and these have none. Its tables of energy and demand mark no sign
+either, but its combination words subtract, so combined values keep the standard's."""
 
 
 def _loses_sign(node: Node) -> bool:
     match node:
         case Field(name, Bcd(signed=True)):
-            return name.quantity not in (*_SIGNED, *_UNDEFINED)
+            return name.quantity in _UNSIGNED
     return False
 
 
