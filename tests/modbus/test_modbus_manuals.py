@@ -7,6 +7,9 @@ from decimal import Decimal
 import pytest
 
 import meterwire
+from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.listing import with_id
+from meterwire.protocols.profiles import load_profile
 from support.frames import di, dlt645, modbus_rtu
 from support.modbus_samples import read, read_files, words
 from support.modbus_talk import as_dicts, caveats, named, talk
@@ -28,6 +31,14 @@ def fields(address, data, profile=AEM96):
 
 
 # SFERE720
+
+
+def test_file_records_are_not_numbered_against_the_manual():
+    """Its 上1次 is record 1, the one before the newest."""
+    definitions = Definitions((load_profile(SFERE),))
+    names = [with_id(definitions, id)[0].items[0].zh for id in ("0008.0000", "0008.0001")]
+    assert names == ["最近第1次过压事件", "最近第2次过压事件"]
+
 
 CLOSED, OPEN = {"relay_closed": True}, {"relay_closed": False}
 
