@@ -40,17 +40,22 @@ cdef char* put_phone(char* out, const uint8_t* data, size_t size) noexcept nogil
     return out
 
 
+cdef inline bint is_padding(uint8_t byte) noexcept nogil:
+    return byte == 0 or byte == 0x20
+
+
 cdef bint add_characters(Buffer* text, const Node* node, const uint8_t* data, size_t size) except -1 nogil:
     cdef uint8_t* out
     cdef size_t i
+    cdef bint reverse = node.reverse and size and (is_padding(data[0]) or not is_padding(data[size - 1]))
     while size and data[size - 1] == 0:
         size -= 1
-    while node.reverse and size and data[0] == 0:
+    while reverse and size and data[0] == 0:
         data += 1
         size -= 1
     out = buffer_room(text, size)
     for i in range(size):
-        out[i] = data[size - 1 - i] if node.reverse else data[i]
+        out[i] = data[size - 1 - i] if reverse else data[i]
     if node.style == GB18030:
         return add_gb18030(text, out, size)
     for i in range(size):

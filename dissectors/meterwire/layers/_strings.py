@@ -178,7 +178,8 @@ class TextCodec(Codec):
         self.format, self.size = format, format.size
 
     def decode(self, data: bytes) -> str:
-        data = data[::-1].strip(b"\0") if self.format.reverse else data.rstrip(b"\0")
+        padded_behind = data.endswith((b"\0", b" ")) and not data.startswith((b"\0", b" "))
+        data = data[::-1].strip(b"\0") if self.format.reverse and not padded_behind else data.rstrip(b"\0")
         text = data.decode(self.format.encoding)
         if self.format.encoding == "ascii" and not text.isprintable():
             raise ValueError(f"{text!r} is not printable")

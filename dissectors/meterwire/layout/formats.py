@@ -88,7 +88,10 @@ class Text(NamedTuple):
     size: Size
     encoding: Literal["ascii", "gb18030"] = "ascii"
     reverse: bool = False
-    """The last character comes first. NULs are then dropped at both ends."""
+    """The last character comes first. NULs are then dropped at both ends.
+
+    Padding follows a text, so bytes that end in NUL or a space, and begin with neither, are read in wire order.
+    """
 
 
 class Bytes(NamedTuple):

@@ -170,20 +170,23 @@ local function is_gb18030(text)
     return true
 end
 
+local PADDING = { [0] = true, [0x20] = true }
+
 -- GB18030 stays as its bytes, for Wireshark to convert.
 function formats.text(reader, node, at, size)
     if reader.up and is_filler(reader, at, size) then
         return nil
     end
     local bytes, first, last = reader.bytes, at, at + size - 1
+    local reverse = node.reverse and (PADDING[bytes[first]] or not PADDING[bytes[last]])
     while last >= first and bytes[last] == 0 do
         last = last - 1
     end
-    while node.reverse and first <= last and bytes[first] == 0 do
+    while reverse and first <= last and bytes[first] == 0 do
         first = first + 1
     end
     local text = sub(reader.data, first, last)
-    text = node.reverse and text:reverse() or text
+    text = reverse and text:reverse() or text
     if node.gb18030 then
         return is_gb18030(text) and text, "not_text"
     end
