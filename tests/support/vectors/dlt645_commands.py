@@ -67,7 +67,7 @@ VECTORS = [
     message(0x1B, "C1B", PASSWORD, OPERATOR, row("ff001103", cleared_di="031100FF")),
     message(0x1C, "C1C", PASSWORD, OPERATOR, row("1a 00", control_action=0x1A), t6("valid_until")),
     message(0x1C, "C1C", PASSWORD, OPERATOR, row("1d ff", control_action=0x1D, recovery_delay=1275), t6("valid_until")),
-    message(0x1C, "C1C", CIPHER),
+    *(message(code, f"C{code:02X}", CIPHER) for code in (0x19, 0x1A, 0x1B, 0x1C)),
     message(0x9C, "C1C", flags("2405", "control_result", RESULT)),
     message(0xDC, "C1C", flags("3201", "errors", REFUSAL)),
     message(0x1D, "C1D", row("02", terminal_output=2)),

@@ -99,13 +99,17 @@ _SERR = [
     ], _ERRORS, fill=False),
 ]  # fmt: skip
 
-_WRITE: Body = [
-    *_AUTHORITY,
-    Switch("password_level", {
-        _CIPHER_LEVEL: [_CIPHER_TEXT],
-        _MAC_LEVEL: [Sized(Rest(leave=4), [Delegate(DLT645_2007)]), field("data_mac", "MAC", "MAC", Bytes(4))],
-    }, default=[Delegate(DLT645_2007)]),
-]  # fmt: skip
+
+def _authorised(plain: Body, with_mac: Body | None = None) -> Body:
+    """A request under a password, whose level tells whether cipher text stands in place of the rest."""
+    levels = {_CIPHER_LEVEL: [_CIPHER_TEXT], **({_MAC_LEVEL: with_mac} if with_mac else {})}
+    return [*_AUTHORITY, Switch("password_level", levels, default=plain)]
+
+
+_WRITE = _authorised(
+    [Delegate(DLT645_2007)],
+    with_mac=[Sized(Rest(leave=4), [Delegate(DLT645_2007)]), field("data_mac", "MAC", "MAC", Bytes(4))],
+)
 # The 1997 text has no password in a write, but meters in the field take one.
 _WRITE_1997 = [FirstFit([[Delegate(DLT645_1997)], [*_PASSWORD, Delegate(DLT645_1997)]])]
 
@@ -121,14 +125,11 @@ _ACTIONS = {
     0x3B: ("supply hold off", "保电解除"),
 }
 _RECOVERY = [field("recovery_delay", "Recovery delay", "自动恢复延时", Int(1, scale="5"), "min")]
-_CONTROL: Body = [
-    *_AUTHORITY,
-    Switch("password_level", {_CIPHER_LEVEL: [_CIPHER_TEXT]}, default=[
-        field("control_action", "Action", "控制命令类型", Int(1, choices=_ACTIONS, hex=True)),
-        Switch("control_action", {0x1D: _RECOVERY, 0x1E: _RECOVERY}, default=[Spare(1)]),
-        field("valid_until", "Valid until", "命令有效截止时间", T6),
-    ]),
-]  # fmt: skip
+_CONTROL = _authorised([
+    field("control_action", "Action", "控制命令类型", Int(1, choices=_ACTIONS, hex=True)),
+    Switch("control_action", {0x1D: _RECOVERY, 0x1E: _RECOVERY}, default=[Spare(1)]),
+    field("valid_until", "Valid until", "命令有效截止时间", T6),
+])  # fmt: skip
 _CONTROL_RESULT = [
     Bits(2, [
         flag("closed", "Closed", "直接合闸", 0),
@@ -200,9 +201,9 @@ COMMANDS: Mapping[int, tuple[Command, ...]] = {
     0x17: (Command("Change baud rate", "更改通信速率", 2007, [BAUD_CODE(BAUD_WORD)], [BAUD_CODE(BAUD_WORD)], _ERR),),
     0x18: (Command("Change password", "修改密码", 2007, [*_PASSWORD, *_NEW_PASSWORD], _NEW_PASSWORD, _ERR,
                    table=DLT645_2007, identifier_down=True),),
-    0x19: (Command("Clear maximum demand", "最大需量清零", 2007, _AUTHORITY, (), _ERR),),
-    0x1A: (Command("Clear meter", "电表清零", 2007, _AUTHORITY, (), _ERR),),
-    0x1B: (Command("Clear events", "事件清零", 2007, [*_AUTHORITY, CLEARED_DI], (), _ERR),),
+    0x19: (Command("Clear maximum demand", "最大需量清零", 2007, _authorised(()), (), _ERR),),
+    0x1A: (Command("Clear meter", "电表清零", 2007, _authorised(()), (), _ERR),),
+    0x1B: (Command("Clear events", "事件清零", 2007, _authorised([CLEARED_DI]), (), _ERR),),
     0x1C: (Command("Trip, close, alarm or hold supply", "跳合闸、报警、保电", 2007,
                    _CONTROL, [FirstFit([(), _CONTROL_RESULT])], [FirstFit([_ERR, _CONTROL_ERR])]),),
     0x1D: (Command("Set terminal output", "多功能端子输出控制", 2007, _OUTPUT, _OUTPUT, _ERR),),
