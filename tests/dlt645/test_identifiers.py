@@ -2,7 +2,7 @@
 
 import pytest
 
-from meterwire.layout import FirstFit
+from meterwire.layout import Family, FirstFit
 from meterwire.layout.walk import fixed_size, named
 from meterwire.protocols import dlt645
 from meterwire.protocols.catalog import Definitions
@@ -63,6 +63,35 @@ def test_sizes(size):
     assert {identifier: fixed_size(lookup(identifier).up) for identifier in identifiers} == dict.fromkeys(
         identifiers, size
     )
+
+
+@pytest.mark.parametrize(
+    ("identifier", "sizes"),
+    [
+        ("009002FF", [4, 4]),
+        ("028000FF", [3, 2, 3, 3, 3, 3, 2, 2, 2, 4, 4]),
+        ("040001FF", [4, 3, 1, 1, 2, 5, 5, 5, 5]),
+        ("040002FF", [1, 1, 1, 1, 2, 1, 1]),
+        ("040003FF", [1, 1, 1, 1, 1, 3, 3]),
+        ("040004FF", [6, 6, 32, 6, 6, 6, 4, 4, 3, 3, 10, 10, 16, 6]),
+        ("040006FF", [1] * 3),
+        ("040009FF", [1] * 6),
+        ("04000AFF", [4, *[2] * 6]),
+        ("04000DFF", [2] * 12),
+        ("04000EFF", [3, 3, 2, 2]),
+        ("04000FFF", [4] * 4),
+        ("040010FF", [4] * 5),
+        ("040012FF", [5, 1, 2]),
+        ("040014FF", [2, 3]),
+        ("040901FF", [2, 2, 3, 1]),
+        ("04090CFF", [2, 2]),
+    ],
+)
+def test_a_block_is_the_rows_of_its_table_in_order(identifier, sizes):
+    first = 0 if identifier.startswith("00") else 1
+    rows = [lookup(f"{identifier[:6]}{di0:02X}").up for di0 in range(first, first + len(sizes))]
+    assert [fixed_size(row) for row in rows] == sizes
+    assert list(lookup(identifier).up) == [node for row in rows for node in row]
 
 
 @pytest.mark.parametrize(
@@ -166,6 +195,12 @@ def test_no_identifier_is_in_two_families(table):
         if mine[0] & other[0] and mine[1] & other[1] and all(a & b for a, b in zip(mine, other, strict=True))
     ]
     assert overlaps == []
+
+
+def test_a_family_matches_the_identifiers_of_its_pattern_alone():
+    family = Family("90 01-03,FF", "", "", ())
+    assert [key for key in range(0x10000) if family.matches(key, 2)] == [0x9001, 0x9002, 0x9003, 0x90FF]
+    assert not family.matches(0x9001, 4)
 
 
 def test_each_family_is_in_the_module_of_its_class():

@@ -93,10 +93,11 @@ def end(values):
 def purchases(di2, key):
     amounts = (f"{key}_bought", f"{key}_before_purchase", f"{key}_after_purchase", f"purchased_{key}")
     rows = [t5("purchased_at"), number("purchase_count", "XXXX"), *(number(name, "XXXXXX.XX") for name in amounts)]
-    return [reply(f"03{di2}{di1:02X}01", part) for di1, part in enumerate(rows, 1)]
+    return [*(reply(f"03{di2}{di1:02X}01", part) for di1, part in enumerate(rows, 1)), reply(f"03{di2}FF01", *rows)]
 
 
 VECTORS = [
+    *(reply(identifier, counted()) for identifier in ("100100FF", "1C0300FF", "100000FF", "1F0000FF")),
     *(reply(f"03{di2:02X}0000", *map(counted, SUFFIXES[1:])) for di2 in (1, 2, 3, 4, 11, 12, 13, 14, 15)),
     *(reply(f"03{di2:02X}0000", counted()) for di2 in range(5, 11)),
     *(reply(f"03{middle}00", counted(duration=False)) for middle in ("1100", "3000", "300E", "3013", "3500", "3700")),

@@ -128,6 +128,7 @@ VECTORS = [
     reply("000B0001", energies(["combined_active"], kind="consumption")),
     reply("00900100", number("remaining_energy", ENERGY)),
     reply("00900101", number("overdrawn_energy", ENERGY)),
+    reply("009001FF", number("remaining_energy", ENERGY), number("overdrawn_energy", ENERGY)),
     reply("00900200", number("remaining_money", ENERGY)),
     reply("00900201", number("overdrawn_money", ENERGY)),
     reply("00600000", inside("forward_active_energy", number("total", "XXXXXX.XXXX"))),

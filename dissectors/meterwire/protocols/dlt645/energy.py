@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from meterwire.layout import REST, Bcd, Family, Given, Name
 from meterwire.protocols.dlt645.formats import AMOUNT, SIGNED_AMOUNT
-from meterwire.protocols.dlt645.parts import FLOWS, energy_format
+from meterwire.protocols.dlt645.parts import FLOWS, block, energy_format
 from meterwire.protocols.dlt645.registers import PHASE_OFFSETS, by_tariffs, settled
 from meterwire.protocols.quantities import (
     CONSUMPTION,
@@ -66,8 +66,10 @@ def _families() -> Iterator[Family]:
         yield from _by_phase(di2, name, AMOUNT)
     yield from _precise(0x60, ENERGY["forward_active"])
     yield from _precise(0x61, ENERGY["reverse_active"])
-    for pattern, name in _BALANCES.items():
-        yield Family(pattern, name.en, name.zh, [name(AMOUNT)], period="present")
+    balances = [Family(di, name.en, name.zh, [name(AMOUNT)], period="present") for di, name in _BALANCES.items()]
+    yield from balances
+    yield block("00 90 01", "Remaining and overdrawn energy", "剩余及透支电量", balances)
+    yield block("00 90 02", "Remaining and overdrawn money", "剩余及透支金额", balances)
 
 
 FAMILIES = [

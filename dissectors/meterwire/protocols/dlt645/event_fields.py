@@ -46,8 +46,9 @@ _WORDS = {3: _EVENTS, 2: {0: ("", ""), **_PHASES}, 0: RECORDS}
 _EN, _ZH = "{3}{2}", "{2}{3}"
 
 
-def _counter(pattern: str, name: Name) -> Family:
-    return Family(pattern, f"{_EN}: {name.en.lower()}", _ZH + name.zh, [name(NNNNNN)], words=_WORDS)
+def _counter(pattern: str, *names: Name) -> Family:
+    en, zh = " and ".join(name.en.lower() for name in names), "及".join(name.zh for name in names)
+    return Family(pattern, f"{_EN}: {en}", _ZH + zh, [name(NNNNNN) for name in names], words=_WORDS)
 
 
 def _values(record: Body) -> Iterator[tuple[str, str, Node]]:
@@ -88,8 +89,10 @@ _TOTALS = energies(ACTIVE_AND_REACTIVE)
 FAMILIES = [
     _counter("10-13,18-1C 01-03 00 01", COUNT),
     _counter("10-13,18-1C 01-03 00 02", DURATION),
+    _counter("10-13,18-1C 01-03 00 FF", COUNT, DURATION),
     _counter("10,14-17,1D-20 00 00 01", COUNT),
     _counter("10,14-17,1F 00 00 02", DURATION),
+    _counter("10,14-17,1F 00 00 FF", COUNT, DURATION),
     _counter("21 00 00 00", COUNT),
     # The vendor edition has the counters at DI1 01 and 02.
     _counter("10-13,18-1A 01-03 01 00", COUNT),

@@ -136,6 +136,7 @@ def _purchases(di2: str, key: str, zh: str, unit: str) -> Iterator[Family]:
     for di1, value in enumerate(values, 1):
         names = f"Purchase of {key}, {{0}} record: {value.name.en.lower()}", f"{{0}}{value.name.zh}"
         yield Family(f"03 {di2} {di1:02X} 01-0A", *names, [value], period="event", words={0: RECORDS})
+    yield _record(f"{di2} FF", f"Purchase of {key}", f"购{zh}", values)
 
 
 def _two_sets(key: str, table: Node) -> Repeat:

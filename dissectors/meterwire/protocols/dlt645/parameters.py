@@ -15,7 +15,7 @@ from meterwire.protocols.dlt645.formats import (
     UNSIGNED_POWER,
     VOLTS,
 )
-from meterwire.protocols.dlt645.parts import single
+from meterwire.protocols.dlt645.parts import block, single
 from meterwire.protocols.dlt645.schedules import HOLIDAY, HOLIDAYS, PERIOD, REST_DAY_SCHEDULE, SEASON, SETTLEMENT_TIMES
 
 _AMPS = Bcd(3, 4)
@@ -174,7 +174,8 @@ def _condition(di: str, en: str, zh: str, value: Field, *formats: Format) -> Fam
 
 
 def _conditions(di1: str, en: str, zh: str, *values: Field) -> list[Family]:
-    return [_condition(f"{di1} {di0:02X}", en, zh, value) for di0, value in enumerate(values, 1)]
+    rows = [_condition(f"{di1} {di0:02X}", en, zh, value) for di0, value in enumerate(values, 1)]
+    return [*rows, block(f"04 09 {di1}", f"{en}, conditions", f"{zh}事件判定条件", rows)]
 
 
 _CONDITIONS = [
@@ -197,4 +198,24 @@ _CONDITIONS = [
     *_conditions("0F", "Severe current unbalance", "电流严重不平衡", _UNBALANCE, _DELAY),
 ]
 
-FAMILIES = [*_VENDOR, *_GENERAL, *parameter_words.FAMILIES, *_TABLES, *_CONDITIONS]
+_ROWS = [*_VENDOR, *_GENERAL, *parameter_words.FAMILIES, *_TABLES, *_CONDITIONS]
+_BLOCKS = {
+    "00 01": ("Clock, demand periods and switch-overs", "日期时间、需量周期及切换时间"),
+    "00 02": ("Sizes of the tariff calendar", "时区时段数"),
+    "00 03": ("Display settings and ratios", "显示参数及变比"),
+    "00 04": ("Nameplate", "铭牌参数"),
+    "00 06": ("Combination words", "组合方式特征字"),
+    "00 08": ("Weekly rest days", "周休日"),
+    "00 09": ("Mode words", "模式字"),
+    "00 0A": ("Load record settings", "负荷记录参数"),
+    "00 0B": ("Settlement days", "结算日"),
+    "00 0D": ("Loss coefficients", "损耗系数"),
+    "00 0E": ("Power and voltage limits", "功率及电压限值"),
+    "00 0F": ("Energy limits", "电量限值"),
+    "00 10": ("Money limits", "金额限值"),
+    "00 12": ("Freeze times", "冻结时间参数"),
+    "00 14": ("Trip settings", "跳闸参数"),
+    "09 0C": ("Voltage compliance limits", "电压考核限值"),
+}
+
+FAMILIES = [*_ROWS, *(block(f"04 {di}", en, zh, _ROWS) for di, (en, zh) in _BLOCKS.items())]

@@ -1,6 +1,7 @@
 """The runs of fields, and the words, that several classes of identifiers share."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from meterwire.layout import (
     REST,
@@ -102,6 +103,13 @@ def name_of(node: Field | Bits | Group) -> Name:
 def single(pattern: str, node: Field | Bits | Group) -> Family:
     """An identifier that holds one thing, and is named for it."""
     return Family(pattern, name_of(node).en, name_of(node).zh, [node])
+
+
+def block(prefix: str, en: str, zh: str, families: Sequence[Family]) -> Family:
+    """DI0 FF: all the identifiers whose DI3 to DI1 are `prefix`, one after another."""
+    members = sorted((family for family in families if family.pattern.startswith(prefix)), key=attrgetter("pattern"))
+    body = [node for family in members for node in family.up or ()]
+    return Family(f"{prefix} FF", f"{en}: block", f"{zh}数据块", body, period=members[0].period)
 
 
 def series(body: Body, axis: Axis, wrapper: Name, first: int = 1) -> Node:

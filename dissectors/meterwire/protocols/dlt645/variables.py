@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from meterwire.layout import REST, Axis, Bcd, Body, Family, FirstFit, Given, Name, Repeat
 from meterwire.protocols import quantities as q
 from meterwire.protocols.dlt645.formats import AMPS, FACTOR, HERTZ, PERCENT, POWER, PRICE, VOLTS
-from meterwire.protocols.dlt645.parts import PHASES
+from meterwire.protocols.dlt645.parts import PHASES, block
 
 # Above 200 A, the vendor edition sends four bytes.
 _POWER_FORMATS = [POWER, Bcd(4, 4, signed=True)]
@@ -42,7 +42,7 @@ _MINUTE_POWER = q.measured("minute_active_power", "One-minute mean active power"
 _CLOCK_BATTERY = q.measured("clock_battery_voltage", "Clock battery voltage", "时钟电池电压", "V")
 _READING_BATTERY = q.measured("reading_battery_voltage", "Outage-reading battery voltage", "停电抄表电池电压", "V")
 
-FAMILIES = [
+_ROWS = [
     *_by_phase("01", q.VOLTAGE, [VOLTS]),
     *_by_phase("02", q.CURRENT, [AMPS]),
     *_by_phase("03", q.ACTIVE_POWER, _POWER_FORMATS, total=True),
@@ -66,3 +66,5 @@ FAMILIES = [
     _single("02 80 00 0A", Name("battery_time", "Battery working time", "内部电池工作时间", "min"), Bcd(4)),
     _single("02 80 00 0B", Name("present_step_price", "Present step price per kWh", "当前阶梯电价", "yuan"), PRICE),
 ]
+
+FAMILIES = [*_ROWS, block("02 80 00", "Other variables", "其他变量", _ROWS)]
