@@ -165,27 +165,39 @@ cdef inline char* put_label(char* out, const Label* label) noexcept nogil:
 cdef char* put_values(
     Buffer* buffer, char* out, const Record* record, const Value* value, size_t count
 ) except NULL nogil:
-    while count:
-        out = room(buffer, out, VALUE_ROOM + value.label.json_size)
-        if value.kind == END:
-            out = close(out, c']' if value.number == ARRAY else c'}')
-        else:
-            out = put_label(out, value.label)
+    """Numbers and flags with short keys, which are nearly all values, take the first branch."""
+    cdef const Value* end = value + count
+    cdef const char* truths = "false,  true,   "
+    cdef const Label* label
+    cdef char* limit = out
+    while value != end:
+        label = value.label
+        if out < limit and value.kind <= FLAG and label.json_size <= JSON_PADDING:
+            memcpy(out, label.json, JSON_PADDING)
+            out += label.json_size
             if value.kind == NUMBER:
                 out = put_char(put_decimal(out, value.number, value.decimals), c',')
-            elif value.kind == FLAG:
-                out = literal(out, "true,") if value.number else literal(out, "false,")
             else:
-                out = put_other_value(buffer, out, record, value)
+                memcpy(out, truths + 8 * (value.number != 0), 8)
+                out += 6 - (value.number != 0)
+        else:
+            out = put_any_value(buffer, room(buffer, out, VALUE_ROOM + label.json_size), record, value)
+            limit = <char*>buffer.data + buffer.capacity - VALUE_ROOM
         value += 1
-        count -= 1
     return out
 
 
-cdef inline char* put_other_value(
+cdef inline char* put_any_value(
     Buffer* buffer, char* out, const Record* record, const Value* value
 ) except NULL nogil:
     cdef const Entry* entry
+    if value.kind == END:
+        return close(out, c']' if value.number == ARRAY else c'}')
+    out = put_label(out, value.label)
+    if value.kind == NUMBER:
+        return put_char(put_decimal(out, value.number, value.decimals), c',')
+    if value.kind == FLAG:
+        return literal(out, "true,") if value.number else literal(out, "false,")
     if value.kind == OBJECT or value.kind == ARRAY:
         return put_char(out, c'{' if value.kind == OBJECT else c'[')
     if value.kind == TIME:
