@@ -51,6 +51,7 @@ from meterwire._native.stats_ledger cimport (
     NO_DATA,
     Device,
     Note,
+    Traits,
     add_point,
     is_new,
     named_device,
@@ -60,6 +61,7 @@ from meterwire._native.stats_ledger cimport (
 
 cdef enum:
     MOST_REGISTERS = 1 << 19
+    ROOM_FOR_TARIFFS = 1 << 17  # registers; the rest is kept for totals
     DAY_SECONDS = 86400
     ZONE_PERIOD = 900  # seconds
     # Of 376.1.
@@ -71,13 +73,9 @@ cdef int64_t NO_TIME = INT64_MIN
 cdef const char* PRESENT = interned("present")
 cdef const char* CURVE = interned("curve")
 cdef const char* DATE = interned("date")
+cdef const char* METER_CLOCK = interned("meter_clock")
 cdef const char* TARGET = interned("target")
 cdef const char* REPORTED = interned("reported_events")
-
-
-cdef struct Traits:
-    Keyed keyed
-    int bits
 
 
 cdef struct Register:
@@ -100,6 +98,8 @@ cdef struct Scan:
     int64_t interval  # in minutes
     int64_t tariff
     bint frozen  # `moment` is a FROZEN_AT
+    bint beside_total  # the values are tariffs in an array
+    bint fell  # the last total did
     bint has_value
     bint lacks_value
 
@@ -159,7 +159,7 @@ cdef inline const Value* end_of(const Value* value) noexcept nogil:
 cdef int follow_item(const Visit* visit, Device* device, const Item* item) except -1 nogil:
     cdef const Value* first = values_of(&visit.record.values) + item.first
     cdef const Value* end = first + (item.end - item.first)
-    cdef Scan scan = Scan(visit, device, item, NULL, 0, 0, 0, False, False, False)
+    cdef Scan scan = Scan(visit, device, item, NULL, 0, 0, 0, False, False, False, False, False)
     if strncmp(item.entry.period, b"event", 5) == 0:
         return note_meter_event(visit, device, item, first, end)
     if first < end and first.kind == ARRAY and first.label.key == REPORTED:
@@ -187,12 +187,14 @@ cdef int scan_values(Scan* scan, const Value* value, const Value* end) except -1
 
 
 cdef const Value* scan_array(Scan* scan, const Value* array) except NULL nogil:
-    """Returns its END. Only points in time, and the present among settlement days, are followed as registers."""
+    """Returns its END. Points in time, tariffs, and the present among settlement days are followed as registers."""
     cdef const Value* value = array + 1
     cdef const Value* behind
     cdef const Value* moment = scan.moment
     cdef uint8_t axis = array.label.axis
-    if value.kind == NUMBER and (axis == BY_TARIFF or not traits_of(scan.visit.ledger, value.label) & CUMULATIVE):
+    if axis == BY_TARIFF and value.kind in (NUMBER, MISSING) and traits_of(scan.visit.ledger, value.label) & CUMULATIVE:
+        value = scan_tariffs(scan, array)
+    elif value.kind == NUMBER and not traits_of(scan.visit.ledger, value.label) & CUMULATIVE:
         scan.has_value = True
         while value.kind != END:
             value += 1
@@ -206,6 +208,19 @@ cdef const Value* scan_array(Scan* scan, const Value* array) except NULL nogil:
             scan.has_value |= has_number(value, behind)
         value = behind
     scan.moment, scan.steps = moment, 0
+    return value
+
+
+cdef const Value* scan_tariffs(Scan* scan, const Value* array) except NULL nogil:
+    """Returns its END. Where the total has fallen, the tariffs' falls are part of that one."""
+    cdef const Value* value = array + 1
+    scan.tariff, scan.beside_total = array.label.first, True
+    while value.kind != END:
+        if value.kind == NUMBER:
+            scan_reading(scan, value)
+        scan.tariff += 1
+        value += 1
+    scan.tariff, scan.beside_total = 0, False
     return value
 
 
@@ -258,6 +273,8 @@ cdef inline int scan_time(Scan* scan, const Value* value) except -1 nogil:
     cdef const char* period = scan.item.entry.period
     if role == CLOCK or (value.label.key == DATE and is_calendar(scan)):
         return 0 if scan.visit.repeated else check_clock(scan, value)
+    if value.label.key == METER_CLOCK:
+        return check_meter_clock(scan, value)
     if role == FROZEN_AT or (role == READ_AT and not scan.frozen and (period == PRESENT or period == CURVE)):
         scan.moment, scan.steps = value if value.size >> 8 == YEAR else NULL, 0
         scan.frozen = role == FROZEN_AT
@@ -303,13 +320,33 @@ cdef int check_clock(const Scan* scan, const Value* value) except -1 nogil:
     return 0
 
 
+cdef int check_meter_clock(const Scan* scan, const Value* value) except -1 nogil:
+    """A terminal gives a meter's clock beside the minute in which it read it, which may be hours ago."""
+    cdef Ledger* ledger = scan.visit.ledger
+    cdef const Position* at = &scan.visit.record.span.position
+    cdef int64_t clock = seconds_of(value), read_at = NO_TIME if scan.moment == NULL else seconds_of(scan.moment)
+    cdef int64_t drift = ledger.limits.drift // BILLION
+    cdef Note* note
+    if clock == NO_TIME or read_at == NO_TIME or -drift <= clock - read_at <= drift + 59:
+        return 0
+    if at.clock in (UTC, LOCAL) and -drift <= clock - local_seconds(ledger, at) <= drift:
+        return 0  # it is the terminal's clock that is off
+    cdef int64_t error = clock - read_at - 59 * (clock > read_at)
+    note = note_frame(scan.visit, scan.device, CLOCK_OFF, 1, scan.item, value)
+    add_point(note, scan.item.point)
+    if fabs(<double>error) > fabs(note.amount):
+        note.amount = error
+    return 0
+
+
 # Registers
 
 
-cdef inline int follow_register(const Scan* scan, const Value* value) except -1 nogil:
+cdef inline int follow_register(Scan* scan, const Value* value) except -1 nogil:
     cdef Ledger* ledger = scan.visit.ledger
     cdef bint present = scan.item.entry.period == PRESENT
     cdef int32_t minute = minute_of(scan)
+    scan.fell &= scan.beside_total
     if not (present or minute):
         return 0
     cdef uint64_t key = register_key(scan, value.label)
@@ -318,7 +355,7 @@ cdef inline int follow_register(const Scan* scan, const Value* value) except -1 
         Keyed(key, NULL), value.number, scan.visit.record.n, minute, scan.device.epoch, value.decimals,
         is_full(scan, value)
     )
-    if old == NULL and ledger.registers.count == MOST_REGISTERS:
+    if old == NULL and ledger.registers.count >= <size_t>(ROOM_FOR_TARIFFS if scan.beside_total else MOST_REGISTERS):
         ledger.unfollowed += 1
         return 0
     if old == NULL:
@@ -369,13 +406,13 @@ cdef inline bint is_full(const Scan* scan, const Value* value) noexcept nogil:
     return data[value.length - 1] >= 0x90
 
 
-cdef inline int compare(const Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
+cdef inline int compare(Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
     if old.decimals == new.decimals and new.number >= old.number:
         return 0
     return note_fall(scan, value, old, new)
 
 
-cdef int note_fall(const Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
+cdef int note_fall(Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
     cdef Ledger* ledger = scan.visit.ledger
     cdef double before = old.number * pow(10, -old.decimals), after = new.number * pow(10, -new.decimals)
     cdef double rounding = pow(10, -min(old.decimals, new.decimals)) * (0.001 if old.decimals == new.decimals else 1)
@@ -383,11 +420,14 @@ cdef int note_fall(const Scan* scan, const Value* value, const Register* old, co
     cdef Note* note
     if before - after <= ledger.limits.fall + rounding or (after < before / 9 and (old.full or is_all_nines(before))):
         return 0
-    if not scan.visit.counted or not is_new(ledger, digest):
+    cdef bint told = scan.fell
+    scan.fell |= not scan.beside_total
+    if told or not scan.visit.counted or not is_new(ledger, digest):
         return 0
     note = note_frame(scan.visit, scan.device, FALL, 0, scan.item, value)
     add_point(note, scan.item.point)
     if note.count == 1:
+        note.usual = scan.tariff if scan.beside_total else 0
         note.subject.value.number, note.subject.value.decimals = new.number, new.decimals
         note.earlier_number, note.earlier_decimals, note.earlier_frame = old.number, old.decimals, min(old.n, new.n)
     return 0

@@ -30,6 +30,7 @@ from meterwire._native.stats_ledger cimport (
     note_of,
     release_line,
 )
+from meterwire._native.stats_omissions cimport await_units, free_omissions, gather_units, settle_omissions, strike_units
 
 cdef enum:
     MOST_OPEN = 32  # requests of one device
@@ -57,6 +58,7 @@ cdef struct Request:
     Device* meter  # which the frame that it carries is for
     uint64_t forwarded  # the n of that frame
     Buffer commands
+    Buffer units
     Subject subject
     uint64_t first  # the n of its first sending
     uint64_t n
@@ -82,7 +84,9 @@ cdef int follow_exchange(Visit* visit) except -1 nogil:
     cdef const Span* span = &visit.record.span
     cdef bint initiates = span.data[<int>CONTROL_AT] & PRM if span.protocol == GDW3761 else not visit.up
     if not initiates:
-        return follow_reply(visit)
+        follow_reply(visit)
+        strike_units(visit)
+        return 0
     if visit.record.asks and not is_for_group(visit):
         return follow_request(visit)
     cdef Buffer commands = Buffer(NULL, 0, 0)
@@ -110,18 +114,21 @@ cdef inline Request* unlinked(Request** place) noexcept nogil:
     return request
 
 
-cdef inline void drop(Ledger* ledger, Request* request) noexcept nogil:
-    release_line(ledger, request.line)
+cdef inline void free_request(Request* request) noexcept nogil:
     buffer_free(&request.commands)
+    buffer_free(&request.units)
     free(request)
 
 
+cdef inline void drop(Ledger* ledger, Request* request) noexcept nogil:
+    release_line(ledger, request.line)
+    free_request(request)
+
+
 cdef void free_requests(Device* device) noexcept nogil:
-    cdef Request* request
+    free_omissions(device)
     while device.open_requests != NULL:
-        request = unlinked(requests_of(device))
-        buffer_free(&request.commands)
-        free(request)
+        free_request(unlinked(requests_of(device)))
 
 
 # Requests
@@ -217,6 +224,7 @@ cdef Request* new_request(const Visit* visit, uint64_t digest) except NULL nogil
     visit.line.users += 1
     describe(&request.subject, record, items_of(record) if item_count(record) else NULL, NULL)
     gather_commands(visit, &request.commands)
+    gather_units(visit, &request.units)
     return request
 
 
@@ -291,7 +299,7 @@ cdef int settle_requests(Ledger* ledger, Device* device) except -1 nogil:
         request = unlinked(requests_of(device))
         overdue = is_abandoned(request) or ledger.now - request.stamp > timeout_of(ledger, request)
         settle(ledger, device, request, overdue)
-    return 0
+    return settle_omissions(ledger, device)
 
 
 cdef Request** place_of(Device* device, uint64_t n) noexcept nogil:
@@ -341,6 +349,8 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
     if outcome != CONFIRMED:
         note_refusal(visit, request, &reason)
     note_commands(visit.ledger, visit.device, &request.commands, outcome, request.counted)
+    if record.request:
+        await_units(visit, &request.units)
     if request.meter != NULL and record.function == FORWARDING and not carries_fault(record):
         blame_meter(request)
     drop(visit.ledger, request)

@@ -98,6 +98,7 @@ cdef struct Device:
     uint64_t answered
     uint64_t refused
     void* open_requests
+    void* awaited  # see stats_omissions.pyx
     const char* link  # or NULL
     Latencies latencies
     Presence presence
@@ -107,6 +108,12 @@ cdef struct Device:
     uint16_t kinds  # of its notes
     uint8_t protocol
     uint8_t wildcard
+
+
+cdef struct Traits:
+    # Of a label or an entry.
+    Keyed keyed
+    int bits
 
 
 cdef struct Damage:
@@ -223,6 +230,7 @@ cdef Note* note_frame(
     const Visit* visit, Device* device, Topic topic, uint64_t kind, const Item* item, const Value* value
 ) except NULL nogil
 cdef void add_point(Note* note, int32_t point) noexcept nogil
+cdef void describe_item(Subject* subject, int function, const Item* item) noexcept nogil
 cdef void describe(Subject* subject, const Record* record, const Item* item, const Value* value) noexcept nogil
 # The first of an item's values with this interned key, or NULL.
 cdef const Value* value_named(const Record* record, const Item* item, const char* key) noexcept nogil

@@ -168,12 +168,16 @@ cdef void add_point(Note* note, int32_t point) noexcept nogil:
             return
 
 
-cdef void describe(Subject* subject, const Record* record, const Item* item, const Value* value) noexcept nogil:
+cdef void describe_item(Subject* subject, int function, const Item* item) noexcept nogil:
     memset(subject, 0, sizeof(Subject))
-    subject.function, subject.point = <int16_t>record.function, NO_POINT
+    subject.function, subject.point = <int16_t>function, NO_POINT
     if item != NULL:
         subject.entry, subject.point = item.entry, item.point
         memcpy(subject.id, item.id, ID_ROOM)
+
+
+cdef void describe(Subject* subject, const Record* record, const Item* item, const Value* value) noexcept nogil:
+    describe_item(subject, record.function, item)
     if value != NULL:
         subject.value = value[0]
 

@@ -177,3 +177,92 @@ def test_a_meters_active_report_names_its_events():
     report = (1 << 10).to_bytes(12, "little") + b"\xaa\x01\xaa"
     (text,) = texts(meter_says(("04001501", report), ("04001501", report)))
     assert "cover" in text
+
+
+@pytest.mark.parametrize(
+    ("later", "text"),
+    [
+        (registers(101, (70, 31)), "tariff 2, from 40.0000 to 31.0000 kWh"),
+        (registers(90, (55, 35)), "energy), from 100.0000 to 90.0000 kWh"),
+    ],
+)
+def test_a_tariff_falls_beside_its_total_or_with_it(later, text):
+    summary = terminal_says(0x0C, unit(1, 129) + registers(100, (60, 40)), unit(1, 129) + later).survey()
+    assert found(summary) == FELL
+    assert text in texts(summary)[0]
+
+
+def test_a_tariff_in_a_block_is_the_register_that_is_read_alone():
+    block = b"".join(bcd(value, 4, 2) for value in (100, 10, 20, 30, 40))
+    assert found(meter_says(("0001FF00", block), ("00010200", bcd(20, 4, 2)))) == []
+    assert found(meter_says(("0001FF00", block), ("00010200", bcd(19, 4, 2)))) == [("energy_backwards", METER, 1)]
+
+
+@pytest.mark.parametrize(
+    ("read_at", "meter", "text"),
+    [
+        (-35, -35, None),
+        (-21635, -21600, None),  # read six hours ago
+        (-1235, 0, None),  # the terminal is slow
+        (-35, -635, "A meter's clock at p3 is 10 min slow"),
+        (-21635, -21635 + 659, "A meter's clock at p3 is 10 min fast"),
+    ],
+)
+@pytest.mark.parametrize(("fn", "rest"), [(162, b""), (27, b"\xee" * 49)])
+def test_a_meters_clock_is_compared_with_the_time_of_reading(fn, rest, read_at, meter, text):
+    summary = terminal_says(0x0C, unit(3, fn) + clock(read_at, "MHdmy") + clock(meter) + rest).survey()
+    assert found(summary) == [("clock_drift", TERMINAL, 1)] * bool(text)
+    assert all(text in sentence for sentence in texts(summary))
+
+
+def test_a_wrong_date_is_told_in_days():
+    assert "1 day slow" in texts(meter_says(("04000101", b"\x04" + clock(-DAY, "dmy"))))[0]
+
+
+def holding_registers(*reads, profile):
+    pairs = [
+        (modbus_rtu(f"01 03 {start:04x} {len(data) // 2:04x}"), modbus_rtu(f"01 03 {len(data):02x} {data.hex()}"))
+        for start, data in reads
+    ]
+    return found(survey(exchanges(*pairs), profile=[profile]))
+
+
+@pytest.mark.parametrize(("before", "after", "falls"), [(10000, 9000, 1), (9000, 10000, 0), (2**32 - 5, 3, 0)])
+def test_a_modbus_register_falls(before, after, falls):
+    reads = (0x7E, before.to_bytes(4)), (0x7E, after.to_bytes(4))
+    assert holding_registers(*reads, profile="acrel-aem96") == [("energy_backwards", "1", 1)] * falls
+
+
+@pytest.mark.parametrize(("minute", "off"), [(45, 0), (35, 1)])
+def test_a_modbus_clock(minute, off):
+    reply = bytes([24, 5, 17, 8, minute, 35, 5, 0])
+    assert holding_registers((0x6B4, reply), profile="sfere720") == [("clock_drift", "1", 1)] * off
+
+
+def energies(*points):
+    return b"".join(unit(point, 129) + registers(5) for point in points)
+
+
+@pytest.mark.parametrize(
+    ("replies", "missing"),
+    [
+        ([(0x61, energies(1, 2, 3))], ""),
+        ([(0x61, energies(1))], "2 readings at p2, p3"),
+        ([(0x41, energies(1)), (0x22, energies(2, 3))], ""),
+        ([(0x41, energies(1)), (0x22, energies(3))], "1 reading at p2"),
+        ([(0x41, energies(1)), (0x23, energies(3))], ""),  # a frame is lost
+        ([(0x41, energies(1))], ""),  # the capture ends
+        ([(0x61, energies(point)) for point in (1, 2, 3)], ""),  # each as a reply of its own
+        ([(0x61, energies(1, 7))], ""),
+    ],
+)
+def test_a_reading_that_a_reply_leaves_out_is_missing(replies, missing):
+    scene = Scene().ask(0, data=unit(1, 129) + unit(2, 129) + unit(3, 129))
+    for index, (seq, data) in enumerate(replies):
+        scene.reply(1 + index, data=data, seq=seq & 15, ends=seq & 0xF0)
+    expected = [f"Gave no value in {missing}"] * bool(missing)
+    assert [text[: len(expected[0])] if expected else text for text in texts(scene.survey())] == expected
+
+
+def test_a_reply_may_leave_out_what_a_simple_meter_lacks():
+    assert Scene().poll(0, request=unit(1, 129) + unit(1, 130), reply=energies(1)).found() == []

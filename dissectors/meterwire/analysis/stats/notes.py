@@ -22,6 +22,7 @@ class Topic(IntEnum):
     """`amount` is the greatest error in seconds; below 0 the clock is slow."""
     NO_DATA = 8
     FALL = 9
+    """`usual` is the tariff, if it is one of several in the item."""
     EVENT = 10
     CONTROL = 11
     """`usual` is the master's address (MSA), or -1."""

@@ -7,7 +7,8 @@ from enum import IntFlag
 from typing import NamedTuple
 
 from meterwire.analysis.stats.notes import Note, Outcome, Topic
-from meterwire.layout import Name
+from meterwire.layout import Field, Item, Name
+from meterwire.layout.walk import nodes
 
 CHINA = datetime.timezone(datetime.timedelta(hours=8))
 
@@ -83,6 +84,11 @@ class Rules(NamedTuple):
     def traits(self, name: Name) -> int:
         expected = name.phase in ("", "A") and not name.tariff and not _OPTIONAL.search(name.quantity)
         return Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
+
+    def expects(self, item: Item) -> bool:
+        """Whether a reply that leaves this item out is missing data."""
+        names = [node.name for _, node in nodes(item.up or ()) if isinstance(node, Field)]
+        return any(name.quantity and self.traits(name) & Trait.EXPECTED for name in names)
 
     def utc_offset(self, seconds: int) -> int:
         """Of the devices' clocks, at so many seconds since 1970."""

@@ -1,5 +1,6 @@
 """The sentence of each finding. Its subject is the device, which stands beside it."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -135,6 +136,17 @@ def _clock_off(facts: Facts) -> Words:
     whole_hours = 3300 < abs(error) < 15 * 3600 and abs((error + 1800) % 3600 - 1800) < 120
     hint = Words(" Is --timezone right?", "请核对 --timezone。") if whole_hours else Words("", "")
     en, zh = ("slow", "慢") if error < 0 else ("fast", "快")
+    key = facts.details.field.name.key if isinstance(facts.details.field, Field) else ""
+    if key == "date":
+        days, hint = math.ceil(abs(error) / 86400), Words("", "")
+        size = Words(counted(days, "day"), f"{days:,} 天")
+    if key == "meter_clock":
+        points = _points(facts.details)
+        return Words(
+            f"A meter's clock{points.en} is {size.en} {en} at worst against the terminal's, "
+            f"in {counted(facts.times, 'reading')}.",
+            f"电能表时钟{points.zh}比终端最多{zh} {size.zh}，共 {facts.times:,} 次超差。",
+        )
     return Words(
         f"Its clock is {size.en} {en} at worst, in {counted(facts.times, 'reading')}.{hint.en}",
         f"时钟最多{zh} {size.zh}，共 {facts.times:,} 次超差。{hint.zh}",
@@ -153,6 +165,8 @@ def _fall(facts: Facts) -> Words:
     details, first = facts.details, _first(facts.times)
     item, points = _item(details), _points(details)
     unit = details.field.name.unit if isinstance(details.field, Field) else ""
+    if tariff := int(facts.note.usual):
+        item = Words(f"{item.en}, tariff {tariff}", f"{item.zh}费率 {tariff}")
     return Words(
         f"A register fell {_times(facts.times)}{points.en}{first.en}{item.en}, "
         f"from {details.earlier_value} to {details.value} {unit}.",
