@@ -12,6 +12,7 @@ cdef struct Context:
     Mark mark
     Route route
     bint headed  # the last line was a heading, whose data is to come
+    bint in_records  # the log gives each time on a line of its own, among other lines, above the data
     uint64_t shape  # of the lines under the last heading, or 0
     bint[2] sides_seen  # among the marks of data
 

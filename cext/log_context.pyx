@@ -18,7 +18,7 @@ cdef void take_route(Context* context, const Line* line) noexcept:
 cdef void note_message(Context* context, const Line* line) noexcept:
     cdef bint timed = line.stamp.kind != NO_TIME
     cdef bint marked = line.mark.strength > HINT or line.mark.strength == HINT and line.other_words <= 2
-    if marked or timed and (line.other_words == 0 or line.announces):
+    if marked or timed and (line.other_words == 0 or line.announces or context.in_records):
         if timed or not context.headed:
             context.stamp = line.stamp
         if marked or not context.headed or context.stamp.kind == NO_TIME:
@@ -28,7 +28,7 @@ cdef void note_message(Context* context, const Line* line) noexcept:
     elif timed:
         context.stamp.kind = NO_TIME
         context.headed = False
-    elif line.other_words > 2:
+    elif line.other_words > 2 and not context.in_records:
         context.headed = False
 
 

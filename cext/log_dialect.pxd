@@ -23,7 +23,9 @@ cdef class Dialect:
     cdef uint64_t[SHAPES] shapes  # a hash set of those of lines that have held data
     cdef size_t shape_count
     cdef bint[2] side_taught  # some shape with a mark of that side
+    cdef uint64_t[2] labels  # unknown words that stand for the two directions, or 0
     cdef bint data_seen
+    cdef bint in_frame  # the last data did not end as a frame does
     cdef Line line  # the last one read
     cdef Line cell
     cdef bint passed_over  # it has hex that may be data and was not taken
@@ -37,4 +39,5 @@ cdef class Dialect:
     cdef bint is_ruler(self, const Piece* piece) noexcept
     cdef bint is_lone_number(self, const Piece* piece) noexcept
     cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept
+    cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept
     cdef void learn(self, const Piece* piece) noexcept

@@ -11,7 +11,7 @@ from libc.string cimport memset, strstr
 from meterwire._native.buffer cimport Buffer, buffer_add
 from meterwire._native.log_items cimport COLON, read_chain
 from meterwire._native.log_line cimport UNMARKED, Mark, Piece, free_line, pieces_of, read_line
-from meterwire._native.log_run cimport DATA_LEAD, Run, Style, cut_run
+from meterwire._native.log_run cimport DATA_LEAD, Run, Style, cut_run, ends_frame
 from meterwire._native.log_stamp cimport NO_TIME, Stamp, read_elapsed
 from meterwire._native.log_text cimport Text, before, is_alnum, skip_blanks
 from meterwire._native.log_words cimport ARROW, HINT, NO_MARK, mix
@@ -64,6 +64,16 @@ cdef bint may_be_data(const Run* run, bint beside_data) noexcept:
     return run.size >= (2 if beside_data else 4) and not (run.size == 6 and run.style.gap == COLON)
 
 
+cdef bint may_go_on(const Piece* piece, const uint8_t* data, const Style* style) noexcept:
+    """Whether a short run looks like more of a frame: written as this log's bytes are, and unlike a plain number."""
+    cdef const Run* run = &piece.run
+    if piece.labelled or piece.talk or run.damaged or run.digits != 2 or run.style.explicit != style.explicit:
+        return False
+    if run.items > 1:
+        return run.style.gap == style.gap and not run.style.unpadded
+    return not run.numeric or piece.mark.side == UNMARKED and ends_frame(data + run.start, run.size)
+
+
 cdef class Dialect:
     def __dealloc__(self):
         free_line(&self.line)
@@ -72,6 +82,10 @@ cdef class Dialect:
     def set_numbered(self, bint labelled, bint bare):
         self.layout.numbered[0] = labelled
         self.layout.numbered[1] = bare
+
+    def set_labels(self, uint64_t sent, uint64_t received):
+        self.labels[0] = sent
+        self.labels[1] = received
 
     def set_table(self, int delimiter, int data, int time, int exponent, int wire, bint decimal):
         self.columns = Columns(delimiter, data, time, exponent, wire)
@@ -155,7 +169,7 @@ cdef class Dialect:
         """Whether a single item is not written as this log writes its bytes."""
         cdef const Run* run = &piece.run
         cdef const Style* style = &self.layout.style
-        if run.items != 1 or run.style.literal:
+        if run.items != 1 or run.style.literal or run.counted and run.digits == 2 and not style.explicit:
             return False
         if run.style.offset_digits and (run.style.offset_digits == style.offset_digits or run.digits <= 2):
             return False
@@ -197,11 +211,24 @@ cdef class Dialect:
             return run.size >= 8 and piece.mark.strength > HINT or announced and not run.numeric
         return piece.mark.side != UNMARKED or announced or self.line.other_words == 0
 
+    cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept:
+        """A run with no mark before it takes that of the last run, or else one that follows it."""
+        cdef const Line* line = &self.line
+        if piece.label and piece.mark.strength <= ARROW and piece.label in (self.labels[0], self.labels[1]):
+            piece.mark = Mark(piece.label == self.labels[1], NO_MARK)
+        if piece.mark.side != UNMARKED:
+            return
+        if previous != NULL:
+            piece.mark = previous.mark
+        elif line.mark_named or line.mark.strength != ARROW and line.other_words < 1 + 2 * (line.mark.strength > HINT):
+            piece.mark = line.mark
+
     cdef void learn(self, const Piece* piece) noexcept:
         cdef const Run* run = &piece.run
         cdef Style* style = &self.layout.style
         cdef Style old = style[0]
         self.data_seen = True
+        self.in_frame = not ends_frame(self.line.data.data + run.start, run.size)
         if run.proven:
             style[0] = run.style
             style.known = True
@@ -236,12 +263,14 @@ cdef class Dialect:
             piece = pieces + i
             piece.is_data = piece.is_data and (i == largest or joins(piece, pieces + largest))
             if piece.is_data:
-                complete_mark(piece, last, &self.line)
+                self.complete_mark(piece, last)
                 self.learn(piece)
                 taken += 1
                 last = piece
             elif may_be_data(&piece.run, pieces[largest].is_data and i > largest) and not self.is_ruler(piece):
                 self.passed_over = True
+            elif self.in_frame and self.line.count == 1 and may_go_on(piece, self.line.data.data, &self.layout.style):
+                self.passed_over |= not self.is_ruler(piece)
         return taken
 
 
@@ -271,13 +300,3 @@ cdef bint joins(const Piece* piece, const Piece* main) noexcept:
     return piece.run.items >= 3 and piece.run.style.gap == main.run.style.gap and (
         piece.words <= main.words + 1 if piece > main else main.words <= piece.words + 1
     )
-
-
-cdef void complete_mark(Piece* piece, const Piece* previous, const Line* line) noexcept:
-    """A run with no mark before it takes that of the last run, or else one that follows it."""
-    if piece.mark.side != UNMARKED:
-        return
-    if previous != NULL:
-        piece.mark = previous.mark
-    elif line.mark.strength != ARROW and line.other_words < (3 if line.mark.strength > HINT else 1):
-        piece.mark = line.mark

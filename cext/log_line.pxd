@@ -27,6 +27,7 @@ cdef struct Piece:
     Stamp stamp  # its own, on a line that has several times with bytes behind each
     uint64_t shape  # a hash of the three things before it, with all numbers alike and all marks alike
     uint64_t exact_shape  # with the very mark, and the punctuation before the run
+    uint64_t label  # a hash of the last word before it, or 0
     size_t words  # before it
     bint bare  # nothing is before it
     bint direct  # no unknown word is between it and a mark or the start of the line
@@ -38,6 +39,7 @@ cdef struct Piece:
 cdef struct Line:
     Stamp stamp
     Mark mark  # the last that counts
+    bint mark_named  # it stands behind a word such as "direction"
     Route route
     size_t words
     size_t other_words  # that say nothing about traffic

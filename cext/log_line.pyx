@@ -9,7 +9,7 @@ from libc.string cimport memset, strchr, strstr
 from meterwire._native.buffer cimport buffer_free, buffer_room
 from meterwire._native.log_items cimport ANGLE, BRACKET, COLON, DOT, QUOTE, Item, items_of, read_chain, read_literal
 from meterwire._native.log_names cimport (
-    DEVICE_NAME, PORT_NAME, Name, add_name, read_address, read_device_path, read_numbered,
+    DEVICE_NAME, PORT_NAME, Name, add_name, read_address, read_device_path, read_java_ipv6, read_numbered,
 )
 from meterwire._native.log_run cimport ANY_LEAD, COLUMN_LEAD, LABELLED_LEAD, Run, cut_run, literal_run
 from meterwire._native.log_stamp cimport (
@@ -20,8 +20,8 @@ from meterwire._native.log_text cimport (
     Text, before, count_digits, is_alnum, is_capital, is_digit, is_hanzi, is_hex, is_letter, skip_blanks, starts_with,
 )
 from meterwire._native.log_words cimport (
-    ARROW, DATA_WORD, HINT, LABEL_WORD, LEVEL_WORD, MASTER_WORD, NO_MARK, OTHER_WORD, PEER_WORD, PORT_WORD,
-    RECEIVED_WORD, SENT_WORD, UNIT_WORD, Word, mix, read_word,
+    ARROW, DATA_WORD, DIRECTION_WORD, HINT, LABEL_WORD, LEVEL_WORD, MASTER_WORD, NO_MARK, OTHER_WORD, PEER_WORD, PLAIN,
+    PORT_WORD, RECEIVED_WORD, SENT_WORD, TIME_WORD, UNIT_WORD, Word, mix, read_word,
 )
 
 
@@ -39,12 +39,17 @@ cdef struct Walk:
     const Layout* layout
     uint64_t[3] last  # tokens, the latest first
     uint64_t mark_word  # the hash of the last
+    uint64_t label  # the hash of the last word
+    uint8_t key  # the meaning of a word that is the last token
     uint8_t sign  # the last one since the last token
     Mark mark
     Stamp later  # the last one that came behind bytes
+    size_t stamped  # pieces before the last time, on a line that gives each time behind its bytes; else 0
     int arrow  # the side of one that stands behind the last name
     int letter  # the side of a lone I or O that is the last token
     size_t words_at_stamp
+    bint time_named  # the line's time stands behind a word such as "time"
+    bint behind_frame
     bint behind_arrow
     bint in_phrase  # no punctuation has come since the mark
     bint in_tag  # of <this>
@@ -57,6 +62,7 @@ cdef inline void passed(Walk* walk, uint64_t token) noexcept:
         walk.last[2], walk.last[1], walk.last[0] = walk.last[1], walk.last[0], token
     walk.letter = UNMARKED
     walk.sign = 0
+    walk.key = OTHER_WORD
     walk.labelled = walk.behind_arrow = walk.line.announces = False
 
 
@@ -77,20 +83,41 @@ cdef Text take_name(Walk* walk, const Name* name, Text end) noexcept:
     return end
 
 
+cdef bint replaces(const Walk* walk, const Stamp* stamp) noexcept:
+    """Whether a time is better than the line's first. Ten digits may be seconds since 1970, or an id."""
+    cdef const Stamp* own = &walk.line.stamp
+    if own.kind == NO_TIME or stamp.kind == NO_TIME:
+        return own.kind == NO_TIME
+    if own.kind == UNIX_TIME and not own.digits and not walk.time_named:
+        return has_date(stamp) or walk.key == TIME_WORD
+    return own.kind == ELAPSED_TIME and stamp.kind != ELAPSED_TIME
+
+
+cdef void take_later_stamp(Walk* walk, const Stamp* stamp) noexcept:
+    """It belongs to the bytes behind it, unless the line's first time stood behind its bytes."""
+    if not walk.stamped:
+        walk.later = stamp[0]
+    while 0 < walk.stamped < walk.line.count:
+        pieces_of(walk.line)[walk.stamped].stamp = stamp[0]
+        walk.stamped += 1
+
+
 cdef Text take_stamp(Walk* walk, const Stamp* stamp, Text end) noexcept:
     """The first time on the line counts, with a date that stands beside it."""
     cdef Stamp* own = &walk.line.stamp
     cdef bint beside = walk.words_at_stamp + 1 >= walk.line.words
     date = own.date
-    if own.kind == NO_TIME or own.kind == ELAPSED_TIME and stamp.kind != ELAPSED_TIME and stamp.kind != NO_TIME:
+    if replaces(walk, stamp):
         own[0] = stamp[0]
+        walk.time_named = walk.key == TIME_WORD
+        walk.stamped = walk.line.count if walk.behind_frame else 0
         if not has_date(stamp) and beside:
             own.date = date
         walk.words_at_stamp = walk.line.words
     elif stamp.kind == NO_TIME and not has_date(own) and walk.words_at_stamp == walk.line.words:
         own.date = stamp.date
     elif walk.line.data.size >= 4 and stamp.kind == own.kind and has_date(stamp) == has_date(own):
-        walk.later = stamp[0]
+        take_later_stamp(walk, stamp)
     passed(walk, STAMP_TOKEN)
     return end
 
@@ -109,9 +136,11 @@ cdef Text try_stamp(Walk* walk, Text text) noexcept:
         if style.gap == COLON and end - text == 8 and text[2] == c":" and not more_follows(end) and end[0] != c"]":
             return NULL  # 00:40:16 is bytes in a log that writes them so
         return take_stamp(walk, &stamp, end)
-    if walk.line.stamp.kind != NO_TIME:
+    if walk.line.stamp.kind != NO_TIME and walk.key != TIME_WORD or walk.labelled:
         return NULL
     end = read_compact_stamp(text, &stamp)
+    if end != NULL and walk.key == TIME_WORD:
+        return take_stamp(walk, &stamp, end)
     if stamp.kind == UNIX_TIME and walk.mark.side != UNMARKED and text[10] != c".":
         return NULL
     if end != NULL and (more_follows(end) or end[0] == c"]" or count_digits(text) < <size_t>(end - text)):
@@ -138,10 +167,17 @@ cdef Text try_fraction(Walk* walk, Text text) noexcept:
     return end if point == NULL else take_stamp(walk, &stamp, point)
 
 
+cdef bint is_talk(const Walk* walk, Text end) noexcept:
+    """Whether a word follows a run as in a sentence, and not as the next key or column."""
+    cdef Text after = skip_blanks(end)
+    if after - end > 3 or walk.sign == c"=" and walk.key == DATA_WORD:
+        return False
+    return is_letter(after[0]) or is_hanzi(after[0]) or end[0] == c"%"
+
+
 cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL:
     cdef Line* line = walk.line
     cdef Piece* piece = <Piece*>buffer_room(&line.pieces, sizeof(Piece))
-    cdef Text after = skip_blanks(end)
     line.pieces.size += sizeof(Piece)
     line.count += 1
     piece.run = run[0]
@@ -149,14 +185,16 @@ cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL:
     piece.mark = Mark(walk.letter, HINT) if walk.mark.strength <= HINT and walk.letter != UNMARKED else walk.mark
     piece.shape = mix(mix(mix(0xCBF29CE484222325ULL, walk.last[0]), walk.last[1]), walk.last[2])
     piece.exact_shape = mix(mix(piece.shape, walk.mark_word), walk.sign)
+    piece.label = walk.label
     piece.words = line.words
     piece.bare = walk.last[0] == NOTHING
     piece.direct = walk.direct or walk.letter != UNMARKED
     piece.labelled = walk.labelled
-    piece.talk = not (run.has_text or run.counted) and (is_letter(after[0]) or is_hanzi(after[0]) or end[0] == c"%")
+    piece.talk = not (run.has_text or run.counted) and is_talk(walk, end)
     piece.is_data = False
     passed(walk, NUMBER_TOKEN)
     if run.proven:
+        walk.behind_frame = True
         walk.mark = Mark(UNMARKED, NO_MARK)
     return <Text>strchr(<const char*>end, 0) if run.has_text else end
 
@@ -174,6 +212,8 @@ cdef Text try_chain(Walk* walk, Text text) except? NULL:
     first = items_of(&line.chain)
     if run.items < line.chain.count and first.start != run.start:
         walk.labelled = False
+        if first.digits == 1 and not first.decimal:
+            walk.label = first.text[0]  # A: and B:
     elif walk.mark.strength == NO_MARK and (run.style.gap or layout.style.gap) in (BRACKET, ANGLE):
         if before(text) == c"[" and first.end[0] == c"]" or before(text) == c"<" and first.end[0] == c">":
             walk.letter = SENT if before(text) == c"[" else RECEIVED  # as libmodbus marks them
@@ -233,11 +273,13 @@ cdef int strength_of(const Word* word, Text end) noexcept:
     if not is_letter(end[0]) or not is_letter(before(end)):
         return word.strength
     read_word(end, &following)
-    return HINT if following.meaning == OTHER_WORD else word.strength
+    return HINT if following.meaning in (OTHER_WORD, TIME_WORD, DIRECTION_WORD) else word.strength
 
 
 cdef void take_mark_word(Walk* walk, const Word* word, Text text, Text end) noexcept:
-    take_mark(walk, SENT if word.meaning == SENT_WORD else RECEIVED, strength_of(word, end))
+    cdef bint named = walk.key == DIRECTION_WORD
+    take_mark(walk, SENT if word.meaning == SENT_WORD else RECEIVED, PLAIN if named else strength_of(word, end))
+    walk.line.mark_named |= named
     walk.mark_word = word.hash
     walk.direct = word.strength > HINT or end[0] != c"="  # to=19
     if end - text == 2 and starts_with(text, b"to"):
@@ -248,10 +290,11 @@ cdef void take_other_word(Walk* walk, const Word* word) noexcept:
     if word.meaning == MASTER_WORD and walk.behind_arrow and walk.mark.strength == ARROW:
         walk.mark.side = walk.line.mark.side = 1 - walk.mark.side
     passed(walk, word.hash)
+    walk.key = word.meaning
     walk.labelled = word.meaning == LABEL_WORD
     if word.meaning in (DATA_WORD, UNIT_WORD):
         walk.direct = walk.line.announces = True
-    elif word.meaning == OTHER_WORD:
+    elif word.meaning in (OTHER_WORD, TIME_WORD, DIRECTION_WORD):
         walk.direct = False
         walk.line.other_words += 1
 
@@ -265,11 +308,13 @@ cdef Text take_word(Walk* walk, Text text) noexcept:
     if word.meaning == PEER_WORD and starts_with(text, b"peer") and end[0] in b"01" and end[1] == c"_":
         take_mark(walk, end[0] - c"0", ARROW)  # Wireshark's C arrays
         return end + 2
-    if word.meaning in (PORT_WORD, PEER_WORD):
+    if word.meaning in (PORT_WORD, PEER_WORD) and not is_digit(before(text)):  # unlike Net2Com[20]
         name_end = read_numbered(text, end, PORT_NAME if word.meaning == PORT_WORD else DEVICE_NAME, &name)
         if name_end != NULL:
             return take_name(walk, &name, name_end)
     walk.line.words += word.meaning != LEVEL_WORD
+    if word.meaning not in (DATA_WORD, LABEL_WORD, UNIT_WORD, LEVEL_WORD):
+        walk.label = word.hash
     if word.meaning in (SENT_WORD, RECEIVED_WORD):
         take_mark_word(walk, &word, text, end)
     elif lone and text[0] in b"STWR":
@@ -312,6 +357,11 @@ cdef Text take_letters(Walk* walk, Text text) except NULL:
         end = read_named_stamp(text, &stamp)
         if end != NULL:
             return take_stamp(walk, &stamp, end)
+    if not walk.last[0] and text[0] in b"EWIDV" and starts_with(text + 1, b" (") and is_digit(text[3]):
+        end = read_elapsed(text + 3, -3, &stamp)  # ESP-IDF's I (1200)
+        if end != NULL and end[0] == c")":
+            return take_stamp(walk, &stamp, end)
+        end = NULL
     if text[0] == c"t":
         end = read_device_path(text, &name)
         if end != NULL:
@@ -333,6 +383,7 @@ cdef Text take_sign(Walk* walk, Text text) except NULL:
         return take_arrow(walk, text)
     if sign in b"/[":
         end = read_address(text, &name) if sign == c"[" else read_device_path(text, &name)
+        end = read_java_ipv6(text, &name) if end == NULL else end
         if end != NULL:
             return take_name(walk, &name, end)
     elif sign in b"'\"" and before(text) != c"\\":
@@ -360,7 +411,7 @@ cdef int read_line(Text text, const Layout* layout, Line* line) except -1:
     memset(&walk, 0, sizeof(Walk))
     memset(&line.stamp, 0, sizeof(Stamp))
     line.route.count = line.words = line.other_words = line.count = line.pieces.size = line.data.size = 0
-    line.announces = False
+    line.announces = line.mark_named = False
     line.indented = starts_with(text, b"     ")
     walk.line, walk.layout, walk.direct = line, layout, True
     walk.arrow = walk.letter = UNMARKED

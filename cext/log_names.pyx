@@ -74,6 +74,30 @@ cdef Text read_address(Text text, Name* name) noexcept:
     return port + digits
 
 
+cdef Text read_java_ipv6(Text text, Name* name) noexcept:
+    """/2001:db8:0:0:0:0:0:1:9001, as Java wrote it before version 14."""
+    cdef Text end = text
+    cdef size_t digits
+    for group in range(8):
+        digits = 0
+        while is_hex(end[1 + digits]):
+            digits += 1
+        if end[0] != (c":" if group else c"/") or not 1 <= digits <= 4:
+            return NULL
+        end += 1 + digits
+    digits = count_digits(end + 1) if end[0] == c":" else 0
+    if not 3 <= digits <= 5:
+        return NULL
+    begin(name, ADDRESS_NAME)
+    append(name, b"[", 1)
+    append(name, text + 1, end - text - 1)
+    append(name, b"]", 1)
+    name.host_size = name.size
+    append(name, end, 1 + digits)
+    name.port = number(end + 1, digits)
+    return end + 1 + digits
+
+
 cdef Text read_device_path(Text text, Name* name) noexcept:
     """/dev/serial/by-id/..., /dev/ttyUSB0 or ttyS1."""
     cdef Text end = text
@@ -109,6 +133,9 @@ cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcep
     end = start
     while is_alnum(end[0]) or end[0] == c"-" and is_digit(end[1]) and end - start > 2:
         end += 1
+    digits_end = start + count_digits(start)
+    if start == word_end and is_letter(digits_end[0]) and is_letter(digits_end[1]) and not is_hex(digits_end[0]):
+        end = digits_end  # COM1TX
     if end - start > LONGEST_NUMBER or end[0] in b".:/" and is_digit(end[1]) and start > word_end:
         return NULL
     if start > word_end and begins_bytes(start, end) or end[0] == c"." and is_letter(end[1]):  # as in uart1.c

@@ -11,6 +11,7 @@ from meterwire._native.log_run cimport ends_frame
 from meterwire._native.log_stamp cimport NO_TIME, has_date
 from meterwire._native.log_text cimport Text, fold, is_alnum, is_hex, skip_blanks
 from meterwire._native.log_traffic cimport Traffic
+from meterwire._native.log_words cimport ARROW
 from meterwire._native.scanner cimport Scanner
 
 cdef enum:
@@ -70,19 +71,23 @@ cdef class LineReader:
         buffer_free(&self.partial)
         buffer_free(&self.folded)
 
+    def set_in_records(self, bint in_records):
+        self.traffic.context.in_records = in_records
+
     def examine(self, bytes text):
         cdef const Line* line = &self.dialect.line
         cdef Context* context = &self.traffic.context
         cdef const Piece* piece
-        data_seen = self.dialect.data_seen
+        data_seen, in_frame = self.dialect.data_seen, self.dialect.in_frame
         fold(&self.folded, text, len(text), &self.gbk_seen)
         facts = {"text": self.folded.data[1:self.folded.size].decode()}
+        self.dialect.set_labels(0, 0)
         self.dialect.read(&self.folded, expects_data(&self.surveyed))
-        self.dialect.data_seen = data_seen
+        self.dialect.data_seen, self.dialect.in_frame = data_seen, in_frame
         piece = last_data(line)
         if piece == NULL:
             note_message(&self.surveyed, line)
-            return facts | {"doubtful": self.dialect.passed_over}
+            return facts | {"doubtful": self.dialect.passed_over, "timed": line.stamp.kind != NO_TIME}
         note_data(&self.surveyed, line, piece)
         context.sides_seen = self.surveyed.sides_seen
         if not context.route.count and self.surveyed.route.count:
@@ -91,6 +96,12 @@ cdef class LineReader:
             facts["date"] = tuple(self.surveyed.stamp.date.parts), self.surveyed.stamp.date.separator
         return facts | {
             "size": piece.run.size,
+            "timed": self.surveyed.stamp.kind != NO_TIME,
+            "moment": self.surveyed.stamp.nanoseconds,
+            "proven": piece.run.proven,
+            "label": piece.label,
+            "side": self.surveyed.mark.side,
+            "worded": self.surveyed.mark.strength > ARROW,
             "bare": piece.bare,
             "dressed": line.stamp.kind != NO_TIME or not piece.bare or piece.run.has_text or piece.run.style.literal
             or piece.run.style.decimal or piece.run.first.hex == 0 and piece.run.style.offset_digits > 0,

@@ -16,6 +16,7 @@ cdef struct Style:
     bint decimal  # 104, 1, 86
     bint explicit  # 0x, \x, H or quotes say that it is bytes
     bint literal  # b'h\x01V'
+    bint little_endian  # 32-bit words, as xxd -e writes them
     bint labelled  # they follow a word that usually labels a number
     uint32_t offset_digits  # of a dump's offsets, or 0
 
@@ -38,7 +39,7 @@ cdef struct Run:
     bint padded  # an item is written as 01
     bint numeric  # it could be decimal numbers
     bint has_text  # a dump's text column takes the rest of the line
-    bint counted  # a number of bytes or milliseconds follows it
+    bint counted  # a number of bytes or milliseconds stands beside it
     bint swapped  # 16-bit words, as plain hexdump writes them
     bint damaged  # an item in it has an odd number of digits
     uint8_t odd_digit  # the character that its last item has over, or 0

@@ -9,7 +9,9 @@ from libc.string cimport memmove, memset
 
 from meterwire._native.buffer cimport Buffer, buffer_room
 from meterwire._native.checksums cimport crc_modbus
-from meterwire._native.log_items cimport BRACKET, COLON, COMMA, DASH, DOT, SPACE, WIDE, Chain, Item, items_of
+from meterwire._native.log_items cimport (
+    BRACKET, COLON, COMMA, DASH, DOT, QUOTE, SPACE, TAB, WIDE, Chain, Item, items_of,
+)
 from meterwire._native.log_text cimport Text, before, count_digits, is_alnum, nibble, number, skip_blanks, starts_with
 
 cdef enum:
@@ -129,7 +131,8 @@ cdef bint cut_text(Slice* row, bint regular) noexcept:
         return False
     for index in range(1, 0 if regular else row.stop):
         item = row.items + index
-        if item.gap & WIDE or index > 1 and (item.gap != (item - 1).gap or item.digits != (item - 1).digits):
+        quoted = item.gap & BRACKET and item.digits == 1  # 0x34 (4)
+        if quoted or item.gap & WIDE or index > 1 and (item.gap != (item - 1).gap or item.digits != (item - 1).digits):
             if text_follows(row, index, item.start):
                 stop_before(row, index)
                 return True
@@ -143,6 +146,8 @@ cdef bint is_trailing_count(const Slice* row, const Style* style) noexcept:
     cdef const Item* middle = row.items + (row.stop - 1) // 2
     cdef Text after = skip_blanks(last.end)
     cdef int64_t count = value_of(last).decimal
+    if last.gap == TAB and count == previous.digits and row.stop == 2 and last.digits < previous.digits:
+        return True  # of the digits, as Lua's toHex gives it
     if count != last.start - row.items.start and (count != previous.digits // 2 or previous.digits <= 2):
         return False
     if starts_with(after, b"byte") or starts_with(after, b"\xe5\xad\x97\xe8\x8a\x82"):  # 字节
@@ -160,6 +165,10 @@ cdef bint is_trailing_column(const Slice* row) noexcept:
     if (last - 1).digits > 17:  # behind hex with no spaces
         return kind_of(last.gap) != SPACE or last.digits % 2
     if row.stop < 3 or last.gap == DASH and last.digits == 2:
+        return False
+    if last.gap & COLON and (last - 1).digits > 2:  # 0000-000F: 68
+        return False
+    if last.gap & QUOTE and row.stop <= COLUMNS and value_of(last - 1).decimal * 2 == last.digits:  # 0,1,"68"
         return False
     if last.digits > 2 and middle.digits <= 2 and last.digits % 2 or middle.explicit:
         return True
@@ -254,6 +263,8 @@ cdef size_t count_columns(const Slice* row, const Style* style, Lead lead) noexc
         if frame_from(row, index) and (index or lead != COLUMN_LEAD or row.data[item.start] in (WAKE_UP, START)):
             columns = min(columns, index)
             break
+        if item.digits >= 10 and is_modbus(row.data + item.start, item.digits // 2):  # a request, then its reply
+            break
         if item.digits > 17 or index and item[1].gap == SPACE and item.digits % 2 == 0 and not item.decimal:
             break
         if is_column(row, index, style):
@@ -334,15 +345,54 @@ cdef void mend_words(const Slice* row, uint8_t* data, Run* run) noexcept:
     run.proven = holds_frame(data, run.size)
 
 
+cdef void reverse_items(const Slice* row, uint8_t* data) noexcept:
+    cdef size_t index, low, high
+    for index in range(1, row.stop):
+        low = row.items[index].start
+        high = low + row.items[index].digits // 2 - 1
+        while low < high:
+            data[low], data[high] = data[high], data[low]
+            low, high = low + 1, high - 1
+
+
+cdef bint cut_little_endian(Slice* row, uint8_t* data, const Style* style) noexcept:
+    """xxd -e writes up to four words that end in fixed columns. Turns them round, if a frame shows that they are so."""
+    cdef Slice words = row[0]
+    cdef size_t stop = 1
+    if row.items.digits != 8 or row.items.end[0] != c":":
+        return False
+    while stop < min(row.stop, <size_t>5) and <size_t>(row.items[stop].end - row.items.end) == 1 + 9 * stop:
+        if row.items[stop].digits % 2:
+            return False
+        stop += 1
+    if stop == 1:
+        return False
+    if stop < row.stop:
+        stop_before(&words, stop)
+    if not style.little_endian and holds_frame(data + row.items[1].start, size_from(&words, 1)):
+        return False
+    reverse_items(&words, data)
+    if not style.little_endian and (style.known or not holds_frame(data + row.items[1].start, size_from(&words, 1))):
+        reverse_items(&words, data)
+        return False
+    row[0] = words
+    row.first = 1
+    return True
+
+
 cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead, Run* run) except -1:
     memset(run, 0, sizeof(Run))
     run.style.decimal = read_decimal(chain, data, style)
     cdef Slice row = Slice(items_of(chain), 0, chain.count, data.data, data.size)
     run.end = row.items[row.stop - 1].end
-    if lead != DATA_LEAD and not run.style.decimal:
+    if not run.style.decimal and cut_little_endian(&row, data.data, style):
+        run.style.little_endian = run.has_text = True
+    elif lead != DATA_LEAD and not run.style.decimal:
         run.has_text = cut_text(&row, chain.regular)
         run.counted = cut_count_in_bytes(&row) or cut_trailing_numbers(&row, style)
         row.first = count_columns(&row, style, lead if row.stop > 1 else ANY_LEAD)
+        if row.first and lead != ANY_LEAD:
+            run.counted |= value_of(row.items + row.first - 1).decimal == <int64_t>size_from(&row, row.first)
     describe(&row, style, chain.regular, run)
     run.proven = holds_frame(data.data + run.start, run.size)
     run.first = value_of(row.items)

@@ -1,7 +1,7 @@
 """Reads the dates and times of logs. What a date means is the calendar's business."""
 
 from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.string cimport memset, strncmp
 
 from meterwire._native.log_text cimport (
     HANZI_SIZE, Text, before, count_digits, is_alnum, is_digit, is_hex, is_letter, number, skip_blanks, starts_with,
@@ -9,7 +9,7 @@ from meterwire._native.log_text cimport (
 
 cdef const char* MONTHS = b"jan\0feb\0mar\0apr\0may\0jun\0jul\0aug\0sep\0oct\0nov\0dec"
 cdef const char* WEEKDAYS = b"mon\0tue\0wed\0thu\0fri\0sat\0sun"
-cdef bytes HANZI = "年\0月\0日\0时\0分\0秒\0周\0星期\0上午\0下午".encode()
+cdef bytes HANZI = "年\0月\0日\0时\0分\0秒\0周\0星期\0一二三四五六七八九十\0上午凌晨清晨早上下午中午傍晚晚上".encode()
 cdef const char* YEAR_SIGN = HANZI
 cdef const char* MONTH_SIGN = YEAR_SIGN + 4
 cdef const char* DAY_SIGN = MONTH_SIGN + 4
@@ -18,8 +18,8 @@ cdef const char* MINUTE_SIGN = HOUR_SIGN + 4
 cdef const char* SECOND_SIGN = MINUTE_SIGN + 4
 cdef const char* SHORT_WEEK = SECOND_SIGN + 4
 cdef const char* LONG_WEEK = SHORT_WEEK + 4
-cdef const char* MORNING = LONG_WEEK + 7
-cdef const char* AFTERNOON = MORNING + 7
+cdef const char* NUMERALS = LONG_WEEK + 7
+cdef const char* HALF_DAYS = NUMERALS + 31  # four words for each half
 
 
 cdef Text read_part(Text text, size_t most, int* value) noexcept:
@@ -39,6 +39,37 @@ cdef Text read_name(Text text, const char* names, int count, int* index) noexcep
                 text += 1
             return text
     return NULL
+
+
+cdef int numeral_at(Text text) noexcept:
+    """The value of 一 to 十, or 0."""
+    cdef int value
+    for value in range(10):
+        if strncmp(<const char*>text, NUMERALS + HANZI_SIZE * value, HANZI_SIZE) == 0:
+            return value + 1
+    return 0
+
+
+cdef int half_day_at(Text text) noexcept:
+    """0 for a word such as 上午, 1 for one such as 下午, else -1."""
+    cdef int index
+    for index in range(8 if text[0] >= 0x80 else 0):
+        if strncmp(<const char*>text, HALF_DAYS + 2 * HANZI_SIZE * index, 2 * HANZI_SIZE) == 0:
+            return index // 4
+    return -1
+
+
+cdef Text read_month(Text text, int* month) noexcept:
+    """May, 5月 or 五月."""
+    if is_letter(text[0]):
+        return read_name(text, MONTHS, 12, month)
+    month[0] = 0
+    if is_digit(text[0]):
+        text = read_part(text, 2, month)
+    while text != NULL and month[0] in (0, 10) and numeral_at(text):
+        month[0] += numeral_at(text)
+        text += HANZI_SIZE
+    return text + HANZI_SIZE if month[0] and starts_with(text, MONTH_SIGN) else NULL
 
 
 cdef Text read_fraction(Text text, Stamp* stamp) noexcept:
@@ -129,13 +160,15 @@ cdef Text read_time(Text text, Stamp* stamp, bint dated) noexcept:
     if (starts_with(after, b"am") or starts_with(after, b"pm")) and not is_alnum(after[2]):
         set_half_day(stamp, starts_with(after, b"pm"))
         at = after + 2
+    elif half_day_at(after) >= 0:
+        set_half_day(stamp, half_day_at(after))
+        at = after + 2 * HANZI_SIZE
     return read_zone(at, stamp)
 
 
 cdef Text read_time_after_date(Text text, Stamp* stamp) noexcept:
     cdef int weekday
     cdef Text end
-    cdef bint morning, afternoon
     text = skip_blanks(text + (text[0] in b"T_-,:;"))
     if starts_with(text, LONG_WEEK) and text[2 * HANZI_SIZE] >= 0x80:
         text += 3 * HANZI_SIZE
@@ -146,12 +179,12 @@ cdef Text read_time_after_date(Text text, Stamp* stamp) noexcept:
         if text == NULL:
             return NULL
     text = skip_blanks(text)
-    morning, afternoon = starts_with(text, MORNING), starts_with(text, AFTERNOON)
-    end = read_time(skip_blanks(text + 2 * HANZI_SIZE) if morning or afternoon else text, stamp, True)
+    half = half_day_at(text)
+    end = read_time(skip_blanks(text + 2 * HANZI_SIZE) if half >= 0 else text, stamp, True)
     if end == NULL:
         stamp.kind = NO_TIME
-    elif morning or afternoon:
-        set_half_day(stamp, afternoon)
+    elif half >= 0:
+        set_half_day(stamp, half)
     return end
 
 
@@ -164,7 +197,7 @@ cdef bint set_date(Date* date, int year, int month, int day) noexcept:
 
 
 cdef Text read_spelt_date(Text text, Date* date) noexcept:
-    """2024年5月17日 or 5月17日."""
+    """2024年5月17日, 5月17日 or Java's 5月 17, 2024."""
     cdef int year = ABSENT, month = 0, day = 0
     text = read_part(text, 4, &month)
     if starts_with(text, YEAR_SIGN):
@@ -173,6 +206,8 @@ cdef Text read_spelt_date(Text text, Date* date) noexcept:
     if text == NULL or not starts_with(text, MONTH_SIGN):
         return NULL
     text = read_part(skip_blanks(text + HANZI_SIZE), 2, &day)
+    if text != NULL and year == ABSENT and starts_with(text, b", 20") and count_digits(text + 2) == 4:
+        text = read_part(text + 2, 4, &year)
     if text == NULL or not set_date(date, year, month, day):
         return NULL
     return text + HANZI_SIZE * starts_with(text, DAY_SIGN)
@@ -184,7 +219,7 @@ cdef bint year_follows(Text text) noexcept:
 
 
 cdef Text read_date(Text text, Date* date) noexcept:
-    """2024-05-17, 17/05/2024, 17.05.24, 05-17, 17-May-2024 or 2024年5月17日."""
+    """2024-05-17, 17/05/2024, 17.05.24, 05-17, 17-May-2024, 17-5月 -24 or 2024年5月17日."""
     cdef int first = 0, second = 0, third = ABSENT
     cdef Text at = read_part(text, 4, &first)
     cdef bint named
@@ -193,10 +228,12 @@ cdef Text read_date(Text text, Date* date) noexcept:
     if at[0] >= 0x80:
         return read_spelt_date(text, date)
     separator = at[0]
-    named = separator != 0 and is_letter(at[1])
+    named = separator != 0 and (is_letter(at[1]) or first <= 31 and read_month(at + 1, &second) != NULL)
     if separator not in b"-/._" and not (named and separator == c" "):
         return NULL
-    at = read_name(at + 1, MONTHS, 12, &second) if named else read_part(at + 1, 2, &second)
+    at = read_month(at + 1, &second) if named else read_part(at + 1, 2, &second)
+    if at != NULL and named and starts_with(at, b" -"):  # Oracle pads the month
+        at += 1
     if at != NULL and at[0] == separator and (first > 99 or year_follows(at + 1)):
         at = read_part(at + 1, 4, &third)
     if at == NULL:
@@ -238,12 +275,12 @@ cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept:
     cdef int year = ABSENT, month = 0, day = 0
     cdef Text at
     memset(stamp, 0, sizeof(Stamp))
-    if text[0] >= 0x80:
+    if text[0] >= 0x80 and read_month(text, &month) == NULL:
         return read_time_after_date(text, stamp)
     if text[0] in b"IWEFD" and count_digits(text + 1) == 4:
         month, day, at = number(text + 1, 2), number(text + 3, 2), text + 5
     else:
-        at = read_name(text, MONTHS, 12, &month)
+        at = read_month(text, &month)
         if at != NULL:
             at = read_part(skip_blanks(at + (at[0] in b"-./")), 2, &day)
         if at == NULL:
@@ -277,6 +314,8 @@ cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept:
         return read_unix_time(text, digits, stamp)
     if digits not in (6, 8, 14, 17):
         return NULL
+    if digits == 6 and (text[0] == c"0" or before(text) == c":" and at[0] == c"-"):
+        return NULL  # a counter, as in Tx:000101-08:45:30
     if not set_date(&stamp.date, number(text, year_digits), number(at - 4, 2), number(at - 2, 2)):
         return NULL
     if digits == 8 and at[0] in b"T_- " and count_digits(at + 1) in (6, 9):

@@ -5,7 +5,7 @@ no guess in advance.
 """
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memmove, memset
 
 from meterwire._native.buffer cimport Buffer, buffer_room
 
@@ -122,6 +122,26 @@ cdef uint8_t* put(uint8_t* out, uint32_t code) noexcept:
     return out + 1
 
 
+cdef uint8_t* unescape(uint8_t* text, const uint8_t* end) noexcept:
+    """Folds the characters that JSON writes as \\u53d1, in place. Returns the new end."""
+    cdef uint8_t* out = text
+    cdef uint32_t code
+    cdef size_t length
+    while text < end:
+        length = 2 if text[0] == c"\\" and end - text > 1 else 1
+        code = 0
+        while 1 < length < 6 and text[1] == c"u" and text + length < end and is_hex(text[length]):
+            code = code << 4 | nibble(text[length])
+            length += 1
+        if length == 6 and code > 0x20:
+            out = put(out, code + 0xFEE0 if code < 0x7F else code)  # put() knows ASCII by its full-width form
+        else:
+            memmove(out, text, length)
+            out += length
+        text += length
+    return out
+
+
 cdef int fold(Buffer* folded, const uint8_t* line, size_t size, bint* gbk_seen) except -1:
     cdef uint8_t* out
     cdef size_t at = count_printable(line, size)
@@ -148,6 +168,8 @@ cdef int fold(Buffer* folded, const uint8_t* line, size_t size, bint* gbk_seen) 
         memcpy(out, line + at, length)
         out += length
         at += length
+    if memchr(line, c"\\", size) != NULL:
+        out = unescape(folded.data, out)
     folded.size = out - folded.data
     memset(out, 0, PADDING)
     return 0

@@ -15,6 +15,8 @@ cdef enum Meaning:
     PORT_WORD  # with a number, it names a port
     PEER_WORD  # with a number, it names a device
     MASTER_WORD  # the end that an arrow leaves when it means "sent"
+    TIME_WORD  # a number behind it is a time
+    DIRECTION_WORD  # a mark follows
     LEVEL_WORD  # says nothing
 
 

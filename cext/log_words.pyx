@@ -54,6 +54,8 @@ learn(PORT_WORD, NO_MARK, """com uart usart rs serial port channel chan ch bus f
     串口 端口 通道 信道 连接""")
 learn(PEER_WORD, NO_MARK, "terminal term rtu dtu gateway client peer session 终端 集中器 网关 客户端")
 learn(MASTER_WORD, NO_MARK, "master host pc server fep 主站 主机 上位机 前置机 服务器")
+learn(TIME_WORD, NO_MARK, "time ts timestamp 时间 时间戳")
+learn(DIRECTION_WORD, NO_MARK, "dir direction 方向")
 learn(LEVEL_WORD, NO_MARK, "trace debug dbg info inf notice verbose 调试 信息")
 learn(OTHER_WORD, NO_MARK, "收发 发现 发生 触发 开发 转发 回收 抄读")  # their characters would pass for marks
 

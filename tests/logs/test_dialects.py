@@ -54,6 +54,7 @@ class Dialect(NamedTuple):
         for index, (sent, data) in enumerate(reads):
             time = START + dt.timedelta(seconds=index)
             values = {"t": time, "m": Mark(sent), "n": len(data), "i": index + 7, "s": index + 0.5}
+            values["ms"] = 1000 * index + 500
             lines.append(self.line.format(b=Bytes(data), **values))
             for offset in range(0, len(data), self.width) if self.row else ():
                 row = Bytes(data[offset : offset + self.width])
@@ -122,7 +123,7 @@ DIALECTS = {
     "dotnet": Dialect("{t.month}/{t.day}/{t:%Y} {t.hour}:{t:%M:%S} AM {m:Send/Receive}: {b:%02X/-}", SECONDS),
     "esphome": Dialect("\x1b[0;36m[{t:%T}][D][uart_debug:114]: {m:>>>/<<<} {b:%02X/:}\x1b[0m", OF_DAY_SECONDS),
     "esphome-pretty": Dialect("[{t:%T}][V][modbus:199]: Modbus {m:write/read}: {b:%02X/.} ({n})", OF_DAY_SECONDS),
-    "esp-idf": Dialect("I ({i}120) meter: {m:sent/got} {n} bytes", row="I ({i}121) meter: {b:%02x/ } "),
+    "esp-idf": Dialect("I ({ms}) meter: {m:sent/got} {n} bytes", ELAPSED, row="I ({ms}) meter: {b:%02x/ } "),
     "tasmota": Dialect("{t:%T}.120 MBR: {m:Xmit/Rcvd} {b:%02X/}", OF_DAY),
     "arduino": Dialect("{t:%T}.120 -> {m}: {b:%X/ } ", OF_DAY),
     "kernel": Dialect("[{s:12.6f}] {m:tx/rx}: {b:%02x/ }", ELAPSED),
@@ -234,6 +235,24 @@ DIALECTS = {
     "dsview": Dialect("", ELAPSED, row="{i},{s}e+09,{b}", width=1, title="Id,Time[ns],0:UART: RX/TX", marked=False),
     "analyser-no-heading": Dialect("", ELAPSED, row="{s:.6f},{b:0x%02X/},,", width=1, marked=False),
     "sigrok": Dialect("", link="uart 1", row="uart-1: {b}", width=1, marked=False),
+    # Numbers that are no times, and times in other places
+    "counter-like-a-date": Dialect("{m:Tx/Rx}:0001{i:02}-{t:%T}.120-{b}", OF_DAY),
+    "id-before-the-time": Dialect("1705120034,{t:%F %T},{m},{b:%02X/}", SECONDS),
+    "java-util-logging": Dialect("{t:%b %d, %Y %I:%M:%S %p} com.x.Fep log\nINFO: {m:send/recv} {b}", SECONDS),
+    "log4net-records": Dialect("记录时间：{t:%F %T},120\n日志级别：INFO\n出错类：Fep\n描述：{m:发送/接收} {b}", FULL),
+    "indented-json": Dialect('{{\n  "time": "{t:%F %T}",\n  "dir": "{m:tx/rx}",\n  "hex": "{b}"\n}},', SECONDS),
+    # Marks
+    "mark-behind-its-key": Dialect('time="{t:%FT%T}" level=info msg=frame data={b:%02x/} dir={m:tx/rx}', SECONDS),
+    "json-escapes": Dialect(r'{{"time": "{t:%F %T}", "kind": "{m:\u53d1\u9001/\u63a5\u6536}", "raw": "{b}"}}', SECONDS),
+    "go-json-arrows": Dialect(r'{{"time":"{t:%F %T}","msg":"{m:\u003e\u003e/\u003c\u003c} {b}"}}', SECONDS),
+    "letters": Dialect("{t:%T}.120 {m:A/B}: {b}", OF_DAY),
+    "roles": Dialect("{t:%T}.120 {m:主站/电表}：{b}", OF_DAY),
+    "codec": Dialect("{t:%F %T},120 DEBUG a.b.Codec - {m:encode/decode} {b}", FULL),
+    "dtu-arrows": Dialect("[{t:%T}] {m:NET->UART/UART->NET} len={n}: {b}", OF_DAY_SECONDS),
+    "port-with-mark": Dialect("COM1{m} {b}", link="COM1"),
+    # Columns
+    "rt-thread": Dialect("", row="D/HEX {m:tx/rx}: {o:04X}-000F: {b}{pad}    {a}"),
+    "at-command": Dialect('{m:AT+QISENDEX=/+QIURC: "recv",}0,{n},"{b:%02X/}"'),
 }
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from meterwire._native.log_links import MOST_LINKS
-from support.logs import ANSWER, CALL, REPLY, REQUEST, read_log
+from support.logs import ANSWER, CALL, POLL, REGISTERS, REPLY, REQUEST, read_log
 
 MESSAGES = [
     "Received 20 bytes",
@@ -133,3 +133,91 @@ def test_too_many_peers_are_said_and_still_read():
     result = read_log("".join(f"10.0.{n >> 8}.{n & 255} RX {REQUEST.hex()}\n" for n in range(count)))
     assert result.found == [REQUEST] * count
     assert result.messages[0].startswith(f"line {MOST_LINKS + 1}: more than {MOST_LINKS} ports or peers")
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "五月 17, 2024 2:05:09 下午",
+        "5月 17, 2024 2:05:09 下午",
+        "2024/5/17 中午 2:05:09",
+        "17-5月 -24 02.05.09 下午",
+        "1705120034,2024-05-17 14:05:09",
+    ],
+)
+def test_afternoon_times_as_java_and_databases_write_them(stamp):
+    assert read_log(f"{stamp} TX {REPLY.hex(' ')}\n").times == ["2024-05-17T14:05:09"]
+
+
+def test_seconds_since_1970_are_taken_from_behind_their_key():
+    line = f'{{"id":1500000001,"dir":"tx","hex":"{REPLY.hex()}","ts":1715925909120}}\n'
+    assert read_log(line).times == ["2024-05-17T06:05:09.120Z"]
+
+
+def test_a_time_below_its_bytes_is_not_given_to_the_next_frame():
+    record = f'{{\n  "hex": "{REPLY.hex()}",\n  "time": "2024-05-17 14:05:09"\n}},\n'
+    assert read_log(3 * record).times == [None] * 3
+
+
+def test_a_byte_is_not_lost_to_its_own_character():
+    text = "".join(f"< 0x{byte:02x}" + f" ({chr(byte)})" * chr(byte).isalnum() * (byte < 128) + "\n" for byte in REPLY)
+    assert read_log(text).found == [REPLY]
+
+
+def test_a_count_of_digits_is_not_data():
+    assert read_log("uart.write\t020300100002C5FD\t16\n").found == [bytes.fromhex("020300100002C5FD")]
+
+
+def test_the_words_of_xxd_e_are_turned_round():
+    text = "00000000: 34560168 68000012 34330691 56353534  h.V4...h..34455V\n00000010:     165f     _.\n"
+    assert read_log(text).found == [REPLY]
+
+
+@pytest.mark.parametrize("rest", ["5f 16", "16"])
+def test_a_short_rest_of_a_frame_is_not_left_out_in_silence(rest):
+    begun = REPLY[: -len(rest.split())].hex(" ")
+    assert "line 2: hex that is not marked" in read_log(f"RX: {begun}\nstill pending {rest}\n").messages[0]
+    assert read_log(f"RX: {REPLY.hex(' ')}\nstill pending {rest}\n").messages == []
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "\t0x0000:  4500 003c 0001 4000 4006 0000 0a00 0001  E..<..@.@.......",
+        "0000  00 01 02 03 04 05 06 07 08 09 0a 0b 08 00 45 00   ..............E.",
+    ],
+)
+def test_a_dump_of_whole_packets_is_named(row):
+    assert "line 1: this is a dump of whole network packets" in read_log(row + "\n").messages[0]
+
+
+def test_one_byte_before_a_text_column_and_more_columns_is_data():
+    rows = [("OUT", REQUEST, ""), ("IN", REPLY[:1], "h"), ("IN", REPLY[1:], "")]
+    text = "".join(f"28.1  {mark}  {data.hex(' '):60}{shown:8}2.1.0\n" for mark, data, shown in rows)
+    assert read_log(text).found == [REQUEST, REPLY]
+
+
+def test_the_small_hours_and_the_evening():
+    text = f"2024/5/17 凌晨12:05:09 TX {REQUEST.hex()}\n2024/5/17 晚上8:05:09 RX {REPLY.hex()}\n"
+    assert read_log(text).times == ["2024-05-17T00:05:09", "2024-05-17T20:05:09"]
+
+
+def test_times_behind_their_bytes_on_one_line():
+    line = ", ".join(f'{{"hex": "{REPLY.hex()}", "time": "14:05:0{second}"}}' for second in range(3))
+    assert read_log(f"[{line}]").times == ["14:05:00", "14:05:01", "14:05:02"]
+
+
+def test_a_modbus_request_in_the_cell_before_its_reply_is_no_counter():
+    assert read_log(f"14:05:09,{POLL.hex()},{REGISTERS.hex()}\n").found == [POLL, REGISTERS]
+
+
+def test_an_ipv6_address_as_java_writes_it_is_a_link():
+    result = read_log(f"recv from /2001:db8:0:0:0:0:0:1:40001 {REPLY.hex(' ')}\n")
+    assert (result.found, result.messages) == ([REPLY], [])
+    assert result.spans[0].name == "[2001:db8:0:0:0:0:0:1]:40001"
+
+
+@pytest.mark.parametrize(("seconds", "told"), [((9, 8, 8, 7, 6), True), ((6, 7, 9, 8, 9), False)])
+def test_an_export_with_the_newest_line_first_gets_a_message(seconds, told):
+    result = read_log("".join(f"2024-05-17 14:05:0{second},RX,{REPLY.hex()}\n" for second in seconds))
+    assert any("the newest line comes first" in message for message in result.messages) == told

@@ -28,6 +28,17 @@ _TROUBLES = {
         f"the * before this line counts as a gap: no more than {LONGEST_REPEAT >> 20} MiB are filled in for a log",
         f"该行之前的 * 按缺失处理：一份日志最多补出 {LONGEST_REPEAT >> 20} MiB 的重复数据",
     ),
+    "packet_dump": Words(
+        "this is a dump of whole network packets. Their headers are read as junk, and a frame that spans packets is "
+        "broken. Give the capture file instead, or make one with Wireshark's File > Import from Hex Dump",
+        "这是完整网络数据包的转储：包头会被当作无效字节，跨包的帧会损坏。"
+        "请改用抓包文件，或用 Wireshark 的“文件 > 从 Hex 转储导入”生成",
+    ),
+    "newest_first": Words(
+        "the newest line comes first, so replies are paired with the wrong requests and Modbus values may get the "
+        "wrong names. Sort the file with the oldest line first",
+        "记录按时间倒序排列，应答会配错请求，Modbus 数值的名称可能出错。请按时间从早到晚排序后再读取",
+    ),
     "too_many_links": Words(
         f"more than {MOST_LINKS} ports or peers; all start afresh, and a frame or an exchange may be cut here",
         f"端口或对端超过 {MOST_LINKS} 个，全部重新开始，此处的帧或问答可能被截断",
@@ -74,7 +85,10 @@ class LogReader:
             self._notify(Words(f"{count} lines in all have an odd number of digits", f"共 {count} 行的位数为奇数"))
 
     def _read(self, text: bytes, *, final: bool = False) -> None:
+        told = len(self._survey.troubles)
         self._survey.look(text, final=final)
+        for trouble, line in list(self._survey.troubles.items())[told:]:
+            self._report(trouble, line)
         self._lines.feed(text)
 
     def _report(self, trouble: str, line: int) -> None:

@@ -1,7 +1,8 @@
 """A look at the first lines of a log before they are read, for what no single line can show.
 
-That is: whether the first "byte" of each line is a counter, a length or an offset; whether the log is a table; and
-the order of day and month. The native reader also learns the shapes of lines as it examines them.
+That is: whether the first "byte" of each line is a counter, a length or an offset; whether the log is a table; whether
+two unknown labels stand for the directions; whether times stand on lines of their own; and the order of day and month.
+The native reader also learns the shapes of lines as it examines them.
 """
 
 import re
@@ -16,6 +17,8 @@ _DATA_COLUMN = (
     r"(hex ?)?(data|value|bytes?|payload|frame|message)( ?\(?hex\)?)?|hex|.*(rx/tx|[rt]x data)|数据|报文|值|内容"
 )
 _TIME_COLUMN = r"(start.?|abs\w* |rel\w* )?time|时间|时刻"
+# IPv4 with TCP or UDP; Ethernet with IPv4, IPv6 or a VLAN; Linux SLL.
+_PACKET_START = r"45.{10}[04]000..(06|11)|.{24}(080045|86dd6|8100)|000[0-4].{4}000[06].{16}(0800|86dd)"
 _UNITS = {"ms": -3, "us": -6, "ns": -9}  # folding turns µ into u
 
 
@@ -26,6 +29,12 @@ class Sighting(NamedTuple):
     doubtful: bool = False  # it has hex that was not taken, or an odd number of digits
     date: tuple[Parts, int] | None = None
     size: int = 0  # of its data
+    timed: bool = False  # it has a time, or its data takes one from a heading
+    moment: int = 0  # that time, in nanoseconds and without its date
+    proven: bool = False  # its data holds the start of a frame
+    label: int = 0  # a hash of the last word before its data
+    side: int = -1  # that its mark gives
+    worded: bool = False  # that mark is a word such as "send"
     bare: bool = False  # nothing stands before the hex
     dressed: bool = False  # it is more than hex: it has a time, a label, an offset or the like
     first_decimal: int = -1  # the value of the first item of hex
@@ -86,11 +95,44 @@ def _is_numbered(rows: list[Sighting], lines: list[int]) -> bool:
     )
 
 
+def _labels(rows: list[Sighting]) -> tuple[int, int]:
+    """The labels that stand for the two directions, where marks do not tell them apart; or zeros."""
+    sides = {row.side for row in rows}
+    labels = list(dict.fromkeys(row.label for row in rows if row.label))
+    if len(labels) != 2 or len(sides) != 1 or any(row.worded for row in rows):
+        return 0, 0
+    if {row.label for row in rows if row.proven} != set(labels):
+        return 0, 0
+    return (labels[1], labels[0]) if sides == {1} else (labels[0], labels[1])
+
+
+def _is_in_records(sightings: list[Sighting]) -> bool:
+    """Whether the data has no time, but every line that starts a frame has a message with a time above it."""
+    if any(row.size and row.timed for row in sightings):
+        return False
+    starts = [-1, *(index for index, row in enumerate(sightings) if row.proven)]
+    return len(starts) > 2 and all(any(row.timed for row in sightings[a + 1 : b]) for a, b in pairwise(starts))
+
+
+def _runs_backwards(sightings: list[Sighting]) -> bool:
+    """Whether, within each day, the times of the data fall and never rise."""
+    rows = [row for row in sightings if row.size and row.timed]
+    steps = [b.moment - a.moment for a, b in pairwise(rows) if a.date == b.date and a.moment != b.moment]
+    return len(steps) >= 3 and max(steps) < 0
+
+
+def _starts_packet(text: str) -> bool:
+    """Whether a line is the first row of a dump of a whole IP packet, as tcpdump and Wireshark write it."""
+    row = re.match(r"\s*(?:0x)?0000:?\s+((?:[0-9a-f]{2} {0,2}){16})", text)
+    return bool(row and re.match(_PACKET_START, row[1].replace(" ", "")))
+
+
 class Survey:
     """Of one file."""
 
     def __init__(self, reader: LineReader, calendar: Calendar) -> None:
         self.sightings: list[Sighting] = []
+        self.troubles: dict[str, int] = {}  # that concern the whole file, with the line that shows each
         self._reader = reader
         self._calendar = calendar
         self._partial = b""
@@ -112,10 +154,16 @@ class Survey:
             self._examine(line[:LONGEST_LINE])
         if lines:
             self._reader.dialect.set_numbered(self._numbered(bare=False), self._numbered(bare=True))
+            self._reader.dialect.set_labels(*_labels([row for row in self.sightings if row.size]))
+            self._reader.set_in_records(_is_in_records(self.sightings))
+            if _runs_backwards(self.sightings):
+                self.troubles.setdefault("newest_first", next(n for n, row in enumerate(self.sightings, 1) if row.size))
 
     def _examine(self, line: bytes) -> None:
         sighting = Sighting(**self._reader.examine(line))
         self.sightings.append(sighting)
+        if _starts_packet(sighting.text):
+            self.troubles.setdefault("packet_dump", len(self.sightings))
         if sighting.date:
             self._calendar.learn(*sighting.date)
         self._data_seen |= sighting.size > 0
