@@ -35,7 +35,11 @@ local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some
 local LONGEST_INFO = 2000 -- bytes; Wireshark cuts the column at twice that, even inside a character
 local TOP = { depth = 0 } -- the place of every packet in turn, to spare the garbage collector
 
-function display.tree_is_wanted(root)
+function display.is_wanted(shape, root)
+    return root:referenced(registered[shape.name].handle)
+end
+
+local function tree_is_wanted(root)
     for index = 1, #handles do
         if root:referenced(handles[index]) then
             return true
@@ -294,7 +298,7 @@ end
 -- `link` is given in the first pass alone.
 function display.show(tvb, pinfo, root, chunk, record, link)
     local held, info = record.held or "", nil
-    local data, wanted = held .. chunk, display.tree_is_wanted(root) and tvb or nil
+    local data, wanted = held .. chunk, tree_is_wanted(root) and tvb or nil
     tasks_left = MOST_TASKS
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held

@@ -32,7 +32,7 @@ function fields.register(proto, name)
         all[index] = make(name .. "." .. (spec.filter or spec.path), spec)
         made[spec.class][spec.path] = { field = all[index], type = spec.type }
     end
-    proto.fields = all
+    proto.fields, data.fields[name] = all, nil -- the garbage collector need not visit the specs again
     return made
 end
 

@@ -16,11 +16,11 @@ local READERS = { require("gdw3761"), require("dlt645"), modbus }
 local LANGUAGES = { "en", "zh" }
 local BY_CONTENT, CLAIMED = {}, { claims = true }
 
--- Returns whether the bytes are ours.
+-- Returns the number of bytes if they are ours, and else nil.
 local function dissect(tvb, pinfo, root, how)
     local chunk = tvb:raw()
     if not how.single and shortcut.take(tvb, pinfo, root, chunk) then
-        return true
+        return #chunk
     end
     local record, link = streams.take(pinfo, chunk, how)
     if record then
@@ -29,14 +29,14 @@ local function dissect(tvb, pinfo, root, how)
     if link then
         streams.shrink(pinfo.number, record)
     end
-    return record ~= nil
+    return record and #chunk
 end
 
 -- `how_of(pinfo)` says how streams.lua is to take the packet's bytes.
 local function register(name, description, reader, how_of)
     local proto = Proto(name, description)
     function proto.dissector(tvb, pinfo, root)
-        return (display.run_task() or dissect(tvb, pinfo, root, how_of(pinfo))) and tvb:len() or 0
+        return display.run_task() and tvb:len() or dissect(tvb, pinfo, root, how_of(pinfo)) or 0
     end
     display.register(name, {
         proto = proto,
@@ -59,7 +59,7 @@ end
 
 local function register_heuristics(proto)
     local function heuristic(tvb, pinfo, root)
-        local ours = dissect(tvb, pinfo, root, BY_CONTENT)
+        local ours = dissect(tvb, pinfo, root, BY_CONTENT) ~= nil
         if ours and not pinfo.visited and not pinfo.in_error_pkt then
             pinfo.conversation = proto
         end

@@ -13,7 +13,7 @@ local SHAPE = shapes.named.gdw3761
 
 -- Returns whether it has dealt with the packet.
 function shortcut.take(tvb, pinfo, root, chunk)
-    if display.tree_is_wanted(root) or not shapes.is_only_gdw3761(chunk) or pinfo.visited or pinfo.in_error_pkt then
+    if display.is_wanted(SHAPE, root) or not shapes.is_only_gdw3761(chunk) or pinfo.visited or pinfo.in_error_pkt then
         return false
     end
     local link, number = streams.idle_link(pinfo), pinfo.number
