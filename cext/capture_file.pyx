@@ -4,7 +4,7 @@ A record or block is read once all of it has come. Behind damage, the parser mov
 what looks like a packet's or a file's header.
 """
 
-from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove, memset
 
 from meterwire._native.buffer cimport Buffer, buffer_add, buffer_free
@@ -96,8 +96,8 @@ cdef void set_resolution(Interface* interface, uint8_t resolution) noexcept nogi
 
 
 cdef inline void set_time(Position* position, const Interface* interface, uint64_t ticks) noexcept nogil:
-    """Leaves the position without a time if that is not between the years 1970 and 2262."""
-    cdef uint64_t rate = interface.ticks_a_second, limit = INT64_MAX // SECOND
+    """Leaves the position without a time if that is not within the years 1970 to 2199, so that sums with it fit."""
+    cdef uint64_t rate = interface.ticks_a_second, limit = 84006ULL * DAY
     cdef uint64_t seconds, fraction
     if rate == 1000000:  # to divide by a constant is much quicker
         seconds, fraction = ticks // 1000000, ticks % 1000000 * 1000

@@ -9,6 +9,7 @@ from meterwire._native.span cimport ELAPSED, LOCAL, NO_CLOCK, NO_YEAR, TIME_OF_D
 cdef int64_t MINUTE = 60 * <int64_t>SECOND
 cdef int64_t HOUR = 60 * MINUTE
 cdef int64_t DAY = 24 * HOUR
+cdef int64_t DAYS = 84006  # from 1970 to 2200
 
 
 cdef class LogClock:
@@ -54,15 +55,21 @@ cdef class LogClock:
         if stamp.kind in (NO_TIME, UNIX_TIME, ELAPSED_TIME):
             position.clock = NO_CLOCK if stamp.kind == NO_TIME else UTC if stamp.kind == UNIX_TIME else ELAPSED
             return 0
+        cdef int64_t day
         if has_date(stamp):
             self.set_date(&stamp.date, position)
             if not self.valid:
                 position.clock = TIME_OF_DAY
                 return 0
             self.last_time = stamp.nanoseconds
-            position.nanoseconds += self.day * DAY
+            day = self.day
         else:
-            position.nanoseconds += self.follow_day(stamp.nanoseconds, position) * DAY
+            day = self.follow_day(stamp.nanoseconds, position)
+        if not 0 <= day < DAYS:
+            position.clock = TIME_OF_DAY
+            self.calendar.out_of_range(position.number)
+            return 0
+        position.nanoseconds += day * DAY
         position.clock = self.clock
         if self.clock == LOCAL and (stamp.zoned or self.has_zone):
             position.nanoseconds -= (stamp.zone if stamp.zoned else self.zone_at(position.nanoseconds)) * SECOND

@@ -357,6 +357,8 @@ cdef Text read_elapsed(Text text, int exponent, Stamp* stamp) noexcept:
         if value >= <int64_t>SECOND * SECOND // 2:
             return NULL
         value *= 10
+    if negative and value > <int64_t>SECOND * SECOND:  # so that its distance from any other time fits
+        return NULL
     stamp.kind = ELAPSED_TIME
     stamp.nanoseconds = -value if negative else value
     return text

@@ -43,7 +43,7 @@ def test_pcapng_resolution_and_offset(order, resolution, offset, ticks, expected
     assert times(read(data)) == [expected]
 
 
-@pytest.mark.parametrize(("resolution", "ticks"), [(0, 2**63), (6, 2**64 - 1), (127, 5), (255, 5)])
+@pytest.mark.parametrize(("resolution", "ticks"), [(0, 2**63), (9, 2**63 - 10**9), (6, 2**64 - 1), (127, 5), (255, 5)])
 def test_a_time_that_cannot_be_is_left_out(resolution, ticks):
     (span,) = read(section() + interface(options=[(9, bytes([resolution]))]) + enhanced(PACKETS[0], ticks)).spans
     assert span.position["clock"] == 0

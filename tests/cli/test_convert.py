@@ -89,3 +89,10 @@ def test_no_frame_leaves_no_file_and_an_input_is_never_replaced(tmp_path):
     assert run("convert", "00 11 22", "-o", tmp_path / "out.pcapng").returncode == 1
     assert run("convert", source, "-o", source).returncode == 2
     assert ([*tmp_path.iterdir()], source.read_bytes()) == ([source], before)
+
+
+@pytest.mark.parametrize("date", ["0001-01-01", "9999-12-31"])
+def test_a_date_out_of_range_is_refused(tmp_path, date):
+    done = run("convert", "--date", date, "-o", tmp_path / "out.pcapng", "68 01 56 34 12 00 00 68 13 00 80 16")
+    assert done.returncode == 2
+    assert "1970 to 2199" in done.err

@@ -123,3 +123,18 @@ def test_a_date_that_does_not_exist_is_left_out():
     result = stamped("2023-02-29 08:45:30")
     assert result.times == ["08:45:30"]
     assert "no such date" in result.messages[0]
+
+
+@pytest.mark.parametrize(
+    ("stamps", "date"),
+    [
+        (["08:00:00"], dt.date(2300, 1, 1)),
+        (["08:00:00"], dt.date(1, 1, 1)),
+        (["23:00:00", "08:00:00"], dt.date(2199, 12, 31)),
+        (["05-13 08:00:00", "09-13 08:00:00", "01-13 08:00:00"] * 300, dt.date(2024, 5, 13)),
+    ],
+)
+def test_a_day_out_of_range_gives_no_wrong_date(stamps, date):
+    result = stamped(*stamps, date=date)
+    assert result.times[-1] == "08:00:00"
+    assert ["1970 to 2199" in message for message in result.messages] == [True]

@@ -24,9 +24,12 @@ Window = tuple[int, int, bool, int]
 
 def parse_date(text: str) -> dt.date:
     try:
-        return dt.date(*map(int, _groups(_DATE, text)))
+        date = dt.date(*map(int, _groups(_DATE, text)))
     except ValueError:
         raise _refusal(text, "a date such as 2024-05-17", "日期（如 2024-05-17）") from None
+    if not 1970 <= date.year < 2200:
+        raise _refusal(text, "a date within the years 1970 to 2199", "日期（1970 至 2199 年）")
+    return date
 
 
 def parse_zone(text: str) -> dt.tzinfo:

@@ -140,6 +140,13 @@ class Calendar:
             f"第 {line} 行：时间倒退了不到 12 小时，按同一天处理",
         )
 
+    def out_of_range(self, line: int) -> None:
+        self._say_once(
+            "out of range",
+            f"line {line}: the day is not within the years 1970 to 2199; only the time of day is given",
+            f"第 {line} 行：日期不在 1970 至 2199 年之间，只给出时刻",
+        )
+
     def _say_once(self, topic: str, en: str, zh: str) -> None:
         if topic not in self._said:
             self._said.add(topic)
