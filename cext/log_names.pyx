@@ -133,6 +133,8 @@ cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcep
     end = start
     while is_alnum(end[0]) or end[0] == c"-" and is_digit(end[1]) and end - start > 2:
         end += 1
+        if end - start > LONGEST_NUMBER:
+            break
     digits_end = start + count_digits(start)
     if start == word_end and is_letter(digits_end[0]) and is_letter(digits_end[1]) and not is_hex(digits_end[0]):
         end = digits_end  # COM1TX
