@@ -151,6 +151,7 @@ U16 = X + 'type = "u16"; '
         (U16 + 'key = "voltage_a"; unit = "A"', "voltage_a is kept in V"),
         (U16 + 'key = "count"; unit = "A"', "elsewhere the key count"),
         (U16 + "orders = [3, 2]", "orders must be"),
+        ('address = 0; function = 2; name = "A"; orders = [3, 4]', "has no orders"),
         (U16 + "phase = []", "a list is empty"),
         (U16 + 'bits = [{bit = 16, name = "A"}]', "outside the word"),
         (U16 + 'values = [{}, {address = "50"}]', "value 2 (50): an earlier value has the address 0050"),

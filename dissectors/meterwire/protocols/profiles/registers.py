@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 from meterwire._words import MeterwireError
@@ -110,7 +110,8 @@ class _Builder:
     def add_block(self, table: _Table) -> None:
         """What a block says holds for each of its `values` that does not say otherwise."""
         block = Entry(table, (*_KEYS, "values", "copies"))
-        copies = [copy for given in block.tables("copies") for copy in _copies(Entry(given, _COPY_KEYS))]
+        places = (copy for given in block.tables("copies") for copy in _copies(Entry(given, _COPY_KEYS)))
+        copies = list(islice(places, _MOST_VALUES + 2))  # enough to be refused
         shared = block.only(*(key for key in _KEYS if key != "address"))
         free = _address(block, 0 if copies else None) if "address" in block or copies or "values" not in block else None
         if "values" not in block:
@@ -172,6 +173,8 @@ class _Builder:
 
 
 def _row(entry: Entry, space: Space, address: int, place: int, listed: bool, admit: Callable[[Body], None]) -> _Row:
+    if space.has_bits and "orders" in entry:
+        raise MeterwireError("a coil or an input has no orders: use count", "线圈和离散输入没有 orders：请用 count")
     if space.has_bits:
         value = read_flag(entry, f"{'coil' if space is Space.COILS else 'input'}_{address:04x}")
     else:
