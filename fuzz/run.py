@@ -34,7 +34,12 @@ def start(folder: Path, target: str, minutes: float) -> subprocess.Popen:
         subprocess.run(
             [sys.executable, HERE / "seeds.py", target, corpus], env=environment(ROOT / "dissectors"), check=True
         )
-    options = ["-max_len=4096", "-timeout=300", f"-artifact_prefix={folder}/findings/{target}-"]
+    options = [
+        "-max_len=4096",
+        "-timeout=300",
+        "-report_slow_units=300",
+        f"-artifact_prefix={folder}/findings/{target}-",
+    ]
     with (folder / f"{target}.log").open("w", encoding="utf-8") as log:
         return worker(folder, target, 60 * minutes, *options, corpus, stdout=log, stderr=log)
 

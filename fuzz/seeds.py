@@ -136,12 +136,17 @@ def _profiles(rng: random.Random) -> Seeds:
             yield rng.randrange(256), entry.encode()
 
 
-def write(name: str, folder: Path) -> None:
+_MAKERS = {maker.__name__[1:]: maker for maker in (_files, _links, _tcp, _scanner, _decoder, _logs, _profiles)}
+
+
+def inputs(target: str) -> Iterator[bytes]:
     rng = random.Random(0)
-    folder.mkdir(parents=True, exist_ok=True)
-    for number, (options, data) in enumerate(globals()[f"_{name}"](rng)):
-        (folder / f"seed-{number}").write_bytes(bytes([rng.randrange(12), options]) + data)
+    for options, data in _MAKERS[target](rng):
+        yield bytes([rng.randrange(256), options]) + data
 
 
 if __name__ == "__main__":
-    write(sys.argv[1], Path(sys.argv[2]))
+    folder = Path(sys.argv[2])
+    folder.mkdir(parents=True)
+    for number, data in enumerate(inputs(sys.argv[1])):
+        (folder / f"seed-{number}").write_bytes(data)

@@ -213,8 +213,8 @@ def _probes(profile: Profile, rng: random.Random) -> Iterator[tuple[str, bytes]]
         data = content(min(fixed_size(family.up or ()) or 0, 250))
         yield "up", frames.dlt645(0x91 if len(identifier) == 4 else 0x81, identifier + data)
     points = profile.registers.all_points() if profile.registers else ()
-    for space, address, (point, *_) in itertools.islice(points, _MOST_PROBES):
-        data = content(2 * min(point.width + rng.choice([0, 9]), 120))
+    for space, address, found in itertools.islice(points, _MOST_PROBES):
+        data = content(2 * min((found[0].width if found else 1) + rng.choice([0, 9]), 120))
         if space is Space.FILES:
             messages = modbus_samples.read_files((*divmod(address, 0x10000), data))
         else:

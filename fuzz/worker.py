@@ -7,12 +7,14 @@ import gc
 import inspect
 import itertools
 import os
+import random
 import sys
 import time
 import traceback
 from pathlib import Path
 
 import atheris
+import toml_mutator
 
 # For these targets, Python's branches guide the fuzzer too.
 PYTHON_PARSERS = {"logs": "meterwire.sources.logs", "profiles": "meterwire.protocols.profiles"}
@@ -26,6 +28,13 @@ def instrument(package: str) -> None:
             for function in members:
                 if inspect.isfunction(function) and function.__module__ == name:
                     atheris.instrument_func(function)
+
+
+def mutate_profile(data: bytes, most: int, seed: int) -> bytes:
+    rng = random.Random(seed)
+    if rng.randrange(8) == 0:
+        return atheris.Mutate(data, most)
+    return (rng.randbytes(2) + toml_mutator.mutate(data[2:].decode(errors="replace"), rng).encode())[:most]
 
 
 def main(target: str, seconds: str, findings: str, *arguments: str) -> None:
@@ -51,7 +60,8 @@ def main(target: str, seconds: str, findings: str, *arguments: str) -> None:
             print(f"done: {count:,} inputs", flush=True)
             os._exit(0)
 
-    atheris.Setup([sys.argv[0], *arguments], test)
+    mutator = {"custom_mutator": mutate_profile} if target == "profiles" else {}
+    atheris.Setup([sys.argv[0], *arguments], test, **mutator)
     atheris.Fuzz()
 
 
