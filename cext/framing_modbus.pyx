@@ -131,6 +131,16 @@ cdef bint begins_frame(Window* window) noexcept nogil:
     return False
 
 
+cdef bint holds_frame(const uint8_t* data, size_t size) noexcept nogil:
+    cdef Window window
+    cdef size_t at
+    for at in range(size):
+        open_window(&window, data, at, size, True)
+        if begins_frame(&window):
+            return True
+    return False
+
+
 cdef bint is_followed(Window* window, size_t size) noexcept nogil:
     """Whether the input ends behind `size` bytes, or another frame soon begins."""
     cdef size_t start = window.cursor.at, at
@@ -199,7 +209,11 @@ cdef inline bint is_likely_reply(Window* window, const Setting* setting, Reading
         return True
     if not (setting.pasted and reply.form.usual and reply.form.size > 6):
         return False
-    return has_crc(window, reply.form) and ends_input(window, reply.form.size + CRC_SIZE)
+    # Only a rival reading is worth the wait for the input's end, during which the other side may ask again.
+    cdef Form request = form_of(window, DOWN)
+    if not (has_crc(window, reply.form) and request.usual and has_crc(window, request)):
+        return False
+    return ends_input(window, reply.form.size + CRC_SIZE)
 
 
 cdef bint sound_rtu(Window* window, const Setting* setting, Found* found) noexcept nogil:

@@ -69,6 +69,7 @@ cdef struct Message:
 
 cdef struct Request:
     uint64_t n
+    uint64_t place  # its packet, line or offset
     int64_t time
     int32_t transaction
     uint8_t code
@@ -260,6 +261,7 @@ cdef int add_request(Buffer* requests, const Message* message, const Record* rec
     cdef Request* request = <Request*>buffer_room(requests, sizeof(Request))
     requests.size += sizeof(Request)
     request.n, request.time = record.n, record.span.position.nanoseconds
+    request.place = record.span.position.number
     request.transaction, request.code = message.transaction, message.code
     request.size = min(message.size, <size_t>MOST_DATA)
     memcpy(request.data, message.data, request.size)
@@ -272,6 +274,8 @@ cdef const Request* answered(const Buffer* requests, const Message* reply, const
         return NULL
     if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after:
         return NULL
+    if record.span.position.number < request.place and record.span.position.nanoseconds <= request.time:
+        return NULL  # it came first, and was held up
     return request if reply.code & ERROR or suits(reply, request) else NULL
 
 

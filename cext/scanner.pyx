@@ -15,14 +15,15 @@ from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.cursor cimport cursor_over
 from meterwire._native.echo cimport Echoes, is_echo
 from meterwire._native.framing cimport Dialogue, Found, Knowledge
-from meterwire._native.framing_modbus cimport note_modbus
+from meterwire._native.framing_modbus cimport holds_frame, note_modbus
 from meterwire._native.search cimport Search, leading_frame, next_frame, search_holds_from
-from meterwire._native.span cimport ECHO, FRAME, GAP, MODBUS, OFFSET, SKIPPED, SOUND, Endpoint, Span, SpanKind
+from meterwire._native.span cimport DLT645, ECHO, FRAME, GAP, MODBUS, OFFSET, SKIPPED, SOUND, Endpoint, Span, SpanKind
 
 
 cdef enum:
     LONG_CHUNK = 65536  # worth letting other threads run
     SLICE = 65536  # the most bytes of a chunk that are copied at once
+    BUS_FRAME = 300  # more than the longest frame of 645 or Modbus RTU
 
 
 cdef struct Link:
@@ -33,6 +34,7 @@ cdef struct Link:
     Link* older
     Link* newer
     uint8_t framed  # a bit for each side that has had a frame
+    uint8_t last_side  # that was fed
 
 
 cdef void* zeroed(size_t size) except NULL nogil:
@@ -208,6 +210,22 @@ cdef inline int feed_slice(
     return 0
 
 
+cdef bint is_bus(const Knowledge* knowledge) noexcept nogil:
+    """Whether the ends take turns, and a reply is known only by its place behind the request."""
+    if knowledge.dialogue != NULL and knowledge.dialogue.seen_mbap:
+        return False
+    return knowledge.seen != 0 and not knowledge.seen & ~(1 << <int>DLT645 | 1 << <int>MODBUS)
+
+
+cdef inline bint is_held_up(Link* link, int side) noexcept nogil:
+    """Whether a sound frame on a bus waits behind a cut one, or behind junk that looks like a header."""
+    cdef const Backlog* backlog = backlog_of(link, side)
+    if backlog == NULL or not is_bus(&link.knowledge):
+        return False
+    cdef size_t size = min(<size_t>(backlog.bytes.size - backlog.done), <size_t>BUS_FRAME)
+    return size > 0 and holds_frame(backlog.bytes.data + backlog.bytes.size - size, size)
+
+
 cdef uint64_t untold(const Backlog* backlog) noexcept nogil:
     if backlog == NULL:
         return 0
@@ -277,6 +295,9 @@ cdef class Scanner:
         cdef Link* link = <Link*>connection
         cdef Found found
         cdef size_t done = 0, part
+        if side != link.last_side and is_held_up(link, 1 - side):
+            self.flush(connection, 1 - side)
+        link.last_side = side
         judge_sides(link, side)
         while done < size:
             if link.backlogs[side] == NULL and leading_frame(&link.knowledge, side, data + done, size - done, &found):
