@@ -1,6 +1,7 @@
 """Reading frames from Python. docs/python.md describes it."""
 
 import datetime
+import io
 import os
 import warnings
 from collections.abc import Iterable, Iterator
@@ -21,7 +22,7 @@ from meterwire.sources import Input, Pasted, Reading
 if TYPE_CHECKING:
     import pyarrow
 
-Source = str | os.PathLike[str] | BinaryIO
+Source = str | os.PathLike[str] | BinaryIO | list[Any] | tuple[Any, ...]
 Choices = str | os.PathLike[str] | int | Iterable[str | os.PathLike[str] | int]
 """One value of the command line's option, or several."""
 
@@ -134,7 +135,20 @@ def warn(words: Words) -> None:
 
 
 def inputs_of(sources: Iterable[Source]) -> list[Input]:
-    return [Path(source) if isinstance(source, str | os.PathLike) else source for source in sources]
+    inputs: list[Input] = []
+    for source in sources:
+        if isinstance(source, str | os.PathLike):
+            inputs.append(Path(source))
+        elif isinstance(source, list | tuple):
+            inputs += inputs_of(source)
+        elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
+            inputs.append(source)
+        else:
+            raise TypeError(
+                f"a source is a path or a file opened with 'rb', not {type(source).__name__}; "
+                "for bytes or hex, use meterwire.decode"
+            )
+    return inputs
 
 
 def tables_for(profile: Choices, edition: Choices) -> Tables:

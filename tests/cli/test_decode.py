@@ -155,6 +155,7 @@ def test_filters_keep_the_numbers(capture, options, numbers):
     ("arguments", "status", "words"),
     [
         (["absent.pcap"], 2, "absent.pcap: no such file"),
+        (["day1"], 2, "day1: no such file"),
         (["68", "3g"], 2, "3g"),
         (["01", "02", "ff"], 1, "no frame found"),
         ([VOLTAGE.hex(), "--since", "noon"], 2, "'noon' is not a time"),
@@ -200,3 +201,10 @@ def test_only_a_terminal_gets_colour():
     assert "\x1b" not in run("decode", VOLTAGE.hex()).out
     os.close(ours)
     os.close(theirs)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell that closes streams")
+def test_closed_streams_are_no_traceback():
+    command = ["sh", "-c", '"$@" <&- >&-', "sh", *COMMAND, "decode", "-", VOLTAGE.hex()]
+    done = subprocess.run(command, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")

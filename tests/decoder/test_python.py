@@ -82,3 +82,10 @@ def test_a_flush_frees_the_frame_behind_a_cut_one():
 def test_reading_does_not_import_scapy():
     program = f"import sys, meterwire; meterwire.decode({VOLTAGE!r})[0].items; print('scapy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+
+
+def test_sources_may_be_listed_and_wrong_ones_are_named():
+    assert [frame.raw for frame in meterwire.read([io.BytesIO(READ), io.BytesIO(VOLTAGE)])] == [READ, VOLTAGE]
+    for source in (VOLTAGE, io.StringIO("68")):
+        with pytest.raises(TypeError, match="opened with 'rb'"):
+            meterwire.read(source)

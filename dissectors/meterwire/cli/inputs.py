@@ -19,7 +19,8 @@ def parse_inputs(arguments: Sequence[str]) -> list[Input]:
         if is_file:
             inputs += [sys.stdin.buffer if argument == "-" else Path(argument) for argument in run]
         else:
-            inputs.append(Pasted(" ".join(run)))
+            text = " ".join(run)
+            inputs.append(Path(text) if _is_word(text) else Pasted(text))
     return inputs
 
 
@@ -30,3 +31,8 @@ def _is_file(argument: str) -> bool:
     has_suffix = re.search(r"\.[A-Za-z][A-Za-z0-9]{0,7}$", argument)
     has_folder = re.fullmatch(r"\S*(/|\\[^x])\S*", argument) and re.search(r"[^\d/\\:x]", argument)
     return bool(has_suffix or (has_folder and not re.search(r"\\x[0-9A-Fa-f]{2}", argument)))
+
+
+def _is_word(text: str) -> bool:
+    """A name such as `day1`, and not hex with a slip in it."""
+    return bool(re.fullmatch(r"(?![0-9A-Fa-f]+$)[^\W\d][\w-]*", text)) and not re.search(r"([0-9A-Fa-f]{2}-?){4}", text)

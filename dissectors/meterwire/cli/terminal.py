@@ -59,7 +59,10 @@ def language_option(command: _Command) -> _Command:
 
 
 def prepare(encoding: str | None = None) -> None:
-    """A character that the console's code page lacks must not end the program."""
+    """Neither a closed stream nor a character that the console's code page lacks may end the program."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=encoding, errors="replace")
