@@ -60,6 +60,14 @@ def test_damaged_data_and_frames_of_a_converted_log(tshark):
     assert {code for frame in found for code in frame["problems"]} >= {"bad_checksum", "truncated"}
 
 
+def test_a_request_for_file_records_that_misfits_names_nothing(tshark):
+    request, reply = "00040000000a01140706000c00010006", "00040000001101140e0d067f7be9c8edd07afcedc1c747"
+    frames = [bytes.fromhex(hex) for hex in (request, reply, request.replace("1407", "1401"), reply)]
+    capture = pcap(packets(zip(("down", "up") * 2, frames, strict=True)))
+    found = compare(tshark, capture, "-ometerbus.profile:sfere720", at_least=4, profile="sfere720")
+    assert [len(frame["items"]) for frame in found] == [1, 2, 1, 1]
+
+
 def test_public_traffic(tshark):
     frames = [bytes.fromhex(row["hex"]) for row in public_frames("modbus")]
     compare(tshark, converted(frames), at_least=len(frames))

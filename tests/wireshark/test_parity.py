@@ -1,5 +1,6 @@
 """The plugin and the Cython decoder give the same values and problems."""
 
+import asyncio
 import gc
 import random
 import tempfile
@@ -171,6 +172,7 @@ def pyshark_options(tshark, monkeypatch):
 def test_pyshark_gives_the_same_values(tshark, pyshark_options):
     frames = [frame for frame in vector_frames() if len(frame) < 80][::12]
     path = tshark.file(connection(up(*(a + b for a, b in zip(frames[::2], frames[1::2], strict=False))), port=2404))
+    asyncio.run(asyncio.sleep(0))  # which leaves the thread with no event loop
     with pyshark_capture(path, **pyshark_options) as capture:
         layers = [layer for packet in capture for layer in packet.layers if layer.layer_name in parity.PROTOCOLS]
     recorded = [frame for _, frame in parity.from_records(meterwire.read(path)) if not frame["items"][0]["frames"]]

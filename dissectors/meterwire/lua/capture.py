@@ -1,5 +1,6 @@
 """pyshark with the plugin loaded."""
 
+import asyncio
 import os
 import shutil
 import struct
@@ -73,9 +74,18 @@ def _with_plugin(options: dict[str, Any], plugin: Path, must_be_this_copy: bool)
     parameters = [word for pair in given.items() for word in pair] if isinstance(given, dict) else given
     return options | {
         "tshark_path": tshark,
+        "eventloop": options.get("eventloop") or _event_loop(),
         "custom_parameters": [*load, *parameters],
         "override_prefs": _PREFERENCES | (options.get("override_prefs") or {}),
     }
+
+
+def _event_loop() -> asyncio.AbstractEventLoop:
+    """Left to itself, pyshark fails where the thread has no current loop, as after asyncio.run."""
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return asyncio.new_event_loop()
 
 
 def _check_loading(command: list[str], must_be_this_copy: bool) -> None:

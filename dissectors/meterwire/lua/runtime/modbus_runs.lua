@@ -57,11 +57,16 @@ function runs.read(reply, request)
     end
 end
 
--- A write has each range before its registers. A read's reply has a length and a reference type there.
+-- A write has each range before its registers. A read's reply has a length and a reference type there, and
+-- counts only if its request is whole.
 local function file_records(message, request)
     local found, is_write = {}, message.about.mirrored
     local ranges, range_offset, at = is_write and message or request, 1, message.first + 1
-    while ranges and #data_of(ranges, range_offset, FILE_RANGE_SIZE) == FILE_RANGE_SIZE do
+    local size = ranges and ranges.limit - ranges.first - 1
+    if not is_write and not (size and size % FILE_RANGE_SIZE == 0 and ranges.raw:byte(ranges.first) == size) then
+        return found
+    end
+    while #data_of(ranges, range_offset, FILE_RANGE_SIZE) == FILE_RANGE_SIZE do
         local count, length = word(ranges, range_offset + 5), message.raw:byte(at)
         at = at + (is_write and FILE_RANGE_SIZE or 2)
         if at + 2 * count > message.limit or not is_write and length ~= 1 + 2 * count then
