@@ -266,3 +266,9 @@ def test_a_reading_that_a_reply_leaves_out_is_missing(replies, missing):
 
 def test_a_reply_may_leave_out_what_a_simple_meter_lacks():
     assert Scene().poll(0, request=unit(1, 129) + unit(1, 130), reply=energies(1)).found() == []
+
+
+def test_a_modbus_event_counts_once_and_an_empty_record_not_at_all():
+    record = bytes([30, 15, 7, 16, 5, 24, 0, 1, 0, 1])
+    assert holding_registers((0x300, record), (0x300, record), profile="acrel-aem96") == [("event", "1", 1)]
+    assert holding_registers((0x300, bytes(10)), profile="acrel-aem96") == []
