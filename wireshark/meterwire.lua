@@ -467,7 +467,8 @@ function display.show(tvb, pinfo, root, chunk, record, link)
             show_built_in(here, span, data)
         end
         local place = earlier and begins_earlier(record, span) and earlier or here
-        local text, item, view = show_span(place, link, span, data)
+        -- A frame that was held up whole behind a cut one is out of its turn, and would pair with a later request.
+        local text, item, view = show_span(place, span.at + span.size - 1 > #held and link or nil, span, data)
         if place == earlier and record.ended then
             note_number(view, item, own.begins_in, record.ended.first)
         end

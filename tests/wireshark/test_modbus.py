@@ -88,6 +88,29 @@ def test_a_bus_with_645_and_junk_may_come_in_any_pieces(tshark):
         assert found == ["down,up,down,up,down,up", "bad_checksum", "220.1"], size
 
 
+def test_a_reply_behind_a_cut_frame_or_junk_never_gets_a_later_request(tshark):
+    def poll(address, count=2):
+        """Each register holds the address that was asked for."""
+        return framed(read(address, words(address) * count))
+
+    request, (_, long_reply) = poll(9, 20)
+    befores = [
+        [request, ("up", long_reply[:10])],
+        [*poll(9), ("up", b"\x68")],
+        [*poll(9), ("up", b"\x01\x03\x40")],
+        poll(9)[1:],
+        [*poll(9), ("up", gdw3761(0x0C, unit(1, 2) + bytes(14))[:16])],
+    ]
+    later = [message for address in range(1, 5) for message in poll(address)]
+    talks = (packets(before + later, server=(f"10.2.0.{number}", 4001)) for number, before in enumerate(befores))
+    capture = pcap(packet for talk in talks for packet in talk)
+    rows = tshark.fields(capture, "tcp.stream", "meterbus.start_address", "meterbus.registers")
+    paired = [(stream, int(start, 16), int(held.split(",")[-1])) for stream, start, held in rows if start and held]
+    assert all(start == held for _, start, held in paired)
+    for stream in "0123":
+        assert [start for number, start, _ in paired if number == stream][-4:] == [1, 2, 3, 4]
+
+
 def test_rtu_behind_a_terminal(tshark):
     request, reply = (bytes([len(frame), 0]) + frame for _, frame in framed(VOLTAGE))
     asked = gdw3761(0x10, unit(0, 1) + bytes.fromhex("026b8a0a") + request + bytes(16), control=0x4B)
