@@ -55,12 +55,24 @@ cdef int note_terminal_event(const Visit* visit, const Value* start, const Value
     return 0
 
 
+cdef uint64_t kind_of(const Entry* entry) noexcept nogil:
+    """A digest of a Modbus record's name. That of a numbered one, with the period event-N, is without its digits."""
+    cdef const char* name = entry.label.names[0]
+    cdef bint numbered = entry.period[5] == c"-"
+    cdef uint64_t kind = 0
+    while name[0]:
+        if not (numbered and c"0" <= name[0] <= c"9"):
+            kind = mixed(kind, name[0])
+        name += 1
+    return kind
+
+
 cdef int note_meter_event(
     const Visit* visit, Device* meter, const Item* item, const Value* value, const Value* end
 ) except -1 nogil:
     """A record with no time is empty. It is known by its time, since its number grows with each later event."""
     cdef const Value* time = first_time(value, end)
-    cdef uint64_t kind = item.code >> 8 if meter.protocol == DLT645 else <size_t>item.entry
+    cdef uint64_t kind = item.code >> 8 if meter.protocol == DLT645 else kind_of(item.entry)
     if time != NULL and visit.counted and is_new(visit.ledger, mixed(mixed(meter.keyed.key, kind), time.number)):
         note_frame(visit, meter, EVENT, kind, item, time)
     return 0

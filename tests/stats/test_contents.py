@@ -270,5 +270,10 @@ def test_a_reply_may_leave_out_what_a_simple_meter_lacks():
 
 def test_a_modbus_event_counts_once_and_an_empty_record_not_at_all():
     record = bytes([30, 15, 7, 16, 5, 24, 0, 1, 0, 1])
-    assert holding_registers((0x300, record), (0x300, record), profile="acrel-aem96") == [("event", "1", 1)]
+    assert holding_registers((0x300, record), (0x305, record), profile="acrel-aem96") == [("event", "1", 1)]
     assert holding_registers((0x300, bytes(10)), profile="acrel-aem96") == []
+
+
+def test_modbus_events_of_the_same_second_are_told_apart_by_kind():
+    record = bytes([24, 5, 16, 7, 15, 30, 0, 1])
+    assert holding_registers((0x6B8, 2 * record), profile="sfere720") == [("event", "1", 1)] * 2
