@@ -32,4 +32,4 @@ _ESCAPES = {code: f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}" for cod
 
 def printable(text: str) -> str:
     """With control characters, and those that reorder a line, spelled out."""
-    return text.translate(_ESCAPES)
+    return text if text.isprintable() else text.translate(_ESCAPES)

@@ -33,6 +33,7 @@ _COLUMNS = Words("on the wire", "线上字节"), Words("less 33H", "减 33H")
 
 _COLOURS = {"title": "1", "faint": "2", "item": "1;36", "value": "32", "missing": "33", "problem": "1;31"}
 _BYTES_ACROSS = 6
+_COLUMN_WIDTH = 3 * _BYTES_ACROSS + 1
 _MOST_BYTE_LINES = 3
 _HEX_ACROSS = 48  # digits of a long value
 _WIDEST_LABEL = 44
@@ -50,7 +51,16 @@ class _ByteColumns:
         self._joined_shown = len(raw)
 
     def cells(self, wire: str = "", plain: str = "") -> str:
-        return "".join(pad(text, 3 * _BYTES_ACROSS + 1) for text in (wire, plain)[: 1 + self.has_plain])
+        return pad(wire, _COLUMN_WIDTH) + pad(plain, _COLUMN_WIDTH) if self.has_plain else wire.ljust(_COLUMN_WIDTH)
+
+    def take_short(self, place: range) -> str | None:
+        """The cells of the usual row, which has the next few bytes or none that are new; None for any other."""
+        if place.start < self._shown:
+            return self.cells()
+        if place.start > self._shown or len(place) > _BYTES_ACROSS or place.stop > len(self._raw):
+            return None
+        self._shown = place.stop
+        return self._line(place.start, place.stop)
 
     def begins_joined(self, place: range) -> bool:
         return bool(place) and place.start >= self._joined_shown == len(self._raw)
@@ -75,7 +85,9 @@ class _ByteColumns:
 
     def _line(self, start: int, stop: int, more: str = "") -> str:
         wire, plain = self._raw[start:stop], self._plain[start:stop]
-        texts = (data.hex(" ").upper() + more if data else "" for data in (wire, b"" if plain == wire else plain))
+        if wire == plain:
+            return self.cells(wire.hex(" ").upper() + more)
+        texts = (data.hex(" ").upper() + more if data else "" for data in (wire, plain))
         return self.cells(*texts)
 
 
@@ -125,7 +137,11 @@ class TreeText:
         if columns.has_plain:
             yield "  " + self._paint(columns.cells(*map(self._say, _COLUMNS)).rstrip(), "faint")
         for row in found:
-            yield from (f"  {line}" for line in self._lines(columns, row, label_width))
+            if row.style in ("header", "value") and (cells := columns.take_short(row.place)):
+                label = pad("  " * row.depth + printable(row.label), label_width)
+                yield f"  {cells}{label}  {self._paint(row.value, row.style)}"
+            else:
+                yield from (f"  {line}" for line in self._lines(columns, row, label_width))
             for carried in row.frames:
                 yield "    " + self._paint(f"{self._say(_CARRIES)} {self._title(carried)}", "title")
                 yield from (f"    {line}" for line in self._body(carried))
