@@ -1,7 +1,7 @@
 # Copies a record, and all that it points to, into one block.
 
 from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, strlen
 
 from meterwire._native.buffer cimport Buffer
 from meterwire._native.record cimport Record
@@ -12,10 +12,14 @@ cdef inline size_t own_plain_size(const Record* record) noexcept nogil:
     return record.plain_size if record.plain != record.span.data else 0
 
 
+cdef inline size_t name_size(const Record* record) noexcept nogil:
+    return 0 if record.span.connection.name == NULL else strlen(record.span.connection.name) + 1
+
+
 cdef inline size_t copy_size(const Record* record) noexcept nogil:
     """Without the frames that it carries. A multiple of eight, so that another copy may follow."""
     cdef size_t tapes = record.header.size + record.values.size + record.items.size + record.problems.size
-    cdef size_t bytes = record.text.size + record.span.size + own_plain_size(record) + record.link_size
+    cdef size_t bytes = record.text.size + record.span.size + own_plain_size(record) + record.link_size + name_size(record)
     return sizeof(Record) + sizeof(Connection) + tapes + ((bytes + 7) & ~<size_t>7)
 
 
@@ -35,7 +39,6 @@ cdef inline Record* copy_record(uint8_t* room, const Record* record) noexcept no
     """The copy carries no frames. The structs come first, each a multiple of eight bytes, so that they are aligned."""
     cdef Record* copy = <Record*>carry(&room, record, sizeof(Record))
     copy.span.connection = <Connection*>carry(&room, record.span.connection, sizeof(Connection))
-    copy.span.connection.name = NULL
     carry_tape(&room, &copy.header)
     carry_tape(&room, &copy.values)
     carry_tape(&room, &copy.items)
@@ -46,5 +49,7 @@ cdef inline Record* copy_record(uint8_t* room, const Record* record) noexcept no
         copy.plain = carry(&room, record.plain, record.plain_size)
     if record.link != NULL:
         copy.link = <char*>carry(&room, record.link, record.link_size)
+    if record.span.connection.name != NULL:
+        copy.span.connection.name = <char*>carry(&room, record.span.connection.name, name_size(record))
     copy.carried = copy.next = NULL
     return copy

@@ -1,13 +1,16 @@
 """Packs records into parcels, so that another thread can give them to the real consumer."""
 
 from libc.stdint cimport uint8_t
+from libc.string cimport memset
 
 from meterwire._native.buffer cimport Buffer, buffer_free, buffer_room
 from meterwire._native.copies cimport copy_record, copy_size
 from meterwire._native.record cimport Consumer, Record
+from meterwire._native.span cimport Connection
 
 cdef enum:
     PARCEL_SIZE = 1 << 19
+    CLOSING = 1 << 30  # as the `carrier` of a record that only says that its connection has closed
 
 
 cdef class Parcel:
@@ -24,18 +27,22 @@ cdef class Parcel:
         self.first, self.block.size = NULL, 0
         with nogil:
             while record != NULL:
-                consumer.take(record)
+                if record.carrier == CLOSING:
+                    consumer.closed(record.span.connection)
+                else:
+                    consumer.take(record)
                 record = record.next
 
 
 cdef class Packer(Consumer):
-    """`exchange` takes a parcel and returns an empty one."""
+    """Stands in for `consumer`. `exchange` takes a parcel and returns an empty one."""
 
     cdef object exchange
     cdef Parcel parcel
 
-    def __cinit__(self, exchange):
+    def __cinit__(self, Consumer consumer not None, exchange):
         self.exchange, self.parcel = exchange, Parcel()
+        self.tables, self.wants_header = consumer.tables, consumer.wants_header
 
     def send(self):
         """Gives away the records that wait, if any."""
@@ -46,6 +53,12 @@ cdef class Packer(Consumer):
         full, self.parcel = self.parcel, Parcel()  # in case that the exchange fails
         self.parcel = <Parcel?>self.exchange(full)
         return 0
+
+    cdef int closed(self, const Connection* connection) except -1 nogil:
+        cdef Record closing
+        memset(&closing, 0, sizeof(Record))
+        closing.span.connection, closing.carrier = <Connection*>connection, CLOSING
+        return self.take(&closing)
 
     cdef int take(self, const Record* record) except -1 nogil:
         cdef size_t size = size_with_carried(record)

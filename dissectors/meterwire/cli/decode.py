@@ -1,4 +1,3 @@
-import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
@@ -9,7 +8,7 @@ from meterwire.cli.options import Choices, input_options
 from meterwire.cli.printing import Printer, format_option, printer
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
-from meterwire.output.background import Background
+from meterwire.output.background import Background, has_second_core
 
 
 @click.command(
@@ -30,10 +29,6 @@ def command(inputs: tuple[str, ...], form: str, **choices: Any) -> None:
 
 
 def _output(form: str) -> AbstractContextManager[Printer | Background]:
-    """Only JSON takes as long to write as to decode, so only there does a second thread pay."""
+    """Of the formats only JSON takes as long to write as to decode, so that a second thread pays."""
     output = printer(form)
-    return (
-        Background(output.consumer, output.flush)
-        if form == "json" and (os.cpu_count() or 1) > 1
-        else nullcontext(output)
-    )
+    return Background(output.consumer, output.flush) if form == "json" and has_second_core() else nullcontext(output)

@@ -1,5 +1,6 @@
 import math
 import sys
+from contextlib import nullcontext
 from typing import Any
 
 import click
@@ -9,6 +10,7 @@ from meterwire.cli import terminal
 from meterwire.cli.options import Choices, input_options
 from meterwire.cli.run import Run, none_admitted
 from meterwire.cli.terminal import said
+from meterwire.output.background import Background, has_second_core
 from meterwire.output.stats import json_parts, text_lines
 
 _GREATEST = 1_000_000
@@ -69,8 +71,9 @@ threshold_option = click.option(
 def command(inputs: tuple[str, ...], form: str, whole: bool, thresholds: Thresholds, **options: Any) -> None:
     choices = Choices(**options)
     survey = Survey(thresholds, choices.timezone, choices.selection())
-    run = Run(inputs, choices.unfiltered(), survey.consumer)
-    status = run.read()
+    with Background(survey.consumer) if has_second_core() else nullcontext(survey) as counting:
+        run = Run(inputs, choices.unfiltered(), counting.consumer)
+        status = run.read()
     summary = survey.finish()
     if run.decoder.frames and not summary.frames:
         terminal.notify(none_admitted(run.decoder.frames))

@@ -1,5 +1,6 @@
-"""Lets the second core write the output while the first decodes."""
+"""Lets a second core consume the records while the first decodes."""
 
+import os
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
@@ -11,15 +12,19 @@ from meterwire._native.record import Consumer
 _SPARE_PARCELS = 6
 
 
+def has_second_core() -> bool:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1) > 1
+
+
 class Background:
-    """A context in which `consumer` passes records to `writer`, which a thread of its own runs.
+    """A context in which `consumer` passes records to `worker`, which a thread of its own runs.
 
     What that thread raises is raised here, at the next parcel or on leaving.
     """
 
-    def __init__(self, writer: Consumer, flush: Callable[[], object]) -> None:
-        self.consumer = Packer(self._exchange)
-        self._writer = writer
+    def __init__(self, worker: Consumer, flush: Callable[[], object] = lambda: None) -> None:
+        self.consumer = Packer(worker, self._exchange)
+        self._worker = worker
         self._flush = flush
         self._full: SimpleQueue[Parcel | None] = SimpleQueue()
         self._empty: SimpleQueue[Parcel] = SimpleQueue()
@@ -51,13 +56,15 @@ class Background:
 
     def _exchange(self, full: Parcel) -> Parcel:
         self._check()
+        if not self._thread.is_alive():  # connections that close after the context was left
+            return Parcel()
         self._full.put(full)
         return self._empty.get()
 
     def _work(self) -> None:
         try:
             while parcel := self._full.get():
-                parcel.deliver(self._writer)
+                parcel.deliver(self._worker)
                 self._empty.put(parcel)
                 if self._full.empty():
                     self._flush()
