@@ -19,7 +19,8 @@ cdef inline size_t name_size(const Record* record) noexcept nogil:
 cdef inline size_t copy_size(const Record* record) noexcept nogil:
     """Without the frames that it carries. A multiple of eight, so that another copy may follow."""
     cdef size_t tapes = record.header.size + record.values.size + record.items.size + record.problems.size
-    cdef size_t bytes = record.text.size + record.span.size + own_plain_size(record) + record.link_size + name_size(record)
+    cdef size_t names = record.link_size + name_size(record)
+    cdef size_t bytes = record.text.size + record.span.size + own_plain_size(record) + names
     return sizeof(Record) + sizeof(Connection) + tapes + ((bytes + 7) & ~<size_t>7)
 
 
