@@ -1,4 +1,5 @@
 from collections import defaultdict
+from pathlib import Path
 
 from meterwire.layout.check import mistakes
 from meterwire.layout.walk import named
@@ -25,3 +26,14 @@ def test_a_quantity_has_one_unit():
             if entry.name.quantity and entry.kind == "number":
                 units[entry.name.quantity].setdefault(entry.name.unit, label)
     assert {quantity: found for quantity, found in units.items() if len(found) > 1} == {}
+
+
+def offered_paths():
+    entries = (entry for _, body in all_bodies() for entry in named(body) if entry.kind != "object")
+    return {f"{'.'.join(entry.path)} {entry.kind} {entry.name.unit}".strip() for entry in entries}
+
+
+def test_no_released_path_is_lost_or_changes_its_kind_or_unit():
+    """Users' programs and filters name them. At a release, add the new ones of offered_paths() to the list."""
+    released = (Path(__file__).parent / "released_paths.txt").read_text("utf-8").splitlines()
+    assert sorted(set(released) - offered_paths()) == []
