@@ -10,6 +10,8 @@ import atheris
 from build import FOR_FUZZING, HERE, ROOT, build
 
 TARGETS = ["files", "links", "tcp", "scanner", "decoder", "logs", "profiles"]
+OPTIONS = ["-max_len=4096", "-timeout=300", "-report_slow_units=300", "-reload=0", "-entropic=0"]
+"""With so many branches, the entropic schedule would take three quarters of the time."""
 
 
 def environment(*folders: Path) -> dict[str, str]:
@@ -34,12 +36,7 @@ def start(folder: Path, target: str, minutes: float) -> subprocess.Popen:
         subprocess.run(
             [sys.executable, HERE / "seeds.py", target, corpus], env=environment(ROOT / "dissectors"), check=True
         )
-    options = [
-        "-max_len=4096",
-        "-timeout=300",
-        "-report_slow_units=300",
-        f"-artifact_prefix={folder}/findings/{target}-",
-    ]
+    options = [*OPTIONS, f"-artifact_prefix={folder}/findings/{target}-"]
     with (folder / f"{target}.log").open("w", encoding="utf-8") as log:
         return worker(folder, target, 60 * minutes, *options, corpus, stdout=log, stderr=log)
 

@@ -26,6 +26,7 @@ Seeds = Iterator[tuple[int, bytes]]
 """Each is the byte of options, and the data."""
 
 _UPPER_PDU = 252
+_LONGEST_ENTRY = 500
 _NEIGHBOURS = [
     ("dlt698", "43 05 030000000000 10 050100f101020000"),
     ("csg", "88 550700 010000 02 0c 60 0000 00010102 372301"),
@@ -133,7 +134,8 @@ def _profiles(rng: random.Random) -> Seeds:
             yield 0, example.encode()
     for path in sorted((ROOT / "dissectors").rglob("*.toml")):
         for entry in re.split(r"(?m)^(?=\[\[\w+\]\])", path.read_text("utf-8"))[1:]:
-            yield rng.randrange(256), entry.encode()
+            if len(entry) < _LONGEST_ENTRY:
+                yield rng.randrange(256), entry.encode()
 
 
 _MAKERS = {maker.__name__[1:]: maker for maker in (_files, _links, _tcp, _scanner, _decoder, _logs, _profiles)}

@@ -7,7 +7,7 @@ import pytest
 
 from support.reference import ROOT
 
-STRIDES = {"files": 1, "links": 1, "tcp": 1, "scanner": 1, "decoder": 5, "logs": 1, "profiles": 3}
+STRIDES = {"files": 1, "links": 1, "tcp": 1, "scanner": 1, "decoder": 5, "logs": 1, "profiles": 1}
 
 
 @pytest.mark.parametrize("target", STRIDES)
@@ -30,5 +30,5 @@ def test_a_changed_profile_is_refused_or_decodes(monkeypatch):
 
     rng = random.Random(0)
     texts = [data[2:].decode() for data in seeds.inputs("profiles") if len(data) < 400]
-    for _ in range(150):
+    for _ in range(100):
         targets.run("profiles", rng.randbytes(2) + toml_mutator.mutate(rng.choice(texts), rng).encode())

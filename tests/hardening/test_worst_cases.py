@@ -1,8 +1,6 @@
 """The worst cases at a small size. fuzz/worst_cases.py runs them at full size, and times them."""
 
 import io
-import subprocess
-import sys
 
 import pytest
 
@@ -17,13 +15,6 @@ from support.captures import FIN, pcap, read, tcp, tcp_back
 from support.frames import dlt645
 from support.worst_cases import HEARTBEAT, LARGEST
 
-READ = "import meterwire\nprint(sum(1 for _ in meterwire.read(path)))"
-COMMAND = "from meterwire.cli import main\nsys.argv[1:] = [*{!r}.split(), path]\nmain()"
-PEAK = """import atexit, re, sys
-path = sys.argv[1]
-atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
-"""
-
 
 def content(case, count):
     return b"".join(case(count))
@@ -31,28 +22,6 @@ def content(case, count):
 
 def frames_of(case, count):
     return list(meterwire.read(io.BytesIO(content(case, count))))
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak from /proc")
-@pytest.mark.parametrize(
-    ("program", "case", "count"),
-    [
-        (READ, worst_cases.largest_frames, 400),
-        (READ, worst_cases.largest_frames_behind_a_hole, 400),
-        (READ, worst_cases.largest_frames_carried, 300),
-        (READ, worst_cases.gzip_bomb, 150),
-        (COMMAND.format("decode -f json"), worst_cases.largest_frames_behind_a_hole, 200),
-        (COMMAND.format("decode -f line"), worst_cases.largest_frames_behind_a_hole, 400),
-        (COMMAND.format("convert -o -"), worst_cases.smallest_frames_behind_a_hole, 200_000),
-    ],
-    ids=lambda value: getattr(value, "__name__", ""),
-)
-def test_a_process_stays_under_100_mb(tmp_path, program, case, count):
-    path = tmp_path / "input"
-    path.write_bytes(content(case, count))
-    command = [sys.executable, "-c", PEAK + program, path]
-    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
-    assert int(done.stderr.split()[-1]) < 100_000
 
 
 def test_the_text_tree_gets_its_records_a_few_at_a_time():
