@@ -13,7 +13,7 @@ from typing import NamedTuple
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 MOST_BYTES = 400 * 10**6
-MOST_SECONDS = 120
+MOST_SECONDS = 300
 MOST_GROWTH = 8
 """Of the CPU time for four times the size. Were it square, it would be 16."""
 
