@@ -12,6 +12,7 @@ from meterwire._native.program cimport (
     REFERENCE, REST, SECONDS, SET_BITS, SPARE_PART, TOP_EXPONENT, TOP_THOUSANDS, UNTIL, UP_SIDE, USUAL_TIME,
     WEEKDAY_AND_MONTH, Lookup,
 )
+from meterwire._native.shortcuts cimport mark_shortcuts
 
 from meterwire import layout as words
 from meterwire._words import MeterwireError
@@ -122,7 +123,7 @@ cdef class Compiler:
         label.unit = interned(name.unit)
         label.quantity = interned(name.quantity)
         label.phase = interned(name.phase)
-        label.names[<int>ENGLISH] = self.keep(name.en.encode())
+        label.names[<int>ENGLISH] = interned(name.en)
         label.names[<int>CHINESE] = self.keep(name.zh.encode())
         label.name = <PyObject*>name
         label.source = <PyObject*>source
@@ -147,6 +148,7 @@ cdef class Compiler:
         cdef uint32_t i
         for i in range(len(layout)):
             self.fill_node(&nodes[i], layout[i], slots, True)
+        mark_shortcuts(nodes, len(layout))
         return Body(nodes, len(layout), 0)
 
     cdef int fill_node(self, Node* node, layout, dict slots, bint keyed) except -1:
@@ -170,6 +172,7 @@ cdef class Compiler:
             self.fill_count(&node.count, layout.times, slots)
             element = <Node*>self.allocate(sizeof(Node))
             self.fill_node(element, layout.element, slots, False)
+            mark_shortcuts(element, 1)
             node.body = Body(element, 1, 0)
         elif kind is words.Sized:
             node.operation = READ_SIZED

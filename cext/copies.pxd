@@ -48,9 +48,31 @@ cdef inline Record* copy_record(uint8_t* room, const Record* record) noexcept no
     copy.plain = copy.span.data = carry(&room, record.span.data, record.span.size)
     if own_plain_size(record):
         copy.plain = carry(&room, record.plain, record.plain_size)
-    if record.link != NULL:
+    if record.link == record.device:
+        copy.link = copy.device
+    elif record.link != NULL:
         copy.link = <char*>carry(&room, record.link, record.link_size)
     if record.span.connection.name != NULL:
         copy.span.connection.name = <char*>carry(&room, record.span.connection.name, name_size(record))
     copy.carried = copy.next = NULL
+    return copy
+
+
+cdef inline size_t size_with_carried(const Record* record) noexcept nogil:
+    cdef size_t size = copy_size(record)
+    cdef const Record* carried = record.carried
+    while carried != NULL:
+        size += size_with_carried(carried)
+        carried = carried.next
+    return size
+
+
+cdef inline Record* copy_with_carried(uint8_t** room, const Record* record) noexcept nogil:
+    cdef Record* copy = copy_record(room[0], record)
+    cdef Record** tail = &copy.carried
+    cdef const Record* carried = record.carried
+    room[0] += copy_size(record)
+    while carried != NULL:
+        tail[0] = copy_with_carried(room, carried)
+        tail, carried = &tail[0].next, carried.next
     return copy

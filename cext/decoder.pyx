@@ -1,17 +1,19 @@
-"""Turns the scanner's spans into records, and hands on those that the filters admit."""
+"""Turns the scanner's spans into records, and hands on those that the filters admit.
 
-from cpython.object cimport PyObject
-from libc.stdint cimport uint32_t, uint64_t
+Most frames are paired by their header alone. Reading the rest of such a frame can be put off: until the filters have
+admitted it, or for another thread's decoder to resume.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport strlen
 
-from meterwire._native.buffer cimport Buffer, buffer_add, buffer_free
+from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.checksums cimport Checksum, frame_checksum
 from meterwire._native.cursor cimport little_endian
 from meterwire._native.embedded cimport Found, find_frame
-from meterwire._native.index cimport Index, Tables
-from meterwire._native.names cimport PROTOCOL_COUNT
-from meterwire._native.peers cimport MOST_PEERS, Peer, Peers, forget_peers
+from meterwire._native.peers cimport MOST_PEERS, forget_peers
 from meterwire._native.reader cimport Reader
 from meterwire._native.record cimport (
     CHECKSUM_DIFFERS,
@@ -21,9 +23,8 @@ from meterwire._native.record cimport (
     FRAME_CUT,
     FRAME_TOO_LONG,
     LENGTH_REPEATED_WRONGLY,
-    Consumer,
+    WHOLE_HEADER,
     Item,
-    Record,
     Value,
     add_problem,
     item_count,
@@ -31,7 +32,6 @@ from meterwire._native.record cimport (
     text_of,
     values_of,
 )
-from meterwire._native.selection cimport Selection
 from meterwire._native.span cimport (
     BAD_END,
     DLT645,
@@ -47,9 +47,6 @@ from meterwire._native.span cimport (
     UP,
     Connection,
     Endpoint,
-    Protocol,
-    Sink,
-    Span,
 )
 
 from importlib import import_module
@@ -69,24 +66,13 @@ cdef dict READERS = {
 cdef tuple OTHER_READER = ("neighbours", "NeighbourReader")
 
 
+@cython.final
 cdef class Decoder(Sink):
-    cdef readonly uint64_t frames
-    cdef readonly uint64_t admitted
-    cdef public uint64_t most  # no frame is admitted after so many; 0 for no limit
-    cdef Consumer consumer
-    cdef Tables tables
-    cdef Selection selection
-    cdef object notify
-    cdef list kept_readers
-    cdef PyObject* readers[PROTOCOL_COUNT]
-    cdef Index* index
-    cdef Record record
-    cdef Buffer spares  # of Record*, for carried frames
-    cdef size_t spares_used
-
     def __cinit__(self, Consumer consumer not None, Tables tables not None, Selection selection=None, notify=None):
         self.consumer, self.tables, self.notify, self.kept_readers = consumer, tables, notify, []
         self.selection = Selection() if selection is None else selection
+        self.puts_off = (consumer.takes_unread or self.selection.frames_only or self.selection.timed)
+        self.puts_off &= self.selection.ids == NULL and not self.selection.problems
         consumer.tables.append(tables)
         self.index = <Index*>calloc(1, sizeof(Index))
         if self.index == NULL:
@@ -114,13 +100,26 @@ cdef class Decoder(Sink):
             record.n = self.frames
             if span.protocol == GDW3761 and record.function != FORWARDING and not self.selection.has_device(record):
                 return 0
-            self.take_back_spares()
-            self.read(record, peers, 0)
+            if not self.put_off(record, peers):
+                self.take_back_spares()
+                self.read(record, peers, 0)
         elif span.kind == GAP and self.readers[<int>MODBUS] != NULL:
             (<Reader>self.readers[<int>MODBUS]).note_gap(span, self.frames)
         if not self.selection.admits(record) or 0 < self.most <= self.admitted:
             return 0
         self.admitted += span.kind == FRAME
+        if record.unread != NULL and not self.consumer.takes_unread:
+            self.read(record, NULL, 0)
+        return self.consumer.take(record)
+
+    cdef int resume(self, const Unread* unread) except -1 nogil:
+        cdef Record* record = &self.record
+        begin_record(record, &unread.span)
+        (<Reader>self.reader(unread.span.protocol)).identify(record)
+        set_link(record)
+        record.n, record.request, record.request_time = unread.n, unread.request, unread.request_time
+        record.unread, record.asks = unread.rules, unread.asks
+        self.read(record, NULL, 0)
         return self.consumer.take(record)
 
     cdef int closed(self, Connection* connection) except -1 nogil:
@@ -141,14 +140,20 @@ cdef class Decoder(Sink):
         self.readers[<int>protocol] = <PyObject*>reader
         return 0
 
+    cdef inline bint put_off(self, Record* record, Peers** peers) except -1 nogil:
+        if not self.puts_off or record.span.fault != SOUND or is_crowded(peers):
+            return False
+        return (<Reader>self.readers[<int>record.span.protocol]).put_off(record, peers)
+
     cdef int read(self, Record* record, Peers** peers, int depth) except -1 nogil:
         cdef Peer* peer = NULL
-        if peers[0] != NULL and peers[0].count >= MOST_PEERS:
+        if peers != NULL and is_crowded(peers):
             self.forget(peers)
-        record.wants_header = self.consumer.wants_header or record.span.fault != SOUND
+        record.wants_header = self.consumer.wants_header if record.span.fault == SOUND else WHOLE_HEADER
         if record.span.fault != SOUND:
             note_fault(record)
         (<Reader>self.readers[<int>record.span.protocol]).read(record, peers, &peer)
+        record.unread = NULL
         if record.embeds and peer != NULL and depth < MOST_NESTING:
             self.read_carried(record, peer, depth + 1)
         return 0
@@ -206,6 +211,10 @@ cdef class Decoder(Sink):
         return (<Record**>self.spares.data)[self.spares_used - 1]
 
 
+cdef inline bint is_crowded(Peers** peers) noexcept nogil:
+    return peers[0] != NULL and peers[0].count >= MOST_PEERS
+
+
 cdef inline void begin_record(Record* record, const Span* span) noexcept nogil:
     record.span = span[0]
     record.n = record.request = record.request_time = 0
@@ -216,6 +225,7 @@ cdef inline void begin_record(Record* record, const Span* span) noexcept nogil:
     record.header.size = record.values.size = record.items.size = 0
     record.problems.size = record.text.size = record.scratch.size = 0
     record.carried = record.next = NULL
+    record.unread = NULL
 
 
 cdef inline bint next_frame(const Record* record, const Value* value, size_t at, Found* found) noexcept nogil:

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from meterwire._native.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.compiler cimport lasting, table_of
 from meterwire._native.cursor cimport cursor_left, cursor_over, little_endian
-from meterwire._native.index cimport find_entry
+from meterwire._native.index cimport Rules, find_entry
 from meterwire._native.labels cimport Label
 from meterwire._native.peers cimport Peer, Peers, find_peer
 from meterwire._native.program cimport Body, Entry, Table
@@ -139,23 +139,35 @@ cdef class Dlt645Reader(Reader):
         if record.span.size > CONTROL_AT:
             record.function = record.span.data[<int>CONTROL_AT] & FUNCTION
 
+    cdef bint put_off(self, Record* record, Peers** peers) except -1 nogil:
+        cdef size_t end = remove_offset(record)
+        cdef Message message = message_of(record, end - DATA_AT)
+        record.plain, record.scratch.size = record.span.data, 0
+        if message.control & MORE or message.command.follows:
+            return False
+        cdef Meter* meter = <Meter*>find_peer(peers, DLT645, message.address, sizeof(Meter))
+        record.unread = rules_for(self.index.tables, record, &meter.peer)
+        pair(record, &message, meter, peers)
+        return True
+
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil:
         cdef size_t end = remove_offset(record)
         cdef Message message
-        cdef Meter* meter
+        cdef Meter* meter = NULL
         cdef Walk walk
-        start_walk(&walk, record, self.index, NULL, FILLER)
+        start_walk(&walk, record, self.index, <const Rules*>record.unread, FILLER)
         walk.cut = record.span.fault == TRUNCATED
         if not read_header(&walk, &HEADER, DATA_AT):
             return take_raw(&walk)
         walk.cursor.end = end
-        message = message_of(&walk)
+        message = message_of(record, cursor_left(&walk.cursor))
         walk.up, record.edition = message.control & DIR != 0, message.command.edition
-        meter = <Meter*>find_peer(peers, DLT645, message.address, sizeof(Meter))
-        walk.rules = rules_for(self.index.tables, record, &meter.peer)
+        if peers != NULL:
+            meter = <Meter*>find_peer(peers, DLT645, message.address, sizeof(Meter))
+            walk.rules = rules_for(self.index.tables, record, &meter.peer)
         read_envelope(&walk, &message)
         read_item(&walk, &message, meter)
-        if message.sound:
+        if message.sound and meter != NULL:
             pair(record, &message, meter, peers)
         return 0
 
@@ -174,15 +186,14 @@ cdef size_t remove_offset(Record* record) except? 0 nogil:
     return max(end, min(size, <size_t>DATA_AT))
 
 
-cdef Message message_of(const Walk* walk) noexcept nogil:
-    """With the cursor on the data."""
-    cdef const uint8_t* plain = walk.cursor.data
-    cdef size_t size = cursor_left(&walk.cursor)
+cdef Message message_of(const Record* record, size_t size) noexcept nogil:
+    """`size` is that of the data."""
+    cdef const uint8_t* plain = record.plain
     cdef Message message
     message.control = plain[<int>CONTROL_AT]
     message.address = little_endian(plain + ADDRESS_AT, ADDRESS_SIZE)
     message.identifier = message.number = -1
-    message.sound = walk.record.span.fault == SOUND
+    message.sound = record.span.fault == SOUND
     message.command = COMMANDS[message.control & FUNCTION]
     if message.command[1].entry != NULL and not is_repeat(message.control, plain + DATA_AT, size):
         message.command += 1
@@ -194,7 +205,15 @@ cdef Message message_of(const Walk* walk) noexcept nogil:
         message.body = &message.command.entry.sides[message.control >> 7]
     if message.body != NULL and message.body.nodes == NULL:
         message.body = NULL
+    if identifier_size(&message) and identifier_size(&message) <= size:
+        message.identifier = little_endian(plain + DATA_AT, identifier_size(&message))
     return message
+
+
+cdef inline size_t identifier_size(const Message* message) noexcept nogil:
+    if message.body == NULL or message.control & ERROR or not message.command.has_identifier[message.control >> 7]:
+        return 0
+    return message.command.table.digits // 2
 
 
 cdef inline bint is_repeat(uint8_t control, const uint8_t* data, size_t size) noexcept nogil:
@@ -207,15 +226,11 @@ cdef inline bint is_repeat(uint8_t control, const uint8_t* data, size_t size) no
 cdef int read_envelope(Walk* walk, Message* message) except -1 nogil:
     """Reads the identifier, the part's number and the checksum into the header. The cursor is then on the body."""
     cdef const Command* command = message.command
-    cdef size_t size
+    cdef size_t size = identifier_size(message)
     cdef Walk tail
+    if size and not read_header(walk, &IDENTIFIERS[size // 4], DATA_AT + size):
+        walk.cut = True  # so that the data is shown raw
     if message.body != NULL and not message.control & ERROR:
-        if command.has_identifier[walk.up]:
-            size = command.table.digits // 2
-            if read_header(walk, &IDENTIFIERS[size // 4], DATA_AT + size):
-                message.identifier = little_endian(walk.cursor.data + DATA_AT, size)
-            else:
-                walk.cut = True  # so that the data is shown raw
         if command.numbered and cursor_left(&walk.cursor) and not walk.cut:
             walk.cursor.end -= 1
             message.number = walk.cursor.data[walk.cursor.end]
@@ -224,7 +239,7 @@ cdef int read_envelope(Walk* walk, Message* message) except -1 nogil:
     if message.number >= 0:
         read_layout(&tail, &PART_NUMBER)
     if walk.record.wants_header and walk.record.span.fault != TRUNCATED:
-        read_layout(&tail, &CHECKSUM)
+        read_header(&tail, &CHECKSUM, tail.cursor.at + 1)
     return 0
 
 
@@ -262,8 +277,8 @@ cdef int read_part(Walk* walk, const Message* message, Meter* meter, Item* item)
     cdef Mark mark = mark_of(walk.record)
     cdef size_t first_problem = problem_count(walk.record)
     if message.command.reads:
-        if message.sound:
-            begin_parts(meter, walk, more)
+        if message.sound and more:
+            begin_parts(meter, walk)
     elif walk.identifier != ACTIVE_REPORT and not join_part(walk, message, meter):
         item_problem(walk, PARTS_LOST, item.id, walk.cursor.at, MISFIT)
         return take_bytes(walk, PART)
@@ -276,12 +291,10 @@ cdef int read_part(Walk* walk, const Message* message, Meter* meter, Item* item)
     return 0
 
 
-cdef int begin_parts(Meter* meter, const Walk* walk, bint more) except -1 nogil:
+cdef int begin_parts(Meter* meter, const Walk* walk) except -1 nogil:
     drop_parts(meter)
-    if more:
-        meter.gathering, meter.gathered_identifier, meter.last_number, meter.last_start = True, walk.identifier, 0, 0
-        buffer_add(&meter.peer.memory, walk.cursor.data + walk.cursor.at, cursor_left(&walk.cursor))
-    return 0
+    meter.gathering, meter.gathered_identifier, meter.last_number, meter.last_start = True, walk.identifier, 0, 0
+    return buffer_add(&meter.peer.memory, walk.cursor.data + walk.cursor.at, cursor_left(&walk.cursor))
 
 
 cdef inline void drop_parts(Meter* meter) noexcept nogil:
@@ -319,9 +332,9 @@ cdef bint join_part(Walk* walk, const Message* message, Meter* meter) except -1 
 
 cdef int pair(Record* record, const Message* message, Meter* meter, Peers** peers) except -1 nogil:
     cdef Request* request = &meter.request
+    if message.command.reads and message.identifier >= 0 and message.control & (DIR | MORE) != DIR | MORE:
+        drop_parts(meter)
     if not message.control & DIR:
-        if message.command.reads and message.identifier >= 0:
-            drop_parts(meter)
         if has_wildcards(message.address):
             request = &(<Meter*>find_peer(peers, DLT645, ANY_METER, sizeof(Meter))).request
         request[0] = Request(

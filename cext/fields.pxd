@@ -4,11 +4,13 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from meterwire._native.buffer cimport Buffer, buffer_add, buffer_room
-from meterwire._native.cursor cimport Cursor, byte_sum, cursor_left, cursor_take
-from meterwire._native.formats cimport from_bcd, integer_of, last_word, read_bcd, read_float, read_time, read_usual_time
+from meterwire._native.cursor cimport byte_sum, cursor_left, cursor_take
+from meterwire._native.formats cimport (
+    from_bcd, integer_of, last_word, read_bcd, read_float, read_part, read_time, read_usual_time,
+)
 from meterwire._native.labels cimport Label
 from meterwire._native.program cimport (
-    NO_BYTE, BCD_BITS, CIPHER, FIXED, FLAG_BIT, NAMED, POINTS, READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BYTES,
+    NO_BYTE, BCD_BITS, CIPHER, FIXED, NAMED, POINTS, READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BYTES,
     READ_CHECKSUM, READ_EMBEDDED, READ_FLOAT, READ_GIVEN, READ_SELECTOR, READ_TIME, REST, USUAL_TIME, Body, Count, Node,
 )
 from meterwire._native.record cimport (
@@ -84,7 +86,7 @@ cdef inline bint is_missing(const Walk* walk, const Node* node, const uint8_t* d
 
 
 cdef inline bint read_number(Walk* walk, const Node* node) except -1 nogil:
-    """An Int, a Bcd or a Time: nearly all values. A filler is no valid BCD, so it is looked for only on failure."""
+    """An Int, a Bcd or a Time. A filler is no valid BCD, so it is looked for only on failure."""
     cdef size_t offset = walk.cursor.at, size = node.count.number
     cdef const uint8_t* data = cursor_take(&walk.cursor, size)
     if data == NULL:
@@ -103,25 +105,6 @@ cdef inline bint read_number(Walk* walk, const Node* node) except -1 nogil:
     if is_missing(walk, node, data, size):
         value.kind = MISSING
     return True
-
-
-cdef inline int64_t read_bcd_run(Walk* walk, const Node* node, size_t count) except -1 nogil:
-    """Up to `count` elements of a curve or a list of tariffs, as long as they are sound. Returns how many."""
-    cdef Cursor cursor = walk.cursor
-    cdef Node format = node[0]  # a copy, which the compiler knows that no store changes
-    cdef size_t size = format.count.number, done = 0
-    count = min(count, cursor_left(&cursor) // size)
-    cdef Value* value = <Value*>buffer_room(walk.tape, count * sizeof(Value))
-    while done < count:
-        value[0] = Value(&node.label, 0, <uint16_t>cursor.at, <uint16_t>size, 0, NUMBER, 0)
-        cursor.at += size
-        if read_bcd(&format, last_word(&format, &cursor, size), size, value) != NO_CAUSE:
-            break
-        value += 1
-        done += 1
-    walk.cursor.at += done * size
-    walk.tape.size += done * sizeof(Value)
-    return <int64_t>done
 
 
 cdef inline bint read_any_time(Walk* walk, const Node* node, const uint8_t* data, Value* value) except -1 nogil:
@@ -268,14 +251,9 @@ cdef inline int read_parts(Walk* walk, const Body* parts, uint64_t word, size_t 
     cdef int64_t* slots = walk.slots
     cdef const Node* part = parts.nodes
     cdef const Node* end = part + parts.size
-    cdef int64_t raw
     walk.tape.size += parts.size * sizeof(Value)
     while part != end:
-        raw = slots[part.slot] = word >> part.low & part.mask
-        value[0] = Value(
-            &part.label, (raw + part.label.plus) * part.label.times, <uint16_t>offset, <uint16_t>size, 0,
-            part.style == FLAG_BIT, part.decimals  # NUMBER is 0 and FLAG is 1
-        )
+        slots[part.slot] = read_part(part, word, offset, size, value)
         value += 1
         part += 1
     return 0

@@ -9,6 +9,7 @@ from meterwire._native.cursor cimport Cursor, big_endian, cursor_last, little_en
 from meterwire._native.program cimport (
     BINARY_TIME,
     DAY,
+    FLAG_BIT,
     HOURS,
     MILLISECONDS,
     MINUTES,
@@ -71,6 +72,15 @@ cdef inline int64_t from_bcd(uint64_t digits) noexcept nogil:
     return <int64_t>((digits >> 32) * 100000000 + (digits & 0xFFFFFFFFULL))
 
 
+cdef inline int64_t from_short_bcd(uint32_t digits) noexcept nogil:
+    """As from_bcd, for eight digits."""
+    if digits & (digits << 1 | digits << 2) & 0x88888888U:
+        return -1
+    digits -= 6 * (digits >> 4 & 0x0F0F0F0FU)
+    digits -= 156 * (digits >> 8 & 0x00FF00FFU)
+    return digits - 55536 * (digits >> 16)
+
+
 cdef inline int64_t integer_of(const Node* node, uint64_t word, size_t size) noexcept nogil:
     cdef uint64_t sign = <uint64_t>node.has_sign << (8 * size - 1)
     return <int64_t>(word ^ sign) - <int64_t>sign
@@ -96,6 +106,16 @@ cdef inline Cause read_bcd(const Node* node, uint64_t digits, size_t size, Value
         return NOT_BCD
     value.number *= factor
     return NO_CAUSE
+
+
+cdef inline int64_t read_part(const Node* bit, uint64_t word, size_t offset, size_t size, Value* value) noexcept nogil:
+    """One Bit of a word. Returns its raw integer."""
+    cdef int64_t raw = word >> bit.low & bit.mask
+    value[0] = Value(
+        &bit.label, (raw + bit.label.plus) * bit.label.times, <uint16_t>offset, <uint16_t>size, 0,
+        bit.style == FLAG_BIT, bit.decimals  # NUMBER is 0 and FLAG is 1
+    )
+    return raw
 
 
 cdef inline double shifted(double number, int places) noexcept nogil:

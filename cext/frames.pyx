@@ -5,8 +5,10 @@ from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
 
 from meterwire._native.buffer cimport Buffer, buffer_free
-from meterwire._native.copies cimport copy_record, copy_size
+from meterwire._native.copies cimport copy_record, copy_size, size_with_carried
+from meterwire._native.decoder cimport Decoder, Unread, unread_of
 from meterwire._native.jsonlines cimport add_json
+from meterwire._native.keyed cimport allocated
 from meterwire._native.labels cimport ENGLISH
 from meterwire._native.names cimport direction_name, kind_name, protocol_name
 from meterwire._native.objects cimport caveats_of, fields_of, name_of, point_of, problem_text
@@ -42,10 +44,13 @@ cdef enum:
 
 
 cdef class Gatherer(Consumer):
-    """Keeps each record until the caller takes it, or until it is full and has an `overflow` to give them to."""
+    """Keeps each record until the caller takes it, or until it is full and has an `overflow` to give them to.
 
-    def __cinit__(self, overflow=None):
-        self.records, self.overflow = [], overflow
+    If it is `lazy`, most frames are read only when their content is asked for.
+    """
+
+    def __cinit__(self, overflow=None, bint lazy=False):
+        self.records, self.overflow, self.decoders, self.takes_unread = [], overflow, [], lazy
 
     def take_all(self):
         records, self.records = self.records, []
@@ -56,7 +61,9 @@ cdef class Gatherer(Consumer):
         return self.add(record)
 
     cdef int add(self, const Decoded* record) except -1 with gil:
-        self.records.append(copy_of(record, self.tables))
+        cdef Record copy = copy_of(record, self.tables)
+        copy.decoders = self.decoders
+        self.records.append(copy)
         self.size += size_with_carried(record)
         self.full = self.size >= FULL
         if self.full and self.overflow is not None:
@@ -64,12 +71,14 @@ cdef class Gatherer(Consumer):
         return 0
 
 
-cdef size_t size_with_carried(const Decoded* decoded) noexcept:
-    cdef size_t size = copy_size(decoded)
-    cdef const Decoded* carried = decoded.carried
-    while carried != NULL:
-        size, carried = size + size_with_carried(carried), carried.next
-    return size
+cdef class Catcher(Consumer):
+    """Leaves a copy of one record, which the caller must free."""
+
+    cdef Decoded* copy
+
+    cdef int take(self, const Decoded* record) except -1 nogil:
+        self.copy = copy_record(<uint8_t*>allocated(copy_size(record)), record)
+        return 0
 
 
 cdef Record copy_of(const Decoded* decoded, list tables):
@@ -108,6 +117,21 @@ cdef class Record:
 
     def __dealloc__(self):
         free(self.decoded)
+        free(self.unread)
+
+    cdef const Decoded* content(self) except NULL:
+        """Other threads may run while a definition is loaded, so a decoder is taken out for as long as it is used."""
+        if self.decoded.unread == NULL:
+            return self.decoded
+        cdef Unread unread = unread_of(self.decoded)
+        cdef Decoder decoder = self.decoders.pop() if self.decoders else Decoder(Catcher(), self.tables[0])
+        decoder.resume(&unread)
+        if self.unread == NULL:
+            self.unread, self.decoded = self.decoded, (<Catcher>decoder.consumer).copy
+        else:
+            free((<Catcher>decoder.consumer).copy)
+        self.decoders.append(decoder)
+        return self.decoded
 
     def __repr__(self):
         return f"<Record {self.type}, {self.length} bytes>"
@@ -122,7 +146,7 @@ cdef class Record:
         """The line that `meterwire decode -f json` writes."""
         cdef Buffer out = Buffer(NULL, 0, 0)
         try:
-            add_json(&out, self.decoded)
+            add_json(&out, self.content())
             return out.data[:out.size].decode(errors="replace")
         finally:
             buffer_free(&out)
@@ -234,7 +258,7 @@ cdef class Frame(Record):
 
     @property
     def edition(self):
-        return self.decoded.edition or None
+        return self.content().edition or None
 
     @property
     def request(self):
@@ -242,26 +266,29 @@ cdef class Frame(Record):
 
     @property
     def header(self):
-        return fields_of(self.decoded, values_of(&self.decoded.header), value_count(&self.decoded.header))
+        cdef const Decoded* content = self.content()
+        return fields_of(content, values_of(&content.header), value_count(&content.header))
 
     @property
     def items(self):
+        cdef const Decoded* content = self.content()
         cdef const DecodedItem* item
         cdef size_t i
         if self.made_items is None:
-            self.made_items = []
-            for i in range(item_count(self.decoded)):
-                item = items_of(self.decoded) + i
-                fields = fields_of(self.decoded, values_of(&self.decoded.values) + item.first, item.end - item.first)
-                self.made_items.append(Item(
+            items = []
+            for i in range(item_count(content)):
+                item = items_of(content) + i
+                fields = fields_of(content, values_of(&content.values) + item.first, item.end - item.first)
+                items.append(Item(
                     item.id.decode(), point_of(item), name_of(item.entry, ENGLISH), fields, self.frames_of(i),
                     caveats_of(item)
                 ))
+            self.made_items = items
         return self.made_items
 
     @property
     def problems(self):
-        cdef const DecodedProblem* problems = problems_of(self.decoded)
+        cdef const DecodedProblem* problems = problems_of(self.content())
         cdef size_t i
         return [
             Problem(problem_code(problems + i).decode(), problem_text(problems + i, ENGLISH))

@@ -17,6 +17,7 @@ from meterwire._native.gdw3761_units cimport (
     read_units,
     year_of,
 )
+from meterwire._native.index cimport Rules
 from meterwire._native.labels cimport Label
 from meterwire._native.peers cimport Peer, Peers, find_peer
 from meterwire._native.program cimport Body
@@ -58,6 +59,7 @@ cdef enum ControlBit:
 
 cdef enum:
     NO_REPLY = 4  # a link function
+    FORWARDING = 0x10  # the one AFN whose frames carry others, or name a meter's items
     ID_130 = 1  # protocol ids
     ID_3761 = 2
 
@@ -100,24 +102,56 @@ cdef class Gdw3761Reader(Reader):
         if record.span.size > AFN_AT:
             record.function = data[<int>AFN_AT]
 
+    cdef bint put_off(self, Record* record, Peers** peers) except -1 nogil:
+        if record.function == FORWARDING or cipher_text_end(record.span.data, record.span.size - TAIL_SIZE):
+            return False
+        cdef Terminal* terminal = terminal_of(record, peers)
+        record.unread = rules_for(self.index.tables, record, &terminal.peer)
+        pair(terminal, record, request_of(terminal, record), -1)
+        return True
+
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil:
         cdef const uint8_t* data = record.span.data
         cdef uint8_t control = data[<int>CONTROL_AT] if record.span.size > CONTROL_AT else 0
         cdef size_t end = user_data_end(record), address_size
         cdef Walk walk
-        start_walk(&walk, record, self.index, NULL, FILLER)
+        start_walk(&walk, record, self.index, <const Rules*>record.unread, FILLER)
         walk.up, walk.cut, walk.cursor.end = control & DIR != 0, record.span.fault == TRUNCATED, end
         if read_header(&walk, &HEADERS[control >> 6], AFN_AT):
             address_size = record.header.size
             if read_header(&walk, &APPLICATION_HEADER, UNITS_AT) and has_room_for_unit(&walk):
-                peer[0] = find_peer(peers, GDW3761, little_endian(data + REGION_AT, 4), sizeof(Terminal))
-                walk.rules = rules_for(self.index.tables, record, peer[0])
+                if peers != NULL:
+                    peer[0] = &terminal_of(record, peers).peer
+                    walk.rules = rules_for(self.index.tables, record, peer[0])
                 read_application_layer(&walk, <Terminal*>peer[0], address_size)
         if cursor_left(&walk.cursor):
             take_raw(&walk)
         if record.wants_header and not walk.cut:
-            read_at(&walk, &CHECKSUM, end, end + 1)
+            walk.cursor.at, walk.cursor.end = end, end + 1
+            read_header(&walk, &CHECKSUM, end + 1)
         return 0
+
+
+cdef inline Terminal* terminal_of(const Record* record, Peers** peers) except NULL nogil:
+    return <Terminal*>find_peer(peers, GDW3761, little_endian(record.span.data + REGION_AT, 4), sizeof(Terminal))
+
+
+cdef inline Request* request_of(Terminal* terminal, const Record* record) noexcept nogil:
+    """The one that a sound frame answers, or NULL."""
+    cdef const uint8_t* data = record.span.data
+    cdef uint8_t control = data[<int>CONTROL_AT]
+    return NULL if control & PRM else request_for(terminal, control >> 7, data[<int>AFN_AT], data[<int>SEQ_AT])
+
+
+cdef inline int pair(Terminal* terminal, Record* record, Request* request, int64_t meter_identifier) except -1 nogil:
+    cdef const uint8_t* data = record.span.data
+    cdef uint8_t control = data[<int>CONTROL_AT], seq = data[<int>SEQ_AT]
+    if request != NULL:
+        answer(terminal, request, record, seq)
+    elif control & PRM and (control & LINK_FUNCTION != NO_REPLY or seq & CON):
+        record.asks = True
+        add_request(terminal, record, control >> 7, data[<int>AFN_AT], seq, meter_identifier)
+    return 0
 
 
 cdef inline size_t user_data_end(const Record* record) noexcept nogil:
@@ -171,39 +205,32 @@ cdef inline bint try_password(Walk* walk, Parts* parts, int choice) noexcept nog
 
 
 cdef int read_application_layer(Walk* walk, Terminal* terminal, size_t address_size) except -1 nogil:
-    """From the first unit on. `address_size` is that of the header's tape before AFN."""
+    """From the first unit on. `address_size` is that of the header's tape before AFN. `terminal` may be NULL."""
     cdef Record* record = walk.record
-    cdef const uint8_t* data = walk.cursor.data
-    cdef uint8_t control = data[<int>CONTROL_AT], afn = data[<int>AFN_AT], seq = data[<int>SEQ_AT]
-    cdef bint sound = record.span.fault == SOUND
-    cdef Request* request = request_for(terminal, walk.up, afn, seq) if sound and not control & PRM else NULL
+    cdef bint pairs = terminal != NULL and record.span.fault == SOUND
+    cdef Request* request = request_of(terminal, record) if pairs else NULL
     cdef Parts parts = parts_of(walk)
     cdef Mark mark = mark_of(record)
     cdef Reading reading
     if not read_items(walk, &parts, -1 if request == NULL else request.meter_identifier, &reading):
-        if sound and control & (DIR | PRM) == PRM and items_of(record).entry == NULL and find_cipher_text(walk, &parts):
+        if pairs and items_of(record).entry == NULL and find_cipher_text(walk, &parts):
             go_back(record, mark)
             record.header.size = address_size
             show_cipher_text(walk, &parts)
-            sound = False
+            pairs = False
     read_at(walk, &PASSWORDS[parts.password_choice], parts.password, parts.counters)
     read_at(walk, &EVENT_COUNTERS, parts.counters, parts.time_tag)
     read_at(walk, &TIME_TAG, parts.time_tag, parts.checksum)
     walk.cursor.at = walk.cursor.end
-    if request != NULL:
-        answer(terminal, request, record, seq)
-    elif sound and control & PRM and (control & LINK_FUNCTION != NO_REPLY or seq & CON):
-        record.asks = True
-        add_request(terminal, record, walk.up, afn, seq, reading.meter_identifier)
-    return 0
+    return pair(terminal, record, request, reading.meter_identifier) if pairs else 0
 
 
 cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) except -1 nogil:
     """Settles the size of PW and the edition. Returns whether the units fit."""
     cdef uint8_t afn = walk.cursor.data[<int>AFN_AT], editions = walk.rules.editions
     cdef bint ours = walk.cursor.data[<int>LENGTH_AT] & 3 == ID_3761, readable = ours or afn in (0x00, 0x02)
-    cdef int choice
-    for choice in range(PASSWORD_CHOICES if readable and not walk.cut else 0):
+    cdef int choice, first = 0 if HAS_PASSWORD[afn][walk.up] else PASSWORD_CHOICES - 1
+    for choice in range(first, PASSWORD_CHOICES if readable and not walk.cut else 0):
         if try_password(walk, parts, choice) and read_fitting_units(walk, afn, asked, reading):
             if ours and reading.alike != ALL_EDITIONS:
                 walk.record.edition = year_of(reading.edition)
@@ -219,18 +246,26 @@ cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) 
     return False
 
 
-cdef bint find_cipher_text(const Walk* walk, Parts* parts) noexcept nogil:
+cdef inline size_t cipher_text_end(const uint8_t* data, size_t checksum) noexcept nogil:
+    """Where the PW begins, in a frame that has the shape of an encrypted one; else 0."""
     cdef const uint8_t* zeros = b"\0\0\0\0\0\0\0\0\0\0\0\0"
-    cdef const uint8_t* password
-    cdef size_t behind = (parts.checksum - AFN_AT) % CIPHER_BLOCK
-    if behind not in (0, TIME_TAG_SIZE) or parts.checksum < AFN_AT + CIPHER_BLOCK + PASSWORD_SIZE:
-        return False
-    password = walk.cursor.data + parts.checksum - behind - PASSWORD_SIZE
+    cdef size_t behind = (checksum - AFN_AT) % CIPHER_BLOCK
+    if data[<int>CONTROL_AT] & (DIR | PRM) != PRM or behind not in (0, TIME_TAG_SIZE):
+        return 0
+    if checksum < AFN_AT + CIPHER_BLOCK + PASSWORD_SIZE:
+        return 0
+    cdef const uint8_t* password = data + checksum - behind - PASSWORD_SIZE
     if memcmp(password, zeros, MAC_SIZE) == 0 or memcmp(password + MAC_SIZE, zeros, PASSWORD_SIZE - MAC_SIZE):
-        return False
-    parts.counters = parts.time_tag = parts.checksum - behind
-    parts.password, parts.password_choice = parts.counters - PASSWORD_SIZE, 0
-    return True
+        return 0
+    return password - data
+
+
+cdef bint find_cipher_text(const Walk* walk, Parts* parts) noexcept nogil:
+    cdef size_t end = cipher_text_end(walk.cursor.data, parts.checksum)
+    if end:
+        parts.password, parts.password_choice = end, 0
+        parts.counters = parts.time_tag = end + PASSWORD_SIZE
+    return end != 0
 
 
 cdef int show_cipher_text(Walk* walk, const Parts* parts) except -1 nogil:

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memmove
 
-from meterwire._native.buffer cimport buffer_add
+from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.peers cimport Peer
 from meterwire._native.record cimport Record
 
@@ -98,3 +98,5 @@ cdef inline void answer(Terminal* terminal, Request* request, Record* reply, uin
     request.next_number = (seq + 1) & NUMBER_BITS
     if seq & FIN:
         drop_request(terminal, request)
+    if not terminal.peer.memory.size:  # as it is for most terminals, most of the time
+        buffer_free(&terminal.peer.memory)

@@ -4,7 +4,7 @@ A frame is read again only under an edition that would take another branch, so m
 """
 
 from libc.stdint cimport int32_t, uint16_t, uint32_t
-from libc.string cimport memcmp, strcmp
+from libc.string cimport memcmp, memcpy
 
 from meterwire._native.compiler cimport lasting
 from meterwire._native.cursor cimport cursor_left, cursor_peek, cursor_take
@@ -12,11 +12,11 @@ from meterwire._native.index cimport FUNCTIONS, find_entry
 from meterwire._native.labels cimport Label
 from meterwire._native.program cimport NO_BYTE, Entry
 from meterwire._native.record cimport (
-    ALL_POINTS, BAD_POINT, BYTES, BYTES_OVER, EDITIONS_DISAGREE, EMBEDDED, IN_METER_DATA, ITEM_NAME, MISFIT, MISSING,
-    NOT_A_POINT, NOT_DEFINED, OTHER_PROTOCOL_ID, TEXT, TOO_MANY_ITEMS, UNKNOWN_UNIT, Item, Mark, Record, Value,
+    ALL_POINTS, BAD_POINT, BYTES, BYTES_OVER, EDITIONS_DISAGREE, EMBEDDED, ID_ROOM, IN_METER_DATA, ITEM_NAME, MISFIT,
+    MISSING, NOT_A_POINT, NOT_DEFINED, OTHER_PROTOCOL_ID, TEXT, TOO_MANY_ITEMS, UNKNOWN_UNIT, Item, Mark, Record, Value,
     add_item, add_problem, end_item, go_back, item_count, items_of, mark_of, problem_count, text_of,
 )
-from meterwire._native.spell cimport put, put_code, put_unsigned
+from meterwire._native.spell cimport put_function_id
 from meterwire._native.walker cimport ALL_EDITIONS, has_problem, in_edition, item_problem, misfit, read_layout, take_raw
 
 from meterwire.layout import Name
@@ -28,86 +28,91 @@ cdef enum:
 cdef size_t MOST_ITEMS = frame.MOST_ITEMS
 cdef int[EDITION_COUNT] YEARS = frame.EDITIONS
 cdef const Label* POINT = lasting().label(Name("pn", "pn", "信息点"))
-
-
-cdef struct Numbers:
-    int32_t numbers[8]
-    int count
-
-
-cdef inline Numbers set_bits(uint8_t bits, int first) noexcept nogil:
-    cdef Numbers found
-    found.count = 0
-    while bits:
-        found.numbers[found.count] = first
-        found.count += bits & 1
-        bits >>= 1
-        first += 1
-    return found
+cdef uint8_t[256] LOWEST_BIT = [max((byte & -byte).bit_length() - 1, 0) for byte in range(256)]
 
 
 cdef inline bint is_bad_point(const uint8_t* id) noexcept nogil:
     return (id[0] == 0) != (id[1] == 0) and id[0] != 0xFF
 
 
-cdef inline Numbers points_of(const uint8_t* id) noexcept nogil:
-    cdef Numbers points = set_bits(id[0], 8 * id[1] - 7)
-    cdef int i
-    if is_bad_point(id):
-        points.count = max(points.count, 1)
-        for i in range(points.count):
-            points.numbers[i] = BAD_POINT
-    elif id[1] == 0:
-        points.numbers[0], points.count = ALL_POINTS if id[0] else 0, 1
-    return points
+cdef inline uint8_t point_bits(const uint8_t* id) noexcept nogil:
+    """A bit for each point that has data."""
+    return id[0] if id[0] and (id[1] or id[0] != 0xFF) else 1
 
 
-cdef inline Numbers functions_of(const uint8_t* id) noexcept nogil:
-    cdef Numbers functions = set_bits(id[2], 8 * id[3] + 1)
-    if functions.count == 0:
-        functions.numbers[0], functions.count = 0, 1
-    return functions
+cdef inline int32_t point_at(const uint8_t* id, uint8_t bits) noexcept nogil:
+    """That of the lowest of these bits of DA1."""
+    if id[0] and id[1]:
+        return 8 * id[1] - 7 + LOWEST_BIT[bits]
+    return BAD_POINT if is_bad_point(id) else ALL_POINTS if id[0] else 0
 
 
-cdef inline Item* begin_item(Walk* walk, uint8_t afn, uint32_t fn, int32_t point, size_t id_offset) except NULL nogil:
-    cdef Item* item = add_item(walk.record, <uint32_t>afn << 16 | fn, point, walk.cursor.at)
-    put_unsigned(put(put_code(item.id, afn, 2), b".F", 2), fn)[0] = 0
+cdef inline uint32_t code_at(const uint8_t* id, uint8_t afn, uint8_t bits) noexcept nogil:
+    """That of the lowest of these bits of DT1."""
+    return <uint32_t>afn << 16 | (8 * id[3] + 1 + LOWEST_BIT[bits] if id[2] else 0)
+
+
+cdef inline Item* begin_item(Walk* walk, uint32_t code, int32_t point, size_t id_offset) except NULL nogil:
+    cdef Item* item = add_item(walk.record, code, point, walk.cursor.at)
     item.id_offset, item.id_length = <uint16_t>id_offset, ID_SIZE
     walk.floor = item.first
     return item
 
 
-cdef bint read_item(Walk* walk, Item* item) except -1 nogil:
+cdef inline bint name_item(Walk* walk, Item* item) except -1 nogil:
     cdef const Entry* entry = in_edition(walk, find_entry(walk.index, walk.rules, FUNCTIONS, item.code))
+    put_function_id(item.id, <uint8_t>(item.code >> 16), item.code & 0xFFFF)
     if entry == NULL or entry.sides[walk.up].nodes == NULL:
         item_problem(walk, NOT_DEFINED, item.id, item.id_offset, UNKNOWN_UNIT)
         return False
     item.entry = entry
-    if not read_layout(walk, &entry.sides[walk.up]):
-        return False
-    end_item(walk.record, item, walk.cursor.at)
-    if item_count(walk.record) >= MOST_ITEMS:
-        return misfit(walk, TOO_MANY_ITEMS, NULL, 0, MOST_ITEMS)
     return True
 
 
-cdef bint read_unit(Walk* walk, uint8_t* afn) except -1 nogil:
+cdef inline bint read_item(Walk* walk, Item* item) except -1 nogil:
+    if item.entry.sides[walk.up].size:
+        if not read_layout(walk, &item.entry.sides[walk.up]):
+            return False
+        end_item(walk.record, item, walk.cursor.at)
+    return walk.record.items.size < MOST_ITEMS * sizeof(Item) or misfit(walk, TOO_MANY_ITEMS, NULL, 0, MOST_ITEMS)
+
+
+cdef inline bint read_unit(Walk* walk, uint8_t* afn) except -1 nogil:
     """One identifier and its items. It may change the function code for the units behind it."""
-    cdef size_t id_offset = walk.cursor.at
+    cdef size_t id_offset = walk.cursor.at, function_count = 0
     cdef const uint8_t* id = cursor_take(&walk.cursor, ID_SIZE)
-    cdef Numbers points = points_of(id), functions = functions_of(id)
-    cdef uint8_t own = afn[0]
+    cdef uint8_t own = afn[0], points = point_bits(id), functions = id[2]
     cdef Item* item
-    cdef int p, f
     if is_bad_point(id):
         add_problem(walk.record, NOT_A_POINT, POINT, id_offset, 0, 0)
-    for p in range(points.count):
-        for f in range(functions.count):
-            item = begin_item(walk, own, functions.numbers[f], points.numbers[p], id_offset)
-            if not read_item(walk, item):
-                return False
-            if walk.up and item.entry.units_of != NO_BYTE:
-                afn[0] = <uint8_t>item.entry.units_of
+    while functions or not function_count:
+        item = begin_item(walk, code_at(id, own, functions), point_at(id, points), id_offset)
+        if not (name_item(walk, item) and read_item(walk, item)):
+            return False
+        if walk.up and item.entry.units_of != NO_BYTE:
+            afn[0] = <uint8_t>item.entry.units_of
+        functions &= functions - 1
+        function_count += 1
+    points &= points - 1
+    while points:
+        if not read_next_point(walk, point_at(id, points), function_count):
+            return False
+        points &= points - 1
+    return True
+
+
+cdef inline bint read_next_point(Walk* walk, int32_t point, size_t function_count) except -1 nogil:
+    """It has the same items as the point before."""
+    cdef const Item* model
+    cdef Item* item
+    cdef size_t _
+    for _ in range(function_count):
+        item = begin_item(walk, 0, point, 0)
+        model = item - function_count
+        item.entry, item.code, item.id_offset = model.entry, model.code, model.id_offset
+        memcpy(item.id, model.id, ID_ROOM)
+        if not read_item(walk, item):
+            return False
     return True
 
 
@@ -141,8 +146,9 @@ cdef int read_units(const Walk* start, uint8_t afn, uint8_t edition, Reading* re
 cdef int read_foreign_unit(const Walk* start, uint8_t afn) except -1 nogil:
     cdef Walk walk = start[0]
     cdef const uint8_t* id = cursor_take(&walk.cursor, ID_SIZE)
-    cdef int32_t point = points_of(id).numbers[0] if id[1] <= 1 else BAD_POINT
-    cdef Item* item = begin_item(&walk, afn, functions_of(id).numbers[0], point, start.cursor.at)
+    cdef int32_t point = point_at(id, id[0]) if id[1] <= 1 else BAD_POINT
+    cdef Item* item = begin_item(&walk, code_at(id, afn, id[2]), point, start.cursor.at)
+    put_function_id(item.id, afn, item.code & 0xFFFF)
     walk.tape = &walk.record.values
     item_problem(&walk, OTHER_PROTOCOL_ID, item.id, item.id_offset, UNKNOWN_UNIT)
     take_raw(&walk)
@@ -242,7 +248,7 @@ cdef bint same_items(const Record* record, const Mark* one, const Mark* other) n
 
 
 cdef inline bint same_name(const Entry* one, const Entry* other) noexcept nogil:
-    return strcmp(one.label.names[0], other.label.names[0]) == 0
+    return one.label.names[0] == other.label.names[0]
 
 
 cdef bint same_values(const Record* record, const Mark* one, const Mark* other) noexcept nogil:

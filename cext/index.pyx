@@ -40,5 +40,5 @@ cdef const Entry* look_up(PyObject* tables, const Rules* rules, uint64_t key) ex
             items = definitions.lookup(TABLES[table - 1], code)
         if not items:
             return UNKNOWN  # and is not kept: there are 2 ** 32 of them
-        entries[key] = <size_t>(<Tables>tables).compiler.entries(items)
+        entries.setdefault(key, <size_t>(<Tables>tables).compiler.entries(items))  # another thread may have been first
     return <const Entry*><size_t>entries[key]

@@ -7,17 +7,19 @@ record's fixed parts and once for each value.
 from libc.string cimport memcpy
 
 from meterwire._native.buffer cimport buffer_room
+from meterwire._native.json_header cimport Words, put_packed
 from meterwire._native.labels cimport ENGLISH, JSON_PADDING, Label
 from meterwire._native.names cimport direction_name, kind_name, place_name, protocol_name
 from meterwire._native.problems cimport problem_code, problem_room, put_problem
-from meterwire._native.program cimport Entry
+from meterwire._native.program cimport Body, Entry
 from meterwire._native.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT,
-    TIME, Item, Problem, Value, item_count, items_of, problem_count, problems_of, text_of, value_count, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, SECONDARY_SIDE,
+    SIGN_UNKNOWN, TEXT, TIME, Item, Problem, Value, items_of, problem_count, problems_of, text_of, values_of,
 )
-from meterwire._native.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, Endpoint, Place, Position
+from meterwire._native.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, Endpoint, Place, Position
 from meterwire._native.spell cimport (
-    literal, put_char, put_decimal, put_hex, put_moment, put_text, put_time, put_unsigned,
+    Second, literal, put_char, put_decimal, put_hex, put_label, put_moment, put_next_time, put_text, put_time,
+    put_unsigned,
 )
 from meterwire._native.writer cimport Writer, room
 
@@ -27,11 +29,23 @@ cdef enum:
     ESCAPE_SIZE = 6
 
 
+cdef struct Page:
+    Buffer* buffer
+    Second* second
+    Words* words  # NULL where no value is PACKED
+
+
 cdef class JsonWriter(Writer):
+    cdef Words words
+
+    def __cinit__(self, write):
+        self.wants_header = PACKED_HEADER
+
     cdef int take(self, const Record* record) except -1 nogil:
-        add_json(&self.out, record)
-        buffer_room(&self.out, 1)[0] = c'\n'
-        self.out.size += 1
+        cdef Page page = Page(&self.out, &self.second, &self.words)
+        cdef char* out = put_record(&page, <char*>buffer_room(&self.out, 1), record)
+        (out - 1)[0] = c'\n'
+        self.out.size = out - <char*>self.out.data
         return self.write_if_full()
 
 
@@ -41,21 +55,26 @@ cdef inline char* close(char* out, char bracket) noexcept nogil:
 
 
 cdef int add_json(Buffer* buffer, const Record* record) except -1 nogil:
-    cdef char* out = put_record(buffer, <char*>buffer_room(buffer, 1), record)
+    cdef Second second
+    cdef Page page = Page(buffer, &second, NULL)
+    second.clock, second.start = NO_CLOCK, 0
+    cdef char* out = put_record(&page, <char*>buffer_room(buffer, 1), record)
     buffer.size = out - 1 - <char*>buffer.data
     return 0
 
 
-cdef char* put_record(Buffer* buffer, char* out, const Record* record) except NULL nogil:
-    out = room(buffer, out, FIXED_ROOM + 2 * record.span.size + ESCAPE_SIZE * record.link_size)
+cdef char* put_record(const Page* page, char* out, const Record* record) except NULL nogil:
+    out = room(page.buffer, out, FIXED_ROOM + 2 * record.span.size + ESCAPE_SIZE * record.link_size)
     if record.span.kind == FRAME:
         out = put_char(put_unsigned(literal(out, '{"type":"frame","n":'), record.n), c',')
     else:
         out = literal(put_text(literal(out, '{"type":"'), kind_name(record.span.kind)), '",')
-    out = put_origin(out, record)
+    out = put_origin(out, record, page.second)
     if record.span.kind == FRAME or record.span.kind == ECHO:
         out = put_identity(out, record)
-    if record.link != NULL:
+    if record.link == record.device:
+        out = put_device(literal(out, '"link":"'), record)
+    elif record.link != NULL:
         out = put_string(literal(out, '"link":'), <const uint8_t*>record.link, record.link_size)
     if record.edition:
         out = put_char(put_unsigned(literal(out, '"edition":'), record.edition), c',')
@@ -64,11 +83,11 @@ cdef char* put_record(Buffer* buffer, char* out, const Record* record) except NU
     if record.span.kind != GAP:
         out = literal(put_hex(literal(out, '"raw":"'), record.span.data, record.span.size), '",')
     if record.span.kind == FRAME:
-        out = put_content(buffer, out, record)
+        out = put_content(page, out, record)
     return close(out, c'}')
 
 
-cdef inline char* put_origin(char* out, const Record* record) noexcept nogil:
+cdef inline char* put_origin(char* out, const Record* record, Second* second) noexcept nogil:
     cdef const Position* at = &record.span.position
     cdef const Endpoint* ends = record.span.connection.ends
     cdef int side = record.span.side
@@ -77,8 +96,9 @@ cdef inline char* put_origin(char* out, const Record* record) noexcept nogil:
     elif at.clock == ELAPSED:
         out = literal(put_time(literal(out, '"time":null,"elapsed":'), at), ',"')
     else:
-        out = literal(put_time(literal(out, '"time":"'), at), '","')
-    out = put_char(put_unsigned(literal(put_text(out, place_name(<Place>at.place)), '":'), at.number), c',')
+        out = literal(put_next_time(literal(out, '"time":"'), at, second), '","')
+    out = literal(out, place_name(PACKET)) if at.place == PACKET else put_text(out, place_name(<Place>at.place))
+    out = put_char(put_unsigned(literal(out, '":'), at.number), c',')
     if ends[side].length:
         out = literal(put_endpoint(literal(out, '"src":"'), &ends[side]), '",')
     if ends[1 - side].length:
@@ -99,26 +119,32 @@ cdef inline char* put_identity(char* out, const Record* record) noexcept nogil:
         out = literal(out, '","direction":null,')
     if record.device_size == 0:
         return literal(out, '"device":null,')
-    out = literal(out, '"device":"')
+    return put_device(literal(out, '"device":"'), record)
+
+
+cdef inline char* put_device(char* out, const Record* record) noexcept nogil:
     memcpy(out, record.device, sizeof(record.device))
     return literal(out + record.device_size, '",')
 
 
-cdef char* put_content(Buffer* buffer, char* out, const Record* record) except NULL nogil:
+cdef char* put_content(const Page* page, char* out, const Record* record) except NULL nogil:
+    cdef Buffer* buffer = page.buffer
     cdef const Record* carried = record.carried
+    cdef const Item* item = items_of(record)
     cdef const Problem* problem
-    cdef size_t i
-    out = put_values(buffer, literal(out, '"header":{'), record, values_of(&record.header), value_count(&record.header))
+    cdef size_t i = 0
+    out = put_header(page, literal(out, '"header":{'), record)
     out = literal(close(room(buffer, out, FIXED_ROOM), c'}'), '"items":[')
-    for i in range(item_count(record)):
-        out = put_item(buffer, out, record, items_of(record) + i)
+    while i * sizeof(Item) < record.items.size:
+        out = put_item(page, out, record, item + i)
         if carried != NULL and carried.carrier == i:
             out = literal(out, '"frames":[')
             while carried != NULL and carried.carrier == i:
-                out = put_record(buffer, out, carried)
+                out = put_record(page, out, carried)
                 carried = carried.next
             out = close(room(buffer, out, FIXED_ROOM), c']')
         out = close(out, c'}')
+        i += 1
     out = close(out, c']')
     if record.request:
         out = put_char(put_unsigned(literal(out, '"request":'), record.request), c',')
@@ -131,9 +157,24 @@ cdef char* put_content(Buffer* buffer, char* out, const Record* record) except N
     return close(out, c']')
 
 
-cdef inline char* put_item(Buffer* buffer, char* out, const Record* record, const Item* item) except NULL nogil:
+cdef inline char* put_header(const Page* page, char* out, const Record* record) except NULL nogil:
+    cdef const Value* value = values_of(&record.header)
+    cdef size_t left = record.header.size
+    if record.wants_header != PACKED_HEADER:
+        return put_values(page, out, record, value, left)
+    while left:
+        if value.kind == PACKED:
+            out = put_packed(page.buffer, out, page.words, <const Body*><size_t>value.number, record.plain + value.offset)
+        else:
+            out = put_values(page, out, record, value, sizeof(Value))
+        value, left = value + 1, left - sizeof(Value)
+    return out
+
+
+cdef inline char* put_item(const Page* page, char* out, const Record* record, const Item* item) except NULL nogil:
     """Without its closing bracket."""
-    out = room(buffer, out, FIXED_ROOM + (item.entry.label.json_size if item.entry else 0))
+    cdef const Value* first = values_of(&record.values) + item.first
+    out = room(page.buffer, out, FIXED_ROOM + (item.entry.label.json_size if item.entry else 0))
     out = put_text(literal(out, '{"id":"'), item.id)
     if item.point >= 0:
         out = put_unsigned(literal(out, '","pn":'), item.point)
@@ -144,8 +185,9 @@ cdef inline char* put_item(Buffer* buffer, char* out, const Record* record, cons
     out = literal(out, ',"name":')
     out = put_label(out, &item.entry.label) if item.entry else literal(out, "null")
     out = literal(out, ',"fields":{')
-    out = put_values(buffer, out, record, values_of(&record.values) + item.first, item.end - item.first)
-    out = close(room(buffer, out, FIXED_ROOM), c'}')
+    if item.end != item.first:
+        out = room(page.buffer, put_values(page, out, record, first, (item.end - item.first) * sizeof(Value)), FIXED_ROOM)
+    out = close(out, c'}')
     if item.caveats:
         out = literal(out, '"caveats":[')
         out = literal(out, '"secondary_side",') if item.caveats & SECONDARY_SIDE else out
@@ -154,60 +196,51 @@ cdef inline char* put_item(Buffer* buffer, char* out, const Record* record, cons
     return out
 
 
-cdef inline char* put_label(char* out, const Label* label) noexcept nogil:
-    if label.json_size <= JSON_PADDING:
-        memcpy(out, label.json, JSON_PADDING)
-    else:
-        memcpy(out, label.json, label.json_size)
-    return out + label.json_size
+cdef inline char* limit_of(const Buffer* buffer) noexcept nogil:
+    """Up to here a value with a short key and no text may begin."""
+    return <char*>buffer.data + buffer.capacity - VALUE_ROOM
 
 
-cdef char* put_values(
-    Buffer* buffer, char* out, const Record* record, const Value* value, size_t count
-) except NULL nogil:
-    """Numbers and flags with short keys, which are nearly all values, take the first branch."""
-    cdef const Value* end = value + count
-    cdef const char* truths = "false,  true,   "
+cdef char* put_values(const Page* page, char* out, const Record* record, const Value* value, size_t size) except NULL nogil:
+    """`size` is that of their tape."""
+    cdef const Value* end = <const Value*>(<const char*>value + size)
     cdef const Label* label
-    cdef char* limit = out
+    cdef char* limit = limit_of(page.buffer)
     while value != end:
         label = value.label
-        if out < limit and value.kind <= FLAG and label.json_size <= JSON_PADDING:
-            memcpy(out, label.json, JSON_PADDING)
-            out += label.json_size
-            if value.kind == NUMBER:
-                out = put_char(put_decimal(out, value.number, value.decimals), c',')
-            else:
-                memcpy(out, truths + 8 * (value.number != 0), 8)
-                out += 6 - (value.number != 0)
+        if out >= limit or label.json_size > JSON_PADDING:
+            out = room(page.buffer, out, VALUE_ROOM + label.json_size)
+            limit = limit_of(page.buffer)
+            memcpy(out, label.json, label.json_size)
         else:
-            out = put_any_value(buffer, room(buffer, out, VALUE_ROOM + label.json_size), record, value)
-            limit = <char*>buffer.data + buffer.capacity - VALUE_ROOM
+            memcpy(out, label.json, JSON_PADDING)
+        if value.kind == NUMBER:
+            out = put_char(put_decimal(out + label.json_size, value.number, value.decimals), c',')
+        elif value.kind == TIME:
+            out = literal(put_moment(put_char(out + label.json_size, c'"'), value), '",')
+        elif value.kind == END:
+            out = close(out, c']' if value.number == ARRAY else c'}')
+        elif value.kind == OBJECT or value.kind == ARRAY:
+            out = put_char(out + label.json_size, c'{' if value.kind == OBJECT else c'[')
+        else:
+            out = put_other(page, out, record, value)
+            limit = limit_of(page.buffer)
         value += 1
     return out
 
 
-cdef inline char* put_any_value(
-    Buffer* buffer, char* out, const Record* record, const Value* value
-) except NULL nogil:
+cdef char* put_other(const Page* page, char* out, const Record* record, const Value* value) except NULL nogil:
+    """Its key is written, but `out` stands before that."""
     cdef const Entry* entry
-    if value.kind == END:
-        return close(out, c']' if value.number == ARRAY else c'}')
-    out = put_label(out, value.label)
-    if value.kind == NUMBER:
-        return put_char(put_decimal(out, value.number, value.decimals), c',')
+    out += value.label.json_size
     if value.kind == FLAG:
         return literal(out, "true,") if value.number else literal(out, "false,")
-    if value.kind == OBJECT or value.kind == ARRAY:
-        return put_char(out, c'{' if value.kind == OBJECT else c'[')
-    if value.kind == TIME:
-        return literal(put_moment(put_char(out, c'"'), value), '",')
     if value.kind == MISSING:
         return literal(out, "null,")
     if value.kind == ITEM_NAME:
         entry = <const Entry*><size_t>value.number
-        return put_char(put_label(room(buffer, out, VALUE_ROOM + entry.label.json_size), &entry.label), c',')
-    out = room(buffer, out, VALUE_ROOM + ESCAPE_SIZE * value.size)
+        return put_char(put_label(room(page.buffer, out, VALUE_ROOM + entry.label.json_size), &entry.label), c',')
+    out = room(page.buffer, out, VALUE_ROOM + ESCAPE_SIZE * value.size)
     if value.kind == TEXT:
         return put_string(out, text_of(record, value), value.size)
     return literal(put_hex(put_char(out, c'"'), text_of(record, value), value.size), '",')

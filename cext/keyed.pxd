@@ -9,6 +9,7 @@ from meterwire._native.buffer cimport Buffer, buffer_add, buffer_free
 
 cdef enum:
     PAGE_ROWS = 256
+    NEIGHBOURS = 64
 
 
 cdef struct Keyed:
@@ -54,7 +55,8 @@ cdef inline void* allocated(size_t size) except NULL nogil:
 
 
 cdef inline Keyed** bucket_of(const KeyedTable* table, uint64_t key) noexcept nogil:
-    return &table.buckets[key * 0x9E3779B97F4A7C15ULL >> 32 & (table.capacity - 1)]
+    """Keys that differ only in their lowest bits lie side by side."""
+    return &table.buckets[((key // NEIGHBOURS * 0x9E3779B97F4A7C15ULL >> 32) + key) & (table.capacity - 1)]
 
 
 cdef inline void* row_at(const KeyedTable* table, size_t number) noexcept nogil:
@@ -66,6 +68,12 @@ cdef inline void* find_row(const KeyedTable* table, uint64_t key) noexcept nogil
     while row != NULL and row.key != key:
         row = row.next
     return row
+
+
+cdef inline void* find_next_row(const KeyedTable* table, uint64_t key, void* last) noexcept nogil:
+    """As find_row, for rows that are mostly wanted in the order in which they were made. `last` may be NULL."""
+    cdef Keyed* row = NULL if last == NULL else <Keyed*>(<uint8_t*>last + table.row_size)
+    return row if row != NULL and row.key == key and key else find_row(table, key)
 
 
 cdef inline void link_row(KeyedTable* table, Keyed* row) noexcept nogil:
@@ -84,7 +92,7 @@ cdef inline int add_page(KeyedTable* table) except -1 nogil:
         table.buckets, table.capacity = <Keyed**>memory, capacity
         for i in range(table.count):
             link_row(table, <Keyed*>row_at(table, i))
-    memory = allocated(PAGE_ROWS * table.row_size)
+    memory = allocated(PAGE_ROWS * table.row_size + sizeof(Keyed))  # find_next_row looks behind the last
     return buffer_add(&table.pages, &memory, sizeof(void*))
 
 

@@ -60,7 +60,7 @@ cdef struct Label:
     const char* unit
     const char* quantity
     const char* phase
-    const char* names[2]  # UTF-8, by Language
+    const char* names[2]  # UTF-8, by Language; the English one is interned too
     const Choice* choices
     uint32_t choice_count
     PyObject* name  # the layout.Name

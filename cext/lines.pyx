@@ -1,7 +1,7 @@
 """Writes each record as one line for people: when, who, which items, the first values, and the problems."""
 
 from libc.stdint cimport int32_t, uint8_t
-from libc.string cimport memset, strcmp, strlen
+from libc.string cimport memset, strlen
 
 from meterwire._native.buffer cimport Buffer, buffer_room
 from meterwire._native.compiler cimport interned
@@ -10,12 +10,13 @@ from meterwire._native.labels cimport CHINESE, ENGLISH, Label, Language
 from meterwire._native.problems cimport problem_code, problem_room, put_problem
 from meterwire._native.program cimport Entry
 from meterwire._native.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, Item,
-    Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT,
+    TIME, Item, Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of, values_of,
 )
 from meterwire._native.span cimport FRAME, GAP, MODBUS, NO_CLOCK
 from meterwire._native.spell cimport (
-    digit_count, literal, put, put_char, put_code, put_decimal, put_hex, put_moment, put_text, put_time, put_unsigned,
+    Second, digit_count, literal, put, put_char, put_code, put_decimal, put_hex, put_moment, put_next_time, put_text,
+    put_unsigned,
 )
 from meterwire._native.writer cimport Writer, room
 
@@ -72,10 +73,10 @@ cdef class LineWriter(Writer):
 
     def __cinit__(self, write, bint chinese):
         self.language = CHINESE if chinese else ENGLISH
-        self.wants_header = False
+        self.wants_header = NO_HEADER
 
     cdef int take(self, const Record* record) except -1 nogil:
-        cdef char* out = put_place(<char*>buffer_room(&self.out, ROOM), record)
+        cdef char* out = put_place(<char*>buffer_room(&self.out, ROOM), record, &self.second)
         if record.span.kind == FRAME:
             out = put_frame(&self.out, out, record, self.language)
         else:
@@ -89,13 +90,13 @@ cdef inline char* pad(char* out, size_t used, size_t width) noexcept nogil:
     return out + (width - used if used < width else 0)
 
 
-cdef char* put_place(char* out, const Record* record) noexcept nogil:
+cdef char* put_place(char* out, const Record* record, Second* second) noexcept nogil:
     if record.n:
         out = put_unsigned(pad(out, digit_count(record.n), NUMBER_WIDTH), record.n)
     else:
         out = pad(out, 0, NUMBER_WIDTH)
     if record.span.position.clock != NO_CLOCK:
-        out = put_time(put_char(out, c' '), &record.span.position)
+        out = put_next_time(put_char(out, c' '), &record.span.position, second)
     return put_char(out, c' ')
 
 
@@ -221,7 +222,7 @@ cdef char* put_values(
 
 
 cdef inline bint repeats_name(const Value* value, const Item* item) noexcept nogil:
-    return value.kind != FLAG and item.entry != NULL and strcmp(value.label.names[0], item.entry.label.names[0]) == 0
+    return value.kind != FLAG and item.entry != NULL and value.label.names[0] == item.entry.label.names[0]
 
 
 cdef char* put_value(

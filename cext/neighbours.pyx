@@ -10,7 +10,7 @@ from meterwire._native.program cimport NO_BYTE, Body, Entry
 from meterwire._native.reader cimport Reader
 from meterwire._native.record cimport NO_POINT, Item, Record, add_item, end_item
 from meterwire._native.span cimport CJT188, CSG, DLT698, GDW3762, TRUNCATED, UP
-from meterwire._native.spell cimport digit_count, literal, put_char, put_code, put_padded, put_unsigned
+from meterwire._native.spell cimport digit_count, put_char, put_code, put_function_id, put_padded
 from meterwire._native.walker cimport Walk, read_layout, read_whole, start_walk, take_raw
 
 from meterwire.protocols import neighbours
@@ -102,7 +102,7 @@ cdef bint read_carrier(Walk* walk) except -1 nogil:
         return False
     item = add_item(walk.record, carrier.code, NO_POINT, walk.cursor.at)
     item.entry = carrier.entry
-    put_unsigned(literal(put_code(item.id, id[0], 2), ".F"), fn)[0] = 0
+    put_function_id(item.id, id[0], fn)
     walk.tape = &walk.record.values
     read_whole(walk, &carrier.entry.sides[walk.up])
     walk.tape = &walk.record.header

@@ -1,52 +1,77 @@
-"""Packs records into parcels, so that another thread can give them to the real consumer."""
+"""Packs records into parcels, so that another thread can give them to the real consumer.
 
-from libc.stdint cimport uint8_t
-from libc.string cimport memset
+What one core writes and another reads can cost more than decoding it. So a frame travels unread where it can: as its
+bytes, with a fifth of the size of its record.
+"""
+
+from libc.stdint cimport uint8_t, uint32_t
 
 from meterwire._native.buffer cimport Buffer, buffer_free, buffer_room
-from meterwire._native.copies cimport copy_record, copy_size
+from meterwire._native.copies cimport carry, copy_with_carried, name_size, size_with_carried
+from meterwire._native.decoder cimport Decoder, Unread, unread_of
 from meterwire._native.record cimport Consumer, Record
 from meterwire._native.span cimport Connection
 
 cdef enum:
-    PARCEL_SIZE = 1 << 19
-    CLOSING = 1 << 30  # as the `carrier` of a record that only says that its connection has closed
+    PARCEL_SIZE = 1 << 18
+
+
+cdef enum Content:
+    RECORD
+    UNREAD  # followed by its connection, that connection's name, and the frame
+    CLOSING  # a connection
+
+
+cdef struct Wrapper:
+    uint32_t size  # its own included; a multiple of eight
+    uint32_t content
 
 
 cdef class Parcel:
-    cdef Buffer block  # it never moves while it holds a record
-    cdef Record* first  # they are chained by `next`
-    cdef Record* last
+    cdef Buffer block  # it never moves while it holds anything
 
     def __dealloc__(self):
         buffer_free(&self.block)
 
-    def deliver(self, Consumer consumer not None):
-        """Leaves the parcel empty."""
-        cdef const Record* record = self.first
-        self.first, self.block.size = NULL, 0
+    def deliver(self, Decoder decoder not None):
+        """To the decoder's consumer. Leaves the parcel empty."""
+        cdef const uint8_t* at = self.block.data
+        cdef size_t left = self.block.size
+        cdef const Wrapper* wrapper
+        self.block.size = 0
         with nogil:
-            while record != NULL:
-                if record.carrier == CLOSING:
-                    consumer.closed(record.span.connection)
+            while left:
+                wrapper = <const Wrapper*>at
+                if wrapper.content == UNREAD:
+                    decoder.resume(<const Unread*>(wrapper + 1))
+                elif wrapper.content == RECORD:
+                    decoder.consumer.take(<const Record*>(wrapper + 1))
                 else:
-                    consumer.take(record)
-                record = record.next
+                    decoder.consumer.closed(<const Connection*>(wrapper + 1))
+                at, left = at + wrapper.size, left - wrapper.size
 
 
 cdef class Packer(Consumer):
-    """Stands in for `consumer`. `exchange` takes a parcel and returns an empty one."""
+    """Stands in for `consumer`, or for several like it. `exchange` takes a parcel and returns an empty one."""
 
     cdef object exchange
     cdef Parcel parcel
 
     def __cinit__(self, Consumer consumer not None, exchange):
         self.exchange, self.parcel = exchange, Parcel()
-        self.tables, self.wants_header = consumer.tables, consumer.wants_header
+        self.wants_header, self.takes_unread = consumer.wants_header, True
+
+    def decoder_for(self, Consumer consumer not None):
+        """For Parcel.deliver, once the decoder that feeds the packer has been made."""
+        return Decoder(consumer, self.tables[0])
+
+    def lighten(self, bint wanted):
+        """Whether the next frames are read before they are packed, to take work off the other thread."""
+        self.takes_unread = not wanted
 
     def send(self):
         """Gives away the records that wait, if any."""
-        if self.parcel.first != NULL:
+        if self.parcel.block.size:
             self.swap()
 
     cdef int swap(self) except -1 with gil:
@@ -54,44 +79,35 @@ cdef class Packer(Consumer):
         self.parcel = <Parcel?>self.exchange(full)
         return 0
 
-    cdef int closed(self, const Connection* connection) except -1 nogil:
-        cdef Record closing
-        memset(&closing, 0, sizeof(Record))
-        closing.span.connection, closing.carrier = <Connection*>connection, CLOSING
-        return self.take(&closing)
-
-    cdef int take(self, const Record* record) except -1 nogil:
-        cdef size_t size = size_with_carried(record)
-        if self.parcel.first != NULL and self.parcel.block.size + size >= PARCEL_SIZE:
+    cdef inline uint8_t* wrap(self, Content content, size_t size) except NULL nogil:
+        size = sizeof(Wrapper) + ((size + 7) & ~<size_t>7)
+        if self.parcel.block.size and self.parcel.block.size + size > PARCEL_SIZE:
             self.swap()
-        if self.parcel.first == NULL:
+        if not self.parcel.block.size:
             buffer_room(&self.parcel.block, max(size, <size_t>PARCEL_SIZE))
-        cdef uint8_t* room = self.parcel.block.data + self.parcel.block.size
-        cdef Record* copy = copy_with_carried(&room, record)
-        if self.parcel.first == NULL:
-            self.parcel.first = copy
-        else:
-            self.parcel.last.next = copy
-        self.parcel.last = copy
+        cdef Wrapper* wrapper = <Wrapper*>(self.parcel.block.data + self.parcel.block.size)
+        wrapper[0] = Wrapper(<uint32_t>size, content)
         self.parcel.block.size += size
+        return <uint8_t*>(wrapper + 1)
+
+    cdef int closed(self, const Connection* connection) except -1 nogil:
+        cdef Connection* copy = <Connection*>self.wrap(CLOSING, sizeof(Connection))
+        copy[0] = connection[0]
+        copy.name = NULL
         return 0
 
-
-cdef size_t size_with_carried(const Record* record) noexcept nogil:
-    cdef size_t size = copy_size(record)
-    cdef const Record* carried = record.carried
-    while carried != NULL:
-        size += size_with_carried(carried)
-        carried = carried.next
-    return size
-
-
-cdef Record* copy_with_carried(uint8_t** room, const Record* record) noexcept nogil:
-    cdef Record* copy = copy_record(room[0], record)
-    cdef Record** tail = &copy.carried
-    cdef const Record* carried = record.carried
-    room[0] += copy_size(record)
-    while carried != NULL:
-        tail[0] = copy_with_carried(room, carried)
-        tail, carried = &tail[0].next, carried.next
-    return copy
+    cdef int take(self, const Record* record) except -1 nogil:
+        cdef uint8_t* room
+        if record.unread == NULL:
+            room = self.wrap(RECORD, size_with_carried(record))
+            copy_with_carried(&room, record)
+            return 0
+        room = self.wrap(UNREAD, sizeof(Unread) + sizeof(Connection) + name_size(record) + record.span.size)
+        cdef Unread* unread = <Unread*>room
+        unread[0] = unread_of(record)
+        room += sizeof(Unread)
+        unread.span.connection = <Connection*>carry(&room, record.span.connection, sizeof(Connection))
+        if record.span.connection.name != NULL:
+            unread.span.connection.name = <char*>carry(&room, record.span.connection.name, name_size(record))
+        unread.span.data = carry(&room, record.span.data, record.span.size)
+        return 0

@@ -1,6 +1,6 @@
 # Definitions compiled to tables. Each struct stands for the word of meterwire.layout that has its name.
 
-from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from meterwire._native.labels cimport Label
 
@@ -54,6 +54,15 @@ cdef enum Style:
     FLAG_BIT
     NAMED  # Bits
     EXACT  # FirstFit
+
+
+cdef enum Shortcut:
+    # How runs.pxd reads the usual value of a node that has one to eight bytes, the lowest first.
+    NO_SHORTCUT
+    SHORT_BCD  # of up to four bytes
+    LONG_BCD
+    INTEGER
+    TIME_OF_ANY_MONTH
 
 
 cdef enum TimePart:
@@ -129,7 +138,12 @@ cdef struct Node:
     uint8_t low  # of a Bit; the first TimePart that a Time has
     uint8_t high  # the last TimePart
     uint8_t side  # of a Delegate
+    uint8_t shortcut
+    uint8_t packable  # it and those behind it are all of the kinds that json_header.pxd can spell
+    uint16_t run  # how many nodes in a row have a shortcut, from this one on
+    uint16_t run_size  # their bytes
     uint64_t mask  # of a Bit, from its lowest; of a USUAL_TIME, the bits that are no weekday
+    uint64_t sign  # the bit of an Int or a Bcd, or 0
     int width  # of a Bitmap
     int first  # of a Bitmap; Given.value
     int byte  # Given.byte or Time.wildcard, or NO_BYTE

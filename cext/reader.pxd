@@ -13,8 +13,10 @@ cdef class Reader:
 
     # Sets the record's `device` and `function`, as far as the frame shows them.
     cdef void identify(self, Record* record) noexcept nogil
+    # Where the frame's content has no bearing on other frames: pairs it, sets its `unread`, and returns True.
+    cdef bint put_off(self, Record* record, Peers** peers) except -1 nogil
     # Fills in the rest, but for the link, the frames carried and what is wrong with the frame as a whole.
-    # `peer` is set to the device's, if the frame may carry others.
+    # `peer` is set to the device's, if the frame may carry others. For an unread record, `peers` is NULL.
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil
     # Bytes are lacking behind the frame with this number.
     cdef int note_gap(self, const Span* gap, uint64_t after) except -1 nogil

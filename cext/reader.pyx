@@ -8,6 +8,9 @@ cdef class Reader:
     cdef void identify(self, Record* record) noexcept nogil:
         pass
 
+    cdef bint put_off(self, Record* record, Peers** peers) except -1 nogil:
+        return False
+
     cdef int read(self, Record* record, Peers** peers, Peer** peer) except -1 nogil:
         return 0
 

@@ -13,6 +13,7 @@ from meterwire._native.record cimport (
     EDITIONS_DISAGREE,
     FIELD_CHECKSUM_DIFFERS,
     MISFIT,
+    NO_HEADER,
     NOT_A_POINT,
     UNKNOWN_UNIT,
     Consumer,
@@ -63,7 +64,7 @@ cdef class Readings(Consumer):
     def __cinit__(self, take, size_t batch_size, timezone, MeterList meters, Selection selection, quantities):
         self.take_batch, self.batch_size, self.batch = take, batch_size, Batch(timezone)
         self.meters, self.selection = meters, selection
-        self.wants_header = False
+        self.wants_header = NO_HEADER
         self.maker = RowMaker(self.batch, meters, selection, quantities)
 
     def __dealloc__(self):

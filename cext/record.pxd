@@ -17,6 +17,7 @@ cdef enum Kind:
     BYTES  # `size` bytes, at `number` in the record's text
     EMBEDDED  # as BYTES, and they may hold frames
     ITEM_NAME  # number is an Entry's address
+    PACKED  # number is the address of a Body whose values are not on the tape; it has no label
     OBJECT  # the values up to the matching END are inside it
     ARRAY
     END  # number is OBJECT or ARRAY
@@ -119,6 +120,12 @@ cdef struct Item:
     uint8_t caveats
 
 
+cdef enum HeaderForm:
+    NO_HEADER  # that of a sound frame may be left empty
+    WHOLE_HEADER
+    PACKED_HEADER  # that of a sound frame may have PACKED values
+
+
 cdef struct Record:
     Span span  # of a carried frame: that of its carrier, but for the frame itself
     uint64_t n  # 0 where the record is not a frame
@@ -128,10 +135,11 @@ cdef struct Record:
     size_t device_size
     int edition  # a year, or 0
     int function  # AFN or function code; -1 where the frame does not show it
-    bint wants_header  # without it, the header of a sound frame may be left empty
+    HeaderForm wants_header
     bint asks  # it awaits a reply
     uint64_t request  # the n of the request that it answers, or 0
     int64_t request_time
+    const void* unread  # while its header and items are still to be read, the Rules for that; else NULL
     const uint8_t* plain  # what offsets count in: the frame; for 645 with 33H removed, and joined parts behind it
     size_t plain_size
     Buffer header  # of Value
@@ -249,7 +257,8 @@ cdef inline Problem* add_problem(
 
 
 cdef class Consumer:
-    cdef bint wants_header
+    cdef HeaderForm wants_header
+    cdef bint takes_unread  # it sees to it that a decoder reads them later
     cdef list tables  # keeps alive what the records' labels point into
 
     # A record and all that it points to hold only during the call, but for its labels and entries.

@@ -6,7 +6,7 @@ cdef class Consumer:
 
     def __cinit__(self, *args, **kwargs):
         self.tables = []
-        self.wants_header = True
+        self.wants_header = WHOLE_HEADER
 
     cdef int take(self, const Record* record) except -1 nogil:
         return 0

@@ -4,6 +4,8 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove, memset, strlen
 
+from meterwire._native.digits cimport QUADS
+from meterwire._native.labels cimport JSON_PADDING, Label
 from meterwire._native.program cimport DAY, MILLISECONDS, MONTH, SECONDS, YEAR
 from meterwire._native.record cimport WILDCARD, Moment, Value
 from meterwire._native.span cimport ELAPSED, LOCAL, NO_YEAR, UTC, Position
@@ -13,12 +15,21 @@ cdef enum:
     OVERRUN = 16
     NUMBER_ROOM = 176  # any int64 with any int8 of decimals
     TIME_ROOM = 64
+    HEX_BLOCK = 16
 
 
 cdef struct Date:
     int year
     int month
     int day
+
+
+cdef struct Second:
+    # The one that was last spelled. A zeroed one is none.
+    int64_t start  # in nanoseconds
+    char text[24]
+    uint8_t size
+    uint8_t clock
 
 
 cdef inline char* put(char* out, const void* text, size_t size) noexcept nogil:
@@ -44,44 +55,31 @@ cdef inline char* put_text(char* out, const char* text) noexcept nogil:
     return out
 
 
+cdef inline char* put_label(char* out, const Label* label) noexcept nogil:
+    """Its JSON. This one may write JSON_PADDING bytes past the end."""
+    if label.json_size <= JSON_PADDING:
+        memcpy(out, label.json, JSON_PADDING)
+    else:
+        memcpy(out, label.json, label.json_size)
+    return out + label.json_size
+
+
+cdef inline char* put_few(char* out, uint32_t number, size_t count) noexcept nogil:
+    """The last one to four digits of a number below 10,000."""
+    memcpy(out, &QUADS[4 * <size_t>number + 4 - count], 4)
+    return out + count
+
+
 cdef inline char* put_pair(char* out, uint32_t number) noexcept nogil:
-    """Two digits of a number below 100."""
-    cdef const char* pairs = (
-        "00010203040506070809101112131415161718192021222324252627282930313233343536373839404142434445464748495051"
-        "525354555657585960616263646566676869707172737475767778798081828384858687888990919293949596979899"
-    )
-    return put(out, pairs + 2 * number, 2)
-
-
-cdef inline uint64_t eight_digits(uint32_t number) noexcept nogil:
-    """A number below 10 ** 8 as a digit a byte, the first lowest. It is split in halves, quarters and eighths."""
-    cdef uint64_t parts = number // 10000 | <uint64_t>(number % 10000) << 32
-    cdef uint64_t high = parts * 10486 >> 20 & 0x0000007F0000007FULL
-    parts = high | (parts - 100 * high) << 16
-    high = parts * 103 >> 10 & 0x000F000F000F000FULL
-    return high | (parts - 10 * high) << 8
-
-
-cdef inline void put_eight(char* out, uint64_t digits) noexcept nogil:
-    """Compilers make one store of it."""
-    cdef int i
-    digits |= 0x3030303030303030ULL
-    for i in range(8):
-        out[i] = <char>(digits >> 8 * i)
-
-
-cdef inline size_t significant(uint64_t digits) noexcept nogil:
-    """How many of eight_digits are left without the zeros in front."""
-    cdef uint64_t marks = (digits + 0x7F7F7F7F7F7F7F7FULL) & 0x8080808080808080ULL
-    return <size_t>(((marks | (0 - marks)) >> 7 & 0x0101010101010101ULL) * 0x0101010101010101ULL >> 56)
+    """Two digits of a number below 100, and nothing past them."""
+    return put(out, &QUADS[4 * <size_t>number + 2], 2)
 
 
 cdef inline char* put_padded(char* out, uint64_t number, size_t count) noexcept nogil:
     """The last `count` digits."""
-    if count > 8:
-        out, count = put_padded(out, number // 100000000, count - 8), 8
-    put_eight(out, eight_digits(<uint32_t>(number % 100000000)) >> 8 * (8 - count))
-    return out + count
+    if count > 4:
+        out, count = put_padded(out, number // 10000, count - 4), 4
+    return put_few(out, <uint32_t>(number % 10000), count)
 
 
 cdef inline size_t digit_count(uint64_t number) noexcept nogil:
@@ -92,38 +90,31 @@ cdef inline size_t digit_count(uint64_t number) noexcept nogil:
     return count + (number >= 10) + (number >= 100) + (number >= 1000)
 
 
+cdef inline char* put_small(char* out, uint32_t number) noexcept nogil:
+    """A number below 10,000."""
+    return put_few(out, number, 4 - (number < 10) - (number < 100) - (number < 1000))
+
+
 cdef inline char* put_unsigned(char* out, uint64_t number) noexcept nogil:
-    if number < 10:
-        return put_char(out, <char>(c'0' + number))
-    if number < 100:
-        return put_pair(out, <uint32_t>number)
-    if number >= 100000000:
-        return put_padded(out, number, digit_count(number))
-    cdef uint64_t digits = eight_digits(<uint32_t>number)
-    cdef size_t count = significant(digits)
-    put_eight(out, digits >> 8 * (8 - count))
-    return out + count
+    if number < 10000:
+        return put_small(out, <uint32_t>number)
+    if number < 100000000:
+        return put_few(put_small(out, <uint32_t>number // 10000), <uint32_t>number % 10000, 4)
+    return put_padded(out, number, digit_count(number))
 
 
 cdef inline char* put_decimal(char* out, int64_t number, int decimals) noexcept nogil:
     """number / 10 ** decimals, with all those decimals."""
-    cdef uint64_t size = <uint64_t>number, digits
-    cdef size_t count
+    cdef uint64_t size = <uint64_t>number, scale
     if number < 0:
         out = put_char(out, c'-')
         size = 0 - size
     if decimals == 0:
         return put_unsigned(out, size)
-    if not 0 < decimals < 8:
+    if not 0 < decimals <= 4:
         return put_odd_decimal(out, size, decimals)
-    digits = eight_digits(<uint32_t>(size % 100000000))
-    count = max(significant(digits), <size_t>decimals + 1)
-    if size >= 100000000:
-        out, count = put_unsigned(out, size // 100000000), 8
-    put_eight(out, digits >> 8 * (8 - count))
-    out += count - decimals
-    put_eight(put_char(out, c'.'), digits >> 8 * (8 - decimals))
-    return out + 1 + decimals
+    scale = 0x271003E80064000AULL >> 16 * (decimals - 1) & 0xFFFF  # 10, 100, 1,000 or 10,000
+    return put_few(put_char(put_unsigned(out, size // scale), c'.'), <uint32_t>(size % scale), decimals)
 
 
 cdef inline char* put_odd_decimal(char* out, uint64_t size, int decimals) noexcept nogil:
@@ -139,27 +130,42 @@ cdef inline char* put_odd_decimal(char* out, uint64_t size, int decimals) noexce
     return out + whole + 1 + decimals
 
 
-cdef inline char hex_digit(uint8_t nibble, char ten) noexcept nogil:
-    return <char>(nibble + (c'0' if nibble < 10 else ten - 10))
+cdef inline char hex_digit(uint8_t nibble) noexcept nogil:
+    return <char>(nibble + (c'0' if nibble < 10 else c'a' - 10))
 
 
-cdef inline char* put_hex(char* out, const uint8_t* data, size_t size) noexcept nogil:
-    """Bytes in their order, in lower case."""
+cdef inline char* put_each_hex(char* out, const uint8_t* data, size_t size) noexcept nogil:
     cdef size_t i
     cdef uint8_t byte
     for i in range(size):
         byte = data[i]
-        out[2 * i] = hex_digit(byte >> 4, c'a')
-        out[2 * i + 1] = hex_digit(byte & 15, c'a')
+        out[2 * i] = hex_digit(byte >> 4)
+        out[2 * i + 1] = hex_digit(byte & 15)
     return out + 2 * size
+
+
+cdef inline char* put_hex(char* out, const uint8_t* data, size_t size) noexcept nogil:
+    """Bytes in their order, in lower case. Compilers do a whole block at once, so the last overlaps the one before."""
+    cdef uint8_t last[HEX_BLOCK]
+    if size < HEX_BLOCK:
+        return put_each_hex(out, data, size)
+    put_each_hex(out, data, (size - 1) // HEX_BLOCK * HEX_BLOCK)
+    memcpy(last, data + size - HEX_BLOCK, HEX_BLOCK)
+    return put_each_hex(out + 2 * (size - HEX_BLOCK), last, HEX_BLOCK)
 
 
 cdef inline char* put_code(char* out, uint64_t number, size_t digits) noexcept nogil:
     """A number in so many upper-case hex digits."""
+    cdef const char* signs = "0123456789ABCDEF"
     cdef size_t i
     for i in range(digits):
-        out[digits - 1 - i] = hex_digit(number >> 4 * i & 15, c'A')
+        out[digits - 1 - i] = signs[number >> 4 * i & 15]
     return out + digits
+
+
+cdef inline void put_function_id(char* out, uint8_t afn, uint32_t fn) noexcept nogil:
+    """Such as 0C.F129, with a NUL behind it."""
+    put_unsigned(literal(put_code(out, afn, 2), ".F"), fn)[0] = 0
 
 
 cdef inline Moment moment_of(const Value* value) noexcept nogil:
@@ -174,12 +180,15 @@ cdef inline Moment moment_of(const Value* value) noexcept nogil:
 cdef inline char* put_moment(char* out, const Value* value) noexcept nogil:
     """A TIME value, in ISO 8601 as far as it goes."""
     cdef uint64_t parts = value.number
-    cdef int part
     if value.size > SECONDS or parts & 0x808080808080ULL:
         return put_partial_moment(out, value)
     literal(out, "20YY-MM-DDThh:mm:ss")
-    for part in range(<int>MILLISECONDS):
-        put_pair(out + 2 + 3 * part, parts >> 8 * (SECONDS - part) & 0x7F)
+    put_pair(out + 2, <uint8_t>(parts >> 40))
+    put_pair(out + 5, <uint8_t>(parts >> 32))
+    put_pair(out + 8, <uint8_t>(parts >> 24))
+    put_pair(out + 11, <uint8_t>(parts >> 16))
+    put_pair(out + 14, <uint8_t>(parts >> 8))
+    put_pair(out + 17, <uint8_t>parts)
     return out + 4 + 3 * value.size
 
 
@@ -228,7 +237,9 @@ cdef inline int64_t days_of(Date date) noexcept nogil:
 cdef inline char* put_fraction(char* out, uint64_t nanoseconds, size_t digits) noexcept nogil:
     if not digits:
         return out
-    put_padded(put_char(out, c'.'), nanoseconds, 9)
+    put_few(put_char(out, c'.'), <uint32_t>nanoseconds // 100000, 4)
+    put_few(out + 5, <uint32_t>nanoseconds // 10 % 10000, 4)
+    out[9] = <char>(c'0' + <uint32_t>nanoseconds % 10)
     return out + 1 + digits
 
 
@@ -253,3 +264,19 @@ cdef inline char* put_time(char* out, const Position* at) noexcept nogil:
     out = put_char(put_pair(out, of_day // 60 % 60), c':')
     out = put_fraction(put_pair(out, of_day % 60), size - <uint64_t>seconds * 1000000000, at.digits)
     return put_char(out, c'Z') if at.clock == UTC else out
+
+
+cdef inline char* put_next_time(char* out, const Position* at, Second* last) noexcept nogil:
+    """As put_time. Where frames come fast, most have the second of the one before."""
+    cdef uint64_t fraction = <uint64_t>at.nanoseconds - <uint64_t>last.start
+    cdef char* end
+    if at.clock == last.clock and fraction < 1000000000:
+        memcpy(out, last.text, sizeof(last.text))
+        out = put_fraction(out + last.size, fraction, at.digits)
+        return put_char(out, c'Z') if at.clock == UTC else out
+    end = put_time(out, at)
+    if at.clock != ELAPSED and at.nanoseconds >= 0:
+        memcpy(last.text, out, sizeof(last.text))
+        last.start, last.clock = at.nanoseconds - at.nanoseconds % 1000000000, at.clock
+        last.size = <uint8_t>(end - out - (at.clock == UTC) - at.digits - (at.digits > 0))
+    return end

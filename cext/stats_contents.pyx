@@ -5,7 +5,7 @@ from libc.stdint cimport INT64_MIN, int8_t, int32_t, int64_t, uint8_t, uint16_t,
 from libc.string cimport memcpy, strncmp
 
 from meterwire._native.compiler cimport interned
-from meterwire._native.keyed cimport Keyed, add_row, digest_of, find_row, mixed
+from meterwire._native.keyed cimport Keyed, add_row, digest_of, find_next_row, find_row, mixed
 from meterwire._native.labels cimport (
     BY_SETTLEMENT,
     BY_TARIFF,
@@ -78,6 +78,11 @@ cdef const char* TARGET = interned("target")
 cdef const char* REPORTED = interned("reported_events")
 
 
+cdef enum Flag:
+    FULL = 1  # it is about to roll over
+    WITH_TARIFFS = 2  # those beside it are followed too
+
+
 cdef struct Register:
     Keyed keyed
     int64_t number
@@ -85,7 +90,7 @@ cdef struct Register:
     int32_t minute  # when it was measured; 0 for unknown
     uint16_t epoch
     int8_t decimals
-    uint8_t full  # it is about to roll over
+    uint8_t flags
 
 
 cdef struct Scan:
@@ -97,6 +102,8 @@ cdef struct Scan:
     int64_t steps  # intervals after it
     int64_t interval  # in minutes
     int64_t tariff
+    Register* total  # the last that was followed
+    bint total_unfollowed
     bint frozen  # `moment` is a FROZEN_AT
     bint beside_total  # the values are tariffs in an array
     bint fell  # the last total did
@@ -159,7 +166,7 @@ cdef inline const Value* end_of(const Value* value) noexcept nogil:
 cdef int follow_item(const Visit* visit, Device* device, const Item* item) except -1 nogil:
     cdef const Value* first = values_of(&visit.record.values) + item.first
     cdef const Value* end = first + (item.end - item.first)
-    cdef Scan scan = Scan(visit, device, item, NULL, 0, 0, 0, False, False, False, False, False)
+    cdef Scan scan = Scan(visit, device, item, NULL, 0, 0, 0, NULL, False, False, False, False, False, False)
     if strncmp(item.entry.period, b"event", 5) == 0:
         return note_meter_event(visit, device, item, first, end)
     if first < end and first.kind == ARRAY and first.label.key == REPORTED:
@@ -214,14 +221,27 @@ cdef const Value* scan_array(Scan* scan, const Value* array) except NULL nogil:
 cdef const Value* scan_tariffs(Scan* scan, const Value* array) except NULL nogil:
     """Returns its END. Where the total has fallen, the tariffs' falls are part of that one."""
     cdef const Value* value = array + 1
+    cdef int32_t minute = minute_of(scan)
+    cdef uint64_t series = series_of(scan, value.label)
+    cdef bint followed = is_followed(scan, minute), roomy = has_room_for_tariffs(scan)
     scan.tariff, scan.beside_total = array.label.first, True
     while value.kind != END:
-        if value.kind == NUMBER:
-            scan_reading(scan, value)
+        scan.has_value |= value.kind == NUMBER
+        if value.kind == NUMBER and followed and roomy:
+            follow_register(scan, value, series, minute)
+        elif value.kind == NUMBER and followed:
+            scan.visit.ledger.unfollowed += 1
         scan.tariff += 1
         value += 1
-    scan.tariff, scan.beside_total = 0, False
+    scan.tariff, scan.beside_total, scan.total, scan.total_unfollowed = 0, False, NULL, False
     return value
+
+
+cdef inline bint has_room_for_tariffs(const Scan* scan) noexcept nogil:
+    """Once the room is used up, their total tells whether they are in the table, which spares looking for each."""
+    if scan.visit.ledger.registers.count < ROOM_FOR_TARIFFS and scan.total != NULL:
+        scan.total.flags |= WITH_TARIFFS
+    return scan.total.flags & WITH_TARIFFS if scan.total != NULL else not scan.total_unfollowed
 
 
 cdef inline bint has_number(const Value* value, const Value* end) noexcept nogil:
@@ -238,7 +258,14 @@ cdef inline int scan_reading(Scan* scan, const Value* value) except -1 nogil:
         scan.lacks_value |= traits & EXPECTED != 0 and scan.tariff == 0
         return 0
     scan.has_value = True
-    return follow_register(scan, value) if traits & CUMULATIVE and not scan.device.wildcard else 0
+    if not traits & CUMULATIVE:
+        return 0
+    cdef int32_t minute = minute_of(scan)
+    scan.fell = False
+    if is_followed(scan, minute):
+        scan.total = follow_register(scan, value, series_of(scan, value.label), minute)
+        scan.total_unfollowed = scan.total == NULL
+    return 0
 
 
 cdef inline int traits_of(Ledger* ledger, const Label* label) except -1 nogil:
@@ -342,22 +369,25 @@ cdef int check_meter_clock(const Scan* scan, const Value* value) except -1 nogil
 # Registers
 
 
-cdef inline int follow_register(Scan* scan, const Value* value) except -1 nogil:
+cdef inline bint is_followed(const Scan* scan, int32_t minute) noexcept nogil:
+    return (minute or scan.item.entry.period == PRESENT) and not scan.device.wildcard
+
+
+cdef inline Register* follow_register(
+    Scan* scan, const Value* value, uint64_t series, int32_t minute
+) except? NULL nogil:
+    """NULL where there is no room for it."""
     cdef Ledger* ledger = scan.visit.ledger
     cdef bint present = scan.item.entry.period == PRESENT
-    cdef int32_t minute = minute_of(scan)
-    scan.fell &= scan.beside_total
-    if not (present or minute):
-        return 0
-    cdef uint64_t key = register_key(scan, value.label)
-    cdef Register* old = <Register*>find_row(&ledger.registers, key)
+    cdef uint64_t key = series + (<uint64_t>(scan.tariff + max(value.label.tariff, 0)) << 32) + scan.item.point
+    cdef Register* old = <Register*>find_next_row(&ledger.registers, key, ledger.last_register)
     cdef Register new = Register(
         Keyed(key, NULL), value.number, scan.visit.record.n, minute, scan.device.epoch, value.decimals,
-        is_full(scan, value)
+        FULL if is_full(scan, value) else 0
     )
     if old == NULL and ledger.registers.count >= <size_t>(ROOM_FOR_TARIFFS if scan.beside_total else MOST_REGISTERS):
         ledger.unfollowed += 1
-        return 0
+        return NULL
     if old == NULL:
         old = <Register*>add_row(&ledger.registers, key)
     elif old.epoch == new.epoch:
@@ -365,9 +395,10 @@ cdef inline int follow_register(Scan* scan, const Value* value) except -1 nogil:
             compare(scan, value, old, &new)
         elif new.minute < old.minute and not present:
             compare(scan, value, &new, old)
-    new.keyed = old.keyed
-    old[0] = new
-    return 0
+    old.number, old.n, old.minute, old.epoch, old.decimals = new.number, new.n, new.minute, new.epoch, new.decimals
+    old.flags = new.flags | old.flags & WITH_TARIFFS
+    ledger.last_register = old
+    return old
 
 
 cdef inline int32_t minute_of(const Scan* scan) noexcept nogil:
@@ -381,11 +412,14 @@ cdef inline int32_t minute_of(const Scan* scan) noexcept nogil:
     return 0 if ledger.last_seconds == NO_TIME else <int32_t>(ledger.last_seconds // 60 + scan.steps * scan.interval)
 
 
-cdef inline uint64_t register_key(const Scan* scan, const Label* label) noexcept nogil:
-    """A Modbus meter may have one quantity twice, and a register changes its scale when its ratios are learned."""
+cdef inline uint64_t series_of(const Scan* scan, const Label* label) noexcept nogil:
+    """A register's key without its point and tariff.
+
+    A Modbus meter may have one quantity twice, and a register changes its scale when its ratios are learned.
+    """
     cdef const Item* item = scan.item
     cdef uint64_t key = mixed(scan.device.keyed.key + <size_t>label.quantity, <size_t>label.phase)
-    key = mixed(key + <size_t>item.entry.period, <uint64_t>(scan.tariff + max(label.tariff, 0)) << 32 | item.point + 4)
+    key = mixed(key, <size_t>item.entry.period)
     if scan.device.protocol == MODBUS:
         return mixed(key, <uint64_t>item.code << 8 | item.caveats)
     return key if scan.device.protocol == GDW3761 else mixed(key, link_digest(scan.visit))
@@ -418,7 +452,7 @@ cdef int note_fall(Scan* scan, const Value* value, const Register* old, const Re
     cdef double rounding = pow(10, -min(old.decimals, new.decimals)) * (0.001 if old.decimals == new.decimals else 1)
     cdef uint64_t digest = mixed(mixed(mixed(new.keyed.key, new.minute), old.number), new.number)
     cdef Note* note
-    if before - after <= ledger.limits.fall + rounding or (after < before / 9 and (old.full or is_all_nines(before))):
+    if before - after <= ledger.limits.fall + rounding or (after < before / 9 and (old.flags & FULL or is_all_nines(before))):
         return 0
     cdef bint told = scan.fell
     scan.fell |= not scan.beside_total

@@ -176,6 +176,7 @@ cdef struct Ledger:
     KeyedTable names
     KeyedTable traits
     KeyedTable registers
+    void* last_register
     uint64_t* seen
     Latencies latencies[2]  # by whether the request travelled up
     int64_t spare_bins  # for the devices' latencies

@@ -6,7 +6,7 @@ from libc.stdlib cimport free
 from meterwire._native.keyed cimport add_row, allocated, find_row, row_at
 from meterwire._native.labels cimport CHINESE, ENGLISH
 from meterwire._native.names cimport protocol_name
-from meterwire._native.record cimport NUMBER, TIME, Consumer, Record, Value, choice_of
+from meterwire._native.record cimport NO_HEADER, NUMBER, TIME, Consumer, Record, Value, choice_of
 from meterwire._native.selection cimport Selection
 from meterwire._native.span cimport (
     ECHO,
@@ -72,7 +72,7 @@ cdef class Tally(Consumer):
 
     def __cinit__(self, rules, Selection selection=None):
         self.rules, self.selection = rules, Selection() if selection is None else selection
-        self.wants_header = False
+        self.wants_header = NO_HEADER
         self.ledger = <Ledger*>allocated(sizeof(Ledger))
         open_ledger(self.ledger, rules)
         open_contents(self.ledger)

@@ -15,7 +15,7 @@ from meterwire._records import FrameTree, ItemTree, Node, Problem
 
 def tree_of(Frame frame not None, lang):
     cdef Language language = CHINESE if lang == "zh" else ENGLISH
-    cdef const Record* record = frame.decoded
+    cdef const Record* record = frame.content()
     cdef size_t i
     return FrameTree(
         record.plain[:record.plain_size],

@@ -5,7 +5,9 @@ from meterwire._native.cursor cimport Cursor, cursor_over
 from meterwire._native.index cimport Index, Rules
 from meterwire._native.labels cimport Label
 from meterwire._native.program cimport NO_BYTE, Body, Entry, Table
-from meterwire._native.record cimport Cause, Record, problem_count, problems_of
+from meterwire._native.record cimport (
+    PACKED, PACKED_HEADER, WHOLE_HEADER, Cause, HeaderForm, Record, add_value, problem_count, problems_of,
+)
 
 
 cdef enum:
@@ -88,7 +90,10 @@ cdef size_t put_id(char* out, const Table* table, uint32_t code) noexcept nogil
 
 cdef inline bint read_header(Walk* walk, const Body* body, size_t end) except -1 nogil:
     """As read_layout, for a part that ends at `end` and can have no problem in a sound frame."""
-    if walk.record.wants_header or end > walk.cursor.end:
+    cdef HeaderForm form = walk.record.wants_header
+    if form == WHOLE_HEADER or end > walk.cursor.end or (form == PACKED_HEADER and not body.nodes.packable):
         return read_layout(walk, body)
+    if form == PACKED_HEADER:
+        add_value(walk.tape, NULL, PACKED, walk.cursor.at, end - walk.cursor.at).number = <size_t>body
     walk.cursor.at = end
     return True

@@ -11,11 +11,11 @@ from meterwire._native.buffer cimport buffer_add, buffer_room
 from meterwire._native.compiler cimport lasting
 from meterwire._native.cursor cimport cursor_left, cursor_peek, cursor_take
 from meterwire._native.fields cimport (
-    UNCOUNTED, close_container, count_of, keep_text, open_container, read_bcd_run, read_bits, read_field, read_number,
+    UNCOUNTED, close_container, count_of, keep_text, open_container, read_bits, read_field, read_number,
 )
 from meterwire._native.index cimport find_entry
 from meterwire._native.program cimport (
-    EXACT, FIXED, MOST_SLOTS, NO_SIDE, NO_SLOT, READ_BCD, READ_BITS, READ_CONST, READ_DELEGATE, READ_EDITIONS,
+    EXACT, FIXED, MOST_SLOTS, NO_SIDE, NO_SLOT, READ_BITS, READ_CONST, READ_DELEGATE, READ_EDITIONS,
     READ_FIRST_FIT, READ_GROUP, READ_REPEAT, READ_SIZED, READ_SWITCH, READ_TIME, REFERENCE, REST, SET_BITS, UNTIL,
     Count, Node,
 )
@@ -24,6 +24,7 @@ from meterwire._native.record cimport (
     NOT_DEFINED, NUMBER, OBJECT, TEXT, TOO_SHORT, UNDEFINED, UNKNOWN_UNIT, Mark, Problem, Value, add_problem, add_value,
     go_back, mark_of, value_count, values_of,
 )
+from meterwire._native.runs cimport read_elements, read_run
 from meterwire._native.spell cimport put_code, put_text, put_unsigned
 
 from meterwire.layout import Name
@@ -136,13 +137,17 @@ cdef bint read_body(Walk* walk, const Body* body) except -1 nogil:
     cdef const Node* node = body.nodes
     cdef const Node* end = node + body.size
     while node != end:
+        if node.run:
+            node = read_run(walk, node)
+            if node == end:
+                break
         if not (read_number(walk, node) if node.operation <= READ_TIME else read_node(walk, node)):
             return False
         node += 1
     return True
 
 
-cdef inline bint read_node(Walk* walk, const Node* node) except -1 nogil:
+cdef bint read_node(Walk* walk, const Node* node) except -1 nogil:
     if node.operation < READ_BITS:
         return read_field(walk, node)
     if node.operation == READ_BITS:
@@ -190,8 +195,8 @@ cdef bint read_repeat(Walk* walk, const Node* node) except -1 nogil:
         if left < 0:
             return False
     opened = open_container(walk, &node.label, ARRAY, walk.cursor.at)
-    if counted and node.body.nodes.operation == READ_BCD:
-        left -= read_bcd_run(walk, node.body.nodes, left)
+    if counted:
+        left -= read_elements(walk, node.body.nodes, left)
     while left and whole and (counted or has_element(walk, count)):
         start = walk.cursor.at
         whole = read_body(walk, &node.body)

@@ -1,11 +1,14 @@
 from meterwire._native.buffer cimport Buffer, buffer_room
 from meterwire._native.record cimport Consumer
+from meterwire._native.spell cimport Second
 
 
 cdef class Writer(Consumer):
     # Gathers output, and hands it to a function in large pieces.
     cdef Buffer out
     cdef object write
+    cdef public size_t piece  # so many bytes are gathered
+    cdef Second second
 
     # To be called between records.
     cdef int write_if_full(self) except -1 nogil

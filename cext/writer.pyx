@@ -13,7 +13,7 @@ cdef class Writer(Consumer):
     """`write` gets whole records in UTF-8, as a view that holds only during the call."""
 
     def __cinit__(self, write, *args, **kwargs):
-        self.write = write
+        self.write, self.piece = write, PIECE
 
     def __dealloc__(self):
         buffer_free(&self.out)
@@ -22,7 +22,7 @@ cdef class Writer(Consumer):
         self.write_all()
 
     cdef int write_if_full(self) except -1 nogil:
-        return self.write_all() if self.out.size >= PIECE else 0
+        return self.write_all() if self.out.size >= self.piece else 0
 
     cdef int write_all(self) except -1 with gil:
         cdef size_t size = self.out.size

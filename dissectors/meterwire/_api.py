@@ -61,7 +61,7 @@ def read(
 
     With `all_records`, also skipped bytes, gaps and echoes. The other options are those of the command line.
     """
-    pacer = _pacer(tables_for(profile, edition), all_records)
+    pacer = _pacer(tables_for(profile, edition), all_records, lazy=True)
     return _drained(Reading(inputs_of(sources), pacer, notify=warn, date=date, timezone=timezone), pacer)
 
 
@@ -119,8 +119,8 @@ class Scanner:
         return self._gatherer.take_all()
 
 
-def _pacer(tables: Tables, all_records: bool) -> Pacer:
-    gatherer = Gatherer()
+def _pacer(tables: Tables, all_records: bool, lazy: bool = False) -> Pacer:
+    gatherer = Gatherer(lazy=lazy)
     return Pacer(Decoder(gatherer, tables, Selection(frames_only=not all_records), warn), gatherer)
 
 

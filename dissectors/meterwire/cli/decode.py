@@ -1,14 +1,12 @@
 import sys
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import click
 
 from meterwire.cli.options import Choices, input_options
-from meterwire.cli.printing import Printer, format_option, printer
+from meterwire.cli.printing import bulk_printer, format_option
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
-from meterwire.output.background import Background, has_second_core
 
 
 @click.command(
@@ -23,12 +21,8 @@ from meterwire.output.background import Background, has_second_core
 @format_option
 @input_options
 def command(inputs: tuple[str, ...], form: str, **choices: Any) -> None:
-    with _output(form) as output:
-        status = Run(inputs, Choices(**choices), output.consumer).read(output.flush, prints=True)
+    with bulk_printer(form) as output:
+        run = Run(inputs, Choices(**choices), output.consumer)
+        may_wait = form != "text" and run.reading.total_bytes is not None  # files, unlike pipes, bring more at once
+        status = run.read(prints=True) if may_wait else run.read(output.flush, prints=True)
     sys.exit(status)
-
-
-def _output(form: str) -> AbstractContextManager[Printer | Background]:
-    """Of the formats only JSON takes as long to write as to decode, so that a second thread pays."""
-    output = printer(form)
-    return Background(output.consumer, output.flush) if form == "json" and has_second_core() else nullcontext(output)

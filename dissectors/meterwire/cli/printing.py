@@ -2,13 +2,18 @@
 
 import sys
 from collections.abc import Callable
-from typing import NamedTuple
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
 from meterwire._native.record import Consumer
 from meterwire.cli import terminal
 from meterwire.cli.terminal import said
+
+if TYPE_CHECKING:
+    from meterwire._native.writer import Writer
+    from meterwire.output.background import Background, Write
 
 format_option = click.option(
     "-f",
@@ -34,17 +39,36 @@ class Printer(NamedTuple):
 
 
 def printer(form: str) -> Printer:
+    if form == "text":
+        return _tree_printer()
+    new_writer, write = _writing(form)
+    writer = new_writer(write)
+    return Printer(writer, writer.flush)
+
+
+def bulk_printer(form: str) -> "AbstractContextManager[Printer | Background]":
+    """One that uses the other cores, where the format is not made in Python."""
+    if form == "text":
+        return nullcontext(_tree_printer())
+    from meterwire.output.background import Background
+
+    new_writer, write = _writing(form)
+
+    def print_now(text: memoryview) -> None:
+        write(text)
+        sys.stdout.flush()
+
+    return Background.writing(new_writer, print_now)
+
+
+def _writing(form: str) -> "tuple[Callable[[Write], Writer], Write]":
     if form == "json":
         from meterwire._native.jsonlines import JsonWriter
 
-        json = JsonWriter(terminal.write_bytes)
-        return Printer(json, json.flush)
-    if form == "line":
-        from meterwire._native.lines import LineWriter
+        return JsonWriter, terminal.write_bytes
+    from meterwire._native.lines import LineWriter
 
-        lines = LineWriter(terminal.text_writer(), terminal.language() == "zh")
-        return Printer(lines, lines.flush)
-    return _tree_printer()
+    return lambda write: LineWriter(write, terminal.language() == "zh"), terminal.text_writer()
 
 
 def _tree_printer() -> Printer:

@@ -26,6 +26,7 @@ from meterwire.cli.options import Choices, input_options
 from meterwire.cli.run import exit_status, none_admitted
 from meterwire.cli.stats import threshold_option
 from meterwire.cli.terminal import said
+from meterwire.output.background import Background
 from meterwire.output.files import whole_file
 from meterwire.protocols.profiles import parse_catalog
 from meterwire.sources import Input, Pasted, Reading
@@ -163,17 +164,19 @@ class _Passes:
         for source in self._sources:
             if not isinstance(source, Path | Pasted | bytes):
                 source.seek(0)
-        decoder = Decoder(consumer, Tables(self._catalog), None, notify)
+        background = Background.consuming(consumer)
+        decoder = Decoder(background.consumer, Tables(self._catalog), None, notify)
         reading = Reading(
             self._sources, decoder, notify=notify, date=self._choices.date, timezone=self._choices.timezone
         )
         progress = terminal.Progress(True)
         try:
-            for _ in reading:
-                progress.show(reading.bytes_read, reading.total_bytes, decoder.frames)
-                if decoder.frames >= until:
-                    reading.close()
-                    break
+            with background:
+                for _ in reading:
+                    progress.show(reading.bytes_read, reading.total_bytes, decoder.frames)
+                    if decoder.frames >= until:
+                        reading.close()
+                        break
         finally:
             terminal.end_progress()
         return reading, decoder

@@ -1,6 +1,5 @@
 import math
 import sys
-from contextlib import nullcontext
 from typing import Any
 
 import click
@@ -10,7 +9,7 @@ from meterwire.cli import terminal
 from meterwire.cli.options import Choices, input_options
 from meterwire.cli.run import Run, none_admitted
 from meterwire.cli.terminal import said
-from meterwire.output.background import Background, has_second_core
+from meterwire.output.background import Background
 from meterwire.output.stats import json_parts, text_lines
 
 _GREATEST = 1_000_000
@@ -71,7 +70,7 @@ threshold_option = click.option(
 def command(inputs: tuple[str, ...], form: str, whole: bool, thresholds: Thresholds, **options: Any) -> None:
     choices = Choices(**options)
     survey = Survey(thresholds, choices.timezone, choices.selection())
-    with Background(survey.consumer) if has_second_core() else nullcontext(survey) as counting:
+    with Background.consuming(survey.consumer) as counting:
         run = Run(inputs, choices.unfiltered(), counting.consumer)
         status = run.read()
     summary = survey.finish()
