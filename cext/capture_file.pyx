@@ -212,7 +212,7 @@ cdef class CaptureFile:
                     self.report(<Step>step, self.offset + self.consumed)
                 self.consumed += 1
                 self.lost = True
-        return 0
+        return self.packets.catch_up()
 
     cdef inline int read_next(self, Cursor* data) except -1 nogil:
         cdef const uint8_t* head = cursor_peek(data, 12)
@@ -239,7 +239,7 @@ cdef class CaptureFile:
         memset(&packet.position, 0, sizeof(packet.position))
         if ticks:
             set_time(&packet.position, interface, ticks[0])
-        self.packets.take(&packet)
+        self.packets.take_soon(&packet)
         return READ
 
     # pcap

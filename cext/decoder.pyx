@@ -5,7 +5,7 @@ admitted it, or for another thread's decoder to resume.
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport strlen
 
@@ -48,6 +48,7 @@ from meterwire._native.span cimport (
     Connection,
     Endpoint,
 )
+from meterwire._native.warm cimport BATCH, warm
 
 from importlib import import_module
 
@@ -125,6 +126,18 @@ cdef class Decoder(Sink):
     cdef int closed(self, Connection* connection) except -1 nogil:
         forget_peers(<Peers**>&connection.context)
         return self.consumer.closed(connection)
+
+    cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil:
+        cdef const Peer* peers[BATCH]
+        cdef uint8_t total = 0
+        cdef size_t i
+        for i in range(count):
+            peers[i] = NULL if connections[i].context == NULL else (<Peers*>connections[i].context).last
+        for i in range(count):
+            total += warm(peers[i], sizeof(Peer))
+        for i in range(count):
+            total += warm(NULL if peers[i] == NULL or not peers[i].memory.size else peers[i].memory.data, 1)
+        return total
 
     cdef inline PyObject* reader(self, Protocol protocol) except NULL nogil:
         if self.readers[<int>protocol] == NULL:

@@ -240,8 +240,8 @@ cdef inline bint read_bits(Walk* walk, const Node* node) except -1 nogil:
         if opened:  # the object stands for its parts
             values[first - 1].kind, values[first - 1].length, walk.tape.size = MISSING, <uint16_t>size, opened
         return True
-    for i in range(node.body.size if node.has_bcd else 0):
-        if node.body.nodes[i].style == BCD_BITS:
+    for i in range(node.body.size):
+        if node.has_bcd and node.body.nodes[i].style == BCD_BITS:
             finish_bcd_bits(walk, &node.body.nodes[i], values + first + i)
     return not opened or close_container(walk, opened, True)
 

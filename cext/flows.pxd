@@ -94,6 +94,8 @@ cdef class Flows:
 
     # NULL if there is none.
     cdef Flow* find(self, const Key* key) noexcept nogil
+    # Packets with these keys, at most a BATCH, come next; see warm.pxd.
+    cdef uint8_t foresee(self, const Key* keys, size_t count) noexcept nogil
     cdef Flow* add(self, const Key* key, Life life) except NULL nogil
     cdef void set_life(self, Flow* flow, Life life) noexcept nogil
     cdef void set_listener(self, Flow* flow, int side) noexcept nogil

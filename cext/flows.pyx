@@ -21,6 +21,7 @@ from meterwire._native.endpoint cimport set_host, set_port
 from meterwire._native.notices cimport TOO_MANY_CONNECTIONS
 from meterwire._native.packet cimport allocate, stir
 from meterwire._native.scanner cimport WILD
+from meterwire._native.warm cimport BATCH, warm
 
 cdef int64_t[3] SECONDS_OF_LIFE = [BRIEF_LIFE, UDP_LIFE, TCP_LIFE]
 
@@ -65,6 +66,29 @@ cdef class Flows:
                 return flow
             at = (at + 1) & self.mask
         return NULL
+
+    cdef uint8_t foresee(self, const Key* keys, size_t count) noexcept nogil:
+        cdef uint32_t hashes[BATCH]
+        cdef Flow* flows[BATCH]
+        cdef Connection* connections[BATCH]
+        cdef size_t i, at, found = 0, connected = 0
+        cdef uint8_t total = 0
+        for i in range(count):
+            hashes[i] = key_hash(keys + i, self.seed)
+        for i in range(count):
+            total += warm(&self.slots[hashes[i] & self.mask], 1)
+        for i in range(count):
+            at = hashes[i] & self.mask
+            while self.slots[at].flow and self.slots[at].hash != hashes[i]:
+                at = (at + 1) & self.mask
+            if self.slots[at].flow:
+                flows[found], found = pooled(&self.pool, self.slots[at].flow), found + 1
+        for i in range(found):
+            total += warm(flows[i], sizeof(Flow))
+        for i in range(found):
+            connections[connected] = flows[i].streams[0].connection
+            connected += connections[connected] != NULL
+        return total + self.scanner.foresee(connections, connected)
 
     cdef Flow* add(self, const Key* key, Life life) except NULL nogil:
         self._make_room()
@@ -120,10 +144,16 @@ cdef class Flows:
 
     cdef int forget_all(self) except -1 nogil:
         cdef int life
+        cdef Link* link
         self.streams.give_up_all()
         for life in range(<int>LIVES):
-            while self.queues[life].first:
-                self.forget(<Flow*>self.queues[life].first)
+            link = self.queues[life].first
+            while link:
+                self.disconnect(<Flow*>link)
+                link = link.after
+        memset(self.queues, 0, sizeof(self.queues))
+        memset(self.slots, 0, (self.mask + 1) * sizeof(Slot))
+        self.count, self.pool_used, self.spare = 0, 0, NULL
         return 0
 
     cdef int expire(self) except -1 nogil:
@@ -152,7 +182,7 @@ cdef class Flows:
             self.spare = flow.link.after
             number = flow.slot.flow
         else:
-            if self.pool_used % PAGE == 0:
+            if self.pool_used == self.pool.size // sizeof(flow) * PAGE:
                 flow = <Flow*>allocate(PAGE * sizeof(Flow))
                 buffer_add(&self.pool, &flow, sizeof(flow))
             self.pool_used += 1

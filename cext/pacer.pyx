@@ -71,6 +71,9 @@ cdef class Pacer(Sink):
         self.replace(connection)
         return self.keep(&span, True)
 
+    cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil:
+        return self.decoder.foresee(connections, count)
+
     cdef int keep(self, const Span* span, bint closes) except -1 nogil:
         cdef Waiting* waiting = <Waiting*>buffer_room(&self.queue, size_of(span))
         waiting.span, waiting.serial, waiting.closes = span[0], span.connection.serial, closes

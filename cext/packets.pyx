@@ -1,19 +1,24 @@
 """Where packets come in, from a file or one by one, on their way to the scanner."""
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
 from meterwire._native.capture_limits cimport SECOND
-from meterwire._native.cursor cimport cursor_over
+from meterwire._native.cursor cimport cursor_over, cursor_peek
+from meterwire._native.flows cimport Key, make_key
 from meterwire._native.notices cimport EARLIER_FILE
 from meterwire._native.packet cimport TCP, Datagram
 from meterwire._native.scanner cimport Scanner
 from meterwire._native.span cimport PACKET, UTC
 from meterwire._native.transport cimport take_tcp, take_udp
-from meterwire._native.unwrap cimport unwrap
+from meterwire._native.unwrap cimport peek_datagram, unwrap
 from meterwire._native.upper_pdu cimport UPPER_PDU, take_upper_pdu
+from meterwire._native.warm cimport CROWD
 
 from os import urandom
+
+cdef enum:
+    PORTS_SIZE = 4
 
 
 cdef class Packets:
@@ -73,6 +78,30 @@ cdef class Packets:
         if datagram.protocol == TCP:
             return take_tcp(self.flows, &datagram, &packet.position)
         return take_udp(self.flows, &datagram, &packet.position)
+
+    cdef int take_soon(self, Packet* packet) except -1 nogil:
+        if self.flows.count < CROWD or packet.link_type == UPPER_PDU:  # whose interface's name may move
+            if self.batched:
+                self.catch_up()
+            return self.take(packet)
+        self.batch[self.batched] = packet[0]
+        self.batched += 1
+        return self.catch_up() if self.batched == BATCH else 0
+
+    cdef int catch_up(self) except -1 nogil:
+        cdef Key keys[BATCH]
+        cdef Datagram datagram
+        cdef size_t i, count = self.batched, known = 0
+        self.batched = 0
+        for i in range(count):
+            if peek_datagram(&self.batch[i], &datagram) and cursor_peek(&datagram.payload, PORTS_SIZE):
+                make_key(&keys[known], &datagram, cursor_peek(&datagram.payload, PORTS_SIZE))
+                known += 1
+        if known:
+            self.warmed = self.flows.foresee(keys, known)
+        for i in range(count):
+            self.take(&self.batch[i])
+        return 0
 
     cdef int _begin_file(self, int64_t nanoseconds) except -1 nogil:
         """Were connections carried into an earlier file, all its data would look resent."""

@@ -4,16 +4,17 @@ What one core writes and another reads can cost more than decoding it. So a fram
 bytes, with a fifth of the size of its record.
 """
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from meterwire._native.buffer cimport Buffer, buffer_free, buffer_room
 from meterwire._native.copies cimport carry, copy_with_carried, name_size, size_with_carried
 from meterwire._native.decoder cimport Decoder, Unread, unread_of
 from meterwire._native.record cimport Consumer, Record
 from meterwire._native.span cimport Connection
+from meterwire._native.warm cimport BATCH, warm
 
 cdef enum:
-    PARCEL_SIZE = 1 << 18
+    USUAL_BATCH = 12 << 10  # bytes
 
 
 cdef enum Content:
@@ -25,30 +26,51 @@ cdef enum Content:
 cdef struct Wrapper:
     uint32_t size  # its own included; a multiple of eight
     uint32_t content
+    uint64_t serial  # of the connection
 
 
 cdef class Parcel:
     cdef Buffer block  # it never moves while it holds anything
+    cdef uint8_t warmed
 
     def __dealloc__(self):
         buffer_free(&self.block)
 
     def deliver(self, Decoder decoder not None):
         """To the decoder's consumer. Leaves the parcel empty."""
-        cdef const uint8_t* at = self.block.data
-        cdef size_t left = self.block.size
-        cdef const Wrapper* wrapper
+        cdef const Wrapper* wrapper = <const Wrapper*>self.block.data
+        cdef const Wrapper* end = <const Wrapper*>(self.block.data + self.block.size)
+        cdef const Wrapper* foreseen
         self.block.size = 0
         with nogil:
-            while left:
-                wrapper = <const Wrapper*>at
-                if wrapper.content == UNREAD:
-                    decoder.resume(<const Unread*>(wrapper + 1))
-                elif wrapper.content == RECORD:
-                    decoder.consumer.take(<const Record*>(wrapper + 1))
-                else:
-                    decoder.consumer.closed(<const Connection*>(wrapper + 1))
-                at, left = at + wrapper.size, left - wrapper.size
+            while wrapper != end:
+                foreseen = self.foresee(decoder.consumer, wrapper, end)
+                while wrapper != foreseen:
+                    unwrap(wrapper, decoder)
+                    wrapper = behind(wrapper)
+
+    cdef const Wrapper* foresee(self, Consumer consumer, const Wrapper* wrapper, const Wrapper* end) noexcept nogil:
+        """Returns the end of the batch."""
+        cdef uint64_t serials[BATCH]
+        cdef size_t count = 0
+        self.warmed = warm(wrapper, min(<size_t>(<const char*>end - <const char*>wrapper), <size_t>USUAL_BATCH))
+        while wrapper != end and count < BATCH:
+            serials[count] = wrapper.serial
+            wrapper, count = behind(wrapper), count + 1
+        self.warmed += consumer.foresee(serials, count)
+        return wrapper
+
+
+cdef inline const Wrapper* behind(const Wrapper* wrapper) noexcept nogil:
+    return <const Wrapper*>(<const uint8_t*>wrapper + wrapper.size)
+
+
+cdef inline int unwrap(const Wrapper* wrapper, Decoder decoder) except -1 nogil:
+    if wrapper.content == UNREAD:
+        return decoder.resume(<const Unread*>(wrapper + 1))
+    if wrapper.content == RECORD:
+        return decoder.consumer.take(<const Record*>(wrapper + 1))
+    return decoder.consumer.closed(<const Connection*>(wrapper + 1))
 
 
 cdef class Packer(Consumer):
@@ -56,9 +78,10 @@ cdef class Packer(Consumer):
 
     cdef object exchange
     cdef Parcel parcel
+    cdef size_t parcel_size
 
-    def __cinit__(self, Consumer consumer not None, exchange):
-        self.exchange, self.parcel = exchange, Parcel()
+    def __cinit__(self, Consumer consumer not None, exchange, size_t parcel_size):
+        self.exchange, self.parcel, self.parcel_size = exchange, Parcel(), parcel_size
         self.wants_header, self.takes_unread = consumer.wants_header, True
 
     def decoder_for(self, Consumer consumer not None):
@@ -79,35 +102,37 @@ cdef class Packer(Consumer):
         self.parcel = <Parcel?>self.exchange(full)
         return 0
 
-    cdef inline uint8_t* wrap(self, Content content, size_t size) except NULL nogil:
+    cdef inline uint8_t* wrap(self, Content content, const Connection* connection, size_t size) except NULL nogil:
         size = sizeof(Wrapper) + ((size + 7) & ~<size_t>7)
-        if self.parcel.block.size and self.parcel.block.size + size > PARCEL_SIZE:
+        if self.parcel.block.size and self.parcel.block.size + size > self.parcel_size:
             self.swap()
         if not self.parcel.block.size:
-            buffer_room(&self.parcel.block, max(size, <size_t>PARCEL_SIZE))
+            buffer_room(&self.parcel.block, max(size, self.parcel_size))
         cdef Wrapper* wrapper = <Wrapper*>(self.parcel.block.data + self.parcel.block.size)
-        wrapper[0] = Wrapper(<uint32_t>size, content)
+        wrapper[0] = Wrapper(<uint32_t>size, content, connection.serial)
         self.parcel.block.size += size
         return <uint8_t*>(wrapper + 1)
 
     cdef int closed(self, const Connection* connection) except -1 nogil:
-        cdef Connection* copy = <Connection*>self.wrap(CLOSING, sizeof(Connection))
+        cdef Connection* copy = <Connection*>self.wrap(CLOSING, connection, sizeof(Connection))
         copy[0] = connection[0]
         copy.name = NULL
         return 0
 
     cdef int take(self, const Record* record) except -1 nogil:
+        cdef const Connection* connection = record.span.connection
         cdef uint8_t* room
         if record.unread == NULL:
-            room = self.wrap(RECORD, size_with_carried(record))
+            room = self.wrap(RECORD, connection, size_with_carried(record))
             copy_with_carried(&room, record)
             return 0
-        room = self.wrap(UNREAD, sizeof(Unread) + sizeof(Connection) + name_size(record) + record.span.size)
+        cdef size_t size = name_size(record) + record.span.size
+        room = self.wrap(UNREAD, connection, sizeof(Unread) + sizeof(Connection) + size)
         cdef Unread* unread = <Unread*>room
         unread[0] = unread_of(record)
         room += sizeof(Unread)
-        unread.span.connection = <Connection*>carry(&room, record.span.connection, sizeof(Connection))
-        if record.span.connection.name != NULL:
-            unread.span.connection.name = <char*>carry(&room, record.span.connection.name, name_size(record))
+        unread.span.connection = <Connection*>carry(&room, connection, sizeof(Connection))
+        if connection.name != NULL:
+            unread.span.connection.name = <char*>carry(&room, connection.name, name_size(record))
         unread.span.data = carry(&room, record.span.data, record.span.size)
         return 0

@@ -265,3 +265,5 @@ cdef class Consumer:
     cdef int take(self, const Record* record) except -1 nogil
     # No more records come from this connection.
     cdef int closed(self, const Connection* connection) except -1 nogil
+    # Records of the connections with these serials come next; see warm.pxd.
+    cdef uint8_t foresee(self, const uint64_t* serials, size_t count) noexcept nogil

@@ -13,3 +13,6 @@ cdef class Consumer:
 
     cdef int closed(self, const Connection* connection) except -1 nogil:
         return 0
+
+    cdef uint8_t foresee(self, const uint64_t* serials, size_t count) noexcept nogil:
+        return 0

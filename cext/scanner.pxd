@@ -34,5 +34,7 @@ cdef class Scanner:
     cdef int flush(self, Connection* connection, int side) except -1 nogil
     # The bytes that this side holds while it waits for more.
     cdef size_t held(self, const Connection* connection, int side) noexcept nogil
+    # Bytes of these connections come next; see warm.pxd.
+    cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil
     # Flushes both sides, tells the sink and frees the connection.
     cdef int close(self, Connection* connection) except -1 nogil

@@ -18,6 +18,7 @@ from meterwire._native.framing cimport Dialogue, Found, Knowledge
 from meterwire._native.framing_modbus cimport holds_frame, note_modbus
 from meterwire._native.search cimport Search, leading_frame, next_frame, search_holds_from
 from meterwire._native.span cimport DLT645, ECHO, FRAME, GAP, MODBUS, OFFSET, SKIPPED, SOUND, Endpoint, Span, SpanKind
+from meterwire._native.warm cimport warm
 
 
 cdef enum:
@@ -348,6 +349,13 @@ cdef class Scanner:
         if backlog == NULL:
             return 0
         return backlog.bytes.size - backlog.done + (min(untold(backlog), <uint64_t>SHOWN) if link.framed else 0)
+
+    cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil:
+        cdef uint8_t total = 0
+        cdef size_t i
+        for i in range(count):
+            total += warm(connections[i], sizeof(Link))
+        return total + self.sink.foresee(connections, count)
 
     cdef int close(self, Connection* connection) except -1 nogil:
         cdef Link* link = <Link*>connection

@@ -97,3 +97,5 @@ cdef class Sink:
     cdef int take(self, const Span* span) except -1 nogil
     # No more spans come from this connection.
     cdef int closed(self, Connection* connection) except -1 nogil
+    # Spans of these connections may come next; see warm.pxd.
+    cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil

@@ -9,3 +9,6 @@ cdef class Sink:
 
     cdef int closed(self, Connection* connection) except -1 nogil:
         return 0
+
+    cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil:
+        return 0

@@ -1,3 +1,5 @@
+from libc.stdint cimport uint8_t
+
 from meterwire._native.stats_ledger cimport Device, Ledger, Line, Visit
 
 
@@ -10,3 +12,4 @@ cdef void excuse_last_request(Line* line, bint up) noexcept nogil
 # At the end of the capture.
 cdef int settle_requests(Ledger* ledger, Device* device) except -1 nogil
 cdef void free_requests(Device* device) noexcept nogil
+cdef uint8_t warm_requests(const Device* device) noexcept nogil

@@ -31,6 +31,7 @@ from meterwire._native.stats_ledger cimport (
     release_line,
 )
 from meterwire._native.stats_omissions cimport await_units, free_omissions, gather_units, settle_omissions, strike_units
+from meterwire._native.warm cimport warm
 
 cdef enum:
     MOST_OPEN = 32  # requests of one device
@@ -129,6 +130,10 @@ cdef void free_requests(Device* device) noexcept nogil:
     free_omissions(device)
     while device.open_requests != NULL:
         free_request(unlinked(requests_of(device)))
+
+
+cdef uint8_t warm_requests(const Device* device) noexcept nogil:
+    return warm(device.open_requests, sizeof(Request))
 
 
 # Requests

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 
-from meterwire._native.keyed cimport add_row, allocated, find_row, row_at
+from meterwire._native.keyed cimport KeyedTable, add_row, allocated, bucket_of, find_row, row_at
 from meterwire._native.labels cimport CHINESE, ENGLISH
 from meterwire._native.names cimport protocol_name
 from meterwire._native.record cimport NO_HEADER, NUMBER, TIME, Consumer, Record, Value, choice_of
@@ -31,6 +31,7 @@ from meterwire._native.stats_exchanges cimport (
     follow_forwarding,
     free_requests,
     settle_requests,
+    warm_requests,
 )
 from meterwire._native.stats_latency cimport figures_of
 from meterwire._native.stats_ledger cimport (
@@ -52,9 +53,10 @@ from meterwire._native.stats_ledger cimport (
 )
 from meterwire._native.stats_presence cimport follow_presence, settle_presence
 from meterwire._native.stats_timeline cimport bucket_for, buckets_of
+from meterwire._native.warm cimport BATCH, CROWD, warm
 
 cdef enum:
-    CROWD = 3  # so many terminals do not fall silent together unless the capture does
+    CHORUS = 3  # so many terminals do not fall silent together unless the capture does
 
 cdef int64_t REWIND = 3600 * <int64_t>1000000000  # a time so far back begins a new count, as in files out of order
 
@@ -104,6 +106,28 @@ cdef class Tally(Consumer):
             line.next_closed, self.closed_lines = self.closed_lines, line
         return 0
 
+    cdef uint8_t foresee(self, const uint64_t* serials, size_t count) noexcept nogil:
+        cdef const KeyedTable* lines = &self.ledger.lines
+        cdef const void* rows[BATCH]
+        cdef uint8_t total = 0
+        cdef size_t i
+        if lines.count < CROWD:
+            return 0
+        for i in range(count):
+            rows[i] = bucket_of(lines, serials[i] + 1)[0]
+        for i in range(count):
+            total += warm(rows[i], sizeof(Line))
+        for i in range(count):
+            rows[i] = find_row(lines, serials[i] + 1)
+            rows[i] = NULL if rows[i] == NULL else (<const Line*>rows[i]).device
+        for i in range(count):
+            total += warm(rows[i], sizeof(Device))
+        for i in range(count):
+            if rows[i] != NULL:
+                total += warm_requests(<const Device*>rows[i])
+                total += warm((<const Device*>rows[i]).latencies.bins, 1)
+        return total
+
     cdef inline int64_t advance(self, const Position* at) except? -1 nogil:
         """Moves the ledger's clock, and returns the stamp of `at`."""
         cdef Ledger* ledger = self.ledger
@@ -114,7 +138,7 @@ cdef class Tally(Consumer):
             return ledger.now + step
         elif self.closed_lines != NULL:
             self.end_lines(True)
-        if ledger.rhythms < CROWD or not 0 < 1.5e9 * ledger.slowest_rhythm < step:
+        if ledger.rhythms < CHORUS or not 0 < 1.5e9 * ledger.slowest_rhythm < step:
             ledger.now = <int64_t>(<uint64_t>ledger.now + <uint64_t>step)
         self.latest = at[0]
         return ledger.now

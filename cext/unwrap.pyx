@@ -17,6 +17,7 @@ cdef enum Layer:
     OTHER
     SHORT  # the header is not all there
     UNKNOWN_LINK
+    NESTED_TOO_DEEP
     TRANSPORT
     # These have a header to take off.
     ETHERNET
@@ -223,7 +224,7 @@ cdef inline int ip(Datagram* datagram, Fragments fragments, int64_t now) except 
     if fragment.offset or fragment.more:
         if datagram.protocol in (1, 50, 58):  # ICMP and ESP are not worth joining
             return OTHER
-        if not fragments.add(datagram, fragment.offset, fragment.more, now):
+        if fragments is None or not fragments.add(datagram, fragment.offset, fragment.more, now):
             return SHORT
         if extensions(datagram, &fragment) == SHORT:
             return SHORT
@@ -337,8 +338,7 @@ cdef inline Layer take_header(Layer layer, Datagram* datagram) noexcept nogil:
     return erspan_3(data)
 
 
-cdef bint unwrap(const Packet* packet, Datagram* datagram, Fragments fragments, Notices notices,
-                 int64_t now) except -1 nogil:
+cdef inline int last_layer(const Packet* packet, Datagram* datagram, Fragments fragments, int64_t now) except -1 nogil:
     datagram.payload = packet.data
     datagram.missing = packet.missing
     datagram.measured = False
@@ -351,8 +351,20 @@ cdef bint unwrap(const Packet* packet, Datagram* datagram, Fragments fragments, 
             depth += 1
             layer = <Layer>ip(datagram, fragments, now)
         else:
-            return notices.once(TOO_DEEP)
-    if layer == UNKNOWN_LINK:
+            return NESTED_TOO_DEEP
+    return layer
+
+
+cdef bint peek_datagram(const Packet* packet, Datagram* datagram) except -1 nogil:
+    return last_layer(packet, datagram, None, 0) == TRANSPORT
+
+
+cdef bint unwrap(const Packet* packet, Datagram* datagram, Fragments fragments, Notices notices,
+                 int64_t now) except -1 nogil:
+    cdef int layer = last_layer(packet, datagram, fragments, now)
+    if layer == NESTED_TOO_DEEP:
+        notices.once(TOO_DEEP)
+    elif layer == UNKNOWN_LINK:
         notices.unknown_link_type(packet.link_type)
     elif datagram.missing and layer != OTHER:
         notices.once(SNAPPED)

@@ -79,4 +79,7 @@ def _meterwire() -> None:
 def main() -> None:
     gc.set_threshold(50_000)  # definitions are many small objects that are never garbage
     terminal.prepare()
-    _meterwire(prog_name="meterwire")
+    try:
+        _meterwire(prog_name="meterwire")
+    finally:
+        gc.freeze()  # or Python would search them all again as it exits

@@ -21,7 +21,9 @@ Write = Callable[[memoryview], object]
 _MOST_WRITERS = 4  # more would wait for the first thread
 _FIRST_PARCELS = 2  # are delivered at once, so that a short input needs no thread
 _SPARE_PARCELS = 6  # for each thread
-_PIECE = 2 << 20  # more than the text of a usual parcel, so that a writer need not wait for its turn before the end
+_LARGE_PARCEL = 1 << 20  # each may cost the waking of a thread
+_SMALL_PARCEL = 1 << 18  # its text stays in the core's cache
+_PIECE = 2 << 20  # more than the text of a small parcel, so that a writer need not wait for its turn before the end
 
 
 def cores() -> int:
@@ -96,8 +98,8 @@ class Background:
     What a worker raises is raised here, at the next parcel or on leaving. Nothing later is written.
     """
 
-    def __init__(self, own: _Worker, others: Sequence[_Worker]) -> None:
-        self.consumer = Packer(own.consumer, self._exchange)
+    def __init__(self, own: _Worker, others: Sequence[_Worker], parcel_size: int) -> None:
+        self.consumer = Packer(own.consumer, self._exchange, parcel_size)
         self._own, self._others = own, others
         self._threads: list[threading.Thread] = []
         self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
@@ -109,13 +111,13 @@ class Background:
     def consuming(cls, consumer: Consumer) -> Self:
         """For a consumer that must see every record in order."""
         worker = _Worker(consumer)
-        return cls(worker, [worker] if cores() > 1 else [])
+        return cls(worker, [worker] if cores() > 1 else [], _LARGE_PARCEL)
 
     @classmethod
     def writing(cls, new_writer: Callable[[Write], Writer], write: Write) -> Self:
         """Several writers spell parcels at once, and write them in order."""
         own, *others = (_Typist(new_writer, write) for _ in range(min(cores(), _MOST_WRITERS)))
-        return cls(own, others)
+        return cls(own, others, _SMALL_PARCEL)
 
     def __enter__(self) -> Self:
         return self
