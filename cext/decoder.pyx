@@ -72,7 +72,7 @@ cdef class Decoder(Sink):
     def __cinit__(self, Consumer consumer not None, Tables tables not None, Selection selection=None, notify=None):
         self.consumer, self.tables, self.notify, self.kept_readers = consumer, tables, notify, []
         self.selection = Selection() if selection is None else selection
-        self.puts_off = (consumer.takes_unread or self.selection.frames_only or self.selection.timed)
+        self.puts_off = consumer.takes_unread or self.selection.protocols or self.selection.timed
         self.puts_off &= self.selection.ids == NULL and not self.selection.problems
         consumer.tables.append(tables)
         self.index = <Index*>calloc(1, sizeof(Index))

@@ -8,7 +8,7 @@ needs evidence from where it stands, and the earlier frames decide between its r
 """
 
 from libc.stdint cimport uint16_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memchr, memcmp, memcpy, memset
 
 from meterwire._native.checksums cimport crc_modbus
 from meterwire._native.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek
@@ -154,14 +154,18 @@ cdef bint is_followed(Window* window, size_t size) noexcept nogil:
 
 cdef bint covers_68_frame(Window* window, size_t size) noexcept nogil:
     """Whether a sound 68 frame lies within `size` bytes. Until they have all come, any byte may tell."""
-    cdef size_t end = min(window.cursor.at + size, window.cursor.end), at
+    cdef size_t end = min(window.cursor.at + size, window.cursor.end), at = window.cursor.at + 1
+    cdef const uint8_t* start
     cdef Window inner
     cdef Found found
-    for at in range(window.cursor.at + 1, end):
-        if window.cursor.data[at] == START:
-            open_window(&inner, window.cursor.data, at, end, False)
-            if sound_68(&inner, &found):
-                return True
+    while at < end:
+        start = <const uint8_t*>memchr(window.cursor.data + at, START, end - at)
+        if start == NULL:
+            break
+        open_window(&inner, window.cursor.data, start - window.cursor.data, end, False)
+        at = inner.cursor.at + 1
+        if sound_68(&inner, &found):
+            return True
     look(window, min(size, cursor_left(&window.cursor) + 1))
     return False
 

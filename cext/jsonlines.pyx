@@ -159,12 +159,14 @@ cdef char* put_content(const Page* page, char* out, const Record* record) except
 
 cdef inline char* put_header(const Page* page, char* out, const Record* record) except NULL nogil:
     cdef const Value* value = values_of(&record.header)
+    cdef const Body* body
     cdef size_t left = record.header.size
     if record.wants_header != PACKED_HEADER:
         return put_values(page, out, record, value, left)
     while left:
         if value.kind == PACKED:
-            out = put_packed(page.buffer, out, page.words, <const Body*><size_t>value.number, record.plain + value.offset)
+            body = <const Body*><size_t>value.number
+            out = put_packed(page.buffer, out, page.words, body, record.plain + value.offset)
         else:
             out = put_values(page, out, record, value, sizeof(Value))
         value, left = value + 1, left - sizeof(Value)
@@ -186,8 +188,8 @@ cdef inline char* put_item(const Page* page, char* out, const Record* record, co
     out = put_label(out, &item.entry.label) if item.entry else literal(out, "null")
     out = literal(out, ',"fields":{')
     if item.end != item.first:
-        out = room(page.buffer, put_values(page, out, record, first, (item.end - item.first) * sizeof(Value)), FIXED_ROOM)
-    out = close(out, c'}')
+        out = put_values(page, out, record, first, (item.end - item.first) * sizeof(Value))
+    out = close(room(page.buffer, out, FIXED_ROOM), c'}')
     if item.caveats:
         out = literal(out, '"caveats":[')
         out = literal(out, '"secondary_side",') if item.caveats & SECONDARY_SIDE else out
@@ -201,7 +203,9 @@ cdef inline char* limit_of(const Buffer* buffer) noexcept nogil:
     return <char*>buffer.data + buffer.capacity - VALUE_ROOM
 
 
-cdef char* put_values(const Page* page, char* out, const Record* record, const Value* value, size_t size) except NULL nogil:
+cdef char* put_values(
+    const Page* page, char* out, const Record* record, const Value* value, size_t size
+) except NULL nogil:
     """`size` is that of their tape."""
     cdef const Value* end = <const Value*>(<const char*>value + size)
     cdef const Label* label

@@ -1,20 +1,17 @@
 # Passes quickly over the places where no frame, sound or faulty, can begin. This changes no result.
 
-from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport uint8_t
+from libc.string cimport memchr
 
 from meterwire._native.framing cimport START
 from meterwire._native.framing68 cimport lacks_header
-from meterwire._native.modbus_forms cimport is_function, may_be_message
+from meterwire._native.modbus_forms cimport LAST_FUNCTION, is_function, may_be_message
 
 
 cdef enum:
     SIGHT = 8  # the bytes that tell whether a Modbus frame may begin
     ZERO_AT = 4  # far from other frames, each Modbus frame that counts has a zero here
-
-
-cdef inline bint has_zero_byte(uint64_t eight) noexcept nogil:
-    return (eight - 0x0101010101010101ULL) & ~eight & 0x8080808080808080ULL != 0
+    BLOCK = 64
 
 
 cdef inline bint may_begin(const uint8_t* data, size_t left, bint far) noexcept nogil:
@@ -26,20 +23,37 @@ cdef inline bint may_begin(const uint8_t* data, size_t left, bint far) noexcept 
     return data[0] == START and not lacks_header(data, left)
 
 
+cdef inline size_t pass_block(const uint8_t* data, size_t left) noexcept nogil:
+    """Far from other frames: the first of BLOCK places where one may begin, or BLOCK.
+
+    The first loop has no branch, so that compilers do many places at once. It marks about one in 200.
+    """
+    cdef uint8_t marks[BLOCK]
+    cdef const uint8_t* mark
+    cdef size_t at
+    for at in range(BLOCK):
+        marks[at] = (data[at] == START) | (data[at + ZERO_AT] == 0) & (
+            (data[at + 1] & 0x7F <= LAST_FUNCTION) | (data[at + 2] == 0)
+        )
+    mark = <const uint8_t*>memchr(marks, 1, BLOCK)
+    while mark != NULL:
+        at = mark - marks
+        while at < BLOCK and marks[at]:
+            if may_begin(data + at, left - at, True):
+                return at
+            at += 1
+        mark = <const uint8_t*>memchr(marks + at, 1, BLOCK - at)
+    return BLOCK
+
+
 cdef inline size_t pass_junk(const uint8_t* data, size_t at, size_t end, bint far) noexcept nogil:
     """The next place where a frame may begin, or one too near the end to tell."""
-    cdef uint64_t starts, zeros
-    cdef size_t stop
-    while far and at + 8 + SIGHT <= end:
-        memcpy(&starts, data + at, 8)
-        memcpy(&zeros, data + at + ZERO_AT, 8)
-        stop = at + 8
-        if has_zero_byte(starts ^ 0x6868686868686868ULL) or has_zero_byte(zeros):
-            while at < stop:
-                if may_begin(data + at, end - at, True):
-                    return at
-                at += 1
-        at = stop
+    cdef size_t passed = BLOCK
+    if at + SIGHT <= end and may_begin(data + at, end - at, far):
+        return at
+    while far and passed == BLOCK and at + BLOCK + SIGHT <= end:
+        passed = pass_block(data + at, end - at)
+        at += passed
     while at + SIGHT <= end and not may_begin(data + at, end - at, far):
         at += 1
     return at

@@ -16,7 +16,8 @@ cdef class LogClock:
     cdef int64_t offset
 
     # Gives the position, whose line number is set, the time of a stamp.
-    cdef int set_time(self, const Stamp* stamp, Position* position) except -1
-    cdef int set_date(self, const Date* date, const Position* position) except -1
-    cdef int64_t follow_day(self, int64_t time, const Position* position) except? -1
-    cdef int64_t zone_at(self, int64_t local) except? -1
+    cdef int set_time(self, const Stamp* stamp, Position* position) except -1 nogil
+    cdef int set_date(self, const Date* date, const Position* position) except -1 nogil
+    cdef int resolve_date(self, const Position* position) except -1 with gil
+    cdef int64_t follow_day(self, int64_t time, const Position* position) except? -1 nogil
+    cdef int64_t zone_at(self, int64_t local) except? -1 nogil

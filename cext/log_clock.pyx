@@ -20,11 +20,14 @@ cdef class LogClock:
         self.day = calendar.first_day or 0
         self.last_time = self.quarter = -1
 
-    cdef int set_date(self, const Date* date, const Position* position) except -1:
+    cdef int set_date(self, const Date* date, const Position* position) except -1 nogil:
         if memcmp(date, &self.date, sizeof(Date)) == 0:
             return 0
         self.date = date[0]
-        found = self.calendar.resolve(tuple(self.date.parts), date.separator, position.number)
+        return self.resolve_date(position)
+
+    cdef int resolve_date(self, const Position* position) except -1 with gil:
+        found = self.calendar.resolve(tuple(self.date.parts), self.date.separator, position.number)
         self.valid = found is not None
         if self.valid:
             self.day, has_year = found
@@ -32,24 +35,26 @@ cdef class LogClock:
             self.last_time = -1
         return 0
 
-    cdef int64_t follow_day(self, int64_t time, const Position* position) except? -1:
+    cdef int64_t follow_day(self, int64_t time, const Position* position) except? -1 nogil:
         """The day of a time that has no date. Midnight has passed if the time is far behind the last."""
         if 0 <= self.last_time < MINUTE and time > DAY - MINUTE and self.day:
             return self.day - 1  # a line that was written late
         if time < self.last_time - 12 * HOUR:
             self.day += 1
         elif time < self.last_time - MINUTE and self.clock != TIME_OF_DAY:
-            self.calendar.time_went_back(position.number)
+            with gil:
+                self.calendar.time_went_back(position.number)
         self.last_time = time
         return self.day
 
-    cdef int64_t zone_at(self, int64_t local) except? -1:
+    cdef int64_t zone_at(self, int64_t local) except? -1 nogil:
         if local // (15 * MINUTE) != self.quarter:
             self.quarter = local // (15 * MINUTE)
-            self.offset = self.calendar.offset_at(local // SECOND)
+            with gil:
+                self.offset = self.calendar.offset_at(local // SECOND)
         return self.offset
 
-    cdef int set_time(self, const Stamp* stamp, Position* position) except -1:
+    cdef int set_time(self, const Stamp* stamp, Position* position) except -1 nogil:
         position.nanoseconds = stamp.nanoseconds
         position.digits = stamp.digits
         if stamp.kind in (NO_TIME, UNIX_TIME, ELAPSED_TIME):
@@ -67,7 +72,8 @@ cdef class LogClock:
             day = self.follow_day(stamp.nanoseconds, position)
         if not 0 <= day < DAYS:
             position.clock = TIME_OF_DAY
-            self.calendar.out_of_range(position.number)
+            with gil:
+                self.calendar.out_of_range(position.number)
             return 0
         position.nanoseconds += day * DAY
         position.clock = self.clock

@@ -17,10 +17,10 @@ cdef struct Context:
     bint[2] sides_seen  # among the marks of data
 
 
-cdef void note_message(Context* context, const Line* line) noexcept
+cdef void note_message(Context* context, const Line* line) noexcept nogil
 # Makes the context that of a piece of data. False if the piece stands alone: it has no mark and continues nothing.
-cdef bint note_data(Context* context, const Line* line, const Piece* piece) noexcept
+cdef bint note_data(Context* context, const Line* line, const Piece* piece) noexcept nogil
 
 
-cdef inline bint expects_data(const Context* context) noexcept:
+cdef inline bint expects_data(const Context* context) noexcept nogil:
     return context.headed and context.mark.strength != 0

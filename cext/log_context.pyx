@@ -5,7 +5,7 @@ from meterwire._native.log_stamp cimport NO_TIME
 from meterwire._native.log_words cimport ARROW, HINT, NO_MARK
 
 
-cdef void take_route(Context* context, const Line* line) noexcept:
+cdef void take_route(Context* context, const Line* line) noexcept nogil:
     """A line that names no link stays on the last one: many tools name the peer only when they receive."""
     if line.route.count:
         context.route = line.route
@@ -15,7 +15,7 @@ cdef void take_route(Context* context, const Line* line) noexcept:
             context.mark = Mark(line.route.first, NO_MARK)  # source and destination, as tshark lists them
 
 
-cdef void note_message(Context* context, const Line* line) noexcept:
+cdef void note_message(Context* context, const Line* line) noexcept nogil:
     cdef bint timed = line.stamp.kind != NO_TIME
     cdef bint marked = line.mark.strength > HINT or line.mark.strength == HINT and line.other_words <= 2
     if marked or timed and (line.other_words == 0 or line.announces or context.in_records):
@@ -32,7 +32,7 @@ cdef void note_message(Context* context, const Line* line) noexcept:
         context.headed = False
 
 
-cdef bint continues(const Context* context, const Line* line, const Piece* piece) noexcept:
+cdef bint continues(const Context* context, const Line* line, const Piece* piece) noexcept nogil:
     if context.headed or piece.shape == context.shape:
         return True
     if piece.run.style.offset_digits and piece.run.first.hex > 0 and piece.bare:
@@ -42,7 +42,7 @@ cdef bint continues(const Context* context, const Line* line, const Piece* piece
     return line.words == 0 and context.sides_seen[0] and context.sides_seen[1]
 
 
-cdef bint note_data(Context* context, const Line* line, const Piece* piece) noexcept:
+cdef bint note_data(Context* context, const Line* line, const Piece* piece) noexcept nogil:
     cdef bint outranked = context.headed and piece.mark.strength <= HINT < context.mark.strength
     cdef bint marked = piece.mark.side != UNMARKED and not outranked
     cdef bint continued = not marked and continues(context, line, piece)

@@ -32,12 +32,12 @@ cdef class Dialect:
 
     # Reads a folded line, which it may change, and returns how many of its pieces are data.
     # `announced` says that the line before led one to expect data.
-    cdef int read(self, Buffer* folded, bint announced) except -1
-    cdef bint read_row(self, uint8_t* text) except -1
-    cdef bint knows(self, uint64_t shape) noexcept
-    cdef void remember(self, uint64_t shape) noexcept
-    cdef bint is_ruler(self, const Piece* piece) noexcept
-    cdef bint is_lone_number(self, const Piece* piece) noexcept
-    cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept
-    cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept
-    cdef void learn(self, const Piece* piece) noexcept
+    cdef int read(self, Buffer* folded, bint announced) except -1 nogil
+    cdef bint read_row(self, uint8_t* text) except -1 nogil
+    cdef bint knows(self, uint64_t shape) noexcept nogil
+    cdef void remember(self, uint64_t shape) noexcept nogil
+    cdef bint is_ruler(self, const Piece* piece) noexcept nogil
+    cdef bint is_lone_number(self, const Piece* piece) noexcept nogil
+    cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept nogil
+    cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept nogil
+    cdef void learn(self, const Piece* piece) noexcept nogil

@@ -12,7 +12,7 @@ from meterwire._native.buffer cimport Buffer, buffer_add
 from meterwire._native.log_items cimport COLON, read_chain
 from meterwire._native.log_line cimport UNMARKED, Mark, Piece, free_line, pieces_of, read_line
 from meterwire._native.log_run cimport DATA_LEAD, Run, Style, cut_run, ends_frame
-from meterwire._native.log_stamp cimport NO_TIME, Stamp, read_elapsed
+from meterwire._native.log_stamp cimport NO_TIME, SECOND, Stamp, read_elapsed
 from meterwire._native.log_text cimport Text, before, is_alnum, skip_blanks
 from meterwire._native.log_words cimport ARROW, HINT, NO_MARK, mix
 
@@ -22,14 +22,14 @@ cdef struct Cell:
     uint8_t* end
 
 
-cdef inline size_t slot_of(const uint64_t* shapes, uint64_t shape) noexcept:
+cdef inline size_t slot_of(const uint64_t* shapes, uint64_t shape) noexcept nogil:
     cdef size_t slot = (shape ^ shape >> 29) % SHAPES
     while shapes[slot] and shapes[slot] != shape:
         slot = (slot + 1) % SHAPES
     return slot
 
 
-cdef bint find_cell(uint8_t* text, int delimiter, int column, Cell* cell) noexcept:
+cdef bint find_cell(uint8_t* text, int delimiter, int column, Cell* cell) noexcept nogil:
     """The cell without its quotes."""
     cdef bint quoted = False
     cell.start = text
@@ -47,15 +47,15 @@ cdef bint find_cell(uint8_t* text, int delimiter, int column, Cell* cell) noexce
     return column == 0 and cell.start < cell.end
 
 
-cdef bint read_seconds(Cell cell, int exponent, Stamp* stamp) noexcept:
+cdef bint read_seconds(Cell cell, int exponent, Stamp* stamp) noexcept nogil:
     cdef uint8_t behind = cell.end[0]
     cell.end[0] = 0
     cdef Text end = read_elapsed(cell.start, exponent, stamp)
     cell.end[0] = behind
-    return end == cell.end and (exponent or cell.end - cell.start < 10 or stamp.nanoseconds < 10 ** 18)
+    return end == cell.end and (exponent or cell.end - cell.start < 10 or stamp.nanoseconds // SECOND < SECOND)
 
 
-cdef bint may_be_data(const Run* run, bint beside_data) noexcept:
+cdef bint may_be_data(const Run* run, bint beside_data) noexcept nogil:
     """Whether leaving a run out is worth a message. A MAC address, an id or a list of numbers is not."""
     if run.items == 1:
         return run.size >= 12 and not run.numeric
@@ -64,7 +64,7 @@ cdef bint may_be_data(const Run* run, bint beside_data) noexcept:
     return run.size >= (2 if beside_data else 4) and not (run.size == 6 and run.style.gap == COLON)
 
 
-cdef bint may_go_on(const Piece* piece, const uint8_t* data, const Style* style) noexcept:
+cdef bint may_go_on(const Piece* piece, const uint8_t* data, const Style* style) noexcept nogil:
     """Whether a short run looks like more of a frame: written as this log's bytes are, and unlike a plain number."""
     cdef const Run* run = &piece.run
     if piece.labelled or piece.talk or run.damaged or run.digits != 2 or run.style.explicit != style.explicit:
@@ -92,7 +92,7 @@ cdef class Dialect:
         if delimiter:
             self.layout.style.decimal = decimal
 
-    cdef bint read_row(self, uint8_t* text) except -1:
+    cdef bint read_row(self, uint8_t* text) except -1 nogil:
         """A row of a table has its data in a known cell. Other lines are left to the general rules."""
         cdef Cell data, other
         cdef Piece piece
@@ -138,10 +138,10 @@ cdef class Dialect:
         buffer_add(&self.line.pieces, &piece, sizeof(Piece))
         return True
 
-    cdef bint knows(self, uint64_t shape) noexcept:
+    cdef bint knows(self, uint64_t shape) noexcept nogil:
         return self.shapes[slot_of(self.shapes, shape)] != 0
 
-    cdef void remember(self, uint64_t shape) noexcept:
+    cdef void remember(self, uint64_t shape) noexcept nogil:
         if self.knows(shape):
             return
         if 2 * self.shape_count == SHAPES:  # labels that never repeat; the next frame teaches its shape again
@@ -150,7 +150,7 @@ cdef class Dialect:
         self.shapes[slot_of(self.shapes, shape)] = shape
         self.shape_count += 1
 
-    cdef bint is_ruler(self, const Piece* piece) noexcept:
+    cdef bint is_ruler(self, const Piece* piece) noexcept nogil:
         """Column numbers over a dump: 00 01 02 ... 0F. In a log without offsets, these may well be data."""
         cdef const uint8_t* data = self.line.data.data + piece.run.start
         cdef size_t i
@@ -165,7 +165,7 @@ cdef class Dialect:
             return True
         return self.layout.style.offset_digits or not self.data_seen
 
-    cdef bint is_lone_number(self, const Piece* piece) noexcept:
+    cdef bint is_lone_number(self, const Piece* piece) noexcept nogil:
         """Whether a single item is not written as this log writes its bytes."""
         cdef const Run* run = &piece.run
         cdef const Style* style = &self.layout.style
@@ -186,7 +186,7 @@ cdef class Dialect:
             return run.digits < 9 and not (run.digits == 1 and style.unpadded)
         return run.digits > 2 and (run.numeric or run.digits < 16) and style.known and not style.grouped
 
-    cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept:
+    cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept nogil:
         cdef const Run* run = &piece.run
         cdef bint known = self.knows(piece.shape)
         if run.size == 0 or self.is_ruler(piece):
@@ -211,7 +211,7 @@ cdef class Dialect:
             return run.size >= 8 and piece.mark.strength > HINT or announced and not run.numeric
         return piece.mark.side != UNMARKED or announced or self.line.other_words == 0
 
-    cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept:
+    cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept nogil:
         """A run with no mark before it takes that of the last run, or else one that follows it."""
         cdef const Line* line = &self.line
         if piece.label and piece.mark.strength <= ARROW and piece.label in (self.labels[0], self.labels[1]):
@@ -223,7 +223,7 @@ cdef class Dialect:
         elif line.mark_named or line.mark.strength != ARROW and line.other_words < 1 + 2 * (line.mark.strength > HINT):
             piece.mark = line.mark
 
-    cdef void learn(self, const Piece* piece) noexcept:
+    cdef void learn(self, const Piece* piece) noexcept nogil:
         cdef const Run* run = &piece.run
         cdef Style* style = &self.layout.style
         cdef Style old = style[0]
@@ -244,7 +244,7 @@ cdef class Dialect:
             if piece.mark.side != UNMARKED:
                 self.side_taught[piece.mark.side] = True
 
-    cdef int read(self, Buffer* folded, bint announced) except -1:
+    cdef int read(self, Buffer* folded, bint announced) except -1 nogil:
         cdef Piece* pieces
         cdef Piece* piece
         cdef Piece* last = NULL
@@ -274,7 +274,7 @@ cdef class Dialect:
         return taken
 
 
-cdef bint goes_on(Text text, const Columns* columns) noexcept:
+cdef bint goes_on(Text text, const Columns* columns) noexcept nogil:
     """Whether more bytes follow a cell, as when they have the table's delimiter between them and no quotes."""
     if text[0] != columns.delimiter:
         return False
@@ -282,7 +282,7 @@ cdef bint goes_on(Text text, const Columns* columns) noexcept:
     return is_alnum(text[0]) and text[2] == columns.delimiter and is_alnum(text[3]) and text[5] == columns.delimiter
 
 
-cdef bint outranks(Dialect dialect, const Piece* piece, const Piece* other) noexcept:
+cdef bint outranks(Dialect dialect, const Piece* piece, const Piece* other) noexcept nogil:
     cdef bint known = dialect.knows(piece.shape)
     if piece.run.proven or other.run.proven:
         return not other.run.proven
@@ -291,7 +291,7 @@ cdef bint outranks(Dialect dialect, const Piece* piece, const Piece* other) noex
     return piece.run.size >= other.run.size
 
 
-cdef bint joins(const Piece* piece, const Piece* main) noexcept:
+cdef bint joins(const Piece* piece, const Piece* main) noexcept nogil:
     """Whether a second run on a line is data too: another frame, the other direction, or the rest behind a typo."""
     if piece.run.proven:
         return True

@@ -37,9 +37,9 @@ cdef struct Chain:
     bint regular  # its items are pairs of digits with one blank between them
 
 
-cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1
-cdef Text read_literal(Text text, Buffer* data, bint* escaped) except NULL
+cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1 nogil
+cdef Text read_literal(Text text, Buffer* data, bint* escaped) except NULL nogil
 
 
-cdef inline Item* items_of(const Chain* chain) noexcept:
+cdef inline Item* items_of(const Chain* chain) noexcept nogil:
     return <Item*>chain.items.data

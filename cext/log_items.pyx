@@ -19,7 +19,7 @@ for code in range(256):
     NIBBLES[code] = nibble(code) if is_hex(code) else 16
 
 
-cdef inline bint read_item(Text text, Item* item) noexcept:
+cdef inline bint read_item(Text text, Item* item) noexcept nogil:
     cdef bint glued, letters = False
     item.explicit = text[0] in b"0\\" and text[1] | 32 == c"x" or text[0] == c"&" and text[1] | 32 == c"h"
     text += 2 * item.explicit
@@ -43,7 +43,7 @@ cdef inline bint read_item(Text text, Item* item) noexcept:
     return glued or item.digits >= 16 or item.digits > 0 and not is_alnum(text[0])
 
 
-cdef inline Text read_gap(Text text, uint16_t* gap) noexcept:
+cdef inline Text read_gap(Text text, uint16_t* gap) noexcept nogil:
     cdef Text start = text
     gap[0] = 0
     while True:
@@ -62,7 +62,7 @@ cdef inline Text read_gap(Text text, uint16_t* gap) noexcept:
     return text
 
 
-cdef bint is_other_column(const Item* item) noexcept:
+cdef bint is_other_column(const Item* item) noexcept nogil:
     """Whether what looks like one more item begins a time, a decimal fraction or a dump's text."""
     cdef Stamp stamp
     cdef uint8_t after = item.end[0]
@@ -73,7 +73,7 @@ cdef bint is_other_column(const Item* item) noexcept:
     return read_stamp(item.text, &stamp) != NULL
 
 
-cdef inline int add_bytes(Item* item, Buffer* data) except -1:
+cdef inline int add_bytes(Item* item, Buffer* data) except -1 nogil:
     """A single digit is a byte that lacks its padding. Otherwise an odd last digit is left out."""
     cdef uint8_t* out = buffer_room(data, item.digits)
     cdef size_t i
@@ -86,7 +86,7 @@ cdef inline int add_bytes(Item* item, Buffer* data) except -1:
     return 0
 
 
-cdef Text add_spaced_pairs(Text text, Chain* chain, Buffer* data) except NULL:
+cdef Text add_spaced_pairs(Text text, Chain* chain, Buffer* data) except NULL nogil:
     """The items of " 68 32 00 ", as far as they go on so. Nearly all of a large log comes this way."""
     cdef Text end = text
     while end[0] == c" " and NIBBLES[end[1]] < 16 and NIBBLES[end[2]] < 16 and (end[3] == c" " or not end[3]):
@@ -107,7 +107,7 @@ cdef Text add_spaced_pairs(Text text, Chain* chain, Buffer* data) except NULL:
     return end
 
 
-cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1:
+cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1 nogil:
     """Reads the items that begin here, if any, up to a gap of a barred kind, and adds their bytes to the data."""
     cdef Item* item
     cdef uint16_t gap = 0
@@ -128,11 +128,11 @@ cdef int read_chain(Text text, int barred, Chain* chain, Buffer* data) except -1
     return 0
 
 
-cdef inline bint is_sign_extended(const Item* item) noexcept:
+cdef inline bint is_sign_extended(const Item* item) noexcept nogil:
     return item.digits == 8 and starts_with(item.text, b"ffffff") and nibble(item.text[6]) >= 8
 
 
-cdef void narrow_signed(Chain* chain, Buffer* data) noexcept:
+cdef void narrow_signed(Chain* chain, Buffer* data) noexcept nogil:
     """C prints a signed char of 0x91 as ffffff91. Among single bytes, it is one."""
     cdef Item* items = items_of(chain)
     cdef size_t i, wide = 0, all_ones = 0
@@ -154,7 +154,7 @@ cdef void narrow_signed(Chain* chain, Buffer* data) noexcept:
         data.size += 1
 
 
-cdef Text read_escape(Text text, uint8_t* byte) noexcept:
+cdef Text read_escape(Text text, uint8_t* byte) noexcept nogil:
     """What follows a backslash."""
     cdef const char* letters = b"abtnvfr"  # 7 to 13
     cdef size_t i = 0
@@ -174,7 +174,7 @@ cdef Text read_escape(Text text, uint8_t* byte) noexcept:
     return text + 1
 
 
-cdef Text read_literal(Text text, Buffer* data, bint* escaped) except NULL:
+cdef Text read_literal(Text text, Buffer* data, bint* escaped) except NULL nogil:
     """Adds the bytes of the string whose opening quote is here. `escaped` says if one was given by its number."""
     cdef uint8_t quote = text[0]
     cdef uint8_t byte

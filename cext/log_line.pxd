@@ -57,9 +57,9 @@ cdef struct Layout:
     bint[2] numbered  # the bytes have a number before them, written just as they are: [0] behind a label, [1] if bare
 
 
-cdef void free_line(Line* line) noexcept
-cdef int read_line(Text text, const Layout* layout, Line* line) except -1
+cdef void free_line(Line* line) noexcept nogil
+cdef int read_line(Text text, const Layout* layout, Line* line) except -1 nogil
 
 
-cdef inline Piece* pieces_of(const Line* line) noexcept:
+cdef inline Piece* pieces_of(const Line* line) noexcept nogil:
     return <Piece*>line.pieces.data

@@ -3,7 +3,7 @@
 Times, addresses and other numbers with a form of their own are read first, so that their digits never reach a run.
 """
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memset, strchr, strstr
 
 from meterwire._native.buffer cimport buffer_free, buffer_room
@@ -57,7 +57,7 @@ cdef struct Walk:
     bint labelled
 
 
-cdef inline void passed(Walk* walk, uint64_t token) noexcept:
+cdef inline void passed(Walk* walk, uint64_t token) noexcept nogil:
     if token != walk.last[0] or token > MARK_TOKEN:
         walk.last[2], walk.last[1], walk.last[0] = walk.last[1], walk.last[0], token
     walk.letter = UNMARKED
@@ -66,7 +66,7 @@ cdef inline void passed(Walk* walk, uint64_t token) noexcept:
     walk.labelled = walk.behind_arrow = walk.line.announces = False
 
 
-cdef void take_mark(Walk* walk, int side, int strength) noexcept:
+cdef void take_mark(Walk* walk, int side, int strength) noexcept nogil:
     """The strongest mark counts; of equals, the last phrase's first, as in "received the data sent"."""
     passed(walk, MARK_TOKEN)
     if strength > walk.mark.strength or strength == walk.mark.strength and not walk.in_phrase:
@@ -75,7 +75,7 @@ cdef void take_mark(Walk* walk, int side, int strength) noexcept:
     walk.direct = True
 
 
-cdef Text take_name(Walk* walk, const Name* name, Text end) noexcept:
+cdef Text take_name(Walk* walk, const Name* name, Text end) noexcept nogil:
     add_name(&walk.line.route, name, walk.arrow)
     passed(walk, NAME_TOKEN)
     walk.arrow = UNMARKED
@@ -83,7 +83,7 @@ cdef Text take_name(Walk* walk, const Name* name, Text end) noexcept:
     return end
 
 
-cdef bint replaces(const Walk* walk, const Stamp* stamp) noexcept:
+cdef bint replaces(const Walk* walk, const Stamp* stamp) noexcept nogil:
     """Whether a time is better than the line's first. Ten digits may be seconds since 1970, or an id."""
     cdef const Stamp* own = &walk.line.stamp
     if own.kind == NO_TIME or stamp.kind == NO_TIME:
@@ -93,7 +93,7 @@ cdef bint replaces(const Walk* walk, const Stamp* stamp) noexcept:
     return own.kind == ELAPSED_TIME and stamp.kind != ELAPSED_TIME
 
 
-cdef void take_later_stamp(Walk* walk, const Stamp* stamp) noexcept:
+cdef void take_later_stamp(Walk* walk, const Stamp* stamp) noexcept nogil:
     """It belongs to the bytes behind it, unless the line's first time stood behind its bytes."""
     if not walk.stamped:
         walk.later = stamp[0]
@@ -102,7 +102,7 @@ cdef void take_later_stamp(Walk* walk, const Stamp* stamp) noexcept:
         walk.stamped += 1
 
 
-cdef Text take_stamp(Walk* walk, const Stamp* stamp, Text end) noexcept:
+cdef Text take_stamp(Walk* walk, const Stamp* stamp, Text end) noexcept nogil:
     """The first time on the line counts, with a date that stands beside it."""
     cdef Stamp* own = &walk.line.stamp
     cdef bint beside = walk.words_at_stamp + 1 >= walk.line.words
@@ -122,13 +122,13 @@ cdef Text take_stamp(Walk* walk, const Stamp* stamp, Text end) noexcept:
     return end
 
 
-cdef bint more_follows(Text text) noexcept:
+cdef bint more_follows(Text text) noexcept nogil:
     while text[0] and not is_alnum(text[0]) and not is_hanzi(text[0]) and text[0] not in b"<>":
         text += 1
     return text[0] != 0
 
 
-cdef Text try_stamp(Walk* walk, Text text) noexcept:
+cdef Text try_stamp(Walk* walk, Text text) noexcept nogil:
     cdef Stamp stamp
     cdef const Style* style = &walk.layout.style
     cdef Text end = read_stamp(text, &stamp)
@@ -148,7 +148,7 @@ cdef Text try_stamp(Walk* walk, Text text) noexcept:
     return NULL
 
 
-cdef Text try_fraction(Walk* walk, Text text) noexcept:
+cdef Text try_fraction(Walk* walk, Text text) noexcept nogil:
     """A number with a point; at the start of a line it counts seconds."""
     cdef Stamp stamp
     cdef Text point = text + count_digits(text)
@@ -159,7 +159,7 @@ cdef Text try_fraction(Walk* walk, Text text) noexcept:
         return NULL  # 68.32.00
     if is_hex(end[0]) and not (end[0] in b"eE" and end[1] in b"+-"):
         return NULL
-    part = before(text) == c"+" or before(text) == c":" and is_digit(before(text - 1)) or end[0] == c"."
+    cdef bint part = before(text) == c"+" or before(text) == c":" and is_digit(before(text - 1)) or end[0] == c"."
     if part or walk.line.other_words or walk.labelled or walk.line.stamp.kind != NO_TIME:
         passed(walk, NUMBER_TOKEN)
         return end
@@ -167,7 +167,7 @@ cdef Text try_fraction(Walk* walk, Text text) noexcept:
     return end if point == NULL else take_stamp(walk, &stamp, point)
 
 
-cdef bint is_talk(const Walk* walk, Text end) noexcept:
+cdef bint is_talk(const Walk* walk, Text end) noexcept nogil:
     """Whether a word follows a run as in a sentence, and not as the next key or column."""
     cdef Text after = skip_blanks(end)
     if after - end > 3 or walk.sign == c"=" and walk.key == DATA_WORD:
@@ -175,7 +175,7 @@ cdef bint is_talk(const Walk* walk, Text end) noexcept:
     return is_letter(after[0]) or is_hanzi(after[0]) or end[0] == c"%"
 
 
-cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL:
+cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL nogil:
     cdef Line* line = walk.line
     cdef Piece* piece = <Piece*>buffer_room(&line.pieces, sizeof(Piece))
     line.pieces.size += sizeof(Piece)
@@ -199,7 +199,7 @@ cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL:
     return <Text>strchr(<const char*>end, 0) if run.has_text else end
 
 
-cdef Text try_chain(Walk* walk, Text text) except? NULL:
+cdef Text try_chain(Walk* walk, Text text) except? NULL nogil:
     cdef Line* line = walk.line
     cdef const Layout* layout = walk.layout
     cdef const Item* first
@@ -220,7 +220,7 @@ cdef Text try_chain(Walk* walk, Text text) except? NULL:
     return take_run(walk, &run, run.end + (run.end[0] == c">" and before(text) == c"<"))
 
 
-cdef bint is_hex_string(Text quote, const Style* style) noexcept:
+cdef bint is_hex_string(Text quote, const Style* style) noexcept nogil:
     """b'6832' may be hex or four bytes. It is hex unless the log has shown true literals."""
     cdef Text end = quote + 1
     while is_hex(end[0]) or end[0] == c" ":
@@ -228,7 +228,7 @@ cdef bint is_hex_string(Text quote, const Style* style) noexcept:
     return end[0] == quote[0] and end > quote + 1 and not style.literal
 
 
-cdef Text try_literal(Walk* walk, Text quote, bint declared) except? NULL:
+cdef Text try_literal(Walk* walk, Text quote, bint declared) except? NULL nogil:
     cdef Line* line = walk.line
     cdef size_t start = line.data.size
     cdef bint escaped
@@ -243,13 +243,13 @@ cdef Text try_literal(Walk* walk, Text quote, bint declared) except? NULL:
     return NULL
 
 
-cdef bint closes_tag(Text text) noexcept:
+cdef bint closes_tag(Text text) noexcept nogil:
     while text[0] and text[0] not in b"<>":
         text += 1
     return text[0] == c">"
 
 
-cdef Text take_arrow(Walk* walk, Text text) noexcept:
+cdef Text take_arrow(Walk* walk, Text text) noexcept nogil:
     cdef Text end = text
     cdef bint left = False, right = False
     while end[0] in b"-=<>":
@@ -267,7 +267,7 @@ cdef Text take_arrow(Walk* walk, Text text) noexcept:
     return end
 
 
-cdef int strength_of(const Word* word, Text end) noexcept:
+cdef int strength_of(const Word* word, Text end) noexcept nogil:
     """A mark within a name such as SendThread is only a hint."""
     cdef Word following
     if not is_letter(end[0]) or not is_letter(before(end)):
@@ -276,7 +276,7 @@ cdef int strength_of(const Word* word, Text end) noexcept:
     return HINT if following.meaning in (OTHER_WORD, TIME_WORD, DIRECTION_WORD) else word.strength
 
 
-cdef void take_mark_word(Walk* walk, const Word* word, Text text, Text end) noexcept:
+cdef void take_mark_word(Walk* walk, const Word* word, Text text, Text end) noexcept nogil:
     cdef bint named = walk.key == DIRECTION_WORD
     take_mark(walk, SENT if word.meaning == SENT_WORD else RECEIVED, PLAIN if named else strength_of(word, end))
     walk.line.mark_named |= named
@@ -286,7 +286,7 @@ cdef void take_mark_word(Walk* walk, const Word* word, Text text, Text end) noex
         walk.arrow = SENT
 
 
-cdef void take_other_word(Walk* walk, const Word* word) noexcept:
+cdef void take_other_word(Walk* walk, const Word* word) noexcept nogil:
     if word.meaning == MASTER_WORD and walk.behind_arrow and walk.mark.strength == ARROW:
         walk.mark.side = walk.line.mark.side = 1 - walk.mark.side
     passed(walk, word.hash)
@@ -299,7 +299,7 @@ cdef void take_other_word(Walk* walk, const Word* word) noexcept:
         walk.line.other_words += 1
 
 
-cdef Text take_word(Walk* walk, Text text) noexcept:
+cdef Text take_word(Walk* walk, Text text) noexcept nogil:
     cdef Word word
     cdef Name name
     cdef Text end = read_word(text, &word)
@@ -326,7 +326,7 @@ cdef Text take_word(Walk* walk, Text text) noexcept:
     return end
 
 
-cdef Text take_digits(Walk* walk, Text text) except NULL:
+cdef Text take_digits(Walk* walk, Text text) except NULL nogil:
     cdef Name name
     cdef Text end = NULL
     cdef size_t digits = count_digits(text)
@@ -347,7 +347,7 @@ cdef Text take_digits(Walk* walk, Text text) except NULL:
     return text
 
 
-cdef Text take_letters(Walk* walk, Text text) except NULL:
+cdef Text take_letters(Walk* walk, Text text) except NULL nogil:
     cdef Stamp stamp
     cdef Name name
     cdef Text end = NULL
@@ -373,7 +373,7 @@ cdef Text take_letters(Walk* walk, Text text) except NULL:
     return end if end != NULL else take_word(walk, text)
 
 
-cdef Text take_sign(Walk* walk, Text text) except NULL:
+cdef Text take_sign(Walk* walk, Text text) except NULL nogil:
     cdef Name name
     cdef Text end = NULL
     cdef uint8_t sign = text[0]
@@ -397,15 +397,15 @@ cdef Text take_sign(Walk* walk, Text text) except NULL:
     return end if end != NULL else text + 1
 
 
-cdef void mend_socat_fraction(Text text, Stamp* stamp) noexcept:
+cdef void mend_socat_fraction(Text text, Stamp* stamp) noexcept nogil:
     """socat pads its microseconds to nine digits."""
-    fraction = stamp.nanoseconds % SECOND
+    cdef int64_t fraction = stamp.nanoseconds % SECOND
     if stamp.digits == 9 and fraction < 1000000 and text[1] in b"<>" and strstr(<const char*>text, b" length="):
         stamp.nanoseconds += fraction * 999
         stamp.digits = 6
 
 
-cdef int read_line(Text text, const Layout* layout, Line* line) except -1:
+cdef int read_line(Text text, const Layout* layout, Line* line) except -1 nogil:
     cdef Walk walk
     cdef Text at = text
     memset(&walk, 0, sizeof(Walk))
@@ -429,7 +429,7 @@ cdef int read_line(Text text, const Layout* layout, Line* line) except -1:
     return 0
 
 
-cdef void free_line(Line* line) noexcept:
+cdef void free_line(Line* line) noexcept nogil:
     buffer_free(&line.pieces)
     buffer_free(&line.data)
     buffer_free(&line.chain.items)

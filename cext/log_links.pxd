@@ -18,7 +18,7 @@ cdef class Links:
     cdef int count
 
     # The link of a route, or NULL if it is new and there is no room. An `aside` link is a second one of that name.
-    cdef Link* find(self, const Route* route, bint aside) except? NULL
-    cdef int describe(self, Connection* connection, const Route* route) except -1
-    cdef int flush(self) except -1
-    cdef int close(self) except -1
+    cdef Link* find(self, const Route* route, bint aside) except? NULL nogil
+    cdef int describe(self, Connection* connection, const Route* route) except -1 nogil
+    cdef int flush(self) except -1 nogil
+    cdef int close(self) except -1 nogil

@@ -16,7 +16,7 @@ cdef enum:
 MOST_LINKS = LINKS
 
 
-cdef uint64_t key_of(const Route* route, bint aside) noexcept:
+cdef uint64_t key_of(const Route* route, bint aside) noexcept nogil:
     cdef uint64_t key = 1 + aside
     cdef size_t end, i
     for end in range(route.count):
@@ -37,7 +37,7 @@ cdef class Links:
         free(self.links)
         free(self.slots)
 
-    cdef Link* find(self, const Route* route, bint aside) except? NULL:
+    cdef Link* find(self, const Route* route, bint aside) except? NULL nogil:
         cdef uint64_t key = key_of(route, aside)
         cdef size_t slot = (key ^ key >> 32) % SLOTS
         cdef Link* link
@@ -55,7 +55,7 @@ cdef class Links:
         self.describe(link.connection, route)
         return link
 
-    cdef int describe(self, Connection* connection, const Route* route) except -1:
+    cdef int describe(self, Connection* connection, const Route* route) except -1 nogil:
         cdef char[2 * NAME_SIZE] text
         cdef const Name* name
         cdef size_t end, size = 0
@@ -73,14 +73,14 @@ cdef class Links:
             text[size - 1] = c" "
         return self.scanner.name(connection, text, size - 1) if size else 0
 
-    cdef int flush(self) except -1:
+    cdef int flush(self) except -1 nogil:
         cdef int index
         for index in range(self.count):
             self.scanner.flush(self.links[index].connection, 0)
             self.scanner.flush(self.links[index].connection, 1)
         return 0
 
-    cdef int close(self) except -1:
+    cdef int close(self) except -1 nogil:
         cdef int index, count = self.count
         self.count = 0
         memset(self.slots, 0, SLOTS * sizeof(int))

@@ -33,8 +33,8 @@ cdef struct Route:
 
 
 # Each returns the end of what it read, or NULL.
-cdef Text read_address(Text text, Name* name) noexcept
-cdef Text read_java_ipv6(Text text, Name* name) noexcept
-cdef Text read_device_path(Text text, Name* name) noexcept
-cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcept
-cdef void add_name(Route* route, const Name* name, int arrow) noexcept
+cdef Text read_address(Text text, Name* name) noexcept nogil
+cdef Text read_java_ipv6(Text text, Name* name) noexcept nogil
+cdef Text read_device_path(Text text, Name* name) noexcept nogil
+cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcept nogil
+cdef void add_name(Route* route, const Name* name, int arrow) noexcept nogil

@@ -10,18 +10,18 @@ cdef enum:
     LONGEST_NUMBER = 16  # characters in the number of a channel or device
 
 
-cdef void begin(Name* name, Rank rank) noexcept:
+cdef void begin(Name* name, Rank rank) noexcept nogil:
     memset(name, 0, sizeof(Name))
     name.rank = rank
 
 
-cdef void append(Name* name, const void* text, size_t size) noexcept:
+cdef void append(Name* name, const void* text, size_t size) noexcept nogil:
     size = min(size, <size_t>(NAME_SIZE - 1 - name.size))
     memcpy(name.text + name.size, text, size)
     name.size += size
 
 
-cdef Text end_of_ipv4(Text text) noexcept:
+cdef Text end_of_ipv4(Text text) noexcept nogil:
     cdef size_t digits
     for part in range(4):
         digits = count_digits(text)
@@ -36,7 +36,7 @@ cdef Text end_of_ipv4(Text text) noexcept:
     return text
 
 
-cdef Text end_of_ipv6(Text text) noexcept:
+cdef Text end_of_ipv6(Text text) noexcept nogil:
     """Only one in brackets, with a port behind."""
     cdef Text at = text + 1
     cdef int colons = 0
@@ -48,7 +48,7 @@ cdef Text end_of_ipv6(Text text) noexcept:
     return at + 1 if colons and at[0] == c"]" and at[1] == c":" and count_digits(at + 2) > 2 else NULL
 
 
-cdef Text read_address(Text text, Name* name) noexcept:
+cdef Text read_address(Text text, Name* name) noexcept nogil:
     """10.0.0.1:9001, with the port also as @9001, .9001, " :9001" or Python's "', 9001"; or with none."""
     cdef Text end = end_of_ipv6(text) if text[0] == c"[" else end_of_ipv4(text)
     cdef Text port
@@ -74,7 +74,7 @@ cdef Text read_address(Text text, Name* name) noexcept:
     return port + digits
 
 
-cdef Text read_java_ipv6(Text text, Name* name) noexcept:
+cdef Text read_java_ipv6(Text text, Name* name) noexcept nogil:
     """/2001:db8:0:0:0:0:0:1:9001, as Java wrote it before version 14."""
     cdef Text end = text
     cdef size_t digits
@@ -98,7 +98,7 @@ cdef Text read_java_ipv6(Text text, Name* name) noexcept:
     return end + 1 + digits
 
 
-cdef Text read_device_path(Text text, Name* name) noexcept:
+cdef Text read_device_path(Text text, Name* name) noexcept nogil:
     """/dev/serial/by-id/..., /dev/ttyUSB0 or ttyS1."""
     cdef Text end = text
     if not starts_with(text, b"/dev/") and not starts_with(text, b"tty"):
@@ -111,7 +111,7 @@ cdef Text read_device_path(Text text, Name* name) noexcept:
     return end
 
 
-cdef bint begins_bytes(Text text, Text end) noexcept:
+cdef bint begins_bytes(Text text, Text end) noexcept nogil:
     """Whether what could be a number is rather the line's data, or the first of it."""
     cdef Text after = skip_blanks(end + (end[0] in b",:"))
     cdef Text other = after
@@ -122,7 +122,7 @@ cdef bint begins_bytes(Text text, Text end) noexcept:
     return other - after == end - text > 1 and is_hex(after[0]) and not (end[0] == c":" and end[1] == c" ")
 
 
-cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcept:
+cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcept nogil:
     """COM3, 串口1, channel 2 or terminal[4401-12345]; the word has been read."""
     cdef Text start = word_end
     cdef Text end
@@ -151,7 +151,7 @@ cdef Text read_numbered(Text word, Text word_end, Rank rank, Name* name) noexcep
     return end
 
 
-cdef void add_name(Route* route, const Name* name, int arrow) noexcept:
+cdef void add_name(Route* route, const Name* name, int arrow) noexcept nogil:
     """`arrow` is 0 if -> stands between the last name and this one, 1 for <-, else -1."""
     cdef bint swapped
     if not route.count or name.rank > route.ends[0].rank:

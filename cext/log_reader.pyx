@@ -27,7 +27,7 @@ cdef enum Ending:
     TWO_CR
 
 
-cdef size_t find_cut(const uint8_t* text, size_t size) noexcept:
+cdef size_t find_cut(const uint8_t* text, size_t size) noexcept nogil:
     """Where to cut a long line so that no byte's digits are parted."""
     cdef size_t cut = size
     while cut and (is_alnum(text[cut - 1]) or text[cut - 1] in b"\\[<"):
@@ -35,7 +35,7 @@ cdef size_t find_cut(const uint8_t* text, size_t size) noexcept:
     return cut if size - cut < 64 else size - 32 - (size - cut) % 2
 
 
-cdef const Piece* last_data(const Line* line) noexcept:
+cdef const Piece* last_data(const Line* line) noexcept nogil:
     cdef size_t index = line.count
     while index:
         index -= 1
@@ -115,7 +115,8 @@ cdef class LineReader:
 
     def feed(self, const uint8_t[::1] chunk):
         if chunk.shape[0]:
-            self.split(&chunk[0], &chunk[0] + chunk.shape[0])
+            with nogil:
+                self.split(&chunk[0], &chunk[0] + chunk.shape[0])
 
     def idle(self):
         if self.partial.size:
@@ -134,7 +135,7 @@ cdef class LineReader:
     def close(self):
         self.traffic.links.close()
 
-    cdef int split(self, const uint8_t* at, const uint8_t* end) except -1:
+    cdef int split(self, const uint8_t* at, const uint8_t* end) except -1 nogil:
         cdef const uint8_t* feed = NULL  # the next LF, or the end
         cdef const uint8_t* stop
         while at < end:
@@ -153,14 +154,14 @@ cdef class LineReader:
             at = stop + 1
         return 0
 
-    cdef bint pass_ending(self, uint8_t byte) noexcept:
+    cdef bint pass_ending(self, uint8_t byte) noexcept nogil:
         """Whether a byte behind a CR still belongs to the ending."""
         if byte != c"\n" and self.ending == TWO_CR:
             self.number += 1
         self.ending = TWO_CR if byte == c"\r" else IN_LINE
         return byte in b"\r\n"
 
-    cdef int end_line(self, const uint8_t* text, size_t size) except -1:
+    cdef int end_line(self, const uint8_t* text, size_t size) except -1 nogil:
         if self.partial.size or self.skipping or size > LONGEST:
             self.gather(text, size)
             text, size = self.partial.data, self.partial.size
@@ -172,7 +173,7 @@ cdef class LineReader:
         self.number += 1
         return 0
 
-    cdef int gather(self, const uint8_t* text, size_t size) except -1:
+    cdef int gather(self, const uint8_t* text, size_t size) except -1 nogil:
         """Keeps the start of a line. One that grows too long is read in parts, for as long as they end in hex."""
         cdef size_t part
         cdef const Piece* piece
@@ -189,12 +190,13 @@ cdef class LineReader:
             memmove(self.partial.data, self.partial.data + part, self.partial.size)
             piece = last_data(&self.dialect.line)
             if piece == NULL or piece.run.style.literal or self.folded.data + self.folded.size - piece.run.end > 8:
-                self.report("long_line", self.number)
+                with gil:
+                    self.report("long_line", self.number)
                 self.skipping = True
                 self.partial.size = 0
         return 0
 
-    cdef int take_unended(self) except -1:
+    cdef int take_unended(self) except -1 nogil:
         """Some tools end a line only when the next begins. Feeds such a line if it ends as a frame does."""
         cdef const Line* line = &self.dialect.line
         cdef const Piece* piece
@@ -204,25 +206,26 @@ cdef class LineReader:
         piece = last_data(line)
         if piece.run.swapped or not ends_frame(line.data.data + piece.run.start, piece.run.size):
             return 0
-        context = self.traffic.context
+        cdef Context context = self.traffic.context
         self.traffic.take_data(line, piece, self.number)
         self.traffic.context = context
         self.traffic.already_fed = piece.run.size
         return 0
 
-    cdef int drop_odd_digit(self) except -1:
+    cdef int drop_odd_digit(self) except -1 nogil:
         if self.odd_digit:
             self.odd_digit = 0
             self.note_damage(self.odd_line)
         return 0
 
-    cdef int note_damage(self, uint64_t number) except -1:
+    cdef int note_damage(self, uint64_t number) except -1 nogil:
         self.damaged += 1
         if self.damaged == 1:
-            self.report("odd_digits", number)
+            with gil:
+                self.report("odd_digits", number)
         return 0
 
-    cdef int rejoin(self) except -1:
+    cdef int rejoin(self) except -1 nogil:
         """Puts the last line's odd digit before this line, if a byte was wrapped in its middle."""
         cdef Text start = skip_blanks(self.folded.data)
         cdef size_t digits = 0, at = start - self.folded.data
@@ -242,7 +245,7 @@ cdef class LineReader:
         self.odd_digit = 0
         return 0
 
-    cdef int take(self, const uint8_t* text, size_t size) except -1:
+    cdef int take(self, const uint8_t* text, size_t size) except -1 nogil:
         cdef const Line* line = &self.dialect.line
         cdef const Piece* piece
         cdef size_t index
@@ -254,7 +257,8 @@ cdef class LineReader:
         if self.dialect.passed_over:
             self.passed_over += 1
             if self.passed_over == 1:
-                self.report("passed_over", self.number)
+                with gil:
+                    self.report("passed_over", self.number)
         for index in range(line.count):
             piece = pieces_of(line) + index
             if not piece.is_data:

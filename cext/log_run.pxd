@@ -57,7 +57,7 @@ cdef enum Lead:
     DATA_LEAD  # the chain is all data
 
 
-cdef bint starts_frame(const uint8_t* data, size_t size) noexcept
-cdef bint ends_frame(const uint8_t* data, size_t size) noexcept
-cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead, Run* run) except -1
-cdef int literal_run(Buffer* data, size_t start, Run* run) except -1
+cdef bint starts_frame(const uint8_t* data, size_t size) noexcept nogil
+cdef bint ends_frame(const uint8_t* data, size_t size) noexcept nogil
+cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead, Run* run) except -1 nogil
+cdef int literal_run(Buffer* data, size_t start, Run* run) except -1 nogil

@@ -22,17 +22,17 @@ cdef enum:
     WIDEST_ROW = 100  # items in a row of a dump
 
 
-cdef bint is_modbus(const uint8_t* data, size_t size) noexcept:
+cdef bint is_modbus(const uint8_t* data, size_t size) noexcept nogil:
     if size >= 8 and data[2] == data[3] == data[4] == 0 and data[5] == size - 6:
         return 0 < data[7] & 0x7F <= 0x2B
     return 5 <= size <= 256 and 0 < data[1] & 0x7F <= 0x2B and crc_modbus(data, size) == 0
 
 
-cdef inline bint is_gdw3761_header(const uint8_t* data, size_t size) noexcept:
+cdef inline bint is_gdw3761_header(const uint8_t* data, size_t size) noexcept nogil:
     return size >= 6 and data[0] == data[5] == START and data[1] == data[3] != WAKE_UP and data[2] == data[4]
 
 
-cdef bint starts_frame(const uint8_t* data, size_t size) noexcept:
+cdef bint starts_frame(const uint8_t* data, size_t size) noexcept nogil:
     cdef size_t awake = 0
     while awake < size and data[awake] == WAKE_UP:
         awake += 1
@@ -43,11 +43,11 @@ cdef bint starts_frame(const uint8_t* data, size_t size) noexcept:
     return is_modbus(data, size)
 
 
-cdef bint ends_frame(const uint8_t* data, size_t size) noexcept:
+cdef bint ends_frame(const uint8_t* data, size_t size) noexcept nogil:
     return size > 0 and data[size - 1] == END or is_modbus(data, size)
 
 
-cdef bint holds_frame(const uint8_t* data, size_t size) noexcept:
+cdef bint holds_frame(const uint8_t* data, size_t size) noexcept nogil:
     cdef size_t at, last
     if starts_frame(data, size) or size >= 10 and data[0] == START and data[size - 1] == END:
         return True
@@ -68,20 +68,20 @@ cdef struct Slice:
     size_t data_stop
 
 
-cdef inline size_t size_from(const Slice* row, size_t index) noexcept:
+cdef inline size_t size_from(const Slice* row, size_t index) noexcept nogil:
     return row.data_stop - row.items[index].start
 
 
-cdef inline bint frame_from(const Slice* row, size_t index) noexcept:
+cdef inline bint frame_from(const Slice* row, size_t index) noexcept nogil:
     return starts_frame(row.data + row.items[index].start, size_from(row, index))
 
 
-cdef inline void stop_before(Slice* row, size_t index) noexcept:
+cdef inline void stop_before(Slice* row, size_t index) noexcept nogil:
     row.stop = index
     row.data_stop = row.items[index].start
 
 
-cdef Number value_of(const Item* item) noexcept:
+cdef Number value_of(const Item* item) noexcept nogil:
     cdef Number value = Number(0, 0, 0)
     cdef size_t i
     cdef int64_t digit
@@ -95,12 +95,12 @@ cdef Number value_of(const Item* item) noexcept:
     return value
 
 
-cdef inline uint16_t kind_of(uint16_t gap) noexcept:
+cdef inline uint16_t kind_of(uint16_t gap) noexcept nogil:
     """A gap without the blanks that make no difference."""
     return gap & ~(WIDE | SPACE if gap & COMMA else WIDE)
 
 
-cdef bint renders(Text text, const uint8_t* data, size_t size) noexcept:
+cdef bint renders(Text text, const uint8_t* data, size_t size) noexcept nogil:
     """Whether the text has the letters and digits of the bytes, and no others. There must be some."""
     cdef size_t i, matched = 0
     for i in range(size + 1):
@@ -115,7 +115,7 @@ cdef bint renders(Text text, const uint8_t* data, size_t size) noexcept:
     return matched > 0
 
 
-cdef bint text_follows(const Slice* row, size_t stop, size_t data_stop) noexcept:
+cdef bint text_follows(const Slice* row, size_t stop, size_t data_stop) noexcept nogil:
     cdef size_t first
     for first in range(min(stop, <size_t>3)):
         if renders(row.items[stop - 1].end, row.data + row.items[first].start, data_stop - row.items[first].start):
@@ -123,10 +123,11 @@ cdef bint text_follows(const Slice* row, size_t stop, size_t data_stop) noexcept
     return False
 
 
-cdef bint cut_text(Slice* row, bint regular) noexcept:
+cdef bint cut_text(Slice* row, bint regular) noexcept nogil:
     """Finds a dump's text column, which may look like hex: 34 35   45."""
     cdef const Item* item
     cdef size_t index
+    cdef bint quoted
     if row.stop > WIDEST_ROW:
         return False
     for index in range(1, 0 if regular else row.stop):
@@ -139,7 +140,7 @@ cdef bint cut_text(Slice* row, bint regular) noexcept:
     return skip_blanks(row.items[row.stop - 1].end)[0] != 0 and text_follows(row, row.stop, row.data_stop)
 
 
-cdef bint is_trailing_count(const Slice* row, const Style* style) noexcept:
+cdef bint is_trailing_count(const Slice* row, const Style* style) noexcept nogil:
     """Whether the last item gives the number of bytes before it, and is written unlike them."""
     cdef const Item* last = row.items + row.stop - 1
     cdef const Item* previous = last - 1
@@ -159,7 +160,7 @@ cdef bint is_trailing_count(const Slice* row, const Style* style) noexcept:
     return previous.digits > 8 or last.gap & WIDE and not middle.gap & WIDE and row.stop > 2
 
 
-cdef bint is_trailing_column(const Slice* row) noexcept:
+cdef bint is_trailing_column(const Slice* row) noexcept nogil:
     cdef const Item* last = row.items + row.stop - 1
     cdef const Item* middle = row.items + row.stop // 2
     if (last - 1).digits > 17:  # behind hex with no spaces
@@ -175,7 +176,7 @@ cdef bint is_trailing_column(const Slice* row) noexcept:
     return kind_of(last.gap) != SPACE and kind_of(last.gap) != kind_of(middle.gap)
 
 
-cdef bint is_end_byte(const Slice* row) noexcept:
+cdef bint is_end_byte(const Slice* row) noexcept nogil:
     """Whether the last item is the 16 that a frame still needs, as in 68 ... | 7C | 16."""
     cdef const Item* last = row.items + row.stop - 1
     if last.digits != 2 or row.data[last.start] != END or row.data[last.start - 1] == END:
@@ -183,11 +184,11 @@ cdef bint is_end_byte(const Slice* row) noexcept:
     return frame_from(row, 0) and not is_modbus(row.data + row.items.start, last.start - row.items.start)
 
 
-cdef bint is_milliseconds(const Item* item) noexcept:
+cdef bint is_milliseconds(const Item* item) noexcept nogil:
     return starts_with(item.end, b" ms") and not is_alnum(item.end[3])
 
 
-cdef bint cut_count_in_bytes(Slice* row) noexcept:
+cdef bint cut_count_in_bytes(Slice* row) noexcept nogil:
     """(20B) or (20 B), which is all hex digits."""
     cdef const Item* last = row.items + row.stop - 1
     cdef const Item* count = last - (last.digits == 1)
@@ -203,7 +204,7 @@ cdef bint cut_count_in_bytes(Slice* row) noexcept:
     return True
 
 
-cdef bint cut_trailing_numbers(Slice* row, const Style* style) noexcept:
+cdef bint cut_trailing_numbers(Slice* row, const Style* style) noexcept nogil:
     """Returns whether one of them counted the bytes or milliseconds."""
     cdef const Item* last
     cdef bint counted = False
@@ -219,7 +220,7 @@ cdef bint cut_trailing_numbers(Slice* row, const Style* style) noexcept:
     return counted
 
 
-cdef bint has_unpadded(const Slice* row, size_t first, size_t stop) noexcept:
+cdef bint has_unpadded(const Slice* row, size_t first, size_t stop) noexcept nogil:
     cdef size_t index
     for index in range(first, stop):
         if row.items[index].digits == 1:
@@ -227,7 +228,7 @@ cdef bint has_unpadded(const Slice* row, size_t first, size_t stop) noexcept:
     return False
 
 
-cdef bint is_column(const Slice* row, size_t index, const Style* style) noexcept:
+cdef bint is_column(const Slice* row, size_t index, const Style* style) noexcept nogil:
     """Whether an item is written differently from the bytes behind it."""
     cdef const Item* item = row.items + index
     cdef const Item* last = row.items + row.stop - 1
@@ -254,7 +255,7 @@ cdef bint is_column(const Slice* row, size_t index, const Style* style) noexcept
     return gap != SPACE and (gap != style.gap if style.known else gap & COLON != 0)
 
 
-cdef size_t count_columns(const Slice* row, const Style* style, Lead lead) noexcept:
+cdef size_t count_columns(const Slice* row, const Style* style, Lead lead) noexcept nogil:
     cdef size_t index, columns = lead != ANY_LEAD
     cdef const Item* item
     cdef Number value
@@ -277,12 +278,13 @@ cdef size_t count_columns(const Slice* row, const Style* style, Lead lead) noexc
     return <int64_t>size_from(row, 1) in (value.decimal, value.hex)
 
 
-cdef bint read_decimal(const Chain* chain, Buffer* data, const Style* style) except -1:
+cdef bint read_decimal(const Chain* chain, Buffer* data, const Style* style) except -1 nogil:
     """Rereads the chain as decimal bytes, signed as Java's or not, if that makes a frame or is this log's way."""
     cdef const Item* items = items_of(chain)
     cdef uint8_t* bytes_read
     cdef bint unlike_hex = False
     cdef size_t i
+    cdef bint negative
     for i in range(chain.count):
         if not items[i].decimal or items[i].digits > 3 or number(items[i].text, items[i].digits) > 255:
             return False
@@ -302,7 +304,7 @@ cdef bint read_decimal(const Chain* chain, Buffer* data, const Style* style) exc
     return True
 
 
-cdef void describe(const Slice* row, const Style* style, bint regular, Run* run) noexcept:
+cdef void describe(const Slice* row, const Style* style, bint regular, Run* run) noexcept nogil:
     cdef const Item* first = row.items + row.first
     cdef const Item* last = row.items + row.stop - 1
     cdef size_t index
@@ -332,7 +334,7 @@ cdef void describe(const Slice* row, const Style* style, bint regular, Run* run)
         run.size -= last.digits == 1
 
 
-cdef void mend_words(const Slice* row, uint8_t* data, Run* run) noexcept:
+cdef void mend_words(const Slice* row, uint8_t* data, Run* run) noexcept nogil:
     """Plain hexdump and od -x write little-endian words behind an offset that has no colon."""
     cdef size_t at
     if run.digits != 4 or run.style.offset_digits not in (6, 7) or row.items[row.first].gap & ~(SPACE | WIDE):
@@ -345,7 +347,7 @@ cdef void mend_words(const Slice* row, uint8_t* data, Run* run) noexcept:
     run.proven = holds_frame(data, run.size)
 
 
-cdef void reverse_items(const Slice* row, uint8_t* data) noexcept:
+cdef void reverse_items(const Slice* row, uint8_t* data) noexcept nogil:
     cdef size_t index, low, high
     for index in range(1, row.stop):
         low = row.items[index].start
@@ -355,7 +357,7 @@ cdef void reverse_items(const Slice* row, uint8_t* data) noexcept:
             low, high = low + 1, high - 1
 
 
-cdef bint cut_little_endian(Slice* row, uint8_t* data, const Style* style) noexcept:
+cdef bint cut_little_endian(Slice* row, uint8_t* data, const Style* style) noexcept nogil:
     """xxd -e writes up to four words that end in fixed columns. Turns them round, if a frame shows that they are so."""
     cdef Slice words = row[0]
     cdef size_t stop = 1
@@ -380,7 +382,7 @@ cdef bint cut_little_endian(Slice* row, uint8_t* data, const Style* style) noexc
     return True
 
 
-cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead, Run* run) except -1:
+cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead, Run* run) except -1 nogil:
     memset(run, 0, sizeof(Run))
     run.style.decimal = read_decimal(chain, data, style)
     cdef Slice row = Slice(items_of(chain), 0, chain.count, data.data, data.size)
@@ -406,7 +408,7 @@ cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead
     return 0
 
 
-cdef int literal_run(Buffer* data, size_t start, Run* run) except -1:
+cdef int literal_run(Buffer* data, size_t start, Run* run) except -1 nogil:
     """The run of the literal whose bytes end the data."""
     memset(run, 0, sizeof(Run))
     run.start = start

@@ -30,11 +30,11 @@ cdef struct Stamp:
     int zone  # seconds east of UTC
 
 
-cdef Text read_stamp(Text text, Stamp* stamp) noexcept
-cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept
-cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept
-cdef Text read_elapsed(Text text, int exponent, Stamp* stamp) noexcept
+cdef Text read_stamp(Text text, Stamp* stamp) noexcept nogil
+cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept nogil
+cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept nogil
+cdef Text read_elapsed(Text text, int exponent, Stamp* stamp) noexcept nogil
 
 
-cdef inline bint has_date(const Stamp* stamp) noexcept:
+cdef inline bint has_date(const Stamp* stamp) noexcept nogil:
     return stamp.date.parts[1] != 0

@@ -22,7 +22,7 @@ cdef const char* NUMERALS = LONG_WEEK + 7
 cdef const char* HALF_DAYS = NUMERALS + 31  # four words for each half
 
 
-cdef Text read_part(Text text, size_t most, int* value) noexcept:
+cdef Text read_part(Text text, size_t most, int* value) noexcept nogil:
     """A number of 1 to `most` digits."""
     cdef size_t digits = count_digits(text)
     if not 1 <= digits <= most:
@@ -31,7 +31,7 @@ cdef Text read_part(Text text, size_t most, int* value) noexcept:
     return text + digits
 
 
-cdef Text read_name(Text text, const char* names, int count, int* index) noexcept:
+cdef Text read_name(Text text, const char* names, int count, int* index) noexcept nogil:
     """A word that begins as one of the names, which are counted from 1."""
     for index[0] in range(1, count + 1):
         if starts_with(text, names + 4 * (index[0] - 1)):
@@ -41,7 +41,7 @@ cdef Text read_name(Text text, const char* names, int count, int* index) noexcep
     return NULL
 
 
-cdef int numeral_at(Text text) noexcept:
+cdef int numeral_at(Text text) noexcept nogil:
     """The value of 一 to 十, or 0."""
     cdef int value
     for value in range(10):
@@ -50,7 +50,7 @@ cdef int numeral_at(Text text) noexcept:
     return 0
 
 
-cdef int half_day_at(Text text) noexcept:
+cdef int half_day_at(Text text) noexcept nogil:
     """0 for a word such as 上午, 1 for one such as 下午, else -1."""
     cdef int index
     for index in range(8 if text[0] >= 0x80 else 0):
@@ -59,7 +59,7 @@ cdef int half_day_at(Text text) noexcept:
     return -1
 
 
-cdef Text read_month(Text text, int* month) noexcept:
+cdef Text read_month(Text text, int* month) noexcept nogil:
     """May, 5月 or 五月."""
     if is_letter(text[0]):
         return read_name(text, MONTHS, 12, month)
@@ -72,7 +72,7 @@ cdef Text read_month(Text text, int* month) noexcept:
     return text + HANZI_SIZE if month[0] and starts_with(text, MONTH_SIGN) else NULL
 
 
-cdef Text read_fraction(Text text, Stamp* stamp) noexcept:
+cdef Text read_fraction(Text text, Stamp* stamp) noexcept nogil:
     cdef size_t digits = count_digits(text)
     cdef int64_t fraction
     stamp.digits = min(digits, <size_t>9)
@@ -83,7 +83,7 @@ cdef Text read_fraction(Text text, Stamp* stamp) noexcept:
     return text + digits
 
 
-cdef bint fraction_follows(Text text) noexcept:
+cdef bint fraction_follows(Text text) noexcept nogil:
     """Only a point always begins a fraction; behind other signs there may be bytes or a counter."""
     cdef size_t digits = count_digits(text + 1)
     if text[0] == c".":
@@ -93,18 +93,18 @@ cdef bint fraction_follows(Text text) noexcept:
     return text[0] == c"," or text[0] == c":" or text[0] == c" " and text[1 + digits] in b"])"
 
 
-cdef bint set_time(Stamp* stamp, int hour, int minute, int second) noexcept:
+cdef bint set_time(Stamp* stamp, int hour, int minute, int second) noexcept nogil:
     stamp.kind = WALL_TIME
     stamp.nanoseconds = <int64_t>(hour * 3600 + minute * 60 + second) * SECOND
     return hour < 24 and minute < 60 and second <= 60
 
 
-cdef void set_half_day(Stamp* stamp, bint afternoon) noexcept:
+cdef void set_half_day(Stamp* stamp, bint afternoon) noexcept nogil:
     cdef int64_t half = <int64_t>12 * 3600 * SECOND
     stamp.nanoseconds = stamp.nanoseconds % half + half * afternoon
 
 
-cdef Text read_zone(Text text, Stamp* stamp) noexcept:
+cdef Text read_zone(Text text, Stamp* stamp) noexcept nogil:
     """Z, UTC, +08:00, +0800 or GMT+8, if one is there."""
     cdef Text at = text + (text[0] == c" ")
     cdef bint named = starts_with(at, b"utc") or starts_with(at, b"gmt")
@@ -132,7 +132,7 @@ cdef Text read_zone(Text text, Stamp* stamp) noexcept:
     return end
 
 
-cdef Text read_time(Text text, Stamp* stamp, bint dated) noexcept:
+cdef Text read_time(Text text, Stamp* stamp, bint dated) noexcept nogil:
     """8:45:30.120 PM +0800 or 8时45分30秒; behind a date also 08:45, 08.45.30 and 08-45-30."""
     cdef int hour = 0, minute = 0, second = 0
     cdef Text at = read_part(text, 2, &hour)
@@ -166,7 +166,7 @@ cdef Text read_time(Text text, Stamp* stamp, bint dated) noexcept:
     return read_zone(at, stamp)
 
 
-cdef Text read_time_after_date(Text text, Stamp* stamp) noexcept:
+cdef Text read_time_after_date(Text text, Stamp* stamp) noexcept nogil:
     cdef int weekday
     cdef Text end
     text = skip_blanks(text + (text[0] in b"T_-,:;"))
@@ -188,7 +188,7 @@ cdef Text read_time_after_date(Text text, Stamp* stamp) noexcept:
     return end
 
 
-cdef bint set_date(Date* date, int year, int month, int day) noexcept:
+cdef bint set_date(Date* date, int year, int month, int day) noexcept nogil:
     date.parts[0] = year + 2000 if 0 <= year < 100 else year
     date.parts[1] = month
     date.parts[2] = day
@@ -196,7 +196,7 @@ cdef bint set_date(Date* date, int year, int month, int day) noexcept:
     return (year < 100 or 1970 <= year < 2200) and 1 <= month <= 12 and 1 <= day <= 31
 
 
-cdef Text read_spelt_date(Text text, Date* date) noexcept:
+cdef Text read_spelt_date(Text text, Date* date) noexcept nogil:
     """2024年5月17日, 5月17日 or Java's 5月 17, 2024."""
     cdef int year = ABSENT, month = 0, day = 0
     text = read_part(text, 4, &month)
@@ -213,12 +213,12 @@ cdef Text read_spelt_date(Text text, Date* date) noexcept:
     return text + HANZI_SIZE * starts_with(text, DAY_SIGN)
 
 
-cdef bint year_follows(Text text) noexcept:
+cdef bint year_follows(Text text) noexcept nogil:
     cdef size_t digits = count_digits(text)
     return digits == 4 or digits == 2 and text[2] != c":"
 
 
-cdef Text read_date(Text text, Date* date) noexcept:
+cdef Text read_date(Text text, Date* date) noexcept nogil:
     """2024-05-17, 17/05/2024, 17.05.24, 05-17, 17-May-2024, 17-5月 -24 or 2024年5月17日."""
     cdef int first = 0, second = 0, third = ABSENT
     cdef Text at = read_part(text, 4, &first)
@@ -247,7 +247,7 @@ cdef Text read_date(Text text, Date* date) noexcept:
     return at if first and 1 <= second <= 31 and (third < 100 or 1970 <= third < 2200) else NULL
 
 
-cdef Text read_stamp(Text text, Stamp* stamp) noexcept:
+cdef Text read_stamp(Text text, Stamp* stamp) noexcept nogil:
     """A time, a date with its whole year, or any date and a time."""
     cdef Text date_end
     cdef Text end
@@ -263,14 +263,14 @@ cdef Text read_stamp(Text text, Stamp* stamp) noexcept:
     return date_end if stamp.date.parts[0] > 99 or stamp.date.parts[2] > 99 else NULL
 
 
-cdef bint has_colon(Text text, Text end) noexcept:
+cdef bint has_colon(Text text, Text end) noexcept nogil:
     """Without one, 24-05-17 08-45-30 may as well be bytes."""
     while text < end and text[0] != c":":
         text += 1
     return text < end
 
 
-cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept:
+cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept nogil:
     """May 17 08:45:30, with a year before or behind the time; 下午 8:45:30; and glog's I0517 08:45:30."""
     cdef int year = ABSENT, month = 0, day = 0
     cdef Text at
@@ -296,13 +296,13 @@ cdef Text read_named_stamp(Text text, Stamp* stamp) noexcept:
     return at if set_date(&stamp.date, year, month, day) else NULL
 
 
-cdef Text read_unix_time(Text text, size_t digits, Stamp* stamp) noexcept:
+cdef Text read_unix_time(Text text, size_t digits, Stamp* stamp) noexcept nogil:
     stamp.kind = UNIX_TIME
     stamp.nanoseconds = (<int64_t>SECOND + number(text + 1, 9)) * SECOND
     return read_fraction(text + 10 + (digits == 10 and text[10] == c"."), stamp)
 
 
-cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept:
+cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept nogil:
     """20240517084530120, 20240517_084530, 240517 08:45:30, and seconds or milliseconds since 1970."""
     cdef size_t digits = count_digits(text)
     cdef size_t year_digits = 2 if digits == 6 else 4
@@ -328,7 +328,7 @@ cdef Text read_compact_stamp(Text text, Stamp* stamp) noexcept:
     return read_zone(read_fraction(at + (not is_digit(at[0]) and fraction_follows(at)), stamp), stamp)
 
 
-cdef Text read_elapsed(Text text, int exponent, Stamp* stamp) noexcept:
+cdef Text read_elapsed(Text text, int exponent, Stamp* stamp) noexcept nogil:
     """A number such as -0.5 or 4.58E-03 that counts units of 10 ** exponent seconds."""
     cdef bint negative = text[0] == c"-"
     cdef bint in_fraction = False

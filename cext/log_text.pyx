@@ -34,7 +34,7 @@ for signs, plain in {
         SIGNS[ord(sign)] = ord(plain)
 
 
-cdef inline size_t count_printable(const uint8_t* text, size_t size) noexcept:
+cdef inline size_t count_printable(const uint8_t* text, size_t size) noexcept nogil:
     """How many bytes of printable ASCII the text begins with."""
     cdef uint64_t ones = 0x0101010101010101ULL
     cdef uint64_t eight
@@ -49,7 +49,7 @@ cdef inline size_t count_printable(const uint8_t* text, size_t size) noexcept:
     return count
 
 
-cdef size_t read_utf8(const uint8_t* text, size_t size, uint32_t* code) noexcept:
+cdef size_t read_utf8(const uint8_t* text, size_t size, uint32_t* code) noexcept nogil:
     """The length of the character that is not ASCII, or 0 if it is not UTF-8 either."""
     cdef size_t length = 2 if text[0] < 0xE0 else 3 if text[0] < 0xF0 else 4
     cdef size_t i
@@ -63,22 +63,24 @@ cdef size_t read_utf8(const uint8_t* text, size_t size, uint32_t* code) noexcept
     return length
 
 
-cdef size_t read_gbk(const uint8_t* text, size_t size, uint32_t* code) except 0:
+cdef size_t read_gbk(const uint8_t* text, size_t size, uint32_t* code) except 0 nogil:
     cdef size_t index
     code[0] = UNKNOWN
     if size >= 4 and is_digit(text[1]) and text[2] > 0x80 and is_digit(text[3]):
-        code[0] = ord(text[:4].decode("gb18030", "replace")[0])
+        with gil:
+            code[0] = ord(text[:4].decode("gb18030", "replace")[0])
         return 1 if code[0] == UNKNOWN else 4
     if size < 2 or text[1] < 0x40:
         return 1
     index = (text[0] & 0x7F) << 8 | text[1]
     if not GBK[index]:
-        GBK[index] = ord(text[:2].decode("gbk", "replace")[0])
+        with gil:
+            GBK[index] = ord(text[:2].decode("gbk", "replace")[0])
     code[0] = GBK[index]
     return 1 if code[0] == UNKNOWN else 2
 
 
-cdef bint is_utf8(const uint8_t* text, size_t size, bint gbk_seen) noexcept:
+cdef bint is_utf8(const uint8_t* text, size_t size, bint gbk_seen) noexcept nogil:
     """Some GBK is also valid as two-byte UTF-8; Chinese in UTF-8 takes three."""
     cdef size_t length, longest = 0, at = 0
     cdef uint32_t code
@@ -92,7 +94,7 @@ cdef bint is_utf8(const uint8_t* text, size_t size, bint gbk_seen) noexcept:
     return longest != 2 or not gbk_seen
 
 
-cdef size_t measure_escape(const uint8_t* text, size_t size) noexcept:
+cdef size_t measure_escape(const uint8_t* text, size_t size) noexcept nogil:
     """The length of a terminal's colour code."""
     cdef size_t length = 2
     if size < 2 or text[1] != c"[":
@@ -102,7 +104,7 @@ cdef size_t measure_escape(const uint8_t* text, size_t size) noexcept:
     return length + (length < size and text[length] < 0x80)
 
 
-cdef uint8_t* put(uint8_t* out, uint32_t code) noexcept:
+cdef uint8_t* put(uint8_t* out, uint32_t code) noexcept nogil:
     if code == 0xFEFF or 0x200B <= code <= 0x200F:
         return out
     if 0x4E00 <= code <= 0x9FFF:
@@ -122,7 +124,7 @@ cdef uint8_t* put(uint8_t* out, uint32_t code) noexcept:
     return out + 1
 
 
-cdef uint8_t* unescape(uint8_t* text, const uint8_t* end) noexcept:
+cdef uint8_t* unescape(uint8_t* text, const uint8_t* end) noexcept nogil:
     """Folds the characters that JSON writes as \\u53d1, in place. Returns the new end."""
     cdef uint8_t* out = text
     cdef uint32_t code
@@ -142,7 +144,7 @@ cdef uint8_t* unescape(uint8_t* text, const uint8_t* end) noexcept:
     return out
 
 
-cdef int fold(Buffer* folded, const uint8_t* line, size_t size, bint* gbk_seen) except -1:
+cdef int fold(Buffer* folded, const uint8_t* line, size_t size, bint* gbk_seen) except -1 nogil:
     cdef uint8_t* out
     cdef size_t at = count_printable(line, size)
     cdef size_t length

@@ -31,9 +31,9 @@ cdef class Traffic:
     cdef Position position  # and where they stood
     cdef size_t already_fed  # bytes of the line to come
 
-    cdef int take_data(self, const Line* line, const Piece* piece, uint64_t number) except -1
-    cdef int take_message(self, const Line* line, const uint8_t* text, uint64_t number) except -1
-    cdef int end_dump(self) except -1
-    cdef int choose_stream(self, const Line* line, const Piece* piece, bint alone, uint64_t number) except -1
-    cdef int reach_offset(self, Number offset, uint64_t number) except -1
-    cdef int send(self, const uint8_t* data, size_t size) except -1
+    cdef int take_data(self, const Line* line, const Piece* piece, uint64_t number) except -1 nogil
+    cdef int take_message(self, const Line* line, const uint8_t* text, uint64_t number) except -1 nogil
+    cdef int end_dump(self) except -1 nogil
+    cdef int choose_stream(self, const Line* line, const Piece* piece, bint alone, uint64_t number) except -1 nogil
+    cdef int reach_offset(self, Number offset, uint64_t number) except -1 nogil
+    cdef int send(self, const uint8_t* data, size_t size) except -1 nogil

@@ -21,7 +21,7 @@ cdef enum:
 LONGEST_REPEAT = REPEAT
 
 
-cdef bint contains(const Buffer* buffer, const uint8_t* data, size_t size) noexcept:
+cdef bint contains(const Buffer* buffer, const uint8_t* data, size_t size) noexcept nogil:
     cdef size_t at
     for at in range(buffer.size - size + 1 if size <= buffer.size else 0):
         if buffer.data[at] == data[0] and memcmp(buffer.data + at, data, size) == 0:
@@ -29,7 +29,7 @@ cdef bint contains(const Buffer* buffer, const uint8_t* data, size_t size) noexc
     return False
 
 
-cdef int64_t distance(Number start, Number end, int radix) noexcept:
+cdef int64_t distance(Number start, Number end, int radix) noexcept nogil:
     if radix == 8:
         return end.octal - start.octal
     return end.decimal - start.decimal if radix == 10 else end.hex - start.hex
@@ -47,21 +47,22 @@ cdef class Traffic:
         buffer_free(&self.recent)
         buffer_free(&self.dump.row)
 
-    cdef int send(self, const uint8_t* data, size_t size) except -1:
+    cdef int send(self, const uint8_t* data, size_t size) except -1 nogil:
         cdef size_t done = min(size, self.already_fed)
         self.already_fed -= done
         if size > done:
             self.links.scanner.feed(self.connection, self.side, data + done, size - done, &self.position)
         return 0
 
-    cdef int choose_stream(self, const Line* line, const Piece* piece, bint alone, uint64_t number) except -1:
+    cdef int choose_stream(self, const Line* line, const Piece* piece, bint alone, uint64_t number) except -1 nogil:
         """Unmarked data is the other direction in a log that marks one, and a stream apart in one that marks both."""
         cdef const bint* seen = self.context.sides_seen
         cdef int side = self.context.mark.side
         cdef bint aside = side == UNMARKED and seen[SENT] and seen[RECEIVED]
         cdef Link* link = self.links.find(&self.context.route, aside)
         if link == NULL:
-            self.report("too_many_links", number)
+            with gil:
+                self.report("too_many_links", number)
             self.links.close()
             link = self.links.find(&self.context.route, aside)
         if side == UNMARKED:
@@ -75,7 +76,7 @@ cdef class Traffic:
         self.connection, self.side = link.connection, side
         return 0
 
-    cdef int take_data(self, const Line* line, const Piece* piece, uint64_t number) except -1:
+    cdef int take_data(self, const Line* line, const Piece* piece, uint64_t number) except -1 nogil:
         cdef const uint8_t* data = line.data.data + piece.run.start
         cdef size_t size = piece.run.size
         cdef bint alone = not note_data(&self.context, line, piece)
@@ -95,7 +96,7 @@ cdef class Traffic:
         self.clock.set_time(&self.context.stamp, &self.position)
         return self.send(data, size - self.dump.pad_held)
 
-    cdef int take_message(self, const Line* line, const uint8_t* text, uint64_t number) except -1:
+    cdef int take_message(self, const Line* line, const uint8_t* text, uint64_t number) except -1 nogil:
         cdef Position position
         text = skip_blanks(text)
         if self.dump.row.size and text[0] == c"*" and not skip_blanks(text + 1)[0]:
@@ -110,20 +111,22 @@ cdef class Traffic:
             note_message(&self.context, line)
         return 0
 
-    cdef int reach_offset(self, Number offset, uint64_t number) except -1:
+    cdef int reach_offset(self, Number offset, uint64_t number) except -1 nogil:
         """Feeds what lies between the last row and this offset."""
         cdef Dump* dump = &self.dump
         cdef int64_t size = dump.row.size
         cdef int64_t missing = 0
+        cdef int radix
         if dump.repeated:
             missing = distance(dump.offset, offset, dump.radix) - size
         elif size >= 8:
-            for radix in (8, 10, 16):
-                if distance(dump.offset, offset, radix) == size:
+            for radix in range(8, 17):
+                if radix in (8, 10, 16) and distance(dump.offset, offset, radix) == size:
                     dump.radix = radix
         self.end_dump()
         if missing > REPEAT - self.filled_in:
-            self.report("long_repeat", number)
+            with gil:
+                self.report("long_repeat", number)
             return self.links.scanner.gap(self.connection, self.side, missing, &self.position)
         self.filled_in += max(missing, 0)
         while missing > 0:
@@ -131,7 +134,7 @@ cdef class Traffic:
             missing -= size
         return 0
 
-    cdef int end_dump(self) except -1:
+    cdef int end_dump(self) except -1 nogil:
         cdef uint8_t zero = 0
         cdef bint held = self.dump.pad_held
         self.dump.row.size = 0

@@ -35,9 +35,9 @@ cdef struct Word:
     uint8_t strength
 
 
-cdef Text read_word(Text text, Word* word) noexcept
+cdef Text read_word(Text text, Word* word) noexcept nogil
 
 
-cdef inline uint64_t mix(uint64_t hash, uint64_t more) noexcept:
+cdef inline uint64_t mix(uint64_t hash, uint64_t more) noexcept nogil:
     """One step of FNV-1a."""
     return (hash ^ more) * 0x100000001B3ULL

@@ -11,14 +11,14 @@ cdef enum:
 cdef Word[SLOTS] KNOWN
 
 
-cdef inline Word* slot_of(uint64_t hash) noexcept:
+cdef inline Word* slot_of(uint64_t hash) noexcept nogil:
     cdef size_t index = (hash >> 20) % SLOTS
     while KNOWN[index].hash and KNOWN[index].hash != hash:
         index = (index + 1) % SLOTS
     return &KNOWN[index]
 
 
-cdef inline uint64_t hash_of(Text text, size_t size) noexcept:
+cdef inline uint64_t hash_of(Text text, size_t size) noexcept nogil:
     cdef uint64_t hash = 1
     cdef size_t i
     for i in range(size):
@@ -60,7 +60,7 @@ learn(LEVEL_WORD, NO_MARK, "trace debug dbg info inf notice verbose 调试 信�
 learn(OTHER_WORD, NO_MARK, "收发 发现 发生 触发 开发 转发 回收 抄读")  # their characters would pass for marks
 
 
-cdef Text read_word(Text text, Word* word) noexcept:
+cdef Text read_word(Text text, Word* word) noexcept nogil:
     """One word: letters up to the next capital of camelCase, a known Chinese word, or else one Chinese character."""
     cdef size_t size = 0
     if is_hanzi(text[0]):

@@ -4,6 +4,10 @@ from meterwire._native.framing cimport Request, Window
 from meterwire._native.span cimport Direction
 
 
+cdef enum:
+    LAST_FUNCTION = 0x2B
+
+
 cdef struct Form:
     size_t size  # of the unit, the function and its data; 0 where the bytes cannot be read this way
     bint usual  # its counts and codes are within the standard's ranges
@@ -17,7 +21,7 @@ cdef bint has_asked_size(const Request* request, const uint8_t* reply, Form form
 
 cdef inline bint is_function(uint8_t function) noexcept nogil:
     """01-08, 0E-11, 14-18 and 2B."""
-    return function == 0x2B or (function < 32 and 0x01F3C1FE >> function & 1)
+    return function == LAST_FUNCTION or (function < 32 and 0x01F3C1FE >> function & 1)
 
 
 cdef inline bint may_be_message(uint8_t function) noexcept nogil:

@@ -451,8 +451,9 @@ cdef int note_fall(Scan* scan, const Value* value, const Register* old, const Re
     cdef double before = old.number * pow(10, -old.decimals), after = new.number * pow(10, -new.decimals)
     cdef double rounding = pow(10, -min(old.decimals, new.decimals)) * (0.001 if old.decimals == new.decimals else 1)
     cdef uint64_t digest = mixed(mixed(mixed(new.keyed.key, new.minute), old.number), new.number)
+    cdef bint rolled_over = after < before / 9 and (old.flags & FULL or is_all_nines(before))
     cdef Note* note
-    if before - after <= ledger.limits.fall + rounding or (after < before / 9 and (old.flags & FULL or is_all_nines(before))):
+    if before - after <= ledger.limits.fall + rounding or rolled_over:
         return 0
     cdef bint told = scan.fell
     scan.fell |= not scan.beside_total

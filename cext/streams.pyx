@@ -11,9 +11,14 @@ from meterwire._native.buffer cimport buffer_add, buffer_free
 from meterwire._native.capture_limits cimport MAX_STREAM_BACKLOG, MAX_TOTAL_BACKLOG
 from meterwire._native.chain cimport chain_append, chain_move_to_end, chain_remove
 from meterwire._native.embedded cimport Found, find_frame
+from meterwire._native.framing cimport END
 from meterwire._native.notices cimport STREAM_BACKLOG_FULL, TOTAL_BACKLOG_FULL
 from meterwire._native.packet cimport allocate
 from meterwire._native.span cimport NO_DIRECTION, SOUND
+
+
+cdef enum:
+    LONGEST_MODBUS = 260
 
 
 cdef inline size_t cost_of(const Segment* segment) noexcept nogil:
@@ -155,6 +160,8 @@ cdef class Streams:
         """Whether a whole frame comes behind an unfinished one. That is no progress, or it might wait for hours."""
         cdef Found found
         if stream.backlog == NULL or stream.backlog.early.size or not stream.backlog.cost:
+            return False
+        if segment.size > LONGEST_MODBUS and segment.data[segment.size - 1] != END:  # other traffic is searched once
             return False
         if not find_frame(segment.data, segment.size, NO_DIRECTION, &found):
             return False
