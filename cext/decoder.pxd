@@ -41,6 +41,7 @@ cdef class Decoder(Sink):
     cdef Buffer spares  # of Record*, for carried frames
     cdef size_t spares_used
     cdef bint puts_off
+    cdef bint told_of_depth
 
     # Reads what another decoder with the same tables has put off, and hands it on.
     cdef int resume(self, const Unread* unread) except -1 nogil
@@ -50,6 +51,7 @@ cdef class Decoder(Sink):
     cdef inline bint put_off(self, Record* record, Peers** peers) except -1 nogil
     cdef int read(self, Record* record, Peers** peers, int depth) except -1 nogil
     cdef int forget(self, Peers** peers) except -1 with gil
+    cdef int tell_of_depth(self) except -1 with gil
     cdef int read_carried(self, Record* record, Peer* peer, int depth) except -1 nogil
     cdef inline void take_back_spares(self) noexcept nogil
     cdef Record* spare_record(self) except NULL nogil

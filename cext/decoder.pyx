@@ -74,6 +74,7 @@ cdef class Decoder(Sink):
         self.selection = Selection() if selection is None else selection
         self.puts_off = consumer.takes_unread or self.selection.protocols or self.selection.timed
         self.puts_off &= self.selection.ids == NULL and not self.selection.problems
+        self.release = release_peers
         consumer.tables.append(tables)
         self.index = <Index*>calloc(1, sizeof(Index))
         if self.index == NULL:
@@ -124,7 +125,7 @@ cdef class Decoder(Sink):
         return self.consumer.take(record)
 
     cdef int closed(self, Connection* connection) except -1 nogil:
-        forget_peers(<Peers**>&connection.context)
+        release_peers(&connection.context)
         return self.consumer.closed(connection)
 
     cdef uint8_t foresee(self, Connection** connections, size_t count) noexcept nogil:
@@ -167,7 +168,7 @@ cdef class Decoder(Sink):
             note_fault(record)
         (<Reader>self.readers[<int>record.span.protocol]).read(record, peers, &peer)
         record.unread = NULL
-        if record.embeds and peer != NULL and depth < MOST_NESTING:
+        if record.embeds and peer != NULL:
             self.read_carried(record, peer, depth + 1)
         return 0
 
@@ -177,6 +178,15 @@ cdef class Decoder(Sink):
             self.notify(Words(
                 f"frame {self.frames}: a connection has over {MOST_PEERS:,} devices; its open requests are forgotten",
                 f"一条连接上的设备超过 {MOST_PEERS:,} 个：自第 {self.frames} 帧起，此前未应答的请求不再配对",
+            ))
+        return 0
+
+    cdef int tell_of_depth(self) except -1 with gil:
+        self.told_of_depth = True
+        if self.notify is not None:
+            self.notify(Words(
+                f"frame {self.frames}: frames are nested more than {MOST_NESTING} deep; such frames stay as bytes",
+                f"第 {self.frames} 帧：报文嵌套超过 {MOST_NESTING} 层，更深的报文保留为原始字节",
             ))
         return 0
 
@@ -194,6 +204,8 @@ cdef class Decoder(Sink):
                 value = values_of(&record.values) + i
                 at = 0
                 while value.kind == EMBEDDED and next_frame(record, value, at, &found):
+                    if depth > MOST_NESTING:
+                        return 0 if self.told_of_depth else self.tell_of_depth()
                     tail[0] = self.spare_record()
                     begin_carried(tail[0], record, <uint32_t>number, text_of(record, value) + at, &found)
                     (<Reader>self.reader(found.protocol)).identify(tail[0])
@@ -222,6 +234,10 @@ cdef class Decoder(Sink):
             buffer_add(&self.spares, &record, sizeof(Record*))
         self.spares_used += 1
         return (<Record**>self.spares.data)[self.spares_used - 1]
+
+
+cdef void release_peers(void** context) noexcept nogil:
+    forget_peers(<Peers**>context)
 
 
 cdef inline bint is_crowded(Peers** peers) noexcept nogil:

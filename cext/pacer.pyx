@@ -9,7 +9,7 @@ from libc.string cimport memcpy, memset
 
 from meterwire._native.buffer cimport Buffer, buffer_free, buffer_room
 from meterwire._native.frames cimport Gatherer
-from meterwire._native.span cimport Connection, Sink, Span
+from meterwire._native.span cimport Connection, Release, Sink, Span
 
 
 cdef struct Waiting:
@@ -28,6 +28,11 @@ cdef class Closed:
 
     cdef Connection connection
     cdef bytes name
+    cdef Release release
+
+    def __dealloc__(self):
+        if self.connection.context != NULL:
+            self.release(&self.connection.context)
 
 
 cdef class Pacer(Sink):
@@ -41,6 +46,7 @@ cdef class Pacer(Sink):
 
     def __cinit__(self, Sink decoder not None, Gatherer gatherer not None):
         self.decoder, self.gatherer, self.stand_ins = decoder, gatherer, {}
+        self.release = decoder.release
 
     def __dealloc__(self):
         buffer_free(&self.queue)
@@ -82,9 +88,10 @@ cdef class Pacer(Sink):
         self.queue.size += size_of(span)
         return 0
 
-    cdef int replace(self, const Connection* connection) except -1 with gil:
+    cdef int replace(self, Connection* connection) except -1 with gil:
         cdef Closed stand_in = Closed()
-        stand_in.connection = connection[0]
+        stand_in.connection, stand_in.release = connection[0], self.release
+        connection.context = NULL
         if connection.name != NULL:
             stand_in.name = connection.name
             stand_in.connection.name = stand_in.name
@@ -96,8 +103,9 @@ cdef class Pacer(Sink):
         if stand_in is not None:
             waiting.span.connection = &stand_in.connection
         if waiting.closes:
+            self.decoder.closed(waiting.span.connection)
             del self.stand_ins[waiting.serial]
-            return self.decoder.closed(waiting.span.connection)
+            return 0
         if waiting.span.data != NULL:
             waiting.span.data = <uint8_t*>(waiting + 1)
         return self.decoder.take(&waiting.span)

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint8_t, uint64_t
 
 from meterwire._native.buffer cimport Buffer
-from meterwire._native.span cimport Connection, Position, Sink
+from meterwire._native.span cimport Connection, Position, Release, Sink
 
 
 cdef enum Trust:
@@ -14,6 +14,7 @@ cdef class Scanner:
     # The closed connections that had bytes but no frame, and their bytes.
     cdef readonly uint64_t frameless_streams
     cdef readonly uint64_t frameless_bytes
+    cdef Release _release
     cdef uint64_t _serial
     cdef void* _newest  # the open connections, as a list
     cdef void* _spare  # an empty backlog, lent to a side that has none

@@ -237,13 +237,14 @@ cdef class Scanner:
     """Finds frames by their content, and hands the spans to `sink`."""
 
     def __cinit__(self, Sink sink not None):
-        self.sink = sink
+        self.sink, self._release = sink, sink.release
 
     def __dealloc__(self):
         cdef Link* link
         while self._newest != NULL:
             link = <Link*>self._newest
             self._newest = link.older
+            self._release(&link.connection.context)
             free_link(link)
         backlog_free(<Backlog*>self._spare)
         buffer_free(&self._joined)

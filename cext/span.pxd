@@ -92,7 +92,13 @@ cdef struct Span:
     Position position  # of the last byte
 
 
+ctypedef void (*Release)(void** context) noexcept nogil
+
+
 cdef class Sink:
+    # Frees the context of a connection that is dropped without being closed. The sink may be gone by then.
+    cdef Release release
+
     # The pointers in a span hold only during the call.
     cdef int take(self, const Span* span) except -1 nogil
     # No more spans come from this connection.

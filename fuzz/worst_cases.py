@@ -29,6 +29,7 @@ SIZES = {
     "largest_frames_carried": 500,
     "gzip_bomb": 1000,
     "repeated_rows": 1000,
+    "port_names": 10_000_000,
 }
 JOBS = {
     "json": ["-m", "meterwire", "decode", "-f", "json"],

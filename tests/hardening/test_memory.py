@@ -1,11 +1,13 @@
-"""The peak memory of whole processes, on inputs that would take hundreds of megabytes if records piled up."""
+"""The memory of whole processes: the peak, on inputs whose records would take hundreds of megabytes, and leaks."""
 
+import ctypes
 import subprocess
 import sys
 
 import pytest
 
 from support import worst_cases
+from support.captures import pcap, tcp, udp
 
 READ = "import meterwire\nprint(sum(1 for _ in meterwire.read(path)))"
 COMMAND = "from meterwire.cli import main\nsys.argv[1:] = [*{!r}.split(), path]\nmain()"
@@ -35,3 +37,42 @@ def test_a_process_stays_under_100_mb(tmp_path, program, case, count):
     command = [sys.executable, "-c", PEAK + program, path]
     done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
     assert int(done.stderr.split()[-1]) < 100_000
+
+
+LEAK = """import collections, ctypes, gc, io, sys
+import meterwire
+
+class Info(ctypes.Structure):
+    _fields_ = [("numbers", ctypes.c_size_t * 10)]
+
+mallinfo = ctypes.CDLL(None).mallinfo2
+mallinfo.restype = Info
+
+def in_use(data):
+    for _ in range(60):
+        {}
+    gc.collect()
+    return mallinfo().numbers[4] + mallinfo().numbers[7]
+
+data = sys.stdin.buffer.read()
+first = in_use(data)
+print(in_use(data) - first)
+"""
+METERS = b"".join(worst_cases.many_meters(1000))
+
+
+@pytest.mark.skipif(not hasattr(sys.platform == "linux" and ctypes.CDLL(None), "mallinfo2"), reason="it asks glibc")
+@pytest.mark.parametrize(
+    ("statement", "data"),
+    [
+        ("[frame.items for frame in meterwire.read(io.BytesIO(data))]", METERS),
+        ("meterwire.Scanner().feed(data)", METERS),
+        ("next(meterwire.read(io.BytesIO(data)))", pcap([tcp(METERS)]) + pcap([udp(bytes(1400))] * 3000)[24:]),
+        ("next(meterwire.read(io.BytesIO(data)))", METERS + worst_cases.forwarded(worst_cases.LARGEST) * 30),
+    ],
+    ids=["read to the end", "a scanner", "dropped with a connection open", "dropped while frames wait"],
+)
+def test_no_memory_is_left_behind(statement, data):
+    """The meters' state alone takes over 100 kB each time."""
+    done = subprocess.run([sys.executable, "-c", LEAK.format(statement)], input=data, capture_output=True, check=True)
+    assert int(done.stdout) < 60 * 2000

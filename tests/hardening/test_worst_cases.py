@@ -1,6 +1,7 @@
 """The worst cases at a small size. fuzz/worst_cases.py runs them at full size, and times them."""
 
 import io
+from collections import deque
 
 import pytest
 
@@ -12,6 +13,7 @@ from meterwire.protocols.catalog import Catalog
 from meterwire.sources import Reading
 from support import worst_cases
 from support.captures import FIN, pcap, read, tcp, tcp_back
+from support.cli import run
 from support.frames import dlt645
 from support.worst_cases import HEARTBEAT, LARGEST
 
@@ -72,3 +74,27 @@ def test_the_stars_of_a_dump_are_filled_in_up_to_one_limit_for_all():
     result = read(log.encode())
     assert sum(span.kind == "gap" for span in result.spans) == 97
     assert "no more than 8 MiB are filled in" in result.messages[0]
+
+
+@pytest.mark.parametrize(("depth", "said"), [(4, ""), (5, "frame 1: frames are nested more than 4 deep")])
+def test_frames_inside_frames_are_opened_four_deep(depth, said):
+    data = HEARTBEAT
+    for _ in range(depth):
+        data = worst_cases.forwarded(data)
+    done = run("decode", "-f", "json", data.hex(), data.hex())
+    assert [line.count('"type"') for line in done.out.splitlines()] == [5, 5]
+    assert (said in done.err, done.err.count("\n")) == (True, bool(said))
+
+
+def test_a_connection_with_too_many_devices_forgets_its_requests_and_says_so():
+    def asked(count):
+        others = b"".join(worst_cases.many_meters(count))
+        return deque(meterwire.read(io.BytesIO(dlt645(0x11, "00010102") + others + dlt645(0x91, "00010102 0522"))), 1)
+
+    assert asked(1000).pop().request == 1
+    with pytest.warns(meterwire.InputWarning, match="over 500,000 devices"):
+        assert asked(500_000).pop().request is None
+
+
+def test_the_frame_behind_a_line_of_port_names_is_found():
+    assert [frame.raw for frame in frames_of(worst_cases.port_names, 100_000)] == [HEARTBEAT]

@@ -25,7 +25,7 @@ def _behind_a_hole(data):
     return _capture(itertools.chain([tcp(HEARTBEAT)], segments))
 
 
-def _forwarded(frames):
+def forwarded(frames):
     return gdw3761(0x10, unit(0, 1) + b"\x01" + struct.pack("<H", len(frames)) + frames)
 
 
@@ -72,7 +72,7 @@ def smallest_frames_behind_a_hole(count):
 
 def largest_frames_carried(count):
     """Each stands one place later among the frames of its carrier."""
-    return (_forwarded(dlt645(0x93) * place + LARGEST) for place in range(count))
+    return (forwarded(dlt645(0x93) * place + LARGEST) for place in range(count))
 
 
 def gzip_bomb(count):
@@ -85,3 +85,17 @@ def repeated_rows(count):
     """A hex dump in which each * stands for 4 MiB of frames."""
     row = dlt645(0x11, "00010102").hex(" ")
     return (f"{number << 22:08x}  {row}\n*\n".encode() for number in range(count + 1))
+
+
+def port_names(count):
+    """Lines of a log that are one word: COM1COM1..."""
+    yield from (b"COM1" * 10_000 + b"\n" for _ in range(count // 10_000))
+    yield HEARTBEAT.hex(" ").encode()
+
+
+def many_meters(count):
+    """Each is asked once, and all on one line."""
+    first = dlt645(0x11, "00010102", device="990000000000")
+    for number in range(count):
+        address = bytes.fromhex(f"{number:08}")[::-1]
+        yield b"\x68" + address + first[5:-2] + bytes([(first[-2] + sum(address)) % 256, 0x16])
