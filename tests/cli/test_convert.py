@@ -96,3 +96,13 @@ def test_a_date_out_of_range_is_refused(tmp_path, date):
     done = run("convert", "--date", date, "-o", tmp_path / "out.pcapng", "68 01 56 34 12 00 00 68 13 00 80 16")
     assert done.returncode == 2
     assert "1970 to 2199" in done.err
+
+
+def test_elapsed_seconds_may_be_negative(tmp_path):
+    """As a logic analyser's before its trigger. The time stands at offset 20 of our tag (docs/pcapng.md)."""
+    run("convert", "-", "-o", tmp_path / "out.pcapng", stdin=b"[    1.250000] tx: " + ASK.hex(" ").encode())
+    file = (tmp_path / "out.pcapng").read_bytes()
+    at = file.index(b"\x4d\x57\x00\x20") + 4 + 20
+    assert file[at : at + 8] == (1_250_000_000).to_bytes(8, "big")
+    [record] = records("-", stdin=file[:at] + (-250_000_000).to_bytes(8, "big", signed=True) + file[at + 8 :])
+    assert str(record["elapsed"]) == "-0.250000"

@@ -1,14 +1,15 @@
 """The formats of `decode` and `sniff`."""
 
+import os
 import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
 from meterwire._native.record import Consumer
-from meterwire.cli import terminal
+from meterwire.cli import INTERRUPTED, terminal
 from meterwire.cli.terminal import said
 
 if TYPE_CHECKING:
@@ -46,10 +47,12 @@ def printer(form: str) -> Printer:
     return Printer(writer, writer.flush)
 
 
-def bulk_printer(form: str) -> "AbstractContextManager[Printer | Background]":
+@contextmanager
+def bulk_printer(form: str) -> "Iterator[Printer | Background]":
     """One that uses the other cores, where the format is not made in Python."""
     if form == "text":
-        return nullcontext(_tree_printer())
+        yield _tree_printer()
+        return
     from meterwire.output.background import Background
 
     new_writer, write = _writing(form)
@@ -58,7 +61,14 @@ def bulk_printer(form: str) -> "AbstractContextManager[Printer | Background]":
         write(text)
         sys.stdout.flush()
 
-    return Background.writing(new_writer, print_now)
+    background = Background.writing(new_writer, print_now)
+    try:
+        with background:
+            yield background
+    except KeyboardInterrupt:
+        if background.busy:  # with a write that may never end; Python would wait for its lock on stdout
+            os._exit(INTERRUPTED)
+        raise
 
 
 def _writing(form: str) -> "tuple[Callable[[Write], Writer], Write]":

@@ -23,6 +23,7 @@ _FIRST_PARCELS = 2  # are delivered at once, so that a short input needs no thre
 _SPARE_PARCELS = 6  # for each thread
 _LARGE_PARCEL = 1 << 20  # each may cost the waking of a thread
 _SMALL_PARCEL = 1 << 18  # its text stays in the core's cache
+_PATIENCE = 0.5  # seconds that Ctrl-C waits for a thread, which may be writing to a pipe that nobody reads
 _PIECE = 2 << 20  # more than the text of a small parcel, so that a writer need not wait for its turn before the end
 
 
@@ -37,6 +38,10 @@ class _Turns:
         self._changed = threading.Condition()
         self._done = 0
         self._failure: BaseException | None = None
+
+    @property
+    def interrupted(self) -> bool:
+        return isinstance(self._failure, KeyboardInterrupt)
 
     def check(self) -> None:
         if self._failure:
@@ -133,8 +138,13 @@ class Background:
             for _ in self._threads:
                 self._jobs.put(None)
             for thread in self._threads:
-                thread.join()
+                thread.join(_PATIENCE if self._turns.interrupted else None)
         self._turns.check()
+
+    @property
+    def busy(self) -> bool:
+        """After leaving, only where Ctrl-C has not waited for a thread."""
+        return any(thread.is_alive() for thread in self._threads)
 
     def flush(self) -> None:
         """Has all that was taken delivered soon; it does not wait for that."""
