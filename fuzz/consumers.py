@@ -16,6 +16,7 @@ from meterwire._native.record import Consumer
 from meterwire._words import Lang
 from meterwire.analysis.readings import readings_consumer
 from meterwire.analysis.stats import Survey
+from meterwire.output.background import Background
 from meterwire.output.stats import json_parts, text_lines
 from meterwire.output.text import TreeText
 
@@ -43,9 +44,8 @@ _parse = json.JSONDecoder(object_pairs_hook=_once_each, parse_constant=_refuse).
 
 def _json(_: Lang) -> Iterator[Consumer]:
     out = io.BytesIO()
-    writer = JsonWriter(out.write)
-    yield writer
-    writer.flush()
+    with Background.writing(JsonWriter, out.write) as background:
+        yield background.consumer
     check_text(out.getvalue().decode())
     for line in out.getvalue().splitlines():
         _parse(line.decode())
@@ -60,7 +60,7 @@ def _line(lang: Lang) -> Iterator[Consumer]:
 
 
 def _attributes(_: Lang) -> Iterator[Consumer]:
-    gatherer = Gatherer()
+    gatherer = Gatherer(lazy=True)
     yield gatherer
     records = gatherer.take_all()
     for record in records:
@@ -80,7 +80,8 @@ def _tree(lang: Lang) -> Iterator[Consumer]:
 
 def _stats(lang: Lang) -> Iterator[Consumer]:
     survey = Survey()
-    yield survey.consumer
+    with Background.consuming(survey.consumer) as background:
+        yield background.consumer
     summary = survey.finish()
     summary.timeline()
     _parse("".join(json_parts(summary, 0)))

@@ -15,6 +15,7 @@ from script import framed, split
 from meterwire._native.capture_file import CaptureFile
 from meterwire._native.collector import Collector
 from meterwire._native.decoder import Decoder
+from meterwire._native.frames import Gatherer
 from meterwire._native.index import Tables
 from meterwire._native.packets import Packets
 from meterwire._native.scanner import Scanner
@@ -157,8 +158,11 @@ def scanner(output: int, options: int, data: bytes) -> None:
 
 
 def decoder(output: int, options: int, data: bytes) -> None:
-    with _scanner(output, _tables(options // 8 % len(CATALOGS))) as scanner:
-        stream, now = _connect(scanner, options), captures.START * _SECOND
+    """A frame gives the same record whether it is read at once or later."""
+    tables, gatherers = _tables(options // 8 % len(CATALOGS)), [Gatherer(), Gatherer(lazy=True)]
+    with _scanner(output, tables) as scanner:
+        scanners = [scanner, *(Scanner(Decoder(gatherer, tables)) for gatherer in gatherers)]
+        streams, now = [_connect(each, options) for each in scanners], captures.START * _SECOND
         for number, (kind, bits, place, body) in enumerate(split(data, MESSAGE), 1):
             frame = bytearray(framed(kind, body))
             if bits & 8:
@@ -166,8 +170,11 @@ def decoder(output: int, options: int, data: bytes) -> None:
             elif bits & 16 and frame:
                 frame[place % len(frame)] ^= 4
             now += place**3 * _SECOND // 100
-            _play(stream, bits, frame, {"nanoseconds": now, "number": number, "clock": 1, "digits": 6, "place": 0})
-        stream.close()
+            for stream in streams:
+                _play(stream, bits, frame, {"nanoseconds": now, "number": number, "clock": 1, "digits": 6, "place": 0})
+        for stream in streams:
+            stream.close()
+    assert gatherers[0].take_all() == gatherers[1].take_all()
 
 
 def logs(output: int, options: int, data: bytes) -> None:

@@ -16,6 +16,7 @@ from meterwire._native.scanner import Scanner
 from meterwire.layout import REST, Bcd, Float, Int, Item, Repeat, Time, field
 from meterwire.protocols.catalog import Catalog, Profile
 from support.captures import enhanced, interface, section, udp
+from support.cli import records
 from support.frames import gdw3761, unit
 
 
@@ -93,4 +94,14 @@ def test_capture_times(tmp_path):
     (tmp_path / "times.pcapng").write_bytes(section() + interface() + b"".join(packets))
     times = [datetime.datetime(1970, 1, 1) + datetime.timedelta(microseconds=tick) for tick in ticks]
     found = [frame.to_dict()["time"] for frame in meterwire.read(tmp_path / "times.pcapng")]
+    assert found == [f"{time.isoformat(timespec='microseconds')}Z" for time in times]
+
+
+def test_capture_times_around_the_turn_of_a_second(tmp_path):
+    """The command keeps the text of the last second. These times go back and forth over the end of a year."""
+    draw = random.Random(2025).choice
+    ticks = [1_735_689_600 * 10**6 + draw([-(10**6), 0, 10**6]) + draw([-1, 0, 1, 500]) for _ in range(200)]
+    packets = [enhanced(udp(gdw3761(2, unit(0, 1)), number), tick) for number, tick in enumerate(ticks)]
+    times = [datetime.datetime(1970, 1, 1) + datetime.timedelta(microseconds=tick) for tick in ticks]
+    found = [record["time"] for record in records("-", stdin=section() + interface() + b"".join(packets))]
     assert found == [f"{time.isoformat(timespec='microseconds')}Z" for time in times]

@@ -167,6 +167,11 @@ def test_a_faulty_entry_is_refused_with_its_cause(profile, entry, cause):
     assert cause in fault.value.words.en
 
 
+def test_a_hundred_million_copies_are_refused_without_being_made(profile):
+    with pytest.raises(MeterwireError, match="an earlier value has the address"):
+        load_profile(profile(U16 + f"copies = [{'{address = 0, count = 1000, step = 1},' * 100_000}]"))
+
+
 @pytest.mark.parametrize("meter", METERS)
 def test_a_built_in_meter_passes_the_checks_of_a_users_file(meter):
     checked = load_profile(Path(profiles.__file__).with_name(f"{meter}.toml"))
