@@ -144,8 +144,8 @@ def log(bench: Bench) -> Iterator[Row]:
 
 def plugin(bench: Bench) -> Iterator[Row]:
     load = f"-Xlua_script:{PLUGIN}"
-    few = bench.input("station", 2)
-    if b"02.F3" not in subprocess.run(["tshark", "-n", load, "-r", few], capture_output=True, check=True).stdout:
+    few = bench.input("station", 4)
+    if b"0C.F25" not in subprocess.run(["tshark", "-n", load, "-r", few], capture_output=True, check=True).stdout:
         sys.exit("tshark does not load the plugin; newer ones refuse to as root")
     capture = bench.input("station", MILLION)
     without = bench.time("tshark", "-n", "-r", capture).seconds

@@ -26,6 +26,9 @@ class Tshark:
         self.program = required("tshark", "tshark")
         self.home = Path(tempfile.mkdtemp(prefix="meterwire-tshark-"))  # pytest's own folders are private
         self.home.chmod(0o755)
+        settings = self.home / ".config" / "wireshark"
+        settings.mkdir(parents=True)
+        (settings / "disabled_protos").write_text("sapni\n")  # newer versions give it 40000, our terminal's port
         self._numbers = count()
         self.plugin = self.file(plugin.encode(), ".lua")
 

@@ -163,7 +163,8 @@ def pyshark_options(tshark, monkeypatch):
     if not AS_NOBODY:
         return {}
     become = f"setpriv --reuid={NOBODY} --regid={NOBODY} --clear-groups"
-    wrapper = tshark.file(f'#!/bin/sh\nchmod -R a+rX "$HOME"\nexec {become} {tshark.program} "$@"\n'.encode(), ".sh")
+    wrapper = tshark.home / "tshark"  # pyshark takes only the folder from a path
+    wrapper.write_text(f'#!/bin/sh\nchmod -R a+rX "$HOME"\nexec {become} {tshark.program} "$@"\n')
     wrapper.chmod(0o755)
     return {"tshark_path": str(wrapper)}
 
