@@ -101,8 +101,8 @@ def test_all_before_an_unreadable_input_is_handed_on():
 
 
 def test_an_absent_file_or_a_folder_is_refused_before_any_is_read(tmp_path):
-    with pytest.raises(MeterwireError, match=r"a\?\[2Jb: no such file"):
-        Reading([A, tmp_path / "a\x1b[2Jb"], Collector(), notify=print)
+    with pytest.raises(MeterwireError, match=r"a\?2Jb: no such file"):
+        Reading([A, tmp_path / "a\x9b2Jb"], Collector(), notify=print)
     with pytest.raises(MeterwireError, match="folder"):
         Reading([tmp_path], Collector(), notify=print)
 

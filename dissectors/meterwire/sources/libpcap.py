@@ -40,12 +40,14 @@ class Drops(NamedTuple):
 @functools.cache
 def _library() -> Any:
     try:
-        return import_module("scapy.libs.winpcapy")
+        library = import_module("scapy.libs.winpcapy")
+        _ = library.pcap_set_buffer_size  # Scapy leaves it out with the old WinPcap
+        return library
     except (OSError, AttributeError) as error:
         if sys.platform == "win32":
             raise MeterwireError(
-                "capturing needs Npcap: install it with Wireshark, or from npcap.com",
-                "抓包需要 Npcap：请随 Wireshark 一起安装，或从 npcap.com 获取",
+                "capturing needs Npcap (WinPcap is too old): install it with Wireshark, or from npcap.com",
+                "抓包需要 Npcap（WinPcap 版本过旧）：请随 Wireshark 一起安装，或从 npcap.com 获取",
             ) from error
         raise MeterwireError(
             "capturing needs libpcap: install the package libpcap0.8 (Debian, Ubuntu) or libpcap",

@@ -75,14 +75,14 @@ def open_port(name: str, settings: Settings) -> serial.Serial:
     try:
         port.open()
     except (*_FAULTS, ValueError, OverflowError, NotImplementedError) as error:
-        words = _refusal(error, settings)
+        words = _refusal(error, name, settings)
         raise MeterwireError(f"{name}: {words.en}", f"{name}：{words.zh}") from error
     if sys.platform == "win32":
         port.set_buffer_size(rx_size=_MOST_READ)
     return port
 
 
-def _refusal(error: Exception, settings: Settings) -> Words:
+def _refusal(error: Exception, name: str, settings: Settings) -> Words:
     """On Windows, pyserial gives the cause only as text."""
     number = error.errno if isinstance(error, OSError) else None
     if number == errno.ENOENT or _WINDOWS_ABSENT in str(error):
@@ -95,7 +95,7 @@ def _refusal(error: Exception, settings: Settings) -> Words:
             f"no permission to open it; join the port's group ({command}) and log in again",
             f"没有权限打开串口；请加入其用户组（{command}）后重新登录",
         )
-    if number == errno.EISDIR or os.strerror(errno.ENOTTY) in str(error):
+    if number == errno.EISDIR or os.strerror(errno.ENOTTY) in str(error) or os.path.isfile(name):  # noqa: PTH113
         return Words("this is no serial port; to read a file, use meterwire decode", "这不是串口；读取文件请用 decode")
     return Words(f"cannot be opened at {settings}: {error}", f"无法以 {settings} 打开：{error}")
 
