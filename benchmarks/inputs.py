@@ -71,10 +71,10 @@ def other_traffic(size: int) -> Iterator[bytes]:
         yield connections[number % 100].packet(False, draw.randbytes(1448), START + number / 10000)
 
 
-def station_of(terminals: int) -> Callable[[int], Iterator[bytes]]:
+def station_of(terminals: int, shuffled: bool = False) -> Callable[[int], Iterator[bytes]]:
     def make(frames: int) -> Iterator[bytes]:
         yield PCAP_HEADER
-        yield from station.packets(frames, terminals)
+        yield from station.packets(frames, terminals, shuffled)
 
     return make
 
@@ -82,6 +82,8 @@ def station_of(terminals: int) -> Callable[[int], Iterator[bytes]]:
 MAKERS: dict[str, Callable[[int], Iterator[bytes]]] = {
     "station": station_of(2000),
     "crowd": station_of(200_000),
+    "shuffled-station": station_of(2000, shuffled=True),
+    "shuffled-crowd": station_of(200_000, shuffled=True),
     "bus": bus_dump,
     "sscom": sscom_log,
     "modbus": modbus_tcp,

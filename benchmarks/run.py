@@ -19,7 +19,9 @@ PLUGIN = HERE.parent / "wireshark" / "meterwire.lua"
 METERWIRE = (sys.executable, "-m", "meterwire")
 HEARTBEAT = "68 4A 00 4A 00 68 C9 01 44 39 30 00 02 70 00 00 04 00 30 45 08 17 A5 24 4A 16"
 READ_LOOP = "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): frame.device, frame.direction"
+FIELDS_LOOP = "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): frame.items"
 MILLION = 1_000_000
+SHUFFLED = ("shuffled-crowd", "shuffled-station")
 
 
 class Timing(NamedTuple):
@@ -83,9 +85,9 @@ def station(bench: Bench) -> Iterator[Row]:
         ours = bench.time(*METERWIRE, "decode", *options.split(), capture)
         yield faster(f"`decode {options}`", ours, "`tshark -n -r`", tshark)
     yield faster("`stats`", bench.time(*METERWIRE, "stats", capture), "`tshark -n -r`", tshark)
-    yield faster(
-        "`meterwire.read` loop", bench.time(sys.executable, "-c", READ_LOOP, capture), "`tshark -n -r`", tshark
-    )
+    for what, loop in (("`device` and `direction`", READ_LOOP), ("every field", FIELDS_LOOP)):
+        ours = bench.time(sys.executable, "-c", loop, capture)
+        yield faster(f"`meterwire.read`, {what}", ours, "`tshark -n -r`", tshark)
 
 
 def outputs(bench: Bench) -> Iterator[Row]:
@@ -109,6 +111,8 @@ def scale(bench: Bench) -> Iterator[Row]:
         yield longer(f"{job}, 10,000,000 frames", ours, "ten of 1,000,000", 10 * usual)
         ours = bench.time(*METERWIRE, *command, bench.input("crowd", MILLION))
         yield longer(f"{job}, 200,000 terminals", ours, "2,000 terminals", usual)
+        ours, few = (bench.time(*METERWIRE, *command, bench.input(name, MILLION)) for name in SHUFFLED)
+        yield longer(f"{job}, 200,000 terminals in random order", ours, "2,000 in random order", few.seconds)
 
 
 def pasted(bench: Bench) -> Iterator[Row]:

@@ -103,12 +103,17 @@ class Contents:
         return 0x0D, request, request + self._curves[terminal % self.POOL]
 
 
-def packets(frames: int, terminal_count: int) -> Iterator[bytes]:
+def packets(frames: int, terminal_count: int, shuffled: bool = False) -> Iterator[bytes]:
+    """If `shuffled`, each round has an order of its own, so that no cache can guess the next terminal."""
+    order, rng = list(range(terminal_count)), random.Random(2)
     terminals = [Terminal(number) for number in range(terminal_count)]
     contents = Contents()
     step = ROUND_SECONDS / terminal_count
     for exchange in range(frames // 2):
-        round_number, number = divmod(exchange, terminal_count)
+        round_number, place = divmod(exchange, terminal_count)
+        if shuffled and not place:
+            rng.shuffle(order)
+        number = order[place]
         kind, seconds, terminal = (round_number + number) % 10, START + exchange * step, terminals[number]
         heartbeat = kind % 2 == 0
         request, reply = terminal.exchange(heartbeat, *contents.units(kind, number, seconds))

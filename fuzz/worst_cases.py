@@ -38,7 +38,7 @@ JOBS = {
     "stats": ["-m", "meterwire", "stats"],
     "readings": ["-m", "meterwire", "readings"],
     "convert": ["-m", "meterwire", "convert", "-o", "-"],
-    "read": ["-c", "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): pass"],
+    "read": ["-c", "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): frame.problems"],
 }
 
 

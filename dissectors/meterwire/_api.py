@@ -127,7 +127,9 @@ def _pacer(tables: Tables, all_records: bool, lazy: bool = False) -> Pacer:
 def _drained(reading: Reading, pacer: Pacer) -> Iterator[Any]:
     for _ in reading:
         while records := pacer.take_some():
-            yield from records
+            records.reverse()
+            while records:  # a frame grows when it is looked at, so none is kept
+                yield records.pop()
 
 
 def warn(words: Words) -> None:

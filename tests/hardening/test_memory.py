@@ -9,7 +9,7 @@ import pytest
 from support import worst_cases
 from support.captures import pcap, tcp, udp
 
-READ = "import meterwire\nprint(sum(1 for _ in meterwire.read(path)))"
+READ = "import meterwire\nprint(sum(len(frame.problems) for frame in meterwire.read(path)))"
 COMMAND = "from meterwire.cli import main\nsys.argv[1:] = [*{!r}.split(), path]\nmain()"
 PEAK = """import atexit, re, sys
 path = sys.argv[1]
