@@ -36,6 +36,10 @@ cdef class Parcel:
     def __dealloc__(self):
         buffer_free(&self.block)
 
+    @property
+    def size(self):
+        return self.block.size
+
     def deliver(self, Decoder decoder not None):
         """To the decoder's consumer. Leaves the parcel empty."""
         cdef const Wrapper* wrapper = <const Wrapper*>self.block.data
@@ -74,7 +78,7 @@ cdef inline int unwrap(const Wrapper* wrapper, Decoder decoder) except -1 nogil:
 
 
 cdef class Packer(Consumer):
-    """Stands in for `consumer`, or for several like it. `exchange` takes a parcel and returns an empty one."""
+    """Stands in for `consumer`, or for several like it. `exchange` takes a parcel and returns one to fill."""
 
     cdef object exchange
     cdef Parcel parcel
@@ -100,6 +104,7 @@ cdef class Packer(Consumer):
     cdef int swap(self) except -1 with gil:
         full, self.parcel = self.parcel, Parcel()  # in case that the exchange fails
         self.parcel = <Parcel?>self.exchange(full)
+        self.parcel.block.size = 0  # after a failure, it may not have been delivered
         return 0
 
     cdef inline uint8_t* wrap(self, Content content, const Connection* connection, size_t size) except NULL nogil:

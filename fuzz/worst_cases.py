@@ -27,6 +27,7 @@ SIZES = {
     "largest_frames_behind_a_hole": 500,
     "smallest_frames_behind_a_hole": 600_000,
     "largest_frames_carried": 500,
+    "largest_records": 60,
     "gzip_bomb": 1000,
     "repeated_rows": 1000,
     "port_names": 10_000_000,

@@ -3,7 +3,7 @@
 Each `$ meterwire ...` of a `console` block must print what stands under it, where a line of `...` stands for any lines.
 The `python` blocks of a page run as one program. A `python` or `toml` block whose first line is `# NAME.py` or
 `# NAME.toml` is saved under that name instead. A block that needs a port, rights or the user's own file is marked
-`sh` or `py`, and is not run.
+`sh` or `py`; of those, only the commands that need no more than the samples are run.
 """
 
 import re
@@ -47,6 +47,15 @@ def test_the_examples_do_what_the_page_says(page, tmp_path):
                 ), done.out
     done = subprocess.run([sys.executable, "-X", "utf8", "-c", program], cwd=tmp_path, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr.decode()
+
+
+def test_the_commands_that_show_no_output_succeed(tmp_path):
+    shutil.copytree(ROOT / "captures", tmp_path / "captures")
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    lines = re.findall(r"^meterwire ((?:\w+ captures/|describe |decode 68 ).*)$", text, re.M)
+    commands = {tuple(shlex.split(line, comments=True)) for line in lines}
+    assert len(commands) > 5
+    assert [command for command in commands if run(*command, cwd=tmp_path).returncode] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

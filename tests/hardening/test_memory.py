@@ -27,6 +27,8 @@ atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/st
         (READ, worst_cases.gzip_bomb, 150),
         (COMMAND.format("decode -f json"), worst_cases.largest_frames_behind_a_hole, 200),
         (COMMAND.format("decode -f line"), worst_cases.largest_frames_behind_a_hole, 400),
+        (COMMAND.format("decode -f line"), worst_cases.largest_records, 30),
+        (COMMAND.format("stats"), worst_cases.largest_records, 30),
         (COMMAND.format("convert -o -"), worst_cases.smallest_frames_behind_a_hole, 200_000),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

@@ -14,12 +14,13 @@ from meterwire._native.decoder import Decoder
 from meterwire._native.frames import Gatherer
 from meterwire._native.index import Tables
 from meterwire._native.jsonlines import JsonWriter
+from meterwire._native.parcels import Packer
 from meterwire.output import background
 from meterwire.output.background import Background
 from meterwire.protocols.catalog import Catalog
 from meterwire.sources import Reading
 from support.frames import di, dlt645
-from support.worst_cases import LARGEST
+from support.worst_cases import LARGEST, forwarded
 
 COUNT = 40_000
 
@@ -70,6 +71,13 @@ def test_a_parcel_whose_text_is_long_is_written_in_pieces_and_in_turn():
     assert numbers(pieces) == list(range(1, 2005 * 5 + 1))
 
 
+def test_a_record_that_is_larger_than_a_parcel_keeps_its_place():
+    data, pieces, gatherer = (DUMP[:180000] + forwarded(LARGEST * 4)) * 2 + DUMP[:18], [], Gatherer()
+    read(Background.writing(JsonWriter, lambda text: pieces.append(bytes(text))), data)
+    read(Background.consuming(gatherer), data)
+    assert numbers(pieces) == [frame.n for frame in gatherer.take_all()] == list(range(1, 20004))
+
+
 def test_a_slow_consumer_gets_every_record_in_order():
     found = []
 
@@ -107,3 +115,14 @@ def test_all_that_was_read_before_a_failure_of_the_input_is_written():
         list(Reading([io.BytesIO(DUMP)], Decoder(out.consumer, Tables(Catalog())), notify=print))
         raise ZeroDivisionError
     assert numbers(pieces) == list(range(1, COUNT + 1))
+
+
+def test_a_parcel_that_comes_back_undelivered_is_not_overfilled():
+    sizes = []
+
+    def exchange(parcel):
+        sizes.append(parcel.size)
+        return parcel
+
+    list(Reading([DUMP[:18000]], Decoder(Packer(Gatherer(), exchange, 4096), Tables(Catalog())), notify=print))
+    assert 3000 < max(sizes) <= 4096

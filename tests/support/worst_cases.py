@@ -99,3 +99,8 @@ def many_meters(count):
     for number in range(count):
         address = bytes.fromhex(f"{number:08}")[::-1]
         yield b"\x68" + address + first[5:-2] + bytes([(first[-2] + sum(address)) % 256, 0x16])
+
+
+def largest_records(count):
+    """Each carries as many of the largest frames as fit."""
+    yield forwarded(LARGEST * 30) * count

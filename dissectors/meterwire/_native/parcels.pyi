@@ -4,6 +4,8 @@ from meterwire._native.decoder import Decoder
 from meterwire._native.record import Consumer
 
 class Parcel:
+    @property
+    def size(self) -> int: ...
     def deliver(self, decoder: Decoder) -> None: ...
 
 class Packer(Consumer):

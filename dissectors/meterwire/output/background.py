@@ -154,12 +154,16 @@ class Background:
     def _exchange(self, full: Parcel) -> Parcel:
         self._turns.check()
         job = _Job(next(self._numbers), full)
+        if full.size > _LARGE_PARCEL:  # one record, of up to 15 MB: these must not pile up, nor their room stay
+            self._turns.wait_for(job.number)
+            self._do(job, self._own)
+            return Parcel()
         if job.number < _FIRST_PARCELS or not self._others:
             self._do(job, self._own)
-        else:
-            self._start_threads()
-            self._jobs.put(job)
-            self._lend_a_hand()
+            return full
+        self._start_threads()
+        self._jobs.put(job)
+        self._lend_a_hand()
         return self._empty.get()
 
     def _start_threads(self) -> None:
@@ -177,10 +181,12 @@ class Background:
             with suppress(Empty):
                 if job := self._jobs.get_nowait():
                     self._do(job, self._own)
+                    self._empty.put(job.parcel)
 
     def _work(self, worker: _Worker) -> None:
         while job := self._jobs.get():
             self._do(job, worker)
+            self._empty.put(job.parcel)
 
     def _do(self, job: _Job, worker: _Worker) -> None:
         try:
@@ -190,4 +196,3 @@ class Background:
             self._turns.finish(job.number)
         except BaseException as error:
             self._turns.fail(error)
-        self._empty.put(job.parcel)
