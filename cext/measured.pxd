@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from meterwire._native.batch cimport Batch, Row
+from meterwire._native.buffer cimport Buffer
 from meterwire._native.dating cimport Period
 from meterwire._native.labels cimport Label
 from meterwire._native.meters cimport Meter, MeterList
@@ -69,6 +70,7 @@ cdef class RowMaker:
     cdef const char* period
     cdef int period_number
     cdef Meter meter
+    cdef Buffer spelling
 
     # Adds the rows of one frame to the batch, without those of the frames that it carries.
     cdef int add_frame(self, const Record* record, Passed passed, bint fits, int64_t now) except -1 nogil
@@ -81,5 +83,6 @@ cdef class RowMaker:
     cdef int note_role(self, const Value* value, Scope* scope) except -1 nogil
     cdef Period known(self, const Scope* scope) noexcept nogil
     cdef int describe(self, const Label* label, const Scope* scope) except -1 nogil
+    cdef char* spell(self, const char* name, char** end) except NULL nogil
     cdef int add_row(self, const Value* value, const Scope* scope) except -1 nogil
     cdef int date_extreme(self, const Value* value, const Scope* scope) except -1 nogil

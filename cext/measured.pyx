@@ -19,7 +19,7 @@ from meterwire._native.batch cimport (
     row_count,
     rows_of,
 )
-from meterwire._native.buffer cimport buffer_add
+from meterwire._native.buffer cimport buffer_add, buffer_free, buffer_room
 from meterwire._native.compiler cimport interned
 from meterwire._native.dating cimport (
     A_MINUTE,
@@ -79,7 +79,7 @@ from meterwire.protocols.gdw3761.common import MEASURING_POINT
 
 cdef enum:
     NO_ORDER = -1
-    NAME_ROOM = 200
+    CAVEAT_ROOM = 200
 
 cdef const char* ID_KEY = interned("id")
 cdef const char* SETTLEMENT = interned("settlement")
@@ -92,11 +92,12 @@ cdef class RowMaker:
 
     def __dealloc__(self):
         forget_peers(&self.traits)
+        buffer_free(&self.spelling)
 
     cdef int add_frame(self, const Record* record, Passed passed, bint fits, int64_t now) except -1 nogil:
         cdef const Value* values = values_of(&record.values)
         cdef const Item* item
-        cdef char[NAME_ROOM] caveats
+        cdef char[CAVEAT_ROOM] caveats
         cdef Scope scope, dated
         cdef size_t i
         self.record, self.now, self.has_device = record, now, passed.device
@@ -221,24 +222,30 @@ cdef class RowMaker:
     cdef int describe(self, const Label* label, const Scope* scope) except -1 nogil:
         """Sets what the next row is a value of."""
         cdef int32_t* texts = self.row.texts
-        cdef char[NAME_ROOM + NUMBER_ROOM] name
+        cdef char* name
         cdef char* out
         if label != self.label or scope.order != self.order:
             self.label, self.order = label, scope.order
             self.wanted = self.quantities == NULL or is_listed(self.quantities, label.quantity, strlen(label.quantity))
-            out = put_name(name, label.quantity)
+            name = self.spell(label.quantity, &out)
             out = out if scope.order == NO_ORDER else put_decimal(literal(out, "_h"), scope.order, 0)
             texts[<int>QUANTITY] = self.number(QUANTITY, name, out - name)
             texts[<int>PHASE] = self.number(PHASE, label.phase, strlen(label.phase))
             texts[<int>UNIT] = self.number(UNIT, label.unit, strlen(label.unit))
         if scope.period != self.period or scope.period_number != self.period_number:
             self.period, self.period_number = scope.period, scope.period_number
-            out = put_name(name, scope.period)
+            name = self.spell(scope.period, &out)
             out = put_char(out, c'+') if scope.period_number > 0 else out
             out = put_decimal(out, scope.period_number, 0) if scope.period_number else out
             texts[<int>PERIOD] = self.number(PERIOD, name, out - name)
         self.row.tariff = scope.tariff if label.tariff == NO_TARIFF else label.tariff
         return 0
+
+    cdef char* spell(self, const char* name, char** end) except NULL nogil:
+        """A copy, with room for a sign or two letters and a number behind it."""
+        cdef char* copy = <char*>buffer_room(&self.spelling, strlen(name) + 2 + NUMBER_ROOM)
+        end[0] = put(copy, name, strlen(name))
+        return copy
 
     cdef int add_row(self, const Value* value, const Scope* scope) except -1 nogil:
         cdef const Record* record = self.record
@@ -315,10 +322,6 @@ cdef inline void follow_axis(Scope* scope, const Label* array, int index) noexce
         scope.period_number = -number
     elif array.axis == BY_SETTLEMENT and number:
         scope.period, scope.period_number = SETTLEMENT, -number
-
-
-cdef inline char* put_name(char* out, const char* name) noexcept nogil:
-    return put(out, name, min(strlen(name), <size_t>NAME_ROOM))
 
 
 cdef inline char* put_caveats(char* start, const Item* item, bint fits) noexcept nogil:

@@ -162,3 +162,11 @@ def test_a_page_of_modbus_history_has_its_time_or_else_its_number():
         "2024-05-16T00:00 day 1668.16",
         "- day-2 1668.16",
     ]
+
+
+def test_a_long_period_and_key_of_a_profile_stay_whole(tmp_path):
+    period, key = "日" * 100, "k" * 300
+    entry = f'id = "04A00101"; name = "A"; key = "{key}"; format = "XXX.X"; unit = "V"; period = "{period}"'
+    (tmp_path / "long.toml").write_text("[[dlt645]]\n" + entry.replace("; ", "\n"), "utf-8")
+    rows = rows_of(meter_reply("04A00101", bcd("2205")), profile=tmp_path / "long.toml")
+    assert shown(rows, "quantity period value") == [f"{key} {period} 220.5"]
