@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -31,7 +32,10 @@ def test_ctrl_c_ends_it_while_the_reader_is_behind(tmp_path, monkeypatch, reads_
     """Which thread is left waiting for the pipe is a matter of chance."""
     monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     (tmp_path / "long.bin").write_bytes(VOLTAGE * 200_000)
-    with subprocess.Popen([*COMMAND, "decode", "-f", "json", tmp_path / "long.bin"], **PIPES) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job is made to ignore it
+    with subprocess.Popen(
+        [*COMMAND, "decode", "-f", "json", tmp_path / "long.bin"], preexec_fn=heed, **PIPES
+    ) as process:
         process.stdout.read(megabytes * 10**6)
         time.sleep(0.2)
         process.send_signal(signal.SIGINT)
