@@ -7,7 +7,7 @@ from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, u
 
 from meterwire._native.keyed cimport Keyed, KeyedTable
 from meterwire._native.program cimport Entry
-from meterwire._native.record cimport ID_ROOM, Item, Record, Value
+from meterwire._native.record cimport DEVICE_ROOM, ID_ROOM, Item, Record, Value
 from meterwire._native.span cimport Position, Protocol
 from meterwire._native.stats_latency cimport Latencies
 from meterwire._native.stats_timeline cimport Bucket, Timeline
@@ -50,7 +50,6 @@ cdef enum Trait:
 
 
 cdef enum:
-    NAME_ROOM = 16
     NOTED_FRAMES = 3
     NOTED_POINTS = 5
     DAMAGE_KINDS = 3
@@ -102,7 +101,7 @@ cdef struct Device:
     const char* link  # or NULL
     Latencies latencies
     Presence presence
-    char name[NAME_ROOM]  # empty for a link itself
+    char name[DEVICE_ROOM]  # empty for a link itself
     uint32_t number
     uint16_t epoch  # grows with each command that may change its registers
     uint16_t kinds  # of its notes

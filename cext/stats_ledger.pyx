@@ -6,7 +6,7 @@ from libc.string cimport memchr, memcpy, memset, strlen
 
 from meterwire._native.keyed cimport add_row, allocated, digest_of, find_row, free_rows, mixed, remove_row, row_at
 from meterwire._native.names cimport PROTOCOL_COUNT, protocol_name
-from meterwire._native.record cimport NO_POINT, values_of
+from meterwire._native.record cimport DEVICE_ROOM, NO_POINT, values_of
 from meterwire._native.span cimport DLT645, GDW3761
 from meterwire._native.stats_latency cimport free_latencies
 from meterwire._native.stats_timeline cimport free_timeline
@@ -109,7 +109,7 @@ cdef Device* add_device(
     Ledger* ledger, uint64_t key, Protocol protocol, const char* name, size_t size
 ) except NULL nogil:
     cdef Device* device = <Device*>add_row(&ledger.devices, key)
-    memcpy(device.name, name, min(size, <size_t>NAME_ROOM - 1))
+    memcpy(device.name, name, min(size, <size_t>DEVICE_ROOM - 1))
     device.number, device.protocol = <uint32_t>ledger.devices.count - 1, protocol
     device.wildcard = protocol == DLT645 and memchr(name, c'A', size) != NULL
     return device

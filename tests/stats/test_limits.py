@@ -43,3 +43,9 @@ def test_random_units_give_sentences():
 def test_a_capture_read_twice_over_counts_each_event_once():
     sample = ROOT / "captures" / "station.pcapng"
     assert [finding.count for finding in survey(sample, sample).findings("event")] == [1]
+
+
+def test_the_longest_address_stays_whole():
+    """That of DL/T 698.45 has up to 16 bytes, and is read from the last."""
+    frame = bytes.fromhex("682100430f1918171615141312111025242322212010a03f050100f1010200002d5616")
+    assert [device.device for device in survey(frame).devices()] == ["20212223242510111213141516171819"]
