@@ -29,7 +29,7 @@ def compare(tshark, capture, *options, at_least, scripts=None, **choices):
 
 
 def under_lua_54(plugin, frames, *arguments):
-    command = [required("lua5.4", "lua5.4"), ROOT / "tests/wireshark/stand_in.lua", plugin, *arguments]
+    command = [required("lua5.4", "lua5.4"), ROOT / "tests/lua/stand_in.lua", plugin, *arguments]
     done = subprocess.run(
         command, input="\n".join(frame.hex() for frame in frames), capture_output=True, encoding="utf-8"
     )
