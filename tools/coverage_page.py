@@ -6,10 +6,11 @@ from itertools import groupby
 from meterwire.layout import Body, Editions, Item
 from meterwire.layout.walk import fixed_size, nodes
 from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
 from meterwire.protocols.gdw3761.frame import AFNS
 from meterwire.protocols.listing import Listed, everything
 from meterwire.protocols.profiles import built_in_profiles, load_profile
-from meterwire.protocols.tables import DLT645_1997, DLT645_2007
+from meterwire.protocols.registry import BY_ID
 
 INTRODUCTION = """\
 # Coverage
@@ -36,9 +37,11 @@ CLASSES_1997 = {0x9: "Energy", 0xA: "Maximum demand", 0xB: "Variables", 0xC: "Pa
 
 
 def page() -> str:
-    entries = list(everything(Definitions()))
-    parts = [INTRODUCTION, *_gdw3761(entries), *_dlt645(entries), *_modbus(entries)]
-    return "\n".join(parts)
+    parts = [INTRODUCTION]
+    for protocol, entries in groupby(everything(Definitions()), lambda entry: entry.protocol):
+        parts.append(f"## {BY_ID[protocol].name.en}\n")
+        parts += CHAPTERS.get(protocol, _plain)(list(entries))
+    return "\n".join([*parts, *_profiles()])
 
 
 def _table(heads: list[str], rows: Iterable[Iterable[object]]) -> str:
@@ -65,18 +68,16 @@ def _items(entries: Iterable[Listed]) -> str:
 
 
 def _gdw3761(entries: list[Listed]) -> Iterator[str]:
-    ours = [entry for entry in entries if entry.protocol == "gdw3761"]
-    events = sum(entry.id.startswith("ERC") for entry in ours)
-    yield "## Q/GDW 376.1\n"
-    yield f"{len(ours) - events} functions and {events} events. Clauses are those of the 2012 draft.\n"
-    for prefix, chapter in groupby(ours, lambda entry: entry.id[:2]):
+    events = sum(entry.id.startswith("ERC") for entry in entries)
+    yield f"{len(entries) - events} functions and {events} events. Clauses are those of the 2012 draft.\n"
+    for prefix, chapter in groupby(entries, lambda entry: entry.id[:2]):
         yield "### Events\n" if prefix == "ER" else f"### AFN {prefix}: {AFNS[int(prefix, 16)].en}\n"
         yield _items(chapter)
 
 
 def _dlt645(entries: list[Listed]) -> Iterator[str]:
-    yield "## DL/T 645\n\n### Control codes\n"
-    yield _items(entry for entry in entries if entry.protocol == "dlt645" and len(entry.id) == len("C1C"))
+    yield "### Control codes\n"
+    yield _items(entry for entry in entries if len(entry.id) == len("C1C"))
     yield "### Identifiers\n\nThey are defined as patterns; `meterwire describe 0201*` lists those that begin so.\n"
     rows = []
     for year, table, names, digits in ((2007, DLT645_2007, CLASSES_2007, 2), (1997, DLT645_1997, CLASSES_1997, 1)):
@@ -94,9 +95,15 @@ def _dlt645(entries: list[Listed]) -> Iterator[str]:
     yield _table(["Edition", "Class", "Subject", "Identifiers"], rows)
 
 
-def _modbus(entries: list[Listed]) -> Iterator[str]:
-    yield "## Modbus\n"
-    yield _items(entry for entry in entries if entry.protocol == "modbus")
+def _plain(entries: list[Listed]) -> Iterator[str]:
+    yield _items(entries)
+
+
+CHAPTERS = {"gdw3761": _gdw3761, "dlt645": _dlt645}
+"""For the protocols whose items are too many for one table."""
+
+
+def _profiles() -> Iterator[str]:
     yield "## Built-in profiles\n\n`meterwire describe --profile NAME` lists their items.\n"
     rows = []
     for name, words in built_in_profiles().items():

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from meterwire._native.batch import Batch, Reading
+from meterwire.protocols.interface import knowledge_of
 
 QUANTITIES = ("active_power", "voltage")
 MOST_SOURCES = 12
@@ -23,7 +24,7 @@ Point = tuple[float, Decimal | None]
 class Source(NamedTuple):
     protocol: str
     link: str | None
-    """Only of a Modbus unit."""
+    """Only where an address needs it."""
     device: str
     pn: int | None
 
@@ -86,7 +87,8 @@ class Curves:
         elif (time := row.time or row.captured) is None:
             self.undated += 1
         else:
-            source = Source(row.protocol, row.link if row.protocol == "modbus" else None, row.device, row.pn)
+            link = row.link if knowledge_of(row.protocol).local_addresses else None
+            source = Source(row.protocol, link, row.device, row.pn)
             if source not in self._ranks:
                 self._meet(source)
             if (curves := self._kept.get(source)) is not None:

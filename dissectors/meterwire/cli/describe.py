@@ -4,7 +4,7 @@ import click
 
 from meterwire._words import Words
 from meterwire.cli import terminal
-from meterwire.cli.options import parse_id, profile_option
+from meterwire.cli.options import profile_option
 from meterwire.cli.terminal import said
 from meterwire.output import descriptions
 from meterwire.protocols import listing
@@ -50,7 +50,7 @@ def _find(definitions: Definitions, words: tuple[str, ...]) -> tuple[list[listin
     if not words:
         return list(listing.everything(definitions)), False
     for texts in ([" ".join(words)], words):  # 0C F129 is one id
-        ids = [parse_id(text) or "" for text in texts]
+        ids = [listing.parse_id(text) or "" for text in texts]
         if all(ids) and (found := [entry for id in ids for entry in listing.with_id(definitions, id)]):
             return found, not any("*" in id for id in ids)
     found = listing.with_words(definitions, words)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -15,14 +14,15 @@ from meterwire._native.record import Consumer
 from meterwire._native.selection import Selection
 from meterwire.cli import terminal, times
 from meterwire.cli.terminal import said
+from meterwire.protocols.listing import parse_id
 from meterwire.protocols.profiles import device_names, parse_catalog
+from meterwire.protocols.registry import BY_ID, PROTOCOLS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _Decorator = Callable[[Any], Any]
 
-PROTOCOLS = ("gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
-_NICKNAMES = {"376.1": "gdw3761", "645": "dlt645", "698": "dlt698", "376.2": "gdw3762", "188": "cjt188"}
-_ID = r"[0-9A-F]{2}(\.F\d{1,4})?|ERC\d{1,3}|F?C[0-9A-F]{2}|[0-9A-F]{4}(\.?[0-9A-F]{4})?|[0-9A-Z.]*\*"
+_FIRST_IDS = list(BY_ID)[:3]
+_ALIASES = {alias: protocol.id for protocol in PROTOCOLS for alias in protocol.aliases}
 
 
 class Choices(NamedTuple):
@@ -55,19 +55,11 @@ class Choices(NamedTuple):
 
 
 def _protocol(text: str) -> str:
-    name = _NICKNAMES.get(text, text.lower())
-    if name not in PROTOCOLS:
-        known = ", ".join(PROTOCOLS)
+    name = _ALIASES.get(text, text.lower())
+    if name not in BY_ID:
+        known = ", ".join(BY_ID)
         raise click.BadParameter(said(f"{text!r} is not one of {known}", f"{text!r} 不是以下协议之一：{known}"))
     return name
-
-
-def parse_id(text: str) -> str | None:
-    """As the records spell it. An AFN alone stands for all its functions."""
-    id = re.sub(r"^([0-9A-F]{2})[ .]F0*(?=\d)", r"\1.F", text.upper())
-    if not re.fullmatch(_ID, id):
-        return None
-    return f"{id}.*" if len(id) == 2 and "*" not in id else id
 
 
 def _id(text: str) -> str:
@@ -124,7 +116,7 @@ decoding_options = _all_of(
     profile_option,
     edition_option,
     _filter(
-        "protocol", _protocol, "Only gdw3761, dlt645, modbus and so on.", "只要某协议：gdw3761、dlt645、modbus 等。"
+        "protocol", _protocol, f"Only {', '.join(_FIRST_IDS)} and so on.", f"只要某协议：{'、'.join(_FIRST_IDS)} 等。"
     ),
     _filter(
         "device",

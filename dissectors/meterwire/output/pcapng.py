@@ -9,6 +9,7 @@ import struct
 from typing import BinaryIO
 
 from meterwire._native.collector import Collected
+from meterwire.protocols.registry import IDS, PROTOCOLS
 
 UPPER_PDU = 252
 MAX_INTERFACES = 65536  # in a section, as far as our own reader goes
@@ -32,9 +33,8 @@ _OUR_HEAD = _OURS, _OUR_TAG.size - 8
 _CHUNK = 0
 _CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
 _LISTENER, _AFTER_PAUSE, _MBAP = 2, 4, 8
-_PROTOCOLS = (None, "gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
 _DIRECTIONS = (None, "down", "up")
-_DISSECTORS = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus"}
+_DISSECTORS = {protocol.id: protocol.dissector for protocol in PROTOCOLS if protocol.dissector}
 
 
 class Writer:
@@ -91,7 +91,7 @@ class Writer:
             span.serial,
             span.length,
             nanoseconds,
-            _PROTOCOLS.index(span.protocol),
+            IDS.index(span.protocol),
             _DIRECTIONS.index(span.direction),
             span.wakeup,
         )

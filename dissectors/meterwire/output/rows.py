@@ -12,6 +12,7 @@ from meterwire._native.frames import Frame
 from meterwire._records import FrameTree, ItemTree, Node
 from meterwire._words import Lang, Words, printable
 from meterwire.layout import Axis, Bytes, Embedded, Field, Int, Name, Repeat, Role
+from meterwire.protocols.interface import knowledge_of
 
 Style = Literal["header", "item", "group", "value", "missing", "bytes"]
 
@@ -43,16 +44,16 @@ class Row(NamedTuple):
 def rows(frame: Frame, tree: FrameTree, lang: Lang) -> list[Row]:
     maker = _Maker(tree, lang)
     header = [row._replace(style="header") if row.style == "value" else row for row in maker.rows(tree.header, 0)]
-    if frame.protocol == "dlt645":
-        header = [_with_address_words(row, frame, lang) for row in header]
+    header = [_with_address_words(row, frame, lang) if row.value == frame.device else row for row in header]
     blocks = [maker.item_rows(item) for item in tree.items]
-    items = _modbus_rows(*blocks) if frame.protocol == "modbus" and blocks else [row for b in blocks for row in b]
+    is_overlaid = blocks and knowledge_of(frame.protocol).items_overlay
+    items = _overlaid(*blocks) if is_overlaid else [row for b in blocks for row in b]
     start = _items_start(frame, tree)
     before = sum(row.place.start < start for row in header)
     return [*header[:before], *items, *header[before:]]
 
 
-def _modbus_rows(function: list[Row], *values: list[Row]) -> list[Row]:
+def _overlaid(function: list[Row], *values: list[Row]) -> list[Row]:
     """In wire order, with each named value in the place of its bare registers."""
     named = {offset for block in values for row in block for offset in row.place}
     bare = [[row] for row in function if not (row.is_element and row.place.start in named)]
@@ -80,9 +81,7 @@ def _items_start(frame: Frame, tree: FrameTree) -> int:
 
 
 def _with_address_words(row: Row, frame: Frame, lang: Lang) -> Row:
-    from meterwire.protocols.dlt645.commands import address_words
-
-    words = address_words(row.value) if row.value == frame.device else None
+    words = knowledge_of(frame.protocol).address_words(row.value)
     return row._replace(value=f"{row.value} ({Words(*words).say(lang)})") if words else row
 
 

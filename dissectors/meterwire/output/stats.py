@@ -9,10 +9,11 @@ from meterwire._words import Lang, Words, printable
 from meterwire.analysis.stats import Device, Finding, Latency, Summary
 from meterwire.analysis.stats.sentences import counted
 from meterwire.output.columns import pad, width
+from meterwire.protocols.interface import knowledge_of
+from meterwire.protocols.registry import BY_ID
 
 FINDING_ROWS, DEVICE_ROWS = 15, 8
 
-PROTOCOLS = {"gdw3761": "376.1", "dlt645": "645", "modbus": "Modbus", "dlt698": "698.45", "gdw3762": "376.2"}
 _FINDING_HEADS = Words("Finding|Device|Frame|", "发现|设备|帧号|")
 _DEVICE_HEADS = Words(
     "Device|Protocol|Frames|Requests|Answered|Refused|Median ms|95% ms|Max ms",
@@ -106,9 +107,16 @@ def milliseconds(latency: Latency | None) -> list[str]:
     return [about + median, about + p95, most]
 
 
+def protocol_name(device: Device) -> str:
+    """Its short name, unless that is only its id in capitals."""
+    short = BY_ID[device.protocol].short
+    return device.protocol if short == device.protocol.upper() else short
+
+
 def subject_name(subject: Device | Finding) -> str:
     """As --device takes it."""
-    parts = [subject.link, subject.device] if subject.protocol == "modbus" else [subject.device or subject.link]
+    is_local = knowledge_of(subject.protocol).local_addresses
+    parts = [subject.link, subject.device] if is_local else [subject.device or subject.link]
     return printable("/".join(filter(None, parts))) or "-"
 
 
@@ -149,7 +157,7 @@ def _devices(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
 
 def _device_row(device: Device) -> Sequence[str]:
     counts = (f"{count:,}" for count in (device.frames, device.requests, device.answered, device.refused))
-    return subject_name(device), PROTOCOLS.get(device.protocol, device.protocol), *counts, *milliseconds(device.latency)
+    return subject_name(device), protocol_name(device), *counts, *milliseconds(device.latency)
 
 
 def _table(heads: str, body: Sequence[Sequence[str]], numbers: range) -> Iterator[str]:

@@ -8,16 +8,8 @@ from meterwire._native.tree import tree_of
 from meterwire._words import Lang, Words, printable
 from meterwire.output.columns import pad, width
 from meterwire.output.rows import Row, rows
+from meterwire.protocols.registry import BY_ID
 
-PROTOCOL_NAMES = {
-    "gdw3761": Words("Q/GDW 376.1", "Q/GDW 376.1"),
-    "dlt645": Words("DL/T 645", "DL/T 645"),
-    "modbus": Words("Modbus", "Modbus"),
-    "dlt698": Words("DL/T 698.45", "DL/T 698.45"),
-    "gdw3762": Words("Q/GDW 376.2", "Q/GDW 376.2"),
-    "csg": Words("Southern Grid", "南网上行"),
-    "cjt188": Words("CJ/T 188", "CJ/T 188"),
-}
 _DIRECTIONS = {"down": Words("down to", "下行至"), "up": Words("up from", "上行自"), None: Words("", "")}
 _OTHERS = {
     "skipped": Words("skipped {} bytes that are no frame", "跳过 {} 字节（不是报文）"),
@@ -110,7 +102,7 @@ class TreeText:
     def _title(self, frame: Frame) -> str:
         ids = list(dict.fromkeys(item.id for item in frame.items))
         parts = [
-            self._say(PROTOCOL_NAMES[frame.protocol]) + (f"-{frame.edition}" if frame.edition else ""),
+            self._say(BY_ID[frame.protocol].name) + (f"-{frame.edition}" if frame.edition else ""),
             f"{self._say(_DIRECTIONS[frame.direction])} {frame.device or '?'}".strip(),
             " ".join(ids[:_MOST_IDS] + ["..."] * (len(ids) > _MOST_IDS)),
             self._say(_REPLY, frame.request) if frame.request else "",

@@ -1,9 +1,17 @@
-"""The tables that a Delegate may name."""
+"""The tables of items of all protocols."""
 
 from meterwire.layout import Table
+from meterwire.protocols.interface import all_knowledge
 
-EVENTS = Table("events", prefix="ERC")
-DLT645_2007 = Table("dlt645-2007", digits=8, whole=True, fill=0xFF)
-DLT645_1997 = Table("dlt645-1997", digits=4, whole=True, fill=0xFF)
+OWNERS = {table: knowledge for knowledge in all_knowledge() for table in knowledge.tables}
+BY_NAME = {table.name: table for table in OWNERS}
 
-TABLES = (EVENTS, DLT645_2007, DLT645_1997)
+TABLES = tuple(table for table in OWNERS if table.prefix or table.digits)
+"""Those that a Delegate may name: their keys spell ids."""
+
+
+def __getattr__(name: str) -> Table:
+    """A profile in Python imports a table by its name, in upper case and with `_`."""
+    if name.isupper() and (table := BY_NAME.get(name.lower().replace("_", "-"))):
+        return table
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

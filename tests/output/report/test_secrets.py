@@ -6,8 +6,9 @@ import pytest
 
 import meterwire
 from meterwire.output.report.frames import FrameViews
-from meterwire.output.report.secrets import OPEN_FUNCTIONS, has_secret
+from meterwire.output.report.secrets import has_secret
 from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.interface import knowledge_of
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, gdw3761_around, modbus_rtu, modbus_tcp, unit
 from support.scenes import log
@@ -111,7 +112,7 @@ def test_a_reading_that_misfits_is_not_masked():
 def test_no_open_function_of_gdw3761_has_a_secret():
     guarded = {afn for afn, _, items in Definitions().all_functions() if any(map(has_secret, items))}
     assert {0x04, 0x0A} <= guarded
-    assert not guarded & OPEN_FUNCTIONS["gdw3761"]
+    assert not guarded.intersection(knowledge_of("gdw3761").open_functions)
 
 
 @pytest.mark.parametrize("options", [(), ("--show-secrets",)])

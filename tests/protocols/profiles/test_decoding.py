@@ -7,8 +7,9 @@ from decimal import Decimal
 import pytest
 
 import meterwire
+from meterwire.protocols.dlt645.profile import built_in_keys
 from meterwire.protocols.profiles import load_profile
-from meterwire.protocols.profiles.keys import bodies_of, dlt645_keys
+from meterwire.protocols.profiles.keys import bodies_of
 from support.frames import di, dlt645, gdw3761, unit
 from support.reference import ROOT
 
@@ -89,7 +90,7 @@ def test_the_vendor_editions_current_has_no_sign_in_events_either():
 
 
 def test_the_vendor_edition_keeps_the_rules_for_keys():
-    keys = dlt645_keys()
+    keys = built_in_keys()
     for body in bodies_of(load_profile("dlt645-vendor").families):
         keys.admit(body)
     assert keys.find("status_word_1", "relay_fault").kind == "flag"

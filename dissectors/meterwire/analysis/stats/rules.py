@@ -9,6 +9,7 @@ from typing import NamedTuple
 from meterwire.analysis.stats.notes import Note, Outcome, Topic
 from meterwire.layout import Field, Item, Name
 from meterwire.layout.walk import nodes
+from meterwire.protocols.interface import knowledge_of
 
 CHINA = datetime.timezone(datetime.timedelta(hours=8))
 
@@ -52,15 +53,6 @@ CODES: dict[int, str] = {
 HARMLESS = ("control", "event")
 _RANKS = {topic: rank for rank, topic in enumerate(CODES)}
 
-_COMMANDS = {
-    # Reset, set parameters, control, transfer a file.
-    "gdw3761": (0x01, 0x04, 0x05, 0x0F),
-    # Write, set the time, the address, the speed or a password, freeze, clear, trip and close, set the output.
-    "dlt645": (0x04, 0x08, 0x0A, 0x0C, 0x0F, 0x10, *range(0x14, 0x1E)),
-    # The writes, and one maker's "clear".
-    "modbus": (0x05, 0x06, 0x0E, 0x0F, 0x10, 0x15, 0x16, 0x17),
-}
-
 # Combined energies are sums with signs, and so are forward and reverse reactive energy: they may fall.
 _CUMULATIVE = re.compile(r"((forward|reverse)_(active|apparent|fundamental|harmonic)|q[1-4]_reactive|\w+_loss)_energy")
 # What a sound single-phase or simple meter leaves empty.
@@ -79,7 +71,7 @@ class Rules(NamedTuple):
 
     def commands(self, protocol: str) -> Collection[int]:
         """The function codes that change a device."""
-        return _COMMANDS.get(protocol, ())
+        return knowledge_of(protocol).commands
 
     def traits(self, name: Name) -> int:
         expected = name.phase in ("", "A") and not name.tariff and not _OPTIONAL.search(name.quantity)

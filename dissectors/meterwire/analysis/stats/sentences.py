@@ -7,6 +7,7 @@ from typing import NamedTuple
 from meterwire._words import Words
 from meterwire.analysis.stats.notes import Details, Note, Outcome, Topic
 from meterwire.layout import Bits, Field
+from meterwire.protocols.interface import knowledge_of
 
 _MOST_POINTS = 4
 _OUTCOMES = {
@@ -193,13 +194,7 @@ def _command(facts: Facts) -> Words:
     details, item = facts.details, _item(facts.details)
     if details.choice:
         return Words(f"{details.id} ({details.choice[0]})", f"{details.id}（{details.choice[1]}）")
-    if facts.protocol == "modbus" and details.point >= 0:
-        return Words(f"{item.en} at {details.point:04X}H", f"{item.zh}，地址 {details.point:04X}H")
-    if facts.protocol == "dlt645" and details.function in (0x04, 0x14):
-        return Words(f"a write of {item.en}", f"写 {item.zh}")
-    if facts.protocol == "gdw3761" and details.function == 0x04:
-        return Words(f"a setting of {item.en}", f"设置 {item.zh}")
-    return item
+    return knowledge_of(facts.protocol).command_words(item, details.function, details.point)
 
 
 def _control(facts: Facts) -> Words:

@@ -10,7 +10,7 @@ from meterwire._records import FrameTree
 from meterwire._words import Lang, Words, printable
 from meterwire.output.report.secrets import Mask, mask_of
 from meterwire.output.rows import Row, rows
-from meterwire.output.text import PROTOCOL_NAMES
+from meterwire.protocols.registry import BY_ID
 
 _DIRECTIONS = {"down": Words("down to", "下行至"), "up": Words("up from", "上行自"), None: Words("", "")}
 _MASKED = Words("masked", "已隐藏")
@@ -56,7 +56,7 @@ class FrameViews(NamedTuple):
         return [row.depth, row.place.start, row.place.stop, printable(row.label), value, style, *carried]
 
     def _title(self, frame: Frame) -> str:
-        name = PROTOCOL_NAMES[frame.protocol].say(self.lang) + (f"-{frame.edition}" if frame.edition else "")
+        name = BY_ID[frame.protocol].name.say(self.lang) + (f"-{frame.edition}" if frame.edition else "")
         return f"{name} {_DIRECTIONS[frame.direction].say(self.lang)} {frame.device or '?'}"
 
     def _origin(self, frame: Frame) -> Iterator[str]:

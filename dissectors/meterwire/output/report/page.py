@@ -22,6 +22,8 @@ from meterwire.output import stats
 from meterwire.output.report.charts import curve_charts, timeline_charts
 from meterwire.output.report.frames import FrameViews
 from meterwire.output.report.secrets import without_secrets
+from meterwire.protocols.interface import knowledge_of
+from meterwire.protocols.registry import BY_ID
 
 MOST_FINDINGS = 1000
 MOST_INPUTS = 20
@@ -153,15 +155,16 @@ def _in_zone(time: str, zone: datetime.tzinfo) -> str:
 
 
 def _source_name(source: Source) -> str:
-    if source.protocol == "modbus":
-        return "Modbus " + "/".join(filter(None, [source.link, source.device]))
+    if knowledge_of(source.protocol).local_addresses:
+        return f"{BY_ID[source.protocol].short} " + "/".join(filter(None, [source.link, source.device]))
     return f"{source.device} p{source.pn}" if source.pn else source.device
 
 
 def _device_row(device: Device) -> list[Any]:
-    protocol = stats.PROTOCOLS.get(device.protocol, device.protocol)
+    protocol = stats.protocol_name(device)
     counts = device.findings, device.frames, device.requests, device.answered, device.refused
-    link = "" if device.link in (None, device.device) or device.protocol == "modbus" else device.link
+    is_in_name = knowledge_of(device.protocol).local_addresses
+    link = "" if device.link in (None, device.device) or is_in_name else device.link
     return [
         _shown(stats.subject_name(device)),
         protocol,

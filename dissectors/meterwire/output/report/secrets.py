@@ -12,14 +12,7 @@ from meterwire.analysis.stats import Finding
 from meterwire.layout import Embedded, Field, Item
 from meterwire.layout.walk import named
 from meterwire.protocols.catalog import Definitions
-from meterwire.protocols.tables import EVENTS
-
-OPEN_FUNCTIONS = {
-    "gdw3761": {0x00, 0x02, 0x09, 0x0B, 0x0C, 0x0D, 0x0E},
-    "dlt645": {0x01, 0x02, 0x08, 0x11, 0x12, 0x13},
-    "modbus": {0x01, 0x02, 0x03, 0x04},
-}
-"""They hold a secret only where an item or event says so. Any other function may, be it one that we do not know."""
+from meterwire.protocols.interface import knowledge_of
 
 _WAKE_UP = b"\xfe"
 _UNREAD = ("raw", "part")
@@ -40,7 +33,7 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
     nodes = list(_all([*tree.header, *(node for item in tree.items for node in item.fields)]))
     hidden = {offset for node in nodes if node.name.secret for offset in node.place}
     untrusted = range(0)
-    if frame.protocol not in OPEN_FUNCTIONS:
+    if not knowledge_of(frame.protocol).open_functions:
         hidden.update(offset for node in tree.header if node.name.key == "data" for offset in node.place)
     if hidden or _may_hold_secret(frame, tree, nodes):
         unread = [node for node in nodes if node.name.key in _UNREAD]
@@ -58,7 +51,7 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
 
 def without_secrets(finding: Finding, frame: Frame | None) -> Finding:
     """A PW that did not fit is read as further identifiers, which the sentence about a command would spell out."""
-    if finding.protocol != "gdw3761":
+    if not knowledge_of(finding.protocol).password_follows_items:
         return finding
     if frame is None:
         betrays = finding.code == "control"
@@ -67,7 +60,7 @@ def without_secrets(finding: Finding, frame: Frame | None) -> Finding:
         untrusted = mask_of(frame, tree).untrusted
         sound = {item.id for item in tree.items if item.id_place.start not in untrusted}
         doubtful = {item.id for item in tree.items} - sound
-        betrays = bool(doubtful & set(re.findall(r"\w\w\.F\d+", finding.text.en)))
+        betrays = any(re.search(rf"{re.escape(id)}(?!\d)", finding.text.en) for id in doubtful)
     return finding._replace(text=_MASKED_FINDING) if betrays else finding
 
 
@@ -82,16 +75,18 @@ def _all(nodes: Iterable[Node]) -> Iterator[Node]:
 
 
 def _may_hold_secret(frame: Frame, tree: FrameTree, nodes: list[Node]) -> bool:
-    header, codes = frame.header, {problem.code for problem in tree.problems}
-    if header.get("afn", header.get("function")) not in OPEN_FUNCTIONS.get(frame.protocol, ()):
+    knowledge, codes = knowledge_of(frame.protocol), {problem.code for problem in tree.problems}
+    if frame.header.get(knowledge.function_key) not in knowledge.open_functions:
         return True
     if "encrypted" in codes or ("bad_checksum" in codes and codes - {"bad_checksum", "bad_value"}):
         return True  # the function code or the identifier cannot be trusted
-    if frame.protocol == "dlt645" and "truncated" in codes:
-        return True  # nor is its identifier looked up
-    events = {node.value for node in nodes if node.name.key == "erc" and isinstance(node.value, int)}
+    if "truncated" in codes and not knowledge.names_cut_items:
+        return True
     items = [item.definition for item in tree.items if item.definition]
-    return any(map(has_secret, [*items, *(item for erc in events for item in Definitions().lookup(EVENTS, erc))]))
+    for node in nodes:
+        if (table := knowledge.inner_items.get(node.name.key)) and isinstance(node.value, int):
+            items += Definitions().lookup(table, node.value)
+    return any(map(has_secret, items))
 
 
 def _data_start(tree: FrameTree, unread: list[Node]) -> int:

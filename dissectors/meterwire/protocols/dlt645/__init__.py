@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from meterwire.layout import Family, Table
-from meterwire.protocols.tables import DLT645_1997
+from meterwire.protocols.dlt645.tables import DLT645_1997
 
 _MODULES = {
     0x00: "energy",

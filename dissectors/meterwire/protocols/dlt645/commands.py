@@ -23,8 +23,8 @@ from meterwire.layout import (
 )
 from meterwire.protocols.dlt645.formats import CODE, T6
 from meterwire.protocols.dlt645.frame import Command, header
+from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
 from meterwire.protocols.quantities import CLOCK
-from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 
 BROADCAST = "999999999999"
 _CIPHER_LEVEL, _MAC_LEVEL = 0x98, 0x99

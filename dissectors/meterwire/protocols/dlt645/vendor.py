@@ -9,8 +9,8 @@ from meterwire.protocols.catalog import Profile
 from meterwire.protocols.dlt645 import families
 from meterwire.protocols.dlt645.parameter_words import status_families
 from meterwire.protocols.dlt645.schedules import HOLIDAY
+from meterwire.protocols.dlt645.tables import DLT645_2007
 from meterwire.protocols.meter_status import RELAY_STATES, STATUS_WORDS
-from meterwire.protocols.tables import DLT645_2007
 
 _UNSIGNED = ("current", "apparent_power")
 """The edition's table of variables marks each sign, and these have none. Its tables of energy and demand mark no sign

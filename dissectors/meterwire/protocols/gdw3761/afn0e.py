@@ -4,7 +4,7 @@ from meterwire.layout import REST, Body, Delegate, Item, Ref, Repeat, Sized, fie
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.formats import COUNT8
 from meterwire.protocols.gdw3761.frame import EVENT_COUNTERS
-from meterwire.protocols.tables import EVENTS
+from meterwire.protocols.gdw3761.tables import EVENTS
 
 _POINTERS: Body = [  # table 349
     field("start_pointer", "Pm: first record", "Pm：事件记录起始指针", COUNT8),

@@ -27,11 +27,11 @@ from meterwire.layout import (
     field,
     group,
 )
+from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.common import DATA_LENGTH, EVENT_RULES, PORT, SERIAL_SETTINGS, SINCE_2012, counted
 from meterwire.protocols.gdw3761.formats import A12, COUNT8, COUNT16, U8, U16
 from meterwire.protocols.gdw3761.frame import FILLER
-from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 
 _UNTIL_2012 = (2012, 2009)
 

@@ -22,9 +22,10 @@ from meterwire.layout import (
     flag,
 )
 from meterwire.protocols.gdw3761.formats import A16, COUNT8, COUNT16
+from meterwire.protocols.registry import BY_ID
 
 FILLER = 0xEE
-EDITIONS = (2013, 2012, 2009)
+EDITIONS = BY_ID["gdw3761"].editions
 """In the order in which they are tried."""
 PASSWORD_SIZES = (16, 2, 0)
 """In the order in which they are tried, each under every edition."""

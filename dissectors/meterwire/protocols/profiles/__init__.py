@@ -9,26 +9,25 @@ from pathlib import Path
 
 from meterwire._words import MeterwireError, Words
 from meterwire.protocols.catalog import Catalog, Profile
-from meterwire.protocols.gdw3761.frame import EDITIONS
+from meterwire.protocols.interface import all_knowledge
 from meterwire.protocols.profiles.devices import device_names, terminal_name
 from meterwire.protocols.profiles.ratios import split_ratios, with_ratios
+from meterwire.protocols.registry import EDITIONS
 
 __all__ = ["built_in_profiles", "device_names", "load_profile", "parse_catalog"]
 
-_VENDOR = "dlt645-vendor"
-_BUILT_IN = {
+_FILES = {
     "acrel-aem96": Words(
         "Acrel AEM96 meter: Modbus registers and DL/T 645 identifiers",
         "安科瑞 AEM96 电能表：Modbus 寄存器与 DL/T 645 数据标识",
-    ),
-    _VENDOR: Words(
-        "DL/T 645-2007, vendor edition: its status bits and signs", "DL/T 645-2007 厂家版：其状态位与符号位"
     ),
     "sfere720": Words(
         "SFERE720A/B meter: Modbus registers and event records", "SFERE720A/B 多功能电力仪表：Modbus 寄存器与事件记录"
     ),
 }
-"""But for the vendor edition, each is a TOML file in this folder."""
+"""Each is a TOML file in this folder."""
+_OWNERS = {name: knowledge for knowledge in all_knowledge() for name in knowledge.built_in_profiles}
+_BUILT_IN = dict(sorted((_FILES | {name: owner.built_in_profiles[name] for name, owner in _OWNERS.items()}).items()))
 
 
 def built_in_profiles() -> Mapping[str, Words]:
@@ -47,13 +46,11 @@ def load_profile(name_or_path: str | Path) -> Profile:
 
 @cache
 def _built_in(name: str) -> Profile:
-    if name == _VENDOR:
-        from meterwire.protocols.dlt645.vendor import PROFILE
+    if name in _OWNERS:
+        return _OWNERS[name].built_in_profile(name)
+    from meterwire.protocols.profiles.toml_file import parse_profile
 
-        return PROFILE
-    from meterwire.protocols.profiles.toml_file import parse_built_in
-
-    return parse_built_in(name, Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
+    return parse_profile(name, Path(__file__).with_name(f"{name}.toml").read_text("utf-8"), trusted=True)
 
 
 def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) -> Catalog:

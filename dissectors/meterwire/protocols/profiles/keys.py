@@ -6,14 +6,6 @@ from meterwire._words import MeterwireError
 from meterwire.layout import Body, Family, Item
 from meterwire.layout.check import mistakes
 from meterwire.layout.walk import Named, named
-from meterwire.protocols import dlt645
-from meterwire.protocols.catalog import Definitions
-from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
-from meterwire.protocols.dlt645.frame import CHECKSUM, IDENTIFIERS, PART_NUMBER
-from meterwire.protocols.gdw3761 import frame as gdw3761_frame
-from meterwire.protocols.modbus import frame as modbus_frame
-from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS
-from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 
 _FILTERS = ("device", "direction")
 """Wireshark fields that stand beside those of the definitions."""
@@ -28,6 +20,14 @@ class Keys:
 
     def find(self, *path: str) -> Named | None:
         return self._known.get(path)
+
+    def admit_item(self, item: Item) -> None:
+        if not all(isinstance(label, str) and label for label in (item.en, item.zh)):
+            raise MeterwireError("it needs an English and a Chinese name", "需要英文和中文名称")
+        if item.down is None and item.up is None:
+            raise MeterwireError("it has neither down nor up", "down 和 up 均未给出")
+        for body in bodies_of([item]):
+            self.admit(body)
 
     def admit(self, body: Body) -> None:
         """Refuses a body that has a mistake or uses a path in a second way."""
@@ -53,25 +53,3 @@ def _form(entry: Named) -> tuple[str, str]:
 
 def bodies_of(items: Iterable[Item | Family]) -> list[Body]:
     return [body for item in items for body in (item.down, item.up) if body is not None]
-
-
-def dlt645_keys() -> Keys:
-    commands = [command for editions in COMMANDS.values() for command in editions]
-    return Keys([
-        [*HEADER, *IDENTIFIERS.values(), PART_NUMBER, CHECKSUM],
-        *(body or () for command in commands for body in (command.down, command.up, command.error)),
-        *bodies_of([*dlt645.families(DLT645_1997), *dlt645.families(DLT645_2007)]),
-    ])  # fmt: skip
-
-
-def modbus_keys() -> Keys:
-    frame = [*modbus_frame.MBAP, *modbus_frame.HEADER, *EXCEPTION, modbus_frame.CRC]
-    return Keys([frame, *bodies_of(function.item for function in FUNCTIONS.values())])
-
-
-def gdw3761_keys() -> Keys:
-    definitions = Definitions()
-    functions = [item for _, _, items in definitions.all_functions() for item in items]
-    events = [item for _, items in definitions.all_events() for item in items]
-    headers = [*gdw3761_frame.HEADERS.values(), gdw3761_frame.APPLICATION_HEADER]
-    return Keys([*headers, *bodies_of([*functions, *events])])

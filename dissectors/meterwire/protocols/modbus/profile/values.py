@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from meterwire._words import MeterwireError
 from meterwire.layout import Bcd, Bit, Bits, Float, Format, Given, Group, Int, Name, Node, Repeat, Spare, Time
+from meterwire.protocols.modbus.profile.formats import FORMAT_KEYS, read_choices, read_format, read_scale
 from meterwire.protocols.profiles.entries import NAME_KEYS, Entry
 from meterwire.protocols.profiles.faults import within
-from meterwire.protocols.profiles.register_formats import FORMAT_KEYS, read_choices, read_format, read_scale
 from meterwire.protocols.profiles.vocabulary import (
     BY_TARIFF,
     PHASES,

@@ -1,13 +1,17 @@
-"""The [[dlt645]] entries of a TOML profile: a maker's own data identifiers."""
+"""A maker's own data identifiers: the [[dlt645]] entries of a TOML profile, and the FAMILIES of one in Python."""
 
 import re
 from collections.abc import Mapping, Sequence
 
 from meterwire._words import MeterwireError
 from meterwire.layout import REST, Address, Axis, Bcd, Bytes, Family, Format, Int, Node, Repeat, Text, Time
+from meterwire.protocols import dlt645
+from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
+from meterwire.protocols.dlt645.frame import CHECKSUM, IDENTIFIERS, PART_NUMBER
+from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
 from meterwire.protocols.profiles.entries import NAME_KEYS, Entry
-from meterwire.protocols.profiles.faults import within
-from meterwire.protocols.profiles.keys import Keys, dlt645_keys
+from meterwire.protocols.profiles.faults import checking, within
+from meterwire.protocols.profiles.keys import Keys, bodies_of
 from meterwire.protocols.profiles.vocabulary import quantity_by_key
 from meterwire.protocols.quantities import total_only
 
@@ -17,10 +21,38 @@ _TIME_PARTS = ("YY", "MM", "DD", "hh", "mm", "ss")
 _LARGEST_SIZES = {"binary": 7, "ascii": 255, "digits": 255, "bytes": 255}
 """Of the formats that need a size."""
 _MOST_DIGITS = 16
+_BYTE = "[0-9A-Fa-f]{2}(-[0-9A-Fa-f]{2})?"
+_BYTES = f"{_BYTE}(,{_BYTE})*"
+
+
+def built_in_keys() -> Keys:
+    commands = [command for editions in COMMANDS.values() for command in editions]
+    return Keys([
+        [*HEADER, *IDENTIFIERS.values(), PART_NUMBER, CHECKSUM],
+        *(body or () for command in commands for body in (command.down, command.up, command.error)),
+        *bodies_of([*dlt645.families(DLT645_1997), *dlt645.families(DLT645_2007)]),
+    ])  # fmt: skip
+
+
+def check_families(families: object) -> None:
+    if type(families) not in (list, tuple):
+        raise MeterwireError("FAMILIES must be a list", "FAMILIES 应为列表")
+    assert isinstance(families, list | tuple)
+    keys = built_in_keys()
+    for index, family in enumerate(families):
+        with checking(f"FAMILIES[{index}]"):
+            if not isinstance(family, Family):
+                raise MeterwireError("it must be a Family", "应为 Family")
+            if not re.fullmatch(f"{_BYTES} {_BYTES}( {_BYTES} {_BYTES})?", family.pattern):
+                raise MeterwireError(
+                    f'the pattern {family.pattern!r} is not two or four bytes, such as "04 A0 01 01-08"',
+                    f'模式 {family.pattern!r} 应为 2 或 4 个字节，如 "04 A0 01 01-08"',
+                )
+            keys.admit_item(family.item(0))
 
 
 def read_identifiers(tables: Sequence[Mapping[str, object]]) -> list[Family]:
-    keys = dlt645_keys()
+    keys = built_in_keys()
     families = []
     taken: set[object] = set()
     for number, table in enumerate(tables, 1):

@@ -1,4 +1,4 @@
-"""The [[modbus]] entries of a TOML profile: a meter's register map."""
+"""Gives each value of a register map its addresses."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,9 +10,9 @@ from meterwire._words import MeterwireError
 from meterwire.layout import Bcd, Body, Field, Float, Given, Group, Int, Item, Node
 from meterwire.layout.walk import fixed_size, named
 from meterwire.protocols.modbus.maps import RATIOS, SIGN_NOT_GIVEN, Point, RegisterMap, Sign, Space
+from meterwire.protocols.modbus.profile.values import VALUE_KEYS, Value, is_listed, read_flag, read_value, variants
 from meterwire.protocols.profiles.entries import Entry
 from meterwire.protocols.profiles.faults import within
-from meterwire.protocols.profiles.register_values import VALUE_KEYS, Value, is_listed, read_flag, read_value, variants
 from meterwire.protocols.quantities import ORDER
 
 _ARRAY_KEYS = ("count", "step", "first")

@@ -1,0 +1,1 @@
+"""CJ/T 188. Only its header is read."""

@@ -1,0 +1,1 @@
+"""The uplink protocol of China Southern Power Grid. Only its header is read."""

@@ -1,0 +1,1 @@
+"""DL/T 698.45. Only its header is read."""

@@ -1,0 +1,142 @@
+"""What the rest of the Python code may ask of a protocol.
+
+Each protocol's folder has a module `knowledge`, whose KNOWLEDGE is a Knowledge that overrides what applies. Every
+command loads those modules, so they import definitions only inside the methods that need them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from importlib import import_module
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from meterwire._words import Words
+from meterwire.layout import Body, Family, Item, Table
+from meterwire.protocols.registry import BY_ID
+
+if TYPE_CHECKING:
+    from meterwire.protocols.catalog import Definitions, Profile
+
+
+class Listed(NamedTuple):
+    """An item as `describe` and the coverage page show it."""
+
+    protocol: str
+    id: str
+    """As in the records; `xx` stands for a byte that runs over a range."""
+    items: tuple[Item, ...]
+    """One for each layout, where editions or sizes differ."""
+    pattern: str = ""
+    """The range, where the id has `xx`."""
+    error: Body | None = None
+    """The layout of an error reply."""
+
+
+class Knowledge:
+    """The defaults are those of a protocol of which only the header is read."""
+
+    # Items
+
+    tables: tuple[Table, ...] = ()
+    """Those for which the next three methods are asked. The first profile that has an item wins."""
+
+    def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
+        """The item, once for each group of editions in which it differs; empty where it is unknown."""
+        return ()
+
+    def keys(self, table: Table, profiles: Sequence[Profile]) -> Iterable[int]:
+        """In order, of the items that are defined one by one."""
+        return ()
+
+    def families(self, table: Table, key: int | None, profiles: Sequence[Profile]) -> Iterable[Family]:
+        """Those that may have this key, or all, in the order in which they are tried."""
+        return ()
+
+    id_pattern = "(?!)"
+    """A regular expression for every id that its records can have."""
+
+    def spell_id(self, text: str) -> str:
+        """Takes any id as people type it, in upper case. One of its own is returned as the records spell it."""
+        return text
+
+    def listed(self, definitions: Definitions) -> Iterable[Listed]:
+        """Every item that has a definition."""
+        return ()
+
+    def with_id(self, definitions: Definitions, id: str) -> Iterable[Listed]:
+        """The id matches `id_pattern`."""
+        return (entry for entry in self.listed(definitions) if entry.id == id)
+
+    # Devices
+
+    has_points = False
+    """Its devices are terminals, which number their meters by pn."""
+    local_addresses = False
+    """An address names a device only together with its link."""
+
+    def device_name(self, text: str) -> str | None:
+        """As the records spell it, if this is one of its addresses as people type them."""
+        return None
+
+    def address_words(self, address: str) -> tuple[str, str] | None:
+        """What an address means where it is not one device's, in English and Chinese."""
+        return None
+
+    # Profiles
+
+    built_in_profiles: Mapping[str, Words] = MappingProxyType({})
+    """Those that its folder holds, each with a line that says what it is for."""
+    reads_toml = False
+    """A TOML profile may have an array of tables that is named by its id."""
+
+    def built_in_profile(self, name: str) -> Profile:
+        raise KeyError(name)
+
+    def add_toml(self, profile: Profile, tables: Sequence[Mapping[str, object]], *, trusted: bool) -> Profile:
+        """The profile with these entries. `trusted` ones are built in, and the tests have checked them."""
+        return profile
+
+    def add_python(self, profile: Profile, names: Mapping[str, Any]) -> Profile:
+        """The profile with what a Python file defines for this protocol; the same object if that is nothing."""
+        return profile
+
+    # Showing a frame
+
+    items_overlay = False
+    """The items behind a frame's first one give names to bytes of that one."""
+
+    # Secrets
+
+    function_key = "function"
+    """The key of the header that holds a frame's function code."""
+    open_functions: Collection[int] = ()
+    """They hold a secret only where an item says so. Any other function may, be it one that we do not know."""
+    inner_items: Mapping[str, Table] = MappingProxyType({})
+    """By the key of a field: the table in which its value selects the item that follows."""
+    names_cut_items = True
+    """The item of a frame that is cut short is still looked up."""
+    password_follows_items = False
+    """So a password that does not fit is read as further items."""
+
+    # Findings
+
+    commands: Collection[int] = ()
+    """The function codes that change a device."""
+
+    def command_words(self, item: Words, function: int, point: int) -> Words:
+        """A command as a sentence names it. `point` is a pn or an address, or below 0."""
+        return item
+
+
+@cache
+def knowledge_of(protocol: str | None) -> Knowledge:
+    """By its id. None, as of bytes that are no frame, gives the defaults."""
+    knowledge: Knowledge = import_module(f"{__package__}.{protocol}.knowledge").KNOWLEDGE if protocol else Knowledge()
+    return knowledge
+
+
+def all_knowledge() -> Iterator[Knowledge]:
+    """In the order of the registry."""
+    return map(knowledge_of, BY_ID)
