@@ -81,7 +81,7 @@ def _tcp(rng: random.Random) -> Seeds:
 
 
 def _scanner(rng: random.Random) -> Seeds:
-    hostile_stream = _of_tests("scanner/test_scanner_properties.py", "hostile_stream")
+    hostile_stream = _of_tests("framing/test_properties.py", "hostile_stream")
     for options in range(64):
         yield options, join(*(struct.pack(CHUNK, rng.randrange(4)) + hostile_stream(rng)[:150] for _ in range(3)))
     for name, body in _NEIGHBOURS:

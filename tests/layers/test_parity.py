@@ -9,7 +9,7 @@ from scapy.sendrecv import sniff
 
 import meterwire
 from meterwire.layers import MeterSession
-from meterwire.layers._frame import FRAME_LAYERS, Link
+from meterwire.layers.framing.frame import FRAME_LAYERS, Link
 from meterwire.protocols.profiles import parse_catalog
 from support import frames
 from support.captures import pcap

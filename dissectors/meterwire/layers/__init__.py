@@ -8,29 +8,26 @@ from typing import TYPE_CHECKING, Any
 
 from scapy.packet import Packet, Raw
 
-from meterwire.layers._dlt645 import DLT645
-from meterwire.layers._frame import FRAME_LAYERS, Link
-from meterwire.layers._gdw3761 import GDW3761
-from meterwire.layers._items import UnknownItem
-from meterwire.layers._modbus import ModbusRTU, ModbusTCP
-from meterwire.layers._sms import GDW3761SMS, join_sms, split_sms
+from meterwire.layers import protocols
+from meterwire.layers.decode.items import UnknownItem
+from meterwire.layers.framing.frame import FRAME_LAYERS, Link
 from meterwire.protocols.catalog import Catalog
 
 if TYPE_CHECKING:
     from meterwire.layers._session import MeterSession
+    from meterwire.layers.protocols.dlt645 import DLT645 as DLT645
+    from meterwire.layers.protocols.gdw3761 import GDW3761 as GDW3761
+    from meterwire.layers.protocols.gdw3761 import GDW3761SMS as GDW3761SMS
+    from meterwire.layers.protocols.gdw3761 import join_sms as join_sms
+    from meterwire.layers.protocols.gdw3761 import split_sms as split_sms
+    from meterwire.layers.protocols.modbus import ModbusRTU as ModbusRTU
+    from meterwire.layers.protocols.modbus import ModbusTCP as ModbusTCP
 
-__all__ = [
-    "DLT645",
-    "GDW3761",
-    "GDW3761SMS",
-    "MeterSession",
-    "ModbusRTU",
-    "ModbusTCP",
-    "UnknownItem",
-    "dissect",
-    "join_sms",
-    "split_sms",
-]
+_OFFERED = protocols.load()
+globals().update(_OFFERED)
+
+__all__ = ["MeterSession", "UnknownItem", "dissect"]
+__all__ += list(_OFFERED)
 
 
 def __getattr__(name: str) -> Any:

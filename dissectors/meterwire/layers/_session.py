@@ -21,7 +21,7 @@ from meterwire._native.collector import Collected, Collector
 from meterwire._native.packets import Packets
 from meterwire._native.scanner import Scanner
 from meterwire._words import Words
-from meterwire.layers._frame import FRAME_LAYERS, WAKE_UP, Link
+from meterwire.layers.framing.frame import FRAME_LAYERS, WAKE_UP, Link
 from meterwire.protocols.catalog import Catalog
 
 _RAW_IP, _UPPER_PDU = 101, 252
@@ -47,7 +47,7 @@ def _endpoint(text: str) -> tuple[str, int]:
 
 
 def _link_name(span: Collected) -> str | None:
-    """What a Modbus unit is reached through: a named port, a gateway that listens, or the host of one that dials in."""
+    """What a bus is reached through: a named port, a gateway that listens, or the host of one that dials in."""
     if span.name or not (span.src and span.dst):
         return span.name
     side, gateway = (span.side, span.src) if span.direction == "up" else (1 - span.side, span.dst)

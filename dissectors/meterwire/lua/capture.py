@@ -90,7 +90,9 @@ def _event_loop() -> asyncio.AbstractEventLoop:
 
 def _check_loading(command: list[str], must_be_this_copy: bool) -> None:
     """tshark goes on without a script that it will not run, and pyshark hides its messages."""
-    trial = subprocess.run([*command, "-r", "-", "-Y", "gdw3761"], input=_EMPTY_PCAP, capture_output=True, check=False)
+    trial = subprocess.run(
+        [*command, "-r", "-", "-Y", "meterwire"], input=_EMPTY_PCAP, capture_output=True, check=False
+    )
     if trial.returncode:
         said = trial.stderr.decode(errors="replace").strip()
         raise MeterwireError(

@@ -1,6 +1,6 @@
 """Wireshark's filter fields: one for each path in a protocol's records, with a type that suits all its uses."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from meterwire._words import Lang, Words
 from meterwire.layout import (
@@ -39,11 +39,11 @@ def class_of(node: Valued) -> str:
 class Filters:
     """Gathers the fields of one protocol."""
 
-    def __init__(self, protocol: str, bodies_of: BodiesOf) -> None:
+    def __init__(self, own_fields: Mapping[str, Field | Bit], bodies_of: BodiesOf) -> None:
         self._bodies_of = bodies_of
         self._uses: dict[tuple[tuple[str, ...], str], list[Valued]] = {}
         self._followed: set[tuple[tuple[str, ...], Table, str]] = set()
-        self._own = own.OWN[protocol]
+        self._own = own_fields
         for key, node in self._own.items():
             self._note((key,), node)
 
@@ -81,7 +81,7 @@ class Filters:
     def _note(self, path: tuple[str, ...], node: Valued) -> None:
         self._uses.setdefault((path, class_of(node)), []).append(node)
 
-    def specs(self, lang: Lang) -> Iterator[Data]:
+    def specs(self, lang: Lang) -> Iterator[dict[str, Data]]:
         """Where a path has several classes, the first has its name, and the others get their class as a suffix."""
         taken = set()
         for (path, kind), uses in self._uses.items():

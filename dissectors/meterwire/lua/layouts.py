@@ -1,4 +1,4 @@
-"""Layouts as the plain tables that runtime/layout.lua and runtime/formats.lua follow."""
+"""Layouts as the plain tables that layout.lua and formats.lua in runtime/decode/ follow."""
 
 import re
 from collections.abc import Iterable
@@ -44,7 +44,6 @@ from meterwire.layout.walk import format_size, nodes
 from meterwire.lua.filters import class_of
 from meterwire.lua.literal import Data
 from meterwire.lua.scaling import number_of
-from meterwire.protocols.tables import EVENTS
 
 Row = dict[str, Data]
 
@@ -121,7 +120,8 @@ def table(table: Table) -> Row:
         "id": table.prefix.replace("%", "%%") + (f"%0{table.digits}X" if table.digits else "%d"),
         "size": table.digits // 2,
         "filler": table.fill,
-        **_flags(whole=table.whole, events=table == EVENTS),
+        "code_key": table.prefix.lower() or None,
+        **_flags(whole=table.whole),
     }
 
 

@@ -1,18 +1,22 @@
 -- Registers the protocols, their preferences and the ways in which packets reach them.
+--
+-- The folder of a protocol that is read has a reader.lua. It returns {description, read}, where `read` is as
+-- output/display.lua says, and may add:
+--   forget()                 a new capture begins
+--   preferences(prefs)       adds its own, and returns a function that applies them
+--   ports()                  those that it takes from other protocols, such as "502"
+--   built_in(frame, pinfo)   the name of a dissector of Wireshark's that is to get the frame too
 
 local definitions = require("definitions")
-local display = require("display")
-local exchanges = require("exchanges")
-local fields = require("fields")
-local maps = require("modbus_maps")
-local modbus = require("modbus")
-local ports = require("ports")
-local shapes = require("shapes")
+local display = require("output.display")
+local exchanges = require("analysis.exchanges")
+local fields = require("output.fields")
+local ports = require("capture.ports")
+local shapes = require("framing.shapes")
 local shortcut = require("shortcut")
-local streams = require("streams")
-local words = require("words")
+local streams = require("capture.streams")
+local words = require("base.words")
 
-local READERS = { require("gdw3761"), require("dlt645"), modbus }
 local LANGUAGES = { "en", "zh" }
 local BY_CONTENT, CLAIMED = {}, { claims = true }
 
@@ -33,28 +37,30 @@ local function dissect(tvb, pinfo, root, how)
 end
 
 -- `how_of(pinfo)` says how streams.lua is to take the packet's bytes.
-local function register(name, description, reader, how_of)
+local function register(name, description, own, has_frames, how_of)
     local proto = Proto(name, description)
     function proto.dissector(tvb, pinfo, root)
         return display.run_task() and tvb:len() or dissect(tvb, pinfo, root, how_of(pinfo)) or 0
     end
     display.register(name, {
         proto = proto,
-        reader = reader,
+        own = own,
         fields = fields.register(proto, name),
-        experts = reader and fields.register_experts(proto, name),
+        experts = has_frames and fields.register_experts(proto, name),
     })
     ports.offer(proto)
     return proto
 end
 
 -- Called for a port, a protocol gets a stream. Called by name, as from an Upper PDU file, it gets one frame.
-local function register_reader(reader)
-    local shape = shapes.named[reader.name]
+local function register_reader(protocol)
+    local shape, reader = shapes.named[protocol.name], require("protocols." .. protocol.id .. ".reader")
     local stream, single = { claims = true, shape = shape }, { claims = true, shape = shape, single = true }
-    return register(reader.name, reader.description, reader, function(pinfo)
+    shape.reader = reader
+    reader.proto = register(protocol.name, reader.description, definitions[protocol.id].own, true, function(pinfo)
         return ports.led_here(pinfo) and stream or single
     end)
+    return reader
 end
 
 local function register_heuristics(proto)
@@ -70,36 +76,31 @@ local function register_heuristics(proto)
     end
 end
 
-local function register_preferences(stream, meterbus)
-    local names = {}
-    for name in pairs(definitions.modbus.modules) do
-        names[#names + 1] = name
-    end
-    table.sort(names)
-    local listed = table.concat(names, ", ")
-
+local function register_preferences(stream, readers)
     stream.prefs.language = Pref.enum("Language / 语言", words.language == "zh" and 2 or 1,
         "The language of labels and summaries / 标签和摘要的语言", { { 1, "English", 1 }, { 2, "Chinese", 2 } }, false)
     stream.prefs.ports = Pref.range("Ports / 端口", "",
         "TCP and UDP ports to take from other protocols / 从其他协议接管的 TCP 和 UDP 端口", 65535)
-    meterbus.prefs.profile = Pref.string("Profile / 配置", "",
-        "[UNIT=]NAME[,vt=N][,ct=N], several parted by spaces / 多个以空格分隔: " .. listed)
 
     local function claim_ports(list)
         ports.release()
-        ports.claim(meterbus, maps.any_is_chosen() and ("%d"):format(display.MODBUS_PORT) or "")
+        for _, reader in ipairs(readers) do
+            ports.claim(reader.proto, reader.ports and reader.ports() or "")
+        end
         ports.claim(stream, list)
     end
     function stream.prefs_changed()
         words.language = LANGUAGES[stream.prefs.language]
         claim_ports(stream.prefs.ports)
     end
-    function meterbus.prefs_changed()
-        local faulty = maps.prefer(meterbus.prefs.profile)
-        if faulty then
-            report_failure(words.say("faulty_profile"):format(faulty, listed))
+    for _, reader in ipairs(readers) do
+        local apply = reader.preferences and reader.preferences(reader.proto.prefs)
+        if apply then
+            function reader.proto.prefs_changed()
+                apply()
+                claim_ports(stream.prefs.ports)
+            end
         end
-        claim_ports(stream.prefs.ports)
     end
     claim_ports("")
 end
@@ -112,20 +113,25 @@ end
 if is_loaded() then
     io.stderr:write("meterwire: the plugin is loaded already, so this copy is ignored / 插件已加载，本副本被忽略\n")
 else
-    local protos = {}
-    for _, reader in ipairs(READERS) do
-        protos[reader.name] = register_reader(reader)
+    local readers = {}
+    for _, protocol in ipairs(definitions.protocols) do
+        readers[#readers + 1] = protocol.is_read and register_reader(protocol) or nil
     end
-    local proto = register("meterwire", "Meterwire (byte stream of a metering network)", nil, function()
+    local description = "Meterwire (byte stream of a metering network)"
+    local proto = register("meterwire", description, definitions.own, false, function()
         return CLAIMED
     end)
     function proto.init()
         streams.forget()
         exchanges.forget()
-        modbus.forget()
+        for _, reader in ipairs(readers) do
+            if reader.forget then
+                reader.forget()
+            end
+        end
     end
     register_heuristics(proto)
-    register_preferences(proto, protos.meterbus)
+    register_preferences(proto, readers)
 end
 
 return true

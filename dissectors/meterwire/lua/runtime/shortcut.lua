@@ -1,32 +1,47 @@
--- The packet list's commonest case, without the general machinery: one sound 376.1 frame that fills a packet of a
--- connection that is ours, in the first pass, with no tree wanted. It must give what streams.lua and display.lua would.
+-- The packet list's commonest case, without the general machinery: one sound frame that fills a packet of a connection
+-- that is ours, in the first pass, with no tree wanted. It must give what streams.lua and display.lua would.
+--
+-- It serves the shapes that have `is_alone(data)`: whether the bytes are one sound frame and can be nothing else.
 
-local display = require("display")
-local exchanges = require("exchanges")
-local gdw3761 = require("gdw3761")
-local shapes = require("shapes")
-local streams = require("streams")
+local display = require("output.display")
+local exchanges = require("analysis.exchanges")
+local shapes = require("framing.shapes")
+local streams = require("capture.streams")
 
 local shortcut = {}
 
-local SHAPE = shapes.named.gdw3761
+local SHAPES = {}
+for _, shape in ipairs(shapes.marked) do
+    SHAPES[#SHAPES + 1] = shape.is_alone and shape or nil
+end
+
+local function shape_of(chunk, root)
+    for index = 1, #SHAPES do
+        local shape = SHAPES[index]
+        if not display.is_wanted(shape, root) and shape.is_alone(chunk) then
+            return shape
+        end
+    end
+end
 
 -- Returns whether it has dealt with the packet.
 function shortcut.take(tvb, pinfo, root, chunk)
-    if display.is_wanted(SHAPE, root) or not shapes.is_only_gdw3761(chunk) or pinfo.visited or pinfo.in_error_pkt then
+    local shape = shape_of(chunk, root)
+    if not shape or pinfo.visited or pinfo.in_error_pkt then
         return false
     end
     local link, number = streams.idle_link(pinfo), pinfo.number
-    if not (link and link.gdw3761) then
+    local context = link and link[shape.name]
+    if not context then
         return false
     end
     local frame = { serial = false, number = false, time = false }
-    local reading, device, request = gdw3761.read(frame, chunk, false, link.gdw3761)
+    local reading, device, request = shape.reader.read(frame, chunk, false, context)
     exchanges.note(frame, number, pinfo.abs_ts, request)
-    if not reading.notes[1] and not frame.asked_item and streams.remember_plain(number, frame) then
-        display.list(SHAPE, reading, device, tvb, pinfo, root)
+    if not reading.notes[1] and streams.remember_plain(number, frame) then
+        display.list(shape, reading, device, tvb, pinfo, root)
     else
-        frame.shape, frame.at, frame.size = SHAPE, 1, #chunk
+        frame.shape, frame.at, frame.size = shape, 1, #chunk
         local record = { frame }
         streams.remember(number, chunk, record)
         display.show(tvb, pinfo, root, chunk, record, link)

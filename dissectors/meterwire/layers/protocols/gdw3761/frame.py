@@ -1,0 +1,329 @@
+"""The layer of Q/GDW 376.1.
+
+68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from scapy.packet import Packet
+
+from meterwire._words import MeterwireError
+from meterwire.layers.decode.items import ItemLayer, in_edition, key_in, look_up, table_class
+from meterwire.layers.decode.plan import Plan, extra_field
+from meterwire.layers.decode.reader import Problem, Reader, Stop
+from meterwire.layers.decode.writer import Source, Writer
+from meterwire.layers.framing.frame import Link, item_record
+from meterwire.layers.framing.summed import SummedFrame
+from meterwire.layers.protocols.gdw3761.pairing import Exchanges, may_answer
+from meterwire.layers.protocols.gdw3761.units import (
+    UNIT_ID_SIZE,
+    function_class,
+    read_foreign_unit,
+    read_units,
+    split_id,
+    write_units,
+)
+from meterwire.layout import REST, Bytes, Int
+from meterwire.protocols.gdw3761 import frame as spec
+from meterwire.protocols.tables import EVENTS
+
+_OURS, _OLDER = 2, 1
+"""Protocol ids: Q/GDW 376.1 and Q/GDW 130-2005."""
+_CONTROL_AT, _AFN_AT, _SMALLEST = 6, 12, 20
+_EC_SIZE, _TP_SIZE, _CIPHER_BLOCK = 2, 6, 16
+_CONFIRM, _RESET, _LINK_TEST, _SET, _CONTROL = 0x00, 0x01, 0x02, 0x04, 0x05
+_LINK_FUNCTIONS = {_RESET: 1, _LINK_TEST: 9, _SET: 10, _CONTROL: 10}
+"""By AFN, the initiator's link function in a frame that is to be confirmed (4.3.3.3)."""
+
+_FILLED_IN = ("protocol_id", "length", "dir", "prm", "acd", "function", "msa", "afn", "tpv", "con")
+_head, _aux = Plan(_FILLED_IN), Plan(())
+_HEADERS = {bits: _head.steps(body, first=1) for bits, body in spec.HEADERS.items()}
+_APPLICATION = _head.steps(spec.APPLICATION_HEADER)
+_EC, _TP = _aux.steps(spec.EVENT_COUNTERS, first=_APPLICATION[-1].number + 1), _aux.steps(spec.TIME_TAG)
+_SECOND_LENGTH = 3
+"""The number of the step that passes over it."""
+_EC_NAMES, _TP_NAMES = {"ec1", "ec2"}, {"pfc", "sent_at", "allowed_delay"}
+
+
+class _Reading(NamedTuple):
+    """The units under one edition."""
+
+    reader: Reader
+    items: list[ItemLayer]
+
+    @property
+    def fits(self) -> bool:
+        return not any((fault.misfit or fault.foreign) and not fault.in_meter for fault in self.reader.faults)
+
+    @property
+    def meter_is_sound(self) -> bool:
+        return not any(fault.in_meter for fault in self.reader.faults)
+
+    def says(self) -> str:
+        return repr([(item.heading(), item.to_dict()) for item in self.items])
+
+
+class GDW3761(SummedFrame):
+    """A frame of Q/GDW 376.1. The fields that are None are worked out from the items when it is built."""
+
+    __slots__ = ["_asked"]
+    name = "Q/GDW 376.1"
+    protocol = "gdw3761"
+    tables = (EVENTS,)
+    summed_from = _CONTROL_AT
+    fields_desc = SummedFrame.around(
+        [*_head.fields(optional={"fcb", "fcv", "acd"})[:-1], extra_field("edition", Int(2))],
+        [extra_field("pw", Bytes(REST), key="pw"), *_aux.fields(optional=_EC_NAMES | _TP_NAMES)],
+    )
+    terminal = 1
+    fir = fin = True
+
+    @classmethod
+    def layer(cls, id: str, direction: str | None = "up", edition: int | None = None) -> type[ItemLayer]:
+        """The layer of an item, such as "0C.F25", or of an event, such as "ERC14"."""
+        definitions = cls.catalog.definitions(*cls.catalog.devices)
+        edition = edition or (definitions.editions[0] if len(definitions.editions) == 1 else None)
+        with suppress(ValueError, AttributeError):
+            if id.upper().startswith(EVENTS.prefix):
+                key = key_in(EVENTS, id.upper())
+                if item := in_edition(look_up(definitions, EVENTS, key), edition, direction):
+                    return table_class(EVENTS, key, item, direction)
+            elif direction and (item := in_edition(definitions.function(*split_id(id)), edition, direction)):
+                return function_class(*split_id(id), item, direction)
+        raise MeterwireError(
+            f"376.1 has no item {id!r} with the direction {direction!r}" + (f" in {edition}" if edition else ""),
+            f"376.1 {f'{edition} 版' if edition else ''}没有方向为 {direction!r} 的数据项 {id!r}",
+        )
+
+    @classmethod
+    def measure(cls, data: bytes, at: int) -> tuple[int, bool] | None:
+        head = data[at : at + _CONTROL_AT]
+        if len(head) < _CONTROL_AT or head[0] != 0x68 or head[5] != 0x68 or head[1:3] != head[3:5]:
+            return None
+        size = (int.from_bytes(head[1:3], "little") >> 2) + 8
+        return (size, head[1] & 3 in (_OURS, _OLDER)) if size >= _SMALLEST else None
+
+    @property
+    def device(self) -> str | None:
+        region, terminal = self.getfieldval("region"), self.getfieldval("terminal")
+        return f"{region}-{terminal:05}" if isinstance(terminal, int) else None
+
+    # Reading
+
+    def read_frame(self, data: bytes, link: Link) -> int:
+        frame = self.read_wakeup(data)
+        self._asked: frozenset[str] = frozenset()
+        """The meter identifiers in the frame."""
+        control = frame[_CONTROL_AT] if len(frame) > _CONTROL_AT else 0
+        reader = Reader(frame, self.catalog.definitions(), self.filler, up=bool(control & 0x80))
+        steps = _HEADERS[reader.up, bool(control & 0x40)]
+        try:
+            self.read_steps(reader, steps)
+        except Stop:
+            self._notes["absent"] = ("pw", "ec", "tp")
+            self.give_up(reader)
+            return len(data)
+        finally:
+            self._note_second_length(frame)
+        end = max(_AFN_AT, _CONTROL_AT + self.length)
+        self.problems = self.check_tail(frame, end)
+        if end != _CONTROL_AT + self.length:
+            self._trace.derived.pop("length", None)
+        if _SECOND_LENGTH in self._notes:
+            self.problems.append(Problem("bad_value", "length at offset 3: it differs from the first"))
+        self._is_whole = not self.problems
+        reader.end, reader.definitions = min(end, len(frame)), self.definitions()
+        reader.is_cut, reader.in_region = len(frame) < end + 2, len(frame) > end
+        self._read_user_data(reader, link)
+        self.put_tail(frame[end : end + 2])
+        return len(data) - len(frame) + end + 2
+
+    def _note_second_length(self, frame: bytes) -> None:
+        """It is noted only where it is not the first."""
+        if len(frame) >= 5 and "length" in self.fields:
+            self._notes.pop(_SECOND_LENGTH, None)
+            if frame[1:3] != frame[3:5]:
+                self._notes[_SECOND_LENGTH] = frame[3:5]
+
+    def _read_user_data(self, reader: Reader, link: Link) -> None:
+        whole = reader.fork()
+        try:
+            self.read_steps(reader, _APPLICATION)
+            reader.need(UNIT_ID_SIZE, "DA and DT")
+        except Stop:
+            self._notes["absent"] = ("pw", "ec", "tp")
+            self.keep_raw(reader.rest())
+            self.report(reader)
+            return
+        exchanges = link.state((Exchanges, self.device), Exchanges) if self._is_whole else Exchanges()
+        if not self.prm:
+            self.request = link.answered or exchanges.answer(self)
+        aux = self._set_aux_aside(reader)
+        reading, edition = self._best_reading(reader)
+        if not reading.fits and self._read_as_cipher_text(whole, reading):
+            return
+        if self.prm:
+            exchanges.ask(self)
+        self.fields["items"] = reading.items
+        self._asked = frozenset(reading.reader.meter_identifiers)
+        if edition:
+            self.fields["edition"] = edition
+        if reading.reader.end < reader.end:
+            self.fields["pw"] = reader.data[reading.reader.end : reader.end]
+        elif self._has_password(self.afn, reader.up):
+            self._notes["absent"] = (*self._notes.get("absent", ()), "pw")
+        reader.faults += reading.reader.faults
+        reader.at, reader.end = reader.end, whole.end
+        self.read_steps(reader, aux)
+        self.follow_items({"afn": self.afn, "acd": "ec1" in self.fields, "tpv": "pfc" in self.fields})
+        self.report(reader)
+
+    def _set_aux_aside(self, reader: Reader) -> tuple[Any, ...]:
+        """Takes Tp and EC off the reader's end, and returns the steps that read them."""
+        steps: tuple[Any, ...] = ()
+        for name, flag, size, part in (("tp", self.tpv, _TP_SIZE, _TP), ("ec", self.acd, _EC_SIZE, _EC)):
+            if flag and not reader.is_cut and reader.left - size >= UNIT_ID_SIZE:
+                reader.end -= size
+                steps = part + steps
+            elif flag:
+                self._notes["absent"] = (*self._notes.get("absent", ()), name)
+        return steps
+
+    @staticmethod
+    def _has_password(afn: Any, up: bool) -> bool:
+        return afn in spec.AFNS and (spec.AFNS[afn].password_up if up else spec.AFNS[afn].password_down)
+
+    def _read_units(self, reader: Reader, password: int, edition: int) -> _Reading:
+        reader = reader.fork()
+        reader.is_trial, reader.edition, reader.end = False, edition, reader.end - password
+        ours = self.protocol_id == _OURS or self.afn in (_CONFIRM, _LINK_TEST)
+        return _Reading(reader, (read_units if ours else read_foreign_unit)(reader, self.afn))
+
+    def _best_reading(self, reader: Reader) -> tuple[_Reading, int | None]:
+        """With the edition that it shows."""
+        editions = reader.definitions.editions
+        sizes: Sequence[int] = spec.PASSWORD_SIZES if self.protocol_id != _OLDER else spec.PASSWORD_SIZES[1:]
+        sizes = sizes if self._has_password(self.afn, reader.up) and not reader.is_cut else (0,)
+        firsts = []
+        for size in (size for size in sizes if reader.left - size >= UNIT_ID_SIZE):
+            firsts.append(first := self._read_units(reader, size, editions[0]))
+            others = editions[1:] if first.reader.saw_editions and not reader.is_cut else ()
+            readings = [first, *(self._read_units(reader, size, edition) for edition in others)]
+            if fitting := [reading for reading in readings if reading.fits]:
+                reading, edition = self._choose(fitting, len(readings))
+                return (
+                    reading,
+                    edition if first.reader.saw_editions and self.protocol_id == _OURS and not reader.is_cut else None,
+                )
+        return firsts[0], None
+
+    def _choose(self, fitting: Sequence[_Reading], tried: int) -> tuple[_Reading, int | None]:
+        distinct: dict[str, _Reading] = {}
+        for reading in fitting:
+            distinct.setdefault(reading.says() if len(fitting) > 1 else "", reading)
+        readings = list(distinct.values())
+        if len(readings) == 1:
+            return readings[0], None if len(fitting) == tried > 1 else readings[0].reader.edition
+        sound = [reading for reading in readings if reading.meter_is_sound]
+        if isinstance(self.request, GDW3761):
+            asked = [reading for reading in sound if self.request._asked.issuperset(reading.reader.meter_identifiers)]
+            if len(asked) == 1:
+                return asked[0], asked[0].reader.edition
+        shown = (sound or readings)[0]
+        years = " and ".join(str(reading.reader.edition) for reading in readings)
+        shown.reader.report("ambiguous", "the data", f"{years} fit with different values", at=_AFN_AT + 2)
+        return shown, None
+
+    def _read_as_cipher_text(self, reader: Reader, reading: _Reading) -> bool:
+        """If the user data has the form of cipher text and a PW, reads it as that."""
+        if not self._is_whole or reader.up or not self.prm or reading.items[0].heading()["name"] is not None:
+            return False
+        for tag in (0, _TP_SIZE):
+            size = reader.left - tag - _CIPHER_BLOCK
+            password = reader.data[reader.at + size : reader.at + size + _CIPHER_BLOCK]
+            if size > 0 and not size % _CIPHER_BLOCK and any(password[:4]) and not any(password[4:]):
+                for name in list(self.fields)[list(self.fields).index("afn") :]:
+                    del self.fields[name]
+                self._notes |= {_APPLICATION[0].number: None, "absent": ("ec",) if tag else ("ec", "tp")}
+                reader.report("encrypted", "the user data", "cipher text")
+                self.keep_raw(reader.take(size, "cipher text"))
+                self.fields["pw"] = reader.take(_CIPHER_BLOCK, "PW")
+                self.read_steps(reader, _TP if tag else ())
+                self.report(reader)
+                return True
+        return False
+
+    def item_records(self) -> list[dict[str, Any]]:
+        items = self.fields.get("items", ())
+        return [{"id": item.id, "pn": item.pn} | item.heading() | item_record(item) for item in items]
+
+    # Writing
+
+    def _filled_in(self, source: Source, items: Sequence[Any]) -> dict[str, Any]:
+        """The header that suits the items and the fields that are set."""
+        first = next((item for item in items if isinstance(item, ItemLayer)), None)
+        values: dict[str, Any] = {}
+
+        def fill(name: str, value: int) -> Any:
+            values[name] = value
+            return value if source.is_open(name) else source.given(name)
+
+        fill("protocol_id", _OURS)
+        afn = fill("afn", split_id(first.id)[0] if first else _CONFIRM)
+        up = fill("dir", first is not None and first._side == "up")
+        initiator = fill("prm", afn == _LINK_TEST if up else afn != _CONFIRM)
+        fill("function", _LINK_FUNCTIONS.get(afn, 11) if initiator else 0 if afn == _CONFIRM else 8)
+        fill("con", bool(initiator) and afn in _LINK_FUNCTIONS)
+        fill("msa", not (up and initiator))
+        fill("acd", bool(source.names & _EC_NAMES))
+        fill("tpv", bool(source.names & _TP_NAMES))
+        return {name: int(value) for name, value in values.items()}
+
+    def write_frame(self, writer: Writer) -> None:
+        source = Source(self)
+        items, absent = source.given("items") or (), source.notes.get("absent", ())
+        if not items and not self._dissected and not source.notes and source.is_open("afn"):
+            items = [self.layer("00.F1", "up" if source.given("dir") else "down")()]
+        source.supplied = self._filled_in(source, items)
+        up, initiator, afn, acd, tpv = (
+            source.value(self.fieldtype[name]) for name in ("dir", "prm", "afn", "acd", "tpv")
+        )
+        steps = _HEADERS[bool(up), bool(initiator)]
+        writer.edition = source.given("edition")
+        with suppress(Stop):
+            for step in steps + _APPLICATION:
+                step.write(writer, source)
+        head_size = len(writer.out)
+        write_units(writer, items)
+        writer.out += source.raw_for(0)
+        if (password := source.given("pw")) is None and self._has_password(afn, up) and "pw" not in absent:
+            password = bytes(2 if writer.raw("protocol_id") == _OLDER else spec.PASSWORD_SIZES[0])
+        writer.out += bytes(password or b"")
+        for step in _EC * bool(up and acd and "ec" not in absent) + _TP * bool(tpv and "tp" not in absent):
+            step.write(writer, source)
+        if head_size >= _AFN_AT:
+            writer.settle("length", len(writer.out) - _CONTROL_AT)
+        if head_size >= 5 and _SECOND_LENGTH not in source.notes:
+            writer.out[3:5] = writer.out[1:3]
+        self.write_tail(writer, source)
+
+    # Requests and replies
+
+    def hashret(self) -> bytes:
+        return f"{self.protocol} {self.device}".encode()
+
+    def answers(self, other: Packet) -> int:
+        if not isinstance(other, GDW3761):
+            return 0
+        reply, request = self.as_read(), other.as_read()
+        if reply.prm != 0 or request.prm != 1 or reply.device != request.device or not may_answer(reply, request):
+            return 0
+        return int(reply.seq == request.seq or not reply.fir or reply.request is other)
+
+    def _pass_on(self, clone: GDW3761) -> GDW3761:
+        clone._asked = getattr(self, "_asked", frozenset())
+        return super()._pass_on(clone)

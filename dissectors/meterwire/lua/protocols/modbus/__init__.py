@@ -1,0 +1,113 @@
+"""Modbus for the plugin: the functions, and the register maps, each in a module that is run only when it is needed."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from meterwire.layout import Body, field
+from meterwire.lua.filters import Filters
+from meterwire.lua.layouts import Layouts, Row, both
+from meterwire.lua.own import TEXT
+from meterwire.lua.part import Part
+from meterwire.protocols.catalog import Catalog, Profile
+from meterwire.protocols.modbus import frame
+from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS, RANGE, Function
+from meterwire.protocols.modbus.maps import Point, RegisterMap
+from meterwire.protocols.profiles import built_in_profiles, load_profile
+
+
+class Plugin(Part):
+    """It has the built-in maps and the catalog's. The preference may name any of them."""
+
+    own = (field("caveat", "Caveat", "注意", TEXT),)
+
+    def __init__(self, catalog: Catalog) -> None:
+        super().__init__(catalog)
+        self._catalog = catalog
+        self._points: dict[str, list[tuple[int, int, tuple[Point, ...]]]] = {}
+        self._modules: dict[int, tuple[str, RegisterMap]] = {}
+        profiles = [*map(load_profile, built_in_profiles()), *(profile for _, profile in catalog.profiles)]
+        self._named = {_short_name(each): self._module(each.registers) for each in profiles if each.registers}
+
+    def _module(self, registers: RegisterMap) -> str:
+        """A map with ratios given shares that of the map without."""
+        name, _ = self._modules.setdefault(id(registers.makers), (f"map {len(self._modules) + 1}", registers))
+        if name not in self._points:
+            self._points[name] = [(int(space), address, points) for space, address, points in registers.all_points()]
+        return name
+
+    def _all_points(self) -> Iterator[Point]:
+        return (point for rows in self._points.values() for _, _, points in rows for point in points)
+
+    def bodies(self) -> Iterator[Body]:
+        """All but those of the maps."""
+        yield from (frame.MBAP, frame.HEADER, [frame.CRC], EXCEPTION)
+        yield from (body for each in FUNCTIONS.values() for body in (each.item.down, each.item.up) if body)
+
+    def add_filters(self, filters: Filters) -> None:
+        super().add_filters(filters)
+        distinct = {(*map(id, point.body), bool(point.sign or point.ratios)): point for point in self._all_points()}
+        for point in distinct.values():
+            filters.add(point.body)
+            if point.sign or point.ratios:
+                filters.allow_decimals(point.body)
+
+    def modules(self) -> dict[str, Row]:
+        convert = Layouts(point.body for point in self._all_points())
+        modules: dict[str, Row] = {}
+        for name, registers in self._modules.values():
+            spaces: dict[int, dict[int, list[Row]]] = {}
+            for space, address, points in self._points[name]:
+                spaces.setdefault(space, {})[address] = [_point(point, convert) for point in points]
+            modules[name] = {"points": spaces, "sources": registers.sources}
+        return modules
+
+    def rules(self, convert: Layouts) -> Row:
+        chosen: Row = {
+            device or "": {"module": self._module(registers), "given": _given(registers)}
+            for device, profile in self._catalog.profiles
+            if (registers := profile.registers)
+        }
+        return {
+            "mbap": convert.body(frame.MBAP),
+            "header": convert.body(frame.HEADER),
+            "crc": convert.node(frame.CRC),
+            "range": convert.body(RANGE),
+            "exception": convert.body(EXCEPTION),
+            "functions": {code: _function(function, convert) for code, function in FUNCTIONS.items()},
+            "modules": self._named,
+            "chosen": chosen,
+        }
+
+
+def _short_name(profile: Profile) -> str:
+    """A file's name without its folder and its suffix."""
+    return profile.name.replace("\\", "/").rpartition("/")[2].lower().removesuffix(".toml")
+
+
+def _given(registers: RegisterMap) -> Row:
+    ratios = {name: Decimal(text) for name, text in registers.given.items()}
+    places = {name: max(-int(ratio.normalize().as_tuple().exponent), 0) for name, ratio in ratios.items()}
+    return {name: {"digits": int(ratio.scaleb(places[name])), "places": places[name]} for name, ratio in ratios.items()}
+
+
+def _point(point: Point, convert: Layouts) -> Row:
+    return {
+        **both(point.item.en, point.item.zh),
+        "body": convert.body(point.body),
+        "width": point.width,
+        "ratios": point.ratios or None,
+        "sign": point.sign._asdict() if point.sign else None,
+    }
+
+
+def _function(function: Function, convert: Layouts) -> Row:
+    return {
+        **both(function.item.en, function.item.zh),
+        "down": convert.body(function.item.down),
+        "up": convert.body(function.item.up),
+        "space": function.space,
+        "reads": function.reads,
+        "mirrored": function.mirrored,
+        "write": function.write._asdict() if function.write else None,
+        "echoed": function.echoed,
+    }

@@ -1,0 +1,194 @@
+-- Follows each connection during Wireshark's first pass, and remembers what every packet held.
+--
+-- Frames are put together here and not by TCP's desegmentation. That serves serial reads as well, loses no first
+-- segment that is too short to recognise, and makes a later pass a mere replay of the first.
+--
+-- A chunk is one packet's bytes. Its record is a list of spans, whose places count from the start of `held`, the bytes
+-- that earlier chunks left; `waiting` is the number of its own last bytes that it leaves in turn. Chunks that share
+-- an unfinished frame share a `run`, {first, last}, with the numbers of the packets where that begins and ends.
+
+local memo = require("base.memo")
+local scanner = require("framing.scanner")
+
+local streams = {}
+
+local PORTS = memo(function(port)
+    return (":%d "):format(port)
+end)
+
+local TRAVELS_UP = { [0] = false, [1] = true }
+local MOST_FRUITLESS = 65536
+local PLAIN_KEYS = { shape = true, at = true, size = true, wakeup = true, serial = true, number = true, time = true }
+
+local sides, links, fruitless, records, more_records
+
+function streams.forget()
+    sides, links, fruitless, records, more_records = {}, {}, {}, {}, {}
+end
+streams.forget()
+
+-- The sender's side of the packet's connection. It is kept only while `keep` says so. Its `link` is what both sides
+-- share: each protocol's context, the shapes that are `proved`, and a count of the frames that came as `singles`.
+local function side_of(pinfo)
+    local source, target = tostring(pinfo.src) .. PORTS[pinfo.src_port], tostring(pinfo.dst) .. PORTS[pinfo.dst_port]
+    local key = source .. target .. (source == target and PORTS[pinfo.p2p_dir] or "")
+    local side = sides[key]
+    if not side then
+        local link_key = source < target and source .. target or target .. source
+        side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
+        side.has_addresses = pinfo.port_type ~= 0
+    end
+    return side
+end
+
+-- Counts the bytes of a side on which no frame of any protocol has been found. Returns whether they are too many.
+local function is_foreign(side, size)
+    if side.link.ours or next(side.link.proved) then
+        return false
+    end
+    local searched = fruitless[side.key] or 0
+    fruitless[side.key] = searched + size
+    return searched > MOST_FRUITLESS
+end
+
+local function keep(side, is_kept)
+    if is_kept ~= side.is_kept then
+        side.is_kept, sides[side.key] = is_kept, is_kept and side
+        links[side.link_key] = links[side.link_key] or side.link
+    end
+end
+
+local function has_ours(spans)
+    for _, span in ipairs(spans) do
+        if span.shape and span.shape.is_read then
+            return true
+        end
+    end
+end
+
+-- A lost segment leaves a frame short, with the bytes behind the gap out of place. Only those before it are certain.
+local function end_at_first_chunk(spans, first_size)
+    for index, span in ipairs(spans) do
+        local certain = span.fault == "truncated" and math.max(first_size + 1 - span.at, span.shape.header_size)
+        if certain and span.at <= first_size and certain < span.size then
+            table.insert(spans, index + 1, { at = span.at + certain, size = span.size - certain })
+            span.size = certain
+            return
+        end
+    end
+end
+
+local function scan(side, pinfo, chunk)
+    if side.held and side.singles ~= side.link.singles then -- a whole frame came between
+        side.held, side.run = nil, nil
+    end
+    local held = side.held or ""
+    local data = held .. chunk
+    local record, rest = scanner.scan(data, side.link.proved, false, false, side, #held + 1)
+    if side.held then
+        if pinfo.port_type ~= 0 then
+            end_at_first_chunk(record, side.first_size)
+        end
+        record.held = record[1] and held
+        if rest > #held then
+            record.ended, side.run.last, side.run = side.run, pinfo.number, nil
+        end
+    end
+    side.held = rest <= #data and data:sub(rest) or nil
+    if side.held then
+        side.first_size = side.run and math.max(side.first_size - (rest - 1), 0) or #side.held
+        side.run, side.singles = side.run or { first = pinfo.number }, side.link.singles
+        record.waiting, record.run = math.min(#side.held, #chunk), side.run
+    end
+    return record
+end
+
+-- The file says which way a single frame travels, where it knows.
+local function scan_single(side, pinfo, chunk, shape)
+    local sender = { link = side.link, travels_up = TRAVELS_UP[pinfo.p2p_dir] }
+    return (scanner.scan(chunk, side.link.proved, true, shape, sender))
+end
+
+function streams.remember(number, chunk, record)
+    record.size = #chunk
+    if records[number] then
+        more_records[number .. " " .. chunk] = record
+    else
+        records[number] = record
+    end
+end
+
+local function is_plain(frame)
+    for key in next, frame do
+        if not PLAIN_KEYS[key] then
+            return false
+        end
+    end
+    return true
+end
+
+-- Most chunks are one sound frame, which has nothing in it that a new scan would not give but its serial. Once such a
+-- record has been shown, that number takes its place.
+function streams.shrink(number, record)
+    local frame = record[1]
+    local is_whole = frame and frame.serial and not (record[2] or record.held or record.waiting)
+    if is_whole and records[number] == record and is_plain(frame) then
+        records[number] = frame.serial
+    end
+end
+
+-- The same at once, unless the frame has more in it or the packet has had a chunk already. Returns whether it could.
+function streams.remember_plain(number, frame)
+    if not records[number] and is_plain(frame) then
+        records[number] = frame.serial
+        return true
+    end
+end
+
+-- The link of a packet with addresses, if it is ours, is no known bus, and the sender has left no bytes waiting.
+function streams.idle_link(pinfo)
+    local side = side_of(pinfo)
+    return side.is_kept and side.has_addresses and not side.held and side.link.ours and not side.link.bus and side.link
+end
+
+local function recall(number, chunk)
+    local record = records[number] and (more_records[number .. " " .. chunk] or records[number])
+    if type(record) ~= "number" then
+        return record and record.size == #chunk and record or nil
+    end
+    local spans = scanner.scan(chunk, {}, true)
+    if #spans == 1 and spans[1].shape then
+        spans[1].serial = record
+        return spans
+    end
+end
+
+-- Returns a chunk's record, and in the first pass its link; nothing if the chunk is not ours.
+-- `how.claims`: it is ours whatever it holds. `how.shape`: the user says that the connection has this protocol.
+-- `how.single`: it is meant to be one frame, however faulty.
+function streams.take(pinfo, chunk, how)
+    local number = pinfo.number
+    if pinfo.in_error_pkt then
+        local quoted = scanner.scan(chunk, {}, true)
+        return has_ours(quoted) and quoted or nil
+    elseif pinfo.visited then
+        return recall(number, chunk)
+    end
+    local side = side_of(pinfo)
+    local link = side.link
+    if not how.claims and is_foreign(side, #chunk) then
+        return keep(side, nil)
+    elseif how.shape then
+        link.proved[how.shape.name] = true
+    end
+    link.singles = link.singles + (how.single and 1 or 0)
+    local record = (how.single and scan_single or scan)(side, pinfo, chunk, how.shape)
+    link.ours = link.ours or how.claims or has_ours(record)
+    keep(side, (link.ours or side.held or next(link.proved)) and true or nil)
+    if link.ours then
+        streams.remember(number, chunk, record)
+        return record, link
+    end
+end
+
+return streams

@@ -1,0 +1,243 @@
+-- A Q/GDW 376.1 frame: its header, its AUX and the choice of PW's size.
+--
+-- 68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
+
+local catalog = require("decode.catalog")
+local data = require("definitions")
+local editions = require("protocols.gdw3761.editions")
+local envelope = require("decode.envelope")
+local layout = require("decode.layout")
+local memo = require("base.memo")
+local octets = require("base.octets")
+local requests = require("protocols.gdw3761.pairing")
+local units = require("protocols.gdw3761.units")
+local values = require("decode.values")
+local words = require("base.words")
+
+local rules = data.gdw3761
+local own = rules.own
+local is_set = octets.is_set
+
+local gdw3761 = { description = "Q/GDW 376.1 (master station and terminal)" }
+
+local CONTROL_AT, ADDRESS_AT, AFN_AT, UNITS_AT = 7, 8, 13, units.AT
+local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
+local OLD_PROTOCOL = 1
+local MOST_COMMON_SIZE = 48
+local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
+local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
+
+local DEVICES = memo(function(address)
+    local low, high, first, second = address:byte(1, 4)
+    return second ~= nil and ("%02X%02X-%05d"):format(high, low, second * 256 + first)
+end)
+
+-- By one number, whose bytes are the protocol id (plus 4 if the frame is cut), C, AFN and SEQ.
+local HEADERS = memo(function(key)
+    local control, seq = octets.bits(key, 16, 8), key % 256
+    return {
+        kind = ("%x:"):format(key - seq % 16), -- all but the sequence number
+        cut = is_set(key, 26),
+        protocol = octets.bits(key, 24, 2),
+        up = is_set(control, 7),
+        initiator = is_set(control, 6),
+        acd = is_set(control, 7) and is_set(control, 5),
+        link_function = control % 16,
+        afn = octets.bits(key, 8, 8),
+        tpv = is_set(seq, 7),
+        fir = is_set(seq, 6),
+        fin = is_set(seq, 5),
+        con = is_set(seq, 4),
+        seq = seq % 16,
+    }
+end)
+
+local function parse_header(raw, cut)
+    local length, _, _, _, _, control, _, _, _, _, _, afn, seq = raw:byte(2, UNITS_AT - 1)
+    return HEADERS[(((cut and 4 or 0) + length % 4) * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)]
+end
+
+local function has_room(limit, size)
+    return size == 0 or limit - size - UNITS_AT >= units.IDENTIFIER_SIZE
+end
+
+-- Returns the bodies of EC and Tp, as far as the frame has them, and the place where they begin.
+local function find_aux(header, limit)
+    local aux = NONE
+    if header.tpv and has_room(limit, TIME_TAG_SIZE) then
+        aux, limit = { rules.time_tag }, limit - TIME_TAG_SIZE
+    end
+    if header.acd and has_room(limit, COUNTERS_SIZE) then
+        aux, limit = { rules.event_counters, aux[1] }, limit - COUNTERS_SIZE
+    end
+    return aux, limit
+end
+
+local function password_sizes(header)
+    if not rules.passwords_in[header.up][header.afn] then
+        return NO_PASSWORD
+    end
+    return header.protocol == OLD_PROTOCOL and OLD_PASSWORDS or rules.password_sizes
+end
+
+-- Returns the reading that counts, and whether it fits, the edition that it shows and whether it is ambiguous.
+local function best_reading(reader, header, asked_item)
+    local year, aux_at, fallback = reader.definitions.editions[1], reader.limit, nil
+    for _, size in ipairs(password_sizes(header)) do
+        if has_room(aux_at, size) then
+            reader.limit = fallback and reader.limit or aux_at - size
+            local first = fallback and units.read_again(fallback, year, reader.keeps, aux_at - size)
+                or units.read(reader, header, year)
+            local chosen, edition, ambiguous = editions.choose(first, asked_item)
+            if chosen then
+                return chosen, true, edition, ambiguous
+            end
+            fallback = fallback or first
+        end
+    end
+    return fallback, false
+end
+
+-- Where the PW stands that marks cipher text. That hides SEQ as well, so Tp may or may not follow.
+local function cipher_password_at(reading, limit)
+    local header, first = reading.header, reading.runs[1]
+    if header.up or not header.initiator or not first or first.item then
+        return nil
+    end
+    for at = limit - CIPHER_BLOCK, limit - CIPHER_BLOCK - TIME_TAG_SIZE, -TIME_TAG_SIZE do
+        local password = reading.data:sub(at, at + CIPHER_BLOCK - 1)
+        if at > AFN_AT and (at - AFN_AT) % CIPHER_BLOCK == 0
+            and password:sub(5) == ("\0"):rep(12) and password:sub(1, 4) ~= "\0\0\0\0" then
+            return at
+        end
+    end
+end
+
+local function show_header(reader, header, encrypted, out)
+    envelope.header(reader, rules.headers[header.up][header.initiator], 1, out)
+    if not encrypted then
+        envelope.header(reader, rules.application_header, AFN_AT, out)
+    end
+    for _, entry in ipairs(out) do
+        entry.as_word = WORDS[entry.at]
+    end
+end
+
+local function show_units(reading, out)
+    show_header(reading, reading.header, false, out)
+    for _, item in ipairs(reading.items) do
+        out[#out + 1] = item
+    end
+end
+
+-- Reads PW, which lies between the reader's region and `aux_at`, and what follows it.
+local function read_aux(reader, aux, aux_at, limit, out)
+    local password = rules.passwords[aux_at - reader.limit]
+    layout.show_rest(reader, out)
+    reader.limit = limit
+    layout.read(reader, password, out)
+    for index = 1, #aux do
+        layout.read(reader, aux[index], out)
+    end
+end
+
+local function read_cipher_text(reading, password_at, limit, out)
+    local reader, aux_at = layout.fork(reading, AFN_AT, password_at, reading.keeps), password_at + CIPHER_BLOCK
+    reader.count, reader.runs, reader.unlisted = 0, NONE, 0
+    if out then
+        show_header(reader, reading.header, true, out)
+    end
+    layout.report(reader, out, "encrypted", "cipher_text", AFN_AT, password_at - AFN_AT)
+    read_aux(reader, aux_at < limit and { rules.time_tag } or NONE, aux_at, limit, out)
+    return reader
+end
+
+-- Reads all between the address and the checksum. Returns the reading, and the edition that the frame shows.
+local function read_user_data(reader, header, frame, out)
+    local limit = reader.limit
+    if header.cut then
+        units.read(reader, header, reader.definitions.editions[1])
+        if out then
+            show_units(reader, out)
+        end
+        reader.at = limit < UNITS_AT and math.max(envelope.end_of(out or NONE, limit), CONTROL_AT) or reader.at
+        layout.show_rest(reader, out)
+        return reader
+    end
+    local aux, aux_at = find_aux(header, limit)
+    reader.limit = aux_at
+    local reading, fits, edition, ambiguous = best_reading(reader, header, frame.asked_item)
+    local password_at = not fits and not frame.fault and cipher_password_at(reading, limit)
+    if password_at then
+        return read_cipher_text(reading, password_at, limit, out)
+    elseif out then
+        show_units(reading, out)
+    end
+    if ambiguous then
+        layout.report(reading, out, "ambiguous", "several_editions", UNITS_AT, reading.limit - UNITS_AT)
+    end
+    read_aux(reading, aux, aux_at, limit, out)
+    return reading, header.protocol == units.OUR_PROTOCOL and edition or nil
+end
+
+-- The titles of the first items, and of the first event or meter's item inside them.
+local function summary(reading)
+    local runs, inside, count = reading.runs, nil, 0
+    local text = runs[1] and values.title(runs[1]) or ""
+    for index = 2, #runs do
+        text = text .. "; " .. values.title(runs[index])
+    end
+    if reading.unlisted > 0 then
+        text = text .. "; " .. words.say("more_items"):format(reading.unlisted)
+    end
+    for index = 1, #reading.notes do
+        if reading.notes[index].node == own.id then
+            inside, count = inside or reading.notes[index], count + 1
+        end
+    end
+    text = inside and text .. ": " .. values.title(inside) or text
+    return count > 1 and text .. "; " .. words.say("more_items"):format(count - 1) or text
+end
+
+local function new_outline()
+    return { notes = false, summary = "", direction = false, has_items = false, entries = false }
+end
+
+-- Fills in what a frame's header and user data alone tell, which is all but its device and its place among others.
+local function read_into(outline, frame, raw, header, definitions, keeps)
+    local reader, out = layout.reader(raw, definitions, header.up, rules.filler, keeps), keeps and {} or nil
+    reader.at, reader.limit = UNITS_AT, envelope.data_limit(frame, raw)
+    local reading, edition = read_user_data(reader, header, frame, out)
+    envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
+    outline.entries, outline.notes, outline.edition, outline.summary = out, reading.notes, edition, summary(reading)
+    outline.direction = #raw >= CONTROL_AT and (header.up and "up" or "down")
+    outline.has_items, outline.meter_item = reading.count > 0, editions.meter_item(reading)
+end
+
+-- Requests, confirmations and heartbeats are mostly alike for all terminals. If no tree is wanted, each is read once.
+local OUTLINES = memo(new_outline)
+
+local function outline_for(frame, raw, header, definitions, keeps)
+    local is_common = #raw <= MOST_COMMON_SIZE and not (keeps or frame.fault) and definitions == data.default
+        and not frame.asked_item
+    return is_common and OUTLINES[words.language .. header.kind .. raw:sub(UNITS_AT, -3)] or new_outline()
+end
+
+function gdw3761.read(frame, raw, keeps, link)
+    local header, device = parse_header(raw, frame.fault == "truncated"), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
+    local definitions = catalog.definitions(device)
+    local request = link and not header.initiator and requests.answered(link, header, device)
+    if request and request.meter_item then
+        frame.asked_item = request.meter_item
+    end
+    local outline = outline_for(frame, raw, header, definitions, keeps)
+    if not outline.notes then
+        read_into(outline, frame, raw, header, definitions, keeps)
+    end
+    if link and header.initiator and outline.has_items then
+        requests.await(link, frame, header, device, outline.meter_item)
+    end
+    return outline, device, request and request.frame
+end
+
+return gdw3761

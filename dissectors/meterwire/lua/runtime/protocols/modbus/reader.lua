@@ -1,0 +1,190 @@
+-- A Modbus frame, and the values that its unit's register map names.
+--
+-- RTU:                                          unit | function | data | CRC
+-- Modbus/TCP:  transaction | protocol | length | unit | function | data
+
+local data = require("definitions")
+local envelope = require("decode.envelope")
+local layout = require("decode.layout")
+local maps = require("protocols.modbus.maps")
+local modbus_values = require("protocols.modbus.values")
+local runs = require("protocols.modbus.runs")
+local shape = require("protocols.modbus.shape")
+local values = require("decode.values")
+local words = require("base.words")
+
+local own, rules = data.own, data.modbus
+
+local modbus = { description = "Meterbus (Modbus with meter profiles)", preferences = maps.offer }
+
+local TCP_PORT = 502
+local MBAP_SIZE, CRC_SIZE = 6, 2
+local MOST_REQUESTS, MOST_VALUES_TOLD = 32, 2
+
+local learned_on_links
+
+function modbus.forget()
+    learned_on_links = {}
+end
+modbus.forget()
+
+-- Modbus/TCP is left to Wireshark's own dissector until a profile is chosen. Then both read each frame.
+function modbus.ports()
+    return maps.any_is_chosen() and ("%d"):format(TCP_PORT) or ""
+end
+
+function modbus.built_in(frame, pinfo)
+    return frame.mbap and not frame.fault and pinfo.match_uint == TCP_PORT and "mbtcp"
+end
+
+local function parse(frame, raw)
+    local unit_at = frame.mbap and MBAP_SIZE + 1 or 1
+    local unit, code = raw:byte(unit_at, unit_at + 1)
+    local first = unit_at + 2
+    return {
+        raw = raw,
+        up = frame.up,
+        transaction = frame.mbap and raw:sub(1, 2) or "",
+        unit = unit and ("%d"):format(unit),
+        code = code and code % 128,
+        refuses = code and code >= 128,
+        about = code and rules.functions[code % 128],
+        first = first,
+        limit = frame.mbap and #raw + 1 or math.max(math.min(#raw, (frame.length or #raw) - CRC_SIZE) + 1, first),
+    }
+end
+
+-- Notes a sound frame among its unit's open requests. Returns the one that it answers: {frame, message}.
+local function follow(open, frame, message)
+    local place = #open + 1
+    for index, request in ipairs(open) do
+        place = request.message.transaction == message.transaction and index or place
+    end
+    local request = open[place] and open[place].message
+    if message.up then
+        local answers = request and request.code == message.code and not request.refuses
+            and (message.refuses or runs.suits(message, request))
+        return answers and table.remove(open, place) or nil
+    elseif frame.mbap or message.unit ~= "0" then
+        if request or #open == MOST_REQUESTS then
+            table.remove(open, request and place or 1)
+        end
+        open[#open + 1] = { frame = frame, message = message }
+    end
+end
+
+-- The names of the link to a unit: the terminal that forwards for it, or its end of the connection.
+local function link_names(place, up)
+    local pinfo = place.pinfo
+    if place.terminal or pinfo.port_type == 0 then
+        return { place.terminal }
+    end
+    local host = tostring(up and pinfo.src or pinfo.dst)
+    local port = up and pinfo.src_port or pinfo.dst_port
+    return { (host:find(":") and "[%s]:%d" or "%s:%d"):format(host, port), host }
+end
+
+-- The unit's map with the ratios that hold for this message, after learning from it; nil if it has no map.
+local function meter_for(context, place, message, request)
+    local names = link_names(place, message.up)
+    for index, link in ipairs(names) do
+        names[index] = link .. "/" .. message.unit
+    end
+    local store, key = names[1] and learned_on_links or context, "ratios of " .. (names[1] or message.unit)
+    names[#names + 1] = message.unit
+    local choice = maps.choose(names)
+    if not choice then
+        return nil
+    end
+    local map, learned = require(choice.module), store[key] or {}
+    if request then
+        store[key] = learned
+        modbus_values.learn(map, learned, runs.written(request), request.raw)
+        modbus_values.learn(map, learned, runs.read(message, request), message.raw)
+    end
+    return { map = map, ratios = { vt = choice.given.vt or learned.vt, ct = choice.given.ct or learned.ct } }
+end
+
+local function read_function(reader, message, request)
+    local about = message.about
+    local item = { node = own.item, at = message.first, size = message.limit - message.first, item = about }
+    item.value, reader.at, reader.limit = ("FC%02X"):format(message.code), message.first, message.limit
+    if request and not message.refuses and about and about.reads then
+        for index, node in ipairs(rules.range) do
+            item[index] = { node = node, at = item.at, size = 0, value = runs.word(request, 2 * index - 2) }
+            item[index].generated = true
+        end
+    end
+    if message.refuses or about then
+        layout.read_region(reader, message.refuses and rules.exception or about[message.up and "up" or "down"], item)
+    else
+        layout.report(reader, item, "unknown_item", "no_definition", item.at, item.size)
+        layout.show_rest(reader, item)
+    end
+    return item
+end
+
+local function summary(message, items)
+    local first, texts = items[1], {}
+    if not first or message.refuses then
+        local why = first and first[1] and not first[1].why and ": " .. values.spoken(first[1]) or ""
+        return first and words.say("refused"):format(values.title(first)) .. why or ""
+    end
+    local range = ""
+    for _, entry in ipairs(first) do
+        local key = entry.node.key
+        range = range .. (key == "start_address" and (" %04X"):format(entry.value)
+            or key == "count" and (" ×%d"):format(entry.value) or "")
+    end
+    for index = 2, math.min(#items, 1 + MOST_VALUES_TOLD) do
+        texts[index - 1] = items[index].item[words.language] .. items[index].gist
+    end
+    texts[#texts + 1] = #items > 1 + MOST_VALUES_TOLD and words.say("more_items"):format(#items - 1 - #texts) or nil
+    return values.title(first) .. range .. (texts[1] and ": " .. table.concat(texts, "; ") or "")
+end
+
+local function close(reader, frame, raw, out)
+    if frame.fault == "truncated" then
+        envelope.report_cut(reader, out)
+    elseif not frame.mbap and (out or frame.fault) then
+        local at = #raw - 1
+        local given, computed = raw:byte(at) + 256 * raw:byte(at + 1), shape.crc(raw, 1, at - 1)
+        envelope.check(reader, rules.crc, at, given, computed, out)
+    end
+end
+
+local function show_header(reader, frame, message, out)
+    if frame.mbap then
+        envelope.header(reader, rules.mbap, 1, out)
+    end
+    envelope.header(reader, rules.header, message.first - 2, out)
+end
+
+function modbus.read(frame, raw, keeps, context, place)
+    local message, out, request = parse(frame, raw), keeps and {} or nil, nil
+    local reader = layout.reader(raw, data.default, frame.up, false, true)
+    if context then
+        context[message.unit] = context[message.unit] or {}
+        request = follow(context[message.unit], frame, message)
+        frame.asked = request and request.message
+    end
+    if out then
+        show_header(reader, frame, message, out)
+    end
+    local items = { message.code and read_function(reader, message, frame.asked) }
+    if context and message.about and message.about.space and not message.refuses and not reader.notes[1] then
+        frame.meter = meter_for(context, place, message, frame.asked)
+    end
+    for _, run in ipairs(frame.meter and runs.all(message, frame.asked) or {}) do
+        modbus_values.name(reader, frame.meter, run, items)
+    end
+    for _, item in ipairs(items) do
+        layout.add(out, item)
+    end
+    close(reader, frame, raw, out)
+    local direction = frame.up and "up" or "down"
+    local reading = { entries = out, notes = reader.notes, direction = direction, summary = summary(message, items) }
+    return reading, message.unit, request and request.frame
+end
+
+return modbus

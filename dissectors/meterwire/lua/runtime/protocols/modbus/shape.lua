@@ -1,0 +1,200 @@
+-- Says whether a Modbus frame begins at a place, and which way it travels: "Modbus" in docs/framing.md.
+--
+-- `scan.side` is the sender. It may say which way its frames travel (`travels_up`), and learns here what it has sent.
+-- Its link's `bus` has the requests that are `waiting`, and what the connection has had.
+
+local forms = require("protocols.modbus.forms")
+
+local byte, bxor, rshift = string.byte, bit.bxor, bit.rshift
+
+local shape = { unmarked = true, column = "Modbus", header_size = 2 }
+
+local MBAP_SIZE, CRC_SIZE, LEAST_MEANT = 6, 2, 5
+local MOST_WAITING = 8
+local READS = { [0x01] = true, [0x02] = true, [0x03] = true, [0x04] = true, [0x17] = true }
+-- The functions whose frames may be faulty with no request.
+local ALONE = { [0x03] = true, [0x04] = true, [0x05] = true, [0x06] = true, [0x10] = true }
+local SILENT_BUS = { waiting = {} }
+
+local TABLE = {}
+for value = 0, 255 do
+    local crc = value
+    for _ = 1, 8 do
+        crc = bxor(rshift(crc, 1), crc % 2 * 0xA001)
+    end
+    TABLE[value] = crc
+end
+
+function shape.crc(data, first, last)
+    local crc = 0xFFFF
+    for at = first, last do
+        crc = bxor(rshift(crc, 8), TABLE[bxor(crc, byte(data, at)) % 256])
+    end
+    return math.floor(crc)
+end
+
+-- Whether a reply of this size at `start` is the one that a request waits for.
+local function answers(data, start, size, request)
+    local unit, code = byte(data, start, start + 1)
+    if unit ~= byte(request.head, 1) or code % 128 ~= byte(request.head, 2) then
+        return false
+    elseif forms.is_mirrored(code) then
+        local repeated = code == 0x08 and 4 or 6
+        return data:sub(start, start + repeated - 1) == request.head:sub(1, repeated)
+    end
+    return not READS[code] or size == 3 + forms.data_size(code, byte(request.head, 5) * 256 + byte(request.head, 6))
+end
+
+-- The place among the waiting requests of the one that a reply answers.
+local function awaited(scan, bus, at, size, mbap)
+    local side, transaction = scan.side, mbap and scan.data:sub(at, at + 1)
+    for index, request in ipairs(bus.waiting) do
+        local may_answer = request.side ~= side or side.has_replied or not (side.has_addresses or bus.has_two_sides)
+        if request.transaction == transaction and may_answer
+            and answers(scan.data, mbap and at + MBAP_SIZE or at, size, request) then
+            return index
+        end
+    end
+end
+
+local function is_server(side, bus)
+    return not side.has_asked and (side.has_replied or bus.has_request)
+end
+
+-- One way to read a place, with its `rank` among the others; nil if there is no such form.
+local function reading(scan, bus, at, up, mbap)
+    local start, side = mbap and at + MBAP_SIZE or at, scan.side
+    local size, usual, lacks_head = forms.measure(scan.data, start, up)
+    if not size then
+        return nil
+    end
+    local answered = up and not lacks_head and awaited(scan, bus, at, size, mbap)
+    local rank = (usual and 2 or 4) + (up and 1 or 0)
+    local may_be_reply = usual or mbap or forms.is_mirrored(byte(scan.data, start + 1))
+    if side.travels_up == up then
+        rank = 0
+    elseif up and (answered or is_server(side, bus) and may_be_reply) then
+        rank = 1
+    end
+    return {
+        shape = shape, at = at, length = size + (mbap and MBAP_SIZE or CRC_SIZE), up = up, mbap = mbap,
+        usual = usual, lacks_head = lacks_head, answered = answered, rank = rank,
+    }
+end
+
+local function readings(scan, bus, at, mbap)
+    local request, reply = reading(scan, bus, at, false, mbap), reading(scan, bus, at, true, mbap)
+    if request and reply and reply.rank < request.rank then
+        return { reply, request }
+    end
+    return { request or reply, request and reply }
+end
+
+-- Whether an RTU reading may count, if its CRC holds.
+local function has_evidence(scan, bus, header, anchored)
+    local unit, code = byte(scan.data, header.at, header.at + 1)
+    if unit == 0 and not (header.usual and not header.up or forms.is_mirrored(code)) then
+        return header.answered
+    end
+    return header.answered or header.usual or anchored and (scan.meant or bus.has_rtu)
+end
+
+-- A reading whose CRC cannot hold is a suspect if a request awaits it, or if it is all of what is meant to be a frame.
+local function is_suspect(scan, header)
+    local code, size = byte(scan.data, header.at + 1), #scan.data
+    return header.answered and header.usual or header.at == 1 and size <= header.length and (scan.meant == shape
+        or scan.meant and size >= LEAST_MEANT and header.usual and ALONE[code % 128])
+end
+
+local function rtu(scan, bus, at, anchored)
+    local data, doubt = scan.data, nil
+    for _, header in ipairs(readings(scan, bus, at, false)) do
+        local last = at + header.length - 1
+        header.unfinished, header.firm = last > #data, is_suspect(scan, header)
+        if not header.unfinished and has_evidence(scan, bus, header, anchored) and shape.crc(data, at, last) == 0 then
+            header.sound = true
+            return header
+        end
+        header.whole = header.firm and not header.unfinished
+        local may_finish = header.unfinished and not scan.final
+            and (header.usual or anchored and (header.lacks_head or bus.has_rtu))
+        if doubt and may_finish then
+            doubt.unfinished, doubt.whole = true, false
+        end
+        doubt = doubt or (header.firm or may_finish) and header
+    end
+    return doubt
+end
+
+local function mbap(scan, bus, at, anchored)
+    local data = scan.data
+    local size, code = byte(data, at + 5), byte(data, at + 7)
+    if data:sub(at + 2, at + 4):find("[^\0]") or size and (size < 2 or size > forms.MOST_SIZE) then
+        return nil
+    elseif not code then
+        return anchored and (bus.has_mbap or not next(scan.proved)) and { at = at, unfinished = true }
+    end
+    local length, is_known, chosen = MBAP_SIZE + size, anchored and (bus.has_mbap or scan.meant), nil
+    for _, header in ipairs(readings(scan, bus, at, true)) do
+        local suits = header.length == length and (header.usual or is_known)
+        chosen = chosen or (suits or at + length - 1 > #data and anchored and header.length <= length) and header
+    end
+    if not chosen and anchored and (bus.last_is_mbap or scan.meant == shape) then
+        local up = code >= 128 or scan.side.travels_up or scan.side.travels_up == nil and is_server(scan.side, bus)
+        chosen = { shape = shape, at = at, up = up or false, mbap = true }
+    end
+    if chosen then
+        chosen.length, chosen.unfinished, chosen.firm = length, at + length - 1 > #data, anchored
+        chosen.sound = not chosen.unfinished
+    end
+    return chosen
+end
+
+-- Returns a header as shapes.recognise does, with `up` and `mbap`; or nil. Where a place is not `anchored`, only a
+-- usual or an awaited frame counts.
+function shape.recognise(scan, at, anchored)
+    local bus = scan.side.link.bus or SILENT_BUS
+    if at == #scan.data then
+        local may_begin = bus.has_mbap or bus.has_rtu and byte(scan.data, at) ~= 0 or not next(scan.proved)
+        return anchored and may_begin and { at = at, unfinished = true } or nil
+    end
+    local first = (bus.last_is_mbap and mbap or rtu)(scan, bus, at, anchored)
+    if first and first.sound then
+        return first
+    end
+    local second = (bus.last_is_mbap and rtu or mbap)(scan, bus, at, anchored)
+    return second and (second.sound or second.mbap or not first) and second or first or nil
+end
+
+-- Notes a sound frame that has been taken.
+local function note(scan, header)
+    local side, start = scan.side, header.mbap and header.at + MBAP_SIZE or header.at
+    local bus, head = side.link.bus or { waiting = {}, first_side = side }, scan.data:sub(start, start + 5)
+    local is_mirrored = forms.is_mirrored(byte(head, 2))
+    side.link.bus, bus.last_is_mbap, bus.has_two_sides = bus, header.mbap, bus.has_two_sides or bus.first_side ~= side
+    bus[header.mbap and "has_mbap" or "has_rtu"] = true
+    if header.up then
+        side.has_replied = side.has_replied or not is_mirrored
+        return header.answered and table.remove(bus.waiting, header.answered)
+    end
+    side.has_asked, bus.has_request = side.has_asked or not is_mirrored, bus.has_request or not is_mirrored
+    if not header.mbap then
+        bus.waiting = {}
+    elseif #bus.waiting == MOST_WAITING then
+        table.remove(bus.waiting, 1)
+    end
+    if header.mbap or not (is_mirrored and byte(head, 1) == 0) then
+        local transaction = header.mbap and scan.data:sub(header.at, header.at + 1)
+        bus.waiting[#bus.waiting + 1] = { side = side, transaction = transaction, head = head .. ("\0"):rep(6 - #head) }
+    end
+end
+
+-- The scanner has made a frame of this header.
+function shape.taken(scan, header, frame)
+    frame.up, frame.mbap = header.up, header.mbap
+    if not frame.fault then
+        note(scan, header)
+    end
+end
+
+return shape
