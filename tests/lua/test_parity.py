@@ -3,7 +3,6 @@
 import asyncio
 import gc
 import random
-import tempfile
 from pathlib import Path
 
 import pytest
@@ -18,7 +17,6 @@ from support.plugin_parity import assert_same, compare, under_lua_54
 from support.reference import public_frames, shared
 from support.samples import mutate
 from support.traffic import connection, converted, every_sample, up, vector_frames, wrecked
-from support.tshark import AS_NOBODY, NOBODY
 
 HERE = Path(__file__).parent
 
@@ -153,20 +151,6 @@ def public_traffic():
 
 def test_public_frames(tshark):
     compare(tshark, connection(up(*public_traffic())), at_least=405)
-
-
-@pytest.fixture
-def pyshark_options(tshark, monkeypatch):
-    """Make pyshark's tshark as homeless and unprivileged as that of the other tests."""
-    monkeypatch.setenv("HOME", str(tshark.home))
-    monkeypatch.setattr(tempfile, "tempdir", str(tshark.home))
-    if not AS_NOBODY:
-        return {}
-    become = f"setpriv --reuid={NOBODY} --regid={NOBODY} --clear-groups"
-    wrapper = tshark.home / "tshark"  # pyshark takes only the folder from a path
-    wrapper.write_text(f'#!/bin/sh\nchmod -R a+rX "$HOME"\nexec {become} {tshark.program} "$@"\n')
-    wrapper.chmod(0o755)
-    return {"tshark_path": str(wrapper)}
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -3,11 +3,15 @@
 import asyncio
 import os
 import shutil
+import signal
 import struct
 import subprocess
+import sys
 import tempfile
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -22,6 +26,8 @@ _PREFERENCES = {
     "tcp.try_heuristic_first": "TRUE",
     "udp.try_heuristic_first": "TRUE",
 }
+_PATIENCE = 60
+"""Seconds for tshark to leave once it has closed its output."""
 _EMPTY_PCAP = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)
 
 
@@ -51,17 +57,59 @@ def pyshark_capture(
         advice = 'pip install "meterwire[pyshark]"'
         raise MeterwireError(f"pyshark is not installed: {advice}", f"未安装 pyshark：{advice}") from error
 
-    source = generate(parse_catalog(profiles, editions), lang)
+    plugin = generate(parse_catalog(profiles, editions), lang)
     folder = Path(tempfile.mkdtemp(prefix="meterwire-"))
     try:
-        installation.install(source, folder)
+        installation.install(plugin, folder)
         options = _with_plugin(options, folder / installation.FILE_NAME, bool(profiles or editions))
-        capture = pyshark.LiveCapture(interface, **options) if path is None else pyshark.FileCapture(path, **options)
+        base, source = (pyshark.LiveCapture, interface) if path is None else (pyshark.FileCapture, path)
+        capture = _with_sure_ending(base)(source, **options)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     weakref.finalize(capture, shutil.rmtree, folder, ignore_errors=True)
     return capture
+
+
+class _SureEnding:
+    """Takes the place of pyshark's way to end a process.
+
+    That kills a tshark that is already leaving, and so may reap it before asyncio does, which then reports 255.
+    It also overlooks a death by a signal, and any failure whose status has not yet arrived.
+    """
+
+    _running_processes: set[asyncio.subprocess.Process]
+    _stderr_handling_tasks: list[asyncio.Future[None]]
+    _last_error_line: str | None
+
+    async def _cleanup_subprocess(self, process: asyncio.subprocess.Process) -> None:
+        self._running_processes.discard(process)
+        if process.stdout and process.stdout.at_eof():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(process.wait(), _PATIENCE)
+        if process.returncode is None:
+            await _stop(process)
+        elif process.returncode and process.stdout:
+            await asyncio.wait(self._stderr_handling_tasks, timeout=1)
+            raise import_module("pyshark.capture.capture").TSharkCrashException(
+                f"tshark failed (retcode: {process.returncode}). Its last message: {self._last_error_line}"
+            )
+
+
+async def _stop(process: asyncio.subprocess.Process) -> None:
+    with suppress(ProcessLookupError, PermissionError, TimeoutError):
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.kill(process.pid, signal.SIGKILL)  # unlike kill(), this reaps nothing
+        if process.stdout:
+            await asyncio.wait_for(process.stdout.read(), 1)  # or the pipe would stay open
+        await asyncio.wait_for(process.wait(), 1)
+
+
+@cache
+def _with_sure_ending(base: type) -> Any:
+    return type(base.__name__, (_SureEnding, base), {})
 
 
 def _with_plugin(options: dict[str, Any], plugin: Path, must_be_this_copy: bool) -> dict[str, Any]:
