@@ -1,4 +1,4 @@
-"""Builds each module of cext/ as meterwire._native.NAME."""
+"""Builds each cext/FOLDER/NAME.pyx, with the parts that it includes, as meterwire._native.FOLDER.NAME."""
 
 import multiprocessing
 import os
@@ -10,6 +10,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 SOURCES = Path("cext")
+NATIVE = Path("dissectors", "meterwire", "_native")
 GENERATED = Path("build", "cython")
 DIRECTIVES = {
     "language_level": 3,
@@ -24,23 +25,27 @@ DIRECTIVES = {
 def stage_declarations() -> None:
     """Copy the .pxd files to where Cython looks for them: under their package's path."""
     package = GENERATED / "meterwire" / "_native"
-    package.mkdir(parents=True, exist_ok=True)
-    for folder in (package, package.parent):
-        if not (folder / "__init__.pxd").exists():
-            (folder / "__init__.pxd").touch()
-    for source in SOURCES.glob("*.pxd"):
-        shutil.copy2(source, package)
+    shutil.rmtree(package.parent, ignore_errors=True)
+    for source in SOURCES.rglob("*.pxd"):
+        staged = package / source.relative_to(SOURCES)
+        staged.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(source, staged)
+    for folder in package.parent.glob("**/"):
+        (folder / "__init__.pxd").touch()
+        os.utime(folder / "__init__.pxd", (0, 0))  # or all would seem out of date
 
 
 def extension(source: Path) -> Extension:
+    name = ".".join(source.relative_to(SOURCES).with_suffix("").parts)
+    (NATIVE / source.parent.relative_to(SOURCES)).mkdir(parents=True, exist_ok=True)  # for a build in place
     flags = ["/utf-8"] if sys.platform == "win32" else ["-g0"]
-    return Extension(f"meterwire._native.{source.stem}", [source.as_posix()], extra_compile_args=flags)
+    return Extension(f"meterwire._native.{name}", [source.as_posix()], extra_compile_args=flags)
 
 
 stage_declarations()
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sorted(SOURCES.glob("*.pyx"))],
+        [extension(source) for source in sorted(SOURCES.rglob("*.pyx"))],
         build_dir=str(GENERATED),
         include_path=[str(GENERATED)],
         compiler_directives=DIRECTIVES,

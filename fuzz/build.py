@@ -15,6 +15,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
+SOURCES = ROOT / "cext"
 GENERATED = ROOT / "build" / "cython" / "cext"
 
 # No -fwrapv, although Python's own flags may have it: MSVC has no such promise.
@@ -37,18 +38,19 @@ def tightened(code: str) -> str:
 
 def compile_module(name: str, folder: Path, command: list[str]) -> None:
     """Unless it was last compiled from the same code in the same way."""
-    source = folder / "c" / f"{name}.c"
+    source = folder / "c" / f"{name.replace('/', '-')}.c"
     module = folder / "meterwire" / "_native" / f"{name}.so"
-    code = f"// {shlex.join(command)}\n" + tightened((GENERATED / source.name).read_text(encoding="utf-8"))
+    code = f"// {shlex.join(command)}\n" + tightened((GENERATED / f"{name}.c").read_text(encoding="utf-8"))
     if module.exists() and COMMENT.sub("", source.read_text(encoding="utf-8")) == COMMENT.sub("", code):
         return
     module.unlink(missing_ok=True)
+    module.parent.mkdir(parents=True, exist_ok=True)
     source.write_text(code, encoding="utf-8")
     subprocess.run([*command, str(source), "-o", str(module)], check=True)
 
 
 def build(folder: Path, compiler: str, flags: list[str]) -> None:
-    names = [source.stem for source in (ROOT / "cext").glob("*.pyx")]
+    names = [source.relative_to(SOURCES).with_suffix("").as_posix() for source in SOURCES.rglob("*.pyx")]
     if not all((GENERATED / f"{name}.c").exists() for name in names):
         raise SystemExit("the C files are not there: run python setup.py build_ext --inplace")
     names.sort(key=lambda name: -(GENERATED / f"{name}.c").stat().st_size)

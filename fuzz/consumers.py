@@ -7,12 +7,10 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from meterwire._native.batch import COLUMNS, Batch
-from meterwire._native.batch_csv import csv_of
-from meterwire._native.frames import Frame, Gatherer, Record
-from meterwire._native.jsonlines import JsonWriter
-from meterwire._native.lines import LineWriter
-from meterwire._native.record import Consumer
+from meterwire._native.analysis.readings.readings import COLUMNS, Batch, csv_of
+from meterwire._native.model.record import Consumer
+from meterwire._native.output.frames import Frame, Gatherer, Record
+from meterwire._native.output.writers import JsonWriter, LineWriter
 from meterwire._words import Lang
 from meterwire.analysis.readings import readings_consumer
 from meterwire.analysis.stats import Survey

@@ -12,13 +12,11 @@ from consumers import CONSUMERS, check_text, consumer
 from fence import fenced
 from script import framed, split
 
-from meterwire._native.capture_file import CaptureFile
-from meterwire._native.collector import Collector
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Gatherer
-from meterwire._native.index import Tables
-from meterwire._native.packets import Packets
-from meterwire._native.scanner import Scanner
+from meterwire._native.capture.packets import CaptureFile, Packets
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector, Gatherer
 from meterwire._words import MeterwireError, Words
 from meterwire.layout.walk import fixed_size
 from meterwire.protocols.catalog import Catalog, Profile

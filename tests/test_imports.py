@@ -6,6 +6,9 @@ import re
 from support.reference import ROOT
 
 PACKAGE = ROOT / "dissectors" / "meterwire"
+NATIVE = ROOT / "cext"
+NATIVE_FILES = sorted(NATIVE.rglob("*.p[xy][dix]"))
+NATIVE_LINE = ["output", "analysis", "capture", "logs", "protocols", "decode", "framing", "model", "base"]
 LINE = ["cli", "output", "analysis", "sources", "_native", "protocols", "layout"]
 ANYONE = {"_words", "_records", "__version__"}
 ALLOWED = {part: set(LINE[place:]) for place, part in enumerate(LINE)} | {
@@ -31,7 +34,7 @@ def parts_imported(path):
 
 def test_no_module_imports_against_the_line():
     files = [(part, path) for part in ALLOWED for path in (PACKAGE / part).rglob("*.py")]
-    files += [("_native", path) for path in (ROOT / "cext").glob("*.p[xy][dx]")]
+    files += [("_native", path) for path in NATIVE_FILES]
     found = {(path.name, other) for part, path in files for other in parts_imported(path) - ALLOWED[part] - ANYONE}
     assert found == EXCEPTIONS
 
@@ -40,7 +43,19 @@ def test_every_part_of_the_package_has_a_place():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(ALLOWED)
 
 
-def test_every_native_module_has_a_stub():
-    assert {path.stem for path in (ROOT / "cext").glob("*.pyx")} == {
-        path.stem for path in PACKAGE.glob("_native/*.pyi")
-    }
+def test_no_native_folder_imports_against_the_line():
+    assert {path.name for path in NATIVE.iterdir()} == set(NATIVE_LINE)
+    for path in NATIVE_FILES:
+        own = path.relative_to(NATIVE).parts[0]
+        used = set(re.findall(r"^\s*from meterwire\._native\.(\w+)", path.read_text("utf-8"), re.M))
+        assert used <= set(NATIVE_LINE[NATIVE_LINE.index(own) :]), path
+        assert own == "protocols" or "protocols" not in used, f"{path} must ask a protocol through the seam"
+
+
+def test_every_native_part_is_included_once():
+    included = [
+        path.parent / name
+        for path in NATIVE_FILES
+        for name in re.findall(r'^include "(.*)"', path.read_text("utf-8"), re.M)
+    ]
+    assert sorted(included) == [path for path in NATIVE_FILES if path.suffix == ".pxi"]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from meterwire._api import InputWarning, Scanner, decode, read, readings
-    from meterwire._native.frames import Frame, Record
+    from meterwire._native.output.frames import Frame, Record
     from meterwire._records import Item, Problem
     from meterwire._words import MeterwireError
 
@@ -29,8 +29,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Frame": "_native.frames",
-    "Record": "_native.frames",
+    "Frame": "_native.output.frames",
+    "Record": "_native.output.frames",
     "Item": "_records",
     "Problem": "_records",
     "MeterwireError": "_words",

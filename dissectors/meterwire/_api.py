@@ -9,12 +9,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, overload
 
-from meterwire._native import scanner
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Frame, Gatherer, Record
-from meterwire._native.index import Tables
-from meterwire._native.pacer import Pacer
-from meterwire._native.selection import Selection
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.decode.selection import Selection
+from meterwire._native.framing import scanner
+from meterwire._native.output.frames import Backpressure, Frame, Gatherer, Record
 from meterwire._words import Words
 from meterwire.protocols.profiles import built_in_profiles, parse_catalog
 from meterwire.sources import Input, Pasted, Reading
@@ -61,15 +60,15 @@ def read(
 
     With `all_records`, also skipped bytes, gaps and echoes. The other options are those of the command line.
     """
-    pacer = _pacer(tables_for(profile, edition), all_records, lazy=True)
-    return _drained(Reading(inputs_of(sources), pacer, notify=warn, date=date, timezone=timezone), pacer)
+    backpressure = _backpressure(tables_for(profile, edition), all_records, lazy=True)
+    return _drained(Reading(inputs_of(sources), backpressure, notify=warn, date=date, timezone=timezone), backpressure)
 
 
 def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (), edition: Choices = ()) -> list[Frame]:
     """The frames in some bytes, which are read as a binary dump; or in a string, which is read as pasted hex."""
-    pacer = _pacer(tables_for(profile, edition), all_records=False)
+    backpressure = _backpressure(tables_for(profile, edition), all_records=False)
     source = Pasted(data) if isinstance(data, str) else bytes(memoryview(data))
-    return list(_drained(Reading([source], pacer, notify=warn), pacer))
+    return list(_drained(Reading([source], backpressure, notify=warn), backpressure))
 
 
 def readings(
@@ -119,14 +118,14 @@ class Scanner:
         return self._gatherer.take_all()
 
 
-def _pacer(tables: Tables, all_records: bool, lazy: bool = False) -> Pacer:
+def _backpressure(tables: Tables, all_records: bool, lazy: bool = False) -> Backpressure:
     gatherer = Gatherer(lazy=lazy)
-    return Pacer(Decoder(gatherer, tables, Selection(frames_only=not all_records), warn), gatherer)
+    return Backpressure(Decoder(gatherer, tables, Selection(frames_only=not all_records), warn), gatherer)
 
 
-def _drained(reading: Reading, pacer: Pacer) -> Iterator[Any]:
+def _drained(reading: Reading, backpressure: Backpressure) -> Iterator[Any]:
     for _ in reading:
-        while records := pacer.take_some():
+        while records := backpressure.take_some():
             records.reverse()
             while records:  # a frame grows when it is looked at, so none is kept
                 yield records.pop()

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
     from meterwire import layout
-    from meterwire._native.frames import Frame
+    from meterwire._native.output.frames import Frame
 
 
 class Item(NamedTuple):

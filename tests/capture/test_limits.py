@@ -2,10 +2,10 @@
 
 import random
 
-from meterwire._native.collector import Collector
-from meterwire._native.packets import Packets
-from meterwire._native.scanner import Scanner
-from meterwire._native.span import Sink
+from meterwire._native.capture.packets import Packets
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.model.span import Sink
+from meterwire._native.output.frames import Collector
 from support.captures import FIN, RAW_IP, SYN, pcap, read, tcp, tcp_back
 from support.frames import gdw3761, unit
 

@@ -9,10 +9,10 @@ from functools import cache
 import pytest
 
 import meterwire
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Gatherer
-from meterwire._native.index import Tables
-from meterwire._native.selection import Selection
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.decode.selection import Selection
+from meterwire._native.output.frames import Gatherer
 from meterwire.layout import Embedded, Field
 from meterwire.layout.walk import nodes
 from meterwire.protocols.profiles import parse_catalog

@@ -9,10 +9,10 @@ from decimal import Decimal
 import pytest
 
 import meterwire
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Gatherer
-from meterwire._native.index import Tables
-from meterwire._native.scanner import Scanner
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Gatherer
 from meterwire.layout import REST, Bcd, Float, Int, Item, Repeat, Time, field
 from meterwire.protocols.catalog import Catalog, Profile
 from support.captures import enhanced, interface, section, udp

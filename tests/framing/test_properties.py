@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from meterwire._native.search import work
+from meterwire._native.framing.scanner import work
 from support.frames import dlt645, gdw3761, modbus_rtu, modbus_tcp, unit
 from support.spans import assert_accounted_for, connect, frames, scan
 

@@ -2,9 +2,8 @@
 
 import pytest
 
-from meterwire._native.collector import Collector
-from meterwire._native.embedded import first_frame
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner, first_frame
+from meterwire._native.output.frames import Collector
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 from support.spans import ENDS, connect, frames, outline, scan, scan_every_way, talk
 

@@ -6,9 +6,9 @@ from collections import deque
 import pytest
 
 import meterwire
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Gatherer
-from meterwire._native.index import Tables
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.output.frames import Gatherer
 from meterwire.protocols.catalog import Catalog
 from meterwire.sources import Reading
 from support import worst_cases

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from meterwire._native.collector import Collector
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 from meterwire._words import MeterwireError
 from meterwire.sources.logs import feed_pasted, parse_hex
 from support.logs import CALL, POLL, REQUEST, Result

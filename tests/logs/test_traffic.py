@@ -2,7 +2,7 @@
 
 import pytest
 
-from meterwire._native.log_links import MOST_LINKS
+from meterwire._native.logs.reader import MOST_LINKS
 from support.logs import ANSWER, CALL, POLL, REGISTERS, REPLY, REQUEST, read_log
 
 MESSAGES = [

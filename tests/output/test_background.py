@@ -10,11 +10,11 @@ import time
 
 import pytest
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Gatherer
-from meterwire._native.index import Tables
-from meterwire._native.jsonlines import JsonWriter
-from meterwire._native.parcels import Packer
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.output.frames import Gatherer
+from meterwire._native.output.work_queue import JobPacker
+from meterwire._native.output.writers import JsonWriter
 from meterwire.output import background
 from meterwire.output.background import Background
 from meterwire.protocols.catalog import Catalog
@@ -120,9 +120,9 @@ def test_all_that_was_read_before_a_failure_of_the_input_is_written():
 def test_a_parcel_that_comes_back_undelivered_is_not_overfilled():
     sizes = []
 
-    def exchange(parcel):
-        sizes.append(parcel.size)
-        return parcel
+    def exchange(job):
+        sizes.append(job.size)
+        return job
 
-    list(Reading([DUMP[:18000]], Decoder(Packer(Gatherer(), exchange, 4096), Tables(Catalog())), notify=print))
+    list(Reading([DUMP[:18000]], Decoder(JobPacker(Gatherer(), exchange, 4096), Tables(Catalog())), notify=print))
     assert 3000 < max(sizes) <= 4096

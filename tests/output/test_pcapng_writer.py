@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 
-from meterwire._native.collector import Collector
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 from meterwire.output import pcapng
 from meterwire.output.pcapng import Writer
 from support.captures import RAW_IP, START, enhanced, interface, pcap, read, section, tcp, tcp_back

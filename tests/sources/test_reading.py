@@ -12,9 +12,9 @@ import zipfile
 
 import pytest
 
-from meterwire._native.collector import Collector
-from meterwire._native.packets import Packets
-from meterwire._native.scanner import Scanner
+from meterwire._native.capture.packets import Packets
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 from meterwire._words import MeterwireError
 from meterwire.sources import Pasted, Reading, blocks, reading
 from support.captures import RAW_IP, START, pcap, read, tcp
@@ -165,7 +165,7 @@ def test_a_pipe_is_read_as_it_comes_and_a_cut_frame_is_given_up(monkeypatch, fir
 def test_python_can_exit_while_standard_input_is_awaited():
     script = """if True:
         import sys
-        from meterwire._native.span import Sink
+        from meterwire._native.model.span import Sink
         from meterwire.sources import Reading
         steps = iter(Reading([sys.stdin.buffer], Sink(), notify=print))
         next(steps), next(steps)

@@ -5,7 +5,7 @@ import struct
 from ipaddress import ip_address
 from types import SimpleNamespace
 
-from meterwire._native.collector import Collector
+from meterwire._native.output.frames import Collector
 from meterwire.sources import Reading
 
 FIN, SYN, RST, PSH, ACK = 1, 2, 4, 8, 16

@@ -3,8 +3,8 @@
 import datetime as dt
 from typing import NamedTuple
 
-from meterwire._native.collector import Collector
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 from meterwire.sources.logs import LogReader
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 

@@ -4,8 +4,8 @@ import datetime
 import io
 
 from meterwire._api import tables_for
-from meterwire._native.decoder import Decoder
-from meterwire._native.selection import Selection
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.decode.selection import Selection
 from meterwire.analysis.readings import readings_consumer
 from meterwire.sources import Reading
 from support import captures, frames

@@ -3,9 +3,9 @@
 import io
 from datetime import datetime, timedelta
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.index import Tables
-from meterwire._native.selection import Selection
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.decode.selection import Selection
 from meterwire.analysis.stats import Survey, Thresholds
 from meterwire.protocols.profiles import parse_catalog
 from meterwire.sources import Reading

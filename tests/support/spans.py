@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from meterwire._native.collector import Collector
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 
 ENDS = ("10.0.0.1:40000", "10.0.0.2:502")
 

@@ -3,8 +3,8 @@
 import io
 from functools import cache
 
-from meterwire._native.collector import Collector
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 from meterwire.output.pcapng import Writer
 from support import captures
 from support.definitions import vectors

@@ -1,1 +1,1 @@
-"""The compiled modules. Their sources are in cext/; the stubs here give their Python side."""
+"""The compiled modules, in the folders of their sources in cext/. Stubs give the Python side of those that have one."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from meterwire._native.batch import Batch, Reading
+from meterwire._native.analysis.readings.readings import Batch, Reading
 from meterwire.protocols.interface import knowledge_of
 
 QUANTITIES = ("active_power", "voltage")

@@ -1,13 +1,11 @@
-"""One row for each measured value. docs/readings.md gives the rules, and cext/measured.pyx follows them."""
+"""One row for each measured value. docs/readings.md gives the rules, and cext/analysis/readings/ follows them."""
 
 import datetime
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from meterwire._native.batch import Batch
-from meterwire._native.meters import MeterList
-from meterwire._native.readings import Readings
-from meterwire._native.selection import Selection
+from meterwire._native.analysis.readings.readings import Batch, MeterList, Readings
+from meterwire._native.decode.selection import Selection
 from meterwire._words import Words
 from meterwire.analysis.meter_file import read_meter_file
 

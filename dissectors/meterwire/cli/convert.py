@@ -6,8 +6,7 @@ from typing import Any, BinaryIO, cast
 
 import click
 
-from meterwire._native.collector import Collector
-from meterwire._native.relay import Relay
+from meterwire._native.output.frames import Collector, SpanForwarder
 from meterwire.cli import terminal
 from meterwire.cli.options import Choices, input_options
 from meterwire.cli.run import Run
@@ -35,7 +34,7 @@ from meterwire.output.files import whole_file
 def command(inputs: tuple[str, ...], output: Path, **values: Any) -> None:
     choices = Choices(**values)
     collector = Collector()
-    run = Run(inputs, choices, Relay(collector))
+    run = Run(inputs, choices, SpanForwarder(collector))
     gc.disable()  # spans come by the million and form no cycles
     with whole_file(output, run.inputs) as file:
         if file.isatty():

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import click
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.index import Tables
-from meterwire._native.record import Consumer
-from meterwire._native.selection import Selection
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.decode.selection import Selection
+from meterwire._native.model.record import Consumer
 from meterwire.cli import terminal, times
 from meterwire.cli.terminal import said
 from meterwire.protocols.listing import parse_id

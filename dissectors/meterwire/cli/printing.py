@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
-from meterwire._native.record import Consumer
+from meterwire._native.model.record import Consumer
 from meterwire.cli import INTERRUPTED, terminal
 from meterwire.cli.terminal import said
 
 if TYPE_CHECKING:
-    from meterwire._native.writer import Writer
+    from meterwire._native.output.writers import Writer
     from meterwire.output.background import Background, Write
 
 format_option = click.option(
@@ -73,16 +73,16 @@ def bulk_printer(form: str) -> "Iterator[Printer | Background]":
 
 def _writing(form: str) -> "tuple[Callable[[Write], Writer], Write]":
     if form == "json":
-        from meterwire._native.jsonlines import JsonWriter
+        from meterwire._native.output.writers import JsonWriter
 
         return JsonWriter, terminal.write_bytes
-    from meterwire._native.lines import LineWriter
+    from meterwire._native.output.writers import LineWriter
 
     return lambda write: LineWriter(write, terminal.language() == "zh"), terminal.text_writer()
 
 
 def _tree_printer() -> Printer:
-    from meterwire._native.frames import Gatherer, Record
+    from meterwire._native.output.frames import Gatherer, Record
     from meterwire.output.text import TreeText
 
     colour = terminal.wants_colour()

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from meterwire._native.readings import Readings
+from meterwire._native.analysis.readings.readings import Readings
 from meterwire._words import Words
 from meterwire.analysis.readings import readings_consumer, remarks
 from meterwire.cli import terminal

@@ -11,11 +11,10 @@ from typing import Any, BinaryIO
 
 import click
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.frames import Frame
-from meterwire._native.index import Tables
-from meterwire._native.picker import Picker
-from meterwire._native.record import Consumer
+from meterwire._native.decode.compiler import Tables
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.model.record import Consumer
+from meterwire._native.output.frames import Frame, FrameKeeper
 from meterwire._words import MeterwireError, Notify, Words
 from meterwire.analysis.curves import QUANTITIES, Curves
 from meterwire.analysis.readings import CHINA, readings_consumer
@@ -139,8 +138,8 @@ class _Passes:
         readings = readings_consumer(
             curves.take, timezone=choices.timezone, selection=choices.selection(), quantities=QUANTITIES
         )
-        picker = Picker((n for finding in findings for n in finding.frames), readings)
-        reading, _ = self._read(picker)
+        keeper = FrameKeeper((n for finding in findings for n in finding.frames), readings)
+        reading, _ = self._read(keeper)
         readings.finish()
         if reading.bytes_read != self._size:
             self._warn(
@@ -149,14 +148,14 @@ class _Passes:
                     "输入在读取期间发生了变化：报文和曲线可能与发现不一致",
                 )
             )
-        return self._requests_of(picker.frames) | picker.frames, curves, omissions
+        return self._requests_of(keeper.frames) | keeper.frames, curves, omissions
 
     def _requests_of(self, frames: dict[int, Frame]) -> dict[int, Frame]:
         lacking = {frame.request for frame in frames.values() if frame.request} - frames.keys()
-        picker = Picker(lacking, Consumer())
+        keeper = FrameKeeper(lacking, Consumer())
         if lacking:
-            self._read(picker, until=max(lacking))
-        return picker.frames
+            self._read(keeper, until=max(lacking))
+        return keeper.frames
 
     def _read(
         self, consumer: Consumer, notify: Notify = lambda words: None, until: float = float("inf")

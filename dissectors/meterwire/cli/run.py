@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Callable, Sequence
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.record import Consumer
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.model.record import Consumer
 from meterwire._words import Words
 from meterwire.cli import terminal
 from meterwire.cli.inputs import parse_inputs

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 import click
 from click.core import ParameterSource
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.record import Consumer
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.model.record import Consumer
 from meterwire._words import MeterwireError, Words, printable
 from meterwire.cli import terminal
 from meterwire.cli.options import Choices, decoding_options, timezone_option

@@ -14,7 +14,7 @@ _SECOND = 10**9
 _DAY = 86400 * _SECOND
 _EVER = 2**63 - 1
 _EPOCH = dt.datetime(1970, 1, 1)
-_UTC, _LOCAL, _NO_YEAR, _TIME_OF_DAY, _ELAPSED = range(1, 6)  # the clocks of cext/span.pxd
+_UTC, _LOCAL, _NO_YEAR, _TIME_OF_DAY, _ELAPSED = range(1, 6)  # the clocks of cext/model/span.pxd
 
 _DATE = r"(\d{4})[-/.年]?(\d\d?)[-/.月]?(\d\d?)日?"
 _MOMENT = rf"(?:{_DATE})?[T ]*(?:(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{{1,9}}))?)?)? *(Z|[+-][\d:]+)?"

@@ -4,10 +4,9 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from meterwire._native.capture_file import CaptureFile
-from meterwire._native.decoder import Decoder
-from meterwire._native.packets import Packets
-from meterwire._native.scanner import Scanner
+from meterwire._native.capture.packets import CaptureFile, Packets
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.framing.scanner import Scanner
 from meterwire._words import Words
 from meterwire.cli import terminal
 from meterwire.cli.taps import Tap

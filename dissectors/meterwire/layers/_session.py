@@ -17,9 +17,9 @@ from scapy.sessions import DefaultSession
 from scapy.supersocket import IterSocket
 from scapy.utils import EDecimal, RawPcapReader
 
-from meterwire._native.collector import Collected, Collector
-from meterwire._native.packets import Packets
-from meterwire._native.scanner import Scanner
+from meterwire._native.capture.packets import Packets
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collected, Collector
 from meterwire._words import Words
 from meterwire.layers.framing.frame import FRAME_LAYERS, WAKE_UP, Link
 from meterwire.protocols.catalog import Catalog

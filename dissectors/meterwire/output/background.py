@@ -11,10 +11,10 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, Self
 
-from meterwire._native.decoder import Decoder
-from meterwire._native.parcels import Packer, Parcel
-from meterwire._native.record import Consumer
-from meterwire._native.writer import Writer
+from meterwire._native.decode.decoder import Decoder
+from meterwire._native.model.record import Consumer
+from meterwire._native.output.work_queue import Job, JobPacker
+from meterwire._native.output.writers import Writer
 
 Write = Callable[[memoryview], object]
 
@@ -24,7 +24,7 @@ _SPARE_PARCELS = 6  # for each thread
 _LARGE_PARCEL = 1 << 20  # each may cost the waking of a thread
 _SMALL_PARCEL = 1 << 18  # its text stays in the core's cache
 _PATIENCE = 0.5  # seconds that Ctrl-C waits for a thread, which may be writing to a pipe that nobody reads
-_PIECE = 2 << 20  # more than the text of a small parcel, so that a writer need not wait for its turn before the end
+_PIECE = 2 << 20  # more than the text of a small job, so that a writer need not wait for its turn before the end
 
 
 def cores() -> int:
@@ -32,7 +32,7 @@ def cores() -> int:
 
 
 class _Turns:
-    """Lets the parcels be finished in the order of their numbers. After a failure, waiting raises it."""
+    """Lets the jobs be finished in the order of their numbers. After a failure, waiting raises it."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
@@ -66,20 +66,20 @@ class _Turns:
 
 class _Job(NamedTuple):
     number: int
-    parcel: Parcel
+    job: Job
 
 
 class _Worker:
-    """Delivers parcels to one consumer."""
+    """Delivers jobs to one consumer."""
 
     def __init__(self, consumer: Consumer) -> None:
         self.consumer = consumer
         self.wait_for_turn: Callable[[], None] = lambda: None
         self._decoder: Decoder | None = None
 
-    def deliver(self, parcel: Parcel, packer: Packer) -> None:
+    def deliver(self, job: Job, packer: JobPacker) -> None:
         self._decoder = self._decoder or packer.decoder_for(self.consumer)
-        parcel.deliver(self._decoder)
+        job.deliver(self._decoder)
 
 
 class _Typist(_Worker):
@@ -88,8 +88,8 @@ class _Typist(_Worker):
         self._writer.piece = _PIECE
         super().__init__(self._writer)
 
-    def deliver(self, parcel: Parcel, packer: Packer) -> None:
-        super().deliver(parcel, packer)
+    def deliver(self, job: Job, packer: JobPacker) -> None:
+        super().deliver(job, packer)
         self._writer.flush()
 
     def _write_in_turn(self, text: memoryview) -> None:
@@ -100,15 +100,15 @@ class _Typist(_Worker):
 class Background:
     """A context in which `consumer` passes records to workers. Make it with `consuming` or `writing`.
 
-    What a worker raises is raised here, at the next parcel or on leaving. Nothing later is written.
+    What a worker raises is raised here, at the next job or on leaving. Nothing later is written.
     """
 
-    def __init__(self, own: _Worker, others: Sequence[_Worker], parcel_size: int) -> None:
-        self.consumer = Packer(own.consumer, self._exchange, parcel_size)
+    def __init__(self, own: _Worker, others: Sequence[_Worker], job_size: int) -> None:
+        self.consumer = JobPacker(own.consumer, self._exchange, job_size)
         self._own, self._others = own, others
         self._threads: list[threading.Thread] = []
         self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
-        self._empty: SimpleQueue[Parcel] = SimpleQueue()
+        self._empty: SimpleQueue[Job] = SimpleQueue()
         self._numbers = itertools.count()
         self._turns = _Turns()
 
@@ -120,7 +120,7 @@ class Background:
 
     @classmethod
     def writing(cls, new_writer: Callable[[Write], Writer], write: Write) -> Self:
-        """Several writers spell parcels at once, and write them in order."""
+        """Several writers spell jobs at once, and write them in order."""
         own, *others = (_Typist(new_writer, write) for _ in range(min(cores(), _MOST_WRITERS)))
         return cls(own, others, _SMALL_PARCEL)
 
@@ -151,13 +151,13 @@ class Background:
         self.consumer.send()
         self._turns.check()
 
-    def _exchange(self, full: Parcel) -> Parcel:
+    def _exchange(self, full: Job) -> Job:
         self._turns.check()
         job = _Job(next(self._numbers), full)
         if full.size > _LARGE_PARCEL:  # one record, of up to 15 MB: these must not pile up, nor their room stay
             self._turns.wait_for(job.number)
             self._do(job, self._own)
-            return Parcel()
+            return Job()
         if job.number < _FIRST_PARCELS or not self._others:
             self._do(job, self._own)
             return full
@@ -172,7 +172,7 @@ class Background:
             thread.start()
             self._threads.append(thread)
             for _ in range(_SPARE_PARCELS):
-                self._empty.put(Parcel())
+                self._empty.put(Job())
 
     def _lend_a_hand(self) -> None:
         if self._own in self._others:
@@ -181,18 +181,18 @@ class Background:
             with suppress(Empty):
                 if job := self._jobs.get_nowait():
                     self._do(job, self._own)
-                    self._empty.put(job.parcel)
+                    self._empty.put(job.job)
 
     def _work(self, worker: _Worker) -> None:
         while job := self._jobs.get():
             self._do(job, worker)
-            self._empty.put(job.parcel)
+            self._empty.put(job.job)
 
     def _do(self, job: _Job, worker: _Worker) -> None:
         try:
             self._turns.check()
             worker.wait_for_turn = lambda: self._turns.wait_for(job.number)
-            worker.deliver(job.parcel, self.consumer)
+            worker.deliver(job.job, self.consumer)
             self._turns.finish(job.number)
         except BaseException as error:
             self._turns.fail(error)

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Sequence
 from typing import BinaryIO
 
-from meterwire._native.collector import Collected
+from meterwire._native.output.frames import Collected
 from meterwire._words import Lang, Words
 from meterwire.output import pcapng
 

@@ -8,7 +8,7 @@ import ipaddress
 import struct
 from typing import BinaryIO
 
-from meterwire._native.collector import Collected
+from meterwire._native.output.frames import Collected
 from meterwire.protocols.registry import IDS, PROTOCOLS
 
 UPPER_PDU = 252

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from meterwire._native.frames import Frame
+from meterwire._native.output.frames import Frame
 from meterwire._records import FrameTree, ItemTree, Node
 from meterwire._words import Lang, Words, printable
 from meterwire.layout import Axis, Bytes, Embedded, Field, Int, Name, Repeat, Role

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from meterwire._native.frames import Frame, Record
-from meterwire._native.tree import tree_of
+from meterwire._native.output.frames import Frame, Record, tree_of
 from meterwire._words import Lang, Words, printable
 from meterwire.output.columns import pad, width
 from meterwire.output.rows import Row, rows

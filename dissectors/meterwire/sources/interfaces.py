@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from meterwire._native.arrivals import Arrivals
+from meterwire._native.capture.packets import LivePcap
 from meterwire._words import MeterwireError, Words
 from meterwire.sources import libpcap
 from meterwire.sources.libpcap import Capture, Device, Drops
@@ -81,7 +81,7 @@ class Interfaces:
             for interface in self._interfaces
             if promiscuous and interface.capture and not interface.capture.promiscuous
         ]
-        self._arrivals = Arrivals(libpcap.dispatch_address(), len(self._interfaces))
+        self._live_pcap = LivePcap(libpcap.dispatch_address(), len(self._interfaces))
         self._rounds: deque[tuple[float, int]] = deque()
         self._drops_told = 0
         self._count_drops_at = 0.0
@@ -111,7 +111,7 @@ class Interfaces:
             if interface.capture is None:
                 if interface.reopen():
                     yield Words(f"{label} is back", f"{label} 已恢复")
-            elif not self._arrivals.collect(index, interface.capture.address):
+            elif not self._live_pcap.collect(index, interface.capture.address):
                 cause = interface.capture.error()
                 interface.close()
                 yield Words(
@@ -124,15 +124,15 @@ class Interfaces:
 
         It is taken from the packets of an earlier round, because Npcap's clock drifts from the system's.
         """
-        self._rounds.append((time.monotonic(), self._arrivals.latest()))
+        self._rounds.append((time.monotonic(), self._live_pcap.latest()))
         until = 0
         while self._rounds and self._rounds[0][0] + _STRAGGLE <= started:
             until = max(until, self._rounds.popleft()[1])
         return until
 
     def _take(self, until: int) -> Iterator[Blocks]:
-        while blocks := self._arrivals.take(until):
-            yield Blocks(blocks, self._arrivals.time * 1000)
+        while blocks := self._live_pcap.take(until):
+            yield Blocks(blocks, self._live_pcap.time * 1000)
 
     def _tell_of_drops(self) -> Iterator[Words]:
         if time.monotonic() < self._count_drops_at:

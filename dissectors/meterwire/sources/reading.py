@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple, Protocol
 
-from meterwire._native.scanner import Scanner
-from meterwire._native.span import Sink
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.model.span import Sink
 from meterwire._words import MeterwireError, Notify, Words
 from meterwire.sources import kinds
 from meterwire.sources.blocks import BLOCK, TICK, gunzip, read_blocks
 
 if TYPE_CHECKING:
-    from meterwire._native.packets import Packets
+    from meterwire._native.capture.packets import Packets
 
 IDLE_SECONDS: dict[kinds.Kind, float] = {"capture": 5, "text": 2, "dump": 2}
 """How long a pipe is silent before a cut frame is reported. A capture leaves time for TCP to resend."""
@@ -50,14 +50,14 @@ class _Reader(Protocol):
 
 class _Captures:
     def __init__(self, scanner: Scanner, notify: Notify, damaged: Notify) -> None:
-        from meterwire._native.packets import Packets
+        from meterwire._native.capture.packets import Packets
 
         self.packets = Packets(scanner, notify)
         self._damaged = damaged
         self._begin_file()
 
     def _begin_file(self) -> None:
-        from meterwire._native.capture_file import CaptureFile
+        from meterwire._native.capture.packets import CaptureFile
 
         self._file = CaptureFile(self.packets, self._damaged)
 

@@ -15,8 +15,8 @@ import pytest
 from click.testing import CliRunner
 
 import meterwire
-from meterwire._native.collector import Collector
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.output.frames import Collector
 from meterwire.cli import readings
 from meterwire.output.pcapng import Writer
 from meterwire.output.tables import xlsx

@@ -1,4 +1,4 @@
-"""What the native tally hands over. A note counts the frames of one device that show the same thing."""
+"""What the native counter hands over. A note counts the frames of one device that show the same thing."""
 
 from enum import IntEnum
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""What counts as a finding, and how bad it is. The native tally asks `Rules` once for each thing that it meets."""
+"""What counts as a finding, and how bad it is. The native counter asks `Rules` once for each thing that it meets."""
 
 import datetime
 import re

@@ -1,4 +1,4 @@
-"""The results. Devices and findings stay in the tally until they are asked for, since there may be very many."""
+"""The results. Devices and findings stay in the counter until they are asked for, since there may be very many."""
 
 import datetime
 from array import array
@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from meterwire._native.selection import Selection
-from meterwire._native.tally import Tally
+from meterwire._native.analysis.stats.counter import StatsCounter
+from meterwire._native.decode.selection import Selection
 from meterwire._words import Words
 from meterwire.analysis.stats import rules
 from meterwire.analysis.stats.notes import Details, Note
@@ -83,25 +83,25 @@ def _latency(figures: _Figures) -> Latency | None:
 
 
 class Summary:
-    def __init__(self, tally: Tally, thresholds: Thresholds) -> None:
-        self._tally, self.thresholds = tally, thresholds
-        self.frames, self.faulty_frames = tally.frames, tally.faulty_frames
-        self.skipped_bytes, self.gap_bytes = tally.skipped_bytes, tally.gap_bytes
-        self.requests, self.answered, self.refused = tally.exchanges
-        self.latency, self.master_latency = map(_latency, tally.latencies)
-        self.start, self.end = tally.period
-        self._directions = tally.directions
+    def __init__(self, counter: StatsCounter, thresholds: Thresholds) -> None:
+        self._counter, self.thresholds = counter, thresholds
+        self.frames, self.faulty_frames = counter.frames, counter.faulty_frames
+        self.skipped_bytes, self.gap_bytes = counter.skipped_bytes, counter.gap_bytes
+        self.requests, self.answered, self.refused = counter.exchanges
+        self.latency, self.master_latency = map(_latency, counter.latencies)
+        self.start, self.end = counter.period
+        self._directions = counter.directions
         self._twins = {note.device for note in self._notes() if rules.shows_twins(note, thresholds)}
         self._findings = array("I", (key & _PLACE for key in sorted(self._ranking())))
         """The numbers of the notes that are findings, the worst first."""
         self.finding_count = len(self._findings)
         self.codes = Counter(CODES[note.topic] for note in self._notes(self._findings))
         """The number of findings of each code, the worst first."""
-        self._faults = array("I", [0]) * tally.device_count
+        self._faults = array("I", [0]) * counter.device_count
         self._device_numbers = self._rank_devices()
 
     def _notes(self, numbers: Iterable[int] | None = None) -> Iterator[Note]:
-        return map(Note._make, map(self._tally.note, range(self._tally.note_count) if numbers is None else numbers))
+        return map(Note._make, map(self._counter.note, range(self._counter.note_count) if numbers is None else numbers))
 
     def _weight(self, note: Note) -> int:
         return rules.weight(note, self.thresholds, has_twin=note.device in self._twins, directions=self._directions)
@@ -114,14 +114,14 @@ class Summary:
 
     def _rank_devices(self) -> Sequence[int]:
         """Those with faults in the order of their findings, and then the busiest. Links are no devices."""
-        tally, ranked, named = self._tally, array("I"), bytearray(self._tally.device_count)
+        counter, ranked, named = self._counter, array("I"), bytearray(self._counter.device_count)
         for note in self._notes(self._findings):
-            named[note.device] = tally.identity(note.device)[0] is not None
+            named[note.device] = counter.identity(note.device)[0] is not None
             if named[note.device] and CODES[note.topic] not in rules.HARMLESS:
                 self._faults[note.device] += 1
                 if self._faults[note.device] == 1:
                     ranked.append(note.device)
-        sound = ((number, tally.counts(number)[0]) for number, faults in enumerate(self._faults) if not faults)
+        sound = ((number, counter.counts(number)[0]) for number, faults in enumerate(self._faults) if not faults)
         keys = sorted(number - (frames << 32) for number, frames in sound if frames or named[number])
         ranked.extend(key & _PLACE for key in keys)
         return ranked
@@ -130,8 +130,8 @@ class Summary:
         """The worst first."""
         for number, note in zip(self._findings, self._notes(self._findings), strict=True):
             if code in (None, own := CODES[note.topic]):
-                details, count = Details._make(self._tally.details(number)), self._weight(note)
-                protocol, device, link = self._tally.identity(note.device)
+                details, count = Details._make(self._counter.details(number)), self._weight(note)
+                protocol, device, link = self._counter.identity(note.device)
                 frames = tuple(sorted({*note.frames, details.earlier_frame} - {0}))
                 text = sentence(Facts(protocol, count, note, details))
                 yield Finding(own, protocol, device, link, count, note.frames[0], frames, text)
@@ -142,15 +142,15 @@ class Summary:
 
     def devices(self) -> Iterator[Device]:
         """The worst first."""
-        tally = self._tally
+        counter = self._counter
         for number in self._device_numbers:
-            protocol, device, link = tally.identity(number)
-            latency = _latency(tally.latency(number))
-            yield Device(protocol or "", device, link, *tally.counts(number), latency, self._faults[number])
+            protocol, device, link = counter.identity(number)
+            latency = _latency(counter.latency(number))
+            yield Device(protocol or "", device, link, *counter.counts(number), latency, self._faults[number])
 
     def timeline(self) -> Timeline | None:
         """At most 512 buckets; None where the input has no times."""
-        if (timeline := self._tally.timeline()) is None:
+        if (timeline := self._counter.timeline()) is None:
             return None
         clock, width, buckets = timeline
         return Timeline(_CLOCKS[clock], width, [Bucket(*bucket[:-1], _latency(bucket[-1])) for bucket in buckets])
@@ -158,7 +158,7 @@ class Summary:
     @property
     def remarks(self) -> list[Words]:
         """What could not be checked, and why."""
-        remarks, (down, up) = [], self._tally.directions
+        remarks, (down, up) = [], self._counter.directions
         if self.requests and not (down and up):
             en, zh = ("master", "主站") if down else ("devices", "设备")
             remarks.append(
@@ -174,7 +174,7 @@ class Summary:
                     "输入没有时间，未检查时延、心跳中断和时钟。",
                 )
             )
-        if count := self._tally.unfollowed:
+        if count := self._counter.unfollowed:
             remarks.append(
                 Words(
                     f"There are too many registers to follow: {count:,} values were not checked for a fall.",
@@ -194,7 +194,7 @@ class Survey:
         selection: Selection | None = None,
     ) -> None:
         self._thresholds = thresholds or Thresholds()
-        self.consumer = Tally(Rules(self._thresholds, timezone or rules.CHINA), selection)
+        self.consumer = StatsCounter(Rules(self._thresholds, timezone or rules.CHINA), selection)
 
     def finish(self) -> Summary:
         self.consumer.finish()

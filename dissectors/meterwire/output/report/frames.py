@@ -4,8 +4,7 @@ import datetime
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from meterwire._native.frames import Frame
-from meterwire._native.tree import tree_of
+from meterwire._native.output.frames import Frame, tree_of
 from meterwire._records import FrameTree
 from meterwire._words import Lang, Words, printable
 from meterwire.output.report.secrets import Mask, mask_of

@@ -13,7 +13,7 @@ import jinja2
 from markupsafe import Markup
 
 from meterwire import __version__
-from meterwire._native.frames import Frame
+from meterwire._native.output.frames import Frame
 from meterwire._words import Lang, Words, printable
 from meterwire.analysis.curves import MOST_SOURCES, Curves, Source
 from meterwire.analysis.stats import Device, Finding, Summary

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from meterwire._native.frames import Frame
-from meterwire._native.tree import tree_of
+from meterwire._native.output.frames import Frame, tree_of
 from meterwire._records import FrameTree, ItemTree, Node
 from meterwire._words import Words
 from meterwire.analysis.stats import Finding

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-from meterwire._native.batch import Batch
+from meterwire._native.analysis.readings.readings import Batch
 from meterwire._words import MeterwireError
 
 Take = Callable[[Batch], object]

@@ -1,6 +1,6 @@
 """Readings as Arrow tables, made from the native buffers with no work for each row."""
 
-from meterwire._native.batch import VALUE_PRECISION, VALUE_SCALE, Batch
+from meterwire._native.analysis.readings.readings import VALUE_PRECISION, VALUE_SCALE, Batch
 from meterwire._words import MeterwireError
 
 try:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
-from meterwire._native.batch import COLUMNS
-from meterwire._native.batch_csv import csv_of
+from meterwire._native.analysis.readings.readings import COLUMNS, csv_of
 from meterwire.output.tables import Take
 
 BATCH_SIZE = 2048

@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from meterwire._native.batch import COLUMNS, Batch
+from meterwire._native.analysis.readings.readings import COLUMNS, Batch
 from meterwire.output.tables import Take, arrow
 
 BATCH_SIZE = 1 << 16

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from meterwire._native.batch import COLUMNS, Batch, Reading
+from meterwire._native.analysis.readings.readings import COLUMNS, Batch, Reading
 from meterwire.output.tables import Take
 
 BATCH_SIZE = 2048

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
 from meterwire._words import MeterwireError, Notify
 from meterwire.sources.logs._reader import LogReader, examine
 from meterwire.sources.logs._survey import Sighting
@@ -16,7 +16,7 @@ _SLIP = (
     r"(?<![\w:.-])(?:(?:[0-9a-f]{2} )*(?:\d[g-z]|[g-z]\d)(?: [0-9a-f]{2}\b){2}"
     r"|(?:[0-9a-f]{2} ){2,}+(?:(?:\d[g-z]|[g-z]\d)\b|\S{1,3}(?: [0-9a-f]{2}\b){2})|[0-9a-f]{8,}[g-z][0-9a-f]+\b)"
 )
-_LINE = 1  # a Place of cext/span.pxd
+_LINE = 1  # a Place of cext/model/span.pxd
 
 
 def _not_hex(token: str, count: int) -> MeterwireError:

@@ -2,10 +2,8 @@
 
 import datetime as dt
 
-from meterwire._native.log_links import MOST_LINKS
-from meterwire._native.log_reader import LONGEST_LINE, LineReader
-from meterwire._native.log_traffic import LONGEST_REPEAT
-from meterwire._native.scanner import Scanner
+from meterwire._native.framing.scanner import Scanner
+from meterwire._native.logs.reader import LONGEST_LINE, LONGEST_REPEAT, MOST_LINKS, LineReader
 from meterwire._words import Notify, Words
 from meterwire.sources.logs._calendar import Calendar
 from meterwire.sources.logs._encoding import Recoder

@@ -9,7 +9,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from meterwire._native.log_reader import LONGEST_LINE, LineReader
+from meterwire._native.logs.reader import LONGEST_LINE, LineReader
 from meterwire.sources.logs._calendar import Calendar, Parts
 
 _LINES = 500

@@ -1,0 +1,240 @@
+# Which meter stands behind each point of a terminal, from 04/0A F10 and from the user.
+#
+# A terminal keeps its list by number: an entry moves its number to a point, and point 0 deletes it. A write is kept
+# apart from what is known until the terminal answers it.
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy, memset
+
+from meterwire._native.base.cursor cimport little_endian
+from meterwire._native.decode.compiler cimport interned
+from meterwire._native.decode.reader cimport DeviceState, DeviceStates, find_state, forget_states
+from meterwire._native.model.record cimport (
+    END, NUMBER, OBJECT, TEXT, Item, Record, Value, item_count, items_of, text_of, values_of,
+)
+from meterwire._native.model.span cimport DOWN, GDW3761
+
+cdef enum:
+    METER_SIZE = 12
+
+
+cdef struct Meter:
+    char digits[METER_SIZE]  # all zero bytes where there is none
+
+
+cdef struct Listing:
+    Meter meter
+    uint32_t number  # in the terminal's list; 0 where it is not known
+
+
+cdef struct Point:
+    DeviceState state
+    Point* next  # of the same terminal
+    Listing known
+    Listing written  # and not answered yet
+    uint64_t written_in  # that frame's n, or 0
+    int64_t since  # when its meter took the place of another; 0 only while the point is being made
+
+
+cdef struct Terminal:
+    DeviceState state
+    Point* points
+    uint64_t last_write
+
+
+cdef enum Code:
+    CONFIRMED = 0x000001
+    DENIED = 0x000002
+    ANSWERED_BY_UNIT = 0x000003
+    NOT_AUTHENTIC = 0x000004
+    FACTORY_RESET = 0x010003
+    PARAMETER_RESET = 0x010004
+    WRITE_LIST = 0x04000A
+    READ_LIST = 0x0A000A
+
+cdef enum Key:
+    TERMINAL_KEY
+    POINT_KEY
+    NUMBER_KEY
+
+cdef enum:
+    TERMINAL_AT = 7
+
+cdef const char* NUMBER_FIELD = interned("number")
+cdef const char* POINT_FIELD = interned("pn")
+cdef const char* ADDRESS_FIELD = interned("address")
+cdef const char* FUNCTION_FIELD = interned("functions")
+cdef const char* ERROR_FIELD = interned("error_code")
+cdef Listing UNLISTED
+
+
+cdef struct Number:
+    DeviceState state
+    Point* points[2]  # the last two that were given this number; one of the writes may have been refused
+
+
+cdef class MeterList:
+    cdef DeviceStates* table  # of terminals, their points and their numbers
+    cdef bint has_points
+
+    def __dealloc__(self):
+        forget_states(&self.table)
+
+    def add(self, str terminal, uint32_t pn, str meter):
+        """Both addresses are spelled as in the records."""
+        region, number = terminal.split("-")
+        cdef bytes digits = meter.encode()
+        self.point(int(region, 16) | int(number) << 16, pn).known.meter = meter_at(digits, len(digits))
+
+    cdef int learn(self, const Record* record, bint fits, int64_t now) except -1 nogil:
+        """Takes each sound 376.1 frame. `now` is the capture's time on the terminal's clock."""
+        cdef bint down = record.span.direction == DOWN
+        cdef const Item* item
+        cdef size_t i
+        for i in range(item_count(record)):
+            item = items_of(record) + i
+            if down and item.code == WRITE_LIST and fits:
+                self.write_list(record, item)
+            elif down and item.code in (WRITE_LIST, FACTORY_RESET, PARAMETER_RESET):
+                write_nothing(self.terminal(address_of(record)), record.n)
+            elif not down and item.code == READ_LIST and fits:
+                self.write_list(record, item)
+                settle(self.terminal(address_of(record)), record.n, True, now)
+            elif not down and CONFIRMED <= item.code <= NOT_AUTHENTIC and record.request and self.has_points:
+                settle(self.terminal(address_of(record)), record.request, confirms(record, item), now)
+        return 0
+
+    cdef int find(self, const Record* record, int pn, int64_t time, Meter* meter) except -1 nogil:
+        """The meter that a point of the frame's terminal had at that time, or has now if there is no time."""
+        cdef const Point* point
+        meter[0] = UNLISTED.meter
+        if not self.has_points or self.terminal(address_of(record)).points == NULL:
+            return 0
+        point = self.point(address_of(record), pn)
+        if no_time() < time < point.since:
+            return 0
+        if not point.written_in or is_same(&point.known, &point.written):
+            meter[0] = point.known.meter
+        elif not point.known.meter.digits[0]:
+            meter[0] = point.written.meter
+        return 0
+
+    cdef Terminal* terminal(self, uint32_t address) except NULL nogil:
+        return <Terminal*>find_state(&self.table, GDW3761, key_of(TERMINAL_KEY, address, 0), sizeof(Terminal))
+
+    cdef Point* point(self, uint32_t address, uint32_t pn) except NULL nogil:
+        cdef Point* point = <Point*>find_state(&self.table, GDW3761, key_of(POINT_KEY, address, pn), sizeof(Point))
+        cdef Terminal* terminal
+        if point.since == 0:
+            terminal = self.terminal(address)
+            point.next, point.since = terminal.points, no_time()
+            terminal.points = point
+            self.has_points = True
+        return point
+
+    cdef int write_list(self, const Record* record, const Item* item) except -1 nogil:
+        cdef Listing listing = UNLISTED
+        cdef const Value* value
+        cdef uint32_t i, pn = 0
+        for i in range(item.first, item.end):
+            value = values_of(&record.values) + i
+            if value.kind == NUMBER and value.label.key == NUMBER_FIELD:
+                listing.number = <uint32_t>value.number
+            elif value.kind == NUMBER and value.label.key == POINT_FIELD:
+                pn = <uint32_t>value.number
+            elif value.kind == TEXT and value.label.key == ADDRESS_FIELD:
+                listing.meter = meter_at(<const char*>text_of(record, value), value.size)
+            elif value.kind == END and value.number == OBJECT:
+                self.write_entry(record, pn, listing)
+                listing, pn = UNLISTED, 0
+        self.terminal(address_of(record)).last_write = record.n
+        return 0
+
+    cdef int write_entry(self, const Record* record, uint32_t pn, Listing listing) except -1 nogil:
+        cdef uint64_t key = key_of(NUMBER_KEY, address_of(record), listing.number)
+        cdef Number* number = <Number*>find_state(&self.table, GDW3761, key, sizeof(Number))
+        cdef Point* point = self.point(address_of(record), pn) if pn else NULL
+        cdef Point* earlier
+        for earlier in number.points:
+            if listing.number and earlier != NULL and earlier != point and number_of(earlier) == listing.number:
+                write(earlier, UNLISTED, record.n)
+        if point != NULL:
+            write(point, listing, record.n)
+            if point != number.points[0] and point != number.points[1]:
+                earlier = number.points[0]
+                number.points[earlier != NULL and earlier.known.number == listing.number] = point
+        return 0
+
+
+cdef Meter meter_at(const char* address, size_t size) noexcept nogil:
+    """None for a wildcard, the broadcast address and zero."""
+    cdef Meter meter
+    cdef size_t i
+    memset(&meter, 0, sizeof(Meter))
+    if size != METER_SIZE or memcmp(address, b"000000000000", size) == 0 or memcmp(address, b"999999999999", size) == 0:
+        return meter
+    for i in range(size):
+        if not c'0' <= address[i] <= c'9':
+            return meter
+    memcpy(meter.digits, address, size)
+    return meter
+
+
+cdef inline uint32_t address_of(const Record* record) noexcept nogil:
+    return <uint32_t>little_endian(record.span.data + TERMINAL_AT, 4)
+
+
+cdef inline uint64_t key_of(Key kind, uint32_t address, uint32_t number) noexcept nogil:
+    return <uint64_t>kind << 48 | <uint64_t>address << 16 | number & 0xFFFF
+
+
+cdef inline bint is_same(const Listing* one, const Listing* other) noexcept nogil:
+    return memcmp(&one.meter, &other.meter, sizeof(Meter)) == 0
+
+
+cdef inline uint32_t number_of(const Point* point) noexcept nogil:
+    return point.written.number if point.written_in else point.known.number
+
+
+cdef void write(Point* point, Listing listing, uint64_t frame) noexcept nogil:
+    cdef bint follows_another = point.written_in and point.written_in != frame and not is_same(&point.written, &listing)
+    if follows_another and not is_same(&point.written, &point.known):
+        point.known.meter = UNLISTED.meter  # the earlier write may or may not have been carried out
+    point.written, point.written_in = listing, frame
+
+
+cdef void write_nothing(Terminal* terminal, uint64_t frame) noexcept nogil:
+    """For a reset, and for a write that cannot be read."""
+    cdef Point* point = terminal.points
+    while point != NULL:
+        write(point, UNLISTED, frame)
+        point = point.next
+    terminal.last_write = frame
+
+
+cdef void settle(Terminal* terminal, uint64_t frame, bint confirmed, int64_t now) noexcept nogil:
+    cdef Point* point = terminal.points if frame <= terminal.last_write else NULL
+    while point != NULL:
+        if point.written_in == frame:
+            point.written_in = 0
+            if confirmed and point.known.meter.digits[0] and not is_same(&point.known, &point.written):
+                point.since = now or 1
+            if confirmed:
+                point.known = point.written
+        point = point.next
+
+
+cdef bint confirms(const Record* record, const Item* item) noexcept nogil:
+    """An answer by unit does unless it has an error for the list, or has nothing but errors."""
+    cdef bint is_list = False, any_done = False
+    cdef const Value* value
+    cdef uint32_t i
+    for i in range(item.first, item.end):
+        value = values_of(&record.values) + i
+        if value.kind == NUMBER and value.label.key == FUNCTION_FIELD:
+            is_list |= value.number == WRITE_LIST & 0xFFFF
+        elif value.kind == NUMBER and value.label.key == ERROR_FIELD:
+            if is_list:
+                return value.number == 0
+            any_done |= value.number == 0
+    return item.code == CONFIRMED or (item.code == ANSWERED_BY_UNIT and any_done)

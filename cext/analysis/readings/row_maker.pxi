@@ -1,0 +1,342 @@
+# Makes a row of each value that has a quantity.
+#
+# It knows no item. It walks a record's values with a Scope, which the roles of earlier fields and the axes of arrays
+# change, and which ends with its object.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcmp, memset, strlen
+
+from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_room
+from meterwire._native.base.format cimport NUMBER_ROOM, literal, put, put_char, put_decimal
+from meterwire._native.base.string_pool cimport NO_TEXT, number_text
+from meterwire._native.decode.compiler cimport interned
+from meterwire._native.decode.reader cimport DeviceState, DeviceStates, find_state, forget_states
+from meterwire._native.decode.selection cimport Selection, is_listed, listed
+from meterwire._native.model.labels cimport (
+    BY_ORDER, BY_RECORD, BY_SETTLEMENT, BY_TARIFF, BY_TIME, FROZEN_AT, HOUR, INTERVAL, METER_ADDRESS, NO_ROLE,
+    NO_TARIFF, OCCURRED_AT, ORDER, POINT, READ_AT, TARIFF, Label,
+)
+from meterwire._native.model.names cimport protocol_name
+from meterwire._native.model.program cimport Entry
+from meterwire._native.model.record cimport (
+    ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, Item, Record,
+    Value, item_count, items_of, text_of, values_of,
+)
+from meterwire._native.model.span cimport DLT645, GDW3761, MODBUS, NO_PROTOCOL
+
+from meterwire.protocols.gdw3761.common import MEASURING_POINT
+
+
+cdef struct Traits:
+    # What an item's definition means for its rows.
+    DeviceState state
+    const char* period  # NULL until the rest is filled in
+    const char* dated_period  # without the number of a freeze, which its time makes needless
+    int months_ago
+    bint is_event
+    bint read_later  # its values are older than the time at which they were read
+    bint is_past
+    bint has_meter  # its pn is a measuring point
+    bint has_other_point
+
+
+cdef struct Scope:
+    # What holds for the values from here to the end of their object or array.
+    const Traits* traits
+    size_t first_row  # of the innermost item
+    int64_t time
+    int64_t read_at
+    int64_t interval
+    Period frozen
+    const char* period
+    int period_number  # -2 for the second last record, 2 for two intervals on
+    int first_step  # intervals from `time` to a series' first point
+    int order
+    int tariff
+    int pn
+    Meter meter  # where the frame names it
+    uint8_t has_point
+    uint8_t is_frozen
+    uint8_t is_void  # an event that has not happened
+    uint8_t has_id  # that the filter asks for
+
+
+cdef struct Passed:
+    # The filters that a frame, or one that carries it, has passed.
+    bint protocol
+    bint device
+    bint id
+
+
+cdef enum:
+    NO_ORDER = -1
+    CAVEAT_ROOM = 200
+
+cdef const char* ID_KEY = interned("id")
+cdef const char* SETTLEMENT = interned("settlement")
+
+
+cdef class RowMaker:
+    cdef Batch batch
+    cdef MeterList meters
+    cdef Selection selection
+    cdef bytes quantity_list
+    cdef const char* quantities
+    cdef DeviceStates* traits
+    # Of the frame that is being read:
+    cdef const Record* record
+    cdef int64_t now
+    cdef bint has_device
+    cdef Row row  # the next one; a text is numbered again only when it changes
+    cdef const Label* label
+    cdef int order
+    cdef bint wanted
+    cdef const char* period
+    cdef int period_number
+    cdef Meter meter
+    cdef Buffer name_room
+
+    def __cinit__(self, Batch batch not None, MeterList meters not None, Selection selection not None, quantities):
+        self.batch, self.meters, self.selection, self.quantity_list = batch, meters, selection, listed(quantities)
+        self.quantities = <const char*>self.quantity_list if quantities else NULL
+
+    def __dealloc__(self):
+        forget_states(&self.traits)
+        buffer_free(&self.name_room)
+
+    cdef int add_frame(self, const Record* record, Passed passed, bint fits, int64_t now) except -1 nogil:
+        """Adds the rows of one frame to the batch, without those of the frames that it carries."""
+        cdef const Value* values = values_of(&record.values)
+        cdef const Item* item
+        cdef char[CAVEAT_ROOM] caveats
+        cdef Scope scope, dated
+        cdef size_t i
+        self.record, self.now, self.has_device = record, now, passed.device
+        self.begin_frame(record)
+        memset(&dated, 0, sizeof(Scope))
+        for i in range(item_count(record)):
+            item = items_of(record) + i
+            if item.entry == NULL or item.first == item.end:
+                continue
+            memset(&scope, 0, sizeof(Scope))
+            self.begin_item(&scope, item.entry)
+            scope.pn, scope.has_point = max(item.point, <int>NO_POINT), scope.traits.has_meter
+            scope.has_id = passed.id or is_listed(self.selection.ids, item.id, strlen(item.id))
+            if record.span.protocol == DLT645:
+                scope.meter = meter_at(record.device, record.device_size)
+            if dated.is_frozen and dated.traits.period == scope.period:
+                freeze(&scope, dated.frozen)
+            self.row.texts[<int>CAVEAT] = self.number(CAVEAT, caveats, put_caveats(caveats, item, fits) - caveats)
+            self.read_values(values + item.first, values + item.end, &scope)
+            if record.span.protocol == MODBUS and scope.is_frozen:
+                dated = scope  # each register is an item, so a page's time stands in an item of its own
+        return 0
+
+    cdef int32_t number(self, int column, const char* text, size_t size) except -2 nogil:
+        return number_text(&self.batch.texts[column], text, size)
+
+    cdef int begin_frame(self, const Record* record) except -1 nogil:
+        cdef const char* protocol = protocol_name(record.span.protocol)
+        cdef Row* row = &self.row
+        row.frame, row.captured = record.n, record.span.position.nanoseconds
+        row.clock, row.digits = record.span.position.clock, record.span.position.digits
+        row.texts[<int>PROTOCOL] = self.number(PROTOCOL, protocol, strlen(protocol))
+        row.texts[<int>DEVICE] = row.texts[<int>METER] = NO_TEXT  # the device and its link wait for the first row
+        self.label, self.period = NULL, NULL
+        memset(&self.meter, 0, sizeof(Meter))
+        return 0
+
+    cdef int begin_item(self, Scope* scope, const Entry* entry) except -1 nogil:
+        cdef Traits* traits = <Traits*>find_state(&self.traits, NO_PROTOCOL, <size_t>entry >> 3, sizeof(Traits))
+        if traits.period == NULL:
+            fill_traits(traits, entry)
+        scope.traits, scope.period, scope.period_number = traits, traits.period, 0
+        scope.first_row = row_count(self.batch)
+        scope.time = scope.read_at = no_time()
+        scope.frozen, scope.is_frozen = instant(no_time()), False
+        scope.order, scope.tariff = NO_ORDER, NO_TARIFF
+        return 0
+
+    cdef const Value* read_values(self, const Value* value, const Value* end, Scope* scope) except NULL nogil:
+        """To the end of their object or item. Like the next two, it returns what follows."""
+        while value < end and value.kind != END:
+            value = self.read_value(value, end, scope)
+        return value + 1
+
+    cdef const Value* read_array(self, const Value* value, const Value* end, const Scope* outer) except NULL nogil:
+        cdef const Label* label = value.label
+        cdef Scope scope
+        cdef int index = 0
+        value += 1
+        while value < end and value.kind != END:
+            scope = outer[0]
+            follow_axis(&scope, label, index)
+            value = self.read_value(value, end, &scope)
+            index += 1
+        return value + 1
+
+    cdef const Value* read_value(self, const Value* value, const Value* end, Scope* scope) except NULL nogil:
+        cdef const Label* label = value.label
+        cdef Scope inner
+        if value.kind == ARRAY:
+            return self.read_array(value, end, scope)
+        if value.kind == OBJECT:
+            inner = scope[0]
+            return self.read_values(value + 1, end, &inner)
+        if label.role != NO_ROLE:
+            self.note_role(value, scope)
+        elif label.quantity[0]:
+            if scope.has_id and not scope.is_void and value.kind in (NUMBER, FLAG, MISSING):
+                self.add_row(value, scope)
+        elif value.kind == ITEM_NAME:
+            self.begin_item(scope, <const Entry*><size_t>value.number)
+        elif value.kind == TEXT and label.key == ID_KEY and not scope.has_id:
+            scope.has_id = is_listed(self.selection.ids, <const char*>text_of(self.record, value), value.size)
+        return value + 1
+
+    cdef int note_role(self, const Value* value, Scope* scope) except -1 nogil:
+        cdef int role = value.label.role
+        cdef int number = <int>value.number if value.kind == NUMBER else -1
+        if role == READ_AT:
+            scope.read_at = time_of(value, instant(self.now))
+            scope.is_void = scope.traits.is_event and value.kind == MISSING
+            if not scope.is_frozen and not scope.traits.read_later:
+                scope.time = scope.read_at
+        elif role == FROZEN_AT:
+            freeze(scope, period_of(value, instant(months_before(self.now, scope.traits.months_ago))))
+        elif role == HOUR:
+            scope.time = with_date(number * AN_HOUR, instant(self.now)) if 0 <= number < 24 else no_time()
+            scope.first_step = 1
+        elif role == INTERVAL:
+            scope.interval = <int64_t>max(number, 0) * A_MINUTE
+        elif role == OCCURRED_AT:
+            self.date_extreme(value, scope)
+        elif role == TARIFF:
+            scope.tariff = number
+        elif role == ORDER:
+            scope.order = number
+        elif role == POINT:
+            scope.pn, scope.has_point = number, not scope.traits.has_other_point
+        elif role == METER_ADDRESS and value.kind == TEXT:
+            scope.meter = meter_at(<const char*>text_of(self.record, value), value.size)
+        return 0
+
+    cdef Period known(self, const Scope* scope) noexcept nogil:
+        """What a time that lacks its year or month is completed from."""
+        cdef int months_ago = -scope.period_number if scope.period == SETTLEMENT else scope.traits.months_ago
+        if scope.read_at > scope.frozen.end:
+            return instant(scope.read_at)
+        if scope.frozen.end != no_time():
+            return scope.frozen
+        return instant(months_before(self.now, months_ago))
+
+    cdef int describe(self, const Label* label, const Scope* scope) except -1 nogil:
+        """Sets what the next row is a value of."""
+        cdef int32_t* texts = self.row.texts
+        cdef char* name
+        cdef char* out
+        if label != self.label or scope.order != self.order:
+            self.label, self.order = label, scope.order
+            self.wanted = self.quantities == NULL or is_listed(self.quantities, label.quantity, strlen(label.quantity))
+            name = self.copy_name(label.quantity, &out)
+            out = out if scope.order == NO_ORDER else put_decimal(literal(out, "_h"), scope.order, 0)
+            texts[<int>QUANTITY] = self.number(QUANTITY, name, out - name)
+            texts[<int>PHASE] = self.number(PHASE, label.phase, strlen(label.phase))
+            texts[<int>UNIT] = self.number(UNIT, label.unit, strlen(label.unit))
+        if scope.period != self.period or scope.period_number != self.period_number:
+            self.period, self.period_number = scope.period, scope.period_number
+            name = self.copy_name(scope.period, &out)
+            out = put_char(out, c'+') if scope.period_number > 0 else out
+            out = put_decimal(out, scope.period_number, 0) if scope.period_number else out
+            texts[<int>PERIOD] = self.number(PERIOD, name, out - name)
+        self.row.tariff = scope.tariff if label.tariff == NO_TARIFF else label.tariff
+        return 0
+
+    cdef char* copy_name(self, const char* name, char** end) except NULL nogil:
+        """A copy, with room for a sign or two letters and a number behind it."""
+        cdef char* copy = <char*>buffer_room(&self.name_room, strlen(name) + 2 + NUMBER_ROOM)
+        end[0] = put(copy, name, strlen(name))
+        return copy
+
+    cdef int add_row(self, const Value* value, const Scope* scope) except -1 nogil:
+        cdef const Record* record = self.record
+        cdef Row* row = &self.row
+        cdef Meter meter = scope.meter
+        if scope.has_point and scope.pn > 0 and record.span.protocol == GDW3761:
+            self.meters.find(record, scope.pn, scope.time if scope.traits.is_past else no_time(), &meter)
+        if not (self.has_device or (meter.digits[0] and is_listed(self.selection.devices, meter.digits, METER_SIZE))):
+            return 0
+        self.describe(value.label, scope)
+        if not self.wanted:
+            return 0
+        if row.texts[<int>DEVICE] == NO_TEXT:
+            row.texts[<int>DEVICE] = self.number(DEVICE, record.device, record.device_size)
+            row.texts[<int>LINK] = self.number(LINK, record.link, record.link_size)
+        if memcmp(&meter, &self.meter, sizeof(Meter)):
+            self.meter = meter
+            row.texts[<int>METER] = self.number(METER, meter.digits, METER_SIZE if meter.digits[0] else 0)
+        row.time, row.pn = scope.time, scope.pn
+        row.number, row.decimals, row.has_value = value.number, value.decimals, value.kind != MISSING
+        return buffer_add(&self.batch.tape, row, sizeof(Row))
+
+    cdef int date_extreme(self, const Value* value, const Scope* scope) except -1 nogil:
+        cdef const int32_t* texts = self.row.texts
+        cdef Row* row
+        cdef size_t i
+        self.describe(value.label, scope)
+        for i in range(row_count(self.batch), scope.first_row, -1):
+            row = rows_of(self.batch) + i - 1
+            if (
+                row.tariff == self.row.tariff
+                and row.texts[<int>QUANTITY] == texts[<int>QUANTITY]
+                and row.texts[<int>PHASE] == texts[<int>PHASE]
+                and row.texts[<int>PERIOD] == texts[<int>PERIOD]
+            ):
+                row.time = time_of(value, self.known(scope))
+                break
+        return 0
+
+
+cdef int fill_traits(Traits* traits, const Entry* entry) except -1 with gil:
+    item = <object>entry.label.source
+    kind, _, count = item.period.rpartition("-")
+    if not count.isdecimal():
+        kind, count = item.period, 0
+    traits.months_ago = min(int(count), 1200) if kind in ("month", "settlement") else 0
+    traits.is_event, traits.read_later = kind == "event", kind in ("settlement", "freeze")
+    traits.is_past = kind not in ("present", "today", "this-month")
+    traits.has_meter = item.point == MEASURING_POINT
+    traits.has_other_point = item.point not in (None, MEASURING_POINT)
+    traits.period = entry.period
+    traits.dated_period = entry.period if kind == "settlement" else interned(kind)
+    return 0
+
+
+cdef inline void freeze(Scope* scope, Period frozen) noexcept nogil:
+    scope.time, scope.frozen, scope.is_frozen = frozen.end, frozen, True
+    if frozen.end != no_time():
+        scope.period = scope.traits.dated_period
+
+
+cdef inline void follow_axis(Scope* scope, const Label* array, int index) noexcept nogil:
+    cdef int number = array.first + index * array.step, steps = index + scope.first_step
+    if array.axis == BY_TIME:
+        if scope.time != no_time() and (scope.interval or not steps):
+            scope.time += steps * scope.interval
+        else:
+            scope.time, scope.period_number = no_time(), steps
+    elif array.axis == BY_TARIFF:
+        scope.tariff = number
+    elif array.axis == BY_ORDER:
+        scope.order = number
+    elif array.axis == BY_RECORD:
+        scope.period_number = -number
+    elif array.axis == BY_SETTLEMENT and number:
+        scope.period, scope.period_number = SETTLEMENT, -number
+
+
+cdef inline char* put_caveats(char* start, const Item* item, bint fits) noexcept nogil:
+    cdef char* out = literal(start, "secondary_side ") if item.caveats & SECONDARY_SIDE else start
+    out = literal(out, "sign_unknown ") if item.caveats & SIGN_UNKNOWN else out
+    out = out if fits else literal(out, "misfit ")
+    return out - (out != start)

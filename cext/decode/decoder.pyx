@@ -1,0 +1,301 @@
+"""Turns the scanner's spans into records, and hands on those that the filters admit.
+
+Most frames are paired by their header alone. Reading the rest of such a frame can be put off: until the filters have
+admitted it, or for another thread's decoder to resume.
+"""
+
+cimport cython
+from cpython.object cimport PyObject
+from libc.stdint cimport uint8_t, uint32_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport strlen
+
+from meterwire._native.base.buffer cimport buffer_add, buffer_free
+from meterwire._native.base.cursor cimport little_endian
+from meterwire._native.base.prefetch cimport BATCH, prefetch_memory
+from meterwire._native.decode.compiler cimport Index, Tables
+from meterwire._native.decode.reader cimport MOST_DEVICES, DeviceState, DeviceStates, Reader, forget_states
+from meterwire._native.decode.selection cimport Selection
+from meterwire._native.framing.framer cimport Found
+from meterwire._native.framing.scanner cimport Checksum, find_frame, frame_checksum
+from meterwire._native.model.record cimport (
+    CHECKSUM_DIFFERS, CRC_DIFFERS, EMBEDDED, END_DIFFERS, FRAME_CUT, FRAME_TOO_LONG, LENGTH_REPEATED_WRONGLY,
+    WHOLE_HEADER, Consumer, Item, Record, Value, add_problem, item_count, items_of, text_of, values_of,
+)
+from meterwire._native.model.span cimport (
+    BAD_END, DLT645, ECHO, FRAME, GAP, GDW3761, LENGTHS_DIFFER, MODBUS, SOUND, TOO_LONG, TRUNCATED, UP, Connection,
+    Endpoint, Protocol, Sink, Span,
+)
+
+from importlib import import_module
+
+from meterwire._words import Words
+
+cdef enum:
+    MOST_NESTING = 4  # frames inside frames
+    SPARE_ROOM = 8192  # bytes
+    FORWARDING = 0x10  # the one AFN whose frames carry others
+
+cdef dict READERS = {
+    GDW3761: ("protocols.gdw3761.reader", "Gdw3761Reader"),
+    DLT645: ("protocols.dlt645.reader", "Dlt645Reader"),
+    MODBUS: ("protocols.modbus.reader", "ModbusReader"),
+}
+cdef tuple OTHER_READER = ("protocols.neighbours.reader", "NeighbourReader")
+
+
+@cython.final
+cdef class Decoder(Sink):
+    def __cinit__(self, Consumer consumer not None, Tables tables not None, Selection selection=None, notify=None):
+        self.consumer, self.tables, self.notify, self.kept_readers = consumer, tables, notify, []
+        self.selection = Selection() if selection is None else selection
+        self.defers = consumer.takes_unread or self.selection.protocols or self.selection.timed
+        self.defers &= self.selection.ids == NULL and not self.selection.problems
+        self.release = release_states
+        consumer.tables.append(tables)
+        self.index = <Index*>calloc(1, sizeof(Index))
+        if self.index == NULL:
+            raise MemoryError
+        self.index.tables = <PyObject*>tables
+
+    def __dealloc__(self):
+        cdef size_t i
+        for i in range(self.spares.size // sizeof(Record*)):
+            free_tapes((<Record**>self.spares.data)[i])
+            free((<Record**>self.spares.data)[i])
+        buffer_free(&self.spares)
+        free_tapes(&self.record)
+        free(self.index)
+
+    cdef int take(self, const Span* span) except -1 nogil:
+        cdef Record* record = &self.record
+        cdef DeviceStates** states = <DeviceStates**>&span.connection.context
+        begin_record(record, span)
+        if span.kind == FRAME or span.kind == ECHO:
+            (<Reader>self.reader(span.protocol)).identify(record)
+        set_link(record)
+        if span.kind == FRAME:
+            self.frames += 1
+            record.n = self.frames
+            if span.protocol == GDW3761 and record.function != FORWARDING and not self.selection.has_device(record):
+                return 0
+            if not self.defer(record, states):
+                self.take_back_spares()
+                self.read(record, states, 0)
+        elif span.kind == GAP and self.readers[<int>MODBUS] != NULL:
+            (<Reader>self.readers[<int>MODBUS]).note_gap(span, self.frames)
+        if not self.selection.admits(record) or 0 < self.most <= self.admitted:
+            return 0
+        self.admitted += span.kind == FRAME
+        if record.unread != NULL and not self.consumer.takes_unread:
+            self.read(record, NULL, 0)
+        return self.consumer.take(record)
+
+    cdef int resume(self, const Unread* unread) except -1 nogil:
+        cdef Record* record = &self.record
+        begin_record(record, &unread.span)
+        (<Reader>self.reader(unread.span.protocol)).identify(record)
+        set_link(record)
+        record.n, record.request, record.request_time = unread.n, unread.request, unread.request_time
+        record.unread, record.asks = unread.rules, unread.asks
+        self.read(record, NULL, 0)
+        return self.consumer.take(record)
+
+    cdef int closed(self, Connection* connection) except -1 nogil:
+        release_states(&connection.context)
+        return self.consumer.closed(connection)
+
+    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil:
+        cdef const DeviceState* states[BATCH]
+        cdef uint8_t total = 0
+        cdef size_t i
+        for i in range(count):
+            states[i] = NULL if connections[i].context == NULL else (<DeviceStates*>connections[i].context).last
+        for i in range(count):
+            total += prefetch_memory(states[i], sizeof(DeviceState))
+        for i in range(count):
+            if states[i] != NULL and states[i].memory.size:
+                total += prefetch_memory(states[i].memory.data, 1)
+        return total
+
+    cdef inline PyObject* reader(self, Protocol protocol) except NULL nogil:
+        if self.readers[<int>protocol] == NULL:
+            self.make_reader(protocol)
+        return self.readers[<int>protocol]
+
+    cdef int make_reader(self, Protocol protocol) except -1 with gil:
+        """Only when a frame needs it, since it loads that protocol's definitions."""
+        module, name = READERS.get(protocol, OTHER_READER)
+        cdef Reader reader = getattr(import_module(f"meterwire._native.{module}"), name)()
+        reader.index = self.index
+        self.kept_readers.append(reader)
+        self.readers[<int>protocol] = <PyObject*>reader
+        return 0
+
+    cdef inline bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
+        if not self.defers or record.span.fault != SOUND or is_crowded(states):
+            return False
+        return (<Reader>self.readers[<int>record.span.protocol]).defer(record, states)
+
+    cdef int read(self, Record* record, DeviceStates** states, int depth) except -1 nogil:
+        cdef DeviceState* state = NULL
+        if states != NULL and is_crowded(states):
+            self.forget(states)
+        record.wants_header = self.consumer.wants_header if record.span.fault == SOUND else WHOLE_HEADER
+        if record.span.fault != SOUND:
+            note_fault(record)
+        (<Reader>self.readers[<int>record.span.protocol]).read(record, states, &state)
+        record.unread = NULL
+        if record.embeds and state != NULL:
+            self.read_carried(record, state, depth + 1)
+        return 0
+
+    cdef int forget(self, DeviceStates** states) except -1 with gil:
+        forget_states(states)
+        if self.notify is not None:
+            self.notify(Words(
+                f"frame {self.frames}: a connection has over {MOST_DEVICES:,} devices; its open requests are forgotten",
+                f"一条连接上的设备超过 {MOST_DEVICES:,} 个：自第 {self.frames} 帧起，此前未应答的请求不再配对",
+            ))
+        return 0
+
+    cdef int tell_of_depth(self) except -1 with gil:
+        self.told_of_depth = True
+        if self.notify is not None:
+            self.notify(Words(
+                f"frame {self.frames}: frames are nested more than {MOST_NESTING} deep; such frames stay as bytes",
+                f"第 {self.frames} 帧：报文嵌套超过 {MOST_NESTING} 层，更深的报文保留为原始字节",
+            ))
+        return 0
+
+    cdef int read_carried(self, Record* record, DeviceState* state, int depth) except -1 nogil:
+        cdef Record** tail = &record.carried
+        cdef DeviceStates* doubtful = NULL  # what a faulty frame carries must not enter the context
+        cdef DeviceStates** states = &state.behind if record.span.fault == SOUND else &doubtful
+        cdef const Value* value
+        cdef const Item* item
+        cdef Found found
+        cdef size_t number, i, at
+        for number in range(item_count(record)):
+            item = items_of(record) + number
+            for i in range(item.first, item.end):
+                value = values_of(&record.values) + i
+                at = 0
+                while value.kind == EMBEDDED and next_frame(record, value, at, &found):
+                    if depth > MOST_NESTING:
+                        return 0 if self.told_of_depth else self.tell_of_depth()
+                    tail[0] = self.spare_record()
+                    begin_carried(tail[0], record, <uint32_t>number, text_of(record, value) + at, &found)
+                    (<Reader>self.reader(found.protocol)).identify(tail[0])
+                    self.read(tail[0], states, depth)
+                    tail = &tail[0].next
+                    at += found.offset + found.size
+        forget_states(&doubtful)
+        return 0
+
+    cdef inline void take_back_spares(self) noexcept nogil:
+        """A frame may need thousands, so they must not each keep the room of the largest frame that they have held."""
+        cdef Record* record
+        while self.spares_used:
+            self.spares_used -= 1
+            record = (<Record**>self.spares.data)[self.spares_used]
+            if record.items.capacity + record.values.capacity + record.problems.capacity > SPARE_ROOM:
+                free_tapes(record)
+
+    cdef Record* spare_record(self) except NULL nogil:
+        cdef Record* record
+        if self.spares_used == self.spares.size // sizeof(Record*):
+            record = <Record*>calloc(1, sizeof(Record))
+            if record == NULL:
+                with gil:
+                    raise MemoryError
+            buffer_add(&self.spares, &record, sizeof(Record*))
+        self.spares_used += 1
+        return (<Record**>self.spares.data)[self.spares_used - 1]
+
+
+cdef void release_states(void** context) noexcept nogil:
+    forget_states(<DeviceStates**>context)
+
+
+cdef inline bint is_crowded(DeviceStates** states) noexcept nogil:
+    return states[0] != NULL and states[0].count >= MOST_DEVICES
+
+
+cdef inline void begin_record(Record* record, const Span* span) noexcept nogil:
+    record.span = span[0]
+    record.n = record.request = record.request_time = 0
+    record.device_size = record.edition = 0
+    record.function = -1
+    record.asks = record.embeds = False
+    record.plain, record.plain_size = span.data, span.size
+    record.header.size = record.values.size = record.items.size = 0
+    record.problems.size = record.text.size = record.scratch.size = 0
+    record.carried = record.next = NULL
+    record.unread = NULL
+
+
+cdef inline bint next_frame(const Record* record, const Value* value, size_t at, Found* found) noexcept nogil:
+    return at < value.size and find_frame(text_of(record, value) + at, value.size - at, record.span.direction, found)
+
+
+cdef void begin_carried(
+    Record* record, const Record* carrier, uint32_t item, const unsigned char* data, const Found* found
+) noexcept nogil:
+    cdef Span span = carrier.span
+    span.protocol, span.direction, span.fault, span.mbap = found.protocol, found.direction, found.fault, found.mbap
+    span.data, span.size, span.length, span.wakeup = data + found.offset, found.size, found.length, found.wakeup
+    begin_record(record, &span)
+    record.n, record.carrier = carrier.n, item
+    record.link, record.link_size = carrier.link, carrier.link_size
+    if carrier.span.protocol == GDW3761:
+        record.link, record.link_size = carrier.device, carrier.device_size
+
+
+cdef void set_link(Record* record) noexcept nogil:
+    """What stays the same after a reconnection: a port's name, the end that listens, or else a host.
+
+    A terminal may get a new IP address each time that it dials in, so it is its own link.
+    """
+    cdef const Connection* connection = record.span.connection
+    cdef int side = record.span.side if record.span.direction == UP else 1 - record.span.side
+    cdef const Endpoint* end = &connection.ends[side]
+    record.link, record.link_size = NULL, 0
+    if connection.name != NULL:
+        record.link, record.link_size = connection.name, strlen(connection.name)
+    elif not end.length or not record.span.direction:
+        pass
+    elif record.span.protocol == GDW3761 and record.device_size:
+        record.link, record.link_size = record.device, record.device_size
+    else:
+        record.link, record.link_size = end.text, end.length if side == connection.listener else end.host_length
+
+
+cdef int note_fault(Record* record) except -1 nogil:
+    cdef const Span* span = &record.span
+    cdef Checksum checksum
+    if span.fault == TRUNCATED or span.fault == TOO_LONG:
+        add_problem(record, FRAME_CUT if span.fault == TRUNCATED else FRAME_TOO_LONG, NULL, 0, span.size, span.length)
+        return 0
+    if span.fault == LENGTHS_DIFFER:
+        add_problem(
+            record, LENGTH_REPEATED_WRONGLY, NULL, 1, little_endian(span.data + 1, 2), little_endian(span.data + 3, 2)
+        )
+    checksum = frame_checksum(span.protocol, span.data, span.size)
+    if checksum.given != checksum.computed:
+        add_problem(
+            record, CHECKSUM_DIFFERS if checksum.size == 1 else CRC_DIFFERS, NULL, checksum.offset, checksum.given,
+            checksum.computed
+        )
+    if span.fault == BAD_END:
+        add_problem(record, END_DIFFERS, NULL, span.size - 1, span.data[span.size - 1], 0)
+    return 0
+
+
+cdef void free_tapes(Record* record) noexcept nogil:
+    buffer_free(&record.header)
+    buffer_free(&record.values)
+    buffer_free(&record.items)
+    buffer_free(&record.problems)
+    buffer_free(&record.text)
+    buffer_free(&record.scratch)

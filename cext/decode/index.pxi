@@ -1,0 +1,47 @@
+# The compiled form of a catalog, which grows as items are met. Several decoders may share one.
+
+from cpython.object cimport PyObject
+from libc.stdint cimport uint32_t, uint64_t
+
+from meterwire._native.model.program cimport Entry
+
+from meterwire.protocols.tables import TABLES
+
+cdef const Entry* UNKNOWN = lasting().entries(())
+
+
+cdef class Tables:
+    def __cinit__(self, catalog):
+        self.catalog = catalog
+        self.compiler = Compiler()
+        self.chosen = {}
+        self.usual = self.rules(())
+        self.by_device = bool(catalog.devices)
+
+    cdef const Rules* rules(self, tuple names) except NULL:
+        """For the device that goes by these names, the most exact first."""
+        cdef Rules* rules
+        definitions = self.catalog.definitions(*names)
+        key = (*map(id, definitions.profiles), definitions.editions)
+        if key not in self.chosen:
+            entries = {}
+            self.compiler.kept += definitions, entries
+            rules = <Rules*>self.compiler.allocate(sizeof(Rules))
+            rules[0] = Rules(<PyObject*>definitions, <PyObject*>entries, edition_bits(definitions.editions))
+            self.chosen[key] = <size_t>rules
+        return <const Rules*><size_t>self.chosen[key]
+
+
+cdef const Entry* look_up(PyObject* tables, const Rules* rules, uint64_t key) except NULL with gil:
+    cdef dict entries = <dict>rules.entries
+    cdef uint32_t table = key >> 32, code = <uint32_t>key
+    if key not in entries:
+        definitions = <object>rules.definitions
+        if table == FUNCTIONS:
+            items = definitions.function(code >> 16, code & 0xFFFF)
+        else:
+            items = definitions.lookup(TABLES[table - 1], code)
+        if not items:
+            return UNKNOWN  # and is not kept: there are 2 ** 32 of them
+        entries.setdefault(key, <size_t>(<Tables>tables).compiler.entries(items))  # another thread may have been first
+    return <const Entry*><size_t>entries[key]

@@ -1,0 +1,134 @@
+"""The filters: which records go on to the consumer."""
+
+from libc.stdint cimport int64_t
+from libc.string cimport memcmp, strlen
+
+from meterwire._native.base.calendar cimport Date, date_of, days_of, floor_divide
+from meterwire._native.decode.compiler cimport interned
+from meterwire._native.model.names cimport PROTOCOL_COUNT, protocol_name
+from meterwire._native.model.record cimport TEXT, Record, Value, item_count, items_of, text_of, value_count, values_of
+from meterwire._native.model.span cimport FRAME, NO_YEAR, Position, Protocol
+
+cdef const char* ID_KEY = interned("id")
+cdef int64_t DAY = 86400 * <int64_t>1000000000
+
+
+cdef class Selection:
+    """A frame is admitted if it passes every filter, or a frame that it carries does.
+
+    A device is given as in the records, or as LINK/DEVICE. An id is an item's, an event's or that of a meter's item
+    inside 376.1; one that ends in a star stands for all that begin so.
+
+    `windows` maps the number of a span.Clock to (first, last, daily, shift) in nanoseconds, both ends included. Where
+    it is daily, the time plus `shift` counts from midnight, and `last` may lie before `first`. A time with no year
+    counts as of 2000. A record whose clock has no window is not admitted.
+    """
+
+    def __cinit__(self, *, protocols=(), devices=(), ids=(), problems=False, windows=None, frames_only=False):
+        cdef int number
+        for number in range(1, PROTOCOL_COUNT):
+            self.protocols |= (protocol_name(<Protocol>number).decode() in protocols) << number
+        self.device_list, self.id_list = listed(devices), listed(ids)
+        self.devices = <const char*>self.device_list if devices else NULL
+        self.ids = <const char*>self.id_list if ids else NULL
+        self.problems = problems
+        self.frames_only = bool(frames_only or protocols or devices or ids or problems)
+        self.timed = windows is not None
+        for number in range(CLOCK_COUNT):
+            if self.timed and number in windows:
+                first, last, daily, shift = windows[number]
+                self.windows[number] = Window(True, first, last, daily, shift)
+
+    cdef bint has_device(self, const Record* record) noexcept nogil:
+        cdef const char* name = self.devices
+        cdef size_t size, device = record.device_size
+        if name == NULL:
+            return True
+        while name[0]:
+            size = strlen(name)
+            if device and size >= device and memcmp(name + size - device, record.device, device) == 0:
+                if size == device or is_link(name, size - device, record):
+                    return True
+            name += size + 1
+        return False
+
+    cdef bint admits(self, const Record* record) noexcept nogil:
+        if self.timed and not self.in_time(record):
+            return False
+        return self.matches(record) if record.span.kind == FRAME else not self.frames_only
+
+    cdef bint in_time(self, const Record* record) noexcept nogil:
+        cdef const Window* window = &self.windows[record.span.position.clock]
+        cdef int64_t time = comparable_time(&record.span.position)
+        if window.daily:
+            time = time - floor_divide(time, DAY) * DAY + window.shift
+            time -= floor_divide(time, DAY) * DAY
+            if window.last < window.first:
+                return time >= window.first or time <= window.last
+        return window.admits and window.first <= time <= window.last
+
+    cdef bint matches(self, const Record* record) noexcept nogil:
+        cdef const Record* carried = record.carried
+        if (
+            (not self.protocols or self.protocols >> record.span.protocol & 1)
+            and self.has_device(record)
+            and (self.ids == NULL or has_id(record, self.ids))
+            and (not self.problems or has_problems(record))
+        ):
+            return True
+        while carried != NULL and not self.matches(carried):
+            carried = carried.next
+        return carried != NULL
+
+
+cdef bytes listed(texts):
+    return b"".join([text.encode(errors="replace") + b"\0" for text in texts])
+
+
+cdef inline bint is_link(const char* name, size_t size, const Record* record) noexcept nogil:
+    """Whether `name` begins with the record's link and a slash, in `size` bytes."""
+    if record.link == NULL or size != record.link_size + 1:
+        return False
+    return name[size - 1] == c'/' and memcmp(name, record.link, record.link_size) == 0
+
+
+cdef int64_t comparable_time(const Position* at) noexcept nogil:
+    cdef int64_t days = floor_divide(at.nanoseconds, DAY)
+    cdef Date date
+    if at.clock != NO_YEAR:
+        return at.nanoseconds
+    date = date_of(days)
+    return at.nanoseconds + (days_of(Date(2000, date.month, date.day)) - days) * DAY
+
+
+cdef bint has_problems(const Record* record) noexcept nogil:
+    cdef const Record* carried = record.carried
+    while carried != NULL and not has_problems(carried):
+        carried = carried.next
+    return record.problems.size or carried != NULL
+
+
+cdef bint has_id(const Record* record, const char* ids) noexcept nogil:
+    cdef const Value* value
+    cdef size_t i
+    for i in range(item_count(record)):
+        if is_listed(ids, items_of(record)[i].id, strlen(items_of(record)[i].id)):
+            return True
+    for i in range(value_count(&record.values)):
+        value = values_of(&record.values) + i
+        if value.kind == TEXT and value.label.key == ID_KEY:
+            if is_listed(ids, <const char*>text_of(record, value), value.size):
+                return True
+    return False
+
+
+cdef bint is_listed(const char* ids, const char* id, size_t id_size) noexcept nogil:
+    cdef size_t size
+    while ids[0]:
+        size = strlen(ids)
+        if ids[size - 1] == c'*' and size - 1 <= id_size and memcmp(ids, id, size - 1) == 0:
+            return True
+        if size == id_size and memcmp(ids, id, size) == 0:
+            return True
+        ids += size + 1
+    return False

@@ -1,0 +1,56 @@
+# Passes quickly over the places where no frame, sound or faulty, can begin. This changes no result.
+
+from libc.stdint cimport uint8_t
+from libc.string cimport memchr
+
+from meterwire._native.framing.framer cimport START
+
+cdef enum:
+    SIGHT = 8  # the bytes that tell whether a Modbus frame may begin
+    ZERO_AT = 4  # far from other frames, each Modbus frame that counts has a zero here
+    BLOCK = 64
+
+
+cdef inline bint may_begin(const uint8_t* data, size_t left, bint far) noexcept nogil:
+    """For a place that is not anchored."""
+    if data[ZERO_AT] == 0 and data[2] | data[3] == 0 and data[5] >= 2 and may_be_message(data[7]):
+        return True
+    if (data[ZERO_AT] == 0 or not far) and is_function(data[1] & 0x7F):
+        return True
+    return data[0] == START and not lacks_header(data, left)
+
+
+cdef inline size_t pass_block(const uint8_t* data, size_t left) noexcept nogil:
+    """Far from other frames: the first of BLOCK places where one may begin, or BLOCK.
+
+    The first loop has no branch, so that compilers do many places at once. It marks about one in 200.
+    """
+    cdef uint8_t marks[BLOCK]
+    cdef const uint8_t* mark
+    cdef size_t at
+    for at in range(BLOCK):
+        marks[at] = (data[at] == START) | (data[at + ZERO_AT] == 0) & (
+            (data[at + 1] & 0x7F <= LAST_FUNCTION) | (data[at + 2] == 0)
+        )
+    mark = <const uint8_t*>memchr(marks, 1, BLOCK)
+    while mark != NULL:
+        at = mark - marks
+        while at < BLOCK and marks[at]:
+            if may_begin(data + at, left - at, True):
+                return at
+            at += 1
+        mark = <const uint8_t*>memchr(marks + at, 1, BLOCK - at)
+    return BLOCK
+
+
+cdef inline size_t pass_junk(const uint8_t* data, size_t at, size_t end, bint far) noexcept nogil:
+    """The next place where a frame may begin, or one too near the end to tell."""
+    cdef size_t passed = BLOCK
+    if at + SIGHT <= end and may_begin(data + at, end - at, far):
+        return at
+    while far and passed == BLOCK and at + BLOCK + SIGHT <= end:
+        passed = pass_block(data + at, end - at)
+        at += passed
+    while at + SIGHT <= end and not may_begin(data + at, end - at, far):
+        at += 1
+    return at

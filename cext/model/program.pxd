@@ -1,0 +1,165 @@
+# Definitions compiled to tables. Each struct stands for the word of meterwire.layout that has its name.
+
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+from meterwire._native.model.labels cimport Label
+
+cdef enum:
+    MOST_SLOTS = 32  # keys that one body may refer to
+    NO_SLOT = MOST_SLOTS  # takes the values that nothing refers to
+    NO_BYTE = -1
+
+
+cdef enum Operation:
+    # The formats of a Field.
+    READ_INT
+    READ_BCD
+    READ_TIME
+    READ_FLOAT
+    READ_ADDRESS
+    READ_TEXT
+    READ_BYTES
+    READ_EMBEDDED
+    READ_BITMAP
+    READ_SELECTOR
+    READ_GIVEN
+    READ_CHECKSUM
+    # The other nodes.
+    READ_BITS
+    READ_GROUP
+    READ_REPEAT
+    READ_SIZED
+    READ_SWITCH
+    READ_EDITIONS
+    READ_FIRST_FIT
+    READ_CONST
+    READ_SPARE
+    READ_DELEGATE
+
+
+cdef enum Style:
+    PLAIN
+    TOP_EXPONENT  # Bcd
+    TOP_THOUSANDS
+    BINARY_TIME
+    USUAL_TIME  # BCD with no wildcard, from its last part to its first
+    PHONE  # Address
+    IPV4
+    MAC
+    GB18030  # Text
+    CIPHER  # Bytes
+    POINTS  # Selector
+    BCD_BITS  # Bit
+    FLAG_BIT
+    NAMED  # Bits
+    EXACT  # FirstFit
+
+
+cdef enum FastPath:
+    # How decode/number_runs.pxi reads the usual value of a node that has one to eight bytes, the lowest first.
+    NO_FAST_PATH
+    SHORT_BCD  # of up to four bytes
+    LONG_BCD
+    INTEGER
+    TIME_OF_ANY_MONTH
+
+
+cdef enum TimePart:
+    YEAR
+    MONTH
+    DAY
+    HOURS
+    MINUTES
+    SECONDS
+    MILLISECONDS
+    WEEKDAY_AND_MONTH
+    SPARE_PART
+
+
+cdef enum CountKind:
+    FIXED
+    REFERENCE
+    SET_BITS
+    REST
+    UNTIL
+
+
+cdef enum Side:
+    DOWN_SIDE
+    UP_SIDE
+    NO_SIDE
+
+
+cdef struct Lookup:
+    int64_t raw
+    int64_t count
+
+
+cdef struct Count:
+    CountKind kind
+    int slot
+    int64_t number  # the count itself, Ref.plus, Rest.leave or Until.marker
+    int64_t times  # Ref.times or Rest.per
+    const Lookup* lookups
+    uint32_t lookup_count
+    bint only
+
+
+cdef struct Body:
+    const Node* nodes  # NULL where the layout has None
+    uint32_t size
+    uint32_t slots  # of a whole layout: the keys that it refers to
+
+
+cdef struct Case:
+    int64_t value  # of a Switch; for Editions, their bits
+    Body body
+
+
+cdef struct Table:
+    uint8_t number  # from 1, in the order of protocols.tables.TABLES
+    uint8_t digits
+    bint whole
+    int filler
+    const char* prefix
+
+
+cdef struct Node:
+    uint8_t operation
+    uint8_t style
+    uint8_t has_sign
+    uint8_t fill
+    uint8_t reverse  # high byte, or last character, first
+    uint8_t swap_words
+    uint8_t has_bcd  # Bits of which one is BCD
+    int8_t decimals
+    uint8_t slot  # where a field leaves its raw integer
+    uint8_t low  # of a Bit; the first TimePart that a Time has
+    uint8_t high  # the last TimePart
+    uint8_t side  # of a Delegate
+    uint8_t fast_path
+    uint8_t packable  # it and those behind it are all of the kinds that output/json_header.pxi can spell
+    uint16_t run  # how many nodes in a row have a fast path, from this one on
+    uint16_t run_size  # their bytes
+    uint64_t mask  # of a Bit, from its lowest; of a USUAL_TIME, the bits that are no weekday
+    uint64_t sign  # the bit of an Int or a Bcd, or 0
+    int width  # of a Bitmap
+    int first  # of a Bitmap; Given.value
+    int byte  # Given.byte or Time.wildcard, or NO_BYTE
+    Count count  # a size in bytes, or a repeat's elements; its slot is also that of a Switch or Delegate
+    Label label
+    Body body  # the nodes inside, or the default of a Switch
+    const Case* cases
+    uint32_t case_count
+    const uint8_t* data  # of a Const; the TimeParts of a Time in wire order, one for each byte
+    const Table* table
+
+
+cdef struct Entry:
+    # An item, as some editions have it.
+    Label label
+    const char* period
+    Body sides[2]
+    uint8_t editions  # a bit for each of gdw3761.frame.EDITIONS; none where the item is unknown
+    int units_of  # or NO_BYTE
+    const Entry* next  # as other editions have it

@@ -1,0 +1,23 @@
+"""The base of all that takes spans from the scanner."""
+
+from libc.stdint cimport uint8_t
+
+
+cdef void release_nothing(void** context) noexcept nogil:
+    pass
+
+
+cdef class Sink:
+    """Drops every span."""
+
+    def __cinit__(self):
+        self.release = release_nothing
+
+    cdef int take(self, const Span* span) except -1 nogil:
+        return 0
+
+    cdef int closed(self, Connection* connection) except -1 nogil:
+        return 0
+
+    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil:
+        return 0

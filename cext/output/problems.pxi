@@ -1,0 +1,124 @@
+# The code and the words of each cause of a problem.
+#
+# In the words, $s is the field or item, $o the offset, $f what was found and $w what was wanted; $F and $W are those
+# two as hex bytes, and $C and $D as the two bytes of a CRC.
+
+from libc.string cimport strlen
+
+from meterwire._native.base.format cimport put_char, put_code, put_decimal, put_text
+from meterwire._native.decode.compiler cimport interned
+from meterwire._native.model cimport record
+from meterwire._native.model.labels cimport ENGLISH, Language
+from meterwire._native.model.record cimport CAUSE_COUNT, Problem
+
+WORDINGS = {
+    record.CHECKSUM_DIFFERS: (
+        "bad_checksum", "checksum is $F, should be $W (offset $o)", "校验和为 $F，应为 $W（偏移 $o）"),
+    record.CRC_DIFFERS: (
+        "bad_checksum", "CRC is $C, should be $D (offset $o)", "CRC 为 $C，应为 $D（偏移 $o）"),
+    record.FIELD_CHECKSUM_DIFFERS: (
+        "bad_checksum", "$s at offset $o is $F, should be $W", "$s（偏移 $o）为 $F，应为 $W"),
+    record.FRAME_CUT: (
+        "truncated", "length says $w bytes, $f given", "按长度域应有 $w 字节，实有 $f 字节"),
+    record.FRAME_TOO_LONG: (
+        "extra_data", "length says $w bytes, $f given", "按长度域应有 $w 字节，实有 $f 字节"),
+    record.LENGTH_REPEATED_WRONGLY: (
+        "bad_value", "the two length fields differ: $C at offset 1, $D at offset 3",
+        "两个长度域不一致：偏移 1 处为 $C，偏移 3 处为 $D"),
+    record.END_DIFFERS: (
+        "bad_value", "end byte is $F, should be 16 (offset $o)", "结束符为 $F，应为 16（偏移 $o）"),
+    record.TOO_SHORT: (
+        "short_data", "$s at offset $o needs $w bytes, $f left", "$s（偏移 $o）需要 $w 字节，只剩 $f 字节"),
+    record.PARTS_LOST: (
+        "short_data", "part at offset $o continues $s, whose earlier parts were not all seen",
+        "偏移 $o 处是 $s 的后续帧，但此前的帧不全"),
+    record.BYTES_OVER: (
+        "extra_data", "raw at offset $o: $f bytes more than the layout has", "偏移 $o 处比格式规定多出 $f 字节"),
+    record.TOO_MANY_ITEMS: (
+        "extra_data", "raw at offset $o: no more than $w items of a frame are read",
+        "一帧最多解析 $w 个数据项，偏移 $o 起未解析"),
+    record.NOT_DEFINED: (
+        "unknown_item", "$s at offset $o is not defined for this direction", "$s（偏移 $o）在此方向上没有定义"),
+    record.OTHER_PROTOCOL_ID: (
+        "unknown_item", "$s at offset $o is not read: the protocol id is not 2, which is Q/GDW 376.1",
+        "$s（偏移 $o）未解析：协议标识不是 2（Q/GDW 376.1）"),
+    record.NOT_BCD: (
+        "bad_value", "$s at offset $o is not valid BCD", "$s（偏移 $o）不是有效的 BCD 码"),
+    record.NOT_A_TIME: (
+        "bad_value", "$s at offset $o is not a valid date or time", "$s（偏移 $o）不是有效的日期或时间"),
+    record.NOT_FINITE: (
+        "bad_value", "$s at offset $o is not a finite number", "$s（偏移 $o）不是有限的数"),
+    record.TOO_MANY_DIGITS: (
+        "bad_value", "$s at offset $o has more than $w digits after its ratios", "$s（偏移 $o）乘以变比后超过 $w 位"),
+    record.NOT_TEXT: (
+        "bad_value", "$s at offset $o is not valid text", "$s（偏移 $o）不是有效的文本"),
+    record.NOT_A_POINT: (
+        "bad_value", "$s at offset $o: one byte of DA is zero, so it names no point",
+        "$s（偏移 $o）：DA 有一个字节为零，不表示任何信息点"),
+    record.CONSTANT_DIFFERS: (
+        "bad_value", "the bytes at offset $o should be $s", "偏移 $o 处应为 $s"),
+    record.NO_SUCH_COUNT: (
+        "bad_value", "$s at offset $o cannot be read: $f gives it no count", "$s（偏移 $o）无法解析：由 $f 得不出数量"),
+    record.NO_SUCH_CASE: (
+        "bad_value", "$s is $f, which has no layout at offset $o", "$s 为 $f，偏移 $o 处没有对应的格式"),
+    record.EDITIONS_DISAGREE: (
+        "ambiguous", "the data at offset $o fits the editions $f and $w with different values; $f is shown",
+        "偏移 $o 处的数据同时符合 $f 版和 $w 版而含义不同；按 $f 版显示"),
+    record.CIPHER_TEXT: (
+        "encrypted", "$s at offset $o is $f bytes of cipher text", "$s（偏移 $o）是 $f 字节的密文"),
+}
+
+
+cdef struct Wording:
+    const char* code
+    const char* words[2]
+
+
+cdef enum:
+    WORDS_ROOM = 300  # the longest words, with their numbers
+
+cdef Wording wordings[<int>CAUSE_COUNT]
+for cause in range(1, CAUSE_COUNT):
+    code, english, chinese = WORDINGS[cause]
+    wordings[<int>cause].code = interned(code)
+    wordings[<int>cause].words[0] = interned(english)
+    wordings[<int>cause].words[1] = interned(chinese)
+
+
+cdef const char* problem_code(const Problem* problem) noexcept nogil:
+    return wordings[problem.cause].code
+
+
+cdef const char* subject(const Problem* problem, Language language) noexcept nogil:
+    if problem.label == NULL:
+        return problem.id
+    return problem.label.key if language == ENGLISH else problem.label.names[<int>language]
+
+
+cdef size_t problem_room(const Problem* problem) noexcept nogil:
+    return WORDS_ROOM + (0 if problem.label == NULL else strlen(problem.label.key) + strlen(problem.label.names[1]))
+
+
+cdef char* put_problem(char* out, const Problem* problem, Language language) noexcept nogil:
+    cdef const char* words = wordings[problem.cause].words[<int>language]
+    while words[0]:
+        if words[0] == c'$':
+            words += 1
+            out = put_part(out, problem, words[0], language)
+        else:
+            out = put_char(out, words[0])
+        words += 1
+    return out
+
+
+cdef char* put_part(char* out, const Problem* problem, char part, Language language) noexcept nogil:
+    cdef long long number = problem.found if part in b"fFC" else problem.wanted
+    if part == c's':
+        return put_text(out, subject(problem, language))
+    if part == c'o':
+        return put_decimal(out, problem.offset, 0)
+    if part in b"FW":
+        return put_code(out, number, 2)
+    if part in b"CD":
+        return put_code(put_char(put_code(out, number, 2), c' '), number >> 8, 2)
+    return put_decimal(out, number, 0)

@@ -1,0 +1,270 @@
+"""Reads a Q/GDW 376.1 frame around its data units, by the rules of docs/decoding.md.
+
+68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
+"""
+
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcmp
+
+from meterwire._native.base.cursor cimport cursor_left, little_endian
+from meterwire._native.base.format cimport put_char, put_code, put_padded
+from meterwire._native.decode.compiler cimport Rules, lasting
+from meterwire._native.decode.reader cimport DeviceState, DeviceStates, Reader, find_state, rules_for
+from meterwire._native.decode.walker cimport ALL_EDITIONS, Walk, misfit, read_header, read_layout, start_walk, take_raw
+from meterwire._native.model.labels cimport Label
+from meterwire._native.model.program cimport Body
+from meterwire._native.model.record cimport (
+    CIPHER_TEXT, TOO_SHORT, Mark, Record, add_problem, go_back, items_of, mark_of,
+)
+from meterwire._native.model.span cimport GDW3761, SOUND, TRUNCATED
+
+from meterwire.layout import Name
+from meterwire.protocols.gdw3761 import frame
+
+include "requests.pxi"
+include "units.pxi"
+
+
+cdef enum Offset:
+    LENGTH_AT = 1
+    CONTROL_AT = 6
+    REGION_AT = 7
+    TERMINAL_AT = 9
+    MASTER_AT = 11
+    AFN_AT = 12
+    SEQ_AT = 13
+    UNITS_AT = 14
+
+cdef enum Size:
+    TAIL_SIZE = 2
+    COUNTERS_SIZE = 2
+    TIME_TAG_SIZE = 6
+    PASSWORD_SIZE = 16
+    MAC_SIZE = 4
+    CIPHER_BLOCK = 16
+    PASSWORD_CHOICES = 3
+
+cdef enum ControlBit:
+    DIR = 0x80
+    PRM = 0x40
+    ACD = 0x20
+    LINK_FUNCTION = 0x0F
+    TPV = 0x80  # of SEQ
+    CON = 0x10
+
+cdef enum:
+    NO_REPLY = 4  # a link function
+    FORWARDING = 0x10  # the one AFN whose frames carry others, or name a meter's items
+    ID_130 = 1  # protocol ids
+    ID_3761 = 2
+
+cdef int FILLER = frame.FILLER
+cdef size_t[PASSWORD_CHOICES] PASSWORD_SIZES = frame.PASSWORD_SIZES
+cdef Body[PASSWORD_CHOICES] PASSWORDS
+cdef Body[4] HEADERS  # by DIR and PRM
+cdef Body APPLICATION_HEADER = lasting().body(frame.APPLICATION_HEADER)
+cdef Body EVENT_COUNTERS = lasting().body(frame.EVENT_COUNTERS)
+cdef Body TIME_TAG = lasting().body(frame.TIME_TAG)
+cdef Body CHECKSUM = lasting().body([frame.CHECKSUM])
+cdef const Label* UNIT_ID = lasting().label(Name("DA and DT", "DA and DT", "数据单元标识"))
+cdef const Label* CIPHER = lasting().label(Name("raw", "Application layer", "应用层数据"))
+cdef uint8_t[256][2] HAS_PASSWORD  # by AFN and DIR
+
+for place, size in enumerate(frame.PASSWORD_SIZES):
+    PASSWORDS[<int>place] = lasting().body(frame.PASSWORDS[size])
+for (is_up, initiator), header in frame.HEADERS.items():
+    HEADERS[2 * <int>is_up + <int>initiator] = lasting().body(header)
+for code, function in frame.AFNS.items():
+    HAS_PASSWORD[<int>code][0], HAS_PASSWORD[<int>code][1] = function.password_down, function.password_up
+
+
+cdef struct Parts:
+    # Where the parts behind the units begin. One that is absent begins where the next does.
+    size_t password
+    size_t counters
+    size_t time_tag
+    size_t checksum
+    int password_choice
+
+
+cdef class Gdw3761Reader(Reader):
+    cdef void identify(self, Record* record) noexcept nogil:
+        cdef const uint8_t* data = record.span.data
+        cdef char* out = record.device
+        if record.span.size >= MASTER_AT:
+            out = put_char(put_code(out, little_endian(data + REGION_AT, 2), 4), c'-')
+            record.device_size = put_padded(out, little_endian(data + TERMINAL_AT, 2), 5) - record.device
+        if record.span.size > AFN_AT:
+            record.function = data[<int>AFN_AT]
+
+    cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
+        if record.function == FORWARDING or cipher_text_end(record.span.data, record.span.size - TAIL_SIZE):
+            return False
+        cdef Terminal* terminal = terminal_of(record, states)
+        record.unread = rules_for(self.index.tables, record, &terminal.state)
+        pair(terminal, record, request_of(terminal, record), -1)
+        return True
+
+    cdef int read(self, Record* record, DeviceStates** states, DeviceState** state) except -1 nogil:
+        cdef const uint8_t* data = record.span.data
+        cdef uint8_t control = data[<int>CONTROL_AT] if record.span.size > CONTROL_AT else 0
+        cdef size_t end = user_data_end(record), address_size
+        cdef Walk walk
+        start_walk(&walk, record, self.index, <const Rules*>record.unread, FILLER)
+        walk.up, walk.cut, walk.cursor.end = control & DIR != 0, record.span.fault == TRUNCATED, end
+        if read_header(&walk, &HEADERS[control >> 6], AFN_AT):
+            address_size = record.header.size
+            if read_header(&walk, &APPLICATION_HEADER, UNITS_AT) and has_room_for_unit(&walk):
+                if states != NULL:
+                    state[0] = &terminal_of(record, states).state
+                    walk.rules = rules_for(self.index.tables, record, state[0])
+                read_application_layer(&walk, <Terminal*>state[0], address_size)
+        if cursor_left(&walk.cursor):
+            take_raw(&walk)
+        if record.wants_header and not walk.cut:
+            walk.cursor.at, walk.cursor.end = end, end + 1
+            read_header(&walk, &CHECKSUM, end + 1)
+        return 0
+
+
+cdef inline Terminal* terminal_of(const Record* record, DeviceStates** states) except NULL nogil:
+    return <Terminal*>find_state(states, GDW3761, little_endian(record.span.data + REGION_AT, 4), sizeof(Terminal))
+
+
+cdef inline Request* request_of(Terminal* terminal, const Record* record) noexcept nogil:
+    """The one that a sound frame answers, or NULL."""
+    cdef const uint8_t* data = record.span.data
+    cdef uint8_t control = data[<int>CONTROL_AT]
+    return NULL if control & PRM else request_for(terminal, control >> 7, data[<int>AFN_AT], data[<int>SEQ_AT])
+
+
+cdef inline int pair(Terminal* terminal, Record* record, Request* request, int64_t meter_identifier) except -1 nogil:
+    cdef const uint8_t* data = record.span.data
+    cdef uint8_t control = data[<int>CONTROL_AT], seq = data[<int>SEQ_AT]
+    if request != NULL:
+        answer(terminal, request, record, seq)
+    elif control & PRM and (control & LINK_FUNCTION != NO_REPLY or seq & CON):
+        record.asks = True
+        add_request(terminal, record, control >> 7, data[<int>AFN_AT], seq, meter_identifier)
+    return 0
+
+
+cdef inline size_t user_data_end(const Record* record) noexcept nogil:
+    if record.span.fault == TRUNCATED and record.span.size + TAIL_SIZE <= record.span.length:
+        return record.span.size
+    return (record.span.length if record.span.fault == TRUNCATED else record.span.size) - TAIL_SIZE
+
+
+cdef inline bint has_room_for_unit(Walk* walk) except -1 nogil:
+    cdef size_t left = cursor_left(&walk.cursor)
+    return left >= ID_SIZE or misfit(walk, TOO_SHORT, UNIT_ID, left, ID_SIZE)
+
+
+cdef inline int read_at(Walk* walk, const Body* body, size_t start, size_t end) except -1 nogil:
+    if start != end:
+        walk.cursor.at, walk.cursor.end = start, end
+        read_layout(walk, body)
+    return 0
+
+
+cdef inline size_t before(size_t end, size_t size) noexcept nogil:
+    """Where a part of AUX begins. It is absent if it would leave no room for a unit."""
+    return end - size if end >= UNITS_AT + ID_SIZE + size else end
+
+
+cdef inline Parts parts_of(const Walk* walk) noexcept nogil:
+    """With no PW."""
+    cdef const uint8_t* data = walk.cursor.data
+    cdef bint has_time_tag = not walk.cut and data[<int>SEQ_AT] & TPV
+    cdef bint has_counters = not walk.cut and walk.up and data[<int>CONTROL_AT] & ACD
+    cdef Parts parts
+    parts.checksum = walk.cursor.end
+    parts.time_tag = before(parts.checksum, TIME_TAG_SIZE if has_time_tag else 0)
+    parts.password = parts.counters = before(parts.time_tag, COUNTERS_SIZE if has_counters else 0)
+    parts.password_choice = PASSWORD_CHOICES - 1
+    return parts
+
+
+cdef inline bint try_password(Walk* walk, Parts* parts, int choice) noexcept nogil:
+    """Ends the walk's region before a PW of that size, if the frame may have one."""
+    cdef const uint8_t* data = walk.cursor.data
+    cdef size_t size = PASSWORD_SIZES[choice]
+    cdef bint has_one = not walk.cut and HAS_PASSWORD[data[<int>AFN_AT]][walk.up]
+    if size and (not has_one or before(parts.counters, size) == parts.counters):
+        return False
+    if size == PASSWORD_SIZE and data[<int>LENGTH_AT] & 3 == ID_130:
+        return False
+    walk.cursor.end = parts.password = parts.counters - size
+    parts.password_choice = choice
+    return True
+
+
+cdef int read_application_layer(Walk* walk, Terminal* terminal, size_t address_size) except -1 nogil:
+    """From the first unit on. `address_size` is that of the header's tape before AFN. `terminal` may be NULL."""
+    cdef Record* record = walk.record
+    cdef bint pairs = terminal != NULL and record.span.fault == SOUND
+    cdef Request* request = request_of(terminal, record) if pairs else NULL
+    cdef Parts parts = parts_of(walk)
+    cdef Mark mark = mark_of(record)
+    cdef Reading reading
+    if not read_items(walk, &parts, -1 if request == NULL else request.meter_identifier, &reading):
+        if pairs and items_of(record).entry == NULL and find_cipher_text(walk, &parts):
+            go_back(record, mark)
+            record.header.size = address_size
+            show_cipher_text(walk, &parts)
+            pairs = False
+    read_at(walk, &PASSWORDS[parts.password_choice], parts.password, parts.counters)
+    read_at(walk, &EVENT_COUNTERS, parts.counters, parts.time_tag)
+    read_at(walk, &TIME_TAG, parts.time_tag, parts.checksum)
+    walk.cursor.at = walk.cursor.end
+    return pair(terminal, record, request, reading.meter_identifier) if pairs else 0
+
+
+cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) except -1 nogil:
+    """Settles the size of PW and the edition. Returns whether the units fit."""
+    cdef uint8_t afn = walk.cursor.data[<int>AFN_AT], editions = walk.rules.editions
+    cdef bint ours = walk.cursor.data[<int>LENGTH_AT] & 3 == ID_3761, readable = ours or afn in (0x00, 0x02)
+    cdef int choice, first = 0 if HAS_PASSWORD[afn][walk.up] else PASSWORD_CHOICES - 1
+    for choice in range(first, PASSWORD_CHOICES if readable and not walk.cut else 0):
+        if try_password(walk, parts, choice) and read_fitting_units(walk, afn, asked, reading):
+            if ours and reading.alike != ALL_EDITIONS:
+                walk.record.edition = year_of(reading.edition)
+            return True
+    choice = 0
+    while not try_password(walk, parts, choice):
+        choice += 1
+    reading.meter_identifier = -1
+    if readable:
+        read_units(walk, afn, editions & -editions, reading)
+    else:
+        read_foreign_unit(walk, afn)
+    return False
+
+
+cdef inline size_t cipher_text_end(const uint8_t* data, size_t checksum) noexcept nogil:
+    """Where the PW begins, in a frame that has the shape of an encrypted one; else 0."""
+    cdef const uint8_t* zeros = b"\0\0\0\0\0\0\0\0\0\0\0\0"
+    cdef size_t behind = (checksum - AFN_AT) % CIPHER_BLOCK
+    if data[<int>CONTROL_AT] & (DIR | PRM) != PRM or behind not in (0, TIME_TAG_SIZE):
+        return 0
+    if checksum < AFN_AT + CIPHER_BLOCK + PASSWORD_SIZE:
+        return 0
+    cdef const uint8_t* password = data + checksum - behind - PASSWORD_SIZE
+    if memcmp(password, zeros, MAC_SIZE) == 0 or memcmp(password + MAC_SIZE, zeros, PASSWORD_SIZE - MAC_SIZE):
+        return 0
+    return password - data
+
+
+cdef bint find_cipher_text(const Walk* walk, Parts* parts) noexcept nogil:
+    cdef size_t end = cipher_text_end(walk.cursor.data, parts.checksum)
+    if end:
+        parts.password, parts.password_choice = end, 0
+        parts.counters = parts.time_tag = end + PASSWORD_SIZE
+    return end != 0
+
+
+cdef int show_cipher_text(Walk* walk, const Parts* parts) except -1 nogil:
+    walk.cursor.at, walk.cursor.end = AFN_AT, parts.password
+    walk.record.function = -1
+    add_problem(walk.record, CIPHER_TEXT, CIPHER, AFN_AT, cursor_left(&walk.cursor), 0)
+    return take_raw(walk)

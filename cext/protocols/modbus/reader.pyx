@@ -1,0 +1,350 @@
+"""Reads a Modbus frame, pairs replies and finds the runs of values in them, by the rules of docs/decoding.md.
+
+RTU:                                          unit | function | data | CRC
+Modbus/TCP:  transaction | protocol | length | unit | function | data
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy, memmove
+
+from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_room
+from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_take
+from meterwire._native.base.format cimport put, put_code, put_unsigned
+from meterwire._native.decode.compiler cimport lasting
+from meterwire._native.decode.reader cimport (
+    MOST_DEVICES, DeviceState, DeviceStates, Reader, find_state, forget_states, rules_for,
+)
+from meterwire._native.decode.walker cimport Walk, item_problem, misfit, read_layout, start_walk, take_raw
+from meterwire._native.model.program cimport NO_BYTE, Body, Entry
+from meterwire._native.model.record cimport (
+    BYTES_OVER, NOT_DEFINED, NO_POINT, NUMBER, Item, Record, add_item, add_value, end_item, problem_count,
+)
+from meterwire._native.model.span cimport MODBUS, SOUND, TRUNCATED, UP, Span
+
+from meterwire.protocols.modbus import frame, functions
+
+include "maps.pxi"
+include "values.pxi"
+
+
+cdef enum:
+    MBAP_SIZE = 6
+    HEADER_SIZE = 2
+    CRC_SIZE = 2
+    ERROR = 0x80
+    FUNCTION = 0x7F
+    RTU_TRANSACTION = -1
+    MOST_REQUESTS = 32
+    MOST_DATA = 252  # of a request that is kept
+    FILE_RANGE_SIZE = 7  # reference type, file, record, count
+    GAPS = 0x100  # no unit has this number
+    METER = 0x200  # plus the unit, where there is no link
+
+
+cdef struct Function:
+    const Entry* entry  # NULL where the code is unknown
+    Space space
+    bint reads
+    bint mirrored
+    size_t echoed
+    int address_at  # these three as functions.Write, or NO_BYTE
+    int count_at
+    int values_at
+
+
+cdef struct Message:
+    const Function* function
+    uint8_t unit
+    uint8_t code  # with the error bit
+    int32_t transaction
+    const uint8_t* data
+    size_t size
+
+
+cdef struct Request:
+    uint64_t n
+    uint64_t place  # its packet, line or offset
+    int64_t time
+    int32_t transaction
+    uint8_t code
+    size_t size
+    uint8_t data[MOST_DATA]
+
+
+cdef struct Gaps:
+    DeviceState state
+    uint64_t after  # the number of the frame before the connection's last gap
+
+
+cdef uint8_t BROADCAST = frame.BROADCAST
+cdef uint32_t COIL_ON = functions.COIL_ON, COIL_OFF = functions.COIL_OFF
+cdef Body RTU_HEADER = lasting().body(frame.HEADER)
+cdef Body TCP_HEADER = lasting().body([*frame.MBAP, *frame.HEADER])
+cdef Body CRC = lasting().body([frame.CRC])
+cdef Body EXCEPTION = lasting().body(functions.EXCEPTION)
+cdef Body RANGE = lasting().body(functions.RANGE)
+cdef Function[FUNCTION + 1] FUNCTIONS
+
+
+cdef int compile_function(Function* function, source) except -1:
+    function.entry = lasting().entries((source.item,))
+    function.space = source.space or NO_SPACE
+    function.reads, function.mirrored, function.echoed = source.reads, source.mirrored, source.echoed
+    function.address_at, function.count_at, function.values_at = [
+        NO_BYTE if at is None else at for at in source.write or (None, None, None)
+    ]
+    return 0
+
+
+for code, known in functions.FUNCTIONS.items():
+    compile_function(&FUNCTIONS[<int>code], known)
+
+
+cdef class ModbusReader(Reader):
+    cdef DeviceStates* meters  # by link and unit
+    cdef DeviceStates* maps
+
+    def __dealloc__(self):
+        forget_states(&self.meters)
+        forget_states(&self.maps)
+
+    cdef void identify(self, Record* record) noexcept nogil:
+        cdef size_t start = MBAP_SIZE if record.span.mbap else 0
+        if record.span.size > start:
+            record.device_size = put_unsigned(record.device, record.span.data[start]) - record.device
+        if record.span.size > start + 1:
+            record.function = record.span.data[start + 1] & FUNCTION
+
+    cdef int note_gap(self, const Span* gap, uint64_t after) except -1 nogil:
+        gaps_of(gap).after = after
+        return 0
+
+    cdef int read(self, Record* record, DeviceStates** states, DeviceState** state) except -1 nogil:
+        cdef const Request* request = NULL
+        cdef Buffer* requests = NULL
+        cdef Message message
+        cdef Walk walk
+        start_walk(&walk, record, self.index, NULL, NO_BYTE)
+        walk.cut, walk.up = record.span.fault == TRUNCATED, record.span.direction == UP
+        if not read_envelope(&walk, &message):
+            return take_raw(&walk)
+        if record.span.fault != SOUND:
+            return read_function(&walk, &message, NULL)
+        requests = &find_state(states, MODBUS, message.unit, sizeof(DeviceState)).memory
+        if walk.up:
+            request = answered(requests, &message, record)
+        read_function(&walk, &message, request)
+        if message.function.space != NO_SPACE and not message.code & ERROR and problem_count(record) == 0:
+            follow_map(&walk, self.meter(record, message.unit, states), &message, request)
+        if request != NULL:
+            record.request, record.request_time = request.n, request.time
+            remove_request(requests, request)
+        elif not walk.up and (record.span.mbap or message.unit != BROADCAST):
+            record.asks = True
+            add_request(requests, &message, record)
+        return 0
+
+    cdef Meter* meter(self, const Record* record, uint8_t unit, DeviceStates** states) except NULL nogil:
+        cdef Meter* meter
+        if record.link == NULL:
+            meter = <Meter*>find_state(states, MODBUS, METER + unit, sizeof(Meter))
+        else:
+            meter = meter_on_link(&self.meters, record, unit)
+        if meter.map == NULL:
+            meter.map = find_map(&self.maps, self.index.tables, rules_for(self.index.tables, record, &meter.state))
+        return meter
+
+
+cdef Meter* meter_on_link(DeviceStates** meters, const Record* record, uint8_t unit) except NULL nogil:
+    """Its key is a hash of the link; where another link has that one, the next."""
+    cdef uint32_t digest = 0
+    cdef Buffer* link
+    cdef Meter* meter
+    cdef size_t i
+    if meters[0] != NULL and meters[0].count >= MOST_DEVICES:
+        forget_states(meters)
+    for i in range(record.link_size):
+        digest = 131 * digest + <uint8_t>record.link[i]
+    while True:
+        meter = <Meter*>find_state(meters, MODBUS, <uint64_t>digest << 8 | unit, sizeof(Meter))
+        link = &meter.state.memory
+        if link.size == 0:
+            buffer_add(link, record.link, record.link_size)
+        if link.size == record.link_size and memcmp(link.data, record.link, link.size) == 0:
+            return meter
+        digest += 1
+
+
+cdef inline uint32_t word(const uint8_t* data) noexcept nogil:
+    return <uint32_t>big_endian(data, 2)
+
+
+cdef inline size_t size_of(Space space, size_t count) noexcept nogil:
+    return (count + 7) // 8 if space in (COILS, INPUTS) else 2 * count
+
+
+# The frame
+
+
+cdef bint read_envelope(Walk* walk, Message* message) except -1 nogil:
+    """Reads the header and the CRC. The cursor is then on the data."""
+    cdef const Span* span = &walk.record.span
+    cdef Walk tail
+    if not read_layout(walk, &TCP_HEADER if span.mbap else &RTU_HEADER):
+        return False
+    if not span.mbap:
+        walk.cursor.end = max(walk.cursor.at, min(span.size, <size_t>span.length - CRC_SIZE))
+    if not span.mbap and not walk.cut:
+        tail = walk[0]
+        tail.cursor.at, tail.cursor.end = walk.cursor.end, span.size
+        read_layout(&tail, &CRC)
+    cdef const uint8_t* header = span.data + walk.cursor.at - HEADER_SIZE
+    message.unit, message.code, message.function = header[0], header[1], &FUNCTIONS[header[1] & FUNCTION]
+    message.transaction = <int32_t>word(span.data) if span.mbap else RTU_TRANSACTION
+    message.data, message.size = header + HEADER_SIZE, cursor_left(&walk.cursor)
+    return True
+
+
+cdef int read_function(Walk* walk, const Message* message, const Request* request) except -1 nogil:
+    cdef Item* item = add_item(walk.record, message.code & FUNCTION, NO_POINT, walk.cursor.at)
+    cdef const Body* body = NULL
+    put_code(put(item.id, b"FC", 2), item.code, 2)[0] = 0
+    item.entry, item.id_offset, item.id_length = message.function.entry, item.offset - 1, 1
+    walk.tape = &walk.record.values
+    if message.code & ERROR:
+        body = &EXCEPTION
+    elif item.entry == NULL:
+        item_problem(walk, NOT_DEFINED, item.id, item.id_offset, 0)
+    else:
+        body = &item.entry.sides[walk.up]
+        if request != NULL and message.function.reads:
+            add_value(walk.tape, &RANGE.nodes[0].label, NUMBER, item.offset, 0).number = word(request.data)
+            add_value(walk.tape, &RANGE.nodes[1].label, NUMBER, item.offset, 0).number = word(&request.data[2])
+    if body != NULL and read_layout(walk, body) and cursor_left(&walk.cursor):
+        misfit(walk, BYTES_OVER, NULL, cursor_left(&walk.cursor), 0)
+    take_raw(walk)
+    end_item(walk.record, item, walk.cursor.end)
+    return 0
+
+
+# Requests
+
+
+cdef inline Gaps* gaps_of(const Span* span) except NULL nogil:
+    return <Gaps*>find_state(<DeviceStates**>&span.connection.context, MODBUS, GAPS, sizeof(Gaps))
+
+
+cdef const Request* open_request(const Buffer* requests, int32_t transaction) noexcept nogil:
+    cdef const Request* all = <const Request*>requests.data
+    cdef size_t i
+    for i in range(requests.size // sizeof(Request)):
+        if all[i].transaction == transaction:
+            return &all[i]
+    return NULL
+
+
+cdef void remove_request(Buffer* requests, const Request* request) noexcept nogil:
+    requests.size -= sizeof(Request)
+    memmove(<void*>request, request + 1, requests.data + requests.size - <const uint8_t*>request)
+
+
+cdef int add_request(Buffer* requests, const Message* message, const Record* record) except -1 nogil:
+    cdef const Request* replaced = open_request(requests, message.transaction)
+    if replaced != NULL or requests.size == MOST_REQUESTS * sizeof(Request):
+        remove_request(requests, replaced if replaced != NULL else <const Request*>requests.data)
+    cdef Request* request = <Request*>buffer_room(requests, sizeof(Request))
+    requests.size += sizeof(Request)
+    request.n, request.time = record.n, record.span.position.nanoseconds
+    request.place = record.span.position.number
+    request.transaction, request.code = message.transaction, message.code
+    request.size = min(message.size, <size_t>MOST_DATA)
+    memcpy(request.data, message.data, request.size)
+    return 0
+
+
+cdef const Request* answered(const Buffer* requests, const Message* reply, const Record* record) except? NULL nogil:
+    cdef const Request* request = open_request(requests, reply.transaction)
+    if request == NULL or request.code != reply.code & FUNCTION:
+        return NULL
+    if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after:
+        return NULL
+    if record.span.position.number < request.place and record.span.position.nanoseconds <= request.time:
+        return NULL  # it came first, and was held up
+    return request if reply.code & ERROR or suits(reply, request) else NULL
+
+
+cdef bint suits(const Message* reply, const Request* request) noexcept nogil:
+    cdef size_t size = min(reply.function.echoed, request.size)
+    if not reply.function.reads:
+        return size <= reply.size and memcmp(reply.data, request.data, size) == 0
+    if request.size < 4:
+        return False
+    size = size_of(reply.function.space, word(&request.data[2]))
+    return reply.size == 1 + size and reply.data[0] == size
+
+
+# Runs
+
+
+cdef int follow_map(Walk* walk, Meter* meter, const Message* message, const Request* request) except -1 nogil:
+    """For a message that fits its layout."""
+    cdef const Function* function = message.function
+    cdef Run run
+    if meter.map.source == NULL:
+        return 0
+    if function.space == FILES:
+        return name_file_records(walk, meter, message, request)
+    if request != NULL:
+        learn_ratios(walk, meter, written(function, request.data, request.size))
+    if request != NULL and function.reads:
+        run = run_of(function.space, word(request.data), word(&request.data[2]), message.data + 1)
+        learn_ratios(walk, meter, run)
+    elif function.mirrored or not walk.up:
+        run = written(function, message.data, message.size)
+    else:
+        return 0
+    return 0 if run.data == NULL else name_values(walk, meter, run)
+
+
+cdef inline Run run_of(Space space, uint32_t address, uint32_t count, const uint8_t* data) noexcept nogil:
+    return Run(space, address, min(count, 0x10000 - address), data)
+
+
+cdef Run written(const Function* function, const uint8_t* data, size_t size) noexcept nogil:
+    """What a request writes; it is empty where that is nothing."""
+    if function.address_at == NO_BYTE or <int>size < max(function.address_at, function.count_at) + 2:
+        return Run(NO_SPACE, 0, 0, NULL)
+    cdef uint32_t count = 1 if function.count_at == NO_BYTE else word(data + function.count_at)
+    cdef bint one_coil = function.space == COILS and function.count_at == NO_BYTE
+    cdef size_t values_size = 2 if one_coil else size_of(function.space, count)
+    cdef bint given = function.values_at != NO_BYTE and size == function.values_at + values_size
+    if given and one_coil:
+        given = word(data + function.values_at) in (COIL_ON, COIL_OFF)
+    return run_of(function.space, word(data + function.address_at), count, data + function.values_at if given else NULL)
+
+
+cdef int name_file_records(
+    Walk* walk, const Meter* meter, const Message* message, const Request* request
+) except -1 nogil:
+    """A write has each range before its registers. A read's reply has a length and a reference type there."""
+    cdef Cursor own = cursor_over(message.data + 1, message.size - 1), asked
+    cdef Cursor* ranges = &own
+    cdef const uint8_t* head
+    cdef Run run
+    if not message.function.mirrored:
+        if request == NULL or request.size % FILE_RANGE_SIZE != 1 or request.data[0] != request.size - 1:
+            return 0
+        asked = cursor_over(&request.data[1], request.size - 1)
+        ranges = &asked
+    while cursor_left(ranges) >= FILE_RANGE_SIZE:
+        head = cursor_take(ranges, FILE_RANGE_SIZE)
+        run = Run(FILES, <uint32_t>big_endian(head + 1, 4), word(head + 5), NULL)
+        if ranges != &own:
+            head = cursor_take(&own, 2)
+            if head == NULL or head[0] != 1 + 2 * run.count:
+                break
+        run.data = cursor_take(&own, 2 * run.count)
+        if run.data == NULL:
+            break
+        name_values(walk, meter, run)
+    return 0

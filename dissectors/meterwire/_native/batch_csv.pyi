@@ -1,3 +1,0 @@
-from meterwire._native.batch import Batch
-
-def csv_of(batch: Batch, newline: bytes) -> bytes: ...

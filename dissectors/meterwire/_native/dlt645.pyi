@@ -1,3 +1,0 @@
-from meterwire._native.reader import Reader
-
-class Dlt645Reader(Reader): ...

@@ -1,3 +1,0 @@
-from meterwire._native.reader import Reader
-
-class Gdw3761Reader(Reader): ...

@@ -1,3 +1,0 @@
-from meterwire._native.writer import Writer
-
-class JsonWriter(Writer): ...

@@ -1,1 +1,0 @@
-MOST_LINKS: int
