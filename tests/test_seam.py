@@ -74,3 +74,32 @@ def test_the_numbers_are_those_of_the_pcapng_tag():
 @pytest.mark.parametrize("id", IDS)
 def test_a_protocol_overrides_only_what_the_interface_has(id):
     assert {name for name in dir(knowledge_of(id)) if not name.startswith("_")} <= set(dir(Knowledge))
+
+
+def protocols_named_in_cython(source):
+    code = re.sub(r'""".*?"""|#[^\n]*|"[^"\n]* [^"\n]*"', "", source, flags=re.S)
+    return set(IN_A_NAME.findall(code)) | set(re.findall(r"protocol_number\(\"|\.protocol [<>=!]=? \d", code))
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "if record.span.protocol == MODBUS:",
+        "if span.protocol > 3:",
+        "from meterwire._native.protocols.gdw3761.header cimport AFN_AT",
+        'cdef Protocol ours = protocol_number("new")',
+    ],
+)
+def test_the_search_finds_each_way_to_name_a_protocol_in_cython(source):
+    assert protocols_named_in_cython(source)
+
+
+def test_no_shared_native_code_names_a_protocol_or_reads_a_frame_by_offset():
+    paths = [path for path in (ROOT / "cext").rglob("*.p[xy][dix]") if is_shared(path.relative_to(ROOT))]
+    sources = {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in paths}
+    assert len(sources) > 50
+    assert {path: words for path, source in sources.items() if (words := protocols_named_in_cython(source))} == {}
+    judging = [path for path in sources if path.startswith(("cext/analysis", "cext/output"))]
+    assert [path for path in judging if re.search(r"span\.data\[(?!:)", sources[path])] == [
+        "cext/analysis/stats/damage.pxi"  # skipped bytes, which are no frame
+    ]

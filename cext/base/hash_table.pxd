@@ -110,6 +110,12 @@ cdef inline void* add_row(HashTable* table, uint64_t key) except NULL nogil:
     return row
 
 
+cdef inline void* row_for(HashTable* table, uint64_t key) except NULL nogil:
+    """Adds it where it is new."""
+    cdef void* row = find_row(table, key)
+    return add_row(table, key) if row == NULL else row
+
+
 cdef inline void remove_row(HashTable* table, HashRow* row) noexcept nogil:
     cdef HashRow** place = bucket_of(table, row.key)
     while place[0] != row:

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.chain cimport Chain, Link, chain_append, chain_move_to_end, chain_remove
 from meterwire._native.base.cursor cimport Cursor, cursor_left, cursor_peek
-from meterwire._native.framing.framer cimport END, Found
+from meterwire._native.framing.framer cimport END, LONGEST_BARE, Found
 from meterwire._native.framing.scanner cimport Scanner, find_frame
 from meterwire._native.model.span cimport NO_DIRECTION, SOUND, Connection, Position
 
@@ -63,10 +63,6 @@ cdef inline Segment segment_of(Cursor data, size_t missing, const Position* at) 
 cdef inline int32_t ahead(uint32_t number, uint32_t of) noexcept nogil:
     """How far one sequence number lies beyond another."""
     return <int32_t>(number - of)
-
-
-cdef enum:
-    LONGEST_MODBUS = 260
 
 
 cdef inline size_t cost_of(const Segment* segment) noexcept nogil:
@@ -221,7 +217,7 @@ cdef class Streams:
         cdef Found found
         if stream.backlog == NULL or stream.backlog.early.size or not stream.backlog.cost:
             return False
-        if segment.size > LONGEST_MODBUS and segment.data[segment.size - 1] != END:  # other traffic is searched once
+        if segment.size > LONGEST_BARE and segment.data[segment.size - 1] != END:  # other traffic is searched once
             return False
         if not find_frame(segment.data, segment.size, NO_DIRECTION, &found):
             return False

@@ -5,8 +5,9 @@ from libc.string cimport memcmp, memset
 
 from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek, cursor_take
 from meterwire._native.framing.scanner cimport MEANT, WILD
+from meterwire._native.model.protocols cimport PROTOCOL_COUNT
 from meterwire._native.model.span cimport (
-    CJT188, ECHO, ELAPSED, GAP, SKIPPED, UP, UTC, Connection, Direction, Endpoint, Position, Protocol, Span,
+    ECHO, ELAPSED, GAP, SKIPPED, UP, UTC, Connection, Direction, Endpoint, Position, Protocol, Span,
 )
 
 cdef enum:
@@ -35,7 +36,7 @@ cdef enum:
     SIDE = 1
     LISTENER = 2
     AFTER_PAUSE = 4
-    MBAP = 8
+    VARIANT = 8
 
 
 cdef struct Tags:
@@ -54,7 +55,7 @@ cdef struct Tags:
 
 cdef bint read_our_tag(Cursor value, Tags* tags) noexcept nogil:
     cdef const uint8_t* fields = cursor_take(&value, 32)
-    if fields == NULL or fields[2] > ELAPSED or fields[3] > 9 or fields[28] > CJT188 or fields[29] > UP:
+    if fields == NULL or fields[2] > ELAPSED or fields[3] > 9 or fields[28] >= PROTOCOL_COUNT or fields[29] > UP:
         return False
     tags.content = fields[0]
     tags.flags = fields[1]
@@ -154,7 +155,7 @@ cdef int replay(Flows flows, const Stream* stream, const Tags* tags, Cursor data
         span.kind = ECHO
         span.protocol = <Protocol>tags.protocol
         span.direction = <Direction>tags.direction
-        span.mbap = tags.flags & MBAP != 0
+        span.variant = tags.flags & VARIANT != 0
         span.wakeup = tags.wakeup
     if span.kind != GAP:
         span.size = cursor_left(&data)

@@ -39,14 +39,13 @@ cdef uint8_t edition_bits(years) except? 0
 
 
 cdef enum:
-    FUNCTIONS = 0  # the table of 376.1's items, whose key is AFN times 65536 plus Fn; the others are Table.number
     RECENT_BITS = 12
 
 
 cdef struct Rules:
     PyObject* definitions  # a protocols.catalog.Definitions
     PyObject* entries  # a dict of those compiled so far
-    uint8_t editions  # those of 376.1 that are tried
+    uint8_t editions  # those that are tried
 
 
 cdef class Tables:

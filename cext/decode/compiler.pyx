@@ -16,8 +16,8 @@ from meterwire._native.model.program cimport (
 from meterwire import layout as words
 from meterwire._words import MeterwireError
 from meterwire.layout.formats import scale_parts
-from meterwire.protocols.gdw3761.frame import EDITIONS
-from meterwire.protocols.tables import TABLES
+from meterwire.protocols.registry import EDITIONS
+from meterwire.protocols.tables import OWNERS
 
 include "fast_paths.pxi"
 
@@ -41,6 +41,7 @@ cdef dict SIDES = {"down": DOWN_SIDE, "up": UP_SIDE, None: NO_SIDE}
 cdef dict JSON_ESCAPES = {code: f"\\u{code:04x}" for code in (*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029)}
 JSON_ESCAPES.update({ord('"'): '\\"', ord("\\"): "\\\\"})
 
+cdef tuple TABLES = tuple(OWNERS)
 cdef dict texts = {}
 cdef Compiler shared = Compiler()
 cdef Table* tables = <Table*>shared.allocate(len(TABLES) * sizeof(Table))

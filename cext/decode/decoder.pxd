@@ -6,9 +6,8 @@ from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.decode.compiler cimport Index, Tables
 from meterwire._native.decode.reader cimport DeviceState, DeviceStates
 from meterwire._native.decode.selection cimport Selection
-from meterwire._native.model.names cimport PROTOCOL_COUNT
 from meterwire._native.model.record cimport Consumer, Record
-from meterwire._native.model.span cimport Protocol, Sink, Span
+from meterwire._native.model.span cimport MOST_PROTOCOLS, Protocol, Sink, Span
 
 
 cdef struct Unread:
@@ -35,7 +34,7 @@ cdef class Decoder(Sink):
     cdef Selection selection
     cdef object notify
     cdef list kept_readers
-    cdef PyObject* readers[PROTOCOL_COUNT]
+    cdef PyObject* readers[MOST_PROTOCOLS]
     cdef Index* index
     cdef Record record
     cdef Buffer spares  # of Record*, for carried frames
@@ -43,13 +42,14 @@ cdef class Decoder(Sink):
     cdef bint defers
     cdef bint told_of_depth
 
-    # Reads what another decoder with the same tables has put off, and hands it on.
+    # Reads what another decoder with the same tables has deferred, and hands it on.
     cdef int resume(self, const Unread* unread) except -1 nogil
 
     cdef inline PyObject* reader(self, Protocol protocol) except NULL nogil
     cdef int make_reader(self, Protocol protocol) except -1 with gil
     cdef inline bint defer(self, Record* record, DeviceStates** states) except -1 nogil
     cdef int read(self, Record* record, DeviceStates** states, int depth) except -1 nogil
+    cdef int note_gap(self, const Span* gap) except -1 nogil
     cdef int forget(self, DeviceStates** states) except -1 with gil
     cdef int tell_of_depth(self) except -1 with gil
     cdef int read_carried(self, Record* record, DeviceState* state, int depth) except -1 nogil

@@ -1,6 +1,6 @@
 """Turns the scanner's spans into records, and hands on those that the filters admit.
 
-Most frames are paired by their header alone. Reading the rest of such a frame can be put off: until the filters have
+Most frames are paired by their header alone. Reading the rest of such a frame can be deferred: until the filters have
 admitted it, or for another thread's decoder to resume.
 """
 
@@ -11,21 +11,17 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport strlen
 
 from meterwire._native.base.buffer cimport buffer_add, buffer_free
-from meterwire._native.base.cursor cimport little_endian
 from meterwire._native.base.prefetch cimport BATCH, prefetch_memory
 from meterwire._native.decode.compiler cimport Index, Tables
 from meterwire._native.decode.reader cimport MOST_DEVICES, DeviceState, DeviceStates, Reader, forget_states
 from meterwire._native.decode.selection cimport Selection
 from meterwire._native.framing.framer cimport Found
-from meterwire._native.framing.scanner cimport Checksum, find_frame, frame_checksum
+from meterwire._native.framing.scanner cimport find_frame
+from meterwire._native.model.protocols cimport PROTOCOL_COUNT, nature_of, protocol_name
 from meterwire._native.model.record cimport (
-    CHECKSUM_DIFFERS, CRC_DIFFERS, EMBEDDED, END_DIFFERS, FRAME_CUT, FRAME_TOO_LONG, LENGTH_REPEATED_WRONGLY,
-    WHOLE_HEADER, Consumer, Item, Record, Value, add_problem, item_count, items_of, text_of, values_of,
+    EMBEDDED, WHOLE_HEADER, Consumer, Item, Record, Value, item_count, items_of, text_of, values_of,
 )
-from meterwire._native.model.span cimport (
-    BAD_END, DLT645, ECHO, FRAME, GAP, GDW3761, LENGTHS_DIFFER, MODBUS, SOUND, TOO_LONG, TRUNCATED, UP, Connection,
-    Endpoint, Protocol, Sink, Span,
-)
+from meterwire._native.model.span cimport ECHO, FRAME, GAP, SOUND, UP, Connection, Endpoint, Protocol, Sink, Span
 
 from importlib import import_module
 
@@ -34,14 +30,6 @@ from meterwire._words import Words
 cdef enum:
     MOST_NESTING = 4  # frames inside frames
     SPARE_ROOM = 8192  # bytes
-    FORWARDING = 0x10  # the one AFN whose frames carry others
-
-cdef dict READERS = {
-    GDW3761: ("protocols.gdw3761.reader", "Gdw3761Reader"),
-    DLT645: ("protocols.dlt645.reader", "Dlt645Reader"),
-    MODBUS: ("protocols.modbus.reader", "ModbusReader"),
-}
-cdef tuple OTHER_READER = ("protocols.neighbours.reader", "NeighbourReader")
 
 
 @cython.final
@@ -77,19 +65,26 @@ cdef class Decoder(Sink):
         if span.kind == FRAME:
             self.frames += 1
             record.n = self.frames
-            if span.protocol == GDW3761 and record.function != FORWARDING and not self.selection.has_device(record):
+            if not self.selection.has_device(record) and (<Reader>self.readers[span.protocol]).is_private(record):
                 return 0
             if not self.defer(record, states):
                 self.take_back_spares()
                 self.read(record, states, 0)
-        elif span.kind == GAP and self.readers[<int>MODBUS] != NULL:
-            (<Reader>self.readers[<int>MODBUS]).note_gap(span, self.frames)
+        elif span.kind == GAP:
+            self.note_gap(span)
         if not self.selection.admits(record) or 0 < self.most <= self.admitted:
             return 0
         self.admitted += span.kind == FRAME
         if record.unread != NULL and not self.consumer.takes_unread:
             self.read(record, NULL, 0)
         return self.consumer.take(record)
+
+    cdef int note_gap(self, const Span* gap) except -1 nogil:
+        cdef int protocol
+        for protocol in range(PROTOCOL_COUNT):
+            if self.readers[protocol] != NULL:
+                (<Reader>self.readers[protocol]).note_gap(gap, self.frames)
+        return 0
 
     cdef int resume(self, const Unread* unread) except -1 nogil:
         cdef Record* record = &self.record
@@ -119,23 +114,23 @@ cdef class Decoder(Sink):
         return total
 
     cdef inline PyObject* reader(self, Protocol protocol) except NULL nogil:
-        if self.readers[<int>protocol] == NULL:
+        if self.readers[protocol] == NULL:
             self.make_reader(protocol)
-        return self.readers[<int>protocol]
+        return self.readers[protocol]
 
     cdef int make_reader(self, Protocol protocol) except -1 with gil:
         """Only when a frame needs it, since it loads that protocol's definitions."""
-        module, name = READERS.get(protocol, OTHER_READER)
-        cdef Reader reader = getattr(import_module(f"meterwire._native.{module}"), name)()
+        id = protocol_name(protocol).decode()
+        cdef Reader reader = import_module(f"meterwire._native.protocols.{id}.reader").FrameReader()
         reader.index = self.index
         self.kept_readers.append(reader)
-        self.readers[<int>protocol] = <PyObject*>reader
+        self.readers[protocol] = <PyObject*>reader
         return 0
 
     cdef inline bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
         if not self.defers or record.span.fault != SOUND or is_crowded(states):
             return False
-        return (<Reader>self.readers[<int>record.span.protocol]).defer(record, states)
+        return (<Reader>self.readers[record.span.protocol]).defer(record, states)
 
     cdef int read(self, Record* record, DeviceStates** states, int depth) except -1 nogil:
         cdef DeviceState* state = NULL
@@ -143,8 +138,8 @@ cdef class Decoder(Sink):
             self.forget(states)
         record.wants_header = self.consumer.wants_header if record.span.fault == SOUND else WHOLE_HEADER
         if record.span.fault != SOUND:
-            note_fault(record)
-        (<Reader>self.readers[<int>record.span.protocol]).read(record, states, &state)
+            (<Reader>self.readers[record.span.protocol]).note_fault(record)
+        (<Reader>self.readers[record.span.protocol]).read(record, states, &state)
         record.unread = NULL
         if record.embeds and state != NULL:
             self.read_carried(record, state, depth + 1)
@@ -243,12 +238,13 @@ cdef void begin_carried(
     Record* record, const Record* carrier, uint32_t item, const unsigned char* data, const Found* found
 ) noexcept nogil:
     cdef Span span = carrier.span
-    span.protocol, span.direction, span.fault, span.mbap = found.protocol, found.direction, found.fault, found.mbap
+    span.protocol, span.direction, span.fault = found.protocol, found.direction, found.fault
+    span.variant = found.variant
     span.data, span.size, span.length, span.wakeup = data + found.offset, found.size, found.length, found.wakeup
     begin_record(record, &span)
     record.n, record.carrier = carrier.n, item
     record.link, record.link_size = carrier.link, carrier.link_size
-    if carrier.span.protocol == GDW3761:
+    if nature_of(carrier).has_points:
         record.link, record.link_size = carrier.device, carrier.device_size
 
 
@@ -265,31 +261,10 @@ cdef void set_link(Record* record) noexcept nogil:
         record.link, record.link_size = connection.name, strlen(connection.name)
     elif not end.length or not record.span.direction:
         pass
-    elif record.span.protocol == GDW3761 and record.device_size:
+    elif nature_of(record).has_points and record.device_size:
         record.link, record.link_size = record.device, record.device_size
     else:
         record.link, record.link_size = end.text, end.length if side == connection.listener else end.host_length
-
-
-cdef int note_fault(Record* record) except -1 nogil:
-    cdef const Span* span = &record.span
-    cdef Checksum checksum
-    if span.fault == TRUNCATED or span.fault == TOO_LONG:
-        add_problem(record, FRAME_CUT if span.fault == TRUNCATED else FRAME_TOO_LONG, NULL, 0, span.size, span.length)
-        return 0
-    if span.fault == LENGTHS_DIFFER:
-        add_problem(
-            record, LENGTH_REPEATED_WRONGLY, NULL, 1, little_endian(span.data + 1, 2), little_endian(span.data + 3, 2)
-        )
-    checksum = frame_checksum(span.protocol, span.data, span.size)
-    if checksum.given != checksum.computed:
-        add_problem(
-            record, CHECKSUM_DIFFERS if checksum.size == 1 else CRC_DIFFERS, NULL, checksum.offset, checksum.given,
-            checksum.computed
-        )
-    if span.fault == BAD_END:
-        add_problem(record, END_DIFFERS, NULL, span.size - 1, span.data[span.size - 1], 0)
-    return 0
 
 
 cdef void free_tapes(Record* record) noexcept nogil:

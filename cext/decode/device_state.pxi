@@ -2,21 +2,14 @@
 # Most connections have one device, which needs no table.
 
 from libc.stdint cimport uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 
 from meterwire._native.base.buffer cimport buffer_free
-
-
-cdef void* zeroed(size_t count, size_t size) except NULL nogil:
-    cdef void* memory = calloc(count, size)
-    if memory == NULL:
-        with gil:
-            raise MemoryError
-    return memory
+from meterwire._native.base.hash_table cimport allocated
 
 
 cdef DeviceState* new_state(uint64_t key, size_t size) except NULL nogil:
-    cdef DeviceState* state = <DeviceState*>zeroed(1, size)
+    cdef DeviceState* state = <DeviceState*>allocated(size)
     state.key = key
     return state
 
@@ -31,7 +24,7 @@ cdef DeviceState** slot_for(const DeviceStates* states, uint64_t key) noexcept n
 cdef int grow(DeviceStates* states) except -1 nogil:
     cdef DeviceStates old = states[0]
     cdef uint32_t i, capacity = max(2 * old.capacity, <uint32_t>8)
-    states.slots = <DeviceState**>zeroed(capacity, sizeof(DeviceState*))
+    states.slots = <DeviceState**>allocated(capacity * sizeof(DeviceState*))
     states.capacity = capacity
     if old.slots == NULL:
         slot_for(states, old.last.key)[0] = old.last
@@ -48,7 +41,7 @@ cdef DeviceState* find_other_state(DeviceStates** place, uint64_t key, size_t si
     cdef DeviceState** slot
     if states == NULL:
         first = new_state(key, size)
-        place[0] = <DeviceStates*>zeroed(1, sizeof(DeviceStates))
+        place[0] = <DeviceStates*>allocated(sizeof(DeviceStates))
         place[0].last, place[0].count = first, 1
         return first
     if 2 * states.count >= states.capacity:

@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from meterwire._native.model.program cimport Entry
 
-from meterwire.protocols.tables import TABLES
+from meterwire.protocols.tables import owner_of
 
 cdef const Entry* UNKNOWN = lasting().entries(())
 
@@ -35,13 +35,14 @@ cdef class Tables:
 cdef const Entry* look_up(PyObject* tables, const Rules* rules, uint64_t key) except NULL with gil:
     cdef dict entries = <dict>rules.entries
     cdef uint32_t table = key >> 32, code = <uint32_t>key
+    cdef Entry* first
+    cdef size_t i
     if key not in entries:
-        definitions = <object>rules.definitions
-        if table == FUNCTIONS:
-            items = definitions.function(code >> 16, code & 0xFFFF)
-        else:
-            items = definitions.lookup(TABLES[table - 1], code)
+        items = (<object>rules.definitions).lookup(TABLES[table - 1], code)
         if not items:
             return UNKNOWN  # and is not kept: there are 2 ** 32 of them
-        entries.setdefault(key, <size_t>(<Tables>tables).compiler.entries(items))  # another thread may have been first
+        first = <Entry*>(<Tables>tables).compiler.entries(items)
+        for i in range(len(items)):
+            first[i].protocol = owner_of(TABLES[table - 1]).number
+        entries.setdefault(key, <size_t>first)  # another thread may have been first
     return <const Entry*><size_t>entries[key]

@@ -43,11 +43,17 @@ cdef inline DeviceState* find_state(
 
 
 cdef class Reader:
-    # Reads the frames of one protocol, for one decoder.
+    # Reads the frames of one protocol, for one decoder. Each protocol's module `reader` has one, named FrameReader.
     cdef Index* index
 
     # Sets the record's `device` and `function`, as far as the frame shows them.
     cdef void identify(self, Record* record) noexcept nogil
+    # Whether the frame carries no other, and bears on no other device, so that a filter on devices may drop it unread.
+    cdef bint is_private(self, const Record* record) noexcept nogil
+
+    # Adds the problems of a faulty frame as a whole.
+    cdef int note_fault(self, Record* record) except -1 nogil
+
     # Where the frame's content has no bearing on other frames: pairs it, sets its `unread`, and returns True.
     cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil
     # Fills in the rest, but for the link, the frames carried and what is wrong with the frame as a whole.

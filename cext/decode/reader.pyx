@@ -4,8 +4,13 @@ from cpython.object cimport PyObject
 from libc.stdint cimport uint64_t
 
 from meterwire._native.decode.compiler cimport Rules, Tables
-from meterwire._native.model.record cimport Record
-from meterwire._native.model.span cimport MODBUS, Span
+from meterwire._native.framing.envelope cimport frame_checksum
+from meterwire._native.framing.framer cimport Checksum
+from meterwire._native.model.protocols cimport nature_of
+from meterwire._native.model.record cimport (
+    CHECKSUM_DIFFERS, CRC_DIFFERS, END_DIFFERS, FRAME_CUT, FRAME_TOO_LONG, Cause, Record, add_problem,
+)
+from meterwire._native.model.span cimport BAD_END, TOO_LONG, TRUNCATED, Span
 
 include "device_state.pxi"
 
@@ -13,6 +18,25 @@ include "device_state.pxi"
 cdef class Reader:
     cdef void identify(self, Record* record) noexcept nogil:
         pass
+
+    cdef bint is_private(self, const Record* record) noexcept nogil:
+        return False
+
+    cdef int note_fault(self, Record* record) except -1 nogil:
+        cdef const Span* span = &record.span
+        cdef Checksum checksum
+        cdef Cause cause
+        if span.fault == TRUNCATED or span.fault == TOO_LONG:
+            cause = FRAME_CUT if span.fault == TRUNCATED else FRAME_TOO_LONG
+            add_problem(record, cause, NULL, 0, span.size, span.length)
+            return 0
+        checksum = frame_checksum(span.protocol, span.data, span.size)
+        if checksum.given != checksum.computed:
+            cause = CHECKSUM_DIFFERS if checksum.size == 1 else CRC_DIFFERS
+            add_problem(record, cause, NULL, checksum.offset, checksum.given, checksum.computed)
+        if span.fault == BAD_END:
+            add_problem(record, END_DIFFERS, NULL, span.size - 1, span.data[span.size - 1], 0)
+        return 0
 
     cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
         return False
@@ -32,6 +56,6 @@ cdef const Rules* rules_for(PyObject* tables, const Record* record, DeviceState*
 
 cdef const Rules* chosen_rules(PyObject* tables, const Record* record) except NULL with gil:
     device = record.device[:record.device_size].decode()
-    if record.span.protocol == MODBUS and record.link != NULL:
+    if nature_of(record).local_addresses and record.link != NULL:
         return (<Tables>tables).rules((f"{record.link[:record.link_size].decode(errors='replace')}/{device}", device))
     return (<Tables>tables).rules((device,))

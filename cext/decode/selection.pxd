@@ -6,7 +6,7 @@ cdef enum:
     CLOCK_COUNT = 6
 
 
-cdef struct Window:
+cdef struct TimeWindow:
     bint admits  # any record with this clock
     int64_t first
     int64_t last
@@ -23,7 +23,7 @@ cdef class Selection:
     cdef bint problems
     cdef bint frames_only
     cdef bint timed
-    cdef Window windows[CLOCK_COUNT]
+    cdef TimeWindow windows[CLOCK_COUNT]
 
     # Whether a frame with this device may be admitted, if it carries no other.
     cdef bint has_device(self, const Record* record) noexcept nogil

@@ -5,7 +5,7 @@ from libc.string cimport memcmp, strlen
 
 from meterwire._native.base.calendar cimport Date, date_of, days_of, floor_divide
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.names cimport PROTOCOL_COUNT, protocol_name
+from meterwire._native.model.protocols cimport PROTOCOL_COUNT, protocol_name
 from meterwire._native.model.record cimport TEXT, Record, Value, item_count, items_of, text_of, value_count, values_of
 from meterwire._native.model.span cimport FRAME, NO_YEAR, Position, Protocol
 
@@ -17,7 +17,7 @@ cdef class Selection:
     """A frame is admitted if it passes every filter, or a frame that it carries does.
 
     A device is given as in the records, or as LINK/DEVICE. An id is an item's, an event's or that of a meter's item
-    inside 376.1; one that ends in a star stands for all that begin so.
+    inside a terminal's frame; one that ends in a star stands for all that begin so.
 
     `windows` maps the number of a span.Clock to (first, last, daily, shift) in nanoseconds, both ends included. Where
     it is daily, the time plus `shift` counts from midnight, and `last` may lie before `first`. A time with no year
@@ -37,7 +37,7 @@ cdef class Selection:
         for number in range(CLOCK_COUNT):
             if self.timed and number in windows:
                 first, last, daily, shift = windows[number]
-                self.windows[number] = Window(True, first, last, daily, shift)
+                self.windows[number] = TimeWindow(True, first, last, daily, shift)
 
     cdef bint has_device(self, const Record* record) noexcept nogil:
         cdef const char* name = self.devices
@@ -58,7 +58,7 @@ cdef class Selection:
         return self.matches(record) if record.span.kind == FRAME else not self.frames_only
 
     cdef bint in_time(self, const Record* record) noexcept nogil:
-        cdef const Window* window = &self.windows[record.span.position.clock]
+        cdef const TimeWindow* window = &self.windows[record.span.position.clock]
         cdef int64_t time = comparable_time(&record.span.position)
         if window.daily:
             time = time - floor_divide(time, DAY) * DAY + window.shift

@@ -2,8 +2,9 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
-from meterwire._native.framing.framer cimport MBAP_SIZE, Found
-from meterwire._native.model.span cimport DOWN, MODBUS, SOUND, Direction
+from meterwire._native.framing.envelope cimport BARE, has_envelope
+from meterwire._native.framing.framer cimport Found
+from meterwire._native.model.span cimport DOWN, SOUND, Direction
 
 
 cdef struct Echoes:
@@ -23,13 +24,6 @@ cdef inline uint64_t fingerprint(const uint8_t* frame, size_t size) noexcept nog
     return value or 1
 
 
-cdef inline bint could_be_answer(const uint8_t* frame, const Found* found) noexcept nogil:
-    """Whether the other end has a reason of its own to send the same bytes."""
-    if found.protocol != MODBUS:
-        return False
-    return is_mirrored(frame[MBAP_SIZE + 1]) if found.mbap else is_mirrored(frame[1]) and frame[0] != 0
-
-
 cdef inline bint is_echo(Echoes* echoes, int side, const uint8_t* frame, Found* found) noexcept nogil:
     """Notes the frame. An echo is given the direction of what was sent."""
     if not echoes.marked or found.fault != SOUND or (side == 1 and not echoes.sent):
@@ -41,7 +35,8 @@ cdef inline bint is_echo(Echoes* echoes, int side, const uint8_t* frame, Found* 
     if value != echoes.sent:
         echoes.sent, echoes.habitual = 0, False
         return False
-    if could_be_answer(frame, found) and not echoes.habitual and not echoes.confirmed:
+    cdef bint may_answer = not has_envelope(found.protocol) and BARE.may_answer_itself(frame, found)
+    if may_answer and not echoes.habitual and not echoes.confirmed:
         echoes.confirmed = echoes.direction == DOWN
         return False
     echoes.sent, echoes.habitual = 0, True

@@ -4,20 +4,18 @@ from libc.stdint cimport UINT16_MAX, uint8_t
 from libc.string cimport memset
 
 from meterwire._native.base.cursor cimport cursor_over
-from meterwire._native.framing.framer cimport WAKEUP, Dialogue, Found, Knowledge
-from meterwire._native.model.span cimport MODBUS, NO_DIRECTION, Direction
+from meterwire._native.framing.envelope cimport has_envelope
+from meterwire._native.framing.framer cimport WAKEUP, Found, Knowledge
+from meterwire._native.model.span cimport NO_DIRECTION, Direction
 
 
 cdef bint find_frame(const uint8_t* data, size_t size, Direction travels, Found* found) noexcept nogil:
     cdef Search search
-    cdef Dialogue dialogue
-    cdef Knowledge knowledge = Knowledge(dialogue=&dialogue, seen=0, meant=True, two_sided=travels != NO_DIRECTION)
+    cdef Knowledge knowledge = Knowledge(NULL, seen=0, meant=True, two_sided=travels != NO_DIRECTION, travels=travels)
     memset(&search, 0, sizeof(search))
-    memset(&dialogue, 0, sizeof(dialogue))
-    dialogue.sent[0] = 1 << <int>travels
     if not next_frame(&search, &knowledge, 0, cursor_over(data, size), True, found):
         return False
-    if found.protocol != MODBUS:
+    if has_envelope(found.protocol):
         while found.wakeup < min(found.offset, <size_t>UINT16_MAX) and data[found.offset - found.wakeup - 1] == WAKEUP:
             found.wakeup += 1
     return True

@@ -1,8 +1,8 @@
-from libc.stdint cimport uint8_t, uint16_t, uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 
 from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.framing.framer cimport Found
-from meterwire._native.model.span cimport Connection, Direction, Position, Protocol, Release, Sink
+from meterwire._native.model.span cimport Connection, Direction, Position, Release, Sink
 
 
 cdef enum Trust:
@@ -43,16 +43,5 @@ cdef class Scanner:
 
 
 # The first frame, sound or faulty, in bytes that are meant to hold frames; call again behind it for the next.
-# `travels` is the direction of the frame around them, or NO_DIRECTION. It settles Modbus frames that fit both ways.
+# `travels` is the direction of the frame around them, or NO_DIRECTION. It settles frames that fit both ways.
 cdef bint find_frame(const uint8_t* data, size_t size, Direction travels, Found* found) noexcept nogil
-
-
-cdef struct Checksum:
-    size_t offset  # in the frame
-    size_t size  # 1, or 2 for a CRC, which is sent low byte first
-    uint16_t given
-    uint16_t computed
-
-
-# The checksum of a whole frame, which has at least its protocol's least size. MODBUS means RTU.
-cdef Checksum frame_checksum(Protocol protocol, const uint8_t* frame, size_t size) noexcept nogil

@@ -4,32 +4,37 @@ A side that stands just behind a frame has no backlog, so whole frames are hande
 an idle connection costs about 200 bytes. A sink must not call the scanner that calls it.
 """
 
-from libc.stdint cimport UINT16_MAX, int64_t, uint8_t, uint16_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdint cimport UINT16_MAX, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.cursor cimport cursor_over
+from meterwire._native.base.hash_table cimport allocated
 from meterwire._native.base.prefetch cimport prefetch_memory
-from meterwire._native.framing.framer cimport Dialogue, Found, Knowledge
+from meterwire._native.framing.envelope cimport BARE, BUS_PROTOCOLS, has_envelope
+from meterwire._native.framing.framer cimport Found, Knowledge
 from meterwire._native.model.span cimport (
-    DLT645, ECHO, FRAME, GAP, MODBUS, OFFSET, SKIPPED, SOUND, Connection, Endpoint, Position, Sink, Span, SpanKind,
+    ECHO, FRAME, GAP, OFFSET, SKIPPED, SOUND, Connection, Endpoint, Position, Sink, Span, SpanKind,
 )
 
-include "envelope.pxi"
-include "modbus_forms.pxi"
-include "framing_modbus.pxi"
-include "junk.pxi"
+from importlib import import_module
+
+from meterwire.protocols.registry import BY_ID
+
 include "search.pxi"
 include "backlog.pxi"
 include "echo.pxi"
 include "embedded.pxi"
 
+for protocol_id in BY_ID:
+    import_module(f"meterwire._native.protocols.{protocol_id}.framer")
+
 
 cdef enum:
     LONG_CHUNK = 65536  # worth letting other threads run
     SLICE = 65536  # the most bytes of a chunk that are copied at once
-    BUS_FRAME = 300  # more than the longest frame of 645 or Modbus RTU
+    BUS_FRAME = 300  # more than the longest frame on a bus
 
 
 cdef struct Link:
@@ -41,14 +46,6 @@ cdef struct Link:
     Link* newer
     uint8_t framed  # a bit for each side that has had a frame
     uint8_t last_side  # that was fed
-
-
-cdef void* zeroed(size_t size) except NULL nogil:
-    cdef void* memory = calloc(1, size)
-    if memory == NULL:
-        with gil:
-            raise MemoryError
-    return memory
 
 
 cdef void free_link(Link* link) noexcept nogil:
@@ -98,11 +95,11 @@ cdef inline int tell_skipped(Sink sink, Link* link, int side, Backlog* backlog, 
 cdef inline int learn(Link* link, int side, const uint8_t* frame, const Found* found) except -1 nogil:
     cdef Knowledge* knowledge = &link.knowledge
     if found.fault == SOUND:
-        knowledge.seen |= 1 << <int>found.protocol
-    if found.protocol == MODBUS:
+        knowledge.seen |= 1U << found.protocol
+    if not has_envelope(found.protocol):
         if knowledge.dialogue == NULL:
-            knowledge.dialogue = <Dialogue*>zeroed(sizeof(Dialogue))
-        note_modbus(knowledge.dialogue, side, frame, found)
+            knowledge.dialogue = allocated(BARE.dialogue_size)
+        BARE.note(knowledge.dialogue, side, frame, found)
     return 0
 
 
@@ -118,7 +115,7 @@ cdef inline int tell_frame(
     span.protocol = found.protocol
     span.direction = found.direction
     span.fault = found.fault
-    span.mbap = found.mbap
+    span.variant = found.variant
     span.data = frame
     span.size = found.size
     span.length = found.length
@@ -133,7 +130,7 @@ cdef inline int tell_frame(
 cdef inline int tell_held_frame(Sink sink, Link* link, int side, const Stretch* stretch, Found* found) except -1 nogil:
     cdef Backlog* backlog = link.backlogs[side]
     skip_to(backlog, stretch, found.offset)
-    if found.protocol != MODBUS:
+    if has_envelope(found.protocol):
         found.wakeup = <uint16_t>min(backlog.junk.wakeup, <uint64_t>UINT16_MAX)
     tell_skipped(sink, link, side, backlog, found.wakeup)
     backlog.done += found.size
@@ -168,7 +165,7 @@ cdef inline Backlog* backlog_of(Link* link, int side) noexcept nogil:
 
 cdef inline Backlog* lend_backlog(Scanner scanner, Link* link, int side) except NULL nogil:
     if backlog_of(link, side) == NULL:
-        link.backlogs[side] = <Backlog*>(scanner._spare if scanner._spare != NULL else zeroed(sizeof(Backlog)))
+        link.backlogs[side] = <Backlog*>(scanner._spare if scanner._spare != NULL else allocated(sizeof(Backlog)))
         scanner._spare = NULL
     return link.backlogs[side]
 
@@ -218,9 +215,8 @@ cdef inline int feed_slice(
 
 cdef bint is_bus(const Knowledge* knowledge) noexcept nogil:
     """Whether the ends take turns, and a reply is known only by its place behind the request."""
-    if knowledge.dialogue != NULL and knowledge.dialogue.seen_mbap:
-        return False
-    return knowledge.seen != 0 and not knowledge.seen & ~(1 << <int>DLT645 | 1 << <int>MODBUS)
+    cdef uint32_t buses = BUS_PROTOCOLS | <uint32_t>BARE.on_bus(knowledge) << BARE.protocol
+    return knowledge.seen != 0 and not knowledge.seen & ~buses
 
 
 cdef inline bint is_held_up(Link* link, int side) noexcept nogil:
@@ -229,7 +225,7 @@ cdef inline bint is_held_up(Link* link, int side) noexcept nogil:
     if backlog == NULL or not is_bus(&link.knowledge):
         return False
     cdef size_t size = min(<size_t>(backlog.bytes.size - backlog.done), <size_t>BUS_FRAME)
-    return size > 0 and holds_frame(backlog.bytes.data + backlog.bytes.size - size, size)
+    return size > 0 and BARE.holds_frame(backlog.bytes.data + backlog.bytes.size - size, size)
 
 
 cdef uint64_t untold(const Backlog* backlog) noexcept nogil:
@@ -277,7 +273,7 @@ cdef class Scanner:
         return stream
 
     cdef Connection* open(self, Trust trust) except NULL nogil:
-        cdef Link* link = <Link*>zeroed(sizeof(Link))
+        cdef Link* link = <Link*>allocated(sizeof(Link))
         self._serial += 1
         link.connection.serial = self._serial
         link.knowledge.meant = trust == MEANT
@@ -288,7 +284,7 @@ cdef class Scanner:
         return &link.connection
 
     cdef int name(self, Connection* connection, const char* text, size_t size) except -1 nogil:
-        cdef char* copy = <char*>zeroed(size + 1)
+        cdef char* copy = <char*>allocated(size + 1)
         memcpy(copy, text, size)
         free(<void*>connection.name)
         connection.name = copy
@@ -323,7 +319,7 @@ cdef class Scanner:
             return tell_gap(self.sink, link, side, length, at)
         cdef Backlog* backlog = lend_backlog(self, link, side)
         if backlog.loss == NULL:
-            backlog.loss = <Loss*>zeroed(sizeof(Loss))
+            backlog.loss = <Loss*>allocated(sizeof(Loss))
             backlog.loss.before = backlog.junk
             backlog.junk.length = 0
         backlog.loss.length += length

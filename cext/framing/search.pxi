@@ -8,11 +8,14 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 from meterwire._native.base.cursor cimport Cursor
+from meterwire._native.framing.envelope cimport (
+    BARE, SHY_PROTOCOLS, fills_field, frame_checksum, has_envelope, sound_68, suspect_68,
+)
 from meterwire._native.framing.framer cimport (
-    END, START, WAKEUP, Found, Knowledge, Setting, Suspect, Window, has_seen, open_window,
+    END, START, WAKEUP, Checksum, Found, Knowledge, Setting, Suspect, Window, has_seen, open_window,
 )
 from meterwire._native.model.span cimport (
-    BAD_CHECKSUM, BAD_END, DLT645, LENGTHS_DIFFER, MODBUS, NO_PROTOCOL, SOUND, TOO_LONG, TRUNCATED, Fault, Protocol,
+    BAD_CHECKSUM, BAD_END, LENGTHS_DIFFER, NO_PROTOCOL, SOUND, TOO_LONG, TRUNCATED, Fault, Protocol,
 )
 
 
@@ -48,7 +51,7 @@ cdef inline void search_shift(Search* search, int64_t dropped) noexcept nogil:
 
 
 cdef enum:
-    NEAR = 256  # the junk behind a frame within which Modbus needs less evidence
+    NEAR = 256  # the junk behind a frame within which a bare frame needs less evidence
     MOST_ZEROS = 32  # between an anchor and a frame that counts as anchored
     RATION = 8  # bytes of failed long checks for each byte of the stream
     CREDIT = 16384  # how far ahead of the stream that ration may be drawn
@@ -106,21 +109,21 @@ cdef inline void set_scene(const Walk* walk, Setting* setting, Window* window) n
     if setting.suspected and search.suspect.whole:
         # Weak headers wait for bytes so readily that they would hold up every frame with a bad checksum.
         window.sought = walk.knowledge.seen
-    elif not (setting.near or setting.anchored or has_seen(walk.knowledge, DLT645)):
-        window.sought ^= 1 << <int>DLT645
+    elif not (setting.near or setting.anchored):
+        window.sought = ~SHY_PROTOCOLS | walk.knowledge.seen
 
 
-cdef bint shorter_modbus(Window* window, const Setting* setting, bint sound, Found* found) noexcept nogil:
-    """A Modbus frame that ends before the 68 frame that is `sound` or still awaited."""
+cdef bint shorter_bare_frame(Window* window, const Setting* setting, bint sound, Found* found) noexcept nogil:
+    """A bare frame that ends before the 68 frame that is `sound` or still awaited."""
     cdef Window shorter = window[0]
-    cdef Found modbus
+    cdef Found bare
     shorter.need = 0
     if sound:
         shorter.cursor.end = shorter.cursor.at + found.size - 1
         shorter.final = False
-    memset(&modbus, 0, sizeof(modbus))
-    if sound_modbus(&shorter, setting, &modbus):
-        found[0] = modbus
+    memset(&bare, 0, sizeof(bare))
+    if BARE.sound(&shorter, setting, &bare):
+        found[0] = bare
         return True
     if shorter.need:
         window.need = min(window.need, shorter.need)
@@ -128,15 +131,15 @@ cdef bint shorter_modbus(Window* window, const Setting* setting, bint sound, Fou
 
 
 cdef inline bint sound_frame(Window* window, const Setting* setting, Found* found) noexcept nogil:
-    """68 frames go first, but on a Modbus connection not before a shorter Modbus frame, whose unit may be 68."""
+    """68 frames go first; but where there have been bare frames, not before a shorter one, which may begin with 68."""
     memset(found, 0, sizeof(Found))
     if window.cursor.data[window.cursor.at] != START:
-        return sound_modbus(window, setting, found)
+        return BARE.sound(window, setting, found)
     cdef bint sound = sound_68(window, found)
-    cdef bint had_modbus = has_seen(setting.knowledge, MODBUS)
+    cdef bint had_bare = has_seen(setting.knowledge, BARE.protocol)
     if not sound and not window.need:
-        return (had_modbus or not window.nearly) and sound_modbus(window, setting, found)
-    return (had_modbus and shorter_modbus(window, setting, sound, found)) or sound
+        return (had_bare or not window.nearly) and BARE.sound(window, setting, found)
+    return (had_bare and shorter_bare_frame(window, setting, sound, found)) or sound
 
 
 cdef bint leading_frame(
@@ -209,7 +212,7 @@ cdef Step close_suspect(Walk* walk, int64_t end, bint proved) noexcept nogil:
             search.at = suspect.start + search.hidden
         return GO_ON
     walk.found[0] = Found(
-        protocol=protocol, direction=suspect.direction, fault=fault, mbap=suspect.mbap,
+        protocol=protocol, direction=suspect.direction, fault=fault, variant=suspect.variant,
         offset=0, size=size, length=suspect.length, wakeup=0,
     )
     return hand_on(walk, suspect.start)
@@ -222,7 +225,7 @@ cdef Step yield_suspect(Walk* walk, Protocol protocol, bint sound) noexcept nogi
     cdef int64_t least = suspect.start + 1
     if suspect.whole and not is_inside(walk.search):
         least = suspect.start + <int64_t>suspect.length
-    while protocol != MODBUS and end > least and walk.bytes.data[end - 1] == WAKEUP:
+    while has_envelope(protocol) and end > least and walk.bytes.data[end - 1] == WAKEUP:
         end -= 1
     return close_suspect(walk, end, is_proved(walk) or (sound and protocol == suspect.protocol))
 
@@ -250,9 +253,9 @@ cdef inline bint find_suspect(
     suspect.start = search.at
     if window.cursor.data[search.at] == START and suspect_68(window, walk.knowledge, suspect):
         return not setting.suspected or (suspect.whole and suspect.firm and not lies_in_field(walk, suspect))
-    if window.need or setting.suspected or not (setting.pasted or has_seen(walk.knowledge, MODBUS)):
+    if window.need or setting.suspected or not (setting.pasted or has_seen(walk.knowledge, BARE.protocol)):
         return False
-    return suspect_modbus(window, setting, suspect)
+    return BARE.suspect(window, setting, suspect)
 
 
 cdef inline bint lies_in_field(const Walk* walk, const Suspect* inner) noexcept nogil:
@@ -308,9 +311,9 @@ cdef inline Step step(Walk* walk) noexcept nogil:
     if is_open(search) and (search.at >= suspect_limit(walk) or (search.at == end and walk.final)):
         return close_suspect(walk, search.at, is_proved(walk))
     if not is_anchored(search):
-        far = search.at - search.last_end > NEAR and not awaits_rtu(walk.knowledge)
+        far = search.at - search.last_end > NEAR and not BARE.awaits_reply(walk.knowledge)
         limit = min(end, suspect_limit(walk)) if is_open(search) else end
-        search.at = pass_junk(walk.bytes.data, search.at, limit, far)
+        search.at = BARE.pass_junk(walk.bytes.data, search.at, limit, far)
     return decide_place(walk) if search.at < end else WAIT
 
 

@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memmove, memset
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
-from meterwire._native.base.crc cimport crc_modbus
+from meterwire._native.framing.envelope cimport BARE, is_evident_68
 
 
 cdef struct Style:
@@ -70,40 +70,28 @@ cdef enum:
     WIDEST_ROW = 100  # items in a row of a dump
 
 
-cdef bint is_modbus(const uint8_t* data, size_t size) noexcept nogil:
-    if size >= 8 and data[2] == data[3] == data[4] == 0 and data[5] == size - 6:
-        return 0 < data[7] & 0x7F <= 0x2B
-    return 5 <= size <= 256 and 0 < data[1] & 0x7F <= 0x2B and crc_modbus(data, size) == 0
-
-
-cdef inline bint is_gdw3761_header(const uint8_t* data, size_t size) noexcept nogil:
-    return size >= 6 and data[0] == data[5] == START and data[1] == data[3] != WAKE_UP and data[2] == data[4]
-
-
 cdef bint starts_frame(const uint8_t* data, size_t size) noexcept nogil:
     cdef size_t awake = 0
     while awake < size and data[awake] == WAKE_UP:
         awake += 1
     if awake == size:
         return awake >= 3
-    if data[awake] == START and (awake or size >= 8 and data[7] == START or is_gdw3761_header(data, size)):
+    if data[awake] == START and (awake or is_evident_68(data, size, False)):
         return True
-    return is_modbus(data, size)
+    return BARE.is_evident(data, size)
 
 
 cdef bint ends_frame(const uint8_t* data, size_t size) noexcept nogil:
-    return size > 0 and data[size - 1] == END or is_modbus(data, size)
+    return size > 0 and data[size - 1] == END or BARE.is_evident(data, size)
 
 
 cdef bint holds_frame(const uint8_t* data, size_t size) noexcept nogil:
-    cdef size_t at, last
+    cdef size_t at
     if starts_frame(data, size) or size >= 10 and data[0] == START and data[size - 1] == END:
         return True
     for at in range(1, size - 11 if size > 11 else 0):
-        if data[at] == START:
-            last = at + 11 + data[at + 9]
-            if data[at + 7] == START and last < size and data[last] == END or is_gdw3761_header(data + at, size - at):
-                return True
+        if data[at] == START and is_evident_68(data + at, size - at, True):
+            return True
     return False
 
 
@@ -229,7 +217,7 @@ cdef bint is_end_byte(const Slice* row) noexcept nogil:
     cdef const Item* last = row.items + row.stop - 1
     if last.digits != 2 or row.data[last.start] != END or row.data[last.start - 1] == END:
         return False
-    return frame_from(row, 0) and not is_modbus(row.data + row.items.start, last.start - row.items.start)
+    return frame_from(row, 0) and not BARE.is_evident(row.data + row.items.start, last.start - row.items.start)
 
 
 cdef bint is_milliseconds(const Item* item) noexcept nogil:
@@ -312,7 +300,7 @@ cdef size_t count_columns(const Slice* row, const Style* style, Lead lead) noexc
         if frame_from(row, index) and (index or lead != COLUMN_LEAD or row.data[item.start] in (WAKE_UP, START)):
             columns = min(columns, index)
             break
-        if item.digits >= 10 and is_modbus(row.data + item.start, item.digits // 2):  # a request, then its reply
+        if item.digits >= 10 and BARE.is_evident(row.data + item.start, item.digits // 2):  # a request, then its reply
             break
         if item.digits > 17 or index and item[1].gap == SPACE and item.digits % 2 == 0 and not item.decimal:
             break

@@ -117,7 +117,7 @@ cdef struct Case:
 
 
 cdef struct Table:
-    uint8_t number  # from 1, in the order of protocols.tables.TABLES
+    uint8_t number  # from 1, in the order of protocols.tables.OWNERS
     uint8_t digits
     bint whole
     int filler
@@ -160,6 +160,7 @@ cdef struct Entry:
     Label label
     const char* period
     Body sides[2]
-    uint8_t editions  # a bit for each of gdw3761.frame.EDITIONS; none where the item is unknown
+    uint8_t editions  # a bit for each of registry.EDITIONS; none where the item is unknown
+    uint8_t protocol  # of the table that it was found in, or 0
     int units_of  # or NO_BYTE
     const Entry* next  # as other editions have it

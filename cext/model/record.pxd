@@ -109,7 +109,7 @@ cdef enum Caveat:
 cdef struct Item:
     const Entry* entry  # NULL where the item is unknown
     char id[ID_ROOM]  # NUL-terminated
-    uint32_t code  # AFN times 65536 plus Fn; a 645 identifier; a register
+    uint32_t code  # its key in its protocol's table
     int32_t point
     uint32_t first  # its fields are the record's values from `first` up to `end`
     uint32_t end
@@ -134,13 +134,13 @@ cdef struct Record:
     char device[DEVICE_ROOM]  # empty where there is none
     size_t device_size
     int edition  # a year, or 0
-    int function  # AFN or function code; -1 where the frame does not show it
+    int function  # its function code; -1 where the frame does not show it
     HeaderForm wants_header
     bint asks  # it awaits a reply
     uint64_t request  # the n of the request that it answers, or 0
     int64_t request_time
     const void* unread  # while its header and items are still to be read, the Rules for that; else NULL
-    const uint8_t* plain  # what offsets count in: the frame; for 645 with 33H removed, and joined parts behind it
+    const uint8_t* plain  # what offsets count in: the frame, unscrambled, and joined parts behind it
     size_t plain_size
     Buffer header  # of Value
     Buffer values  # of Value
@@ -199,6 +199,16 @@ cdef inline size_t problem_count(const Record* record) noexcept nogil:
 
 cdef inline const uint8_t* text_of(const Record* record, const Value* value) noexcept nogil:
     return record.text.data + value.number
+
+
+cdef inline const Value* value_named(const Record* record, const Item* item, const char* key) noexcept nogil:
+    """The first of an item's values with this interned key, or NULL."""
+    cdef const Value* values = values_of(&record.values)
+    cdef uint32_t i
+    for i in range(item.first, item.end):
+        if values[i].label.key == key:
+            return &values[i]
+    return NULL
 
 
 cdef inline const char* choice_of(const Value* value, Language language) noexcept nogil:

@@ -2,16 +2,11 @@
 
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t, uint64_t
 
+ctypedef uint8_t Protocol  # its number in the registry
 
-cdef enum Protocol:
-    NO_PROTOCOL
-    GDW3761
-    DLT645
-    MODBUS
-    DLT698
-    GDW3762
-    CSG
-    CJT188
+cdef enum:
+    NO_PROTOCOL = 0
+    MOST_PROTOCOLS = 32  # so that a uint32_t has a bit for each
 
 
 cdef enum Direction:
@@ -31,10 +26,10 @@ cdef enum Fault:
     SOUND
     BAD_CHECKSUM
     TRUNCATED
-    # Only in pasted hex and text logs, and never in Modbus:
+    # Only in pasted hex and text logs, and only in frames that end in 16:
     BAD_END  # it has the promised size, but its last byte is not 16
     TOO_LONG  # it ends in 16, later than promised
-    LENGTHS_DIFFER  # the two length fields of 376.1; it ends in 16
+    LENGTHS_DIFFER  # its header gives the length twice, differently
 
 
 cdef enum Clock:
@@ -82,7 +77,7 @@ cdef struct Span:
     Protocol protocol  # of a FRAME or ECHO
     Direction direction  # of a FRAME or ECHO, from its control bits or its form
     Fault fault
-    bint mbap  # a Modbus frame with the Modbus/TCP header and no CRC
+    uint8_t variant  # which of its protocol's kinds of envelope it has; 0 for the usual
     const uint8_t* data  # a frame without its wake-up bytes; the first skipped bytes; NULL for a gap
     size_t size  # of data
     uint64_t length  # FRAME: the size that its header promises; SKIPPED and GAP: all the bytes

@@ -4,15 +4,16 @@ from meterwire._native.model.span cimport Connection, Endpoint, Sink, Span
 
 from collections import namedtuple
 
+from meterwire.protocols.registry import IDS
+
 # In the order of the enumerations in span.pxd.
 cdef tuple KINDS = ("frame", "skipped", "gap", "echo")
-cdef tuple PROTOCOLS = (None, "gdw3761", "dlt645", "modbus", "dlt698", "gdw3762", "csg", "cjt188")
 cdef tuple DIRECTIONS = (None, "down", "up")
 cdef tuple FAULTS = (None, "bad_checksum", "truncated", "bad_end", "too_long", "lengths_differ")
 
 Collected = namedtuple(
     "Collected",
-    "kind protocol direction fault mbap data length wakeup side serial name src dst listener position",
+    "kind protocol direction fault variant data length wakeup side serial name src dst listener position",
     module=__name__,
 )
 
@@ -28,10 +29,10 @@ cdef object collected(const Span* span):
     cdef const Connection* connection = span.connection
     return Collected(
         KINDS[<int>span.kind],
-        PROTOCOLS[<int>span.protocol],
+        IDS[span.protocol],
         DIRECTIONS[<int>span.direction],
         FAULTS[<int>span.fault],
-        span.mbap,
+        span.variant,
         span.data[:span.size] if span.data != NULL else b"",
         span.length,
         span.wakeup,

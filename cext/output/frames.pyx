@@ -8,17 +8,19 @@ from meterwire._native.base.buffer cimport Buffer, buffer_free
 from meterwire._native.base.hash_table cimport allocated
 from meterwire._native.decode.decoder cimport Decoder, Unread, unread_of
 from meterwire._native.model.labels cimport ENGLISH
-from meterwire._native.model.names cimport direction_name, kind_name, protocol_name
+from meterwire._native.model.names cimport direction_name, kind_name
+from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
     Consumer, Item, Problem, Record as Decoded, item_count, items_of, problem_count, problems_of, value_count,
     values_of,
 )
 from meterwire._native.model.record_copy cimport copy_record, copy_size, size_with_carried
-from meterwire._native.model.span cimport ELAPSED, FRAME, GDW3761, LINE, NO_CLOCK, NO_YEAR, OFFSET, PACKET, TIME_OF_DAY
+from meterwire._native.model.span cimport ELAPSED, FRAME, LINE, NO_CLOCK, NO_YEAR, OFFSET, PACKET, TIME_OF_DAY
 from meterwire._native.model.times cimport TIME_ROOM, put_time
 from meterwire._native.output.writers cimport add_json, problem_code
 
 from meterwire import _records
+from meterwire.protocols.registry import BY_ID
 
 include "objects.pxi"
 include "tree.pxi"
@@ -250,13 +252,14 @@ cdef class Frame(Record):
         return f"<Frame {self.n} {self.protocol} {self.direction} {self.device} {ids}>"
 
     def to_scapy(self):
-        """The frame as Scapy layers, which show what it can tell alone: no joined parts, no Modbus addresses."""
+        """The frame as Scapy layers, which show what it can tell alone: no joined parts, no registers' addresses."""
         from meterwire.layers import dissect
 
         catalog = self.tables[0].catalog
-        if self.decoded.span.protocol == GDW3761 and self.edition:  # which its request may have settled
+        if self.edition in BY_ID[self.protocol].editions:  # which its request may have settled
             catalog = catalog._replace(editions=((None, self.edition),))
-        return dissect(self.protocol, self.raw, direction=self.direction, catalog=catalog, mbap=self.decoded.span.mbap)
+        mbap = self.decoded.span.variant == 1
+        return dissect(self.protocol, self.raw, direction=self.direction, catalog=catalog, mbap=mbap)
 
     @property
     def n(self):

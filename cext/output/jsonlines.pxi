@@ -9,8 +9,9 @@ from libc.string cimport memcpy
 from meterwire._native.base.buffer cimport Buffer, buffer_room
 from meterwire._native.base.format cimport literal, put_char, put_decimal, put_hex, put_text, put_unsigned
 from meterwire._native.model.labels cimport ENGLISH, JSON_PADDING, Label, put_label
-from meterwire._native.model.names cimport direction_name, kind_name, place_name, protocol_name
+from meterwire._native.model.names cimport direction_name, kind_name, place_name
 from meterwire._native.model.program cimport Body, Entry
+from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, SECONDARY_SIDE,
     SIGN_UNKNOWN, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,

@@ -10,16 +10,16 @@ from meterwire._native.base.format cimport (
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.labels cimport CHINESE, ENGLISH, Label, Language
 from meterwire._native.model.program cimport Entry
+from meterwire._native.model.protocols cimport SHORT_NAME_SIZE, nature_of
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT,
     TIME, Item, Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of, values_of,
 )
-from meterwire._native.model.span cimport FRAME, GAP, MODBUS, NO_CLOCK
+from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK
 from meterwire._native.model.times cimport Second, put_moment, put_next_time
 
 cdef enum:
     NUMBER_WIDTH = 7
-    PROTOCOL_WIDTH = 7
     DEVICE_WIDTH = 12
     MOST_GROUPS = 3  # of items with one id
     MOST_VALUES = 4  # for each group
@@ -59,7 +59,6 @@ cdef LineWords[2] LINE_WORDS = [
         [" 字节", "无数据", " (应答 ", " [二次侧]", " [方向未知]"]
     ),
 ]
-cdef const char* PROTOCOLS = "       376.1  645    Modbus 698.45 376.2  CSG    CJT188 "
 cdef const char* RAW = interned("raw")
 cdef const char* START_ADDRESS = interned("start_address")
 cdef const char* BYTE_COUNT = interned("byte_count")
@@ -112,10 +111,10 @@ cdef char* put_frame(Buffer* buffer, char* out, const Record* record, Language l
     cdef const Item* end = item + item_count(record)
     cdef const Item* other
     cdef int groups = 0
-    out = put(out, PROTOCOLS + PROTOCOL_WIDTH * <int>record.span.protocol, PROTOCOL_WIDTH)
+    out = put(out, nature_of(record).short_name, SHORT_NAME_SIZE)
     out = put_text(out, words.directions[<int>record.span.direction])
     out = pad(put(out, record.device, record.device_size), record.device_size, DEVICE_WIDTH)
-    if record.span.protocol == MODBUS and item_count(record) > 1:  # the named values say more than bare registers
+    if nature_of(record).items_overlay and item_count(record) > 1:  # the named values say more than bare ones
         out = put_words(buffer, put_char(put_text(put_char(out, c' '), item.id), c' '), name_of(item, language))
         out, item = put_char(out, c';'), item + 1
     while item != end and groups < MOST_GROUPS:

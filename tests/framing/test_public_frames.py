@@ -70,5 +70,5 @@ def test_a_damaged_frame_keeps_its_protocol_and_what_it_carries(name):
 def test_modbus_captures(name, count):
     """The counts are those of tshark's Modbus/TCP dissector, and the port shows the direction."""
     spans = read(shared(f"captures/modbus/{name}")).spans
-    assert [(span.kind, span.fault, span.mbap) for span in spans] == [("frame", None, True)] * count
+    assert [(span.kind, span.fault, span.variant) for span in spans] == [("frame", None, True)] * count
     assert [span.direction for span in spans] == ["down" if span.dst.endswith(":502") else "up" for span in spans]

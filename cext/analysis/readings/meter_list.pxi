@@ -1,4 +1,4 @@
-# Which meter stands behind each point of a terminal, from 04/0A F10 and from the user.
+# Which meter stands behind each point of a terminal, from the lists in its frames and from the user.
 #
 # A terminal keeps its list by number: an entry moves its number to a point, and point 0 deletes it. A write is kept
 # apart from what is known until the terminal answers it.
@@ -6,13 +6,15 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from meterwire._native.base.cursor cimport little_endian
+from meterwire._native.analysis.exchanges.analysis cimport Exchange, Visit, asked_of, purposes_of
+from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.decode.reader cimport DeviceState, DeviceStates, find_state, forget_states
+from meterwire._native.model.exchange cimport (
+    ANSWER_GIVEN, ANSWER_UNKNOWN, CLEARS_METERS, LISTS_METERS, WRITES_METERS, Asked,
+)
 from meterwire._native.model.record cimport (
     END, NUMBER, OBJECT, TEXT, Item, Record, Value, item_count, items_of, text_of, values_of,
 )
-from meterwire._native.model.span cimport DOWN, GDW3761
 
 cdef enum:
     METER_SIZE = 12
@@ -28,7 +30,7 @@ cdef struct Listing:
 
 
 cdef struct Point:
-    DeviceState state
+    HashRow row
     Point* next  # of the same terminal
     Listing known
     Listing written  # and not answered yet
@@ -37,71 +39,67 @@ cdef struct Point:
 
 
 cdef struct Terminal:
-    DeviceState state
+    HashRow row
     Point* points
     uint64_t last_write
 
 
-cdef enum Code:
-    CONFIRMED = 0x000001
-    DENIED = 0x000002
-    ANSWERED_BY_UNIT = 0x000003
-    NOT_AUTHENTIC = 0x000004
-    FACTORY_RESET = 0x010003
-    PARAMETER_RESET = 0x010004
-    WRITE_LIST = 0x04000A
-    READ_LIST = 0x0A000A
-
-cdef enum Key:
-    TERMINAL_KEY
-    POINT_KEY
-    NUMBER_KEY
-
-cdef enum:
-    TERMINAL_AT = 7
-
 cdef const char* NUMBER_FIELD = interned("number")
 cdef const char* POINT_FIELD = interned("pn")
 cdef const char* ADDRESS_FIELD = interned("address")
-cdef const char* FUNCTION_FIELD = interned("functions")
-cdef const char* ERROR_FIELD = interned("error_code")
 cdef Listing UNLISTED
 
 
 cdef struct Number:
-    DeviceState state
+    HashRow row
     Point* points[2]  # the last two that were given this number; one of the writes may have been refused
 
 
 cdef class MeterList:
-    cdef DeviceStates* table  # of terminals, their points and their numbers
+    cdef HashTable terminals
+    cdef HashTable points
+    cdef HashTable numbers
     cdef bint has_points
 
+    def __cinit__(self):
+        self.terminals.row_size, self.points.row_size = sizeof(Terminal), sizeof(Point)
+        self.numbers.row_size = sizeof(Number)
+
     def __dealloc__(self):
-        forget_states(&self.table)
+        free_rows(&self.terminals)
+        free_rows(&self.points)
+        free_rows(&self.numbers)
 
     def add(self, str terminal, uint32_t pn, str meter):
         """Both addresses are spelled as in the records."""
-        region, number = terminal.split("-")
-        cdef bytes digits = meter.encode()
-        self.point(int(region, 16) | int(number) << 16, pn).known.meter = meter_at(digits, len(digits))
+        cdef bytes address = terminal.encode(), digits = meter.encode()
+        self.point(digest_of(0, <const char*>address, len(address)), pn).known.meter = meter_at(digits, len(digits))
 
-    cdef int learn(self, const Record* record, bint fits, int64_t now) except -1 nogil:
-        """Takes each sound 376.1 frame. `now` is the capture's time on the terminal's clock."""
-        cdef bint down = record.span.direction == DOWN
+    cdef int learn(self, const Visit* visit, int64_t now) except -1 nogil:
+        """Takes each sound frame to or from a terminal. `now` is the capture's time on the terminal's clock."""
+        cdef const Record* record = visit.record
         cdef const Item* item
+        cdef int purposes
         cdef size_t i
         for i in range(item_count(record)):
             item = items_of(record) + i
-            if down and item.code == WRITE_LIST and fits:
+            purposes = purposes_of(visit.traffic, record, item.code)
+            if not visit.up and purposes & WRITES_METERS and fits(record):
                 self.write_list(record, item)
-            elif down and item.code in (WRITE_LIST, FACTORY_RESET, PARAMETER_RESET):
+            elif not visit.up and purposes & (WRITES_METERS | CLEARS_METERS):
                 write_nothing(self.terminal(address_of(record)), record.n)
-            elif not down and item.code == READ_LIST and fits:
+            elif visit.up and purposes & LISTS_METERS and fits(record):
                 self.write_list(record, item)
                 settle(self.terminal(address_of(record)), record.n, True, now)
-            elif not down and CONFIRMED <= item.code <= NOT_AUTHENTIC and record.request and self.has_points:
-                settle(self.terminal(address_of(record)), record.request, confirms(record, item), now)
+        return 0
+
+    cdef int take_answer(self, const Record* reply, const Exchange* exchange, int64_t now) except -1 nogil:
+        """For an exchange that writes or clears the list."""
+        cdef const Asked* asked = asked_of(exchange)
+        while not asked.purposes & (WRITES_METERS | CLEARS_METERS):
+            asked += 1
+        if asked.answer != ANSWER_UNKNOWN:
+            settle(self.terminal(address_of(reply)), exchange.n, asked.answer == ANSWER_GIVEN, now)
         return 0
 
     cdef int find(self, const Record* record, int pn, int64_t time, Meter* meter) except -1 nogil:
@@ -119,11 +117,11 @@ cdef class MeterList:
             meter[0] = point.written.meter
         return 0
 
-    cdef Terminal* terminal(self, uint32_t address) except NULL nogil:
-        return <Terminal*>find_state(&self.table, GDW3761, key_of(TERMINAL_KEY, address, 0), sizeof(Terminal))
+    cdef Terminal* terminal(self, uint64_t address) except NULL nogil:
+        return <Terminal*>row_for(&self.terminals, address)
 
-    cdef Point* point(self, uint32_t address, uint32_t pn) except NULL nogil:
-        cdef Point* point = <Point*>find_state(&self.table, GDW3761, key_of(POINT_KEY, address, pn), sizeof(Point))
+    cdef Point* point(self, uint64_t address, uint32_t pn) except NULL nogil:
+        cdef Point* point = <Point*>row_for(&self.points, address + pn)
         cdef Terminal* terminal
         if point.since == 0:
             terminal = self.terminal(address)
@@ -151,8 +149,7 @@ cdef class MeterList:
         return 0
 
     cdef int write_entry(self, const Record* record, uint32_t pn, Listing listing) except -1 nogil:
-        cdef uint64_t key = key_of(NUMBER_KEY, address_of(record), listing.number)
-        cdef Number* number = <Number*>find_state(&self.table, GDW3761, key, sizeof(Number))
+        cdef Number* number = <Number*>row_for(&self.numbers, address_of(record) + listing.number)
         cdef Point* point = self.point(address_of(record), pn) if pn else NULL
         cdef Point* earlier
         for earlier in number.points:
@@ -178,14 +175,6 @@ cdef Meter meter_at(const char* address, size_t size) noexcept nogil:
             return meter
     memcpy(meter.digits, address, size)
     return meter
-
-
-cdef inline uint32_t address_of(const Record* record) noexcept nogil:
-    return <uint32_t>little_endian(record.span.data + TERMINAL_AT, 4)
-
-
-cdef inline uint64_t key_of(Key kind, uint32_t address, uint32_t number) noexcept nogil:
-    return <uint64_t>kind << 48 | <uint64_t>address << 16 | number & 0xFFFF
 
 
 cdef inline bint is_same(const Listing* one, const Listing* other) noexcept nogil:
@@ -224,17 +213,5 @@ cdef void settle(Terminal* terminal, uint64_t frame, bint confirmed, int64_t now
         point = point.next
 
 
-cdef bint confirms(const Record* record, const Item* item) noexcept nogil:
-    """An answer by unit does unless it has an error for the list, or has nothing but errors."""
-    cdef bint is_list = False, any_done = False
-    cdef const Value* value
-    cdef uint32_t i
-    for i in range(item.first, item.end):
-        value = values_of(&record.values) + i
-        if value.kind == NUMBER and value.label.key == FUNCTION_FIELD:
-            is_list |= value.number == WRITE_LIST & 0xFFFF
-        elif value.kind == NUMBER and value.label.key == ERROR_FIELD:
-            if is_list:
-                return value.number == 0
-            any_done |= value.number == 0
-    return item.code == CONFIRMED or (item.code == ANSWERED_BY_UNIT and any_done)
+cdef inline uint64_t address_of(const Record* record) noexcept nogil:
+    return digest_of(0, record.device, record.device_size)

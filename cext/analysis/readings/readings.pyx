@@ -1,17 +1,19 @@
 """Decides which frames give readings, and hands their rows on in batches."""
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memmove, strlen
 
+from meterwire._native.analysis.exchanges.analysis cimport Analysis, Exchange, Visit
 from meterwire._native.base.calendar cimport floor_divide
-from meterwire._native.base.cursor cimport little_endian
-from meterwire._native.decode.reader cimport DeviceState, DeviceStates, find_state, forget_states
+from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
 from meterwire._native.decode.selection cimport Selection, has_problems, is_listed
+from meterwire._native.model.exchange cimport CLEARS_METERS, WRITES_METERS, Facts, Outcome
+from meterwire._native.model.protocols cimport find_facts, nature_of
 from meterwire._native.model.record cimport (
-    EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, NO_HEADER, UNKNOWN_UNIT, Consumer, Problem, Record,
-    items_of, problem_count, problems_of,
+    EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, UNKNOWN_UNIT, Problem, Record, Value, items_of,
+    problem_count, problems_of,
 )
-from meterwire._native.model.span cimport DLT645, FRAME, GDW3761, LOCAL, MODBUS, SOUND, UP, UTC
+from meterwire._native.model.span cimport FRAME, LOCAL, SOUND, UP, UTC
 
 include "dating.pxi"
 include "batch.pxi"
@@ -20,25 +22,12 @@ include "meter_list.pxi"
 include "row_maker.pxi"
 
 
-cdef enum Dlt645:
-    ADDRESS_AT = 1
-    CONTROL_AT = 8
-    MORE_FOLLOWS = 0x20
-    FOLLOW_UP_1997 = 0x02
-    FOLLOW_UP_2007 = 0x12
-
-cdef enum ModbusFunction:
-    LAST_PLAIN_READ = 0x04
-    READ_FILE = 0x14
-    READ_AND_WRITE = 0x17
-
-
 cdef struct LongReply:
-    DeviceState state
+    HashRow row
     size_t rows  # that its parts have given
 
 
-cdef class Readings(Consumer):
+cdef class Readings(Analysis):
     """`take` gets a Batch, which holds only during the call, whenever there are `batch_size` rows or a few more.
 
     It applies the selection itself, row by row, since it must also see the meter lists that the filters hide.
@@ -52,20 +41,27 @@ cdef class Readings(Consumer):
     cdef RowMaker maker
     cdef MeterList meters
     cdef Selection selection
-    cdef DeviceStates* long_replies
+    cdef int64_t now  # the time of the frame in hand, on the devices' clocks
+    cdef HashTable long_replies
 
-    def __cinit__(self, take, size_t batch_size, timezone, MeterList meters, Selection selection, quantities):
+    def __cinit__(
+        self, take, size_t batch_size, timezone, MeterList meters, Selection selection, quantities, thresholds
+    ):
         self.take_batch, self.batch_size, self.batch = take, batch_size, Batch(timezone)
         self.meters, self.selection = meters, selection
-        self.wants_header = NO_HEADER
+        self.begin(thresholds, None)
+        self.long_replies.row_size = sizeof(LongReply)
         self.maker = RowMaker(self.batch, meters, selection, quantities)
 
     def __dealloc__(self):
-        forget_states(&self.long_replies)
+        free_rows(&self.long_replies)
 
-    def finish(self):
+    def flush(self):
         """Hands on the rows that are waiting. More frames may follow."""
         self.hand_on()
+
+    cdef int on_finish(self) except -1:
+        return self.hand_on()
 
     cdef int hand_on(self) except -1 with gil:
         self.rows += row_count(self.batch)
@@ -76,18 +72,32 @@ cdef class Readings(Consumer):
             self.batch.clear()
         return 0
 
-    cdef int take(self, const Record* record) except -1 nogil:
-        cdef Passed passed = Passed(not self.selection.protocols, False, self.selection.ids == NULL)
-        cdef int64_t now
-        if record.span.kind != FRAME:
+    cdef int on_record(self, const Visit* visit) except -1 nogil:
+        if visit.record.span.kind != FRAME:
             return 0
-        now = self.local_time(record)
-        if record.span.protocol == GDW3761 and record.span.fault == SOUND:
-            self.meters.learn(record, fits(record), now)
+        self.now = self.local_time(visit.record)
+        return 0 if visit.record.span.fault == SOUND else self.add_rows(visit.record)
+
+    cdef int on_reply(
+        self, const Visit* visit, const Exchange* exchange, Outcome outcome, const Value* reason
+    ) except -1 nogil:
+        if exchange != NULL and exchange.purposes & (WRITES_METERS | CLEARS_METERS) and not visit.carried:
+            self.meters.take_answer(visit.record, exchange, self.now)
+        return 0
+
+    cdef int on_frame(self, const Visit* visit) except -1 nogil:
+        if visit.carried:
+            return 0
+        if nature_of(visit.record).has_points:
+            self.meters.learn(visit, self.now)
+        return self.add_rows(visit.record)
+
+    cdef int add_rows(self, const Record* record) except -1 nogil:
+        cdef Passed passed = Passed(not self.selection.protocols, False, self.selection.ids == NULL)
         if record.span.direction != UP or (self.selection.timed and not self.selection.in_time(record)):
             return 0
         if not self.selection.problems or has_problems(record):
-            self.read(record, passed, True, now)
+            self.read(record, passed, True)
         return self.hand_on() if row_count(self.batch) >= self.batch_size else 0
 
     cdef int64_t local_time(self, const Record* record) except? -1 nogil:
@@ -96,53 +106,42 @@ cdef class Readings(Consumer):
             return time + self.batch.zone.offset(time, False)
         return time if record.span.position.clock == LOCAL else no_time()
 
-    cdef int read(self, const Record* record, Passed passed, bint carrier_fits, int64_t now) except -1 nogil:
+    cdef int read(self, const Record* record, Passed passed, bint carrier_fits) except -1 nogil:
         cdef const Record* carried = record.carried
         cdef bint all_fit = carrier_fits and fits(record)
         cdef size_t first = row_count(self.batch)
         cdef const char* id
         cdef Passed inner
+        cdef Facts facts
         passed.protocol |= self.selection.protocols >> record.span.protocol & 1
         passed.device |= self.selection.has_device(record)
         if is_faulty(record):
             self.faulty += passed.protocol and passed.device
             return 0
-        if passed.protocol and is_from_device(record):
-            self.maker.add_frame(record, passed, all_fit, now)
-            if record.span.protocol == DLT645:
-                self.drop_repeats(record, first)
+        find_facts(record, &facts)
+        if passed.protocol and record.span.direction == UP and not facts.mirrors:
+            self.maker.add_frame(record, passed, all_fit, self.now)
+            if facts.restates and not (facts.first and facts.final):
+                self.drop_repeats(record, not facts.first, first)
         while carried != NULL:
             inner, id = passed, items_of(record)[carried.carrier].id
             inner.id = passed.id or is_listed(self.selection.ids, id, strlen(id))
-            self.read(carried, inner, all_fit, now)
+            self.read(carried, inner, all_fit)
             carried = carried.next
         return 0
 
-    cdef int drop_repeats(self, const Record* record, size_t first) except -1 nogil:
-        """Each part of a long 645 reply shows the item from its start."""
-        cdef bint continues = record.function in (FOLLOW_UP_1997, FOLLOW_UP_2007)
-        cdef const uint8_t* data = record.span.data
+    cdef int drop_repeats(self, const Record* record, bint continues, size_t first) except -1 nogil:
+        """For a long reply of which each part shows the item from its start."""
         cdef Row* rows = rows_of(self.batch) + first
         cdef size_t count = row_count(self.batch) - first, repeated
-        cdef LongReply* reply
-        cdef uint64_t address
-        if not continues and not data[<int>CONTROL_AT] & MORE_FOLLOWS:
-            return 0
-        address = little_endian(data + ADDRESS_AT, 6)
-        reply = <LongReply*>find_state(&self.long_replies, DLT645, address, sizeof(LongReply))
+        cdef uint64_t key = digest_of(record.span.protocol, record.device, record.device_size)
+        cdef LongReply* reply = <LongReply*>row_for(&self.long_replies, key)
         repeated = min(reply.rows, count) if continues else 0
         reply.rows = max(reply.rows, count) if continues else count
         if repeated:
             memmove(rows, rows + repeated, (count - repeated) * sizeof(Row))
             self.batch.tape.size -= repeated * sizeof(Row)
         return 0
-
-
-cdef bint is_from_device(const Record* record) noexcept nogil:
-    """The reply to a Modbus write only repeats the master's value."""
-    if record.span.protocol == MODBUS and record.function > LAST_PLAIN_READ:
-        return record.span.direction == UP and record.function in (READ_FILE, READ_AND_WRITE)
-    return record.span.direction == UP
 
 
 cdef bint is_faulty(const Record* record) noexcept nogil:

@@ -8,28 +8,27 @@ from libc.string cimport memcmp, memset, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_room
 from meterwire._native.base.format cimport NUMBER_ROOM, literal, put, put_char, put_decimal
+from meterwire._native.base.hash_table cimport HashRow, HashTable, free_rows, row_for
 from meterwire._native.base.string_pool cimport NO_TEXT, number_text
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.decode.reader cimport DeviceState, DeviceStates, find_state, forget_states
 from meterwire._native.decode.selection cimport Selection, is_listed, listed
 from meterwire._native.model.labels cimport (
     BY_ORDER, BY_RECORD, BY_SETTLEMENT, BY_TARIFF, BY_TIME, FROZEN_AT, HOUR, INTERVAL, METER_ADDRESS, NO_ROLE,
     NO_TARIFF, OCCURRED_AT, ORDER, POINT, READ_AT, TARIFF, Label,
 )
-from meterwire._native.model.names cimport protocol_name
 from meterwire._native.model.program cimport Entry
+from meterwire._native.model.protocols cimport nature_of, protocol_name
 from meterwire._native.model.record cimport (
     ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, Item, Record,
     Value, item_count, items_of, text_of, values_of,
 )
-from meterwire._native.model.span cimport DLT645, GDW3761, MODBUS, NO_PROTOCOL
 
-from meterwire.protocols.gdw3761.common import MEASURING_POINT
+from meterwire.protocols.quantities import MEASURING_POINT
 
 
 cdef struct Traits:
     # What an item's definition means for its rows.
-    DeviceState state
+    HashRow row
     const char* period  # NULL until the rest is filled in
     const char* dated_period  # without the number of a freeze, which its time makes needless
     int months_ago
@@ -82,7 +81,7 @@ cdef class RowMaker:
     cdef Selection selection
     cdef bytes quantity_list
     cdef const char* quantities
-    cdef DeviceStates* traits
+    cdef HashTable traits
     # Of the frame that is being read:
     cdef const Record* record
     cdef int64_t now
@@ -98,10 +97,11 @@ cdef class RowMaker:
 
     def __cinit__(self, Batch batch not None, MeterList meters not None, Selection selection not None, quantities):
         self.batch, self.meters, self.selection, self.quantity_list = batch, meters, selection, listed(quantities)
+        self.traits.row_size = sizeof(Traits)
         self.quantities = <const char*>self.quantity_list if quantities else NULL
 
     def __dealloc__(self):
-        forget_states(&self.traits)
+        free_rows(&self.traits)
         buffer_free(&self.name_room)
 
     cdef int add_frame(self, const Record* record, Passed passed, bint fits, int64_t now) except -1 nogil:
@@ -122,13 +122,13 @@ cdef class RowMaker:
             self.begin_item(&scope, item.entry)
             scope.pn, scope.has_point = max(item.point, <int>NO_POINT), scope.traits.has_meter
             scope.has_id = passed.id or is_listed(self.selection.ids, item.id, strlen(item.id))
-            if record.span.protocol == DLT645:
+            if nature_of(record).is_meter:
                 scope.meter = meter_at(record.device, record.device_size)
             if dated.is_frozen and dated.traits.period == scope.period:
                 freeze(&scope, dated.frozen)
             self.row.texts[<int>CAVEAT] = self.number(CAVEAT, caveats, put_caveats(caveats, item, fits) - caveats)
             self.read_values(values + item.first, values + item.end, &scope)
-            if record.span.protocol == MODBUS and scope.is_frozen:
+            if nature_of(record).items_overlay and scope.is_frozen:
                 dated = scope  # each register is an item, so a page's time stands in an item of its own
         return 0
 
@@ -147,7 +147,7 @@ cdef class RowMaker:
         return 0
 
     cdef int begin_item(self, Scope* scope, const Entry* entry) except -1 nogil:
-        cdef Traits* traits = <Traits*>find_state(&self.traits, NO_PROTOCOL, <size_t>entry >> 3, sizeof(Traits))
+        cdef Traits* traits = <Traits*>row_for(&self.traits, <size_t>entry)
         if traits.period == NULL:
             fill_traits(traits, entry)
         scope.traits, scope.period, scope.period_number = traits, traits.period, 0
@@ -262,7 +262,7 @@ cdef class RowMaker:
         cdef const Record* record = self.record
         cdef Row* row = &self.row
         cdef Meter meter = scope.meter
-        if scope.has_point and scope.pn > 0 and record.span.protocol == GDW3761:
+        if scope.has_point and scope.pn > 0 and nature_of(record).has_points:
             self.meters.find(record, scope.pn, scope.time if scope.traits.is_past else no_time(), &meter)
         if not (self.has_device or (meter.digits[0] and is_listed(self.selection.devices, meter.digits, METER_SIZE))):
             return 0

@@ -3,11 +3,15 @@
 # A line's `damage` has an entry for each kind, and then for each side the cut frame and the junk that it ends in.
 
 from libc.stdint cimport uint8_t
+from libc.stdlib cimport free
 from libc.string cimport memcmp, memset, strlen
 
+from meterwire._native.analysis.exchanges.analysis cimport (
+    Device, Line, Traffic, Visit, kept_name, known_device, named_device,
+)
 from meterwire._native.base.hash_table cimport allocated
 from meterwire._native.model.record cimport Record
-from meterwire._native.model.span cimport FRAME, GAP, NO_PROTOCOL, SKIPPED, TRUNCATED, Connection, Endpoint, Span
+from meterwire._native.model.span cimport FRAME, NO_PROTOCOL, SKIPPED, SOUND, TRUNCATED, UP, Connection, Endpoint, Span
 
 cdef enum:
     LOOSE_KINDS = 2
@@ -15,8 +19,8 @@ cdef enum:
     GATEWAY_HEADER_SIZE = 13
 
 
-cdef inline Damage* loose_ends(Line* line, int side) noexcept nogil:
-    return line.damage + DAMAGE_KINDS + side * LOOSE_KINDS
+cdef inline Damage* loose_ends(Harm* harm, int side) noexcept nogil:
+    return harm.damage + DAMAGE_KINDS + side * LOOSE_KINDS
 
 
 cdef inline void add_damage(Damage* damage, Damage more) noexcept nogil:
@@ -26,12 +30,12 @@ cdef inline void add_damage(Damage* damage, Damage more) noexcept nogil:
     damage.size += more.size
 
 
-cdef void confirm_damage(Line* line, int side) noexcept nogil:
+cdef void confirm_damage(Harm* harm, int side) noexcept nogil:
     """More has come on this side, so that what it ended in was not cut by the end of the capture."""
     cdef int kind
     for kind in range(LOOSE_KINDS):
-        add_damage(line.damage + kind, loose_ends(line, side)[kind])
-    memset(loose_ends(line, side), 0, LOOSE_KINDS * sizeof(Damage))
+        add_damage(harm.damage + kind, loose_ends(harm, side)[kind])
+    memset(loose_ends(harm, side), 0, LOOSE_KINDS * sizeof(Damage))
 
 
 cdef bint is_padding(const Span* span) noexcept nogil:
@@ -50,48 +54,64 @@ cdef bint is_padding(const Span* span) noexcept nogil:
 cdef int follow_damage(Stats* stats, Line* line, const Record* record) except -1 nogil:
     """For any record but a sound frame."""
     cdef const Span* span = &record.span
+    cdef Harm* harm = harm_of(stats, line)
     cdef Topic topic = FAULTY_FRAMES if span.kind == FRAME else JUNK if span.kind == SKIPPED else GAPS
     cdef bint is_short = topic == JUNK and span.length <= MOST_LOOSE_JUNK
     cdef bint loose = is_short or (span.kind == FRAME and span.fault == TRUNCATED)
-    if span.kind == GAP:
-        line.gap_after[span.side] = stats.frames
     if not line.counted or not (span.kind == FRAME or line.side_has_frames[span.side]):
         return 0
     if topic == JUNK and is_padding(span):
         return 0
-    if line.damage == NULL:
-        line.damage = <Damage*>allocated((DAMAGE_KINDS + 2 * LOOSE_KINDS) * sizeof(Damage))
-        line.link = link_of(stats, span.connection, line.up_side)
-    confirm_damage(line, span.side)
-    cdef Damage* entries = loose_ends(line, span.side) if loose else line.damage
+    if harm.damage == NULL:
+        harm.damage = <Damage*>allocated((DAMAGE_KINDS + 2 * LOOSE_KINDS) * sizeof(Damage))
+        harm.link = link_of(stats.traffic, span.connection, line.up_side)
+    confirm_damage(harm, span.side)
+    cdef Damage* entries = loose_ends(harm, span.side) if loose else harm.damage
     add_damage(entries + (topic - FAULTY_FRAMES), Damage(1, span.length, line.last_frame))
     return 0
 
 
-cdef const char* link_of(Stats* stats, const Connection* connection, int side) except? NULL nogil:
+cdef const char* link_of(Traffic* traffic, const Connection* connection, int side) except? NULL nogil:
     """As the decoder names it."""
     cdef const Endpoint* end = &connection.ends[side]
     if connection.name != NULL:
-        return kept_name(stats, connection.name, strlen(connection.name))
+        return kept_name(traffic, connection.name, strlen(connection.name))
     if not end.length:
         return NULL
-    return kept_name(stats, end.text, end.length if side == connection.listener else end.host_length)
+    return kept_name(traffic, end.text, end.length if side == connection.listener else end.host_length)
 
 
 cdef int settle_damage(Stats* stats, Line* line) except -1 nogil:
     """When the line is closed."""
+    cdef Harm* harm = harm_of(stats, line)
     cdef Device* owner = line.device
     cdef Note* note
     cdef int kind
-    if line.damage == NULL:
+    if harm.damage == NULL:
         return 0
     if line.ended:
-        confirm_damage(line, 0)
-        confirm_damage(line, 1)
+        confirm_damage(harm, 0)
+        confirm_damage(harm, 1)
     if owner == NULL or line.shared:
-        owner = named_device(stats, NO_PROTOCOL, b"", 0, line.link)
+        owner = named_device(stats.traffic, NO_PROTOCOL, b"", 0, harm.link)
     for kind in range(DAMAGE_KINDS):
-        note = note_of(stats, owner, <Topic>(FAULTY_FRAMES + kind), 0, line.damage[kind].count > 0)
-        count_in(note, line.damage[kind].first, line.damage[kind].count)
-        note.amount += line.damage[kind].size
+        note = note_of(stats, owner, <Topic>(FAULTY_FRAMES + kind), 0, harm.damage[kind].count > 0)
+        count_in(note, harm.damage[kind].first, harm.damage[kind].count)
+        note.amount += harm.damage[kind].size
+    free(harm.damage)
+    harm.damage = NULL
+    return 0
+
+
+cdef int note_carried_faults(Stats* stats, const Visit* carrier) except -1 nogil:
+    cdef Visit inner = carrier[0]
+    cdef Device* device
+    inner.record = carrier.record.carried
+    while inner.record != NULL:
+        if inner.record.span.fault != SOUND:
+            inner.up, device = inner.record.span.direction == UP, known_device(stats.traffic, inner.record)
+            if device != NULL:
+                counts_of(stats, device).frames += inner.counted
+            note_frame(stats, &inner, carrier.device, FAULTY_FRAMES, 0, NULL, NULL)
+        inner.record = inner.record.next
     return 0

@@ -15,13 +15,16 @@ from meterwire._native.decode.walker cimport (
 )
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport Body, Entry, Table
+from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
     MISFIT, NOT_DEFINED, NO_POINT, PARTS_LOST, Item, Mark, Record, add_item, end_item, go_back, mark_of, problem_count,
 )
-from meterwire._native.model.span cimport DLT645, SOUND, TRUNCATED
+from meterwire._native.model.span cimport SOUND, TRUNCATED, Protocol
 
 from meterwire import layout
 from meterwire.protocols.dlt645 import commands, frame
+
+include "exchanges.pxi"
 
 
 cdef enum Offset:
@@ -84,6 +87,7 @@ cdef struct Message:
     bint sound
 
 
+cdef Protocol DLT645 = protocol_number("dlt645")
 cdef int FILLER = frame.FILLER
 cdef uint8_t ADDED = frame.OFFSET
 cdef uint32_t ACTIVE_REPORT = frame.ACTIVE_REPORT
@@ -110,7 +114,7 @@ for code, sources in commands.COMMANDS.items():
         compile_command(&COMMANDS[<int>code][<int>place], known)
 
 
-cdef class Dlt645Reader(Reader):
+cdef class FrameReader(Reader):
     cdef void identify(self, Record* record) noexcept nogil:
         if record.span.size >= ADDRESS_AT + ADDRESS_SIZE:
             record.device_size = 2 * ADDRESS_SIZE

@@ -13,27 +13,22 @@ from meterwire._native.decode.reader cimport DeviceState, DeviceStates, Reader, 
 from meterwire._native.decode.walker cimport ALL_EDITIONS, Walk, misfit, read_header, read_layout, start_walk, take_raw
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport Body
+from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
-    CIPHER_TEXT, TOO_SHORT, Mark, Record, add_problem, go_back, items_of, mark_of,
+    CIPHER_TEXT, LENGTH_REPEATED_WRONGLY, TOO_SHORT, Mark, Record, add_problem, go_back, items_of, mark_of,
 )
-from meterwire._native.model.span cimport GDW3761, SOUND, TRUNCATED
+from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, Protocol
+from meterwire._native.protocols.gdw3761.header cimport (
+    AFN_AT, CONTROL_AT, FORWARDING, LENGTH_AT, MASTER_AT, REGION_AT, SEQ_AT, TERMINAL_AT, UNITS_AT,
+)
 
 from meterwire.layout import Name
 from meterwire.protocols.gdw3761 import frame
 
 include "requests.pxi"
 include "units.pxi"
+include "exchanges.pxi"
 
-
-cdef enum Offset:
-    LENGTH_AT = 1
-    CONTROL_AT = 6
-    REGION_AT = 7
-    TERMINAL_AT = 9
-    MASTER_AT = 11
-    AFN_AT = 12
-    SEQ_AT = 13
-    UNITS_AT = 14
 
 cdef enum Size:
     TAIL_SIZE = 2
@@ -54,10 +49,10 @@ cdef enum ControlBit:
 
 cdef enum:
     NO_REPLY = 4  # a link function
-    FORWARDING = 0x10  # the one AFN whose frames carry others, or name a meter's items
     ID_130 = 1  # protocol ids
     ID_3761 = 2
 
+cdef Protocol GDW3761 = protocol_number("gdw3761")
 cdef int FILLER = frame.FILLER
 cdef size_t[PASSWORD_CHOICES] PASSWORD_SIZES = frame.PASSWORD_SIZES
 cdef Body[PASSWORD_CHOICES] PASSWORDS
@@ -87,7 +82,7 @@ cdef struct Parts:
     int password_choice
 
 
-cdef class Gdw3761Reader(Reader):
+cdef class FrameReader(Reader):
     cdef void identify(self, Record* record) noexcept nogil:
         cdef const uint8_t* data = record.span.data
         cdef char* out = record.device
@@ -96,6 +91,18 @@ cdef class Gdw3761Reader(Reader):
             record.device_size = put_padded(out, little_endian(data + TERMINAL_AT, 2), 5) - record.device
         if record.span.size > AFN_AT:
             record.function = data[<int>AFN_AT]
+
+    cdef bint is_private(self, const Record* record) noexcept nogil:
+        return record.function != FORWARDING
+
+    cdef int note_fault(self, Record* record) except -1 nogil:
+        cdef const uint8_t* lengths = record.span.data + LENGTH_AT
+        if record.span.fault == LENGTHS_DIFFER:
+            add_problem(
+                record, LENGTH_REPEATED_WRONGLY, NULL, LENGTH_AT, little_endian(lengths, 2),
+                little_endian(lengths + 2, 2)
+            )
+        return Reader.note_fault(self, record)
 
     cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
         if record.function == FORWARDING or cipher_text_end(record.span.data, record.span.size - TAIL_SIZE):

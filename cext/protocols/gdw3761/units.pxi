@@ -7,7 +7,7 @@ from libc.string cimport memcmp, memcpy
 
 from meterwire._native.base.cursor cimport cursor_left, cursor_peek, cursor_take
 from meterwire._native.base.format cimport put_function_id
-from meterwire._native.decode.compiler cimport FUNCTIONS, find_entry, lasting
+from meterwire._native.decode.compiler cimport find_entry, lasting, table_of
 from meterwire._native.decode.walker cimport (
     ALL_EDITIONS, Walk, has_problem, in_edition, item_problem, misfit, read_layout, take_raw,
 )
@@ -20,7 +20,7 @@ from meterwire._native.model.record cimport (
 )
 
 from meterwire.layout import Name
-from meterwire.protocols.gdw3761 import frame
+from meterwire.protocols.gdw3761 import frame, tables
 
 cdef enum:
     ID_SIZE = 4  # DA and DT
@@ -38,6 +38,7 @@ cdef struct Reading:
 cdef enum:
     EDITION_COUNT = 3
 
+cdef uint8_t FUNCTIONS = table_of(tables.FUNCTIONS).number
 cdef size_t MOST_ITEMS = frame.MOST_ITEMS
 cdef int[EDITION_COUNT] YEARS = frame.EDITIONS
 cdef const Label* POINT = lasting().label(Name("pn", "pn", "信息点"))

@@ -6,7 +6,6 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from meterwire._native.decode.compiler cimport Compiler, Rules, Tables
 from meterwire._native.decode.reader cimport MOST_DEVICES, DeviceState, DeviceStates, find_state, forget_states
 from meterwire._native.model.program cimport Entry
-from meterwire._native.model.span cimport MODBUS
 
 from meterwire.layout.formats import scale_parts
 from meterwire.layout.walk import named

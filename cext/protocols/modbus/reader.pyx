@@ -16,21 +16,22 @@ from meterwire._native.decode.reader cimport (
 )
 from meterwire._native.decode.walker cimport Walk, item_problem, misfit, read_layout, start_walk, take_raw
 from meterwire._native.model.program cimport NO_BYTE, Body, Entry
+from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
     BYTES_OVER, NOT_DEFINED, NO_POINT, NUMBER, Item, Record, add_item, add_value, end_item, problem_count,
 )
-from meterwire._native.model.span cimport MODBUS, SOUND, TRUNCATED, UP, Span
+from meterwire._native.model.span cimport SOUND, TRUNCATED, UP, Protocol, Span
+from meterwire._native.protocols.modbus.envelope cimport CRC_SIZE, MBAP_SIZE, RTU, TCP
 
 from meterwire.protocols.modbus import frame, functions
 
 include "maps.pxi"
 include "values.pxi"
+include "exchanges.pxi"
 
 
 cdef enum:
-    MBAP_SIZE = 6
     HEADER_SIZE = 2
-    CRC_SIZE = 2
     ERROR = 0x80
     FUNCTION = 0x7F
     RTU_TRANSACTION = -1
@@ -76,6 +77,7 @@ cdef struct Gaps:
     uint64_t after  # the number of the frame before the connection's last gap
 
 
+cdef Protocol MODBUS = protocol_number("modbus")
 cdef uint8_t BROADCAST = frame.BROADCAST
 cdef uint32_t COIL_ON = functions.COIL_ON, COIL_OFF = functions.COIL_OFF
 cdef Body RTU_HEADER = lasting().body(frame.HEADER)
@@ -100,7 +102,7 @@ for code, known in functions.FUNCTIONS.items():
     compile_function(&FUNCTIONS[<int>code], known)
 
 
-cdef class ModbusReader(Reader):
+cdef class FrameReader(Reader):
     cdef DeviceStates* meters  # by link and unit
     cdef DeviceStates* maps
 
@@ -109,7 +111,7 @@ cdef class ModbusReader(Reader):
         forget_states(&self.maps)
 
     cdef void identify(self, Record* record) noexcept nogil:
-        cdef size_t start = MBAP_SIZE if record.span.mbap else 0
+        cdef size_t start = MBAP_SIZE if record.span.variant == TCP else 0
         if record.span.size > start:
             record.device_size = put_unsigned(record.device, record.span.data[start]) - record.device
         if record.span.size > start + 1:
@@ -139,7 +141,7 @@ cdef class ModbusReader(Reader):
         if request != NULL:
             record.request, record.request_time = request.n, request.time
             remove_request(requests, request)
-        elif not walk.up and (record.span.mbap or message.unit != BROADCAST):
+        elif not walk.up and (record.span.variant == TCP or message.unit != BROADCAST):
             record.asks = True
             add_request(requests, &message, record)
         return 0
@@ -190,17 +192,17 @@ cdef bint read_envelope(Walk* walk, Message* message) except -1 nogil:
     """Reads the header and the CRC. The cursor is then on the data."""
     cdef const Span* span = &walk.record.span
     cdef Walk tail
-    if not read_layout(walk, &TCP_HEADER if span.mbap else &RTU_HEADER):
+    if not read_layout(walk, &TCP_HEADER if span.variant == TCP else &RTU_HEADER):
         return False
-    if not span.mbap:
+    if span.variant == RTU:
         walk.cursor.end = max(walk.cursor.at, min(span.size, <size_t>span.length - CRC_SIZE))
-    if not span.mbap and not walk.cut:
+    if span.variant == RTU and not walk.cut:
         tail = walk[0]
         tail.cursor.at, tail.cursor.end = walk.cursor.end, span.size
         read_layout(&tail, &CRC)
     cdef const uint8_t* header = span.data + walk.cursor.at - HEADER_SIZE
     message.unit, message.code, message.function = header[0], header[1], &FUNCTIONS[header[1] & FUNCTION]
-    message.transaction = <int32_t>word(span.data) if span.mbap else RTU_TRANSACTION
+    message.transaction = <int32_t>word(span.data) if span.variant == TCP else RTU_TRANSACTION
     message.data, message.size = header + HEADER_SIZE, cursor_left(&walk.cursor)
     return True
 

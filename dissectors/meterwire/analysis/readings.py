@@ -8,6 +8,7 @@ from meterwire._native.analysis.readings.readings import Batch, MeterList, Readi
 from meterwire._native.decode.selection import Selection
 from meterwire._words import Words
 from meterwire.analysis.meter_file import read_meter_file
+from meterwire.analysis.thresholds import Thresholds
 
 CHINA = datetime.timezone(datetime.timedelta(hours=8))
 
@@ -25,7 +26,7 @@ def readings_consumer(
     meter_list = MeterList()
     for (terminal, pn), meter in read_meter_file(meters).items() if meters else ():
         meter_list.add(terminal, pn, meter)
-    return Readings(take, batch_size, timezone or CHINA, meter_list, selection or Selection(), quantities)
+    return Readings(take, batch_size, timezone or CHINA, meter_list, selection or Selection(), quantities, Thresholds())
 
 
 def remarks(readings: Readings) -> list[Words]:

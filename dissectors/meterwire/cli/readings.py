@@ -80,7 +80,7 @@ def _opened(output: Path, kind: tables.Kind, inputs: list[object]) -> Iterator[t
 
 
 def _print(readings: Readings) -> None:
-    readings.finish()
+    readings.flush()
     sys.stdout.flush()
 
 

@@ -125,7 +125,9 @@ class _Capture:
         data = WAKE_UP * span.wakeup + span.data
         packet: Packet = Raw(data)
         if layer := FRAME_LAYERS.get(span.protocol or ""):
-            packet = layer.using(self._catalog).read(data, connection.link, direction=span.direction, mbap=span.mbap)
+            packet = layer.using(self._catalog).read(
+                data, connection.link, direction=span.direction, mbap=span.variant == 1
+            )
         frame = packet
         if span.src and span.dst:
             packet = self._headers(span, connection)

@@ -32,7 +32,7 @@ _OUR_TAG = struct.Struct(">HH4BQQqBBH4x")  # and the empty tag that ends the lis
 _OUR_HEAD = _OURS, _OUR_TAG.size - 8
 _CHUNK = 0
 _CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
-_LISTENER, _AFTER_PAUSE, _MBAP = 2, 4, 8
+_LISTENER, _AFTER_PAUSE, _VARIANT = 2, 4, 8
 _DIRECTIONS = (None, "down", "up")
 _DISSECTORS = {protocol.id: protocol.dissector for protocol in PROTOCOLS if protocol.dissector}
 
@@ -85,7 +85,7 @@ class Writer:
         ours = _OUR_TAG.pack(
             *_OUR_HEAD,
             _CONTENTS[span.kind],
-            span.side | _LISTENER * (span.listener == 1) | _MBAP * span.mbap,
+            span.side | _LISTENER * (span.listener == 1) | _VARIANT * span.variant,
             clock,
             span.position["digits"],
             span.serial,

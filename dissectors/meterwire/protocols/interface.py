@@ -6,7 +6,9 @@ command loads those modules, so they import definitions only inside the methods 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from enum import IntFlag, auto
 from functools import cache
 from importlib import import_module
 from types import MappingProxyType
@@ -32,6 +34,32 @@ class Listed(NamedTuple):
     """The range, where the id has `xx`."""
     error: Body | None = None
     """The layout of an error reply."""
+
+
+class Purpose(IntFlag):
+    """What an item is for, as far as the analyses care. cext/model/exchange.pxd has the same bits."""
+
+    NONE = 0
+    COMMAND = auto()
+    """It changes the device. The next three are what such a command may bring about."""
+    RESETS_DATA = auto()
+    """Its registers may fall."""
+    DISCONNECTS = auto()
+    SETS_HEARTBEAT = auto()
+    WRITES_METERS = auto()
+    """In a terminal's list. Each entry is an object with `number`, `pn` and `address`."""
+    CLEARS_METERS = auto()
+    LISTS_METERS = auto()
+    """Its reply has such entries."""
+    LOGS_IN = auto()
+    LOGS_OUT = auto()
+    KEEPS_ALIVE = auto()
+    FORWARDS = auto()
+    """To a meter, whose frames or items it holds; `target` is the address for the latter."""
+    LISTS_EVENTS = auto()
+    """Each is an object that begins with the key of `inner_items`."""
+    READS_DATA = auto()
+    """A reply has the item again, with its data, or leaves it out."""
 
 
 class Knowledge:
@@ -73,6 +101,8 @@ class Knowledge:
 
     has_points = False
     """Its devices are terminals, which number their meters by pn."""
+    is_meter = False
+    """A frame's device is the meter that its values are of."""
     local_addresses = False
     """An address names a device only together with its link."""
 
@@ -122,8 +152,13 @@ class Knowledge:
 
     # Findings
 
-    commands: Collection[int] = ()
-    """The function codes that change a device."""
+    def purposes(self, function: int, code: int) -> Purpose:
+        """Of the item with this key in a frame with this function code, be it one that we do not know."""
+        return Purpose.NONE
+
+    def event_kind(self, code: int, item: Item) -> object:
+        """What the records of one event share, from the last one back."""
+        return re.sub("[0-9]", "", item.en) if item.period.startswith("event-") else item.en
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         """A command as a sentence names it. `point` is a pn or an address, or below 0."""

@@ -1,7 +1,6 @@
 """What the frames of the neighbouring protocols share. Their data is not read."""
 
 from collections.abc import Mapping
-from importlib import import_module
 
 from meterwire.layout import (
     REST,
@@ -35,11 +34,3 @@ def control(*fields: Bit) -> Bits:
 
 def address(key: str, en: str, zh: str, size: int) -> Body:
     return [field(key, en, zh, Address(size, fill=False))]
-
-
-def __getattr__(name: str) -> object:
-    """A protocol's header by its id in upper case, and its carriers with _CARRIERS behind that."""
-    if not name.isupper():
-        raise AttributeError(name)
-    id, _, part = name.partition("_")
-    return getattr(import_module(f"{__package__}.{id.lower()}.frame"), part or "HEADER")

@@ -142,3 +142,7 @@ def timed_by_tariff(name: Name, format: Format, time: Time, count: Count | None)
 def timed_value(name: Name, format: Format, time: Time | None) -> Body:
     at = time_of(name)._replace(key="at", en="Time", zh="发生时间")
     return [value_of(name)(format), *([at(time)] if time else [])]
+
+
+MEASURING_POINT = ("measuring point", "测量点号")
+"""The `point` of an item whose pn stands for a meter."""

@@ -1,13 +1,18 @@
 """The tables of items of all protocols."""
 
 from meterwire.layout import Table
-from meterwire.protocols.interface import all_knowledge
+from meterwire.protocols.interface import all_knowledge, knowledge_of
+from meterwire.protocols.registry import PROTOCOLS, Protocol
 
 OWNERS = {table: knowledge for knowledge in all_knowledge() for table in knowledge.tables}
 BY_NAME = {table.name: table for table in OWNERS}
 
 TABLES = tuple(table for table in OWNERS if table.prefix or table.digits)
 """Those that a Delegate may name: their keys spell ids."""
+
+
+def owner_of(table: Table) -> Protocol:
+    return next(protocol for protocol in PROTOCOLS if table in knowledge_of(protocol.id).tables)
 
 
 def __getattr__(name: str) -> Table:

@@ -47,7 +47,7 @@ def test_every_function_on_one_bus(wrap, address):
     spans = scan_every_way(b"".join(sent))
     assert frames(spans) == sent
     assert directions(spans) == ["down", "up"] * len(EXCHANGES)
-    assert {span.mbap for span in spans} == {wrap is modbus_tcp}
+    assert {span.variant for span in spans} == {wrap is modbus_tcp}
 
 
 @pytest.mark.parametrize("wrap", [modbus_rtu, modbus_tcp])

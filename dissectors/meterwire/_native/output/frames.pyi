@@ -15,7 +15,7 @@ class Collected(NamedTuple):
     protocol: str | None
     direction: Literal["down", "up"] | None
     fault: Literal["bad_checksum", "truncated", "bad_end", "too_long", "lengths_differ"] | None
-    mbap: bool
+    variant: int
     data: bytes
     length: int
     wakeup: int

@@ -1,6 +1,6 @@
 """Devices, exchanges and findings of a whole capture. docs/stats.md describes them."""
 
-from meterwire.analysis.stats.rules import Thresholds
 from meterwire.analysis.stats.summary import Bucket, Device, Finding, Latency, Summary, Survey, Timeline
+from meterwire.analysis.thresholds import Thresholds
 
 __all__ = ["Bucket", "Device", "Finding", "Latency", "Summary", "Survey", "Thresholds", "Timeline"]

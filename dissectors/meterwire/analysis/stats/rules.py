@@ -2,34 +2,16 @@
 
 import datetime
 import re
-from collections.abc import Collection
 from enum import IntFlag
 from typing import NamedTuple
 
 from meterwire.analysis.stats.notes import Note, Outcome, Topic
-from meterwire.layout import Field, Item, Name
+from meterwire.analysis.thresholds import Thresholds
+from meterwire.layout import Field, Float, Item, Name
 from meterwire.layout.walk import nodes
 from meterwire.protocols.interface import knowledge_of
 
 CHINA = datetime.timezone(datetime.timedelta(hours=8))
-
-
-class Thresholds(NamedTuple):
-    timeout: float = 30
-    """Seconds that a reply may take, where nothing else shows that the sender gave up."""
-    echo: float = 0.1
-    """The same request again within so many seconds is an echo and no retry."""
-    retries: float = 1
-    reconnects: float = 1
-    """So many of either, for one device, make a finding."""
-    lapse: float = 2.5
-    """A terminal is silent after so many of its own heartbeat intervals."""
-    overlap: float = 10
-    """Seconds that an old connection may still deliver a frame after the new one began."""
-    drift: float = 180
-    """Seconds that a clock may be off."""
-    fall: float = 0
-    """What a register may lose, in its own unit."""
 
 
 CODES: dict[int, str] = {
@@ -63,24 +45,30 @@ class Trait(IntFlag):
     EXPECTED = 1
     """An item that lacks this value and has no other is missing data."""
     CUMULATIVE = 2
+    HIGH_BYTE_FIRST = 4
 
 
 class Rules(NamedTuple):
     thresholds: Thresholds
     timezone: datetime.tzinfo
 
-    def commands(self, protocol: str) -> Collection[int]:
-        """The function codes that change a device."""
-        return knowledge_of(protocol).commands
-
-    def traits(self, name: Name) -> int:
+    def traits(self, name: Name, source: object = None) -> int:
+        format = source.format if isinstance(source, Field) else None
+        order = Trait.HIGH_BYTE_FIRST * (isinstance(format, Float) or getattr(format, "big_endian", False))
         expected = name.phase in ("", "A") and not name.tariff and not _OPTIONAL.search(name.quantity)
-        return Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
+        return order | Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
 
     def expects(self, item: Item) -> bool:
         """Whether a reply that leaves this item out is missing data."""
         names = [node.name for _, node in nodes(item.up or ()) if isinstance(node, Field)]
         return any(name.quantity and self.traits(name) & Trait.EXPECTED for name in names)
+
+    def event_code(self, protocol: str) -> tuple[str, str]:
+        """The key of the field that begins a record in a terminal's list of events, and the prefix of its id."""
+        return next(((key, table.prefix) for key, table in knowledge_of(protocol).inner_items.items()), ("", ""))
+
+    def event_kind(self, protocol: str, code: int, item: Item) -> int:
+        return hash(knowledge_of(protocol).event_kind(code, item))
 
     def utc_offset(self, seconds: int) -> int:
         """Of the devices' clocks, at so many seconds since 1970."""

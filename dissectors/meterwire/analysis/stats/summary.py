@@ -11,8 +11,9 @@ from meterwire._native.decode.selection import Selection
 from meterwire._words import Words
 from meterwire.analysis.stats import rules
 from meterwire.analysis.stats.notes import Details, Note
-from meterwire.analysis.stats.rules import CODES, Rules, Thresholds
+from meterwire.analysis.stats.rules import CODES, Rules
 from meterwire.analysis.stats.sentences import Facts, sentence
+from meterwire.analysis.thresholds import Thresholds
 
 _CLOCKS = ("", "utc", "local", "no_year", "time_of_day", "elapsed")
 _PLACE = 2**32 - 1

@@ -12,12 +12,16 @@ from meterwire._words import Words
 from meterwire.layout import Family, Item, Table
 from meterwire.protocols.dlt645 import families
 from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
-from meterwire.protocols.interface import Knowledge, Listed
+from meterwire.protocols.interface import Knowledge, Listed, Purpose
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
 
 _WRITES = (0x04, 0x14)
+# Write, set the time, the address, the speed or a password, freeze, clear, trip and close, set the output.
+_COMMANDS = (0x04, 0x08, 0x0A, 0x0C, 0x0F, 0x10, *range(0x14, 0x1E))
+_SECURITY, _CLEAR_METER = 0x03, 0x1A
+_SECURE_COMMANDS = (0x0701, 0x0702)  # DI3 and DI2 of a top-up, and of a new key
 _VENDOR = Words("DL/T 645-2007, vendor edition: its status bits and signs", "DL/T 645-2007 厂家版：其状态位与符号位")
 
 
@@ -26,10 +30,9 @@ class _Dlt645(Knowledge):
     id_pattern = "C[0-9A-F]{2}|[0-9A-F]{4}|[0-9A-F]{8}"
     built_in_profiles = MappingProxyType({"dlt645-vendor": _VENDOR})
     reads_toml = True
+    is_meter = True
     open_functions = (0x01, 0x02, 0x08, 0x11, 0x12, 0x13)
     names_cut_items = False
-    # Write, set the time, the address, the speed or a password, freeze, clear, trip and close, set the output.
-    commands = (0x04, 0x08, 0x0A, 0x0C, 0x0F, 0x10, *range(0x14, 0x1E))
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         size = table.digits // 2
@@ -79,6 +82,15 @@ class _Dlt645(Knowledge):
 
         check_families(names["FAMILIES"])
         return profile._replace(families=names["FAMILIES"])
+
+    def purposes(self, function: int, code: int) -> Purpose:
+        if function == _CLEAR_METER:
+            return Purpose.COMMAND | Purpose.RESETS_DATA
+        changes = code >> 16 in _SECURE_COMMANDS if function == _SECURITY else function in _COMMANDS
+        return Purpose.COMMAND if changes else Purpose.NONE
+
+    def event_kind(self, code: int, item: Item) -> object:
+        return code >> 8
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         return Words(f"a write of {item.en}", f"写 {item.zh}") if function in _WRITES else item

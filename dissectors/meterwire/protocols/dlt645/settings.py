@@ -5,7 +5,10 @@ from meterwire.protocols.dlt645.formats import NN, NNNN, NNNNNN, SERIAL, T4
 
 _WEEK = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 WEEKDAYS = {at: (en, f"星期{zh}") for at, (en, zh) in enumerate(zip(_WEEK, "日一二三四五六", strict=True))}
-DATE = [field("weekday", "Weekday", "星期", Bcd(1, choices=WEEKDAYS)), field("date", "Date", "日期", Time("DD MM YY"))]
+DATE = [
+    field("weekday", "Weekday", "星期", Bcd(1, choices=WEEKDAYS)),
+    Name("date", "Date", "日期", role=Role.CLOCK)(Time("DD MM YY")),
+]
 TIME_OF_DAY = Name("time_of_day", "Time", "时间", role=Role.CLOCK)(Time("ss mm hh"))
 
 METER_NUMBER = field("meter_number", "Meter number", "表号", SERIAL)

@@ -19,6 +19,7 @@ from meterwire.layout import (
     flag,
     group,
 )
+from meterwire.protocols import quantities
 from meterwire.protocols.gdw3761.formats import A3, A4, U8, U16, U32
 from meterwire.protocols.gdw3761.frame import FILLER, UNIT_ID
 
@@ -32,7 +33,7 @@ TEXT_2013 = "Q/GDW 1376.1-2013"
 EVENT_RULES = "事件记录采集规则"
 
 # What a point number counts.
-MEASURING_POINT = ("measuring point", "测量点号")
+MEASURING_POINT = quantities.MEASURING_POINT
 SUM_GROUP = ("sum group", "总加组号")
 CONTROL_ROUND = ("control round", "控制轮次")
 TASK = ("task", "任务号")

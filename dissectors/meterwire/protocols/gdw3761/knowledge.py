@@ -11,8 +11,9 @@ from meterwire._words import Words
 from meterwire.layout import Item, Table
 from meterwire.protocols.gdw3761 import Chapter, events, function_id, functions
 from meterwire.protocols.gdw3761.frame import AFNS
+from meterwire.protocols.gdw3761.purposes import purposes
 from meterwire.protocols.gdw3761.tables import EVENTS, FUNCTIONS
-from meterwire.protocols.interface import Knowledge, Listed
+from meterwire.protocols.interface import Knowledge, Listed, Purpose
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
@@ -29,7 +30,6 @@ class _Gdw3761(Knowledge):
     open_functions = (0x00, 0x02, 0x09, 0x0B, 0x0C, 0x0D, 0x0E)
     inner_items = MappingProxyType({"erc": EVENTS})
     password_follows_items = True
-    commands = (0x01, _SET_PARAMETERS, 0x05, 0x0F)  # reset, set parameters, control, transfer a file
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         afn, number = (None, key) if table == EVENTS else divmod(key, 1 << 16)
@@ -70,6 +70,9 @@ class _Gdw3761(Knowledge):
 
         check_chapters(added, own_events)
         return profile._replace(functions=added, events=own_events)
+
+    def purposes(self, function: int, code: int) -> Purpose:
+        return purposes(function, *divmod(code, 1 << 16))
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         return Words(f"a setting of {item.en}", f"设置 {item.zh}") if function == _SET_PARAMETERS else item

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from meterwire._words import Words
-from meterwire.protocols.interface import Knowledge, Listed
+from meterwire.protocols.interface import Knowledge, Listed, Purpose
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
 
 _LAST_UNIT = 0xFF
+_COMMANDS = (0x05, 0x06, 0x0E, 0x0F, 0x10, 0x15, 0x16, 0x17)  # the writes, and one maker's "clear"
 
 
 class _Modbus(Knowledge):
@@ -21,7 +22,6 @@ class _Modbus(Knowledge):
     reads_toml = True
     items_overlay = True
     open_functions = (0x01, 0x02, 0x03, 0x04)
-    commands = (0x05, 0x06, 0x0E, 0x0F, 0x10, 0x15, 0x16, 0x17)  # the writes, and one maker's "clear"
 
     def listed(self, definitions: Definitions) -> Iterator[Listed]:
         from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS, function_id
@@ -39,6 +39,9 @@ class _Modbus(Knowledge):
         from meterwire.protocols.modbus.profile import read_map
 
         return profile._replace(registers=read_map(tables, trusted=trusted))
+
+    def purposes(self, function: int, code: int) -> Purpose:
+        return Purpose.COMMAND | Purpose.RESETS_DATA if function in _COMMANDS else Purpose.NONE
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         return Words(f"{item.en} at {point:04X}H", f"{item.zh}，地址 {point:04X}H") if point >= 0 else item

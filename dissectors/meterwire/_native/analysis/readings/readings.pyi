@@ -3,8 +3,8 @@ from collections.abc import Callable, Collection
 from decimal import Decimal
 from typing import NamedTuple
 
+from meterwire._native.analysis.exchanges.analysis import Analysis
 from meterwire._native.decode.selection import Selection
-from meterwire._native.model.record import Consumer
 
 COLUMNS: tuple[str, ...]
 VALUE_PRECISION: int
@@ -43,7 +43,7 @@ def csv_of(batch: Batch, newline: bytes) -> bytes: ...
 class MeterList:
     def add(self, terminal: str, pn: int, meter: str) -> None: ...
 
-class Readings(Consumer):
+class Readings(Analysis):
     def __init__(
         self,
         take: Callable[[Batch], object],
@@ -52,6 +52,7 @@ class Readings(Consumer):
         meters: MeterList,
         selection: Selection,
         quantities: Collection[str],
+        thresholds: object,
     ) -> None: ...
     @property
     def rows(self) -> int: ...
@@ -59,4 +60,4 @@ class Readings(Consumer):
     def faulty(self) -> int: ...
     @property
     def batch(self) -> Batch: ...
-    def finish(self) -> None: ...
+    def flush(self) -> None: ...

@@ -1,11 +1,11 @@
 from typing import Any
 
+from meterwire._native.analysis.exchanges.analysis import Analysis
 from meterwire._native.decode.selection import Selection
-from meterwire._native.model.record import Consumer
 
 _Figures = tuple[int, float, float, float, float] | None
 
-class StatsCounter(Consumer):
+class StatsCounter(Analysis):
     frames: int
     faulty_frames: int
     skipped_bytes: int
@@ -18,7 +18,6 @@ class StatsCounter(Consumer):
     device_count: int
     note_count: int
     def __init__(self, rules: object, selection: Selection | None = None) -> None: ...
-    def finish(self) -> None: ...
     def timeline(self) -> tuple[int, int, list[tuple[int, int, int, int, int, _Figures]]] | None: ...
     def identity(self, number: int) -> tuple[str | None, str | None, str | None]: ...
     def counts(self, number: int) -> tuple[int, int, int, int]: ...

@@ -1,13 +1,20 @@
 # The size of a Modbus message, from its function code and counts.
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint16_t
 
 from meterwire._native.base.cursor cimport big_endian
-from meterwire._native.framing.framer cimport Request, Window, look
+from meterwire._native.framing.framer cimport Window, look
 from meterwire._native.model.span cimport DOWN, Direction
 
 cdef enum:
     LAST_FUNCTION = 0x2B
+
+
+cdef struct Request:
+    uint8_t head[8]  # from the unit on, padded with zeros
+    uint16_t transaction
+    uint8_t side
+    uint8_t awaits
 
 
 cdef struct Form:

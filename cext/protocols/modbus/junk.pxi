@@ -3,6 +3,7 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memchr
 
+from meterwire._native.framing.envelope cimport lacks_header
 from meterwire._native.framing.framer cimport START
 
 cdef enum:
@@ -43,7 +44,7 @@ cdef inline size_t pass_block(const uint8_t* data, size_t left) noexcept nogil:
     return BLOCK
 
 
-cdef inline size_t pass_junk(const uint8_t* data, size_t at, size_t end, bint far) noexcept nogil:
+cdef size_t pass_junk(const uint8_t* data, size_t at, size_t end, bint far) noexcept nogil:
     """The next place where a frame may begin, or one too near the end to tell."""
     cdef size_t passed = BLOCK
     if at + SIGHT <= end and may_begin(data + at, end - at, far):

@@ -1,30 +1,42 @@
-# Recognises Modbus frames.
-#
-#     RTU         unit function data CRC(2)
-#     Modbus/TCP  transaction(2) 00 00 length(2) unit function data
-#
-# Neither has a start mark or a direction bit, and one in two million random places passes for an RTU frame. So a frame
-# needs evidence from where it stands, and the earlier frames decide between its readings as a request and as a reply.
+"""Recognises Modbus frames.
+
+    RTU         unit function data CRC(2)
+    Modbus/TCP  transaction(2) 00 00 length(2) unit function data
+
+Neither has a start mark or a direction bit, and one in two million random places passes for an RTU frame. So a frame
+needs evidence from where it stands, and the earlier frames decide between its readings as a request and as a reply.
+"""
 
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memchr, memcmp, memcpy, memset
 
-from meterwire._native.base.crc cimport crc_modbus
-from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek
+from meterwire._native.base.crc cimport CrcTable, crc16, fill_crc_table
+from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_peek, little_endian
+from meterwire._native.framing.envelope cimport set_bare_framer, sound_68
 from meterwire._native.framing.framer cimport (
-    MBAP_SIZE, PIPELINE, START, Dialogue, Found, Knowledge, Request, Setting, Suspect, Window, accept, charge, has_seen,
-    is_sought, look, look_to_check, open_window,
+    START, BareFramer, Checksum, Found, Knowledge, Setting, Suspect, Window, accept, charge, has_seen, is_sought, look,
+    look_to_check, open_window,
 )
-from meterwire._native.model.span cimport DLT645, DOWN, MODBUS, SOUND, UP, Direction
+from meterwire._native.model.protocols cimport protocol_number
+from meterwire._native.model.span cimport DOWN, SOUND, UP, Direction, Protocol
+from meterwire._native.protocols.modbus.envelope cimport CRC_SIZE, MBAP_SIZE, RTU, TCP
 
-
-cdef inline bint awaits_rtu(const Knowledge* knowledge) noexcept nogil:
-    return knowledge.dialogue != NULL and not knowledge.dialogue.mbap and knowledge.dialogue.requests[0].awaits
-
+include "forms.pxi"
+include "junk.pxi"
 
 cdef enum:
-    CRC_SIZE = 2
+    PIPELINE = 8  # the Modbus/TCP requests that are remembered
     FOLLOWING = 32  # the most junk between a doubtful RTU frame and the frame that vouches for it
+
+
+cdef struct Dialogue:
+    # What the earlier Modbus frames of a connection tell.
+    Request requests[PIPELINE]  # RTU uses only the first
+    uint8_t turn  # counts Modbus/TCP requests
+    uint8_t mbap  # the last frame was Modbus/TCP
+    uint8_t seen_mbap
+    uint8_t seen_rtu
+    uint8_t sent[2]  # by side: a bit for each Direction that a frame's form has proved
 
 
 cdef struct Reading:
@@ -33,15 +45,19 @@ cdef struct Reading:
     bint awaited
 
 
+cdef Protocol MODBUS = protocol_number("modbus")
+cdef Protocol DLT645 = protocol_number("dlt645")
+cdef CrcTable CRC_TABLE
 cdef Dialogue SILENCE  # stands for the dialogue of a connection that has had none
 
 
 cdef inline const Dialogue* dialogue_of(const Setting* setting) noexcept nogil:
-    return setting.knowledge.dialogue if setting.knowledge.dialogue != NULL else &SILENCE
+    return <const Dialogue*>setting.knowledge.dialogue if setting.knowledge.dialogue != NULL else &SILENCE
 
 
 cdef inline bint has_sent(const Setting* setting, int side, Direction direction) noexcept nogil:
-    return dialogue_of(setting).sent[side] >> <int>direction & 1
+    cdef bint told = side == 0 and setting.knowledge.travels == direction
+    return told or dialogue_of(setting).sent[side] >> <int>direction & 1
 
 
 cdef inline bint only_replies(const Setting* setting) noexcept nogil:
@@ -109,7 +125,7 @@ cdef inline bint has_crc(Window* window, Form form) noexcept nogil:
     if data == NULL:
         return False
     charge(window, size)
-    return crc_modbus(data, size) == 0
+    return crc16(&CRC_TABLE, data, size) == 0
 
 
 cdef inline bint ends_input(Window* window, size_t size) noexcept nogil:
@@ -320,8 +336,10 @@ cdef bint sound_mbap(Window* window, const Setting* setting, bint any_function, 
     cdef size_t size = MBAP_SIZE + length
     if window.need or not (reading.form.size or any_function) or look(window, size) == NULL:
         return False
-    found.mbap = expects_mbap(setting, reading.form) or has_sequel(window, setting, reading, size)
-    return found.mbap and accept(found, MODBUS, reading.direction, size)
+    if not (expects_mbap(setting, reading.form) or has_sequel(window, setting, reading, size)):
+        return False
+    found.variant = TCP
+    return accept(found, MODBUS, reading.direction, size)
 
 
 cdef bint sound_modbus(Window* window, const Setting* setting, Found* found) noexcept nogil:
@@ -339,7 +357,7 @@ cdef bint suspect_reading(Window* window, Reading reading, size_t size, Suspect*
     suspect.direction = reading.direction
     suspect.firm = True
     suspect.whole = cursor_left(&window.cursor) >= size
-    suspect.header = MBAP_SIZE + 2 if suspect.mbap else 3
+    suspect.header = MBAP_SIZE + 2 if suspect.variant == TCP else 3
     suspect.length = suspect.reach = size
     return True
 
@@ -349,8 +367,9 @@ cdef bint suspect_cut_mbap(Window* window, const Setting* setting, Suspect* susp
     if not length or cursor_left(&window.cursor) >= MBAP_SIZE + length:
         return False
     cdef Reading reading = read_mbap(window, setting, length)
-    suspect.mbap = dialogue_of(setting).mbap or (setting.pasted and reading.form.size and reading.form.usual)
-    return suspect.mbap and suspect_reading(window, reading, MBAP_SIZE + length, suspect)
+    cdef bint plain = setting.pasted and reading.form.size and reading.form.usual
+    suspect.variant = TCP if dialogue_of(setting).mbap or plain else RTU
+    return suspect.variant == TCP and suspect_reading(window, reading, MBAP_SIZE + length, suspect)
 
 
 cdef bint suspect_awaited(Window* window, const Setting* setting, Suspect* suspect) noexcept nogil:
@@ -400,30 +419,64 @@ cdef inline void note_request(Request* request, int side, size_t transaction, Cu
     request.awaits = True
 
 
-cdef void note_modbus(Dialogue* dialogue, int side, const uint8_t* frame, const Found* found) noexcept nogil:
+cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found* found) noexcept nogil:
     """Notes a Modbus frame in the connection's dialogue, which must exist."""
-    cdef size_t skip = MBAP_SIZE if found.mbap else 0
-    cdef size_t transaction = big_endian(frame, 2) if found.mbap else 0
+    cdef Dialogue* dialogue = <Dialogue*>memory
+    cdef bint mbap = found.variant == TCP
+    cdef size_t skip = MBAP_SIZE if mbap else 0
+    cdef size_t transaction = big_endian(frame, 2) if mbap else 0
     cdef Cursor message = cursor_over(frame + skip, found.size - skip)
-    cdef int index = open_request(dialogue, found.mbap, transaction, message.data)
+    cdef int index = open_request(dialogue, mbap, transaction, message.data)
     # A faulty reply can be held until the other side has asked again, and must not end that new request.
     if index >= 0 and (found.fault == SOUND or dialogue.requests[index].side == side):
         dialogue.requests[index].awaits = False
     if found.fault != SOUND:
         return
-    if dialogue.mbap != found.mbap:
+    if dialogue.mbap != mbap:
         memset(dialogue.requests, 0, sizeof(dialogue.requests))
-    dialogue.mbap = found.mbap
-    dialogue.seen_mbap |= found.mbap
-    dialogue.seen_rtu |= not found.mbap
+    dialogue.mbap = mbap
+    dialogue.seen_mbap |= mbap
+    dialogue.seen_rtu |= not mbap
     if not is_mirrored(message.data[1]):
         dialogue.sent[side] |= 1 << <int>found.direction
     if found.direction == UP:
         return
-    if found.mbap:
+    if mbap:
         dialogue.turn = (dialogue.turn + 1) % PIPELINE
         note_request(&dialogue.requests[dialogue.turn], side, transaction, message)
     else:
         note_request(&dialogue.requests[0], side, 0, message)
         # A broadcast gets no reply, so the same write again is no confirmation.
         dialogue.requests[0].awaits = frame[0] != 0 or not is_mirrored(frame[1])
+
+
+cdef bint awaits_rtu(const Knowledge* knowledge) noexcept nogil:
+    cdef const Dialogue* dialogue = <const Dialogue*>knowledge.dialogue
+    return dialogue != NULL and not dialogue.mbap and dialogue.requests[0].awaits
+
+
+cdef bint is_rtu_only(const Knowledge* knowledge) noexcept nogil:
+    return knowledge.dialogue == NULL or not (<const Dialogue*>knowledge.dialogue).seen_mbap
+
+
+cdef bint may_answer_itself(const uint8_t* frame, const Found* found) noexcept nogil:
+    return is_mirrored(frame[MBAP_SIZE + 1]) if found.variant == TCP else is_mirrored(frame[1]) and frame[0] != 0
+
+
+cdef Checksum find_crc(const uint8_t* frame, size_t size) noexcept nogil:
+    cdef size_t at = size - CRC_SIZE
+    return Checksum(at, CRC_SIZE, <uint16_t>little_endian(frame + at, CRC_SIZE), crc16(&CRC_TABLE, frame, at))
+
+
+cdef bint is_evident(const uint8_t* data, size_t size) noexcept nogil:
+    if size >= 8 and data[2] == data[3] == data[4] == 0 and data[5] == size - 6:
+        return 0 < data[7] & 0x7F <= LAST_FUNCTION
+    return 5 <= size <= 256 and 0 < data[1] & 0x7F <= LAST_FUNCTION and crc16(&CRC_TABLE, data, size) == 0
+
+
+cdef BareFramer FRAMER = BareFramer(
+    MODBUS, sizeof(Dialogue), find_crc, sound_modbus, suspect_modbus, note_modbus, pass_junk, holds_frame, awaits_rtu,
+    is_rtu_only, may_answer_itself, is_evident,
+)
+fill_crc_table(&CRC_TABLE, 0xA001)
+set_bare_framer(&FRAMER)

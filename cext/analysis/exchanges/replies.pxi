@@ -1,0 +1,163 @@
+# Replies: the exchange that each ends, its outcome, and the answer to each thing that was asked.
+#
+# A terminal leaves out data that it does not have. The rest of its reply may follow in further frames, so what is left
+# out is judged only when its next reply begins.
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memset
+
+from meterwire._native.model.exchange cimport (
+    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_REFUSED, ANSWER_UNKNOWN, COMMAND, CONFIRMED, FORWARDS,
+    READS_DATA, Answer, Asked, JudgeItem, Outcome,
+)
+from meterwire._native.model.protocols cimport nature_of
+from meterwire._native.model.record cimport MISSING, NUMBER, Item, Record, Value, item_count, items_of, values_of
+from meterwire._native.model.span cimport SOUND
+
+
+cdef int follow_reply(const Visit* visit) except -1 nogil:
+    cdef const Record* record = visit.record
+    cdef Traffic* traffic = visit.traffic
+    cdef Exchange* exchange = answered_exchange(visit)
+    cdef Outcome outcome = CONFIRMED
+    cdef Value reason
+    cdef int i
+    memset(&reason, 0, sizeof(Value))
+    if record.items.size:
+        outcome = nature_of(record).rules.judge_reply(record, &reason)
+    if exchange != NULL:
+        exchange.device, exchange.reply, exchange.reply_counted = visit.device, record.n, visit.counted
+        exchange.outcome = outcome
+        answer_all(record, exchange)
+        end_series(traffic, exchange, 0)
+    for i in range(traffic.analysis_count):
+        (<Analysis>traffic.analyses[i]).on_reply(visit, exchange, outcome, &reason)
+    if exchange != NULL:
+        if exchange.meter != NULL and visit.purposes & FORWARDS and not carries_fault(record):
+            blame_meter(exchange)
+        await_data(visit, exchange)
+    return strike_asked(visit) if visit.device.unfinished != NULL and visit.up else 0
+
+
+cdef inline Exchange* answered_exchange(const Visit* visit) noexcept nogil:
+    """Takes it out of its device's open ones. NULL where there is none."""
+    cdef uint64_t request = visit.record.request
+    cdef Exchange** place = place_of(visit.device, request) if request else stray_reply_to(visit)
+    visit.line.has_replies[visit.up] |= not visit.carried
+    if place == NULL and request:
+        place = place_of(visit.line.wildcard, request)
+    elif place == NULL and visit.facts.wildcard and not visit.carried:
+        excuse_last_request(visit.line, visit.up)
+    if place == NULL:
+        return NULL
+    overtake(place[0].older, place[0])
+    return unlinked(place)
+
+
+cdef Exchange** stray_reply_to(const Visit* visit) noexcept nogil:
+    """A reply that the decoder could not pair answers the oldest request that it suits, unless that is a command."""
+    cdef Exchange** place = &visit.device.open_exchanges
+    cdef Exchange** oldest = NULL
+    cdef bint suits
+    while place[0] != NULL:
+        suits = visit.facts.bare or place[0].subject.function == visit.record.function
+        if suits and place[0].up != visit.up and not place[0].purposes & COMMAND:
+            if visit.stamp - place[0].stamp <= timeout_of(visit.traffic, place[0]):
+                oldest = place
+        place = &place[0].older
+    return oldest
+
+
+cdef inline void overtake(Exchange* older, const Exchange* answered) noexcept nogil:
+    while older != NULL:
+        older.overtaken |= older.line == answered.line and older.up == answered.up and not older.forwards
+        older = older.older
+
+
+cdef inline bint carries_fault(const Record* record) noexcept nogil:
+    return record.carried != NULL and record.carried.span.fault != SOUND
+
+
+cdef inline void blame_meter(const Exchange* forwarded) noexcept nogil:
+    """The terminal has done its part. The meter's reply, if this frame carries one, is followed next."""
+    cdef Exchange** place = place_of(forwarded.meter, forwarded.forwarded)
+    if place != NULL:
+        place[0].excused, place[0].overtaken = False, True
+
+
+cdef inline void answer_all(const Record* reply, Exchange* exchange) noexcept nogil:
+    cdef JudgeItem judge_item = nature_of(reply).rules.judge_item
+    cdef Asked* asked = asked_of(exchange)
+    cdef size_t i
+    for i in range(exchange.asked_count if reply.items.size else 0):
+        if judge_item != NULL:
+            asked[i].answer = judge_item(reply, <Outcome>exchange.outcome, asked + i)
+        else:
+            asked[i].answer = answer_in(reply, items_of(reply)) if exchange.outcome == CONFIRMED else ANSWER_REFUSED
+
+
+cdef inline Answer answer_in(const Record* reply, const Item* item) noexcept nogil:
+    cdef const Value* values = values_of(&reply.values)
+    cdef Answer answer = ANSWER_GIVEN
+    cdef uint32_t i
+    for i in range(item.first, item.end):
+        if (values[i].kind == NUMBER or values[i].kind == MISSING) and values[i].label.quantity[0]:
+            if values[i].kind == NUMBER:
+                return ANSWER_GIVEN
+            answer = ANSWER_EMPTY
+    return answer
+
+
+# Data that may be left out
+
+
+cdef inline int await_data(const Visit* visit, Exchange* exchange) except -1 nogil:
+    """Ends the exchange, unless its reply must be searched for what it asks."""
+    if visit.up and visit.record.request and visit.purposes & READS_DATA:
+        end_unfinished(visit.traffic, visit.device)
+        if exchange.itemised and exchange.purposes & READS_DATA and visit.facts.first:
+            visit.device.unfinished = exchange
+            return 0
+    return end_exchange(visit.traffic, exchange, <Outcome>exchange.outcome)
+
+
+cdef inline bint strike(Exchange* exchange, const Record* reply, const Item* item) noexcept nogil:
+    """Whether the item was asked for."""
+    cdef Asked* asked = asked_of(exchange)
+    cdef bint found = False
+    cdef size_t i
+    for i in range(exchange.asked_count):
+        if asked[i].code == item.code and asked[i].subject.point == item.point:
+            found = True
+            if asked[i].answer == ANSWER_UNKNOWN:
+                asked[i].answer = answer_in(reply, item)
+                exchange.left -= 1
+                break
+    return found
+
+
+cdef int strike_asked(const Visit* visit) except -1 nogil:
+    """Nothing is known to be left out where a frame is lost, does not fit its layout, or has what was not asked."""
+    cdef const Record* record = visit.record
+    cdef Exchange* exchange = visit.device.unfinished
+    cdef bint in_turn = visit.facts.first or visit.facts.part_before == exchange.last_part
+    cdef bint certain = in_turn and record.items.size > 0 and not record.problems.size
+    cdef size_t i
+    if record.function != exchange.subject.function:
+        return 0
+    for i in range(item_count(record)):
+        certain &= strike(exchange, record, items_of(record) + i)
+    exchange.last_part, exchange.finished = visit.facts.part, certain and visit.facts.final
+    return 0 if certain and exchange.left else end_unfinished(visit.traffic, visit.device)
+
+
+cdef inline int end_unfinished(Traffic* traffic, Device* device) except -1 nogil:
+    cdef Exchange* exchange = device.unfinished
+    cdef size_t i
+    if exchange == NULL:
+        return 0
+    for i in range(exchange.asked_count if exchange.finished and exchange.left else 0):
+        if asked_of(exchange)[i].answer == ANSWER_UNKNOWN:
+            asked_of(exchange)[i].answer = ANSWER_LEFT_OUT
+    device.unfinished = NULL
+    return end_exchange(traffic, exchange, <Outcome>exchange.outcome)

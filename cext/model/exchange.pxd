@@ -1,0 +1,115 @@
+# What a protocol tells of its frames and exchanges, so that the analyses need not know it.
+
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy, memset
+
+from meterwire._native.model.program cimport Entry
+from meterwire._native.model.record cimport ID_ROOM, NO_POINT, Item, Record, Value
+
+
+cdef enum Purpose:
+    # What an item is for. As protocols.interface.Purpose, which explains them.
+    COMMAND = 1
+    RESETS_DATA = 2
+    DISCONNECTS = 4
+    SETS_HEARTBEAT = 8
+    WRITES_METERS = 16
+    CLEARS_METERS = 32
+    LISTS_METERS = 64
+    LOGS_IN = 128
+    LOGS_OUT = 256
+    KEEPS_ALIVE = 512
+    FORWARDS = 1024
+    LISTS_EVENTS = 2048
+    READS_DATA = 4096
+
+
+cdef enum Outcome:
+    # Of a whole exchange. As analysis.stats.notes.Outcome.
+    NO_OUTCOME
+    CONFIRMED
+    DENIED
+    PARTLY_DENIED
+    UNCONFIRMED  # no reply came
+    NOT_AWAITED
+    NOT_CAPTURED  # the input cannot show whether one came
+
+
+cdef enum Answer:
+    # To one thing that was asked.
+    ANSWER_UNKNOWN
+    ANSWER_GIVEN
+    ANSWER_EMPTY  # filler stands for all its measured values
+    ANSWER_REFUSED
+    ANSWER_LEFT_OUT
+
+
+cdef enum:
+    NO_MASTER = -1
+
+
+cdef struct Facts:
+    # Of a sound frame. find_facts gives those of a lone request or reply on a bus, and its protocol changes them.
+    uint32_t tag  # by which its reply is known; a later request with the same one takes its place
+    int16_t master  # the master's own address, or NO_MASTER
+    uint16_t content_start  # the bytes that a retry repeats: those without numbers and time tags
+    uint16_t content_end
+    uint8_t initiates  # it begins an exchange
+    uint8_t to_group  # no reply is due, whatever it says
+    uint8_t wildcard  # any device may answer to its address
+    uint8_t pipelined  # its line may carry several requests at a time
+    uint8_t bare  # a reply that suits a request of any function
+    uint8_t unnamed  # a reply whose item does not say what was asked
+    uint8_t mirrors  # a reply whose values only repeat the request's
+    # A reply may come in several frames.
+    uint8_t first
+    uint8_t final
+    uint8_t restates  # each of them shows the item from its start
+    uint8_t part  # its number
+    uint8_t part_before  # the number of the frame that it continues
+
+
+cdef struct Subject:
+    # An item, and one of its values.
+    const Entry* entry
+    Value value  # its label is NULL where there is none
+    char id[ID_ROOM]
+    int32_t point  # or a register
+    int16_t function
+
+
+cdef struct Asked:
+    # One item of a request.
+    Subject subject  # the value is the action that a command orders
+    uint32_t code
+    uint16_t purposes
+    uint8_t answer
+
+
+ctypedef void (*TellFacts)(const Record* frame, Facts* facts) noexcept nogil
+ctypedef void (*TellCommand)(const Record* request, const Item* item, Subject* subject) noexcept nogil
+ctypedef Outcome (*JudgeReply)(const Record* reply, Value* reason) noexcept nogil
+ctypedef Answer (*JudgeItem)(const Record* reply, Outcome outcome, const Asked* asked) noexcept nogil
+
+
+cdef struct ExchangeRules:
+    # One protocol's. They keep no state, since any thread may call them.
+    TellFacts tell_facts
+    TellCommand tell_command  # adds the action, or the register
+    JudgeReply judge_reply  # for one that has items; it may set the reason of a refusal
+    JudgeItem judge_item  # NULL where the outcome holds for all that was asked
+
+
+cdef inline void describe_item(Subject* subject, int function, const Item* item) noexcept nogil:
+    """`item` may be NULL."""
+    memset(subject, 0, sizeof(Subject))
+    subject.function, subject.point = <int16_t>function, NO_POINT
+    if item != NULL:
+        subject.entry, subject.point = item.entry, item.point
+        memcpy(subject.id, item.id, ID_ROOM)
+
+
+cdef inline void describe_value(Subject* subject, const Value* value) noexcept nogil:
+    """`value` may be NULL."""
+    if value != NULL:
+        subject.value = value[0]
