@@ -5,6 +5,7 @@ import io
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
 import pytest
@@ -89,3 +90,41 @@ def test_sources_may_be_listed_and_wrong_ones_are_named():
     for source in (VOLTAGE, io.StringIO("68")):
         with pytest.raises(TypeError, match="opened with 'rb'"):
             meterwire.read(source)
+
+
+def test_a_date_and_a_zone_may_be_texts_and_sources_any_iterable(tmp_path):
+    (tmp_path / "day.log").write_text(f"08:45:30 TX {dlt645(0x11, di('02010100')).hex()}\n")
+    [frame] = meterwire.read(tmp_path.glob("*.log"), date="2024-05-17", timezone="+08:00")
+    assert frame.time == datetime.datetime(2024, 5, 17, 0, 45, 30, tzinfo=datetime.UTC)
+    with pytest.raises(meterwire.MeterwireError, match="not a zone"):
+        meterwire.read(tmp_path / "day.log", timezone="Peking")
+    with pytest.raises(TypeError, match="date is a"):
+        meterwire.read(tmp_path / "day.log", date=20240517)
+
+
+def test_the_hour_that_comes_twice_runs_forwards():
+    stamps = ["01:50", "02:20", "02:59", "02:00", "02:20", "02:50", "03:10"]
+    log = "".join(f"2024-10-27 {stamp}:00 TX {dlt645(0x11, di('02010100')).hex()}\n" for stamp in stamps)
+    times = [f"{frame.time:%H:%M}" for frame in meterwire.read(io.BytesIO(log.encode()), timezone="Europe/Berlin")]
+    assert times == ["23:50", "00:20", "00:59", "01:00", "01:20", "01:50", "02:10"]
+
+
+def test_a_scanner_refuses_a_second_thread():
+    scanner, frame = meterwire.Scanner(), dlt645(0x11, di("02010100"))
+    with ThreadPoolExecutor(1) as other:
+        refused = False
+        while not refused:
+            feeding = other.submit(scanner.feed, frame + bytes(1 << 20))
+            while not feeding.done():
+                try:
+                    scanner.feed(b"")
+                except RuntimeError:
+                    refused = True
+            refused |= isinstance(feeding.exception(), RuntimeError)
+    assert [each.raw for each in scanner.feed(frame)] == [frame]
+
+
+@pytest.mark.parametrize("kind", [meterwire.Frame, meterwire.Record])
+def test_no_record_can_be_made_without_content(kind):
+    with pytest.raises(TypeError, match="records come from"):
+        kind.__new__(kind)

@@ -33,6 +33,8 @@ include "frame_keeper.pxi"
 cdef enum:
     FULL = 4 << 20  # bytes of records
 
+cdef object OURS = object()  # a record that anyone else made would have no content
+
 
 cdef class Gatherer(Consumer):
     """Keeps each record until the caller takes it, or until it is full and has an `overflow` to give them to.
@@ -79,7 +81,7 @@ cdef class Catcher(Consumer):
 
 
 cdef Record copy_of(const Decoded* decoded, list tables):
-    cdef Record record = Frame.__new__(Frame) if decoded.span.kind == FRAME else Record.__new__(Record)
+    cdef Record record = Frame.__new__(Frame, OURS) if decoded.span.kind == FRAME else Record.__new__(Record, OURS)
     cdef uint8_t* room = <uint8_t*>malloc(copy_size(decoded))
     if room == NULL:
         raise MemoryError
@@ -114,8 +116,9 @@ cdef class Record:
     cdef list tables
     cdef list decoders  # as its gatherer's
 
-    def __init__(self):
-        raise TypeError("records come from meterwire.read, meterwire.decode and meterwire.Scanner")
+    def __cinit__(self, maker=None):
+        if maker is not OURS:
+            raise TypeError("records come from meterwire.read, meterwire.decode and meterwire.Scanner")
 
     def __dealloc__(self):
         free(self.decoded)

@@ -5,7 +5,8 @@ written in. Each name is loaded when it is first used.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+
+TYPE_CHECKING = False  # typing takes long to import, and a Ctrl-C here would end in a traceback
 
 if TYPE_CHECKING:
     from meterwire._api import InputWarning, Scanner, decode, read, readings

@@ -3,17 +3,19 @@
 import datetime
 import io
 import os
+import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, Literal, overload
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, cast, overload
 
 from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.decode.selection import Selection
 from meterwire._native.framing import scanner
 from meterwire._native.output.frames import Backpressure, Frame, Gatherer, Record
+from meterwire._times import date_of, zone_of
 from meterwire._words import Words
 from meterwire.protocols.profiles import built_in_profiles, parse_catalog
 from meterwire.sources import Input, Pasted, Reading
@@ -21,9 +23,11 @@ from meterwire.sources import Input, Pasted, Reading
 if TYPE_CHECKING:
     import pyarrow
 
-Source = str | os.PathLike[str] | BinaryIO | list[Any] | tuple[Any, ...]
+Source = str | os.PathLike[str] | BinaryIO | Iterable[Any]
 Choices = str | os.PathLike[str] | int | Iterable[str | os.PathLike[str] | int]
 """One value of the command line's option, or several."""
+Date = datetime.date | str | None
+Zone = datetime.tzinfo | str | None
 
 
 class InputWarning(UserWarning):
@@ -36,8 +40,8 @@ def read(
     all_records: Literal[False] = False,
     profile: Choices = (),
     edition: Choices = (),
-    date: datetime.date | None = None,
-    timezone: datetime.tzinfo | None = None,
+    date: Date = None,
+    timezone: Zone = None,
 ) -> Iterator[Frame]: ...
 @overload
 def read(
@@ -45,23 +49,24 @@ def read(
     all_records: bool,
     profile: Choices = (),
     edition: Choices = (),
-    date: datetime.date | None = None,
-    timezone: datetime.tzinfo | None = None,
+    date: Date = None,
+    timezone: Zone = None,
 ) -> Iterator[Record]: ...
 def read(
     *sources: Source,
     all_records: bool = False,
     profile: Choices = (),
     edition: Choices = (),
-    date: datetime.date | None = None,
-    timezone: datetime.tzinfo | None = None,
+    date: Date = None,
+    timezone: Zone = None,
 ) -> Iterator[Record]:
     """The frames of captures, logs or dumps, given as paths or binary files, one by one as they are read.
 
     With `all_records`, also skipped bytes, gaps and echoes. The other options are those of the command line.
     """
     backpressure = _backpressure(tables_for(profile, edition), all_records, lazy=True)
-    return _drained(Reading(inputs_of(sources), backpressure, notify=warn, date=date, timezone=timezone), backpressure)
+    reading = Reading(inputs_of(sources), backpressure, notify=warn, date=_date(date), timezone=_zone(timezone))
+    return _drained(reading, backpressure)
 
 
 def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (), edition: Choices = ()) -> list[Frame]:
@@ -76,14 +81,14 @@ def readings(
     meters: str | os.PathLike[str] | None = None,
     profile: Choices = (),
     edition: Choices = (),
-    date: datetime.date | None = None,
-    timezone: datetime.tzinfo | None = None,
+    date: Date = None,
+    timezone: Zone = None,
 ) -> "pyarrow.Table":
     """One row for each measured value, as `meterwire readings` writes them. It needs the extra `parquet`."""
     from meterwire.analysis.readings import readings_consumer, remarks
     from meterwire.output.tables import arrow
 
-    batches = []
+    batches, date, timezone = [], _date(date), _zone(timezone)
     consumer = readings_consumer(
         lambda batch: batches.append(arrow.coded(batch)),
         batch_size=1 << 16,
@@ -106,16 +111,25 @@ class Scanner:
         self._gatherer = Gatherer()
         decoder = Decoder(self._gatherer, tables_for(profile, edition), Selection(frames_only=not all_records), warn)
         self._stream = scanner.Scanner(decoder).connect()
+        self._in_use = threading.Lock()
 
     def feed(self, chunk: bytes | bytearray | memoryview) -> list[Frame]:
         """The frames that these bytes complete."""
-        self._stream.feed(chunk)
-        return self._gatherer.take_all()
+        return self._alone(self._stream.feed, chunk)
 
     def flush(self) -> list[Frame]:
         """The frames that wait behind a cut one. Call it when the line falls idle, and at the end."""
-        self._stream.flush()
-        return self._gatherer.take_all()
+        return self._alone(self._stream.flush)
+
+    def _alone(self, step: Callable[..., object], *arguments: object) -> list[Frame]:
+        """The native code lets other threads run, and must not be entered twice."""
+        if not self._in_use.acquire(blocking=False):
+            raise RuntimeError("this Scanner is in use by another thread; give each stream a Scanner of its own")
+        try:
+            step(*arguments)
+            return self._gatherer.take_all()
+        finally:
+            self._in_use.release()
 
 
 def _backpressure(tables: Tables, all_records: bool, lazy: bool = False) -> Backpressure:
@@ -140,16 +154,28 @@ def inputs_of(sources: Iterable[Source]) -> list[Input]:
     for source in sources:
         if isinstance(source, str | os.PathLike):
             inputs.append(Path(source))
-        elif isinstance(source, list | tuple):
-            inputs += inputs_of(source)
         elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
-            inputs.append(source)
+            inputs.append(cast(BinaryIO, source))
+        elif isinstance(source, Iterable) and not isinstance(source, bytes | bytearray | memoryview | io.TextIOBase):
+            inputs += inputs_of(source)
         else:
             raise TypeError(
                 f"a source is a path or a file opened with 'rb', not {type(source).__name__}; "
                 "for bytes or hex, use meterwire.decode"
             )
     return inputs
+
+
+def _date(date: Date) -> datetime.date | None:
+    if not isinstance(date, datetime.date | str | None):
+        raise TypeError(f"date is a datetime.date or a text such as '2024-05-17', not {type(date).__name__}")
+    return None if date is None else date_of(date if isinstance(date, str) else date.isoformat()[:10])
+
+
+def _zone(zone: Zone) -> datetime.tzinfo | None:
+    if not isinstance(zone, datetime.tzinfo | str | None):
+        raise TypeError(f"timezone is a datetime.tzinfo or a text such as '+08:00', not {type(zone).__name__}")
+    return zone_of(zone) if isinstance(zone, str) else zone
 
 
 def tables_for(profile: Choices, edition: Choices) -> Tables:

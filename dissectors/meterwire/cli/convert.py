@@ -12,7 +12,8 @@ from meterwire.cli.options import Choices, input_options
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
 from meterwire.output.conversion import Conversion
-from meterwire.output.files import whole_file
+from meterwire.output.files import refuse_stranger, whole_file
+from meterwire.output.pcapng import CONVERTED
 
 
 @click.command(
@@ -36,7 +37,8 @@ def command(inputs: tuple[str, ...], output: Path, **values: Any) -> None:
     collector = Collector()
     run = Run(inputs, choices, SpanForwarder(collector))
     gc.disable()  # spans come by the million and form no cycles
-    with whole_file(output, run.inputs) as file:
+    with whole_file(output, run.files) as file:
+        refuse_stranger(output, run.inputs, ".pcapng", CONVERTED)
         if file.isatty():
             raise click.UsageError(said("pcapng is not for a terminal: give -o a file", "pcapng 不能输出到终端"))
         beside_output = Path(file.name).parent if isinstance(file.name, str) and Path(file.name).is_file() else None

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, NamedTuple
 
 import click
@@ -15,6 +15,8 @@ from meterwire.cli.terminal import said
 if TYPE_CHECKING:
     from meterwire._native.output.writers import Writer
     from meterwire.output.background import Background, Write
+
+Guard = Callable[[], AbstractContextManager[object]]
 
 format_option = click.option(
     "-f",
@@ -32,19 +34,27 @@ format_option = click.option(
 class Printer(NamedTuple):
     consumer: Consumer
     write: Callable[[], object]
+    guard: Guard = nullcontext
 
     def flush(self) -> None:
         """Prints all that the consumer has taken."""
         self.write()
-        sys.stdout.flush()
+        with self.guard():
+            sys.stdout.flush()
 
 
-def printer(form: str) -> Printer:
+def printer(form: str, guard: Guard = nullcontext) -> Printer:
+    """Each write is made within a `guard()`, which may keep its failure from the decoder."""
     if form == "text":
-        return _tree_printer()
+        return _tree_printer(guard)
     new_writer, write = _writing(form)
-    writer = new_writer(write)
-    return Printer(writer, writer.flush)
+
+    def guarded(text: memoryview) -> None:
+        with guard():
+            write(text)
+
+    writer = new_writer(guarded)
+    return Printer(writer, writer.flush, guard)
 
 
 @contextmanager
@@ -81,7 +91,7 @@ def _writing(form: str) -> "tuple[Callable[[Write], Writer], Write]":
     return lambda write: LineWriter(write, terminal.language() == "zh"), terminal.text_writer()
 
 
-def _tree_printer() -> Printer:
+def _tree_printer(guard: Guard = nullcontext) -> Printer:
     from meterwire._native.output.frames import Gatherer, Record
     from meterwire.output.text import TreeText
 
@@ -89,8 +99,9 @@ def _tree_printer() -> Printer:
     tree = TreeText(terminal.language(), colour)
 
     def write(records: list[Record]) -> None:
-        for record in records:
-            click.echo(tree.text(record), color=True) if colour else print(tree.text(record))
+        with guard():
+            for record in records:
+                click.echo(tree.text(record), color=True) if colour else print(tree.text(record))
 
     gatherer = Gatherer(overflow=write)
-    return Printer(gatherer, lambda: write(gatherer.take_all()))
+    return Printer(gatherer, lambda: write(gatherer.take_all()), guard)

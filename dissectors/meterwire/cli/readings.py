@@ -1,5 +1,5 @@
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from meterwire.cli.options import Choices, input_options
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
 from meterwire.output import tables
-from meterwire.output.files import whole_file
+from meterwire.output.files import keep_older, refuse_stranger, whole_file
 from meterwire.output.tables import csv
 
 _STDOUT = Path("-")
@@ -59,9 +59,11 @@ def command(inputs: tuple[str, ...], output: Path, meters: Path | None, **option
         selection=choices.selection(),
     )
     run = Run(inputs, choices.unfiltered(), readings)
-    with _opened(output, kind, [*run.inputs, meters]) as take:
+    with _opened(output, kind, run.inputs, [*run.files, meters]) as take:
         status = run.read(lambda: _print(readings), prints=True) if output == _STDOUT else run.read()
         readings.finish()
+        if not readings.rows:
+            keep_older(output, terminal.notify)
     for words in remarks(readings):
         terminal.notify(words)
     if run.decoder.frames and not readings.rows:
@@ -70,11 +72,13 @@ def command(inputs: tuple[str, ...], output: Path, meters: Path | None, **option
 
 
 @contextmanager
-def _opened(output: Path, kind: tables.Kind, inputs: list[object]) -> Iterator[tables.Take]:
-    with whole_file(output, inputs) as file:
+def _opened(output: Path, kind: tables.Kind, logs: Sequence[object], files: Sequence[object]) -> Iterator[tables.Take]:
+    with whole_file(output, files) as file:
         if output == _STDOUT:
             yield csv.printing(terminal.text_writer() if sys.stdout.isatty() else terminal.write_bytes)
         else:
+            if kind is csv:  # which a log may be too
+                refuse_stranger(output, logs, ".csv", b"time,captured,protocol,")
             with kind.writing(file) as take:
                 yield take
 

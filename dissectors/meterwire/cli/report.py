@@ -27,7 +27,7 @@ from meterwire.cli.stats import threshold_option
 from meterwire.cli.terminal import said
 from meterwire.output.background import Background
 from meterwire.output.files import whole_file
-from meterwire.protocols.profiles import parse_catalog
+from meterwire.protocols.profiles import parse_catalog, profile_files
 from meterwire.sources import Input, Pasted, Reading
 
 CURVE_DEVICES = 100
@@ -51,7 +51,7 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
     if output.suffix.lower() not in ("", ".html", ".htm"):  # as in -o *.pcap, which would replace a capture
         raise MeterwireError(f"{output}: the report's name must end in .html", f"{output}：报告的文件名应以 .html 结尾")
     choices, sources = Choices(**options), parse_inputs(inputs)
-    with whole_file(output, sources) as file, _repeatable(sources) as repeatable:
+    with whole_file(output, [*sources, *profile_files(choices.profile)]) as file, _repeatable(sources) as repeatable:
         passes = _Passes(repeatable, choices)
         summary, status = passes.survey(thresholds)
         if not summary.frames:

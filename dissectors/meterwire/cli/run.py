@@ -9,6 +9,7 @@ from meterwire._words import Words
 from meterwire.cli import terminal
 from meterwire.cli.inputs import parse_inputs
 from meterwire.cli.options import Choices
+from meterwire.protocols.profiles import profile_files
 from meterwire.sources import Reading
 
 
@@ -17,6 +18,8 @@ class Run:
 
     def __init__(self, arguments: Sequence[str], choices: Choices, consumer: Consumer) -> None:
         self.inputs = parse_inputs(arguments)
+        self.files = [*self.inputs, *profile_files(choices.profile)]
+        """All that is read, and so must not be written."""
         self.decoder = choices.decoder(consumer)
         self.reading = Reading(
             self.inputs, self.decoder, notify=terminal.notify, date=choices.date, timezone=choices.timezone

@@ -2,8 +2,8 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,7 +20,9 @@ from meterwire.cli.taps import NetworkTap, SerialTap, Tap
 from meterwire.cli.terminal import said
 from meterwire.cli.watch import Outcome, Watch
 from meterwire.output.columns import pad, width
+from meterwire.output.files import refuse_input
 from meterwire.output.recording import Recording
+from meterwire.protocols.profiles import profile_files
 from meterwire.sources import libpcap, serial_line
 from meterwire.sources.serial_line import PARITIES, STOP_BITS, Settings
 
@@ -190,7 +192,10 @@ def command(form: str, **values: Any) -> None:
         _list()
         return
     _check(wishes)
-    output = Printer(Consumer(), lambda: None) if wishes.quiet else printer(form)
+    if wishes.write and not wishes.rotate:
+        refuse_input(wishes.write, profile_files(values["profile"]))
+    guard = _saving_goes_on if wishes.write else nullcontext
+    output = Printer(Consumer(), lambda: None) if wishes.quiet else printer(form, guard)
     decoder = Choices(**values).decoder(output.consumer)
     decoder.most = wishes.most or 0
     with ExitStack() as stack:
@@ -201,7 +206,22 @@ def command(form: str, **values: Any) -> None:
             recording = stack.enter_context(closing(Recording(wishes.write, tap.header, wishes.rotate)))
         outcome = Watch(tap, decoder, output.flush, recording).run(wishes.duration)
     _sum_up(tap, decoder, outcome, recording)
-    sys.exit(1 if tap.lost() or outcome.undecoded or not decoder.frames else 0)
+    sys.exit(1 if tap.lost() or outcome.undecoded or outcome.unshown or not decoder.frames else 0)
+
+
+@contextmanager
+def _saving_goes_on() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        terminal.drop_output()
+        with suppress(OSError):  # stderr may be gone too
+            terminal.notify(
+                Words(
+                    f"cannot print any more ({error.strerror}); saving goes on, and Ctrl-C stops",
+                    f"无法继续显示（{error.strerror}）；仍在保存，按 Ctrl-C 停止",
+                )
+            )
 
 
 def _check(wishes: _Wishes) -> None:
@@ -244,6 +264,13 @@ def _sum_up(tap: Tap, decoder: Decoder, outcome: Outcome, recording: Recording |
         terminal.notify(Words("stopped before all that was captured was shown", "已中止，部分抓到的数据未显示"))
     elif not decoder.frames:
         terminal.notify(tap.no_frame(outcome.packets))
+    if outcome.unshown:
+        terminal.notify(
+            Words(
+                f"printing fell behind: {outcome.unshown:,} bytes are in the file, but were not shown or counted",
+                f"显示跟不上抓包速度：{outcome.unshown:,} 字节已保存，但未显示，也未计入总计",
+            )
+        )
     frames = Words(f"{decoder.frames:,} frames", f"{decoder.frames:,} 帧")
     if decoder.admitted != decoder.frames:
         frames = Words(f"{decoder.admitted:,} of {frames.en}", f"{frames.zh}中的 {decoder.admitted:,} 帧")

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import click
 
+from meterwire._times import DATE, date_of, refusal, zone_of
+from meterwire._words import MeterwireError
 from meterwire.cli.terminal import said
 
 _SECOND = 10**9
@@ -16,36 +19,25 @@ _EVER = 2**63 - 1
 _EPOCH = dt.datetime(1970, 1, 1)
 _UTC, _LOCAL, _NO_YEAR, _TIME_OF_DAY, _ELAPSED = range(1, 6)  # the clocks of cext/model/span.pxd
 
-_DATE = r"(\d{4})[-/.年]?(\d\d?)[-/.月]?(\d\d?)日?"
-_MOMENT = rf"(?:{_DATE})?[T ]*(?:(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{{1,9}}))?)?)? *(Z|[+-][\d:]+)?"
+_MOMENT = rf"(?:{DATE})?[T ]*(?:(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{{1,9}}))?)?)? *(Z|[+-][\d:]+)?"
 
+_Parsed = TypeVar("_Parsed")
 Window = tuple[int, int, bool, int]
 
 
 def parse_date(text: str) -> dt.date:
-    try:
-        date = dt.date(*map(int, _groups(_DATE, text)))
-    except ValueError:
-        raise _refusal(text, "a date such as 2024-05-17", "日期（如 2024-05-17）") from None
-    if not 1970 <= date.year < 2200:
-        raise _refusal(text, "a date within the years 1970 to 2199", "日期（1970 至 2199 年）")
-    return date
+    return _option(date_of, text)
 
 
 def parse_zone(text: str) -> dt.tzinfo:
-    if text.upper() in ("Z", "UTC", "GMT"):
-        return dt.UTC
-    try:
-        if match := re.fullmatch(r"(?:UTC|GMT)?([+-]?)(\d\d?):?(\d\d)?", text.upper()):
-            offset = dt.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-            return dt.timezone(-offset if match[1] == "-" else offset)
-        from zoneinfo import ZoneInfo
+    return _option(zone_of, text)
 
-        return ZoneInfo(text)
-    except (KeyError, OSError, ValueError):
-        raise _refusal(
-            text, "a zone such as +08:00, UTC or Asia/Shanghai", "时区（如 +08:00、UTC、Asia/Shanghai）"
-        ) from None
+
+def _option(parse: Callable[[str], _Parsed], text: str) -> _Parsed:
+    try:
+        return parse(text)
+    except MeterwireError as error:
+        raise click.BadParameter(said(*error.words)) from None
 
 
 class Bound(NamedTuple):
@@ -126,4 +118,4 @@ def _groups(pattern: str, text: str) -> tuple[str, ...]:
 
 
 def _refusal(text: str, en: str, zh: str) -> click.BadParameter:
-    return click.BadParameter(said(f"{text!r} is not {en}", f"{text!r} 不是有效的{zh}"))
+    return click.BadParameter(said(*refusal(text, en, zh).words))

@@ -7,9 +7,9 @@ from meterwire.cli import terminal
 from meterwire.cli.options import edition_option, profile_option
 from meterwire.cli.terminal import said
 from meterwire.lua import extcap_launcher, installation
-from meterwire.lua.plugin import generate
-from meterwire.output.files import whole_file
-from meterwire.protocols.profiles import parse_catalog
+from meterwire.lua.plugin import MARK, generate
+from meterwire.output.files import refuse_stranger, whole_file
+from meterwire.protocols.profiles import parse_catalog, profile_files
 
 _folder_option = click.option(
     "--folder",
@@ -47,7 +47,8 @@ def command() -> None:
 @edition_option
 def _generate(output: Path, profile: tuple[str, ...], edition: tuple[str, ...]) -> None:
     source = generate(parse_catalog(profile, edition), terminal.language())
-    with whole_file(output, [Path(option.rpartition("=")[2]) for option in profile]) as file:
+    refuse_stranger(output, (), ".lua", MARK.encode())
+    with whole_file(output, profile_files(profile)) as file:
         file.write(source.encode("utf-8"))
     if str(output) != "-":
         terminal.notify(Words(f"wrote {output}", f"已写入 {output}"))

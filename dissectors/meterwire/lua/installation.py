@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from meterwire._replacing import replacing
 from meterwire._words import MeterwireError
 from meterwire.lua.plugin import MARK
 
@@ -67,7 +68,8 @@ def put(content: bytes, path: Path, mark: str) -> bool:
         raise _failed("cannot make the folder", "无法创建文件夹", path.parent, error) from error
     replaces = _is_installed(path, mark)
     try:
-        path.write_bytes(content)
+        with replacing(path) as file:
+            file.write(content)
     except OSError as error:
         raise _failed("cannot write", "无法写入", path, error) from error
     return replaces

@@ -1,6 +1,5 @@
 """Output files that appear whole or not at all, and never in the place of an input."""
 
-import errno
 import io
 import os
 import stat
@@ -10,7 +9,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from meterwire._words import MeterwireError
+from meterwire._replacing import replacing
+from meterwire._words import MeterwireError, Notify, Words
+
+_HEAD = 4096
+
+
+class _NothingNew(Exception):
+    pass
 
 
 @contextmanager
@@ -20,9 +26,8 @@ def whole_file(path: Path, inputs: Iterable[object]) -> Iterator[BinaryIO]:
     `inputs` are the paths and open files that the command reads; anything else among them is passed over. A link is
     followed. Standard output (`-`, /dev/stdout), a pipe and a device cannot be replaced, so they are written directly.
     """
-    found = _status(sys.stdout) if str(path) == "-" else _status(path)
-    if found:
-        _refuse_input(path, found, inputs)
+    refuse_input(path, inputs)
+    found = _status(path)
     try:
         if str(path) == "-" or (found and _is_same(found, sys.stdout)):
             yield sys.stdout.buffer
@@ -31,7 +36,7 @@ def whole_file(path: Path, inputs: Iterable[object]) -> Iterator[BinaryIO]:
             with path.open("wb") as file:
                 yield file
         else:
-            with _replacement(Path(os.path.realpath(path)), found) as file:
+            with suppress(_NothingNew), replacing(path) as file:
                 yield file
     except OSError as error:
         if error.strerror:
@@ -39,33 +44,44 @@ def whole_file(path: Path, inputs: Iterable[object]) -> Iterator[BinaryIO]:
         raise
 
 
-@contextmanager
-def _replacement(target: Path, older: os.stat_result | None) -> Iterator[BinaryIO]:
-    if older:
-        target.open("ab").close()  # fails now, not an hour later, if it is read-only or Excel has it open
-    elif target.is_symlink():
-        raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
-    draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
-    try:
-        with draft.open("xb") as file:
-            if older:
-                with suppress(OSError):  # some file systems have no modes
-                    draft.chmod(stat.S_IMODE(older.st_mode))
-            yield file
-            file.flush()
-            os.fsync(file.fileno())  # a network drive may not tell of a full disk before
-        draft.replace(target)
-    except BaseException:
-        with suppress(OSError):
-            draft.unlink()
-        raise
+def keep_older(path: Path, notify: Notify) -> None:
+    """Within `whole_file`, where there is nothing to write: leaves the block if a file would be lost."""
+    found = None if str(path) == "-" else _status(path)
+    if found and _holds_data(found) and not _is_same(found, sys.stdout):
+        notify(Words(f"nothing to write: {path} stays as it was", f"没有可写入的内容：{path} 保持不变"))
+        raise _NothingNew
 
 
-def _refuse_input(path: Path, found: os.stat_result, inputs: Iterable[object]) -> None:
-    if stat.S_ISREG(found.st_mode) and any(_is_same(found, source) for source in inputs):
+def refuse_input(path: Path, inputs: Iterable[object]) -> None:
+    found = _status(sys.stdout) if str(path) == "-" else _status(path)
+    if found and stat.S_ISREG(found.st_mode) and any(_is_same(found, source) for source in inputs):
         raise MeterwireError(
             f"{path} is also an input: give the output another name", f"{path} 同时是输入文件：请为输出另取文件名"
         )
+
+
+def refuse_stranger(path: Path, inputs: Iterable[object], suffix: str, mark: bytes) -> None:
+    """`-o *.log` makes the first input the output. So a file that may be an input is not replaced.
+
+    That is one that lacks the output's usual `suffix`, or shares it with an input, unless it has the `mark` that the
+    command writes near the start of its files.
+    """
+    found = None if str(path) == "-" else _status(path)
+    if not found or not _holds_data(found) or _is_same(found, sys.stdout):
+        return
+    suffixes = {source.suffix.lower() for source in inputs if isinstance(source, Path)}
+    if path.suffix.lower() == suffix and suffix not in suffixes:
+        return
+    with path.open("rb") as file:
+        if mark not in file.read(_HEAD):
+            raise MeterwireError(
+                f"{path} exists, and this command did not write it: give the output another name, or delete it first",
+                f"{path} 已存在，且不是本命令生成的：请为输出另取文件名，或先将其删除",
+            )
+
+
+def _holds_data(found: os.stat_result) -> bool:
+    return stat.S_ISREG(found.st_mode) and found.st_size > 0
 
 
 def _is_same(found: os.stat_result, source: object) -> bool:

@@ -15,6 +15,9 @@ UPPER_PDU = 252
 MAX_INTERFACES = 65536  # in a section, as far as our own reader goes
 CLOCKS = ("none", "utc", "local", "no_year", "time_of_day", "elapsed")
 
+CONVERTED = b"\x04\0\x09\0meterwire"
+"""The application option of a file that was made from others. That of a recording differs."""
+
 _SECOND = 10**9
 
 # Blocks and their options
@@ -123,9 +126,9 @@ class Writer:
             self._file.flush()
 
 
-def section(comment: str = "") -> bytes:
+def section(comment: str = "", application: bytes = b"meterwire") -> bytes:
     """The block that begins a file. To add a comment afterwards, put a new one in place of the old."""
-    options = _options({_COMMENT: comment.encode("utf-8", "replace"), _APPLICATION: b"meterwire"})
+    options = _options({_COMMENT: comment.encode("utf-8", "replace"), _APPLICATION: application})
     return _block(_SECTION, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1) + options)
 
 

@@ -9,10 +9,12 @@ from pathlib import Path
 from meterwire.output import pcapng
 from meterwire.sources.live import Chunk
 
+APPLICATION = b"meterwire sniff"
+
 
 def network_header(links: Sequence[tuple[int, str]]) -> bytes:
     """For interfaces, each a link type and a name, whose packets count microseconds."""
-    return pcapng.section() + b"".join(pcapng.interface_block(*link, digits=6) for link in links)
+    return pcapng.section(application=APPLICATION) + b"".join(pcapng.interface_block(*link, digits=6) for link in links)
 
 
 class SerialBlocks:
@@ -20,8 +22,9 @@ class SerialBlocks:
         self._name = name
         self._written = io.BytesIO()
         self._writer = pcapng.Writer(self._written)
+        self._take()
         self._writer.add_interface(pcapng.UPPER_PDU, name)
-        self.header = self._take()
+        self.header = pcapng.section(application=APPLICATION) + self._take()
 
     def block(self, chunk: Chunk) -> bytes:
         self._writer.chunk(

@@ -16,7 +16,7 @@ TICK = 0.1
 RETRY = 0.5
 """Seconds between attempts to open again what was unplugged."""
 
-_MOST_QUEUED = 32 << 20  # bytes; beyond that the source is left alone, and the system's buffer fills
+_MOST_QUEUED = 32 << 20  # bytes
 _EVENT_COST = 200  # bytes besides its data
 
 
@@ -50,10 +50,22 @@ class Source(Protocol):
 
 
 class Listener:
-    """Iterate over it within its `with` block. That ends when `duration` is over or after stop(), with nothing left."""
+    """Iterate over it within its `with` block. That ends when `duration` is over or after stop(), with nothing left.
 
-    def __init__(self, source: Source, duration: float | None = None) -> None:
-        self._source = source
+    `prepare` gets all data as it comes, in the listener's thread. When the queue is full, the source is left alone if
+    it `may_wait`; else the prepared data is not queued, and its bytes are counted in `passed_over`.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        duration: float | None = None,
+        prepare: Callable[[Blocks | Chunk], Blocks | Chunk] = lambda event: event,
+        *,
+        may_wait: bool = True,
+    ) -> None:
+        self._source, self._prepare, self._may_wait = source, prepare, may_wait
+        self.passed_over = 0
         self._deadline = time.monotonic() + (duration or math.inf)
         self._events: queue.SimpleQueue[Event | Exception | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._listen, daemon=True)
@@ -89,7 +101,7 @@ class Listener:
     def _listen(self) -> None:
         try:
             while not self.stopped and time.monotonic() < self._deadline:
-                if self._put - self._taken > _MOST_QUEUED:
+                if self._may_wait and self._is_full():
                     time.sleep(TICK / 10)
                 else:
                     self._hand_on(self._source.poll())
@@ -98,8 +110,16 @@ class Listener:
         except Exception as error:
             self._events.put(error)
 
+    def _is_full(self) -> bool:
+        return self._put - self._taken > _MOST_QUEUED
+
     def _hand_on(self, events: Iterator[Event]) -> None:
         for event in events:
+            if not isinstance(event, Words):
+                event = self._prepare(event)
+                if not self._may_wait and self._is_full():
+                    self.passed_over += len(event.data)
+                    continue
             self._put += _cost(event)
             self._events.put(event)
 

@@ -14,7 +14,7 @@ from meterwire.protocols.profiles.devices import device_names, terminal_name
 from meterwire.protocols.profiles.ratios import split_ratios, with_ratios
 from meterwire.protocols.registry import EDITIONS
 
-__all__ = ["built_in_profiles", "device_names", "load_profile", "parse_catalog"]
+__all__ = ["built_in_profiles", "device_names", "load_profile", "parse_catalog", "profile_files"]
 
 _FILES = {
     "acrel-aem96": Words(
@@ -65,6 +65,12 @@ def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) ->
         profile = with_ratios(loaded[source], ratios)
         chosen += [(device, profile) for device in devices]
     return Catalog(tuple(chosen), tuple(_edition_option(option) for option in editions))
+
+
+def profile_files(profiles: Sequence[str]) -> list[Path]:
+    """The files that these values of `--profile` name."""
+    sources = (_profile_option(split_ratios(option)[0])[1] for option in profiles)
+    return [Path(source) for source in sources if source.lower() not in _BUILT_IN]
 
 
 def _profile_option(option: str) -> tuple[Sequence[str | None], str]:

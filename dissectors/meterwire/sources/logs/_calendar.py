@@ -8,6 +8,7 @@ Parts = tuple[int, int, int]
 
 _ABSENT = -1
 _EPOCH = dt.datetime(1970, 1, 1)
+_LATE = 60  # seconds by which a line may be written out of turn
 _LEAP_YEAR = 2000  # stands in for a year that is not known, and is never shown
 _ORDERS = {
     "ymd": Words("year, month, day", "年、月、日"),
@@ -56,6 +57,7 @@ class Calendar:
         self._previous: dict[str, dt.date] = {}  # the readings of the last date learnt
         self._guess: str | None = None
         self._last = date  # from which a date without a year takes one
+        self._last_utc = 0
         self._said: set[str] = set()
 
     def learn(self, parts: Parts, separator: int) -> None:
@@ -129,9 +131,17 @@ class Calendar:
         return min(dates, key=lambda date: abs(date - last), default=None)
 
     def offset_at(self, local_seconds: int) -> int:
-        """How many seconds the given zone is ahead of UTC at a local time."""
-        local = _EPOCH + dt.timedelta(seconds=local_seconds)
-        return int((local.replace(tzinfo=self.timezone).utcoffset() or dt.timedelta()).total_seconds())
+        """How many seconds the given zone is ahead of UTC at a local time.
+
+        Where summer time ends, an hour comes twice. It is the second if the first lies before the time last asked for.
+        """
+        local = (_EPOCH + dt.timedelta(seconds=local_seconds)).replace(tzinfo=self.timezone)
+        first, second = (
+            int((local.replace(fold=fold).utcoffset() or dt.timedelta()).total_seconds()) for fold in (0, 1)
+        )
+        offset = second if local_seconds - first < self._last_utc - _LATE <= local_seconds - second else first
+        self._last_utc = local_seconds - offset
+        return offset
 
     def time_went_back(self, line: int) -> None:
         self._say_once(
