@@ -1,7 +1,7 @@
 # A push parser for pcap and pcapng, so that files and pipes are read alike.
 #
-# A record or block is read once all of it has come. Behind damage, the parser moves on byte by byte until it finds
-# what looks like a packet's or a file's header.
+# A record or block is read once all of it has come. Behind damage, the parser moves on byte by byte until it finds a
+# packet's or a file's header. A size may be the damaged part, so no doubtful record may hide a header that is believed.
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove, memset
@@ -15,8 +15,7 @@ from meterwire._native.model.span cimport UTC, Position
 from meterwire._words import Words
 
 cdef enum:
-    # pcapng's blocks
-    SECTION = 0x0A0D0D0A
+    # pcapng's blocks, beside SECTION
     INTERFACE = 1
     OLD_PACKET = 2
     SIMPLE_PACKET = 3
@@ -30,8 +29,6 @@ cdef enum:
 
 cdef enum:
     MAX_NAME = 255
-    USUAL_SNAP_LENGTH = 262144
-    DAY = 86400
 
 
 cdef enum Step:
@@ -46,12 +43,13 @@ cdef enum Step:
 
 cdef dict TEXTS = {
     DAMAGED: Words(
-        "damaged at byte {offset}; reading goes on at the next packet that can be found",
-        "在第 {offset} 字节处损坏，从其后能找到的报文继续读取",
+        "damaged at byte {offset}; {size:,} bytes were passed over",
+        "在第 {offset} 字节处损坏，已略过 {size:,} 字节",
     ),
     TOO_LARGE: Words(
-        f"the block at byte {{offset}} is damaged, or larger than the limit of {MAX_BLOCK >> 20} MB; it is left out",
-        f"第 {{offset}} 字节处的数据块已损坏或超过 {MAX_BLOCK >> 20} MB 的上限，已略过",
+        f"the block at byte {{offset}} is damaged, or larger than the limit of {MAX_BLOCK >> 20} MB; "
+        "{size:,} bytes were passed over",
+        f"第 {{offset}} 字节处的数据块已损坏或超过 {MAX_BLOCK >> 20} MB 的上限，已略过 {{size:,}} 字节",
     ),
     TOO_MANY_INTERFACES: Words(
         f"more than {MAX_INTERFACES:,} interfaces at byte {{offset}}; the packets of the others are left out",
@@ -106,25 +104,10 @@ cdef inline void set_time(Position* position, const Interface* interface, uint64
         position.digits = interface.digits
 
 
-cdef inline bint is_pcap_magic(uint64_t magic) noexcept nogil:
-    """Microseconds, nanoseconds, and the longer records of some old Linux tools."""
-    return magic == 0xA1B2C3D4U or magic == 0xA1B23C4DU or magic == 0xA1B2CD34U
-
-
-cdef inline bint begins_pcap(const uint8_t* head) noexcept nogil:
-    if head[0] == 0xA1:
-        return is_pcap_magic(big_endian(head, 4)) and big_endian(head + 4, 2) == 2
-    return head[3] == 0xA1 and is_pcap_magic(little_endian(head, 4)) and little_endian(head + 4, 2) == 2
-
-
-cdef inline bint begins_section(const uint8_t* head) noexcept nogil:
-    return little_endian(head, 4) == SECTION and big_endian(head + 8, 4) in (0x1A2B3C4D, 0x4D3C2B1A)
-
-
 cdef class CaptureFile:
     """One file, whose packets go to `packets`. Files that were joined end to end are read too.
 
-    `notify` is told of damage, once for each kind.
+    `notify` is told of damage, once for each kind, and at the end of its sum.
     """
 
     cdef Packets packets
@@ -134,16 +117,20 @@ cdef class CaptureFile:
     cdef size_t consumed  # of pending
     cdef uint64_t offset  # of pending in the file
     cdef bint big  # the byte order
-    cdef bint lost  # looking for a header behind damage
+    cdef Step lost  # why it is looking for a header; READ while it is not
+    cdef uint64_t lost_at
+    cdef uint64_t losses
+    cdef uint64_t lost_bytes
+    cdef bint patient  # more bytes may come soon, to tell whether a record is sound
     cdef size_t record_header  # its size in pcap; 0 in pcapng
     cdef uint64_t last_second  # in pcap
+    cdef bint has_record  # since pcap's header
     cdef Buffer interfaces  # of Interface; pcap has one
     cdef Buffer names
 
     def __init__(self, Packets packets not None, notify):
         self.packets = packets
         self.notify = notify
-        packets.at_file_start = True
 
     def __dealloc__(self):
         buffer_free(&self.pending)
@@ -160,30 +147,49 @@ cdef class CaptureFile:
                 self.offset += self.consumed
                 self.consumed = 0
             buffer_add(&self.pending, start, size)
+            self.patient = True
             self.read(False)
 
     def idle(self):
         """No byte has come for a while. In the middle of a packet that only means that the writer buffers."""
+        self.patient = False
+        self.read(False)
         if self.consumed == self.pending.size:
             self.packets.idle()
 
     def close(self):
         """What is left is a cut packet, unless its length is wrong and there are packets behind it."""
-        offset, count, was_lost = self.offset + self.consumed, self.packets.count, self.lost
-        if self.consumed < self.pending.size:
-            self.read(True)
-            if not was_lost:
-                self.report(CUT_SHORT if self.packets.count == count else DAMAGED, offset)
+        self.patient = False
+        self.read(True)
+        if self.lost:
+            self.end_loss()
+        if self.losses > 1:
+            self.notify(
+                Words(
+                    f"damaged in {self.losses:,} places; {self.lost_bytes:,} bytes were passed over in all",
+                    f"共 {self.losses:,} 处损坏，总计略过 {self.lost_bytes:,} 字节",
+                )
+            )
 
-    cdef int report(self, Step step, uint64_t offset) except -1 nogil:
+    cdef int report(self, Step step, uint64_t offset, uint64_t size) except -1 nogil:
+        if step != TOO_MANY_INTERFACES:
+            self.losses += 1
+            self.lost_bytes += size
         if not self.reported >> step & 1:
             self.reported |= 1 << step
             with gil:
-                self._say(TEXTS[step], offset)
+                self._say(TEXTS[step], offset, size)
         return 0
 
-    def _say(self, words, offset):
-        self.notify(Words(words.en.format(offset=offset), words.zh.format(offset=offset)))
+    def _say(self, words, offset, size):
+        self.notify(Words(*[text.format(offset=offset, size=size) for text in words]))
+
+    cdef int end_loss(self) except -1 nogil:
+        cdef Step cause = self.lost
+        if cause == CUT_SHORT and self.consumed < self.pending.size:
+            cause = DAMAGED
+        self.lost = READ
+        return self.report(cause, self.lost_at, self.offset + self.consumed - self.lost_at)
 
     cdef int read(self, bint to_the_end) except -1 nogil:
         cdef Cursor data
@@ -192,27 +198,33 @@ cdef class CaptureFile:
             data = cursor_over(self.pending.data + self.consumed, self.pending.size - self.consumed)
             step = self.read_next(&data)
             if step == READ:
+                if self.lost:
+                    self.end_loss()
                 self.consumed += data.at
-                self.lost = False
             elif step == WAITING and not to_the_end:
                 break
             else:
-                if not self.lost and step != WAITING:
-                    self.report(<Step>step, self.offset + self.consumed)
-                self.consumed += 1
-                self.lost = True
+                if not self.lost:
+                    self.lost, self.lost_at = CUT_SHORT if step == WAITING else <Step>step, self.offset + self.consumed
+                self.consumed += 1 if step == WAITING else max(data.at, <size_t>1)
         return self.packets.catch_up()
 
     cdef inline int read_next(self, Cursor* data) except -1 nogil:
-        cdef const uint8_t* head = cursor_peek(data, 12)
+        """Moves the cursor past what it has read, or past what is known to be damaged."""
+        cdef const uint8_t* head = cursor_peek(data, FILE_SIGNATURE)
         if head == NULL:
             return WAITING
         if begins_pcap(head):
             return self.read_pcap_header(data)
         if begins_section(head):
-            self.big = head[8] == 0x1A
-            self.record_header = self.interfaces.size = self.names.size = 0
+            self.begin_file(head[8] == 0x1A)
         return self.read_record(data) if self.record_header else self.read_block(data)
+
+    cdef int begin_file(self, bint big) except -1 nogil:
+        self.packets.catch_up()
+        self.packets.at_file_start, self.big, self.has_record = True, big, False
+        self.record_header = self.interfaces.size = self.names.size = 0
+        return 0
 
     cdef inline uint32_t number(self, const uint8_t* data, size_t size) noexcept nogil:
         return <uint32_t>(big_endian(data, size) if self.big else little_endian(data, size))
@@ -239,45 +251,111 @@ cdef class CaptureFile:
             return WAITING
         cdef Interface interface
         memset(&interface, 0, sizeof(interface))
-        self.big = header[0] == 0xA1
+        self.begin_file(header[0] == 0xA1)
         self.record_header = 24 if self.number(header, 4) == 0xA1B2CD34U else 16
         set_resolution(&interface, 9 if self.number(header, 4) == 0xA1B23C4DU else 6)
         interface.link_type = self.number(header + 20, 4) & 0xFFFF  # the rest describes the frame check sequence
-        self.interfaces.size = 0
+        interface.snap_length = self.number(header + 16, 4)
         buffer_add(&self.interfaces, &interface, sizeof(interface))
         return READ
 
     cdef inline int read_record(self, Cursor* data) except -1 nogil:
         cdef const Interface* interface = <Interface*>self.interfaces.data
-        cdef const uint8_t* header = cursor_take(data, self.record_header)
-        if header == NULL:
+        cdef const uint8_t* start = cursor_peek(data, self.record_header)
+        if start == NULL:
             return WAITING
-        cdef uint64_t second = self.number(header, 4), fraction = self.number(header + 4, 4)
-        cdef size_t size = self.number(header + 8, 4), length = self.number(header + 12, 4)
-        if size > MAX_BLOCK:
+        cdef RecordHeader header = record_header_at(start, self.big)
+        cdef bint believed = self.is_believed(&header)
+        cdef uint64_t second = self.last_second
+        if header.size > MAX_BLOCK:
             return TOO_LARGE
-        if size > max(length, <size_t>USUAL_SNAP_LENGTH) or not (second or length):  # a crash leaves zeros
+        if not believed and not is_possible(&header):
             return DAMAGED
-        if self.lost and not (
-            0 < size <= length <= USUAL_SNAP_LENGTH
-            and fraction < interface.ticks_a_second
-            and (not self.last_second or second + DAY - self.last_second < 2 * DAY)
-        ):
+        if self.lost and not (self.is_neat(&header) or (0 < header.size < header.length and is_near(&header, second))):
             return DAMAGED
-        cdef const uint8_t* packet = cursor_take(data, size)
-        if packet == NULL:
+        cdef int step = self.judge_record(data, &header, believed)
+        if step != READ:
+            return step
+        self.last_second, self.has_record = header.second, True
+        cdef uint64_t ticks = header.second * interface.ticks_a_second + header.fraction
+        return self.deliver(interface, start + self.record_header, header.size, header.length, &ticks)
+
+    cdef inline int judge_record(self, Cursor* data, const RecordHeader* header, bint believed) noexcept nogil:
+        """By what follows it. A believed record that ends the bytes at hand is not held back, as it may be live."""
+        cdef Cursor rest = data[0]
+        if cursor_take(&rest, self.record_header + header.size) == NULL:
             return WAITING
-        self.last_second = second
-        cdef uint64_t ticks = second * interface.ticks_a_second + fraction
-        return self.deliver(interface, packet, size, length, &ticks)
+        cdef const uint8_t* behind = cursor_peek(&rest, RECORD_FIELDS)
+        if behind == NULL and self.patient and (cursor_left(&rest) or not believed):
+            return WAITING
+        if not (believed or behind == NULL or self.may_follow(behind, header)):
+            return DAMAGED
+        cdef bint sure = believed and (self.is_sequel(behind, header.second) if behind else not cursor_left(&rest))
+        cdef size_t hidden = 0 if sure else self.hidden_record(data, rest.at)
+        if hidden:
+            data.at = hidden
+            return DAMAGED
+        data.at = rest.at
+        return READ
+
+    cdef inline bint is_neat(self, const RecordHeader* header) noexcept nogil:
+        cdef const Interface* interface = <Interface*>self.interfaces.data
+        return is_neat(header, interface.snap_length, interface.ticks_a_second)
+
+    cdef inline bint is_believed(self, const RecordHeader* header) noexcept nogil:
+        return self.is_neat(header) and (is_near(header, self.last_second) if self.has_record else not self.lost)
+
+    cdef inline bint is_sequel(self, const uint8_t* head, uint64_t second) noexcept nogil:
+        cdef RecordHeader header = record_header_at(head, self.big)
+        return (self.is_neat(&header) and is_near(&header, second)) or begins_file(head)
+
+    cdef bint may_follow(self, const uint8_t* head, const RecordHeader* before) noexcept nogil:
+        cdef RecordHeader header = record_header_at(head, self.big)
+        return self.is_neat(&header) or (is_possible(&header) and is_near(&header, before.second)) or begins_file(head)
+
+    cdef size_t hidden_record(self, const Cursor* data, size_t size) noexcept nogil:
+        """Where a file or a believed record begins within the record of this size at the cursor; 0 if none does."""
+        cdef Cursor inside = data[0]
+        cdef const uint8_t* head = cursor_peek(&inside, RECORD_FIELDS)
+        cdef uint64_t second = self.last_second if self.has_record else record_header_at(head, self.big).second
+        while cursor_take(&inside, 1) and inside.at < size and cursor_peek(&inside, RECORD_FIELDS):
+            if self.is_sequel(cursor_peek(&inside, RECORD_FIELDS), second):
+                return inside.at
+        return 0
 
     # pcapng
 
     cdef inline int read_block(self, Cursor* data) except -1 nogil:
-        cdef const uint8_t* header = cursor_take(data, 8)
-        cdef uint32_t kind = self.number(header, 4), size = self.number(header + 4, 4)
+        cdef Cursor rest = data[0], body
+        cdef uint32_t kind = self.number(cursor_peek(data, 4), 4)
         if self.lost and kind not in (SECTION, INTERFACE, OLD_PACKET, SIMPLE_PACKET, ENHANCED_PACKET):
             return DAMAGED
+        cdef int step = self.take_block(&rest, &body)
+        if step != READ:
+            return step
+        cdef const uint8_t* behind = cursor_peek(&rest, 4)
+        cdef bint sure = not self.lost and self.is_packet(kind, body)
+        if not sure or (behind and self.number(behind, 4) != kind):
+            data.at = self.hidden_block(data, rest.at)
+            if data.at:
+                return DAMAGED
+        if kind in (ENHANCED_PACKET, OLD_PACKET):
+            step = self.read_packet(&body, 4 if kind == ENHANCED_PACKET else 2)
+        elif kind == SIMPLE_PACKET:
+            step = self.read_simple_packet(&body)
+        elif kind == INTERFACE:
+            step = self.read_interface(&body)
+        if step != READ:  # its size holds, so the next block is where it should be
+            self.report(<Step>step, self.offset + self.consumed, rest.at)
+        data.at = rest.at
+        return READ
+
+    cdef inline int take_block(self, Cursor* data, Cursor* body) noexcept nogil:
+        """READ if its size stands at both its ends."""
+        cdef const uint8_t* header = cursor_take(data, 8)
+        if header == NULL:
+            return WAITING
+        cdef uint32_t size = self.number(header + 4, 4)
         if size > MAX_BLOCK:
             return TOO_LARGE
         if size < 12 or size % 4:
@@ -285,19 +363,24 @@ cdef class CaptureFile:
         cdef const uint8_t* rest = cursor_take(data, size - 8)
         if rest == NULL:
             return WAITING
-        if self.number(rest + size - 12, 4) != size:
-            return DAMAGED
-        cdef Cursor body = cursor_over(rest, size - 12)
-        cdef int step = READ
-        if kind in (ENHANCED_PACKET, OLD_PACKET):
-            step = self.read_packet(&body, 4 if kind == ENHANCED_PACKET else 2)
-        elif kind == SIMPLE_PACKET:
-            step = self.read_simple_packet(&body)
-        elif kind == INTERFACE:
-            step = self.read_interface(&body)
-        if step != READ:  # its length holds, so the next block is where it should be
-            self.report(<Step>step, self.offset + self.consumed)
-        return READ
+        body[0] = cursor_over(rest, size - 12)
+        return READ if self.number(rest + size - 12, 4) == size else DAMAGED
+
+    cdef inline bint is_packet(self, uint32_t kind, Cursor body) noexcept nogil:
+        """Whether a block is of the usual kind, and has room for the packet that it announces."""
+        cdef const uint8_t* header = cursor_take(&body, 20)
+        if kind != ENHANCED_PACKET or header == NULL or self.interface(self.number(header, 4)) == NULL:
+            return False
+        return self.number(header + 12, 4) <= cursor_left(&body)
+
+    cdef size_t hidden_block(self, const Cursor* data, size_t size) noexcept nogil:
+        """As hidden_record. Regular traffic repeats any four bytes, so garbage often has its size at both ends."""
+        cdef Cursor inside = data[0], block, body
+        while cursor_take(&inside, 1) and inside.at < size and cursor_peek(&inside, FILE_SIGNATURE):
+            block = inside
+            if self.number(cursor_peek(&inside, 4), 4) == ENHANCED_PACKET and self.take_block(&block, &body) == READ:
+                return inside.at
+        return 0
 
     cdef inline const Interface* interface(self, size_t index) noexcept nogil:
         return <Interface*>self.interfaces.data + index if index < self.interfaces.size // sizeof(Interface) else NULL

@@ -55,7 +55,7 @@ cdef dict NOTICES = {
 cdef dict LINK_NAMES = {
     105: "IEEE 802.11", 119: "Prism 802.11", 127: "802.11 radiotap", 187: "Bluetooth HCI", 189: "USB", 192: "PPI",
     195: "IEEE 802.15.4", 201: "Bluetooth HCI", 220: "USB", 227: "SocketCAN", 239: "NFLOG", 249: "USBPcap",
-    250: "RTAC serial", 253: "Netlink", 258: "PKTAP", **{147 + user: f"USER{user}" for user in range(16)},
+    253: "Netlink", 258: "PKTAP",
 }
 
 

@@ -20,6 +20,8 @@ include "unwrap.pxi"
 include "flows.pxi"
 include "transport.pxi"
 include "upper_pdu.pxi"
+include "serial_links.pxi"
+include "pcap_headers.pxi"
 include "capture_file.pxi"
 include "live_pcap.pxi"
 
@@ -93,6 +95,8 @@ cdef class Packets:
             self._advance(packet.position.nanoseconds)
         if packet.link_type == UPPER_PDU:
             return take_upper_pdu(self.flows, packet)
+        if is_serial_link(packet.link_type):
+            return take_serial(self.flows, packet)
         if not unwrap(packet, &datagram, self.fragments, self.notices, self.streams.now):
             return 0
         if datagram.protocol == TCP:
@@ -101,7 +105,8 @@ cdef class Packets:
 
     cdef int take_soon(self, Packet* packet) except -1 nogil:
         """As take, but the packet's bytes must stay where they are until the caller has called catch_up."""
-        if self.flows.count < CROWD or packet.link_type == UPPER_PDU:  # whose interface's name may move
+        cdef bint is_named = packet.link_type == UPPER_PDU or is_serial_link(packet.link_type)
+        if self.flows.count < CROWD or is_named:  # the name of its interface may move
             if self.batched:
                 self.catch_up()
             return self.take(packet)

@@ -263,6 +263,10 @@ cdef inline Layer udp_or_tunnel(Cursor* data) noexcept nogil:
     cdef Layer layer = OTHER
     if destination in (4789, 8472):
         layer = vxlan(&inner)
+    elif destination == 6081:
+        layer = geneve(&inner)
+    elif destination == 37008:
+        layer = tzsp(&inner)
     elif destination == 2152 or source == 2152:
         layer = gtp(&inner, big_endian(header + 4, 2))
     elif destination == 1701 or source == 1701:
@@ -273,12 +277,41 @@ cdef inline Layer udp_or_tunnel(Cursor* data) noexcept nogil:
     return layer
 
 
+cdef Layer tunnelled_ethernet(const Cursor* data) noexcept nogil:
+    """ETHERNET, if what it holds is of a kind that we read."""
+    cdef const uint8_t* ethernet = cursor_peek(data, 15)
+    cdef Layer inner = by_ethertype(big_endian(ethernet + 12, 2)) if ethernet else OTHER
+    return OTHER if inner in (OTHER, SNAP) or (inner == IP and ethernet[14] >> 4 not in (4, 6)) else ETHERNET
+
+
 cdef Layer vxlan(Cursor* data) noexcept nogil:
+    """A receiver must ignore the reserved bits, and several makers use them."""
     cdef const uint8_t* header = cursor_take(data, 8)
-    cdef const uint8_t* ethernet = cursor_peek(data, 14)
-    if header == NULL or ethernet == NULL or header[0] & 0x7F != 0x08 or header[7]:
+    return tunnelled_ethernet(data) if header and header[0] & 0x08 else OTHER
+
+
+cdef Layer geneve(Cursor* data) noexcept nogil:
+    cdef const uint8_t* header = cursor_take(data, 8)
+    if header == NULL or header[0] >> 6 or not cursor_take(data, 4 * header[0]):
         return OTHER
-    return ETHERNET if by_ethertype(big_endian(ethernet + 12, 2)) not in (OTHER, SNAP) else OTHER
+    cdef Layer inner = by_ethertype(big_endian(header + 2, 2))
+    return tunnelled_ethernet(data) if inner == ETHERNET else IP if inner == IP else OTHER
+
+
+cdef Layer tzsp(Cursor* data) noexcept nogil:
+    """Version 1, a packet received or sent, Ethernet. Tags follow: 0 pads, 1 ends them, and the others have a size."""
+    cdef const uint8_t* header = cursor_take(data, 4)
+    if header == NULL or big_endian(header, 4) not in (0x01000001, 0x01010001):
+        return OTHER
+    cdef const uint8_t* tag = cursor_take(data, 1)
+    cdef const uint8_t* size
+    while tag and tag[0] != 1:
+        if tag[0]:
+            size = cursor_take(data, 1)
+            if size == NULL or not cursor_take(data, size[0]):
+                return OTHER
+        tag = cursor_take(data, 1)
+    return tunnelled_ethernet(data)
 
 
 cdef Layer gtp(Cursor* data, size_t udp_size) noexcept nogil:

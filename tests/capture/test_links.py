@@ -36,6 +36,7 @@ SEGMENT = TCP(sport=40000, dport=9001, flags="PA", options=[("Timestamp", (1, 2)
 INNER, INNER6 = V4 / SEGMENT / FRAME, V6 / SEGMENT / FRAME
 OUTER = ETH / IP(src="192.0.2.1", dst="192.0.2.2")
 GTP = OUTER / UDP(sport=2152, dport=2152)
+GENEVE = UDP(sport=50000, dport=6081)
 
 CASES = {
     "Ethernet with a trailer": (1, bytes(ETH / INNER) + b"\x68\x00\x00\x16"),
@@ -79,6 +80,14 @@ CASES = {
         1, OUTER / GRE(proto=0x22EB) / ERSPAN_III(o=1) / ERSPAN_PlatformSpecific() / ETH / INNER
     ),
     "VXLAN": (1, OUTER / UDP(sport=50000, dport=4789) / VXLAN(flags=8) / ETH / INNER),
+    "VXLAN with reserved bits": (
+        1, OUTER / UDP(sport=50000, dport=4789) / Raw(bytes.fromhex("c980 1234 000001 7f") + bytes(ETH / INNER))
+    ),
+    "Geneve with an option": (
+        1, OUTER / GENEVE / Raw(bytes.fromhex("0200 6558 00000100 ffff0101 00000000")) / ETH / INNER
+    ),
+    "Geneve with no Ethernet": (1, OUTER / GENEVE / Raw(bytes.fromhex("0000 0800 00000100")) / INNER),
+    "TZSP": (1, OUTER / UDP(sport=50000, dport=37008) / Raw(bytes.fromhex("01 00 0001 00 2902005a 01")) / ETH / INNER),
     "GTP-U": (1, GTP / GTP_U_Header(gtp_type=255) / INNER),
     "GTP-U with a number": (1, GTP / GTP_U_Header(gtp_type=255, S=1) / INNER6),
     "GTP-U with extensions": (
@@ -122,7 +131,7 @@ def test_ipv6_addresses_are_written_as_python_writes_them(address):
     assert span.src == f"[{ip_address(address)}]:40000"
 
 
-@pytest.mark.parametrize("port", [1701, 2152, 4789, 8472])
+@pytest.mark.parametrize("port", [1701, 2152, 4789, 6081, 8472, 37008])
 def test_our_traffic_on_the_port_of_a_tunnel(port):
     assert read(pcap([udp(LONG, destination=("10.0.0.1", port))])).frames == [LONG]
 
