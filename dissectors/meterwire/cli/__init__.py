@@ -10,7 +10,7 @@ import click
 
 from meterwire import __version__
 from meterwire._words import MeterwireError, Words
-from meterwire.cli import terminal
+from meterwire.cli import terminal, usage
 from meterwire.cli.terminal import said
 
 COMMANDS = (
@@ -27,6 +27,8 @@ COMMANDS = (
 UNUSABLE = 2
 INTERRUPTED = 130
 
+usage.translate_click()
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -36,7 +38,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-        return command
+        return _with_placeholders(command)
 
     def invoke(self, ctx: click.Context) -> object:
         try:
@@ -55,6 +57,15 @@ class _Commands(click.Group):
                 ctx.exit(0)
             cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else error.strerror or error
             _fail(ctx, Words(f"cannot write: {cause}", f"无法写入：{cause}"))
+
+
+def _with_placeholders(command: click.Command) -> click.Command:
+    command.options_metavar = usage.translated("[OPTIONS]")
+    if isinstance(command, click.Group):
+        command.subcommand_metavar = usage.translated("COMMAND [ARGS]...")
+        for inner in command.commands.values():
+            _with_placeholders(inner)
+    return command
 
 
 def _fail(ctx: click.Context, words: Words) -> NoReturn:
@@ -80,6 +91,6 @@ def main() -> None:
     gc.set_threshold(50_000)  # definitions are many small objects that are never garbage
     terminal.prepare()
     try:
-        _meterwire(prog_name="meterwire")
+        _with_placeholders(_meterwire)(prog_name="meterwire")
     finally:
         gc.freeze()  # or Python would search them all again as it exits

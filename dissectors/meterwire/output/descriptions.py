@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 
+from meterwire._terms import unit_words
 from meterwire._words import Lang, Words, printable
 from meterwire.layout import Body, Item
 from meterwire.layout.walk import fixed_size
 from meterwire.output.columns import pad, width
 from meterwire.output.layouts import Describer, LayoutRow
-from meterwire.output.rows import unit_words
 from meterwire.protocols.listing import Listed
 
 _SIDES = {

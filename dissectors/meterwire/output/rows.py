@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from meterwire._native.output.frames import Frame
 from meterwire._records import FrameTree, ItemTree, Node
+from meterwire._terms import unit_words
 from meterwire._words import Lang, Words, printable
 from meterwire.layout import Axis, Bytes, Embedded, Field, Int, Name, Repeat, Role
 from meterwire.protocols.interface import knowledge_of
@@ -25,7 +26,6 @@ _CAVEATS = {
     "secondary_side": Words("secondary side: the ratios are not known", "二次侧值：变比未知"),
     "sign_unknown": Words("sign unknown: the direction was not read", "方向未知：未读到功率方向"),
 }
-_UNITS_ZH = {"yuan": "元", "kWh|li": "kWh 或厘", "B": "字节", "min": "分钟", "h": "小时", "d": "天", "s": "秒"}
 
 
 class Row(NamedTuple):
@@ -83,10 +83,6 @@ def _items_start(frame: Frame, tree: FrameTree) -> int:
 def _with_address_words(row: Row, frame: Frame, lang: Lang) -> Row:
     words = knowledge_of(frame.protocol).address_words(row.value)
     return row._replace(value=f"{row.value} ({Words(*words).say(lang)})") if words else row
-
-
-def unit_words(unit: str, lang: Lang) -> str:
-    return _UNITS_ZH.get(unit, unit.replace("|", " 或 ")) if lang == "zh" else unit.replace("|", " or ")
 
 
 class _Maker:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from meterwire._native.output.frames import Frame, Record, tree_of
+from meterwire._terms import problem_words
 from meterwire._words import Lang, Words, printable
 from meterwire.output.columns import pad, width
 from meterwire.output.rows import Row, rows
@@ -124,7 +125,7 @@ class TreeText:
         widths = (2 * row.depth + width(row.label) for row in found if row.value and row.style != "item")
         label_width = min(max(widths, default=0), _WIDEST_LABEL)
         for problem in tree.problems:
-            yield "  " + self._paint(f"! {problem.code}: {problem.text}", "problem")
+            yield "  " + self._paint(f"! {problem_words(problem.code, self._lang)}: {problem.text}", "problem")
         if columns.has_plain:
             yield "  " + self._paint(columns.cells(*map(self._say, _COLUMNS)).rstrip(), "faint")
         for row in found:

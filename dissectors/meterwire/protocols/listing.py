@@ -7,6 +7,7 @@ from meterwire.layout import Item
 from meterwire.layout.walk import named
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.interface import Listed, all_knowledge
+from meterwire.protocols.jargon import JARGON
 
 __all__ = ["Listed", "everything", "parse_id", "with_id", "with_words"]
 
@@ -43,7 +44,7 @@ def with_words(definitions: Definitions, words: Sequence[str]) -> list[Listed]:
 
     def has_all(*texts: str) -> bool:
         text = " ".join(texts).casefold()
-        return all(word in text for word in words)
+        return all(any(each in text for each in (word, *JARGON.get(word, ()))) for word in words)
 
     def in_fields(item: Item) -> bool:
         names = (field.name for body in (item.down, item.up) for field in named(body or ()))

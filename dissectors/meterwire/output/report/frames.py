@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from meterwire._native.output.frames import Frame, tree_of
 from meterwire._records import FrameTree
+from meterwire._terms import problem_words
 from meterwire._words import Lang, Words, printable
 from meterwire.output.report.secrets import Mask, mask_of
 from meterwire.output.rows import Row, rows
@@ -39,7 +40,8 @@ class FrameViews(NamedTuple):
     def _problems(self, tree: FrameTree, mask: Mask) -> list[str]:
         """Their texts quote bytes and checksums."""
         problems = tree.problems[:1] if mask.untrusted else tree.problems
-        return [f"{code}: {_NO_DETAILS.say(self.lang) if mask.hidden else text}" for code, text in problems]
+        hidden = _NO_DETAILS.say(self.lang) if mask.hidden else None
+        return [f"{problem_words(code, self.lang)}: {hidden or text}" for code, text in problems]
 
     def _rows(self, frame: Frame, tree: FrameTree, mask: Mask) -> list[Row]:
         found = rows(frame, tree, self.lang)

@@ -20,6 +20,6 @@ _RECORD: Body = [  # table 351
 _RECORDS: Body = [*EVENT_COUNTERS, *_POINTERS, Repeat(group("events", "Event", "事件记录", _RECORD), REST)]  # table 350
 
 FUNCTIONS: Chapter = {
-    1: Item("Important events", "请求重要事件", _POINTERS, _RECORDS, "5.14.1.2", "event"),
-    2: Item("Ordinary events", "请求一般事件", _POINTERS, _RECORDS, "5.14.1.2", "event"),
+    1: Item("Important events", "重要事件", _POINTERS, _RECORDS, "5.14.1.2", "event"),
+    2: Item("Ordinary events", "一般事件", _POINTERS, _RECORDS, "5.14.1.2", "event"),
 }
