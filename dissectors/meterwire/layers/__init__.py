@@ -11,6 +11,7 @@ from scapy.packet import Packet, Raw
 from meterwire.layers import protocols
 from meterwire.layers.decode.items import UnknownItem
 from meterwire.layers.framing.frame import FRAME_LAYERS, Link
+from meterwire.layers.framing.ports import bind
 from meterwire.protocols.catalog import Catalog
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _OFFERED = protocols.load()
 globals().update(_OFFERED)
 
-__all__ = ["MeterSession", "UnknownItem", "dissect"]
+__all__ = ["MeterSession", "UnknownItem", "bind", "dissect"]
 __all__ += list(_OFFERED)
 
 

@@ -16,6 +16,7 @@ from scapy.fields import Field, PacketListField, RawVal
 from scapy.packet import Packet, Raw
 from scapy.volatile import VolatileValue
 
+from meterwire.layers.decode import language
 from meterwire.layers.decode.codec import Codec
 from meterwire.layers.decode.writer import UNSET
 
@@ -44,8 +45,16 @@ class LayoutField(Field[Any, Any]):
 
     def __init__(self, name: str, key: str, default: Any = UNSET, *, optional: bool = False) -> None:
         """`key` is the name in the records, if it has one. An `optional` field is shown only where it is set."""
-        self.key, self.optional = key, optional
+        self.key, self.optional, self.label_zh = key, optional, language.LABELS.get(name, "")
         super().__init__(name, default, "0s")
+
+    def text(self, pkt: Packet | None, x: Any) -> str:
+        return repr(x)
+
+    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+        """The field's name stays the one to type, so in Chinese its label follows the value."""
+        text = self.text(pkt, x)
+        return language.say(text, f"{text}  # {self.label_zh}") if self.label_zh else text
 
     def blank(self) -> Any:
         """A value to change in place, for a field that is not set."""
@@ -75,7 +84,7 @@ class ValueField(LayoutField):
         except (TypeError, ValueError) as error:
             raise ValueError(f"{self.name}: {error}") from None
 
-    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+    def text(self, pkt: Packet | None, x: Any) -> str:
         if x is None:
             return self.absence(getattr(pkt, "_notes", {}).get(self.name))
         if x is UNSET:
@@ -104,13 +113,14 @@ class ValueListField(LayoutField):
     def __init__(self, element: ValueField) -> None:
         self.element = element
         super().__init__(element.name, element.key)
+        self.label_zh = element.label_zh
 
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
         if x is UNSET or isinstance(x, _AS_GIVEN):
             return x
         return [self.element.any2i(pkt, each) for each in (x if isinstance(x, list | tuple | range) else [x])]
 
-    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+    def text(self, pkt: Packet | None, x: Any) -> str:
         if isinstance(x, _AS_GIVEN):
             return repr(x)
         wire, codec = getattr(pkt, "_notes", {}).get(self.name, {}), self.element.codec
@@ -190,7 +200,7 @@ class EmbeddedField(ValueField):
             for part in parts
         ]
 
-    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+    def text(self, pkt: Packet | None, x: Any) -> str:
         return repr(x)
 
 
@@ -202,6 +212,7 @@ class VariantField(LayoutField):
         self.islist = any(variant.islist for variant in variants)
         self.holds_packets = first.holds_packets
         super().__init__(first.name, first.key, None if first.default is None else UNSET)
+        self.label_zh = first.label_zh
 
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
         if not self.holds_packets or isinstance(x, Packet):
@@ -213,7 +224,7 @@ class VariantField(LayoutField):
                 return variant.any2i(pkt, x)
         return last.any2i(pkt, x)
 
-    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+    def text(self, pkt: Packet | None, x: Any) -> str:
         return "None" if x is UNSET else str(x)
 
     def blank(self) -> Any:

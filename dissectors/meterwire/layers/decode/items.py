@@ -91,6 +91,7 @@ class UnknownItem(ItemLayer):
     """An item that no definition has: its `id`, and its data as `raw`. Where items have points, it has a `pn`."""
 
     name = "Unknown item"
+    name_zh = "未知数据项"
     fields_desc = [  # noqa: RUF012
         extra_field("id", Text(REST), optional=False),
         PointField("pn", "", 0, optional=True),
@@ -147,6 +148,7 @@ def item_class(
         arguments = ", ".join(map(repr, (id_, side, *editions) if side != "up" or editions else (id_,)))
         members |= {"name": f"{id_} {item.en}", "fields_desc": fields, "steps": steps, "id": id_, "_title": item.en}
         members |= {"_side": side, "_editions": item.editions, "_constructor": f"{frame}.layer({arguments})"}
+        members["name_zh"] = f"{id_} {item.zh}"
         name += "" if side == "up" else f"_{side or 'named'}"
         _classes[key] = make_class(name, base, members, listed=True)
     return _classes[key]

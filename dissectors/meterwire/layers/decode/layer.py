@@ -6,6 +6,7 @@ the branch that was taken, where reading stopped) is kept in its notes, so that 
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
@@ -14,6 +15,8 @@ from scapy.fields import RawVal
 from scapy.packet import Packet
 from scapy.volatile import VolatileValue
 
+from meterwire._words import Lang
+from meterwire.layers.decode import diagram, language
 from meterwire.layers.decode.fields import EmbeddedField, ItemField, LayoutField
 from meterwire.layers.decode.reader import Problem, Reader, Stop
 from meterwire.layers.decode.writer import UNSET, Source, Writer
@@ -46,7 +49,10 @@ class Trace(NamedTuple):
 class _FieldsDesc(list[LayoutField]):
     """On a class, the fields of all branches. On a packet, those that it has: that is what show() and ls() print."""
 
-    def __get__(self, layer: Layer | None, owner: type) -> list[LayoutField]:
+    def __get__(self, layer: Layer | None, owner: type[Layer]) -> list[Any]:
+        # rfc() has no hook, and would draw these as if each followed the other on the wire.
+        if layer is None and sys._getframe(1).f_code.co_qualname.startswith("rfc."):
+            return diagram.boxes(owner())
         if layer is None or not layer.fieldtype:
             return self
         if not layer._dissected:
@@ -61,6 +67,7 @@ class Layer(Packet):
         fields_desc: ClassVar[list[Any]]
         fieldtype: dict[str, Any]
     match_subclass = True
+    name_zh: ClassVar[str] = ""
     steps: ClassVar[tuple[Step, ...]] = ()
     filler: ClassVar[int | None] = 0xEE
     """What a missing value is sent as, where the protocol has a way."""
@@ -159,7 +166,7 @@ class Layer(Packet):
             for step in self.steps:
                 step.write(writer, source)
         finally:
-            writer.out += source.raw_for(0)
+            writer.add("raw", source.raw_for(0))
         source.check_all_written()
 
     def write_region(self, writer: Writer) -> None:
@@ -169,7 +176,16 @@ class Layer(Packet):
             return
 
     def self_build(self) -> bytes:
+        return bytes(self.written().out)
+
+    def written(self) -> Writer:
         return Writer.run(self.write_region, self.definitions(), self.filler)
+
+    def do_build_ps(self) -> Any:
+        """For pdfdump() and psdump()."""
+        data, sections = diagram.sections(self)
+        more, inner = self.payload.build_ps(internal=1)
+        return data + more, [*inner, *reversed(sections)]
 
     def given_names(self) -> set[str]:
         """The fields that hold something of the user's or from the wire, and not just what fuzz() drew."""
@@ -280,11 +296,17 @@ class Layer(Packet):
         """What show() prints behind the layer's name."""
         return list(dict.fromkeys(problem.code for problem in self.problems))
 
+    def show(self, *args: Any, lang: Lang | None = None, **kwargs: Any) -> Any:
+        with language.showing(lang):
+            return super().show(*args, **kwargs)
+
     def _show_or_dump(self, *args: Any, **kwargs: Any) -> Any:
         name = self.name
-        self.name = " ".join([name, *(f"[{remark}]" for remark in self.remarks())])
         try:
-            return super()._show_or_dump(*args, **kwargs)
+            with language.showing():
+                title = language.say(name, self.name_zh or name)
+                self.name = " ".join([title, *(f"[{remark}]" for remark in self.remarks())])
+                return super()._show_or_dump(*args, **kwargs)
         finally:
             self.name = name
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, Literal
 
 from meterwire.layers.decode.codec import Codec
+from meterwire.layers.decode.language import say
 from meterwire.layout import Bcd, Bit, Bitmap, Choices, Float, Int, Selector
 
 Number = int | Decimal
@@ -89,7 +90,7 @@ class _NumberCodec(Codec):
             text = f"0x{value:0{self.hex_digits}x}"
         with suppress(ValueError):
             if self.choices and (words := self.choices.get(self.raw(value))):
-                return f"{text} ({words[0]})"
+                return f"{text} ({say(*words)})"
         return f"{text} {unit}".rstrip()
 
     def any_of(self, low: int, high: int) -> Number:
@@ -245,7 +246,7 @@ class _ListCodec(Codec):
 
     def show(self, value: Any, unit: str) -> str:
         choices = self.choices or {}
-        return "[" + ", ".join(f"{n} ({choices[n][0]})" if n in choices else str(n) for n in value) + "]"
+        return "[" + ", ".join(f"{n} ({say(*choices[n])})" if n in choices else str(n) for n in value) + "]"
 
 
 def _set_bits(word: int, first: int) -> list[int]:

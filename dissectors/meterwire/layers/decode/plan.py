@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from typing import Any, TypeVar
 
+from scapy.packet import Packet
+
 from meterwire import layout as lay
 from meterwire.layers.decode import numbers, strings
 from meterwire.layers.decode.codec import Codec
@@ -34,7 +36,7 @@ from meterwire.layers.decode.structure import (
 from meterwire.layout.walk import nodes
 from meterwire.protocols.registry import EDITIONS
 
-L = TypeVar("L", bound=Layer)
+L = TypeVar("L", bound=Packet)
 
 _CODECS: Mapping[type, Any] = {
     lay.Int: numbers.IntCodec,
@@ -169,7 +171,9 @@ class Plan:
         cls = EmbeddedField if isinstance(format, lay.Embedded) else value_field(type(format).__name__)
         codec = codec or _CODECS[type(format)](format)
         derived |= name.key in self._derived and isinstance(format, lay.Int | lay.Bit | lay.Bitmap)
-        return cls(self._name(name.key), name.key, codec, name.unit, derived=derived)
+        field = cls(self._name(name.key), name.key, codec, name.unit, derived=derived)
+        field.label_zh = name.zh
+        return field
 
     def _bit(self, bit: lay.Bit, word: lay.Bits) -> tuple[ValueField, numbers.BitCodec]:
         codec = numbers.BitCodec(bit, word.size, word.big_endian)
@@ -182,6 +186,7 @@ class Plan:
         index = [extra_field("index", lay.Int(2), key="index", optional=False)] if indexed else []
         fields, is_word = [*index, *plan.fields()], isinstance(node, lay.Bits)
         members = {"name": node.name.en, "fields_desc": fields, "steps": steps, "is_word": is_word}
+        members["name_zh"] = node.name.zh
         cls = make_class(node.name.key.title().replace("_", ""), Part, members, listed=False)
         return kind(self._name(node.name.key), node.name.key, cls)
 

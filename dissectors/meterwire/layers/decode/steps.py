@@ -16,7 +16,7 @@ from meterwire.layers.decode.layer import Layer
 from meterwire.layers.decode.numbers import BitCodec, BitmapCodec, IntCodec, byte_order
 from meterwire.layers.decode.reader import Earlier, Reader, Stop
 from meterwire.layers.decode.strings import BytesCodec
-from meterwire.layers.decode.writer import UNSET, Slot, Source, Writer
+from meterwire.layers.decode.writer import UNSET, Mark, Slot, Source, Writer
 from meterwire.layout import Bits, Given, Ref
 
 
@@ -37,7 +37,13 @@ class Step(ABC):
     def write(self, writer: Writer, source: Source) -> None:
         if self.stopped(source):
             raise Stop
+        self.write_marked(writer, source)
+
+    def write_marked(self, writer: Writer, source: Source) -> None:
+        start, known = len(writer.out), len(writer.marks)
         self._write(writer, source)
+        if len(writer.marks) == known:  # or steps inside this one have told more
+            writer.marks.append(Mark(source.layer, self, start, len(writer.out)))
 
     def stopped(self, source: Source) -> bool:
         return source.notes.get(self.number, True) is None

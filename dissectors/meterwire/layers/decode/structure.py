@@ -106,7 +106,7 @@ class RepeatStep(Step):
         return None
 
     def write(self, writer: Writer, source: Source) -> None:
-        self._write(writer, source)
+        self.write_marked(writer, source)
 
     def _write(self, writer: Writer, source: Source) -> None:
         name, values = self.field.name, source.value(self.field)

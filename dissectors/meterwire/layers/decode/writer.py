@@ -9,7 +9,7 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
 from scapy.volatile import VolatileValue
 
@@ -20,6 +20,7 @@ from meterwire.protocols.catalog import Definitions
 if TYPE_CHECKING:
     from meterwire.layers.decode.fields import LayoutField
     from meterwire.layers.decode.layer import Layer
+    from meterwire.layers.decode.steps import Step
 
 UNSET = ()
 """The value of a field that the user has left to the layout."""
@@ -49,6 +50,15 @@ class Slot:
     @property
     def mask(self) -> int:
         return (1 << (self.width or 8 * self.size)) - 1 << self.low
+
+
+class Mark(NamedTuple):
+    """Which bytes of the output a step wrote, or a frame under a name of its own."""
+
+    layer: Layer | None
+    what: Step | str
+    start: int
+    end: int
 
 
 class Source:
@@ -110,13 +120,14 @@ class Writer:
         self.group_start = 0
         self.slots: dict[str, Slot] = defaultdict(lambda: Slot(0, 0))
         """By key. A part that is written apart from its item lacks those of the item."""
+        self.marks: list[Mark] = []
         self.objection = ""
         """A fault that may come from a wrong guess, and so counts only if no further pass is needed."""
         self._counts = counts
         """What earlier passes have learned, by a slot's byte and bit."""
 
     @classmethod
-    def run(cls, write: Callable[[Writer], None], definitions: Definitions, filler: int | None) -> bytes:
+    def run(cls, write: Callable[[Writer], None], definitions: Definitions, filler: int | None) -> Writer:
         counts: dict[tuple[int, int], int] = {}
         while True:
             writer = cls(definitions, filler, counts)
@@ -126,7 +137,18 @@ class Writer:
                 continue
             if writer.objection:
                 raise ValueError(writer.objection)
-            return bytes(writer.out)
+            return writer
+
+    def add(self, name: str, data: bytes) -> None:
+        """Bytes that no step writes."""
+        self.marks += [Mark(None, name, len(self.out), len(self.out) + len(data))] * bool(data)
+        self.out += data
+
+    def prepend(self, name: str, data: bytes) -> None:
+        """Once all else is written."""
+        if size := len(data):
+            moved = (mark._replace(start=mark.start + size, end=mark.end + size) for mark in self.marks)
+            self.marks, self.out[:0] = [Mark(None, name, 0, size), *moved], data
 
     def missing(self, name: str, size: int) -> bytes:
         if self.filler is None:

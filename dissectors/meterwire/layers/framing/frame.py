@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import product
 from typing import Any, ClassVar, Self, TypeVar
@@ -20,7 +21,8 @@ from meterwire.protocols.catalog import Catalog, Definitions
 T = TypeVar("T")
 
 WAKE_UP = b"\xfe"
-END = 0x16
+START, END = 0x68, 0x16
+_LONGEST_HEADER = 32
 _MOST_NESTED = 4
 """Frames deeper inside one another than this stay bytes."""
 
@@ -62,6 +64,18 @@ def _kept(states: dict[Hashable, Any], key: Hashable, new: Callable[[], T]) -> T
         states[key] = new()
     state: T = states[key]
     return state
+
+
+class Skipped(Raw):
+    """Bytes before a frame, such as noise or the end of an earlier one. The frame is its payload."""
+
+    name = "Skipped bytes"
+
+    def hashret(self) -> bytes:
+        return self.payload.hashret()
+
+    def answers(self, other: Packet) -> int:
+        return self.payload.answers(other)
 
 
 class Frame(Layer):
@@ -122,6 +136,40 @@ class Frame(Layer):
     def is_sound(cls, frame: bytes) -> bool:
         raise NotImplementedError
 
+    @classmethod
+    def leading(cls, data: bytes) -> type[Frame] | None:
+        """The layer of another framing of this protocol, which is found only at the start of a packet."""
+        return None
+
+    @classmethod
+    def next_in_stream(cls, data: bytes) -> tuple[int, int] | None:
+        """Where the first whole frame begins and ends; None if more must come. Other bytes are passed over."""
+        waits = data.endswith(WAKE_UP)
+        for at in (found.start() for found in re.finditer(bytes([START]), data)):
+            size, firm = cls.measure(data, at) or (0, False)
+            frame = data[at : at + size]
+            if not size or len(frame) < size:
+                waits |= bool(size) or len(data) - at < _LONGEST_HEADER
+            elif cls.is_sound(frame) or (firm and frame[-1] == END and not waits):
+                return len(data[:at].rstrip(WAKE_UP)), at + size
+        return None if waits else (len(data), len(data))
+
+    @classmethod
+    def tcp_reassemble(cls, data: bytes, metadata: dict[str, Any], session: dict[str, Any]) -> Packet | None:
+        """For Scapy's stream sockets, which leave the Padding for the next call."""
+        if not data or (found := cls.next_in_stream(data)) is None:
+            return None
+        start, stop = found
+        if start == stop:
+            return Raw(data)
+        packet: Packet = cls(data[start:stop], _link=session.setdefault("meterwire", Link()))
+        if start:
+            frame, packet = packet, Skipped(load=data[:start])
+            packet.add_payload(frame)
+        if data[stop:]:
+            packet.add_payload(Padding(data[stop:]))
+        return packet
+
     def read_frame(self, data: bytes, link: Link) -> int:
         """Fills in the fields and `problems` from the frame at the start of `data`. Returns its size."""
         raise NotImplementedError
@@ -175,7 +223,7 @@ class Frame(Layer):
         cls, _ = next(split_frames(payload))
         return cls.using(self.catalog) if cls else Padding
 
-    def self_build(self) -> bytes:
+    def written(self) -> Writer:
         return Writer.run(self.write_frame, self.definitions(), self.filler)
 
     def add_payload(self, payload: Any) -> None:

@@ -78,8 +78,7 @@ class SummedFrame(Frame):
         checksum, end = source.given("checksum"), source.given("end")
         if source.is_open("checksum"):
             checksum = sum(writer.out[self.summed_from :]) % 256
-        tail = encode_field(self.fieldtype["checksum"], checksum, 1)
-        tail += encode_field(self.fieldtype["end"], END if end is None else end, 1)
-        writer.out += tail[: source.notes.get("tail")]
-        writer.out[:0] = WAKE_UP * (source.given("wakeup") or 0)
+        for name, value in [("checksum", checksum), ("end", END if end is None else end)][: source.notes.get("tail")]:
+            writer.add(name, encode_field(self.fieldtype[name], value, 1))
+        writer.prepend("wakeup", WAKE_UP * (source.given("wakeup") or 0))
         source.check_all_written()

@@ -43,7 +43,7 @@ class _IdentifierField(LayoutField):
     def any2i(self, pkt: Packet | None, x: Any) -> Any:
         return x.upper() if isinstance(x, str) else x
 
-    def i2repr(self, pkt: Packet | None, x: Any) -> str:
+    def text(self, pkt: Packet | None, x: Any) -> str:
         return str(x)
 
 
@@ -59,6 +59,7 @@ class Part(ItemLayer):
     """Data of a long reply that cannot be read without the other parts."""
 
     name = "Part of a long reply"
+    name_zh = "长应答的一部分"
     id = "part"
     _side = "up"
     _constructor = "DLT645.layer('part')"
@@ -329,15 +330,17 @@ class DLT645(SummedFrame):
             item = _in_command(item, code, command, side)
         if identifier:
             writer.identifier = key_in(_table_of(identifier), identifier)
-            writer.out += writer.identifier.to_bytes(len(identifier) // 2, "little")
+            writer.add("di", writer.identifier.to_bytes(len(identifier) // 2, "little"))
         start = len(writer.out)
         if isinstance(item, ItemLayer):
             item.write_region(writer)
         elif item is not None:
             writer.out += bytes(item)
-        del writer.out[start : start + source.notes.get("earlier", 0)]
+        if earlier := source.notes.get("earlier"):
+            del writer.out[start : start + earlier]
+            writer.marks = [mark for mark in writer.marks if mark.start < start]
         if number is not None:
-            writer.out += encode_field(self.fieldtype["seq"], number, 1)
+            writer.add("seq", encode_field(self.fieldtype["seq"], number, 1))
         writer.out += source.raw_for(0)
 
     # Requests and replies

@@ -302,13 +302,14 @@ class GDW3761(SummedFrame):
         writer.out += source.raw_for(0)
         if (password := source.given("pw")) is None and self._has_password(afn, up) and "pw" not in absent:
             password = bytes(2 if writer.raw("protocol_id") == _OLDER else spec.PASSWORD_SIZES[0])
-        writer.out += bytes(password or b"")
+        writer.add("pw", bytes(password or b""))
         for step in _EC * bool(up and acd and "ec" not in absent) + _TP * bool(tpv and "tp" not in absent):
             step.write(writer, source)
         if head_size >= _AFN_AT:
             writer.settle("length", len(writer.out) - _CONTROL_AT)
         if head_size >= 5 and _SECOND_LENGTH not in source.notes:
             writer.out[3:5] = writer.out[1:3]
+            writer.marks = [mark._replace(what="length again") if mark.start == 3 else mark for mark in writer.marks]
         self.write_tail(writer, source)
 
     # Requests and replies

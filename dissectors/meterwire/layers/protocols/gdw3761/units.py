@@ -153,7 +153,7 @@ def write_units(writer: Writer, items: Sequence[Any]) -> None:
                 _single_id(item.fields.get("pn", 0), split_id(item.id)[1]),
                 1,
             )
-            writer.out += unit_id
+            writer.add("DA DT", unit_id)
         covered -= 1
         with suppress(Stop):
             item.write(writer)

@@ -293,6 +293,19 @@ class ModbusRTU(Modbus):
         return (min(sizes.values()), False) if sizes else None
 
     @classmethod
+    def leading(cls, data: bytes) -> type[Frame] | None:
+        return ModbusTCP if ModbusTCP.begins(data) and not cls._sound_sizes(data) else None
+
+    @classmethod
+    def next_in_stream(cls, data: bytes) -> tuple[int, int] | None:
+        """A frame is given up for faulty only once it has had all the bytes that either direction needs."""
+        for at in range(min(len(data), _MOST_ZEROS)):
+            if sizes := cls._sound_sizes(data[at:]):
+                return at, at + min(sizes.values())
+        size = max(cls._sizes(data).values(), default=len(data))
+        return (0, size) if size <= len(data) else None
+
+    @classmethod
     def is_sound(cls, frame: bytes) -> bool:
         return len(frame) >= 4 and not _crc(frame)
 
@@ -339,7 +352,7 @@ class ModbusRTU(Modbus):
         source = self.write_message(writer)
         crc = source.given("crc")
         crc = encode_field(self.fieldtype["crc"], _crc(writer.out) if source.is_open("crc") else crc, 2)
-        writer.out += crc[: source.notes.get("tail")]
+        writer.add("crc", crc[: source.notes.get("tail")])
         source.check_all_written()
 
 
@@ -353,6 +366,12 @@ class ModbusTCP(Modbus):
     @staticmethod
     def begins(data: bytes) -> bool:
         return len(data) >= _MBAP_SIZE + 2 and not any(data[2:5]) and data[5] >= 2
+
+    @classmethod
+    def next_in_stream(cls, data: bytes) -> tuple[int, int] | None:
+        if len(data) >= _MBAP_SIZE + 2 and not cls.begins(data):
+            return len(data), len(data)
+        return (0, _MBAP_SIZE + data[5]) if cls.begins(data) and _MBAP_SIZE + data[5] <= len(data) else None
 
     def read_frame(self, data: bytes, link: Link) -> int:
         if not self.read_header(data):
