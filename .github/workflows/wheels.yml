@@ -1,4 +1,4 @@
-# Builds the wheels that pyproject.toml's [tool.cibuildwheel] names, and the source distribution.
+# Builds the wheels that pyproject.toml's [tool.cibuildwheel] names, the source distribution, and the stand-alone folders.
 name: wheels
 
 on:
@@ -25,3 +25,21 @@ jobs:
         with:
           name: ${{ matrix.os }}
           path: wheelhouse/
+
+  standalone:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-22.04, windows-latest]  # a Linux build needs a glibc no older than its builder's
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: python -m pip install ".[standalone]"
+      - run: python tools/standalone.py dist
+      - uses: actions/upload-artifact@v4
+        with:
+          name: standalone-${{ matrix.os }}
+          path: dist/meterwire-*

@@ -56,6 +56,58 @@ def test_tshark_captures_from_a_serial_port(wire, tmp_path):
     assert not launcher.exists()
 
 
+def test_tshark_opens_a_text_log(tmp_path):
+    home = {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path / ".config")}
+    assert run("wireshark", "install", env=home).returncode == 0
+    (log := tmp_path / "串口 1.log").write_text(f"08:30:00.100 TX {ASK.hex(' ')}\n08:30:00.350 RX {ANSWER.hex(' ')}\n")
+    choices = {"log": log, "date": "2024-05-17", "timezone": "+08:00"}
+    options = [f"-oextcap.meterwire_log.{name}:{value}" for name, value in choices.items()]
+    fields = ["-Tfields", "-eframe.time_epoch", "-edlt645.voltage_a"]
+    command = [*unprivileged(), required("tshark", "tshark"), "-i", "meterwire_log", *options, *fields]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | home, timeout=100)
+    assert (done.returncode, done.stdout) == (0, "1715905800.100000000\t\n1715905800.350000000\t220.1\n"), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["meterwire", "--port", "/absent"], "no such serial port"),
+        (["meterwire", "--port", "/absent", "--baud", "fast"], "'fast' is not one of"),
+        (["meterwire", "--port", "/absent", "--extcap-capture-filter", "tcp"], "capture filter cannot"),
+        (["meterwire_log"], "no log"),
+        (["meterwire_log", "--log", "absent"], "no such file"),
+        (["meterwire_log", "--log", os.devnull], "no frame found"),
+        (["meterwire_log", "--log", __file__, "--date", "soon"], "soon"),
+    ],
+)
+def test_a_failure_is_told_and_leaves_wireshark_a_header(monkeypatch, capsys, tmp_path, options, cause):
+    pipe = tmp_path / "pipe"
+    monkeypatch.setattr(sys, "argv", ["extcap", "--capture", "--fifo", str(pipe), "--extcap-interface", *options])
+    with pytest.raises(SystemExit, match="2"):
+        extcap.main()
+    assert cause in capsys.readouterr().err
+    assert pipe.read_bytes().startswith(b"\n\r\r\n")
+
+
+@pytest.mark.parametrize(("text", "is_refused"), [("tcp port 1", True), ("", False)])
+def test_wireshark_is_told_beforehand_that_a_filter_is_invalid(monkeypatch, capsys, text, is_refused):
+    monkeypatch.setattr(sys, "argv", ["extcap", "--extcap-interface", "meterwire", "--extcap-capture-filter", text])
+    extcap.main()
+    assert bool(capsys.readouterr().out) == is_refused
+
+
+def test_an_idle_capture_ends_when_its_pipe_is_closed(wire, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    call = [*EXTCAP, "--capture", "--fifo", pipe, "--extcap-interface", "meterwire", "--port", wire.path]
+    with subprocess.Popen(call) as process:
+        try:
+            with pipe.open("rb") as reader:
+                assert reader.read(4) == b"\n\r\r\n"
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+
+
 def test_each_serial_port_is_an_interface(monkeypatch, capsys):
     monkeypatch.setattr(serial_line, "ports", lambda: [serial_line.Port("/dev/ttyUSB0", "CH340 {x}")])
     monkeypatch.setattr(sys, "argv", ["extcap", "--extcap-interfaces", "--extcap-version=4.6"])
@@ -63,6 +115,7 @@ def test_each_serial_port_is_an_interface(monkeypatch, capsys):
     assert re.findall(r"^interface \{value=(.*?)\}\{display=[^{}]*\}$", capsys.readouterr().out, re.M) == [
         "meterwire-ttyUSB0",
         "meterwire",
+        "meterwire_log",
     ]
 
 

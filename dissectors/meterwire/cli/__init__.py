@@ -87,10 +87,17 @@ def _meterwire() -> None:
     pass
 
 
+def _arguments() -> list[str]:
+    """Windows leaves ~ and variables to the program. Wildcards too, but only INPUT has those: 0201* is no file."""
+    if sys.platform == "win32":
+        return [os.path.expandvars(os.path.expanduser(argument)) for argument in sys.argv[1:]]  # noqa: PTH111
+    return sys.argv[1:]
+
+
 def main() -> None:
     gc.set_threshold(50_000)  # definitions are many small objects that are never garbage
     terminal.prepare()
     try:
-        _with_placeholders(_meterwire)(prog_name="meterwire")
+        _with_placeholders(_meterwire)(_arguments(), prog_name="meterwire", windows_expand_args=False)
     finally:
         gc.freeze()  # or Python would search them all again as it exits

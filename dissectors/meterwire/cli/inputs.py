@@ -1,5 +1,6 @@
 """INPUT: files, `-`, and hex pasted as arguments."""
 
+import glob
 import os
 import re
 import sys
@@ -14,6 +15,8 @@ def parse_inputs(arguments: Sequence[str]) -> list[Input]:
     """Neighbouring arguments that are no files are one piece of hex."""
     if len(arguments) > 1 and all(re.fullmatch(r"[0-9A-Fa-f]{2}", argument) for argument in arguments):
         return [Pasted(" ".join(arguments))]  # even where a file is called 68
+    if sys.platform == "win32":
+        arguments = [name for argument in arguments for name in _matching(argument)]
     inputs: list[Input] = []
     for is_file, run in groupby(arguments, _is_file):
         if is_file:
@@ -22,6 +25,13 @@ def parse_inputs(arguments: Sequence[str]) -> list[Input]:
             text = " ".join(run)
             inputs.append(Path(text) if _is_word(text) else Pasted(text))
     return inputs
+
+
+def _matching(argument: str) -> list[str]:
+    """What a shell elsewhere would make of * and ?: the files in the order of their names, or the argument itself."""
+    if not re.search(r"[*?]", argument):
+        return [argument]
+    return sorted(glob.glob(argument.replace("[", "[[]"), recursive=True), key=str.casefold) or [argument]  # noqa: PTH207
 
 
 def _is_file(argument: str) -> bool:

@@ -1,5 +1,4 @@
 import math
-import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -233,7 +232,7 @@ def _check(wishes: _Wishes) -> None:
                 "请给出 -i 网络接口或 --serial 串口（二选一），可用 --list 查看",
             )
         )
-    if len(wishes.ports) > 2 or len({os.path.realpath(port) for port in wishes.ports}) < len(wishes.ports):
+    if len(wishes.ports) > 2 or len({serial_line.identity(port) for port in wishes.ports}) < len(wishes.ports):
         raise click.UsageError(
             said(
                 "--serial takes one port, or the two of a tap; for another line, run another sniff",

@@ -65,11 +65,23 @@ def prepare(encoding: str | None = None) -> None:
             setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=encoding, errors="replace")
+            stream.reconfigure(encoding=encoding or _better_encoding(stream), errors="replace")
+
+
+def _better_encoding(stream: io.TextIOWrapper) -> str | None:
+    """Windows gives a file or a pipe the system's code page. Where that has no Chinese, UTF-8 takes its place."""
+    if sys.platform != "win32" or os.environ.get("PYTHONIOENCODING"):
+        return None
+    return None if "电表".encode(stream.encoding, "ignore").decode(stream.encoding) == "电表" else "utf-8"
 
 
 def wants_colour() -> bool:
-    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    wanted = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    if sys.platform == "win32":
+        from meterwire.cli import windows
+
+        return wanted and windows.turn_on_ansi(sys.stdout)
+    return wanted
 
 
 def notify(words: Words) -> None:

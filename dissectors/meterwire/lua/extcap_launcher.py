@@ -14,13 +14,17 @@ _SHELL_MARK = f"#!/bin/sh\n# {_REMARK}"
 _BATCH_MARK = f"@echo off\r\nrem {_REMARK}"
 
 
+def _arguments(lang: Lang) -> str:
+    """The stand-alone program is no Python. -P keeps Wireshark's working folder off the import path."""
+    return f"{'extcap' if getattr(sys, 'frozen', False) else f'-P -m {_MODULE}'} --lang {lang}"
+
+
 def shell_script(python: str, lang: Lang) -> str:
-    """-P keeps Wireshark's working folder off the import path."""
-    return f'{_SHELL_MARK}\nexec {shlex.quote(python)} -P -m {_MODULE} --lang {lang} "$@"\n'
+    return f'{_SHELL_MARK}\nexec {shlex.quote(python)} {_arguments(lang)} "$@"\n'
 
 
 def batch_file(python: str, lang: Lang) -> str:
-    return f'{_BATCH_MARK}\r\n"{python.replace("%", "%%")}" -P -m {_MODULE} --lang {lang} %*\r\n'
+    return f'{_BATCH_MARK}\r\n"{python.replace("%", "%%")}" {_arguments(lang)} %*\r\n'
 
 
 def install(lang: Lang) -> Path:

@@ -5,6 +5,7 @@ One thread reads both wires, so that a reply cannot overtake its request. Nothin
 
 import errno
 import os
+import re
 import select
 import sys
 import time
@@ -33,6 +34,7 @@ _POLL = 0.005  # seconds
 _BURST_PAUSE = 0.02  # seconds; a USB adapter hands on what it has every 16 ms
 _MOST_READ = 65536  # bytes
 _WINDOWS_DENIED, _WINDOWS_ABSENT = "PermissionError", "FileNotFoundError"
+_WINDOWS_DEVICE_FAILS = re.compile(r", 31\)|WinError 31\]")  # Python makes a PermissionError of that too
 
 
 class Settings(NamedTuple):
@@ -58,15 +60,20 @@ def ports() -> list[Port]:
     return [Port(port.device, "" if port.description == "n/a" else port.description) for port in sorted(comports())]
 
 
+def identity(name: str) -> str:
+    """The same for all the names of one port. On Windows, realpath would open it."""
+    return name.upper().removeprefix("\\\\.\\") if sys.platform == "win32" else os.path.realpath(name)
+
+
 def open_port(name: str, settings: Settings) -> serial.Serial:
     """RTS and DTR are set before the port opens, since either may switch an RS-485 adapter to sending."""
-    if os.path.realpath(name).startswith("/dev/pts/"):  # a pseudo-terminal carries whole bytes, and refuses parity
+    if identity(name).startswith("/dev/pts/"):  # a pseudo-terminal carries whole bytes, and refuses parity
         settings = settings._replace(data_bits=8, parity="none")
     port = serial.Serial(
         baudrate=settings.baud,
         bytesize=settings.data_bits,
         parity=PARITIES[settings.parity],
-        stopbits=float(settings.stop_bits),
+        stopbits=int(settings.stop_bits[0]),  # 1.5 needs five data bits, and a receiver checks only the first
         timeout=0,
         exclusive=True,
     )
@@ -87,6 +94,12 @@ def _refusal(error: Exception, name: str, settings: Settings) -> Words:
     number = error.errno if isinstance(error, OSError) else None
     if number == errno.ENOENT or _WINDOWS_ABSENT in str(error):
         return Words("no such serial port; meterwire sniff --list shows them", "没有该串口，可用 --list 查看")
+    if _WINDOWS_DEVICE_FAILS.search(str(error)):
+        return Words(
+            f"the adapter's driver refuses {settings} (Windows error 31). Plug the adapter in again; "
+            "if it is a CH340, install another version of its driver",
+            f"转换器的驱动程序拒绝 {settings}（Windows 错误 31）。请重新插拔转换器；CH340 可换装其他版本的驱动",
+        )
     if number in (errno.EBUSY, errno.EAGAIN) or _WINDOWS_DENIED in str(error):
         return Words("another program has the port open; close it first", "串口已被其他程序占用，请先关闭该程序")
     if number in (errno.EACCES, errno.EPERM):
@@ -95,9 +108,13 @@ def _refusal(error: Exception, name: str, settings: Settings) -> Words:
             f"no permission to open it; join the port's group ({command}) and log in again",
             f"没有权限打开串口；请加入其用户组（{command}）后重新登录",
         )
-    if number == errno.EISDIR or os.strerror(errno.ENOTTY) in str(error) or os.path.isfile(name):  # noqa: PTH113
+    if number == errno.EISDIR or os.strerror(errno.ENOTTY) in str(error) or _is_file(name):
         return Words("this is no serial port; to read a file, use meterwire decode", "这不是串口；读取文件请用 decode")
     return Words(f"cannot be opened at {settings}: {error}", f"无法以 {settings} 打开：{error}")
+
+
+def _is_file(name: str) -> bool:
+    return not re.fullmatch(r"COM\d+", identity(name)) and os.path.isfile(name)  # noqa: PTH113
 
 
 class _Wire:

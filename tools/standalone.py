@@ -1,0 +1,79 @@
+"""Packs the installed meterwire and its Python into one folder, and that into an archive: standalone.py [FOLDER]
+
+It needs the extra `standalone`, and builds for the system that it runs on. The result is tried before it is packed.
+"""
+
+import json
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+import PyInstaller.__main__
+
+import meterwire
+
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGE = Path(meterwire.__file__).parent
+LEFT_OUT = ("meterwire.layers", "scapy", "pyshark", "tkinter", "numpy", "pandas", "setuptools", "IPython")
+"""What only a Python program would use."""
+BESIDE = ("LICENSE", "README.md", "README.zh.md", "docs", "captures", "wireshark")
+
+
+def contents() -> list[str]:
+    """Commands and protocols are imported by name, and native modules hide their imports, so all is listed."""
+    options = [f"--hidden-import={name}" for name in ("json", "decimal", "datetime", "pickle")]
+    for path in sorted(PACKAGE.rglob("*")):
+        folder = path.parent.relative_to(PACKAGE.parent)
+        if path.name.endswith((".py", *EXTENSION_SUFFIXES)):
+            name = ".".join([*folder.parts, path.name.partition(".")[0]]).removesuffix(".__init__")
+            options += [] if name.startswith(LEFT_OUT) else [f"--hidden-import={name}"]
+        elif path.is_file() and path.suffix not in (".pyc", ".pyi"):
+            options.append(f"--add-data={path}:{folder}")
+    return options + [f"--exclude-module={name}" for name in LEFT_OUT]
+
+
+def build(target: Path) -> Path:
+    with tempfile.TemporaryDirectory() as work:
+        entry = Path(work, "start.py")
+        entry.write_text("from meterwire.cli.standalone import main\n\nmain()\n", "utf-8")
+        places = [f"--distpath={target}", f"--workpath={work}", f"--specpath={work}", f"--paths={PACKAGE.parent}"]
+        PyInstaller.__main__.run([str(entry), "--name=meterwire", "-y", "--log-level=WARN", *places, *contents()])
+    folder = target / "meterwire"
+    for name in BESIDE:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.py", "__pycache__"))
+        else:
+            shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def try_out(folder: Path) -> None:
+    """Each kind of part that is loaded late: commands, definitions, profiles, templates, Lua, zones and the extcap."""
+    sample = str(folder / "captures" / "station.pcapng")
+    with tempfile.TemporaryDirectory() as work:
+
+        def run(*arguments: str) -> bytes:
+            return subprocess.run(
+                [folder / "meterwire", *arguments], cwd=work, check=True, stdout=subprocess.PIPE
+            ).stdout
+
+        run("--help")
+        run("stats", sample, "--timezone", "Asia/Shanghai")
+        run("readings", sample, "-o", "readings.xlsx", "--profile", "acrel-aem96")
+        run("report", sample, "-o", "report.html")
+        run("wireshark", "generate")
+        run("extcap", "--extcap-interfaces")
+        records = [json.loads(line) for line in run("decode", "-f", "json", sample).splitlines()]
+    if records != [json.loads(record.to_json()) for record in meterwire.read(sample, all_records=True)]:
+        sys.exit("the stand-alone program does not decode the sample as the library does")
+
+
+if __name__ == "__main__":
+    target = Path(sys.argv[1] if sys.argv[1:] else "dist").resolve()
+    try_out(build(target))
+    name = f"meterwire-{meterwire.__version__}-{platform.system()}-{platform.machine()}".lower()
+    print(shutil.make_archive(str(target / name), "zip" if sys.platform == "win32" else "gztar", target, "meterwire"))
