@@ -130,20 +130,21 @@ class _Capture:
             )
         frame = packet
         if span.src and span.dst:
-            packet = self._headers(span, connection)
-            packet.add_payload(frame)
+            packet, transport = self._headers(span, connection)
+            transport.add_payload(frame)
+            packet.add_payload(transport)
             connection.sent[span.side] += len(data)
         packet.time = frame.time = EDecimal(Decimal(span.position["nanoseconds"]).scaleb(-_NANOSECONDS))
         return packet
 
-    def _headers(self, span: Collected, connection: _Connection) -> Packet:
+    def _headers(self, span: Collected, connection: _Connection) -> tuple[Packet, Packet]:
         """They number the frames' bytes without a break, so that the packets can be saved and read again."""
         (source, sport), (destination, dport) = _endpoint(span.src or ""), _endpoint(span.dst or "")
         network = (IPv6 if ":" in source else IP)(src=source, dst=destination)
         if (sport, dport) in self._udp_ports:
-            return network / UDP(sport=sport, dport=dport)
+            return network, UDP(sport=sport, dport=dport)
         seq, ack = (connection.sent[side] % 2**32 for side in (span.side, 1 - span.side))
-        return network / TCP(sport=sport, dport=dport, seq=seq, ack=ack, flags="PA")
+        return network, TCP(sport=sport, dport=dport, seq=seq, ack=ack, flags="PA")
 
 
 class MeterSession(DefaultSession):

@@ -64,6 +64,10 @@ class Layer(Packet):
     __slots__ = ["_dissected", "_notes", "_trace", "problems"]
     if TYPE_CHECKING:
         name: str
+        _dissected: bool
+        _notes: Notes
+        _trace: Trace
+        problems: list[Problem]
         fields_desc: ClassVar[list[Any]]
         fieldtype: dict[str, Any]
     match_subclass = True
@@ -78,10 +82,11 @@ class Layer(Packet):
         cls.fields_desc = _FieldsDesc(cls.fields_desc)
 
     def __init__(self, _pkt: bytes = b"", *args: Any, _notes: Notes | None = None, **fields: Any) -> None:
-        self._dissected = False
-        self._notes: Notes = {}
-        self._trace = Trace({}, {}, set())
-        self.problems: list[Problem] = []
+        put = object.__setattr__  # Scapy's own is slow, and a capture has many layers
+        put(self, "_dissected", False)
+        put(self, "_notes", {})
+        put(self, "_trace", Trace({}, {}, set()))
+        put(self, "problems", [])
         own = {name: fields.pop(name) for name in list(fields) if name not in _PACKET_OPTIONS}
         super().__init__(bytes(_pkt), *args, **fields)
         for name, value in own.items():

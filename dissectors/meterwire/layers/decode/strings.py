@@ -6,6 +6,7 @@ import random
 import re
 import string
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from meterwire.layers.decode.codec import Codec
@@ -15,6 +16,8 @@ _RANGES = {"YY": (0, 99), "MM": (1, 12), "DD": (1, 31), "hh": (0, 23), "mm": (0,
 _SEPARATORS = {"MM": "-", "DD": "-", "hh": "T", "mm": ":", "ss": ":", "ms": "."}
 _OPENINGS = {"MM": "--", "DD": "---"}
 _LEAP_YEAR = 2000
+_MOST_REMEMBERED = 4096
+"""Times. The points of a frame, and the frames of a round, mostly have the same."""
 _Parts = dict[str, int | None]
 """None is a wildcard."""
 
@@ -61,6 +64,11 @@ class TimeCodec(Codec):
     def _date(parts: _Parts) -> datetime.date:
         return datetime.date(_LEAP_YEAR + (parts.get("YY") or 0), parts.get("MM") or 1, parts.get("DD") or 1)
 
+    @lru_cache(_MOST_REMEMBERED)  # noqa: B019 (codecs last as long as their classes)
+    def is_usual(self, data: bytes, value: Any) -> bool:
+        return super().is_usual(data, value)
+
+    @lru_cache(_MOST_REMEMBERED)  # noqa: B019
     def decode(self, data: bytes) -> str | None:
         if not any(data) and self.format.wildcard != 0 and not self.leads.keys().isdisjoint(("MM", "DD")):
             return None

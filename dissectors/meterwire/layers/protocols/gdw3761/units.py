@@ -5,16 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
-from meterwire.layers.decode.items import UNIT_FIELDS, ItemLayer, UnknownItem, in_edition, item_class
+from meterwire.layers.decode.items import UNIT_FIELDS, ItemLayer, UnknownItem, in_edition, item_class, look_up
 from meterwire.layers.decode.numbers import SelectorCodec
 from meterwire.layers.decode.reader import Reader, Stop
 from meterwire.layers.decode.writer import Writer
 from meterwire.layout import Item, Selector
 from meterwire.protocols.gdw3761 import function_id
 from meterwire.protocols.gdw3761.frame import MOST_ITEMS
+from meterwire.protocols.gdw3761.tables import FUNCTIONS
 
 UNIT_ID_SIZE = 4
 _POINTS, _FUNCTIONS = SelectorCodec(Selector("points")), SelectorCodec(Selector("functions"))
@@ -43,9 +45,10 @@ def _points(da: bytes) -> list[Any]:
         return [None] * max(1, da[0].bit_count())
 
 
-def _pairs(unit_id: bytes) -> list[tuple[Any, int]]:
+@lru_cache(4096)
+def _pairs(unit_id: bytes) -> Sequence[tuple[Any, int]]:
     """pn and Fn of each item."""
-    return list(product(_points(unit_id[:2]), _FUNCTIONS.decode(unit_id[2:]) or [0]))
+    return tuple(product(_points(unit_id[:2]), _FUNCTIONS.decode(unit_id[2:]) or [0]))
 
 
 def _is_unit_id(data: bytes, afn: int, any_point: bool) -> bool:
@@ -54,6 +57,7 @@ def _is_unit_id(data: bytes, afn: int, any_point: bool) -> bool:
     return (any_point or None not in _points(data[:2])) and (data[2] != 0 or afn == _AFN_WITH_F0)
 
 
+@lru_cache(4096, typed=True)
 def _single_id(pn: Any, fn: int) -> bytes:
     try:
         return _POINTS.encode([pn], 2) + _FUNCTIONS.encode([fn] if fn else [], 2)
@@ -74,7 +78,7 @@ def _label(items: Sequence[ItemLayer], unit_id: bytes, pairs: Sequence[tuple[Any
 def _read_item(reader: Reader, afn: int, fn: int) -> tuple[ItemLayer, Item | None]:
     """The item, and its definition unless the reading of the frame ends with it."""
     side = "up" if reader.up else "down"
-    items = reader.definitions.function(afn, fn)
+    items = look_up(reader.definitions, FUNCTIONS, afn << 16 | fn)
     reader.saw_editions |= any(item.editions for item in items)
     if (item := in_edition(items, reader.edition, side)) is None:
         return UnknownItem.read(reader, function_id(afn, fn), foreign=True), None
