@@ -59,10 +59,16 @@ def test_the_search_finds_each_way_to_name_a_protocol(source):
 def test_no_shared_python_names_a_protocol():
     paths = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
     paths = [path for path in paths if is_shared(path) and path.as_posix() not in MAY_NAME]
-    paths = [path for path in paths if path.parts[0] not in ("layers", "lua")]
     found = {path.as_posix(): protocols_named_in_python((PACKAGE / path).read_text("utf-8")) for path in paths}
     assert len(found) > 50
     assert {path: words for path, words in found.items() if words} == {}
+
+
+def test_no_shared_lua_names_a_protocol():
+    paths = [path for path in PACKAGE.rglob("*.lua") if is_shared(path.relative_to(PACKAGE))]
+    code = {path.name: re.sub("--.*", "", path.read_text("utf-8")) for path in paths}
+    assert len(code) > 15
+    assert [name for name, text in code.items() if IN_A_NAME.search(text)] == []
 
 
 def test_the_numbers_are_those_of_the_pcapng_tag():

@@ -186,7 +186,7 @@ local globals = {
     end },
     ENC_GB18030 = 0x50,
     Int64 = { new = function(value) return wide(plain(math.tointeger(tonumber(value)))) end },
-    Pref = { enum = nothing, range = nothing, string = nothing },
+    Pref = { enum = nothing, range = nothing, string = nothing, uint = nothing },
     Proto = function(name, title)
         register(name, title)
         protos[name] = { name = name, prefs = {}, register_heuristic = nothing }
@@ -201,8 +201,14 @@ local globals = {
     Struct = string,
     base = constants("DEC HEX NONE"),
     bit = { bxor = function(a, b) return a ~ b end, rshift = function(a, b) return a >> b end },
-    expert = { group = constants("CHECKSUM MALFORMED PROTOCOL UNDECODED"), severity = constants("ERROR WARN NOTE") },
+    expert = {
+        group = constants("CHECKSUM MALFORMED PROTOCOL UNDECODED REQUEST_CODE RESPONSE_CODE SEQUENCE"),
+        severity = constants("ERROR WARN NOTE"),
+    },
     frametype = constants("NONE REQUEST RESPONSE"),
+    gui_enabled = nothing,
+    register_postdissector = nothing,
+    register_stat_cmd_arg = nothing,
     type = function(value) return getmetatable(value) == Wide and "userdata" or type(value) end,
 }
 setmetatable(globals, {

@@ -5,9 +5,10 @@ from pathlib import Path
 import pytest
 
 from meterwire import MeterwireError
-from meterwire.lua import installation, pyshark_capture
+from meterwire.lua import installation, profile, pyshark_capture
 from support.cli import run
 from support.frames import di, dlt645
+from support.reference import ROOT
 from support.traffic import connection, up
 
 PROFILE = '[[dlt645]]\nid = "04A00101"\nname = "Board temperature"\nformat = "XXX.X"\nsigned = true\nunit = "°C"\n'
@@ -75,3 +76,30 @@ def test_pyshark_is_refused_a_tshark_that_ignores_the_plugin(tshark):
         pyshark_capture("any.pcap", tshark_path=str(without_lua))
     with pytest.raises(MeterwireError, match="JSON"):
         pyshark_capture("any.pcap", use_json=True)
+
+
+@pytest.mark.parametrize(("lang", "title"), [("en", "Refused"), ("zh", "被拒绝")])
+def test_the_profile_colours_a_refusal_and_has_its_columns(tshark, lang, title):
+    folder = tshark.home / ".config/wireshark/profiles/meterwire"
+    profile.install(lang, folder)
+    try:
+        capture = (ROOT / "captures/faults.pcapng").read_bytes()
+        options = ["-Cmeterwire", "--color", "-Ygdw3761.finding.refused"]
+        assert tshark.fields(capture, "frame.coloring_rule.name", options=options) == [(title,)]
+        assert tshark.run(capture, options[0], options[2], "-Ttabs").split("\t")[-4::2] == ["4401-01004", "refused"]
+    finally:
+        assert profile.uninstall(folder)
+    assert not folder.exists()
+
+
+def test_the_profile_overwrites_nothing_of_the_users(tmp_path):
+    profile.install("en", tmp_path / "ours")
+    (tmp_path / "ours/colorfilters").write_text("mine")
+    assert profile.install("zh", tmp_path / "ours") == ["colorfilters"]
+    assert (tmp_path / "ours/colorfilters").read_text() == "mine"
+    assert "设备" in (tmp_path / "ours/preferences").read_text("utf-8")
+    (tmp_path / "preferences").write_text("mine")
+    for action in (lambda: profile.install("en", tmp_path), lambda: profile.uninstall(tmp_path)):
+        with pytest.raises(MeterwireError, match="not written by meterwire"):
+            action()
+    assert (tmp_path / "preferences").read_text() == "mine"

@@ -130,3 +130,20 @@ def test_noise_on_our_connection_raises_no_error(tshark):
     chunks = [stream[start:end] for start, end in pairwise(places)]
     rows = in_both_passes(tshark, connection(up(LOGIN, *chunks, bytes(16400), LOGIN)), "gdw3761.id")
     assert ",".join(id for (id,) in rows).count("02.F1") >= stream.count(LOGIN) + 2
+
+
+@pytest.mark.parametrize("passes", [[], ["-2"]])
+def test_a_connection_is_found_on_a_port_that_another_protocol_owns(tshark, passes):
+    """2404 belongs to IEC 104 in every version, as 40000 does to SAP in newer ones."""
+    packets = segments(up(ENERGY, ENERGY[:9], ENERGY[9:] + VOLTAGE, VOLTAGE), port=2404)
+    packets.insert(3, packets[2])
+    rows = tshark.fields(pcap(packets), "gdw3761.id", "dlt645.voltage_a", options=passes)
+    assert rows == [("0C.F129", ""), ("", ""), ("0C.F129", "220.1"), ("", ""), ("", "220.1")]
+    test_frames = connection(up(bytes.fromhex("680443000000"), bytes.fromhex("680483000000")), port=2404)
+    assert tshark.matching(test_frames, "meterwire || meterwire_ports") == []
+
+
+def test_a_long_frame_may_come_a_byte_at_a_time(tshark):
+    frame = gdw3761(0xF1, unit(0, 1) + b"\x68\x16" * 600)
+    capture = connection(up(ENERGY, *(bytes([byte]) for byte in frame), frame[:700], VOLTAGE * 40, ENERGY * 30))
+    assert tshark.matching(capture, 'gdw3761.id == "F1.F1" && !gdw3761.problem.truncated') == [1 + len(frame)]

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 _NAMES = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus"}
 PROTOCOLS = tuple(_NAMES.values())
 _FACTS = ("device", "direction", "edition", "request_in")
-_NOT_IN_RECORDS = {"response_in", "response_time", "begins_in", "wakeup", "checksum_ok", "plain"}
+_NOT_IN_RECORDS = {"response_in", "response_time", "begins_in", "wakeup", "checksum_ok", "plain", "finding"}
 _NOT_IN_RECORDS |= {f"{word}_field" for word in ("length", "control", "master", "sequence")}
 
 
@@ -105,7 +105,7 @@ def _fields(element, protocol):
         name = child.get("name")
         if name in PROTOCOLS:
             yield None, child
-        elif name.startswith(f"{protocol}.") and not name.startswith(f"{protocol}.problem."):
+        elif name.startswith(f"{protocol}.") and not name.startswith((f"{protocol}.problem.", f"{protocol}.finding.")):
             yield name.removeprefix(f"{protocol}."), child
             if name != f"{protocol}.id":
                 yield from _fields(child, protocol)

@@ -2,11 +2,12 @@ from pathlib import Path
 
 import click
 
-from meterwire._words import Words
+from meterwire._words import MeterwireError, Words
 from meterwire.cli import terminal
 from meterwire.cli.options import edition_option, profile_option
 from meterwire.cli.terminal import said
 from meterwire.lua import extcap_launcher, installation
+from meterwire.lua import profile as settings
 from meterwire.lua.plugin import MARK, generate
 from meterwire.output.files import refuse_stranger, whole_file
 from meterwire.protocols.profiles import parse_catalog, profile_files
@@ -15,8 +16,8 @@ _folder_option = click.option(
     "--folder",
     type=click.Path(file_okay=False, path_type=Path),
     help=said(
-        "In place of Wireshark's personal Lua plugins folder. Serial capture is then left as it is.",
-        "代替 Wireshark 的个人 Lua 插件文件夹。此时不改动串口抓包功能。",
+        "In place of Wireshark's personal Lua plugins folder. The extcap and the profile are then left out.",
+        "代替 Wireshark 的个人 Lua 插件文件夹。此时不改动 extcap 和 Wireshark 配置。",
     ),
 )
 
@@ -75,13 +76,31 @@ def _install(folder: Path | None, profile: tuple[str, ...], edition: tuple[str, 
         launcher = extcap_launcher.install(terminal.language())
         terminal.notify(
             Words(
-                f"installed {launcher}. After a restart, Wireshark lists serial ports as capture interfaces",
-                f"已安装 {launcher}。重启后 Wireshark 会把串口列为抓包接口",
+                f"installed {launcher}. After a restart, Wireshark lists serial ports and logs as capture interfaces",
+                f"已安装 {launcher}。重启后 Wireshark 会把串口和日志列为抓包接口",
             )
         )
+        _install_settings()
 
 
-@command.command("uninstall", help=said("Remove the installed plugin.", "删除已安装的插件。"))
+def _install_settings() -> None:
+    path = settings.folder()
+    try:
+        kept = ", ".join(settings.install(terminal.language(), path))
+    except MeterwireError as error:  # the plugin works without it
+        terminal.notify(error.words)
+        return
+    terminal.notify(
+        Words(
+            f"installed {path}. Choose it under Edit > Configuration Profiles for colours, columns and filter buttons",
+            f"已安装 {path}。在“编辑 > 配置文件”中选用，即有着色规则、列和过滤按钮",
+        )
+    )
+    if kept:
+        terminal.notify(Words(f"kept your changes to {kept}", f"已保留您对 {kept} 的修改"))
+
+
+@command.command("uninstall", help=said("Remove all that install has added.", "删除 install 添加的全部内容。"))
 @_folder_option
 @terminal.language_option
 def _uninstall(folder: Path | None) -> None:
@@ -92,3 +111,8 @@ def _uninstall(folder: Path | None) -> None:
         terminal.notify(Words(f"there is no plugin at {path}", f"{path} 处没有插件"))
     if folder is None and (launcher := extcap_launcher.uninstall()):
         terminal.notify(Words(f"removed {launcher}", f"已删除 {launcher}"))
+    try:
+        if folder is None and settings.uninstall(path := settings.folder()):
+            terminal.notify(Words(f"removed {path}", f"已删除 {path}"))
+    except MeterwireError as error:
+        terminal.notify(error.words)

@@ -19,13 +19,9 @@ from typing import Any
 from meterwire._words import Lang, MeterwireError
 from meterwire.lua import installation
 from meterwire.lua.plugin import generate
+from meterwire.lua.profile import PREFERENCES
 from meterwire.protocols.profiles import parse_catalog
 
-_PREFERENCES = {
-    "tcp.reassemble_out_of_order": "TRUE",
-    "tcp.try_heuristic_first": "TRUE",
-    "udp.try_heuristic_first": "TRUE",
-}
 _PATIENCE = 60
 """Seconds for tshark to leave once it has closed its output."""
 _EMPTY_PCAP = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)
@@ -124,7 +120,7 @@ def _with_plugin(options: dict[str, Any], plugin: Path, must_be_this_copy: bool)
         "tshark_path": tshark,
         "eventloop": options.get("eventloop") or _event_loop(),
         "custom_parameters": [*load, *parameters],
-        "override_prefs": _PREFERENCES | (options.get("override_prefs") or {}),
+        "override_prefs": PREFERENCES | (options.get("override_prefs") or {}),
     }
 
 

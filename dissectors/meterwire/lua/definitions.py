@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from importlib.resources import files
 
 from meterwire._words import Lang
 from meterwire.layout import Bit, Body, Field, Table
@@ -93,4 +94,11 @@ def _own_of(part: Part) -> dict[str, Field | Bit]:
 
 def _listing(protocol: Protocol) -> Row:
     name, is_read = protocol.dissector or protocol.id, bool(protocol.dissector)
-    return {"id": protocol.id, "name": name, "title": protocol.name.en, "is_read": is_read}
+    findings = files(__package__) / "runtime" / "protocols" / protocol.id / "findings.lua"
+    return {
+        "id": protocol.id,
+        "name": name,
+        "title": protocol.name.en,
+        "is_read": is_read,
+        "has_findings": findings.is_file(),
+    }

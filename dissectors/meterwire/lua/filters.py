@@ -91,6 +91,7 @@ class Filters:
                 "class": kind,
                 "filter": f"{dotted}-{kind}" if dotted in taken else None,
                 "name": self._title(path, uses[0], lang),
+                "by_point": ("pn" in self._own and kind == "number" and any(map(_is_measured, uses))) or None,
                 **(self._link(dotted, kind) or _type(kind, uses, lang)),
             }
             taken.add(dotted)
@@ -106,6 +107,10 @@ class Filters:
         names = [use.name for use in (*parents, node) if use.name]
         unit = names[-1].unit if class_of(node) == "number" else ""
         return ": ".join(Words(name.en, name.zh).say(lang) for name in names) + (f" ({unit})" if unit else "")
+
+
+def _is_measured(node: Valued) -> bool:
+    return bool(node.name and node.name.quantity)
 
 
 def _type(kind: str, uses: list[Valued], lang: Lang) -> dict[str, Data]:

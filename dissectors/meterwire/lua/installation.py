@@ -50,6 +50,14 @@ def plugin_folder() -> Path:
     return Path.home() / ".local" / "lib" / "wireshark" / "plugins"
 
 
+def settings_folder() -> Path:
+    if reported := reported_folder("Personal configuration"):
+        return reported
+    if sys.platform == "win32":
+        return plugin_folder().parent
+    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "wireshark"
+
+
 def install(source: str, folder: Path) -> bool:
     """Returns whether it took the place of an earlier copy."""
     return put(source.encode("utf-8"), folder / FILE_NAME, MARK)
@@ -66,7 +74,7 @@ def put(content: bytes, path: Path, mark: str) -> bool:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise _failed("cannot make the folder", "无法创建文件夹", path.parent, error) from error
-    replaces = _is_installed(path, mark)
+    replaces = is_installed(path, mark)
     try:
         with replacing(path) as file:
             file.write(content)
@@ -76,7 +84,7 @@ def put(content: bytes, path: Path, mark: str) -> bool:
 
 
 def remove(path: Path, mark: str) -> bool:
-    if not _is_installed(path, mark):
+    if not is_installed(path, mark):
         return False
     try:
         path.unlink()
@@ -85,7 +93,7 @@ def remove(path: Path, mark: str) -> bool:
     return True
 
 
-def _is_installed(path: Path, mark: str) -> bool:
+def is_installed(path: Path, mark: str) -> bool:
     """Refuses a file of that name that is someone else's."""
     try:
         with path.open("rb") as file:

@@ -1,11 +1,13 @@
 """Items, and families of them, as the tables that runtime/decode/catalog.lua searches."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from string import Formatter
 
 from meterwire.layout import Family, Item
 from meterwire.lua.layouts import Layouts, Row, both
 from meterwire.lua.literal import Data
+from meterwire.protocols.expected import expects
+from meterwire.protocols.interface import Purpose
 
 Chapter = Mapping[int, Item | tuple[Item, ...]]
 """By key: an item, or one for each group of editions in which it differs."""
@@ -15,13 +17,24 @@ def variants(chapter: Chapter) -> dict[int, tuple[Item, ...]]:
     return {key: (entry,) if isinstance(entry, Item) else entry for key, entry in chapter.items()}
 
 
+def purposes_row(purposes: Purpose) -> Row:
+    return {str(purpose.name).lower(): True for purpose in purposes}
+
+
+def purposes_by_key(purposes_of: Callable[[int], Purpose], keys: Iterable[int]) -> Data:
+    """Those of key 0, and of the keys that have others."""
+    usual = purposes_of(0)
+    return {0: purposes_row(usual)} | {key: purposes_row(its) for key in keys if (its := purposes_of(key)) != usual}
+
+
 def chapter_row(chapter: Chapter, convert: Layouts) -> Data:
     return {key: [_item(item, convert) for item in items] for key, items in variants(chapter).items()}
 
 
 def _item(item: Item, convert: Layouts) -> Row:
     sides: Row = {"down": convert.body(item.down), "up": convert.body(item.up), "units_of": item.units_of}
-    return {**both(item.en, item.zh), **sides, "editions": dict.fromkeys(item.editions, True) or None}
+    facts: Row = {"expects": expects(item) or None, "is_event": item.period.startswith("event") or None}
+    return {**both(item.en, item.zh), **sides, **facts, "editions": dict.fromkeys(item.editions, True) or None}
 
 
 def family_row(family: Family, convert: Layouts) -> Row:
@@ -31,6 +44,7 @@ def family_row(family: Family, convert: Layouts) -> Row:
         "zh": list(_template(family, family.zh, 1)),
         "down": convert.body(family.down),
         "up": convert.body(family.up),
+        "is_event": family.period.startswith("event") or None,
     }
 
 

@@ -30,6 +30,7 @@ from meterwire.layout import (
     Ref,
     Repeat,
     Rest,
+    Role,
     Selector,
     SetBits,
     Sized,
@@ -44,6 +45,7 @@ from meterwire.layout.walk import format_size, nodes
 from meterwire.lua.filters import class_of
 from meterwire.lua.literal import Data
 from meterwire.lua.scaling import number_of
+from meterwire.protocols.expected import is_expected
 
 Row = dict[str, Data]
 
@@ -108,6 +110,8 @@ class Layouts:
         row: Row = {"kind": "field", **_name(node.name), "class": class_of(node), "unit": node.name.unit or None}
         row |= _flags(secret=node.name.secret, referred=node.name.key in self._referred)
         if number := number_of(kind):
+            measured = bool(node.name.quantity) and node.name.role != Role.OCCURRED_AT
+            row |= _flags(measured=measured, expected=measured and is_expected(node.name))
             row |= {"plus": number.plus or None, "times": None if number.times == 1 else number.times}
             row |= {"places": number.places, "choices": choices(number.choices)}
             row |= _flags(wide=number.wide, hex=number.hex and number.unscaled)

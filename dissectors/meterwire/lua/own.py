@@ -21,6 +21,7 @@ FRAME: dict[str, Field | Bit] = {
     "wakeup": field("wakeup", "Wake-up bytes", "前导字节数", _NUMBER),
     "missing": field("missing", "Path of a value that is missing or invalid", "缺失或无效数值的路径", TEXT),
     "problem": field("problem", "Problem", "问题", TEXT),
+    "finding": field("finding", "Finding", "发现", TEXT),
     "checksum_ok": Bit(Name("checksum_ok", "Checksum is correct", "校验正确"), 0, boolean=True),
     "request_in": field("request_in", "Request in packet", "请求所在分组", _NUMBER),
     "response_in": field("response_in", "Response in packet", "响应所在分组", _NUMBER),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from meterwire.analysis.stats.notes import Note, Outcome, Topic
 from meterwire.analysis.thresholds import Thresholds
 from meterwire.layout import Field, Float, Item, Name
-from meterwire.layout.walk import nodes
+from meterwire.protocols.expected import expects, is_expected
 from meterwire.protocols.interface import knowledge_of
 
 CHINA = datetime.timezone(datetime.timedelta(hours=8))
@@ -37,8 +37,6 @@ _RANKS = {topic: rank for rank, topic in enumerate(CODES)}
 
 # Combined energies are sums with signs, and so are forward and reverse reactive energy: they may fall.
 _CUMULATIVE = re.compile(r"((forward|reverse)_(active|apparent|fundamental|harmonic)|q[1-4]_reactive|\w+_loss)_energy")
-# What a sound single-phase or simple meter leaves empty.
-_OPTIONAL = re.compile(r"reactive|apparent|zero_sequence|unbalance|harmonic|thd|angle|demand|loss|season|temperature")
 
 
 class Trait(IntFlag):
@@ -55,13 +53,12 @@ class Rules(NamedTuple):
     def traits(self, name: Name, source: object = None) -> int:
         format = source.format if isinstance(source, Field) else None
         order = Trait.HIGH_BYTE_FIRST * (isinstance(format, Float) or getattr(format, "big_endian", False))
-        expected = name.phase in ("", "A") and not name.tariff and not _OPTIONAL.search(name.quantity)
+        expected = is_expected(name)
         return order | Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
 
     def expects(self, item: Item) -> bool:
         """Whether a reply that leaves this item out is missing data."""
-        names = [node.name for _, node in nodes(item.up or ()) if isinstance(node, Field)]
-        return any(name.quantity and self.traits(name) & Trait.EXPECTED for name in names)
+        return expects(item)
 
     def event_code(self, protocol: str) -> tuple[str, str]:
         """The key of the field that begins a record in a terminal's list of events, and the prefix of its id."""

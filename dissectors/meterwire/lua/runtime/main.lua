@@ -6,15 +6,22 @@
 --   preferences(prefs)       adds its own, and returns a function that applies them
 --   ports()                  those that it takes from other protocols, such as "502"
 --   built_in(frame, pinfo)   the name of a dissector of Wireshark's that is to get the frame too
+--   link_name(place, up)     where its addresses are local: what a device is reached through, or false
+-- With a findings.lua, as analysis/requests.lua and contents.lua say, its frames get findings and its devices rows.
 
 local definitions = require("definitions")
+local devices = require("analysis.devices")
 local display = require("output.display")
 local exchanges = require("analysis.exchanges")
 local fields = require("output.fields")
 local ports = require("capture.ports")
+local requests = require("analysis.requests")
 local shapes = require("framing.shapes")
 local shortcut = require("shortcut")
 local streams = require("capture.streams")
+local summary = require("output.summary")
+local tree = require("output.tree")
+local withheld = require("capture.withheld")
 local words = require("base.words")
 
 local LANGUAGES = { "en", "zh" }
@@ -23,6 +30,7 @@ local BY_CONTENT, CLAIMED = {}, { claims = true }
 -- Returns the number of bytes if they are ours, and else nil.
 local function dissect(tvb, pinfo, root, how)
     local chunk = tvb:raw()
+    withheld.is_offered = true
     if not how.single and shortcut.take(tvb, pinfo, root, chunk) then
         return #chunk
     end
@@ -54,9 +62,10 @@ end
 
 -- Called for a port, a protocol gets a stream. Called by name, as from an Upper PDU file, it gets one frame.
 local function register_reader(protocol)
-    local shape, reader = shapes.named[protocol.name], require("protocols." .. protocol.id .. ".reader")
+    local folder = "protocols." .. protocol.id .. "."
+    local shape, reader = shapes.named[protocol.name], require(folder .. "reader")
     local stream, single = { claims = true, shape = shape }, { claims = true, shape = shape, single = true }
-    shape.reader = reader
+    shape.reader, shape.findings = reader, protocol.has_findings and require(folder .. "findings")
     reader.proto = register(protocol.name, reader.description, definitions[protocol.id].own, true, function(pinfo)
         return ports.led_here(pinfo) and stream or single
     end)
@@ -76,11 +85,33 @@ local function register_heuristics(proto)
     end
 end
 
+-- It runs after all other dissectors.
+local function register_withheld()
+    local proto = Proto("meterwire_ports", "Meterwire on the ports of other protocols")
+    local note = ProtoExpert.new("meterwire_ports.taken", words.say("port_taken"), expert.group.PROTOCOL,
+        expert.severity.NOTE)
+    proto.experts = { note }
+    function proto.dissector(tvb, pinfo, root)
+        local payload = withheld.payload(tvb, pinfo)
+        if payload then
+            pinfo.cols.info:clear_fence()
+            pinfo.cols.protocol:clear_fence()
+            dissect(payload, pinfo, root, CLAIMED)
+            root:add(proto, payload):add_proto_expert_info(note, words.say("port_taken"))
+        end
+        withheld.is_offered = false
+        return payload and tvb:len() or 0
+    end
+    register_postdissector(proto)
+end
+
 local function register_preferences(stream, readers)
     stream.prefs.language = Pref.enum("Language / 语言", words.language == "zh" and 2 or 1,
         "The language of labels and summaries / 标签和摘要的语言", { { 1, "English", 1 }, { 2, "Chinese", 2 } }, false)
     stream.prefs.ports = Pref.range("Ports / 端口", "",
         "TCP and UDP ports to take from other protocols / 从其他协议接管的 TCP 和 UDP 端口", 65535)
+    stream.prefs.point = Pref.uint("Point to graph / 绘图的测量点", 0,
+        "Its values are also in the fields PROTOCOL.graph.NAME / 其数值另见于字段 协议.graph.名称")
 
     local function claim_ports(list)
         ports.release()
@@ -91,6 +122,7 @@ local function register_preferences(stream, readers)
     end
     function stream.prefs_changed()
         words.language = LANGUAGES[stream.prefs.language]
+        tree.point = stream.prefs.point
         claim_ports(stream.prefs.ports)
     end
     for _, reader in ipairs(readers) do
@@ -123,7 +155,10 @@ else
     end)
     function proto.init()
         streams.forget()
+        devices.forget()
         exchanges.forget()
+        requests.forget()
+        withheld.forget()
         for _, reader in ipairs(readers) do
             if reader.forget then
                 reader.forget()
@@ -131,6 +166,8 @@ else
         end
     end
     register_heuristics(proto)
+    register_withheld()
+    summary.register()
     register_preferences(proto, readers)
 end
 

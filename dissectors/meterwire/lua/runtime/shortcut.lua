@@ -2,14 +2,17 @@
 -- that is ours, in the first pass, with no tree wanted. It must give what streams.lua and display.lua would.
 --
 -- It serves the shapes that have `is_alone(data)`: whether the bytes are one sound frame and can be nothing else.
+-- The `verdict` of their findings.lua must do with the bytes alone.
 
 local display = require("output.display")
 local exchanges = require("analysis.exchanges")
+local requests = require("analysis.requests")
 local shapes = require("framing.shapes")
 local streams = require("capture.streams")
 
 local shortcut = {}
 
+local PLACE = { depth = 0 }
 local SHAPES = {}
 for _, shape in ipairs(shapes.marked) do
     SHAPES[#SHAPES + 1] = shape.is_alone and shape or nil
@@ -27,7 +30,7 @@ end
 -- Returns whether it has dealt with the packet.
 function shortcut.take(tvb, pinfo, root, chunk)
     local shape = shape_of(chunk, root)
-    if not shape or pinfo.visited or pinfo.in_error_pkt then
+    if not shape or shape.findings.verdict(nil, chunk) or pinfo.visited or pinfo.in_error_pkt then
         return false
     end
     local link, number = streams.idle_link(pinfo), pinfo.number
@@ -38,7 +41,9 @@ function shortcut.take(tvb, pinfo, root, chunk)
     local frame = { serial = false, number = false, time = false }
     local reading, device, request = shape.reader.read(frame, chunk, false, context)
     exchanges.note(frame, number, pinfo.abs_ts, request)
-    if not reading.notes[1] and streams.remember_plain(number, frame) then
+    PLACE.pinfo = pinfo
+    requests.follow(link, shape, frame, chunk, reading, device, request, PLACE)
+    if not reading.notes[1] and not requests.is_marked(frame) and streams.remember_plain(number, frame) then
         display.list(shape, reading, device, tvb, pinfo, root)
     else
         frame.shape, frame.at, frame.size = shape, 1, #chunk

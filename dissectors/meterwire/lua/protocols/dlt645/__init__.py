@@ -4,16 +4,24 @@ from collections.abc import Iterator, Sequence
 
 from meterwire.layout import Body, Family, Int, Table, field
 from meterwire.lua import layouts
+from meterwire.lua.items import purposes_by_key
 from meterwire.lua.layouts import Layouts, Row, both
+from meterwire.lua.literal import Data
 from meterwire.lua.own import BYTES, CONTROL
 from meterwire.lua.part import Part
 from meterwire.protocols import dlt645
 from meterwire.protocols.catalog import Profile
 from meterwire.protocols.dlt645 import commands, frame
+from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.tables import DLT645_1997, DLT645_2007
 
 _IDENTIFIERS = {size: di.name(Int(size, hex=True)) for size, di in frame.IDENTIFIERS.items()}
 """A number here, so that a filter can ask for a range of them; `id` is the same as text."""
+
+
+def _purposes(code: int) -> Data:
+    """By DI3 and DI2, which matter only in the class of security."""
+    return purposes_by_key(lambda upper: knowledge_of("dlt645").purposes(code, upper << 16), range(0x0700, 0x0800))
 
 
 class Plugin(Part):
@@ -39,6 +47,7 @@ class Plugin(Part):
             return both(*words) if words else None
 
         return {
+            "purposes": {code: _purposes(code) for code in commands.COMMANDS},
             "filler": frame.FILLER,
             "offset": frame.OFFSET,
             "active_report": frame.ACTIVE_REPORT,

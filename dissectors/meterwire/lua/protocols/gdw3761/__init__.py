@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from meterwire.layout import Body, Int, Table, field
-from meterwire.lua.items import Chapter, chapter_row, variants
+from meterwire.lua.items import Chapter, chapter_row, purposes_by_key, variants
 from meterwire.lua.layouts import Layouts, Row
 from meterwire.lua.literal import Data
 from meterwire.lua.own import CONTROL, WORD
@@ -11,11 +11,16 @@ from meterwire.lua.part import Part
 from meterwire.protocols import gdw3761
 from meterwire.protocols.catalog import Profile
 from meterwire.protocols.gdw3761 import frame
+from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.tables import EVENTS
 
 
 def _functions(profile: Profile | None) -> Mapping[int, Chapter]:
     return profile.functions if profile else {afn: gdw3761.functions(afn) for afn in frame.AFNS}
+
+
+def _purposes(afn: int) -> Data:
+    return purposes_by_key(lambda fn: knowledge_of("gdw3761").purposes(afn, afn << 16 | fn), range(256))
 
 
 class Plugin(Part):
@@ -46,6 +51,7 @@ class Plugin(Part):
     def rules(self, convert: Layouts) -> Row:
         sides = (False, True)
         return {
+            "purposes": {afn: _purposes(afn) for afn in frame.AFNS},
             "filler": frame.FILLER,
             "most_items": frame.MOST_ITEMS,
             "headers": {up: {first: convert.body(frame.HEADERS[up, first]) for first in sides} for up in sides},

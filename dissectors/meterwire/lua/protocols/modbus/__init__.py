@@ -5,10 +5,12 @@ from decimal import Decimal
 
 from meterwire.layout import Body, field
 from meterwire.lua.filters import Filters
+from meterwire.lua.items import purposes_row
 from meterwire.lua.layouts import Layouts, Row, both
 from meterwire.lua.own import TEXT
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Catalog, Profile
+from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.modbus import frame
 from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS, RANGE, Function
 from meterwire.protocols.modbus.maps import Point, RegisterMap
@@ -68,6 +70,7 @@ class Plugin(Part):
             if (registers := profile.registers)
         }
         return {
+            "purposes": {code: purposes_row(knowledge_of("modbus").purposes(code, 0)) for code in FUNCTIONS},
             "mbap": convert.body(frame.MBAP),
             "header": convert.body(frame.HEADER),
             "crc": convert.node(frame.CRC),

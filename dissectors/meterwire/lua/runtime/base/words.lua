@@ -30,6 +30,28 @@ local TEXTS = {
     unfinished = both("%d bytes of an unfinished frame", "未完成帧的 %d 字节"),
     recognised = both("%s frame of %d bytes (not decoded)", "%s 帧，%d 字节（不解析）"),
 
+    port_taken = both(
+        "Another protocol owns a port of this connection. To keep it out, add that port to Meterwire's Ports",
+        "此连接的一个端口属于其他协议。要避免其干扰，请把该端口加入 Meterwire 的“端口”首选项"),
+
+    devices_title = both("Meterwire Devices", "Meterwire 设备统计"),
+    device_headings = both("Device|Protocol|Frames|Requests|Answered|Refused|Unanswered|Median ms|95% ms|Max ms",
+        "设备|协议|帧数|请求|已应答|被拒绝|无应答|中位 ms|95% ms|最大 ms"),
+    no_devices = both("No meter frames so far.", "尚无电表报文。"),
+    refresh = both("Refresh", "刷新"),
+
+    -- Findings, by their code, and their details.
+    finding_refused = both("Refused", "被拒绝"),
+    finding_missing_data = both("Missing data", "缺少数据"),
+    finding_unanswered = both("Unanswered", "无应答"),
+    finding_retry = both("Retry", "重发"),
+    finding_reconnect = both("Reconnection", "重新登录"),
+    finding_control = both("Command", "控制命令"),
+    no_reply = both("the capture has no reply to this request", "抓包中没有此请求的应答"),
+    repeats = both("the request of packet %d again", "重复分组 %d 的请求"),
+    logs_in_again = both("it logs in, though it was there in packet %d", "在分组 %d 时仍在线，现又登录"),
+    left_out = both("%s was asked for and is left out", "应答中缺少所请求的 %s"),
+
     -- Problems, by their code.
     bad_checksum = both("bad checksum", "校验错误"),
     truncated = both("truncated", "帧不完整"),

@@ -18,6 +18,7 @@ end)
 
 local TRAVELS_UP = { [0] = false, [1] = true }
 local MOST_FRUITLESS = 65536
+local LONG_WAIT, FEW_BYTES, CREDIT = 256, 4, 128 -- bytes; the last is how many may be searched for each that comes
 local PLAIN_KEYS = { shape = true, at = true, size = true, wakeup = true, serial = true, number = true, time = true }
 
 local sides, links, fruitless, records, more_records
@@ -78,13 +79,31 @@ local function end_at_first_chunk(spans, first_size)
     end
 end
 
+-- A long frame that comes in small pieces would be searched again for each. Until its promised end, that is left out
+-- where a piece can end no other frame, and where the searching is out of proportion to the bytes.
+local function can_wait(side, chunk)
+    local size = #side.held + #chunk
+    side.credit = side.credit + CREDIT * #chunk
+    if size <= LONG_WAIT or size >= side.due then
+        return false
+    elseif side.credit < size or #chunk < FEW_BYTES and not side.link.bus and not chunk:find("\x16", 1, true) then
+        return true
+    end
+    side.credit = side.credit - size
+    return false
+end
+
 local function scan(side, pinfo, chunk)
     if side.held and side.singles ~= side.link.singles then -- a whole frame came between
         side.held, side.run = nil, nil
     end
     local held = side.held or ""
     local data = held .. chunk
-    local record, rest = scanner.scan(data, side.link.proved, false, false, side, #held + 1)
+    if side.held and can_wait(side, chunk) then
+        side.held = data
+        return { waiting = #chunk, run = side.run }
+    end
+    local record, rest, due = scanner.scan(data, side.link.proved, false, false, side, #held + 1)
     if side.held then
         if pinfo.port_type ~= 0 then
             end_at_first_chunk(record, side.first_size)
@@ -96,6 +115,7 @@ local function scan(side, pinfo, chunk)
     end
     side.held = rest <= #data and data:sub(rest) or nil
     if side.held then
+        side.due, side.credit = due - rest + 1, side.run and side.credit or CREDIT * #side.held
         side.first_size = side.run and math.max(side.first_size - (rest - 1), 0) or #side.held
         side.run, side.singles = side.run or { first = pinfo.number }, side.link.singles
         record.waiting, record.run = math.min(#side.held, #chunk), side.run
@@ -149,6 +169,16 @@ end
 function streams.idle_link(pinfo)
     local side = side_of(pinfo)
     return side.is_kept and side.has_addresses and not side.held and side.link.ours and not side.link.bus and side.link
+end
+
+-- The side of a packet on a connection that is withheld from us; if `begins`, one that is not ours yet becomes that.
+function streams.withheld_side(pinfo, begins)
+    local side = side_of(pinfo)
+    side.link.is_withheld = side.link.is_withheld or begins and not side.link.ours
+    if side.link.is_withheld then
+        keep(side, true)
+        return side
+    end
 end
 
 local function recall(number, chunk)

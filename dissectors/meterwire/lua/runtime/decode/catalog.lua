@@ -52,7 +52,7 @@ local function search(definitions, name, key)
         for _, family in ipairs(book.families[name] or NONE) do
             if matches(family, bytes) then
                 local en, zh = fill_in(family.en, bytes), fill_in(family.zh, bytes)
-                return { { en = en, zh = zh, down = family.down, up = family.up } }
+                return { { en = en, zh = zh, down = family.down, up = family.up, is_event = family.is_event } }
             end
         end
     end

@@ -22,7 +22,7 @@ local function prepare(reader, data, bytes, definitions, up, filler, keeps)
     reader.at, reader.limit = 1, #data + 1 -- the region, and the place behind it
     reader.object_at = 1 -- where the innermost group or the item began
     reader.earlier = {} -- what a later count or choice may refer to, by key
-    reader.notes = {} -- the entries that matter even if no value does: problems, delegated items, embedded frames
+    reader.notes = {} -- what matters even if no value does: problems, delegated items, embedded frames, lacks
     reader.digits_from, reader.digits_to = 0, 0 -- a run of bytes that are known to be BCD
     reader.identifier, reader.edition = false, false
     reader.differs = false -- once the edition has mattered: those that would have read otherwise, as a set
@@ -209,6 +209,8 @@ function READERS.field(reader, node, out)
     end
     if value == false then
         report(reader, out, "bad_value", more, at, size, node)
+    elseif value == nil and node.expected then
+        add(reader.notes, { node = node, lacks = true })
     end
     return true
 end

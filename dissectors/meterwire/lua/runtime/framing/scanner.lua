@@ -121,7 +121,7 @@ local function settle_suspect(scan, index, limit)
 end
 
 -- Settles the headers that have had no sound frame of their own, up to `limit`. If `waits`, an unfinished one stops
--- that, and its place is returned.
+-- that, and is returned.
 local function settle(scan, limit, waits)
     for index = 1, #scan.doubts do
         local header = scan.doubts[index]
@@ -130,7 +130,7 @@ local function settle(scan, limit, waits)
             if header.sound then
                 take(scan, header, header.length)
             elseif waits and header.unfinished and not (known and header.whole and header.firm) then
-                return header.at
+                return header
             elseif known then
                 settle_suspect(scan, index, limit)
             end
@@ -210,7 +210,8 @@ local function is_carried(scan, header)
     end
 end
 
--- Returns the spans, and the place of the first byte that must wait for more; if `final`, none does.
+-- Returns the spans, the place of the first byte that must wait for more (if `final`, none does), and that of the last
+-- one that its header promises, or 0.
 -- `proved` has the names of the shapes that the connection has had, and gains those found. Where the bytes are `meant`
 -- to be frames, every shape counts as proved; that may be given as the shape to expect.
 -- Unmarked frames are looked for only if the sender's `side` is given; `fresh` is where its newest chunk begins.
@@ -234,12 +235,13 @@ function scanner.scan(data, proved, final, meant, side, fresh)
         end
         at = next_place(scan, at + (header and header.sound and header.length or 1))
     end
-    local rest = settle(scan, #data + 1, not final) or #data + 1
+    local waiting = settle(scan, #data + 1, not final)
+    local rest = waiting and waiting.at or #data + 1
     if not final then
         rest = wake_up_at(data, rest, math.max(scan.done, rest - MOST_WAKE_UPS_HELD))
     end
     skip_to(scan, rest)
-    return scan.spans, rest
+    return scan.spans, rest, waiting and waiting.length and waiting.at + waiting.length - 1 or 0
 end
 
 return scanner

@@ -1,7 +1,7 @@
 -- Shows a chunk's spans: a tree for each, the columns, and the links between packets.
 --
 -- Building the tree costs far more than reading, so it is left out unless a view, a filter or a column wants it.
--- The problems are reported in any case, for the Info column and the expert summary.
+-- Problems and findings are reported in any case, for the Info column and the expert summary.
 --
 -- A protocol's `reader.read(frame, raw, keeps, context, place)` returns the reading and the device. A reading is
 -- {notes, summary, direction, edition}; if `keeps`, it also has the `entries` to show, and where the wire
@@ -13,8 +13,10 @@
 -- place 1. With no `tvb` no tree is wanted, and each protocol's one item covers the `whole` chunk. Inside
 -- another frame it names the `terminal`.
 
+local contents = require("analysis.contents")
 local exchanges = require("analysis.exchanges")
 local own = require("definitions").own
+local requests = require("analysis.requests")
 local scanner = require("framing.scanner")
 local tree = require("output.tree")
 local values = require("decode.values")
@@ -30,6 +32,7 @@ function display.register(name, protocol)
     registered[name], handles[#handles + 1] = protocol, protocol.handle
 end
 
+local NONE = {}
 local ARROWS = { up = "↑ ", down = "↓ " }
 local MOST_NESTING = 4
 local MOST_TASKS = 64 -- in a packet; each is a layer, and Wireshark allows some hundreds
@@ -137,8 +140,18 @@ local function read(place, link, frame, raw)
     local reading, device, request = frame.shape.reader.read(frame, raw, place.tvb ~= nil, context, place)
     if context then
         exchanges.note(frame, place.pinfo.number, place.pinfo.abs_ts, request)
+    elseif link and frame.fault then
+        requests.excuse(link, reading.direction)
     end
-    return reading, device
+    if frame.fault or not (device and frame.shape.findings) then
+        return reading, device
+    end
+    local found = contents.findings(frame.shape, frame, raw, reading, place)
+    if context then
+        local row = requests.follow(link, frame.shape, frame, raw, reading, device, request, place)
+        row.refused = row.refused + (found and found[1].code == "refused" and 1 or 0)
+    end
+    return reading, device, requests.findings(frame, place.pinfo.visited, found)
 end
 
 local show_span
@@ -151,6 +164,7 @@ local function show_embedded(place, link, frame, up, entry)
     frame.inside[entry.at] = frame.inside[entry.at] or scanner.scan(entry.value, {}, true, true, sender)
     if link and not frame.fault then
         link[key] = link[key] or {}
+        requests.carry(link[key], frame)
     end
     for _, span in ipairs(frame.inside[entry.at]) do
         if span.shape then
@@ -182,9 +196,17 @@ local function report_problems(protocol, item, notes)
     end
 end
 
+local function report_findings(protocol, view, item, found)
+    for _, finding in ipairs(found or NONE) do
+        local text = tree.clip(words.say("finding_" .. finding.code) .. ": " .. finding.detail)
+        local holder = view and tree.note(view, item, own.finding, finding.code, text) or item
+        holder:add_proto_expert_info(protocol.experts[finding.code], text)
+    end
+end
+
 local function show_frame(place, link, frame, raw, range)
     local protocol = registered[frame.shape.name]
-    local reading, device = read(place, link, frame, raw)
+    local reading, device, found = read(place, link, frame, raw)
     local item, text = place.parent:add(protocol.proto, range), headline(reading, device)
     local view = place.tvb and new_view(protocol, place.tvb, place.offset + frame.at - 1)
     if device and place.depth == 0 and place.pinfo.port_type == 0 then
@@ -194,10 +216,12 @@ local function show_frame(place, link, frame, raw, range)
         run_as(protocol, place, function()
             tree.set_label(item, frame.shape.title .. ", " .. text)
             show_facts(view, item, frame, reading, device)
+            report_findings(protocol, view, item, found)
             show_tree(view, item, frame, reading)
         end)
-    elseif has_problem(reading.notes) then
+    elseif found or has_problem(reading.notes) then
         run_as(protocol, place, function()
+            report_findings(protocol, nil, item, found)
             report_problems(protocol, item, reading.notes)
         end)
     end

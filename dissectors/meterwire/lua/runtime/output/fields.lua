@@ -16,6 +16,15 @@ local EXPERTS = {
     encrypted = { expert.group.UNDECODED, expert.severity.NOTE },
 }
 
+local FINDINGS = {
+    refused = { expert.group.RESPONSE_CODE, expert.severity.WARN },
+    missing_data = { expert.group.RESPONSE_CODE, expert.severity.WARN },
+    unanswered = { expert.group.SEQUENCE, expert.severity.WARN },
+    reconnect = { expert.group.SEQUENCE, expert.severity.WARN },
+    retry = { expert.group.SEQUENCE, expert.severity.NOTE },
+    control = { expert.group.REQUEST_CODE, expert.severity.NOTE },
+}
+
 local function make(filter, spec)
     if spec.type == "framenum" then
         return ProtoField.framenum(filter, spec.name, base.NONE, frametype[spec.link or "NONE"])
@@ -26,21 +35,28 @@ local function make(filter, spec)
 end
 
 -- Returns the protocol's fields by class and path, each as {field, type}.
+-- A measured value of a point has a twin under `graph.`, which only the chosen point fills.
 function fields.register(proto, name)
     local made, all = { number = {}, flag = {}, text = {}, object = {} }, {}
-    for index, spec in ipairs(data.fields[name]) do
-        all[index] = make(name .. "." .. (spec.filter or spec.path), spec)
-        made[spec.class][spec.path] = { field = all[index], type = spec.type }
+    for _, spec in ipairs(data.fields[name]) do
+        for _, prefix in ipairs({ "", spec.by_point and "graph." }) do
+            all[#all + 1] = make(name .. "." .. prefix .. (spec.filter or spec.path), spec)
+            made[spec.class][prefix .. spec.path] = { field = all[#all], type = spec.type }
+        end
     end
     proto.fields, data.fields[name] = all, nil -- the garbage collector need not visit the specs again
     return made
 end
 
--- Returns the protocol's expert items by problem code.
+-- Returns the protocol's expert items by the code of a problem or a finding.
 function fields.register_experts(proto, name)
     local made, all = {}, {}
     for code, kind in pairs(EXPERTS) do
         made[code] = ProtoExpert.new(name .. ".problem." .. code, words.say(code), kind[1], kind[2])
+        all[#all + 1] = made[code]
+    end
+    for code, kind in pairs(FINDINGS) do
+        made[code] = ProtoExpert.new(name .. ".finding." .. code, words.say("finding_" .. code), kind[1], kind[2])
         all[#all + 1] = made[code]
     end
     proto.experts = all

@@ -8,7 +8,7 @@ local own = require("definitions").own
 local values = require("decode.values")
 local words = require("base.words")
 
-local tree = {}
+local tree = { point = 0 } -- the one whose values are to be graphed, or 0 for none
 
 local LONGEST_LABEL = 230 -- Wireshark cuts at 240 bytes, even inside a character
 local MOST_BITS_DRAWN = 32
@@ -32,6 +32,8 @@ local CONVERT = {
 local function clip(label)
     return #label <= LONGEST_LABEL and label or label:sub(1, LONGEST_LABEL):gsub("[\192-\255][\128-\191]*$", "") .. "…"
 end
+
+tree.clip = clip
 
 function tree.set_label(item, label)
     return item:set_text(clip(label))
@@ -135,6 +137,9 @@ function SHOW.field(view, parent, entry, prefix)
         item = show_numbers(view, parent, entry, path, label)
     else
         item = add_field(view, parent, entry, node.class, path, text, label)
+        if view.is_chosen and view.fields[node.class]["graph." .. path] then
+            add_field(view, item, entry, node.class, "graph." .. path, text, label):set_generated()
+        end
     end
     item = node.hidden and item:set_hidden() or item
     return (node.generated or entry.generated) and item:set_generated() or item
@@ -207,6 +212,7 @@ function SHOW.item(view, parent, entry)
     for _, caveat in ipairs(entry.caveats or {}) do
         tree.note(view, item, view.own.caveat, caveat, words.say(caveat))
     end
+    view.is_chosen = entry.pn == tree.point and tree.point ~= 0
     if entry.joined then
         local tab = tree.new_tab(entry.joined.data, entry.joined.title)
         view = setmetatable({ tvb = tab, offset = 0 }, { __index = view })

@@ -200,7 +200,7 @@ local function summary(reading)
 end
 
 local function new_outline()
-    return { notes = false, summary = "", direction = false, has_items = false, entries = false }
+    return { notes = false, summary = "", direction = false, count = 0, entries = false }
 end
 
 -- Fills in what a frame's header and user data alone tell, which is all but its device and its place among others.
@@ -211,7 +211,7 @@ local function read_into(outline, frame, raw, header, definitions, keeps)
     envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
     outline.entries, outline.notes, outline.edition, outline.summary = out, reading.notes, edition, summary(reading)
     outline.direction = #raw >= CONTROL_AT and (header.up and "up" or "down")
-    outline.has_items, outline.meter_item = reading.count > 0, editions.meter_item(reading)
+    outline.count, outline.meter_item = reading.count, editions.meter_item(reading)
 end
 
 -- Requests, confirmations and heartbeats are mostly alike for all terminals. If no tree is wanted, each is read once.
@@ -234,7 +234,7 @@ function gdw3761.read(frame, raw, keeps, link)
     if not outline.notes then
         read_into(outline, frame, raw, header, definitions, keeps)
     end
-    if link and header.initiator and outline.has_items then
+    if link and header.initiator and outline.count > 0 then
         requests.await(link, frame, header, device, outline.meter_item)
     end
     return outline, device, request and request.frame

@@ -84,6 +84,10 @@ local function link_names(place, up)
     return { (host:find(":") and "[%s]:%d" or "%s:%d"):format(host, port), host }
 end
 
+function modbus.link_name(place, up)
+    return link_names(place, up)[1] or false
+end
+
 -- The unit's map with the ratios that hold for this message, after learning from it; nil if it has no map.
 local function meter_for(context, place, message, request)
     local names = link_names(place, message.up)

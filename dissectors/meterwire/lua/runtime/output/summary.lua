@@ -1,0 +1,84 @@
+-- The table of devices: a window under the Statistics menu, and `tshark -q -z meterwire,devices`.
+
+local devices = require("analysis.devices")
+local requests = require("analysis.requests")
+local words = require("base.words")
+
+local summary = {}
+
+local LEFT_ALIGNED = 2 -- columns
+
+local function milliseconds(microseconds)
+    return ("%.0f"):format(microseconds / 1000)
+end
+
+local function cells_of(row, unanswered)
+    local cells, count = { row.name, row.protocol }, #row
+    for _, number in ipairs({ row.frames, row.requests, row.answered, row.refused, unanswered or 0 }) do
+        cells[#cells + 1] = ("%d"):format(number)
+    end
+    if count > 0 then
+        table.sort(row)
+        cells[#cells + 1] = milliseconds((row[math.floor((count + 1) / 2)] + row[math.floor(count / 2) + 1]) / 2)
+        cells[#cells + 1] = milliseconds(row[math.ceil(count * 95 / 100)])
+        cells[#cells + 1] = milliseconds(row[count])
+    end
+    return cells
+end
+
+-- A Chinese character has three bytes, and is as wide as two letters.
+local function width_of(text)
+    return #text - select(2, text:gsub("[\224-\239]", ""))
+end
+
+local function aligned(rows)
+    local widths, lines = {}, {}
+    for _, cells in ipairs(rows) do
+        for column, cell in ipairs(cells) do
+            widths[column] = math.max(widths[column] or 0, width_of(cell))
+        end
+    end
+    for index, cells in ipairs(rows) do
+        for column, cell in ipairs(cells) do
+            local padding = (" "):rep(widths[column] - width_of(cell))
+            cells[column] = column <= LEFT_ALIGNED and cell .. padding or padding .. cell
+        end
+        lines[index] = table.concat(cells, "  ")
+    end
+    return table.concat(lines, "\n")
+end
+
+local function text()
+    local rows, unanswered = { {} }, requests.unanswered()
+    for heading in words.say("device_headings"):gmatch("[^|]+") do
+        table.insert(rows[1], heading)
+    end
+    for _, row in ipairs(devices.all()) do
+        rows[#rows + 1] = cells_of(row, unanswered[row])
+    end
+    return rows[2] and aligned(rows) or words.say("no_devices")
+end
+
+local function open_window()
+    local window = TextWindow.new(words.say("devices_title"))
+    window:set(text())
+    window:add_button(words.say("refresh"), function()
+        window:set(text())
+    end)
+end
+
+local function print_at_end()
+    Listener.new("frame").draw = function()
+        print(text())
+    end
+end
+
+function summary.register()
+    if gui_enabled() then
+        register_menu(words.say("devices_title"), open_window, MENU_STAT_UNSORTED)
+    else
+        register_stat_cmd_arg("meterwire,devices", print_at_end)
+    end
+end
+
+return summary

@@ -1,0 +1,110 @@
+-- What analysis/requests.lua and analysis/contents.lua ask of a sound 376.1 frame.
+
+local memo = require("base.memo")
+local octets = require("base.octets")
+local reader = require("protocols.gdw3761.reader")
+local rules = require("definitions").gdw3761
+local values = require("decode.values")
+
+local byte, is_set = string.byte, octets.is_set
+
+local findings = {}
+
+local NONE = {}
+local CONTROL_AT, TERMINAL_AT, AFN_AT, UNITS_AT = 7, 10, 13, 15
+local TIME_TAG_SIZE, COUNTERS_SIZE, TRAILER_SIZE = 6, 2, 2
+local NO_REPLY_FUNCTION, CONFIRM = 4, 0x00
+local DENIALS = { ["00.F2"] = true, ["00.F4"] = true }
+local FAILURES = { -- by a field's key: whether its value is one
+    error_code = function(value) return value ~= 0 end,
+    forward_result = function(value) return value <= 2 or value == 4 end,
+}
+
+local function purposes_of(afn, fn)
+    local listed = rules.purposes[afn] or NONE
+    return listed[fn] or listed[0] or NONE
+end
+
+-- Of a frame's first item, by its AFN and DT.
+local PURPOSES = memo(function(key)
+    local bit = octets.SET_BITS[octets.bits(key, 8, 8)][1]
+    return purposes_of(octets.bits(key, 16, 8), bit and key % 256 * 8 + bit + 1 or 0)
+end)
+
+function findings.facts(_, raw, reading)
+    local control, _, _, low, high, master, afn, seq, _, _, mask, group = byte(raw, CONTROL_AT, UNITS_AT + 3)
+    local purposes, up = reading.count > 0 and PURPOSES[afn * 65536 + mask * 256 + group] or NONE, control >= 128
+    if control % 128 < 64 then
+        return purposes, true
+    elseif reading.count == 0 or control % 16 == NO_REPLY_FUNCTION and not is_set(seq, 4)
+        or not up and (master % 2 == 1 or low == 0xFF and high == 0xFF) then
+        return purposes, false
+    end
+    local aux = (seq >= 128 and TIME_TAG_SIZE or 0) + (up and is_set(control, 5) and COUNTERS_SIZE or 0)
+    local content = raw:sub(TERMINAL_AT + 2, AFN_AT) .. raw:sub(UNITS_AT, -1 - TRAILER_SIZE - aux)
+    return purposes, false, content, seq % 16 + 16 * master
+end
+
+local function failure_in(entries)
+    for _, entry in ipairs(entries) do
+        local fails = FAILURES[entry.node.key or false]
+        local reason = fails and entry.value and fails(entry.value) and values.spoken(entry) or failure_in(entry)
+        if reason then
+            return reason
+        end
+    end
+end
+
+local function judge_reply(entries)
+    for _, entry in ipairs(entries) do
+        local reason = entry.node == rules.own.item and failure_in(entry)
+        if reason or entry.node == rules.own.item and DENIALS[entry.value] then
+            return "refused", reason
+        end
+    end
+end
+
+function findings.verdict(_, raw, reading)
+    local control, _, _, _, _, _, afn, _, _, _, mask, group = byte(raw, CONTROL_AT, UNITS_AT + 3)
+    local purposes = PURPOSES[afn * 65536 + mask * 256 + group]
+    if reading and reading.count == 0 then -- it is cipher text
+        return nil
+    elseif control % 128 >= 64 then
+        return control < 128 and purposes.command and "control"
+    end
+    return (afn == CONFIRM and mask ~= 1 or purposes.forwards) and judge_reply
+end
+
+local function items_of(raw)
+    local reading, items = reader.read({}, raw, true), {}
+    for _, entry in ipairs(reading.entries) do
+        items[#items + 1] = entry.node == rules.own.item and entry or nil
+    end
+    for _, note in ipairs(reading.notes) do
+        if note.why then
+            return nil
+        end
+    end
+    return items
+end
+
+-- The first reading that was asked for and is not in a reply of one frame, which must hold nothing else.
+function findings.left_out(request, raw, reading)
+    local is_whole = byte(raw, AFN_AT + 1) % 128 >= 96 and byte(raw, AFN_AT) == byte(request.raw, AFN_AT)
+    if reading.count >= request.count or request.forwards or not is_whole then
+        return nil
+    end
+    local asked, given, has = items_of(request.raw), items_of(raw), {}
+    for _, item in ipairs(asked and given or NONE) do
+        has[values.title(item)] = true
+    end
+    local lacking, strays = nil, given and #given
+    for _, item in ipairs(given and asked or NONE) do
+        local title = values.title(item)
+        strays = strays - (has[title] and 1 or 0)
+        lacking = lacking or not has[title] and type(item.pn) == "number" and item.item.expects and title
+    end
+    return lacking and strays <= 0 and lacking
+end
+
+return findings
