@@ -49,16 +49,22 @@ cdef bint goes_before(const Framer* one, const Framer* other) noexcept:
     return one.strength < other.strength or (one.strength == other.strength and one.protocol < other.protocol)
 
 
+cdef inline bint is_worth_asking(const Window* window, const Framer* framer) noexcept nogil:
+    cdef const uint8_t* data = cursor_peek(&window.cursor, framer.second_start + 1)
+    if data != NULL and data[framer.second_start] != START:
+        return False
+    return framer.strength != WEAK or is_sought(window, framer.protocol)
+
+
 cdef inline void gather(Window* window, Promises* promises) noexcept nogil:
     cdef const Framer* framer = FRAMERS
     cdef bint strong = False
     promises.count = 0
     while framer.promise != NULL and not (strong and framer.strength == WEAK):
-        if framer.strength != WEAK or is_sought(window, framer.protocol):
-            if framer.promise(window, &promises.each[promises.count]):
-                promises.makers[promises.count] = framer
-                promises.count += 1
-                strong |= framer.strength == STRONG
+        if is_worth_asking(window, framer) and framer.promise(window, &promises.each[promises.count]):
+            promises.makers[promises.count] = framer
+            promises.count += 1
+            strong |= framer.strength == STRONG
         framer += 1
 
 

@@ -98,6 +98,7 @@ cdef struct Framer:
     # Of a protocol whose frames begin with 68 and end with 16.
     Protocol protocol
     Strength strength
+    size_t second_start  # where its header has 68 again, or 0
     bint on_bus  # its ends take turns, and a reply is known only by its place behind the request
     bint shy  # far from other frames, and until it has been seen, only its firm headers are sought
     bint forwardable  # fills_counted_field takes it

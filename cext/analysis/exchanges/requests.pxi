@@ -3,11 +3,13 @@
 # A request that gets none is judged late: when its device is next asked, or the capture ends.
 
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
-from libc.stdlib cimport free
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
 
-from meterwire._native.base.hash_table cimport allocated, digest_of, mixed
+from meterwire._native.base.hash_table cimport digest_of, mixed
 from meterwire._native.model.exchange cimport (
-    COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts, Outcome, describe_item,
+    ANSWER_UNKNOWN, COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts, Outcome,
+    describe_item,
 )
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport Item, Record, item_count, items_of
@@ -95,7 +97,11 @@ cdef Exchange* new_exchange(const Visit* visit, uint64_t digest) except NULL nog
     cdef const Record* record = visit.record
     cdef const Endpoint* end = &record.span.connection.ends[record.span.side]
     cdef size_t count = min(item_count(record), <size_t>(1 if nature_of(record).items_overlay else MOST_ASKED)), i
-    cdef Exchange* exchange = <Exchange*>allocated(sizeof(Exchange) + count * sizeof(Asked))
+    cdef Exchange* exchange = <Exchange*>malloc(sizeof(Exchange) + count * sizeof(Asked))  # calloc is much slower
+    if exchange == NULL:
+        with gil:
+            raise MemoryError
+    memset(exchange, 0, sizeof(Exchange))
     exchange.addressee = exchange.device = visit.device
     exchange.line, exchange.digest, exchange.sends = visit.line, digest, 1
     exchange.began = exchange.first = exchange.n = record.n
@@ -119,7 +125,8 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
     """Returns its purposes. Only a master gives commands."""
     cdef const Record* record = visit.record
     describe_item(&asked.subject, record.function, item)
-    asked.code, asked.purposes = item.code, <uint16_t>purposes_of(visit.traffic, record, item.code)
+    asked.code, asked.answer = item.code, ANSWER_UNKNOWN
+    asked.purposes = <uint16_t>purposes_of(visit.traffic, record, item.code)
     if visit.up:
         asked.purposes &= ~COMMAND
     if asked.purposes & COMMAND:

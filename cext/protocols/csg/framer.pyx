@@ -28,6 +28,7 @@ cdef bint promise_frame(Window* window, Promise* made) noexcept nogil:
 cdef Framer FRAMER
 FRAMER.protocol = protocol_number("csg")
 FRAMER.strength = STRONG
+FRAMER.second_start = DOUBLED_SIZE - 1
 FRAMER.promise = promise_frame
 FRAMER.checksum = sum_of_user_data
 FRAMER.is_decoy = is_header_and_dlt645

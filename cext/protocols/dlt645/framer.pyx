@@ -39,6 +39,7 @@ cdef Framer FRAMER
 FRAMER.protocol = protocol_number("dlt645")
 FRAMER.strength = FAIR
 FRAMER.on_bus = FRAMER.shy = FRAMER.forwardable = True
+FRAMER.second_start = 7
 FRAMER.promise = promise_frame
 FRAMER.checksum = find_sum
 FRAMER.is_evident = is_evident

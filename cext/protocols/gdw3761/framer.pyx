@@ -64,6 +64,7 @@ cdef bint is_evident(const uint8_t* data, size_t size, bint amid) noexcept nogil
 cdef Framer FRAMER
 FRAMER.protocol = protocol_number("gdw3761")
 FRAMER.strength = STRONG
+FRAMER.second_start = DOUBLED_SIZE - 1
 FRAMER.promise = promise_frame
 FRAMER.checksum = sum_of_user_data
 FRAMER.is_decoy = is_header_and_dlt645

@@ -1,8 +1,8 @@
 # Passes quickly over the places where no frame, sound or faulty, can begin. This changes no result.
 
-from libc.stdint cimport uint8_t
-from libc.string cimport memchr
+from libc.stdint cimport uint8_t, uint64_t
 
+from meterwire._native.base.cursor cimport eight_bytes
 from meterwire._native.framing.envelope cimport lacks_header
 from meterwire._native.framing.framer cimport START
 
@@ -27,20 +27,18 @@ cdef inline size_t pass_block(const uint8_t* data, size_t left) noexcept nogil:
     The first loop has no branch, so that compilers do many places at once. It marks about one in 200.
     """
     cdef uint8_t marks[BLOCK]
-    cdef const uint8_t* mark
-    cdef size_t at
+    cdef uint64_t marked
+    cdef size_t at, eighth
     for at in range(BLOCK):
         marks[at] = (data[at] == START) | (data[at + ZERO_AT] == 0) & (
             (data[at + 1] & 0x7F <= LAST_FUNCTION) | (data[at + 2] == 0)
         )
-    mark = <const uint8_t*>memchr(marks, 1, BLOCK)
-    while mark != NULL:
-        at = mark - marks
-        while at < BLOCK and marks[at]:
-            if may_begin(data + at, left - at, True):
+    for eighth in range(BLOCK // 8):
+        marked, at = eight_bytes(marks + 8 * eighth), 8 * eighth
+        while marked:
+            if marked & 1 and may_begin(data + at, left - at, True):
                 return at
-            at += 1
-        mark = <const uint8_t*>memchr(marks + at, 1, BLOCK - at)
+            marked, at = marked >> 8, at + 1
     return BLOCK
 
 
