@@ -10,7 +10,7 @@ NATIVE = ROOT / "cext"
 NATIVE_FILES = sorted(NATIVE.rglob("*.p[xy][dix]"))
 NATIVE_LINE = ["output", "analysis", "capture", "logs", "protocols", "decode", "framing", "model", "base"]
 LINE = ["cli", "output", "analysis", "sources", "_native", "protocols", "layout"]
-ANYONE = {"_words", "_records", "_replacing", "_terms", "_times", "__version__"}
+ANYONE = {"_words", "_pickling", "_records", "_replacing", "_terms", "_times", "__version__"}
 ALLOWED = {part: set(LINE[place:]) for place, part in enumerate(LINE)} | {
     "lua": {"lua", "protocols", "layout"},
     "layers": {"layers", "_native", "protocols", "layout"},

@@ -20,7 +20,6 @@ from meterwire._native.model.times cimport TIME_ROOM, put_time
 from meterwire._native.output.writers cimport add_json, problem_code
 
 from meterwire import _records
-from meterwire.protocols.registry import BY_ID
 
 include "objects.pxi"
 include "tree.pxi"
@@ -147,6 +146,11 @@ cdef class Record:
     def __eq__(self, other):
         return self.to_json() == other.to_json() if isinstance(other, Record) else NotImplemented
 
+    def __reduce__(self):
+        from meterwire._pickling import reduced
+
+        return reduced(self)
+
     def __hash__(self):
         return hash(self.to_json())
 
@@ -255,14 +259,24 @@ cdef class Frame(Record):
         return f"<Frame {self.n} {self.protocol} {self.direction} {self.device} {ids}>"
 
     def to_scapy(self):
-        """The frame as Scapy layers, which show what it can tell alone: no joined parts, no registers' addresses."""
-        from meterwire.layers import dissect
+        """The frame as Scapy layers, with what earlier frames have told of it."""
+        from meterwire.layers._from_record import layers_of
 
-        catalog = self.tables[0].catalog
-        if self.edition in BY_ID[self.protocol].editions:  # which its request may have settled
-            catalog = catalog._replace(editions=((None, self.edition),))
-        mbap = self.decoded.span.variant == 1
-        return dissect(self.protocol, self.raw, direction=self.direction, catalog=catalog, mbap=mbap)
+        return layers_of(self)
+
+    @property
+    def _catalog(self):
+        return self.tables[0].catalog
+
+    @property
+    def _variant(self):
+        return self.decoded.span.variant
+
+    @property
+    def _joined(self):
+        """The data of all parts so far, where it is the last of several."""
+        cdef const Decoded* content = self.content()
+        return content.plain[content.span.size:content.plain_size] if content.plain_size > content.span.size else b""
 
     @property
     def n(self):

@@ -9,6 +9,7 @@ from meterwire._native.model.record import Consumer
 from meterwire._native.model.span import Position, Sink
 from meterwire._records import FrameTree, Item, Problem
 from meterwire._words import Lang
+from meterwire.protocols.catalog import Catalog
 
 class Collected(NamedTuple):
     kind: Literal["frame", "skipped", "gap", "echo"]
@@ -74,6 +75,12 @@ class Record:
 
 class Frame(Record):
     def to_scapy(self) -> Packet: ...
+    @property
+    def _catalog(self) -> Catalog: ...
+    @property
+    def _variant(self) -> int: ...
+    @property
+    def _joined(self) -> bytes: ...
     @property
     def n(self) -> int: ...
     @property

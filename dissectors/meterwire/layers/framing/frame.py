@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import product
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from scapy.packet import Packet, Padding, Raw
 
@@ -17,6 +17,9 @@ from meterwire.layers.decode.reader import Reader
 from meterwire.layers.decode.writer import Writer
 from meterwire.layout import Table
 from meterwire.protocols.catalog import Catalog, Definitions
+
+if TYPE_CHECKING:
+    from meterwire._native.output.frames import Frame as Record
 
 T = TypeVar("T")
 
@@ -42,6 +45,8 @@ class Link:
         """`dir` of the frame that carries the next one."""
         self.answered: Frame | None = None
         """The request of the next reply, where the caller knows it."""
+        self.joined = b""
+        """The data of all parts of the next reply, where the caller knows it."""
         self._states: dict[Hashable, Any] = {}
         self._lasting = {} if lasting is None else lasting
 
@@ -211,7 +216,7 @@ class Frame(Layer):
                 self._trace.derived[name] = True
 
     def _open_embedded(self, item: Layer, link: Link) -> None:
-        for layer, name in _embedded_fields(item):
+        for layer, name in embedded_fields(item):
             data = b"".join(map(bytes, layer.fields[name]))
             inner = link.inside(self)
             layer.fields[name] = [
@@ -261,6 +266,14 @@ class Frame(Layer):
 
     def read_again(self, data: bytes) -> Self:
         return type(self)(data)
+
+    def with_context(self, record: Record) -> Self:
+        """This frame, which was read alone, read with what its record knows from earlier frames."""
+        if not record._joined:
+            return self
+        link = Link()
+        link.joined = record._joined
+        return type(self)(self._wire, _link=link)
 
     def show2(self, dump: bool = False, indent: int = 3, lvl: str = "", label_lvl: str = "") -> Any:
         return self.read_again(bytes(self)).show(dump, indent, lvl, label_lvl)
@@ -317,11 +330,11 @@ def _point(record: dict[str, Any]) -> str:
 
 def item_record(item: Layer) -> dict[str, Any]:
     """`fields`, and `frames` where the item carries any."""
-    frames = [part for layer, name in _embedded_fields(item) for part in layer.fields[name] if isinstance(part, Frame)]
+    frames = [part for layer, name in embedded_fields(item) for part in layer.fields[name] if isinstance(part, Frame)]
     return {"fields": item.to_dict()} | ({"frames": [frame.to_dict() for frame in frames]} if frames else {})
 
 
-def _embedded_fields(layer: Layer) -> Iterator[tuple[Layer, str]]:
+def embedded_fields(layer: Layer) -> Iterator[tuple[Layer, str]]:
     for name, field in layer._trace.read.items():
         if isinstance(field, EmbeddedField):
             if isinstance(layer.fields.get(name), list):
@@ -330,7 +343,7 @@ def _embedded_fields(layer: Layer) -> Iterator[tuple[Layer, str]]:
             value = layer.fields.get(name)
             for child in value if isinstance(value, list) else [value]:
                 if isinstance(child, Layer):
-                    yield from _embedded_fields(child)
+                    yield from embedded_fields(child)
 
 
 def _end_of(cls: type[Frame], data: bytes, at: int, *, sound: bool) -> int | None:

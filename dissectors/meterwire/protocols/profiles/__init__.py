@@ -53,6 +53,11 @@ def _built_in(name: str) -> Profile:
     return parse_profile(name, Path(__file__).with_name(f"{name}.toml").read_text("utf-8"), trusted=True)
 
 
+class _Parsed(Catalog):
+    options: tuple[Sequence[str], Sequence[str]]
+    """What it was made from. Unlike its profiles, that can be pickled."""
+
+
 def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) -> Catalog:
     """From the values of `--profile [DEVICE=]NAME|FILE[,vt=N][,ct=N]` and `--edition [DEVICE=]YEAR`, in order."""
     loaded: dict[str, Profile] = {}
@@ -64,7 +69,9 @@ def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) ->
             loaded[source] = load_profile(source)
         profile = with_ratios(loaded[source], ratios)
         chosen += [(device, profile) for device in devices]
-    return Catalog(tuple(chosen), tuple(_edition_option(option) for option in editions))
+    catalog = _Parsed(tuple(chosen), tuple(_edition_option(option) for option in editions))
+    catalog.options = tuple(profiles), tuple(editions)
+    return catalog
 
 
 def profile_files(profiles: Sequence[str]) -> list[Path]:

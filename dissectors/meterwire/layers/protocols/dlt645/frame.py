@@ -265,6 +265,8 @@ class DLT645(SummedFrame):
             return self._read_command(reader, command, side)
         own = reader.data[reader.at : reader.end]
         before = meters.follow(self, own) if command.follows else meters.begin(self, own)
+        if self._link and self._link.joined:
+            before = self._link.joined.removesuffix(own)
         if before is None:
             reader.report("short_data", "part", "the parts before it were not all seen")
         else:

@@ -24,7 +24,16 @@ from meterwire.layers.decode.writer import Source, Writer
 from meterwire.layers.framing.frame import FRAME_LAYERS, Frame, Link
 from meterwire.layers.protocols.modbus.items import FunctionLayer, function_class, point_classes
 from meterwire.layers.protocols.modbus.pairing import Unit, may_answer
-from meterwire.layers.protocols.modbus.values import Ratios, bytes_for, learn, merged, named, runs
+from meterwire.layers.protocols.modbus.values import (
+    Ratios,
+    bytes_for,
+    learn,
+    merged,
+    named,
+    request_in,
+    runs,
+    take_ratio,
+)
 from meterwire.layout import Body, Int
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.modbus.frame import CRC, HEADER, MBAP
@@ -204,6 +213,21 @@ class Modbus(Frame):
         caveats = (item._notes.get("caveats") for item in self.items)
         records = zip(super().item_records(), caveats, strict=True)
         return [record | ({"caveats": list(names)} if names else {}) for record, names in records]
+
+    def with_context(self, record: Any) -> Self:
+        """Its record tells what was asked for, and its values tell the ratios."""
+        link = Link()
+        link.name = record.link
+        if record.request and (asks := request_in(self.items[0], record.items)) is not None:
+            same = {name: self.fields[name] for name in ("transaction", "unit") if name in self.fields}
+            link.answered = type(self)(bytes(type(self)(items=[asks], **same)), dir=_DOWN)
+        frame = type(self)(self._wire, dir=record.direction, _link=link)
+        frame.request = None  # that one is made up
+        known = {item.id: item for item in record.items[1:]}
+        for point in frame.items[1:]:
+            if point.id in known:
+                take_ratio(point, known[point.id].fields, known[point.id].caveats)
+        return frame
 
     def read_again(self, data: bytes) -> Self:
         """A reply that knows its start address is read with the request that it stands for."""

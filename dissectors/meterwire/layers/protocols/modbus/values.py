@@ -149,10 +149,48 @@ def named(run: Run, registers: RegisterMap, learned: Ratios) -> Iterator[tuple[P
         address += cls._point.width if cls else 1
 
 
+def request_in(item: Any, known: Sequence[Any]) -> ItemLayer | None:
+    """The request that a reply must have had, going by the items of its record."""
+    if not isinstance(item, FunctionLayer) or item._side != "up":
+        return None
+    asks, fields = function_class(item._code, "down"), known[0].fields
+    if FUNCTIONS[item._code].reads and "start_address" in fields:
+        return asks(start_address=fields["start_address"], count=fields["count"])
+    if item._code != _READ_FILES or len(item.file_records) != len(known) - 1:
+        return None
+    records = []
+    for record, point in zip(item.file_records, known[1:], strict=True):
+        file, number = (int(part, 16) for part in point.id.split("."))
+        where = {"file_number": file, "record_number": number, "count": len(record.registers)}
+        records.append({"reference_type": _FILE_REFERENCE, **where})
+    return asks(file_records=records)
+
+
+def _pairs(ours: Any, theirs: Any) -> Iterator[tuple[Any, Any]]:
+    if isinstance(ours, dict | list):
+        for key in ours if isinstance(ours, dict) else range(len(ours)):
+            yield from _pairs(ours[key], theirs[key])
+    elif isinstance(ours, int | Decimal):
+        yield ours, theirs
+
+
+def take_ratio(point: PointLayer, fields: Mapping[str, Any], caveats: Sequence[str]) -> None:
+    """Brings a value that was read with no ratio to the side on which its record has it."""
+    if "secondary_side" in point.caveats and "secondary_side" not in caveats:
+        scaled = [(ours, theirs) for ours, theirs in _pairs(point.to_dict(), fields) if ours != theirs]
+        ratio = EXACT.divide(scaled[0][1], scaled[0][0]) if scaled and scaled[0][1] else Decimal(1)
+        for values, key in list(measured(point)):
+            values[key] = None if any(theirs is None for _, theirs in scaled) else EXACT.multiply(values[key], ratio)
+        is_told = any(values[key] for values, key in measured(point))
+        point._notes |= {"read": point.to_dict(), "ratio": ratio if is_told else None}
+    point._notes["caveats"] = tuple(caveats)
+
+
 def _on_the_wire(point: PointLayer) -> tuple[list[int], bool]:
     """Its registers, or its bit, and whether its sign is to be set elsewhere."""
     point, negative = point.copy(), False
-    ratio = point._notes.get("ratio", 1)
+    if (ratio := point._notes.get("ratio", 1)) is None:
+        raise ValueError(f"{point.name}: its ratio is not known here, so set the function's registers instead")
     for values, key in list(measured(point)):
         if isinstance(values[key], int | Decimal):
             negative |= bool(point._point.sign) and values[key] < 0
