@@ -57,13 +57,14 @@ class StoredFrame(StoredRecord):
 
 
 @cache
-def _attributes(cls: type) -> list[str]:
+def _attributes(of_frame: bool) -> list[str]:
+    cls = Frame if of_frame else Record
     found = (name for name in dir(cls) if isinstance(getattr(cls, name), GetSetDescriptorType))
     return [name for name in found if not name.startswith("__") and name != "_catalog"]
 
 
 def reduced(record: Record) -> Any:
-    values = {name: getattr(record, name) for name in _attributes(type(record))}
+    values = {name: getattr(record, name) for name in _attributes(isinstance(record, Frame))}
     values |= {"_json": record.to_json(), "_repr": repr(record)}
     if isinstance(record, Frame):
         return StoredFrame, (values | {"_options": getattr(record._catalog, "options", ())},)
