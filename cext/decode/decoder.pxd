@@ -49,6 +49,7 @@ cdef class Decoder(Sink):
     cdef int make_reader(self, Protocol protocol) except -1 with gil
     cdef inline bint defer(self, Record* record, DeviceStates** states) except -1 nogil
     cdef int read(self, Record* record, DeviceStates** states, int depth) except -1 nogil
+    cdef inline bint is_strange(self, const Record* record) noexcept nogil
     cdef int note_gap(self, const Span* gap) except -1 nogil
     cdef int forget(self, DeviceStates** states) except -1 with gil
     cdef int tell_of_depth(self) except -1 with gil

@@ -38,7 +38,7 @@ cdef class Decoder(Sink):
         self.consumer, self.tables, self.notify, self.kept_readers = consumer, tables, notify, []
         self.selection = Selection() if selection is None else selection
         self.defers = consumer.takes_unread or self.selection.protocols or self.selection.timed
-        self.defers &= self.selection.ids == NULL and not self.selection.problems
+        self.defers &= self.selection.ids == NULL and not (self.selection.problems or self.selection.needs_items)
         self.release = release_states
         consumer.tables.append(tables)
         self.index = <Index*>calloc(1, sizeof(Index))
@@ -65,7 +65,7 @@ cdef class Decoder(Sink):
         if span.kind == FRAME:
             self.frames += 1
             record.n = self.frames
-            if not self.selection.has_device(record) and (<Reader>self.readers[span.protocol]).is_private(record):
+            if self.is_strange(record):
                 return 0
             if not self.defer(record, states):
                 self.take_back_spares()
@@ -78,6 +78,12 @@ cdef class Decoder(Sink):
         if record.unread != NULL and not self.consumer.takes_unread:
             self.read(record, NULL, 0)
         return self.consumer.take(record)
+
+    cdef inline bint is_strange(self, const Record* record) noexcept nogil:
+        """Whether the filter on devices may drop it unread."""
+        if self.selection.has_device(record) or (self.selection.finds_meters and nature_of(record).has_points):
+            return False
+        return (<Reader>self.readers[record.span.protocol]).is_private(record)
 
     cdef int note_gap(self, const Span* gap) except -1 nogil:
         cdef int protocol

@@ -89,7 +89,9 @@ cdef class Analysis(Consumer):
         visit.traffic, visit.record, visit.device = traffic, record, NULL
         visit.line, visit.up = line_of(traffic, record.span.connection), record.span.direction == UP
         visit.carried = visit.repeated = False
-        visit.counted = not (self.step.selection.frames_only or self.step.selection.timed)
+        visit.counted = not (
+            self.step.selection.frames_only or self.step.selection.timed or self.step.selection.needs_items
+        )
         visit.counted = visit.counted or self.step.selection.admits(record)
         if record.span.kind == FRAME:
             meet_frame(&visit)

@@ -264,6 +264,8 @@ cdef class RowMaker:
         cdef Meter meter = scope.meter
         if scope.has_point and scope.pn > 0 and nature_of(record).has_points:
             self.meters.find(record, scope.pn, scope.time if scope.traits.is_past else no_time(), &meter)
+        if not self.selection.has_pn(scope.pn):
+            return 0
         if not (self.has_device or (meter.digits[0] and is_listed(self.selection.devices, meter.digits, METER_SIZE))):
             return 0
         self.describe(value.label, scope)

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from meterwire.cli.options import Choices, input_options
+from meterwire.cli.options import Choices, input_options, meters_option
 from meterwire.cli.printing import bulk_printer, format_option
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
@@ -19,8 +19,11 @@ from meterwire.cli.terminal import said
     ),
 )
 @format_option
+@meters_option
 @input_options
 def command(inputs: tuple[str, ...], form: str, **choices: Any) -> None:
+    if choices["meters"] and not choices["device"]:
+        raise click.UsageError(said("--meters goes with --device METER", "--meters 须与 --device 电表地址 一起使用"))
     with bulk_printer(form) as output:
         run = Run(inputs, Choices(**choices), output.consumer)
         may_wait = form != "text" and run.reading.total_bytes is not None  # files, unlike pipes, bring more at once

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import click
@@ -16,6 +18,7 @@ from meterwire.cli import terminal, times
 from meterwire.cli.terminal import said
 from meterwire.protocols.listing import parse_id
 from meterwire.protocols.profiles import device_names, parse_catalog
+from meterwire.protocols.profiles.devices import terminal_name
 from meterwire.protocols.registry import BY_ID, PROTOCOLS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -36,19 +39,35 @@ class Choices(NamedTuple):
     problems: bool = False
     date: datetime.date | None = None
     timezone: datetime.tzinfo | None = None
+    frame: tuple[range, ...] = ()
+    pn: tuple[range, ...] = ()
+    no_heartbeats: bool = False
+    meters: Path | None = None
 
     def selection(self) -> Selection:
+        devices = [name for text in self.device for name in device_names(text)]
         return Selection(
             protocols=self.protocol,
-            devices=[name for text in self.device for name in device_names(text)],
+            devices=devices,
             ids=self.id,
             problems=self.problems,
             windows=times.windows(self.since, self.until, self.timezone),
+            frames=self.frame,
+            points=self.pn,
+            heartbeats=not self.no_heartbeats,
+            meter_points=self._meter_points({name for name in devices if not terminal_name(name)}),
         )
+
+    def _meter_points(self, meters: set[str]) -> list[tuple[str, int]] | None:
+        if not (meters and self.meters):
+            return [] if meters else None
+        from meterwire.analysis.meter_file import read_meter_file
+
+        return [point for point, meter in read_meter_file(self.meters).items() if meter in meters]
 
     def unfiltered(self) -> Choices:
         """For a consumer that needs every frame, and applies the selection itself."""
-        return Choices(self.profile, self.edition, date=self.date, timezone=self.timezone)
+        return Choices(self.profile, self.edition, date=self.date, timezone=self.timezone, meters=self.meters)
 
     def decoder(self, consumer: Consumer) -> Decoder:
         return Decoder(consumer, Tables(parse_catalog(self.profile, self.edition)), self.selection(), terminal.notify)
@@ -71,12 +90,22 @@ def _id(text: str) -> str:
     )
 
 
-def _each(parse: Callable[[str], str]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], tuple[str, ...]]:
+def _numbers(text: str) -> range:
+    """Such as 41, 40-45, #41 or p3."""
+    match = re.fullmatch(r"[#p]?([0-9]{1,15})(?: *[-~] *[#p]?([0-9]{1,15}))?", text.lower())
+    if not match or not (numbers := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        raise click.BadParameter(
+            said(f"{text!r} is not a number or a range such as 3 or 1-8", f"{text!r} 不是编号或范围（如 3、1-8）")
+        )
+    return numbers
+
+
+def _each(parse: Callable[[str], object]) -> Callable[[click.Context, click.Parameter, tuple[str, ...]], object]:
     """For an option that may be repeated, or list its values with commas."""
     return lambda _context, _option, texts: tuple(parse(part.strip()) for text in texts for part in text.split(","))
 
 
-def _filter(name: str, parse: Callable[[str], str], en: str, zh: str) -> _Decorator:
+def _filter(name: str, parse: Callable[[str], object], en: str, zh: str) -> _Decorator:
     return click.option(f"--{name}", multiple=True, metavar=name.upper(), callback=_each(parse), help=said(en, zh))
 
 
@@ -130,6 +159,11 @@ decoding_options = _all_of(
         "Only frames with 0C.F129, 0C, ERC14, 0201* and so on.",
         "只要含某数据项的帧：0C.F129、0C、ERC14、0201* 等。",
     ),
+    _filter("pn", _numbers, "Only the points 3, or 1-8.", "只要某些测量点：3 或 1-8。"),
+    _filter("frame", _numbers, "Only the frames numbered 41, or 40-45.", "只要某些帧号：41 或 40-45。"),
+    click.option(
+        "--no-heartbeats", is_flag=True, help=said("Without heartbeats and their confirmations.", "不要心跳及其确认。")
+    ),
     click.option(
         "--since",
         type=times.parse_bound,
@@ -140,6 +174,16 @@ decoding_options = _all_of(
     click.option("--problems", is_flag=True, help=said("Only frames with a problem.", "只要有问题的帧。")),
 )
 """How frames are read, and which are wanted."""
+
+meters_option = click.option(
+    "--meters",
+    type=Path,
+    metavar="FILE",
+    help=said(
+        "The meter behind each pn, in the columns device, pn and meter.",
+        "电表档案：含 终端地址、测量点号、电表地址 三列。",
+    ),
+)
 
 timezone_option = click.option(
     "--timezone",

@@ -10,7 +10,7 @@ from meterwire._native.analysis.readings.readings import Readings
 from meterwire._words import Words
 from meterwire.analysis.readings import readings_consumer, remarks
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, input_options
+from meterwire.cli.options import Choices, input_options, meters_option
 from meterwire.cli.run import Run
 from meterwire.cli.terminal import said
 from meterwire.output import tables
@@ -39,27 +39,19 @@ _STDOUT = Path("-")
         "A .csv, .xlsx or .parquet file. Without it, CSV is printed.", ".csv、.xlsx 或 .parquet 文件；默认输出 CSV。"
     ),
 )
-@click.option(
-    "--meters",
-    type=Path,
-    metavar="FILE.csv",
-    help=said(
-        "The meter behind each pn, in the columns device, pn and meter.",
-        "电表档案：含 终端地址、测量点号、电表地址 三列。",
-    ),
-)
+@meters_option
 @input_options
-def command(inputs: tuple[str, ...], output: Path, meters: Path | None, **options: Any) -> None:
+def command(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
     choices, kind = Choices(**options), tables.kind_of(output)
     readings = readings_consumer(
         lambda batch: take(batch),  # the output is opened last, when all else has proved usable
         batch_size=kind.BATCH_SIZE,
         timezone=choices.timezone,
-        meters=meters,
+        meters=choices.meters,
         selection=choices.selection(),
     )
     run = Run(inputs, choices.unfiltered(), readings)
-    with _opened(output, kind, run.inputs, [*run.files, meters]) as take:
+    with _opened(output, kind, run.inputs, run.files) as take:
         status = run.read(lambda: _print(readings), prints=True) if output == _STDOUT else run.read()
         readings.finish()
         if not readings.rows:

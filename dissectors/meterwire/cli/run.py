@@ -18,7 +18,7 @@ class Run:
 
     def __init__(self, arguments: Sequence[str], choices: Choices, consumer: Consumer) -> None:
         self.inputs = parse_inputs(arguments)
-        self.files = [*self.inputs, *profile_files(choices.profile)]
+        self.files = [*self.inputs, *profile_files(choices.profile), choices.meters]
         """All that is read, and so must not be written."""
         self.decoder = choices.decoder(consumer)
         self.reading = Reading(

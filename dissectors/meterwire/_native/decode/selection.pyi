@@ -10,4 +10,8 @@ class Selection:
         problems: bool = False,
         windows: Mapping[int, tuple[int, int, bool, int]] | None = None,
         frames_only: bool = False,
+        frames: Collection[range] = (),
+        points: Collection[range] = (),
+        heartbeats: bool = True,
+        meter_points: Collection[tuple[str, int]] | None = None,
     ) -> None: ...
