@@ -16,9 +16,13 @@ from meterwire.layout.formats import (
     Format,
     Given,
     Int,
+    Range,
     Selector,
     Text,
     Time,
+    Valid,
+    between,
+    one_of,
 )
 from meterwire.layout.items import Family, Item
 from meterwire.layout.nodes import (
@@ -50,6 +54,6 @@ from meterwire.layout.nodes import (
 __all__ = [
     "REST", "Address", "Axis", "Bcd", "Bit", "Bitmap", "Bits", "Body", "Bytes", "Checksum", "Choices", "Const", "Count",
     "Delegate", "Editions", "Embedded", "Family", "Field", "FirstFit", "Float", "Format", "Given", "Group", "Int",
-    "Item", "Name", "Node", "Ref", "Repeat", "Rest", "Role", "Selector", "SetBits", "Sized", "Spare", "Switch", "Table",
-    "Text", "Time", "Until", "bit", "field", "flag", "group",
+    "Item", "Name", "Node", "Range", "Ref", "Repeat", "Rest", "Role", "Selector", "SetBits", "Sized", "Spare", "Switch",
+    "Table", "Text", "Time", "Until", "Valid", "between", "bit", "field", "flag", "group", "one_of",
 ]  # fmt: skip

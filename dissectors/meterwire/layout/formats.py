@@ -4,13 +4,33 @@ A value whose bytes are all the protocol's filler is missing. That holds for Bcd
 the formats that have `fill` only in frames that travel up: a master has no missing data.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from meterwire.layout.counts import Size
 
 Choices = Mapping[int, tuple[str, str]]
 """English and Chinese words by the integer on the wire. A value that is not listed is shown as its number."""
+
+
+class Range(NamedTuple):
+    """Integers on the wire that the text allows, from `low` to `high`: in one edition, or in all."""
+
+    low: int
+    high: int
+    edition: int | None = None
+
+
+Valid = Sequence[Range]
+"""A value in none of these keeps its number and gets the problem `out_of_range`. Empty where the text allows any."""
+
+
+def between(low: int, high: int, edition: int | None = None) -> tuple[Range, ...]:
+    return (Range(low, high, edition),)
+
+
+def one_of(*values: int) -> tuple[Range, ...]:
+    return tuple(Range(value, value) for value in values)
 
 
 class Int(NamedTuple):
@@ -28,6 +48,7 @@ class Int(NamedTuple):
     big_endian: bool = False
     swap_words: bool = False
     """With `big_endian`: the low 16-bit word comes first."""
+    valid: Valid = ()
 
 
 class Bcd(NamedTuple):
@@ -43,6 +64,8 @@ class Bcd(NamedTuple):
     choices: Choices | None = None
     """By the digits read as a decimal integer."""
     big_endian: bool = False
+    valid: Valid = ()
+    """Likewise."""
 
 
 class Float(NamedTuple):
@@ -63,6 +86,8 @@ class Time(NamedTuple):
     binary: bool = False
     wildcard: int | None = None
     """The byte that means "every" in a part, shown as `**`. A wildcard of 0 applies to MM and DD alone."""
+    ends_day: bool = False
+    """It may be 24:00."""
 
     @property
     def size(self) -> int:

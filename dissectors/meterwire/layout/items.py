@@ -24,12 +24,16 @@ class Item(NamedTuple):
     """The editions that have it; empty for all."""
     units_of: int | None = None
     """In a frame that travels up, the units behind it are those of this function code."""
+    detail: str = ""
+    """As that of a Name, for all its values."""
+    record: str = ""
+    """Items that have the same are parts of one record, so the time in one dates the values in the others."""
 
 
 class Family(NamedTuple):
     """The items whose identifiers match a pattern, such as "00 01 01-3F 00,FF": highest byte first, in hex.
 
-    In `en`, `zh` and `period`, {0} to {3} stand for the identifier's bytes, lowest first, in decimal. In the names, a
+    In `en`, `zh`, `period` and `record`, {0} to {3} stand for the identifier's bytes, lowest first, in decimal. In the names, a
     byte that `words` lists is given in those words instead.
     """
 
@@ -41,6 +45,8 @@ class Family(NamedTuple):
     clause: str = ""
     period: str = ""
     words: Mapping[int, Choices] | None = None
+    detail: str = ""
+    record: str = ""
 
     @property
     def ranges(self) -> tuple[tuple[range, ...], ...]:
@@ -61,7 +67,8 @@ class Family(NamedTuple):
         said = [words.get(at, {}).get(value, (value, value)) for at, value in enumerate(values)]
         en = self.en.format(*(pair[0] for pair in said))
         zh = self.zh.format(*(pair[1] for pair in said))
-        return Item(en, zh, self.down, self.up, self.clause, self.period.format(*values))
+        period, record = self.period.format(*values), self.record.format(*values)
+        return Item(en, zh, self.down, self.up, self.clause, period, detail=self.detail, record=record)
 
 
 @cache

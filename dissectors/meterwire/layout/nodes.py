@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Literal, NamedTuple
 
 from meterwire.layout.counts import Count, Size
-from meterwire.layout.formats import Choices, Format
+from meterwire.layout.formats import Choices, Format, Valid
 
 
 class Role(Enum):
@@ -35,6 +35,16 @@ class Role(Enum):
     """The address of the meter that the values after it come from."""
     CLOCK = "clock"
     """The sender's own clock at the time of sending."""
+    ENDED_AT = "ended_at"
+    """When an event ended."""
+    PHASE = "phase"
+    """A flag that is set if the values after it are of its phase."""
+    VALID_UNTIL = "valid_until"
+    """When a command lapses."""
+    FREEZE_MODE = "freeze_mode"
+    """Flags for the items that a meter's freezes hold. Its `detail` is the period of those freezes."""
+    PACKED = "packed"
+    """An object in a layout that was chosen by length alone, and holds only if FREEZE_MODE selects every item."""
 
 
 class Axis(Enum):
@@ -64,6 +74,11 @@ class Name(NamedTuple):
     """0 for the total of all tariffs."""
     role: Role | None = None
     secret: bool = False
+    detail: str = ""
+    """What tells it, or the values in it, from others of the same quantity: a word of the readings' column `detail`.
+
+    The values in an object with the detail `end` are those at ENDED_AT.
+    """
 
     def __call__(self, format: Format) -> Field:
         return Field(self, format)
@@ -85,6 +100,7 @@ class Bit(NamedTuple):
     plus: int = 0
     bcd: bool = False
     boolean: bool = False
+    valid: Valid = ()
 
 
 class Bits(NamedTuple):
@@ -215,8 +231,9 @@ def bit(
     unit: str = "",
     scale: str = "1",
     plus: int = 0,
+    valid: Valid = (),
 ) -> Bit:
-    return Bit(Name(key, en, zh, unit), low, width, choices, scale, plus)
+    return Bit(Name(key, en, zh, unit), low, width, choices, scale, plus, valid=valid)
 
 
 def flag(key: str, en: str, zh: str, low: int) -> Bit:

@@ -40,6 +40,11 @@ def derived(name: Name, key: str, en: str, zh: str) -> Name:
     )
 
 
+def called(name: Name, key: str, en: str, zh: str, detail: str) -> Name:
+    """The same quantity under a key of its own, with the word that tells it apart in the readings."""
+    return name._replace(key=key, en=en, zh=zh, detail=detail)
+
+
 def time_of(name: Name) -> Name:
     """When that extreme or maximum demand occurred."""
     return name._replace(

@@ -14,12 +14,15 @@ from meterwire.layout import (
     Int,
     Name,
     Rest,
+    Role,
     Sized,
     Spare,
     Switch,
     Time,
+    between,
     field,
     flag,
+    one_of,
 )
 from meterwire.protocols.dlt645.formats import CODE, T6
 from meterwire.protocols.dlt645.frame import Command, header
@@ -124,11 +127,13 @@ _ACTIONS = {
     0x3A: ("hold supply", "保电"),
     0x3B: ("supply hold off", "保电解除"),
 }
-_RECOVERY = [field("recovery_delay", "Recovery delay", "自动恢复延时", Int(1, scale="5"), "min")]
+_RECOVERY = [
+    field("recovery_delay", "Recovery delay", "自动恢复延时", Int(1, scale="5", valid=between(1, 0xFF)), "min")
+]
 _CONTROL = _authorised([
-    field("control_action", "Action", "控制命令类型", Int(1, choices=_ACTIONS, hex=True)),
+    field("control_action", "Action", "控制命令类型", Int(1, choices=_ACTIONS, hex=True, valid=one_of(*_ACTIONS))),
     Switch("control_action", {0x1D: _RECOVERY, 0x1E: _RECOVERY}, default=[Spare(1)]),
-    field("valid_until", "Valid until", "命令有效截止时间", T6),
+    Name("valid_until", "Valid until", "命令有效截止时间", role=Role.VALID_UNTIL)(T6),
 ])  # fmt: skip
 _CONTROL_RESULT = [
     Bits(2, [
@@ -163,7 +168,9 @@ _SIGNALS = {
     1: ("demand period", "需量周期"),
     2: ("tariff-period switching", "时段投切"),
 }
-_OUTPUT = [field("terminal_output", "Terminal output", "多功能端子输出信号", Int(1, choices=_SIGNALS))]
+_OUTPUT = [
+    field("terminal_output", "Terminal output", "多功能端子输出信号", Int(1, choices=_SIGNALS, valid=one_of(*_SIGNALS)))
+]
 _FREEZE = [
     field(
         "freeze_at", "Freeze at (all **: at once)", "冻结时间（全为**：瞬时冻结）", Time("mm hh DD MM", wildcard=0x99)

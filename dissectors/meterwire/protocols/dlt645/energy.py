@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from meterwire.layout import REST, Bcd, Family, Given, Name
+from meterwire.layout import REST, Axis, Bcd, Family, Given, Name
 from meterwire.protocols.dlt645.formats import AMOUNT, SIGNED_AMOUNT
-from meterwire.protocols.dlt645.parts import FLOWS, block, energy_format
-from meterwire.protocols.dlt645.registers import PHASE_OFFSETS, by_tariffs, settled
+from meterwire.protocols.dlt645.parts import FLOWS, block, energy_format, series
+from meterwire.protocols.dlt645.registers import PHASE_OFFSETS, SETTLEMENTS, by_tariffs, settled
 from meterwire.protocols.quantities import (
     CONSUMPTION,
     COPPER_LOSS_ENERGY,
@@ -78,4 +78,7 @@ FAMILIES = [
            _USED, period="this-month"),
     Family("00 0B 00 01", "Combined active consumption, last settlement period", "上1结算周期组合有功总累计用电量",
            _USED, period="settlement-1"),
+    Family("00 0B 00 FF", "Combined active consumption, this and the last settlement period",
+           "（当前及上1结算周期）组合有功总累计用电量", [series(_USED, Axis.SETTLEMENT, SETTLEMENTS, first=0)],
+           period="this-month"),
 ]  # fmt: skip

@@ -43,6 +43,7 @@ _EVENTS = {
 }
 _PHASES = {number: (f", phase {en}", f"{zh}相") for number, (en, zh) in PHASE_WORDS.items()}
 _WORDS = {3: _EVENTS, 2: {0: ("", ""), **_PHASES}, 0: RECORDS}
+_RECORD = "{3} {2} {0}"
 _EN, _ZH = "{3}{2}", "{2}{3}"
 
 
@@ -67,7 +68,7 @@ def _values(record: Body) -> Iterator[tuple[str, str, Node]]:
 def _fields(pattern: str, record: Body) -> Iterator[Family]:
     for number, (en, zh, value) in enumerate(_values(record), 1):
         names = f"{_EN}, {{0}} record: {en}", f"{{0}}{_ZH}{zh}"
-        yield Family(f"{pattern} {number:02X} 01-0A", *names, [value], period="event-{0}", words=_WORDS)
+        yield Family(f"{pattern} {number:02X} 01-0A", *names, [value], period="event-{0}", words=_WORDS, record=_RECORD)
         names = f"{_EN}, all records: {en}", f"各次{_ZH}{zh}"
         every = [series([value], Axis.RECORD, Name("by_record", "Record", "记录"))]
         yield Family(f"{pattern} {number:02X} FF", *names, every, period="event", words=_WORDS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from meterwire.layout import Body, Group, Name, Node, Role, field, group
+from meterwire.layout import Body, Group, Name, Node, Role, field
 from meterwire.protocols import quantities as q
 from meterwire.protocols.dlt645.formats import AMOUNT, AMPS, CODE, FACTOR, POWER, VOLTS
 from meterwire.protocols.dlt645.parts import ACTIVE_AND_REACTIVE, energies, last
@@ -11,7 +11,7 @@ RECORDS = last(10)
 COUNT = Name("event_count", "Count", "总次数")
 DURATION = Name("event_duration", "Accumulated duration", "总累计时间", "min")
 STARTED_AT = Name("started_at", "Start", "发生时刻", role=Role.READ_AT)
-ENDED_AT = Name("ended_at", "End", "结束时刻", role=Role.READ_AT)
+ENDED_AT = Name("ended_at", "End", "结束时刻", role=Role.ENDED_AT)
 OCCURRED_AT = Name("occurred_at", "Time", "发生时刻", role=Role.READ_AT)
 OPERATED_BY = field("operated_by", "Operator code", "操作者代码", CODE)
 AMPERE_HOURS = q.phases(q.measured("ampere_hours", "Ampere-hours", "安时数", "Ah"), AMOUNT, total=True)
@@ -26,11 +26,11 @@ _STATE = [
 
 
 def at_start(body: Body) -> Group:
-    return group("at_start", "At the start", "发生时刻", body)
+    return Group(Name("at_start", "At the start", "发生时刻", detail="start"), body)
 
 
 def at_end(body: Body) -> Group:
-    return group("at_end", "At the end", "结束时刻", body)
+    return Group(Name("at_end", "At the end", "结束时刻", detail="end"), body)
 
 
 def every_phase(run: Callable[[str], Body]) -> list[Node]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from meterwire.layout import Bcd, Body, Family, FirstFit, Int, Name, Node, Repeat, field, group
+from meterwire.layout import Bcd, Body, Family, FirstFit, Int, Name, Node, Repeat, Role, field, group
 from meterwire.protocols import quantities as q
 from meterwire.protocols.dlt645.commands import CLEARED_DI
 from meterwire.protocols.dlt645.event_parts import (
@@ -46,7 +46,7 @@ from meterwire.protocols.dlt645.parts import (
 from meterwire.protocols.dlt645.schedules import HOLIDAYS, PERIOD, REST_DAY_SCHEDULE, SEASON, SETTLEMENT_TIMES
 
 # What was measured stands behind both times, and belongs to the first.
-_SPAN = [STARTED_AT(T6), ENDED_AT._replace(role=None)(T6)]
+_SPAN = [STARTED_AT(T6), ENDED_AT(T6)]
 _OPERATION = [OCCURRED_AT(T6), OPERATED_BY]
 _COUNT = [COUNT(NNNNNN)]
 _COUNT_AND_DURATION = [COUNT(NNNNNN), DURATION(NNNNNN)]
@@ -72,9 +72,7 @@ def _phase_event(di2: str, en: str, zh: str, body: Body) -> list[Family]:
 
 
 def _totals_at_both_ends(flows: Sequence[str]) -> Body:
-    """The readings at the end are no rows of the readings, which would give them the start's time."""
-    untimed = {flow: q.ENERGY[flow]._replace(quantity="") for flow in flows}
-    return [at_start(energies(flows)), at_end(energies(flows, names=untimed))]
+    return [at_start(energies(flows)), at_end(energies(flows))]
 
 
 def _unbalance(name: Name) -> Body:
@@ -124,18 +122,19 @@ def _compliance(di1: int, phase: str) -> Iterator[Family]:
     yield Family(f"03 10 {di1:02X} 01-0C", *names, body, period="month-{0}", words=months)
 
 
-def _purchases(di2: str, key: str, zh: str, unit: str) -> Iterator[Family]:
+def _purchases(di2: str, key: str, zh: str, left: Name) -> Iterator[Family]:
     values = [
-        field("purchased_at", "Time", "购电日期", T5),
+        Name("purchased_at", "Time", "购电日期", role=Role.READ_AT)(T5),
         field("purchase_count", "Number of purchases afterwards", "购电后总购电次数", NNNN),
-        field(f"{key}_bought", f"{key.title()} bought", f"购{zh}", AMOUNT, unit),
-        field(f"{key}_before_purchase", f"{key.title()} left before", f"购电前剩余{zh}", AMOUNT, unit),
-        field(f"{key}_after_purchase", f"{key.title()} left afterwards", f"购电后剩余{zh}", AMOUNT, unit),
-        field(f"purchased_{key}", f"{key.title()} bought in all", f"购电后累计购{zh}", AMOUNT, unit),
+        q.measured(f"{key}_bought", f"{key.title()} bought", f"购{zh}", left.unit)(AMOUNT),
+        q.called(left, f"{key}_before_purchase", f"{key.title()} left before", f"购电前剩余{zh}", "before")(AMOUNT),
+        q.called(left, f"{key}_after_purchase", f"{key.title()} left afterwards", f"购电后剩余{zh}", "after")(AMOUNT),
+        q.measured(f"purchased_{key}", f"{key.title()} bought in all", f"购电后累计购{zh}", left.unit)(AMOUNT),
     ]
     for di1, value in enumerate(values, 1):
         names = f"Purchase of {key}, {{0}} record: {value.name.en.lower()}", f"{{0}}{value.name.zh}"
-        yield Family(f"03 {di2} {di1:02X} 01-0A", *names, [value], period="event", words={0: RECORDS})
+        pattern = f"03 {di2} {di1:02X} 01-0A"
+        yield Family(pattern, *names, [value], period="event-{0}", words={0: RECORDS}, record="{3} {2} {0}")
     yield _record(f"{di2} FF", f"Purchase of {key}", f"购{zh}", values)
 
 
@@ -201,8 +200,8 @@ FAMILIES = [
     *_event("30 10", "Step table programming", "阶梯表编程", _COUNT, None),
     *_event("30 12", "Key update", "密钥更新", _COUNT, None),
     *_event("30 13", "Abnormal card insertion", "异常插卡", _COUNT, None),
-    *_purchases("32", "energy", "电量", "kWh"),
-    *_purchases("33", "money", "电费金额", "yuan"),
+    *_purchases("32", "energy", "电量", q.REMAINING_ENERGY),
+    *_purchases("33", "money", "电费金额", q.REMAINING_MONEY),
     *_event("35 00", "Constant magnetic field", "恒定磁场干扰", _COUNT, [*_SPAN, *_totals_at_both_ends(ACTIVE)]),
     *_event("36 00", "Load switch malfunction", "负荷开关误动作", _COUNT, _LOAD_SWITCH),
     *_event("37 00", "Power supply anomaly", "电源异常", _COUNT, [*_SPAN, *energies(ACTIVE)]),

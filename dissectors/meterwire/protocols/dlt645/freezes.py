@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from meterwire.layout import REST, Body, Count, Family, FirstFit, Group, Until
+from meterwire.layout import REST, Body, Count, Family, FirstFit, Group, Role, Until
 from meterwire.protocols.dlt645.formats import T5
 from meterwire.protocols.dlt645.parts import (
     ACTIVE,
@@ -47,9 +47,14 @@ def _separated(items: Body, final: Body) -> Body:
     return [_TIME, CLOSE, *(closed([item]) for item in items), end]
 
 
+def _packed(tariffs: int) -> Body:
+    first, *others = _registers(tariffs)
+    return [_TIME, first._replace(name=first.name._replace(role=Role.PACKED)), *others, *POWERS]
+
+
 # Without separators, only the length tells the number of tariffs, and only if the mode word selects every item.
 # One tariff is left out: its 125 bytes are also those of the active energies and demands with four tariffs.
-_PACKED = [[_TIME, *_registers(tariffs), *POWERS] for tariffs in (4, 0, 2, 3, *range(5, 15))]
+_PACKED = [_packed(tariffs) for tariffs in (4, 0, 2, 3, *range(5, 15))]
 _ITEMS: dict[int, tuple[str, str, Body]] = {
     0x00: ("Time", "时间", [_TIME]),
     **{di1: (item.name.en, item.name.zh, [item]) for di1, item in enumerate(_registers(REST), 1)},
@@ -64,17 +69,22 @@ _HOURLY_ITEMS: dict[int, tuple[str, str, Body]] = {
 }
 
 
-def _freezes(kinds: str, records: str, period: str, items: dict[int, tuple[str, str, Body]]) -> Iterator[Family]:
+def _freezes(
+    kinds: str, records: str, period: str, items: dict[int, tuple[str, str, Body]], detail: str = ""
+) -> Iterator[Family]:
     for di1, (en, zh, body) in items.items():
         pattern = f"05 {kinds} {di1:02X} {records}"
         names = f"{en}, {{0}} {{2}}", f"（{{0}}）{{2}}{zh}"
-        yield Family(pattern, *names, body, period=f"{period}-{{0}}", words=_WORDS)
+        yield Family(pattern, *names, body, period=f"{period}-{{0}}", words=_WORDS, detail=detail, record="{3} {2} {0}")
 
 
 FAMILIES = [
-    *_freezes("00", "01-0C", "freeze", _ITEMS),
-    *_freezes("01", "01-03", "freeze", _ITEMS),
-    *_freezes("02,03,05,07", "01-02", "freeze", _ITEMS),
+    *_freezes("00", "01-0C", "freeze", _ITEMS, "timed"),
+    *_freezes("01", "01-03", "freeze", _ITEMS, "instant"),
+    *_freezes("02", "01-02", "freeze", _ITEMS, "season-switch"),
+    *_freezes("03", "01-02", "freeze", _ITEMS, "schedule-switch"),
+    *_freezes("05", "01-02", "freeze", _ITEMS, "price-switch"),
+    *_freezes("07", "01-02", "freeze", _ITEMS, "step-switch"),
     *_freezes("04", "01-FE", "hour", _HOURLY_ITEMS),
     *_freezes("06", "01-3E", "day", _ITEMS),
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from meterwire.layout import Bit, Bitmap, Bits, Body, Choices, Family, Int, Name, Repeat, Rest, bit, field, flag
+from meterwire.layout import Bit, Bitmap, Bits, Body, Choices, Family, Int, Name, Repeat, Rest, Role, bit, field, flag
 from meterwire.protocols.dlt645.parts import CLOSE, single
 from meterwire.protocols.dlt645.settings import WEEKDAYS
 from meterwire.protocols.meter_status import COMMON_FAULTS, PHASE_FAULTS, STATUS_WORDS, SWITCH_DRIVE
@@ -10,6 +10,13 @@ from meterwire.protocols.meter_status import COMMON_FAULTS, PHASE_FAULTS, STATUS
 
 def _word(pattern: str, key: str, en: str, zh: str, bits: Sequence[Bit], size: int = 1) -> Family:
     return single(pattern, Bits(size, bits, Name(key, en, zh), fill=False))
+
+
+def _freeze_mode(di0: int, kind: str, en: str, zh: str, period: str) -> Family:
+    name = Name(
+        f"{kind}_freeze_mode", f"{en} freeze mode word", f"{zh}冻结数据模式字", role=Role.FREEZE_MODE, detail=period
+    )
+    return single(f"04 00 09 {di0:02X}", Bits(1, _FROZEN[:2] if period == "hour" else _FROZEN, name, fill=False))
 
 
 def status_families(words: Sequence[Bits]) -> Iterator[Family]:
@@ -146,11 +153,11 @@ FAMILIES = [
     *(single(f"04 00 06 {number:02X}", word) for number, word in enumerate(COMBINATIONS, 1)),
     single("04 00 08 01", WORKING_DAYS),
     _word("04 00 09 01", "load_record_mode", "Load record mode word", "负荷记录模式字", _LOAD_CLASSES),
-    _word("04 00 09 02", "timed_freeze_mode", "Timed freeze mode word", "定时冻结数据模式字", _FROZEN),
-    _word("04 00 09 03", "instant_freeze_mode", "Instant freeze mode word", "瞬时冻结数据模式字", _FROZEN),
-    _word("04 00 09 04", "switch_freeze_mode", "Switch-over freeze mode word", "约定冻结数据模式字", _FROZEN),
-    _word("04 00 09 05", "hourly_freeze_mode", "Hourly freeze mode word", "整点冻结数据模式字", _FROZEN[:2]),
-    _word("04 00 09 06", "daily_freeze_mode", "Daily freeze mode word", "日冻结数据模式字", _FROZEN),
+    _freeze_mode(2, "timed", "Timed", "定时", "freeze"),
+    _freeze_mode(3, "instant", "Instant", "瞬时", "freeze"),
+    _freeze_mode(4, "switch", "Switch-over", "约定", "freeze"),
+    _freeze_mode(5, "hourly", "Hourly", "整点", "hour"),
+    _freeze_mode(6, "daily", "Daily", "日", "day"),
     _word("04 00 11 01", "operating_features", "Operating feature word 1", "电表运行特征字1", [SWITCH_DRIVE]),
     Family("04 00 11 04", "Active-report mode word", "主动上报模式字",
            [field("events_to_report", "Events to report", "需上报的事件", _REPORT_MODE)]),

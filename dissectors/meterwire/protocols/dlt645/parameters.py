@@ -1,6 +1,21 @@
 """Class 04: parameters. The words of bits among them are in `parameter_words`."""
 
-from meterwire.layout import REST, Bcd, Body, Family, Field, FirstFit, Format, Repeat, Text, Time, field
+from meterwire.layout import (
+    REST,
+    Bcd,
+    Body,
+    Bytes,
+    Family,
+    Field,
+    FirstFit,
+    Format,
+    Repeat,
+    Text,
+    Time,
+    between,
+    field,
+    group,
+)
 from meterwire.protocols.dlt645 import parameter_words, settings
 from meterwire.protocols.dlt645.commands import BAUD_CODE, BAUD_WORD, METER_ADDRESS
 from meterwire.protocols.dlt645.formats import (
@@ -62,8 +77,9 @@ _GENERAL = [
     _row("00 01 07", "schedule_switch_at", "Switch-over of the day schedules", "两套日时段表切换时间", T5),
     _row("00 01 08", "price_switch_at", "Switch-over of the tariff prices", "两套费率电价切换时间", T5),
     _row("00 01 09", "step_switch_at", "Switch-over of the price steps", "两套梯度切换时间", T5),
-    *(single(f"04 00 02 {di0:02X}", size) for di0, size in enumerate(settings.CALENDAR_SIZES, 1)),
-    single("04 00 02 05", settings.HOLIDAY_COUNT(NNNN)),
+    *(single(f"04 00 02 {di0:02X}", size.name(NN._replace(valid=between(0, most))))
+      for di0, size, most in zip(range(1, 5), settings.CALENDAR_SIZES, (14, 8, 14, 63), strict=True)),
+    single("04 00 02 05", settings.HOLIDAY_COUNT(NNNN._replace(valid=between(0, 254)))),
     _row("00 02 06", "harmonic_count", "Harmonic orders analysed", "谐波分析次数", NN),
     _row("00 02 07", "step_count", "Number of price steps", "梯度数", NN),
     _row("00 03 01", "automatic_screen_count", "Number of automatic screens", "自动循环显示屏数", NN),
@@ -126,7 +142,10 @@ _GENERAL = [
 ]  # fmt: skip
 
 _SHOWN = field("shown_di", "Data identifier", "数据标识", CODE)
-_SCREEN = [FirstFit([[_SHOWN, field("split_screen", "Split screen", "分屏序号", NN)], [_SHOWN]])]
+_SCREEN_FORMS = [[_SHOWN, field("split_screen", "Split screen", "分屏序号", NN)], [_SHOWN]]
+_SCREEN = [FirstFit(_SCREEN_FORMS)]
+_SCREENS = [FirstFit([[Repeat(group("screens", "Screen", "显示屏", form), REST)] for form in _SCREEN_FORMS])]
+_UNCUT = [field("schedule_tables", "Tables (no text says where each ends)", "各表数据（标准未规定分界）", Bytes(REST))]
 _TARIFF_PRICE = field("tariff_price", "Price per kWh", "费率电价", PRICE, "yuan")
 _STEP_THRESHOLD = field("step_threshold", "Step threshold", "阶梯值", AMOUNT, "kWh")
 _STEP_PRICE = field("step_price", "Price per kWh", "阶梯电价", PRICE, "yuan")
@@ -134,12 +153,16 @@ _STEP_SETS = {1: {0: ("1", "1"), 1: ("1", "1"), 2: ("2", "2"), 3: ("2", "2")}}
 _TABLES = [
     Family("04 01-02 00 00", "Season table, set {2}", "第{2}套时区表", [Repeat(SEASON, REST)]),
     Family("04 01-02 00 01-08", "Day schedule {0}, set {2}", "第{2}套第{0}日时段表", [Repeat(PERIOD, REST)]),
+    Family("04 01-02 00 FF", "Season table and day schedules, set {2}", "第{2}套时区表及日时段表数据块", _UNCUT),
+    Family("04 02 01 FF", "Day schedules, set 2 (vendor edition)", "第2套日时段表数据块（厂家版）", _UNCUT),
     Family("04 02 01 01-08", "Day schedule {0}, set 2 (vendor edition)", "第2套第{0}日时段表（厂家版）",
            [Repeat(PERIOD, REST)]),
     Family("04 03 00 01-FE", "Holiday {0}", "第{0}公共假日日期及日时段表号", [HOLIDAY]),
     Family("04 03 00 FF", "All holidays", "公共假日数据块", [Repeat(HOLIDAYS, REST)]),
     Family("04 04 01 01-FE", "Item on automatic screen {0}", "自动循环显示第{0}屏显示数据项", _SCREEN),
     Family("04 04 02 01-FE", "Item on push-button screen {0}", "按键循环显示第{0}屏显示数据项", _SCREEN),
+    Family("04 04 01 FF", "Items on all automatic screens", "自动循环显示数据项数据块", _SCREENS),
+    Family("04 04 02 FF", "Items on all push-button screens", "按键循环显示数据项数据块", _SCREENS),
     Family("04 05 01-02 01-3F", "Price of tariff {0}, set {1}", "第{1}套费率电价{0}", [_TARIFF_PRICE]),
     Family("04 05 01-02 FF", "Prices of all tariffs, set {1}", "第{1}套费率电价数据块", [Repeat(_TARIFF_PRICE, REST)]),
     Family("04 06 00,02 01-FE", "Threshold of step {0}, set {1}", "第{1}套第{0}阶梯值", [_STEP_THRESHOLD],

@@ -4,9 +4,9 @@ The other three digits are the month and the kind of power, the direction, and t
 block, and F in an earlier place for a set of blocks, each closed by a separator.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from meterwire.layout import Axis, Body, Family, Format, Given, Group, Name, Repeat, Until
+from meterwire.layout import Axis, Body, Family, Format, Given, Group, Name, Node, Repeat, Until
 from meterwire.protocols.dlt645.formats import AMOUNT, T4, UNSIGNED_POWER
 from meterwire.protocols.dlt645.parts import MAY_CLOSE, SEPARATOR, closed
 from meterwire.protocols.dlt645.registers import SETTLEMENTS
@@ -64,9 +64,20 @@ def _families(digit: int, en: str, zh: str, names: Mapping[str, Name], format: F
                 yield from _direction(di1, direction, names[flow], format, _MONTHS[month])
             labels = f"{power_en} {en}, all directions{month_en}", f"{month_zh}{power_zh}{zh}数据集合"
             yield Family(f"{di1:02X} F0-FF", *labels, [blocks[flow] for flow in flows], period=period)
+        if digit == 0xB:  # B3xx and its like are variables.
+            continue
+        both = f"Active and reactive {en}{month_en}", f"{month_zh}有功及无功{zh}数据集合"
+        yield Family(f"{digit << 4 | month | 3:02X} 00-FF", *both, list(blocks.values()), period=period)
+    for power, (power_en, power_zh, flows) in _POWERS.items():
+        labels = f"{power_en} {en}, all months", f"各月{power_zh}{zh}数据集合"
+        yield Family(f"{digit << 4 | 0xC | power:02X} 00-FF", *labels, _by_month(blocks, flows), period="present")
     if digit != 0xB:  # BFxx would hold the variables too.
-        months = [Repeat(Group(SETTLEMENTS, list(blocks.values())), len(_MONTHS), Axis.SETTLEMENT, first=0)]
-        yield Family(f"{digit:X}F 00-FF", f"All {en}", f"{zh}数据集合", months, period="present")
+        yield Family(f"{digit:X}F 00-FF", f"All {en}", f"{zh}数据集合", _by_month(blocks, blocks), period="present")
+
+
+def _by_month(blocks: Mapping[str, Node], flows: Iterable[str]) -> Body:
+    month = Group(SETTLEMENTS, [blocks[flow] for flow in flows])
+    return [Repeat(month, len(_MONTHS), Axis.SETTLEMENT, first=0)]
 
 
 FAMILIES = [

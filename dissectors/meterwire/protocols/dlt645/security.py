@@ -45,6 +45,8 @@ _READ_BACK: Body = [_SELECTOR, field("esam_data", "Data", "回抄数据", Bytes(
 
 def _operation(pattern: str, en: str, zh: str, request: Sequence[Field | Group], reply: Body = ()) -> Iterator[Family]:
     yield Family(f"07 {pattern} FF", en, zh, reply, request)
+    if not request:
+        yield Family(f"07 {pattern} 01", en, zh, reply)
     for di0, part in enumerate(request, 1):
         yield Family(f"07 {pattern} {di0:02X}", f"{en}: {part.name.en}", f"{zh}：{part.name.zh}", reply, [part])
 

@@ -1,12 +1,12 @@
 """The settings that both editions have."""
 
-from meterwire.layout import Address, Bcd, Name, Role, Time, field
+from meterwire.layout import Address, Bcd, Name, Role, Time, between, field
 from meterwire.protocols.dlt645.formats import NN, NNNN, NNNNNN, SERIAL, T4
 
 _WEEK = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 WEEKDAYS = {at: (en, f"星期{zh}") for at, (en, zh) in enumerate(zip(_WEEK, "日一二三四五六", strict=True))}
 DATE = [
-    field("weekday", "Weekday", "星期", Bcd(1, choices=WEEKDAYS)),
+    field("weekday", "Weekday", "星期", Bcd(1, choices=WEEKDAYS, valid=between(0, 6))),
     Name("date", "Date", "日期", role=Role.CLOCK)(Time("DD MM YY")),
 ]
 TIME_OF_DAY = Name("time_of_day", "Time", "时间", role=Role.CLOCK)(Time("ss mm hh"))

@@ -1,6 +1,6 @@
 """AFN 03, commands to a relay station, which has two machines, A and B (5.4)."""
 
-from meterwire.layout import Bit, Bits, Body, Item, Name, Repeat, bit, field, flag, group
+from meterwire.layout import Bit, Bits, Body, Item, Name, Repeat, bit, field, flag, group, one_of
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.formats import A15, U16
 
@@ -9,8 +9,10 @@ _RELAYING = {0: ("forbidden", "不允许"), 3: ("allowed", "允许")}
 _CONTROL = Bits(
     1,
     [
-        bit("switch_over", "Swap duty and standby", "值班机/备份机切换", 0, 2, _SWITCH_OVER),
-        bit("relaying", "Relaying by the duty machine", "值班机中继转发", 2, 2, _RELAYING),
+        bit(
+            "switch_over", "Swap duty and standby", "值班机/备份机切换", 0, 2, _SWITCH_OVER, valid=one_of(*_SWITCH_OVER)
+        ),
+        bit("relaying", "Relaying by the duty machine", "值班机中继转发", 2, 2, _RELAYING, valid=one_of(*_RELAYING)),
     ],
 )
 

@@ -1,6 +1,6 @@
 """AFN 05, control commands (5.6). The reply is a confirmation or a denial."""
 
-from meterwire.layout import Bit, Bitmap, Bits, Body, Int, Item, Name, Ref, Repeat, Text, bit, field
+from meterwire.layout import Bit, Bitmap, Bits, Body, Int, Item, Name, Ref, Repeat, Text, between, bit, field
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.common import (
     CONTROL_ROUND,
@@ -9,14 +9,14 @@ from meterwire.protocols.gdw3761.common import (
     HALF_HOURS,
     LIMIT_ADJUSTMENT,
     MEASURING_POINT,
-    PORT,
+    PORT_NUMBER,
     SINCE_2012,
     SLIDING_WINDOW,
     SUM_GROUP,
     TEXT_2013,
     counted,
 )
-from meterwire.protocols.gdw3761.formats import A1, COUNT8, U8
+from meterwire.protocols.gdw3761.formats import A1, COUNT8, U8, listed, ranged
 
 _NO_END = {0: ("until released", "不自动解除")}
 _DURATION = Name("limit_duration", "Limit for", "限电时间", "h")
@@ -32,34 +32,36 @@ _TRIP: Body = [
 
 _PERIOD_CONTROL: Body = [
     field("period_numbers", "Periods in force", "投入的时段", Bitmap(1)),
-    field("scheme", "Scheme", "时段功控定值方案", Int(1, plus=1)),
+    field("scheme", "Scheme", "时段功控定值方案", ranged(0, 2, Int(1, plus=1))),
 ]
 
 _REDUCTION: Body = [
     SLIDING_WINDOW,
     LIMIT_ADJUSTMENT,
-    field("freeze_delay", "Delay before the power is recorded", "控后总加有功功率冻结延时时间", U8, "min"),
+    field("freeze_delay", "Delay before the power is recorded", "控后总加有功功率冻结延时时间", ranged(5, 60), "min"),
     _DURATION(HALF_HOURS),
     Repeat(field("warning_times", "Warning time of round", "各轮告警时间", U8, "min"), 4),
 ]
 
 _PROTECTION: Body = [
-    field("protection_duration", "Protect for", "保电持续时间", HALF_HOURS._replace(choices=_NO_END), "h")
+    field(
+        "protection_duration", "Protect for", "保电持续时间", ranged(0, 48, HALF_HOURS._replace(choices=_NO_END)), "h"
+    )
 ]
 
 _OFF_ON = {0: ("off", "关闭"), 1: ("on", "开启")}
-_METER_CLOCKS: Body = [field("set_meter_clocks", "Set meters' clocks", "对电能表对时功能", Int(1, choices=_OFF_ON))]
+_METER_CLOCKS: Body = [field("set_meter_clocks", "Set meters' clocks", "对电能表对时功能", listed(_OFF_ON))]
 
 _MESSAGE_KINDS = {0: ("ordinary", "普通信息"), 1: ("important", "重要信息")}
 _MESSAGE: Body = [
     Bits(
         1,
         [
-            bit("message_kind", "Kind", "中文信息种类", 4, 4, _MESSAGE_KINDS),
+            bit("message_kind", "Kind", "中文信息种类", 4, 4, _MESSAGE_KINDS, valid=between(0, 1)),
             bit("message_number", "Number", "中文信息编号", 0, 4),
         ],
     ),
-    DATA_LENGTH(COUNT8),
+    DATA_LENGTH(ranged(0, 200, COUNT8)),
     field("message", "Message", "汉字信息", Text(Ref("data_length"), "gb18030")),
 ]
 
@@ -78,7 +80,7 @@ _DISCOVERY_STATES = {
     1: ("on, updating F10", "启用并更新F10"),
     2: ("on, leaving F10", "启用但不更新F10"),
 }
-_DISCOVERY: Body = [field("meter_discovery", "Discovery", "自动维护状态", Int(1, choices=_DISCOVERY_STATES))]
+_DISCOVERY: Body = [field("meter_discovery", "Discovery", "自动维护状态", listed(_DISCOVERY_STATES))]
 
 
 def _command(row: int, en: str, zh: str, body: Body = (), point: tuple[str, str] | None = None) -> Item:
@@ -117,11 +119,11 @@ FUNCTIONS: Chapter = {
     39: _command(28, "Disconnect", "命令终端断开连接"),
     41: _command(29, "Switch capacitors in", "电容器控制投入", _BANKS, MEASURING_POINT),
     42: _command(30, "Switch capacitors out", "电容器控制切除", _BANKS, MEASURING_POINT),
-    49: _command(31, "Pause reading on a port", "命令指定通信端口暂停抄表", [PORT(U8)]),
-    50: _command(32, "Resume reading on a port", "命令指定通信端口恢复抄表", [PORT(U8)]),
-    51: _command(33, "Restart reading on a port", "命令指定通信端口重新抄表", [PORT(U8)]),
-    52: _command(34, "Clear the relay routes of a port", "初始化指定通信端口下的全部中继路由信息", [PORT(U8)]),
-    53: _command(35, "Delete all meters of a port", "删除指定通信端口下的全部电表", [PORT(U8)]),
+    49: _command(31, "Pause reading on a port", "命令指定通信端口暂停抄表", [PORT_NUMBER]),
+    50: _command(32, "Resume reading on a port", "命令指定通信端口恢复抄表", [PORT_NUMBER]),
+    51: _command(33, "Restart reading on a port", "命令指定通信端口重新抄表", [PORT_NUMBER]),
+    52: _command(34, "Clear the relay routes of a port", "初始化指定通信端口下的全部中继路由信息", [PORT_NUMBER]),
+    53: _command(35, "Delete all meters of a port", "删除指定通信端口下的全部电表", [PORT_NUMBER]),
     57: Item("Delete events by code", "按事件代码删除事件", _EVENTS, clause=EVENT_RULES, editions=(2013,)),
     149: Item(
         "Discovery of meters",

@@ -1,10 +1,25 @@
 """AFN 06, authentication and key agreement (5.7). 2009 has F1 to F4; later editions have F11 to F21 instead."""
 
-from meterwire.layout import REST, Body, Bytes, Editions, Field, Int, Item, Node, Ref, Rest, Sized, Switch, field
+from meterwire.layout import (
+    REST,
+    Body,
+    Bytes,
+    Editions,
+    Field,
+    Int,
+    Item,
+    Node,
+    Ref,
+    Rest,
+    Sized,
+    Switch,
+    between,
+    field,
+)
 from meterwire.layout.counts import Size
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.common import DATA_LENGTH, SINCE_2012, TEXT_2009, counted
-from meterwire.protocols.gdw3761.formats import COUNT8, COUNT16
+from meterwire.protocols.gdw3761.formats import COUNT8, COUNT16, listed
 
 
 def _cipher(key: str, en: str, zh: str, size: Size, *, secret: bool = False) -> Field:
@@ -46,7 +61,7 @@ _CHIP: Body = [Editions({2012: _chip(21, 8, 1)}, default=_chip(8, 16, 8))]
 _SESSIONS = {0: ("new session", "协商新的会话"), 1: ("resume the last session", "恢复上一个会话")}
 _SESSION: Body = [
     field("session_version", "Version", "版本号", COUNT8),
-    field("session_id", "Session", "会话ID", Int(1, choices=_SESSIONS, fill=False)),
+    field("session_id", "Session", "会话ID", listed(_SESSIONS, COUNT8)),
 ]
 _OPENING = _with_length(
     *_SESSION,
@@ -82,9 +97,12 @@ _AGREEMENT = _with_length(
     _SIGNATURE,
 )
 
+_KEY_COUNT = Int(1, valid=between(0, 30) + between(0, 60, 2013))
 _KEYS: Body = [
     field("key_version", "Key version (reserved in 2013)", "密钥版本（2013版保留）", Bytes(1)),
-    *counted("key_count", "Keys", "更新密钥总条数", _cipher("keys", "Encrypted key", "密钥密文", 32, secret=True)),
+    *counted(
+        "key_count", "Keys", "更新密钥总条数", _cipher("keys", "Encrypted key", "密钥密文", 32, secret=True), _KEY_COUNT
+    ),
 ]
 
 _PUBLIC_KEY: Body = [
@@ -98,7 +116,7 @@ _SWITCHES = {
     1: ("from the working to the test certificate", "从正式证书切换到测试证书"),
 }
 _SWITCH: Body = [
-    field("certificate_switch", "Switch", "切换状态", Int(1, choices=_SWITCHES)),
+    field("certificate_switch", "Switch", "切换状态", listed(_SWITCHES)),
     _encrypted_random(6),
     _MAC,
 ]

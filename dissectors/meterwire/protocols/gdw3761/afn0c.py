@@ -6,6 +6,7 @@ from meterwire.protocols.gdw3761.common import DC_PORT, MEASURING_POINT, SUM_GRO
 from meterwire.protocols.gdw3761.data import electrical, energy, harmonics, meter, terminal
 from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
 from meterwire.protocols.gdw3761.data.energy import (
+    CREDIT,
     GROUP_ACTIVE_CONSUMPTION,
     GROUP_REACTIVE_CONSUMPTION,
     consumption,
@@ -61,7 +62,6 @@ def _hourly(clause: int, en: str, zh: str, value: Field | Group, point: Point = 
     return _item(clause, f"{en}, hourly freeze", f"小时冻结{zh}", [*TD_H, series(value, HOUR_POINTS)], "hour", point)
 
 
-_CREDIT = measured("remaining_credit", "Energy or money left", "剩余电量（费）", "kWh|li")
 _POWER_AFTER_REDUCTION = measured(
     "power_after_reduction", "Group power after reduction", "控后总加有功功率冻结值", "kW"
 )
@@ -94,7 +94,7 @@ FUNCTIONS: Chapter = {
                     group_consumption(GROUP_ACTIVE_CONSUMPTION), SUM_GROUP),
     22: _this_month(19, "Group reactive consumption", "总加无功电能量",
                     group_consumption(GROUP_REACTIVE_CONSUMPTION), SUM_GROUP),
-    23: _present(20, "Energy or money left", "终端当前剩余电量（费）", [_CREDIT(A3)], SUM_GROUP),
+    23: _present(20, "Energy or money left", "终端当前剩余电量（费）", [CREDIT(A3)], SUM_GROUP),
     24: _present(21, "Group power after reduction control", "当前功率下浮控控后总加有功功率冻结值",
                  [_POWER_AFTER_REDUCTION(A2)], SUM_GROUP),
 

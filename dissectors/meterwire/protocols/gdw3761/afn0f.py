@@ -4,6 +4,7 @@ from meterwire.layout import (
     REST,
     Body,
     Bytes,
+    Choices,
     Editions,
     FirstFit,
     Int,
@@ -14,6 +15,7 @@ from meterwire.layout import (
     Sized,
     Switch,
     Text,
+    between,
     field,
 )
 from meterwire.protocols.gdw3761 import Chapter
@@ -48,10 +50,16 @@ _FTP: Body = [
     )
 ]
 
+
+def _coded(choices: Choices) -> Int:
+    """The 2009 text gives no values."""
+    return Int(1, choices=choices, fill=False, valid=between(0, max(choices)) + between(0, 0xFF, 2009))
+
+
 _SEGMENT_HEADER: Body = [
-    field("file_kind", "File", "文件标识", Int(1, choices=_FILES, fill=False)),
-    field("file_attribute", "Attribute", "文件属性", Int(1, choices=_ATTRIBUTES, fill=False)),
-    field("file_command", "Command", "文件指令", Int(1, choices=_COMMANDS, fill=False)),
+    field("file_kind", "File", "文件标识", _coded(_FILES)),
+    field("file_attribute", "Attribute", "文件属性", _coded(_ATTRIBUTES)),
+    field("file_command", "Command", "文件指令", _coded(_COMMANDS)),
     field("segment_count", "Segments", "总段数", COUNT16),
     field("segment", "Segment's number or offset", "段标识或偏移", Int(4, fill=False)),
     DATA_LENGTH(COUNT16),

@@ -23,14 +23,24 @@ from meterwire.layout import (
     Spare,
     Switch,
     Table,
+    between,
     bit,
     field,
     group,
+    one_of,
 )
 from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
 from meterwire.protocols.gdw3761 import Chapter
-from meterwire.protocols.gdw3761.common import DATA_LENGTH, EVENT_RULES, PORT, SERIAL_SETTINGS, SINCE_2012, counted
-from meterwire.protocols.gdw3761.formats import A12, COUNT8, COUNT16, U8, U16
+from meterwire.protocols.gdw3761.common import (
+    DATA_LENGTH,
+    EVENT_RULES,
+    PORT,
+    PORT_NUMBER,
+    SERIAL_SETTINGS,
+    SINCE_2012,
+    counted,
+)
+from meterwire.protocols.gdw3761.formats import A12, COUNT8, COUNT16, U8, U16, listed
 from meterwire.protocols.gdw3761.frame import FILLER
 
 _UNTIL_2012 = (2012, 2009)
@@ -45,7 +55,7 @@ _FRAME_TIMEOUT = Bits(
     Name("reply_timeout", "Wait for the reply", "接收等待报文超时时间"),
 )
 _TRANSPARENT: Body = [
-    PORT(U8),
+    PORT_NUMBER,
     SERIAL_SETTINGS,
     _FRAME_TIMEOUT,
     field("byte_timeout", "Wait for each byte", "接收等待字节超时时间", Int(1, scale="10"), "ms"),
@@ -55,8 +65,13 @@ _TRANSPARENT: Body = [
 _RELAY_COUNTS = {0: ("direct", "直抄"), 0xFF: ("no route given", "无指定中继路由")}
 _TARGET = Name("target", "Target meter", "转发目标地址", role=Role.METER)(A12)
 _ROUTE: Body = [
-    PORT(U8),
-    field("relay_count", "Relays", "转发中继级数", Int(1, choices=_RELAY_COUNTS, fill=False)),
+    PORT_NUMBER,
+    field(
+        "relay_count",
+        "Relays",
+        "转发中继级数",
+        Int(1, choices=_RELAY_COUNTS, fill=False, valid=between(0, 32) + one_of(0xFF)),
+    ),
     Repeat(field("relays", "Relay", "转发中继地址", A12), Ref("relay_count", lookup={0xFF: 0})),
     _TARGET,
 ]
@@ -71,7 +86,7 @@ _RESULTS = {
 }
 _BATCH_RESULTS = {**_RESULTS, 6: ("the meter's own report", "电能表数据主动上报")}
 _RESULT = Name("forward_result", "Result", "转发结果标志")
-_OUTCOME: Body = [PORT(U8), _TARGET, _RESULT(Int(1, choices=_RESULTS))]
+_OUTCOME: Body = [PORT(U8), _TARGET, _RESULT(listed(_RESULTS))]
 
 _STANDARDS = {0: ("DL/T 645-1997",) * 2, 1: ("DL/T 645-2007",) * 2}
 _ID_TYPE = Name("identifier_type", "Kind of identifier", "数据标识类型")
@@ -144,13 +159,13 @@ _BATCH_ITEM = group(
 _BATCH_READ_REPLY: Body = [
     PORT(U8),
     _TARGET,
-    _RESULT(Int(1, choices=_BATCH_RESULTS)),
+    _RESULT(listed(_BATCH_RESULTS)),
     *counted(*_ITEM_COUNT, _BATCH_ITEM, COUNT8),
 ]
 
 _ACTIONS = {0xAA: ("trip", "跳闸"), 0x55: ("allow closing", "允许合闸")}
 _TRIP = field("switch_command", "Command", "遥控跳闸/允许合闸标志", Int(1, choices=_ACTIONS, hex=True))
-_SWITCH_ON = field("switch_command", "Command", "遥控送电标志", Int(1, choices={0xFF: ("switch on", "送电")}, hex=True))
+_SWITCH_ON = field("switch_command", "Command", "遥控送电标志", listed({0xFF: ("switch on", "送电")}, Int(1, hex=True)))
 _PASSWORD: Body = [
     field("password_length", "Password's length", "密码字节数", COUNT8, "B"),
     field("password", "Password", "遥控命令密码", Bytes(Ref("password_length")), secret=True),

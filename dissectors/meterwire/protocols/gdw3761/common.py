@@ -14,13 +14,14 @@ from meterwire.layout import (
     Node,
     Ref,
     Repeat,
+    Switch,
     bit,
     field,
     flag,
     group,
 )
 from meterwire.protocols import quantities
-from meterwire.protocols.gdw3761.formats import A3, A4, U8, U16, U32
+from meterwire.protocols.gdw3761.formats import A3, A4, COUNT8, U8, U16, U32, listed, ranged
 from meterwire.protocols.gdw3761.frame import FILLER, UNIT_ID
 
 SINCE_2012 = (2013, 2012)
@@ -55,19 +56,23 @@ HOURS_OF_DAY = Bitmap(3, first=0)
 ERC_CODES = Bitmap(8)
 
 PORT = Name("port", "Terminal's port", "终端通信端口号")
+PORT_NUMBER = PORT(ranged(1, 31))
 DATA_LENGTH = Name("data_length", "Data length", "数据长度", "B")
 LIMIT_ADJUSTMENT = field("limit_adjustment", "Limit raised or lowered by", "定值浮动系数", A4, "%")
-SLIDING_WINDOW = field("sliding_window", "Sliding window", "滑差时间", U8, "min")
+SLIDING_WINDOW = field("sliding_window", "Sliding window", "滑差时间", ranged(1, 60), "min")
 
 _PURCHASE_MODES = {0x55: ("add", "追加"), 0xAA: ("replace", "刷新")}
-PURCHASE_ORDER: Body = [
-    field("purchase_number", "Purchase number", "购电单号", U32),
-    field("purchase_mode", "Add or replace", "追加/刷新标志", Int(1, choices=_PURCHASE_MODES, hex=True)),
-    field("purchase_amount", "Amount bought", "购电量（费）值", A3, "kWh|li"),
-    field("alarm_threshold", "Alarm threshold", "报警门限值", A3, "kWh|li"),
-    field("trip_threshold", "Trip threshold", "跳闸门限值", A3, "kWh|li"),
-]
-"""Table 64, which ERC19 repeats."""
+
+
+def purchase_order(quantity: str = "") -> Body:
+    """Table 64. In ERC19, which repeats it, the amount is no longer a setting, and has a quantity."""
+    return [
+        field("purchase_number", "Purchase number", "购电单号", U32),
+        field("purchase_mode", "Add or replace", "追加/刷新标志", listed(_PURCHASE_MODES, Int(1, hex=True))),
+        Name("purchase_amount", "Amount bought", "购电量（费）值", "kWh|li", quantity)(A3),
+        field("alarm_threshold", "Alarm threshold", "报警门限值", A3, "kWh|li"),
+        field("trip_threshold", "Trip threshold", "跳闸门限值", A3, "kWh|li"),
+    ]
 
 
 def baud_rates(*rates: int, first: int = 0) -> Choices:
@@ -107,8 +112,13 @@ def count_in(key: str, missing: int = FILLER) -> Ref:
     return Ref(key, lookup={missing: -1})
 
 
+def missing_with(key: str, count: Field, missing: int = FILLER) -> Switch:
+    """A count that may be 238. Its EE is the filler only where the earlier field with this key is missing too."""
+    return Switch(key, {missing: [count]}, default=[count._replace(format=COUNT8)])
+
+
 SUPPORTED_FUNCTIONS: Body = [
-    field("function_group_count", "Groups of eight functions", "信息类组数", U8),
+    field("function_group_count", "Groups of eight functions", "信息类组数", ranged(0, 31)),
     field("functions", "Functions (Fn)", "信息类 Fn", Bitmap(count_in("function_group_count"), fill=False)),
 ]
 

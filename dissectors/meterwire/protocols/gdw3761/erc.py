@@ -2,7 +2,7 @@
 
 from meterwire.layout import Item
 from meterwire.protocols.gdw3761 import Chapter
-from meterwire.protocols.gdw3761.common import DC_PORT, SINCE_2012
+from meterwire.protocols.gdw3761.common import DC_PORT, SINCE_2012, SUM_GROUP
 from meterwire.protocols.gdw3761.data import point_events as point
 from meterwire.protocols.gdw3761.data import terminal_events as terminal
 
@@ -50,7 +50,7 @@ _RECORDS = {
     41: ("Clock set", "对时事件记录", terminal.CLOCK_SET),
 }
 _LAST_OF_2009 = 35
-_OTHER_POINTS = {16: DC_PORT}
+_OTHER_POINTS = {16: DC_PORT, 22: ("differential group", "差动组号"), **dict.fromkeys((6, 7, 19, 23), SUM_GROUP)}
 """Where an event's pn is not a measuring point."""
 
 EVENTS: Chapter = {

@@ -1,6 +1,6 @@
 """The data formats of appendix A."""
 
-from meterwire.layout import Address, Bcd, Bit, Bits, Group, Int, Name, Time, bit, field
+from meterwire.layout import Address, Bcd, Bit, Bits, Choices, Group, Int, Name, Time, between, bit, field, one_of
 
 A1 = Time("ss mm hh DD WM YY")
 A2 = Bcd(2, top="exponent")
@@ -38,6 +38,16 @@ A3_YUAN = Bcd(4, 3, top="thousands")
 U8, U16, U32 = Int(1), Int(2), Int(4)
 COUNT8, COUNT16 = Int(1, fill=False), Int(2, fill=False)
 """For counts, lengths, pointers and counters that may be 238, so that EE is not the filler."""
+
+
+def ranged(low: int, high: int, format: Int = U8) -> Int:
+    """An integer that the text allows from `low` to `high`."""
+    return format._replace(valid=between(low, high))
+
+
+def listed(choices: Choices, format: Int = U8) -> Int:
+    """An integer that the text allows only with these meanings."""
+    return format._replace(choices=choices, valid=one_of(*choices))
 
 
 def a28(name: Name) -> Group:

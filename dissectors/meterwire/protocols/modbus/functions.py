@@ -8,6 +8,7 @@ from meterwire.layout import (
     Body,
     Bytes,
     Count,
+    Field,
     Int,
     Item,
     Node,
@@ -17,8 +18,10 @@ from meterwire.layout import (
     Sized,
     Switch,
     Text,
+    between,
     field,
     group,
+    one_of,
 )
 from meterwire.protocols.modbus.maps import Space
 
@@ -70,6 +73,10 @@ _BITS: Body = [
 ]
 
 
+def _up_to(most: int, count: Field = _COUNT) -> Field:
+    return count._replace(format=WORD._replace(valid=between(1, most)))
+
+
 def _counted(*body: Node) -> Body:
     return [_BYTE_COUNT, Sized(Ref("byte_count"), body)]
 
@@ -83,9 +90,13 @@ def _mirrored(en: str, zh: str, body: Body, clause: str = "") -> Item:
 
 
 _READ_REGISTERS = _counted(_registers(Rest(per=2)))
-_WRITE_REGISTERS: Body = [*RANGE, *_counted(_registers(Ref("count")))]
+_BIT_RANGE, _REGISTER_RANGE = [_START, _up_to(2000)], [_START, _up_to(125)]
+_WRITE_REGISTERS: Body = [_START, _up_to(123), *_counted(_registers(Ref("count")))]
 _COIL = field(
-    "coil_value", "Value", "线圈值", _HEX._replace(choices={COIL_ON: ("on", "闭合"), COIL_OFF: ("off", "断开")})
+    "coil_value",
+    "Value",
+    "线圈值",
+    _HEX._replace(choices={COIL_ON: ("on", "闭合"), COIL_OFF: ("off", "断开")}, valid=one_of(COIL_OFF, COIL_ON)),
 )
 
 _REFERENCE = field("reference_type", "Reference type", "参考类型", BYTE)
@@ -169,11 +180,11 @@ def _identification(*body: Node) -> Body:
 
 
 FUNCTIONS = {
-    0x01: Function(Item("Read coils", "读线圈", RANGE, _BITS, "6.1"), Space.COILS, reads=True),
-    0x02: Function(Item("Read discrete inputs", "读离散量输入", RANGE, _BITS, "6.2"), Space.INPUTS, reads=True),
-    0x03: Function(Item("Read holding registers", "读保持寄存器", RANGE, _READ_REGISTERS, "6.3"),
+    0x01: Function(Item("Read coils", "读线圈", _BIT_RANGE, _BITS, "6.1"), Space.COILS, reads=True),
+    0x02: Function(Item("Read discrete inputs", "读离散量输入", _BIT_RANGE, _BITS, "6.2"), Space.INPUTS, reads=True),
+    0x03: Function(Item("Read holding registers", "读保持寄存器", _REGISTER_RANGE, _READ_REGISTERS, "6.3"),
                    Space.HOLDING_REGISTERS, reads=True),
-    0x04: Function(Item("Read input registers", "读输入寄存器", RANGE, _READ_REGISTERS, "6.4"),
+    0x04: Function(Item("Read input registers", "读输入寄存器", _REGISTER_RANGE, _READ_REGISTERS, "6.4"),
                    Space.INPUT_REGISTERS, reads=True),
     0x05: Function(_mirrored("Write one coil", "写单个线圈", [_START, _COIL], "6.5"),
                    Space.COILS, write=Write(0, None, 2), echoed=4),
@@ -198,7 +209,7 @@ FUNCTIONS = {
         field("cleared_data", "Data to clear", "数据复位编号", BYTE._replace(choices=_CLEARED)),
         field("clear_value", "Confirmation", "编号值", BYTE._replace(hex=True)),
     ]), echoed=4),
-    0x0F: Function(Item("Write coils", "写多个线圈", [*RANGE, *_BITS], RANGE, "6.11"),
+    0x0F: Function(Item("Write coils", "写多个线圈", [_START, _up_to(1968), *_BITS], RANGE, "6.11"),
                    Space.COILS, write=Write(0, 2, 5), echoed=4),
     0x10: Function(Item("Write registers", "写多个寄存器", _WRITE_REGISTERS, RANGE, "6.12"),
                    Space.HOLDING_REGISTERS, write=Write(0, 2, 5), echoed=4),
@@ -214,9 +225,9 @@ FUNCTIONS = {
         field("or_mask", "OR mask", "或屏蔽字", _HEX),
     ]), Space.HOLDING_REGISTERS, write=Write(0, None, None), echoed=4),
     0x17: Function(Item("Write and read registers", "读写多个寄存器", clause="6.17", up=_READ_REGISTERS, down=[
-        *RANGE,
+        *_REGISTER_RANGE,
         field("write_address", "Start address of the write", "写起始地址", _HEX),
-        field("write_count", "Count of the write", "写数量", WORD),
+        _up_to(121, field("write_count", "Count of the write", "写数量", WORD)),
         *_counted(_registers(Ref("write_count"))),
     ]), Space.HOLDING_REGISTERS, reads=True, write=Write(4, 6, 9)),
     0x18: Function(Item("Read a queue", "读FIFO队列", clause="6.18", down=[_START], up=[

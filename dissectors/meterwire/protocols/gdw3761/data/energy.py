@@ -25,6 +25,7 @@ TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", U8)
 TARIFFS = count_in("tariff_count")
 
 # The values of a sum group are quantities of their own: its pn is not a measuring point's.
+CREDIT = measured("remaining_credit", "Energy or money left", "剩余电量（费）", "kWh|li")
 GROUP_ACTIVE_CONSUMPTION = measured("group_active_consumption", "Group active consumption", "总加有功电能量", "kWh")
 GROUP_REACTIVE_CONSUMPTION = measured(
     "group_reactive_consumption", "Group reactive consumption", "总加无功电能量", "kvarh"

@@ -1,8 +1,4 @@
-"""The events of a measuring point and its meter.
-
-Values taken at the event's time are readings. Those from before or after it, and those whose phase only a flag tells,
-are not.
-"""
+"""The events of a measuring point and its meter."""
 
 from meterwire.layout import (
     Bit,
@@ -21,7 +17,6 @@ from meterwire.layout import (
     bit,
     field,
     flag,
-    group,
 )
 from meterwire.protocols.gdw3761.data.electrical import CURRENT_ANGLES, CURRENTS, VOLTAGE_ANGLES, VOLTAGES
 from meterwire.protocols.gdw3761.data.harmonics import DISTORTION_CURRENT, HARMONIC_CURRENT, UP_TO_19, orders
@@ -48,14 +43,12 @@ HEAD: Body = [OCCURRED_AT, Bits(2, [Bit(PN, 0, 12), began(15)])]
 _FORWARD_ENERGY = total_only(ENERGY["forward_active"], A14)
 
 
-def _noted(name: Name) -> Name:
-    """The same value, kept out of the readings."""
-    return name._replace(quantity="")
-
-
-def _before_and_after(format: Format, *flows: str) -> list[Group]:
-    energies = [total_only(_noted(ENERGY[flow]), format) for flow in flows]
-    return [group("before", "Before", "发生前", energies), group("after", "After", "发生后", energies)]
+def _before_and_after(format: Format, *flows: str, details: tuple[str, str] = ("before", "after")) -> list[Group]:
+    energies = [total_only(ENERGY[flow], format) for flow in flows]
+    return [
+        Group(Name("before", "Before", "发生前", detail=details[0]), energies),
+        Group(Name("after", "After", "发生后", detail=details[1]), energies),
+    ]
 
 
 def _fault(kinds: Choices) -> Bits:
@@ -107,15 +100,19 @@ METER_FAULT: Body = [  # table 365
 
 _HARMONIC_KINDS = {0: ("voltage", "谐波电压"), 1: ("current", "谐波电流")}
 _ORDERS = Bitmap(3, width=19, choices={1: ("total distortion", "总畸变")})
+_OF_PHASE = [
+    part._replace(name=part.name._replace(phase=phase, role=Role.PHASE))
+    for phase, part in zip("ABC", phase_flags(0), strict=True)
+]
 HARMONICS: Body = [  # table 367
     *HEAD,
-    Bits(1, [*phase_flags(0), bit("harmonic_kind", "Harmonics of", "越限类别", 7, 1, _HARMONIC_KINDS)], fill=False),
+    Bits(1, [*_OF_PHASE, bit("harmonic_kind", "Harmonics of", "越限类别", 7, 1, _HARMONIC_KINDS)], fill=False),
     field("orders_exceeded", "Orders above their limits", "谐波越限标志", _ORDERS),
     Switch(
         "harmonic_kind",
         {
-            0: [_noted(VOLTAGE_THD)(A5), orders(_noted(VOLTAGE_HARMONIC_RATIO)(A5), UP_TO_19)],
-            1: [_noted(DISTORTION_CURRENT)(A6), orders(_noted(HARMONIC_CURRENT)(A6), UP_TO_19)],
+            0: [VOLTAGE_THD(A5), orders(VOLTAGE_HARMONIC_RATIO(A5), UP_TO_19)],
+            1: [DISTORTION_CURRENT(A6), orders(HARMONIC_CURRENT(A6), UP_TO_19)],
         },
     ),
 ]
@@ -194,10 +191,17 @@ OPENING: Body = [  # tables 390 and 391, whose sizes are right and whose formats
     OCCURRED_AT,
     POINT,
     field("opening_count", "Times opened", "开盖总次数", A10),
-    field("started_at", "Opened at", "发生时刻", A1),
-    field("ended_at", "Closed at", "结束时刻", A1),
+    Name("started_at", "Opened at", "发生时刻", role=Role.READ_AT)(A1),
+    Name("ended_at", "Closed at", "结束时刻", role=Role.ENDED_AT)(A1),
     *_before_and_after(
-        A11, "forward_active", "reverse_active", "q1_reactive", "q2_reactive", "q3_reactive", "q4_reactive"
+        A11,
+        "forward_active",
+        "reverse_active",
+        "q1_reactive",
+        "q2_reactive",
+        "q3_reactive",
+        "q4_reactive",
+        details=("start", "end"),
     ),
 ]
 

@@ -15,7 +15,7 @@ from meterwire.layout import (
     flag,
     group,
 )
-from meterwire.protocols.gdw3761.common import ERC_CODES, LIMIT_ADJUSTMENT, METER_PROTOCOL, PORT, counted
+from meterwire.protocols.gdw3761.common import ERC_CODES, LIMIT_ADJUSTMENT, METER_PROTOCOL, PORT, counted, missing_with
 from meterwire.protocols.gdw3761.data.timing import sample
 from meterwire.protocols.gdw3761.formats import A1, A2, A12, A13, COUNT8, U8, U16, U32
 from meterwire.protocols.quantities import measured
@@ -164,7 +164,7 @@ def phase_flags(low: int, key: str = "phase", en: str = "Phase", zh: str = "") -
 _RESULTS = {0: ("failed", "失败"), 1: ("succeeded", "成功")}
 READING_RECORD: Body = [  # table 216
     PORT(U8),
-    _RELAY_COUNT(U8),
+    missing_with("port", _RELAY_COUNT(U8)),
     Bits(
         1,
         [
@@ -182,7 +182,7 @@ READING_RECORD: Body = [  # table 216
     field("last_reading", "Last reading", "最近一次抄表结果", Int(1, choices=_RESULTS)),
     field("succeeded_at", "Last success", "最近一次抄表成功时间", A1),
     field("failed_at", "Last failure", "最近一次抄表失败时间", A1),
-    field("failure_count", "Failures in a row", "最近连续失败累计次数", U8),
+    missing_with("last_reading", field("failure_count", "Failures in a row", "最近连续失败累计次数", U8)),
 ]
 
 WHITE_NOISE = measured("white_noise", "White noise ratio", "白噪声比值")(U8)

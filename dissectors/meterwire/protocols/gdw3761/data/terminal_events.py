@@ -8,19 +8,20 @@ from meterwire.layout import (
     Body,
     Bytes,
     Editions,
-    Field,
     FirstFit,
     Int,
     Name,
     Role,
+    Switch,
     Text,
     bit,
     field,
     flag,
     group,
 )
-from meterwire.protocols.gdw3761.common import PORT, PURCHASE_ORDER, counted, unit_ids
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE
+from meterwire.protocols.gdw3761.common import PORT, counted, purchase_order, unit_ids
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER
+from meterwire.protocols.gdw3761.data.energy import CREDIT
 from meterwire.protocols.gdw3761.data.meter import CLOCK_AFTER, CLOCK_BEFORE
 from meterwire.protocols.gdw3761.data.terminal import (
     CONTACTS_CHANGED,
@@ -35,6 +36,7 @@ from meterwire.protocols.gdw3761.data.terminal import (
 )
 from meterwire.protocols.gdw3761.formats import A2, A3, A14, A15, U8, U32
 from meterwire.protocols.gdw3761.frame import PASSWORD
+from meterwire.protocols.quantities import called, measured
 
 OCCURRED_AT = Name("occurred_at", "Occurred at", "发生时间", role=Role.READ_AT)(A15)
 PN = Name("pn", "Point (pn)", "测量点号", role=Role.POINT)
@@ -75,23 +77,27 @@ PARAMETER_CHANGE: Body = [OCCURRED_AT, _MASTER, unit_ids(REST)]  # table 354
 INPUT_CHANGE: Body = [OCCURRED_AT, INPUTS_CHANGED, INPUTS_CLOSED]  # table 355
 CONTACT_CHANGE: Body = [OCCURRED_AT, CONTACTS_CHANGED, CONTACTS_WIRED]  # table 389
 
-_SUM_GROUP = Bits(1, [bit("sum_group", "Sum group", "总加组号", 0, 6)])
+_SUM_GROUP = Bits(1, [Bit(Name("sum_group", "Sum group", "总加组号", role=Role.POINT), 0, 6)])
 _ROUNDS_TRIPPED = field("rounds", "Rounds tripped", "跳闸轮次", Bitmap(1))
 _POWERS: Body = [
-    field("power_before", "Group power at the trip", "跳闸时功率", A2, "kW"),
-    field("power_after", "Group power two minutes later", "跳闸后2分钟的功率", A2, "kW"),
+    called(GROUP_ACTIVE_POWER, "power_before", "Group power at the trip", "跳闸时功率", "before")(A2),
+    called(GROUP_ACTIVE_POWER, "power_after", "Group power two minutes later", "跳闸后2分钟的功率", "after")(A2),
 ]
 
 
-def _amount(key: str, en: str, zh: str) -> Field:
-    """Energy, or under purchase control perhaps money."""
-    return field(key, en, zh, A3, "kWh|li")
+def _amounts(key: str, monthly: int, purchase: int) -> Body:
+    """Table 359. What the amount is depends on the kind of control, which the field with this key gives."""
+    amount = measured("amount", "Month's consumption, or energy or money left", "月电能量或剩余电能量（费）", "kWh|li")
+    quantities = {monthly: "controlled_consumption", purchase: CREDIT.quantity}
+    return [
+        Switch(
+            key,
+            {kind: [amount._replace(quantity=quantity)(A3)] for kind, quantity in quantities.items()},
+            default=[amount._replace(quantity="controlled_amount")(A3)],
+        ),
+        field("amount_limit", "Monthly limit, or purchase trip threshold", "月电控定值或购电控跳闸门限", A3, "kWh|li"),
+    ]
 
-
-_AMOUNTS: Body = [  # table 359
-    _amount("amount", "Month's consumption, or energy or money left", "月电能量或剩余电能量（费）"),
-    _amount("amount_limit", "Monthly limit, or purchase trip threshold", "月电控定值或购电控跳闸门限"),
-]
 
 REMOTE_TRIP: Body = [OCCURRED_AT, _ROUNDS_TRIPPED, *_POWERS]  # table 356
 
@@ -109,7 +115,7 @@ ENERGY_TRIP: Body = [  # table 358
     _SUM_GROUP,
     _ROUNDS_TRIPPED,
     Bits(1, ENERGY_CONTROLS, Name("energy_controls", "Kind of energy control", "电控类别")),
-    *_AMOUNTS,
+    *_amounts("purchase", monthly=0, purchase=1),
 ]
 
 _ENERGY_CONTROL_CODES = {1: ("monthly energy control", "月电控"), 2: ("purchase control", "购电控")}
@@ -118,15 +124,15 @@ ENERGY_ALARM: Body = [  # table 376
     _SUM_GROUP,
     field("rounds", "Rounds under control", "投入轮次", Bitmap(1)),
     field("energy_control", "Kind of energy control", "电控类别", Int(1, choices=_ENERGY_CONTROL_CODES)),
-    *_AMOUNTS,
+    *_amounts("energy_control", monthly=1, purchase=2),
 ]
 
 PURCHASE: Body = [  # table 371
     OCCURRED_AT,
     _SUM_GROUP,
-    *PURCHASE_ORDER,
-    _amount("credit_before", "Left before the purchase", "本次购电前剩余电能量（费）"),
-    _amount("credit_after", "Left after the purchase", "本次购电后剩余电能量（费）"),
+    *purchase_order(quantity="credit_bought"),
+    called(CREDIT, "credit_before", "Left before the purchase", "本次购电前剩余电能量（费）", "before")(A3),
+    called(CREDIT, "credit_after", "Left after the purchase", "本次购电后剩余电能量（费）", "after")(A3),
 ]
 
 _OUTAGE: Body = [  # table 366
@@ -158,15 +164,21 @@ FAULT: Body = [OCCURRED_AT, field("fault", "Fault", "终端故障编码", Int(1,
 
 
 def _point_registers(key: str, en: str, zh: str) -> Body:
-    reading = field(f"{key}_energies", f"Active energy, {en} point", f"{zh}总加组测量点有功总电能示值", A14, "kWh")
+    names = f"{key}_energies", f"Active energy, {en} point", f"{zh}总加组测量点有功总电能示值"
+    reading = Name(*names, "kWh", quantity="group_member_energy", detail=key)(A14)
     return counted(f"{key}_point_count", f"Points of the {en} group", f"{zh}的总加组测量点数量", reading)
 
 
+_USED = measured("differential_consumption", "Consumption", "有功总电能量", "kWh")
 DIFFERENTIAL: Body = [  # table 375
     OCCURRED_AT,
-    Bits(1, [bit("differential_group", "Differential group", "电能量差动组号", 0, 6), began(7)]),
-    field("compared_consumption", "Consumption of the compared group", "对比总加组有功总电能量", A3, "kWh"),
-    field("reference_consumption", "Consumption of the reference group", "参照总加组有功总电能量", A3, "kWh"),
+    Bits(1, [Bit(Name("differential_group", "Differential group", "电能量差动组号", role=Role.POINT), 0, 6), began(7)]),
+    called(_USED, "compared_consumption", "Consumption of the compared group", "对比总加组有功总电能量", "compared")(
+        A3
+    ),
+    called(_USED, "reference_consumption", "Consumption of the reference group", "参照总加组有功总电能量", "reference")(
+        A3
+    ),
     field("relative_deviation", "Relative deviation", "差动越限相对偏差值", U8, "%"),
     field("absolute_deviation", "Absolute deviation", "差动越限绝对偏差值", A3, "kWh"),
     *_point_registers("compared", "compared", "对比"),

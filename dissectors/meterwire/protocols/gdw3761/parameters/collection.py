@@ -11,7 +11,7 @@ from meterwire.protocols.gdw3761.common import (
     counted,
     unit_ids,
 )
-from meterwire.protocols.gdw3761.formats import A1, A7, COUNT8, U8, U16
+from meterwire.protocols.gdw3761.formats import A1, A7, COUNT8, U8, U16, listed, ranged
 from meterwire.protocols.gdw3761.parameters.parameter import DELETED, USER_CLASS, USER_SUBCLASS, Parameter, query_of
 
 _EVENTS: Body = [
@@ -19,9 +19,12 @@ _EVENTS: Body = [
     field("important_events", "Important events (ERC)", "重要事件", ERC_CODES),
 ]
 
-_SUBCLASS = group("subclasses", "Subclass", "用户小类", [USER_SUBCLASS(U8), *SUPPORTED_FUNCTIONS])
-_DATA: Body = [USER_CLASS(U8), *counted("subclass_count", "Subclasses", "本次设置的组数", _SUBCLASS)]
-_DATA_QUERY: Body = [USER_CLASS(U8), *query_of("User subclass", "用户小类号")]
+_SUBCLASS = group("subclasses", "Subclass", "用户小类", [USER_SUBCLASS(ranged(0, 15)), *SUPPORTED_FUNCTIONS])
+_DATA: Body = [
+    USER_CLASS(ranged(0, 15)),
+    *counted("subclass_count", "Subclasses", "本次设置的组数", _SUBCLASS, ranged(1, 16)),
+]
+_DATA_QUERY: Body = [USER_CLASS(ranged(0, 15)), *query_of("User subclass", "用户小类号")]
 
 _UNITS = [("minute", "分"), ("hour", "时"), ("day", "日"), ("month", "月")]
 _TASK: Body = [
@@ -31,12 +34,12 @@ _TASK: Body = [
         Name("report_period", "Report every", "定时上报周期"),
     ),
     field("report_base_time", "First report at", "上报基准时间", A1),
-    field("curve_step", "Take every n-th point of a curve", "曲线数据抽取倍率", U8),
+    field("curve_step", "Take every n-th point of a curve", "曲线数据抽取倍率", ranged(1, 96)),
     field("unit_count", "Data units", "数据单元标识个数", COUNT8),
     unit_ids(Ref("unit_count")),
 ]
 _TASK_STATES = {0x55: ("started", "启动"), 0xAA: ("stopped", "停止")}
-_TASK_STATE: Body = [field("task_state", "Task", "启动/停止标志", Int(1, choices=_TASK_STATES, hex=True))]
+_TASK_STATE: Body = [field("task_state", "Task", "启动/停止标志", listed(_TASK_STATES, Int(1, hex=True)))]
 
 _OUTAGE_COLLECTION: Body = [
     Bits(
@@ -62,7 +65,7 @@ _OUTAGE_SCREENING: Body = [
 
 _CURVE: Body = [
     field("curve_fn", "Curve (Fn)", "曲线Fn代号", Int(1, choices={0: ("all", "全部")}, fill=False)),
-    field("density", "Freeze density", "冻结密度", Int(1, choices={**DENSITIES, 127: ("default", "默认")})),
+    field("density", "Freeze density", "冻结密度", listed({**DENSITIES, 127: ("default", "默认")})),
 ]
 _CURVES = counted("curve_count", "Curves not at the default", "曲线个数", group("curves", "Curve", "曲线", _CURVE))
 

@@ -1,11 +1,12 @@
 """A terminal's own inputs, and the groups in which it adds up and compares its measuring points."""
 
-from meterwire.layout import Bit, Bitmap, Bits, Body, Int, Name, bit, field, group
+from meterwire.layout import Bit, Bitmap, Bits, Body, Int, Name, between, bit, field, group
 from meterwire.protocols.gdw3761.common import DC_PORT, DENSITIES, counted
-from meterwire.protocols.gdw3761.formats import A2, A3, U8, U16
+from meterwire.protocols.gdw3761.formats import A2, A3, U8, U16, listed, ranged
 from meterwire.protocols.gdw3761.parameters.parameter import DELETED, POINT, Parameter, query_of
 
-_WIRING: Body = [field("input", "Input", "输入端口号", U8), POINT(Int(1, choices=DELETED))]
+_OR_DELETED = Int(1, choices=DELETED)
+_WIRING: Body = [field("input", "Input", "输入端口号", ranged(1, 64)), POINT(ranged(0, 64, _OR_DELETED))]
 _INPUT_QUERY = query_of("Input", "输入端口号")
 
 _PULSE_KINDS = {
@@ -19,7 +20,9 @@ _PULSE: Body = [
     Bits(1, [bit("measures", "Measures", "脉冲属性", 0, 2, _PULSE_KINDS)]),
     field("meter_constant", "Meter constant", "电表常数", U16),
 ]
-_PULSES = counted("input_count", "Inputs", "脉冲配置路数", group("pulse_inputs", "Pulse input", "脉冲", _PULSE))
+_PULSES = counted(
+    "input_count", "Inputs", "脉冲配置路数", group("pulse_inputs", "Pulse input", "脉冲", _PULSE), ranged(0, 64)
+)
 
 _CONNECTED = field("connected_inputs", "Inputs connected", "接入的输入", Bitmap(1))
 _STATUS: Body = [_CONNECTED, field("normally_open_inputs", "Normally open contacts", "常开触点", Bitmap(1))]
@@ -32,9 +35,16 @@ _ANALOGUE_KINDS = {
     4: ("current, phase B", "B相电流"),
     5: ("current, phase C", "C相电流"),
 }
-_ANALOGUE: Body = [*_WIRING, Bits(1, [bit("measures", "Measures", "模拟量属性", 0, 3, _ANALOGUE_KINDS)])]
+_ANALOGUE: Body = [
+    *_WIRING,
+    Bits(1, [bit("measures", "Measures", "模拟量属性", 0, 3, _ANALOGUE_KINDS, valid=between(0, 5))]),
+]
 _ANALOGUES = counted(
-    "input_count", "Inputs", "模拟量配置路数", group("analogue_inputs", "Analogue input", "电压/电流模拟量", _ANALOGUE)
+    "input_count",
+    "Inputs",
+    "模拟量配置路数",
+    group("analogue_inputs", "Analogue input", "电压/电流模拟量", _ANALOGUE),
+    ranged(0, 64),
 )
 
 _TERM = Bits(
@@ -47,21 +57,23 @@ _TERM = Bits(
     Name("terms", "Term", "测量点号及总加标志"),
 )
 _SUM_GROUP: Body = [
-    field("number", "Number", "总加组序号", U8),
-    *counted("term_count", "Terms", "测量点数量", _TERM, Int(1, choices=DELETED)),
+    field("number", "Number", "总加组序号", ranged(1, 8)),
+    *counted("term_count", "Terms", "测量点数量", _TERM, ranged(0, 64, _OR_DELETED)),
 ]
-_SUM_GROUPS = counted("group_count", "Groups", "总加组配置数量", group("sum_groups", "Sum group", "总加组", _SUM_GROUP))
+_SUM_GROUPS = counted(
+    "group_count", "Groups", "总加组配置数量", group("sum_groups", "Sum group", "总加组", _SUM_GROUP), ranged(1, 8)
+)
 
 _SPANS = {0: ("60 min", "60分钟"), 1: ("30 min", "30分钟"), 2: ("15 min", "15分钟")}
 _METHODS = {0: ("relative", "相对对比"), 1: ("absolute", "绝对对比")}
 _DIFFERENTIAL: Body = [
-    field("number", "Number", "差动组序号", U8),
-    field("compared_group", "Sum group compared", "对比的总加组序号", Int(1, choices=DELETED)),
-    field("reference_group", "Sum group of reference", "参照的总加组序号", Int(1, choices=DELETED)),
+    field("number", "Number", "差动组序号", ranged(1, 8)),
+    field("compared_group", "Sum group compared", "对比的总加组序号", ranged(0, 8, _OR_DELETED)),
+    field("reference_group", "Sum group of reference", "参照的总加组序号", ranged(0, 8, _OR_DELETED)),
     Bits(
         1,
         [
-            bit("span", "Energy over", "电能量的时间跨度", 0, 2, _SPANS),
+            bit("span", "Energy over", "电能量的时间跨度", 0, 2, _SPANS, valid=between(0, 2)),
             bit("method", "Comparison", "对比方法", 7, 1, _METHODS),
         ],
     ),
@@ -73,6 +85,7 @@ _DIFFERENTIALS = counted(
     "Groups",
     "差动组配置数量",
     group("differential_groups", "Differential group", "有功总电能量差动组", _DIFFERENTIAL),
+    ranged(1, 8),
 )
 _GROUP_QUERY = query_of("Group", "组序号")
 
@@ -84,7 +97,7 @@ _DC_LIMITS: Body = [
     field("dc_upper_limit", "Upper limit", "上限", A2),
     field("dc_lower_limit", "Lower limit", "下限", A2),
 ]
-_DC_FREEZE: Body = [field("density", "Freeze density", "冻结密度", Int(1, choices=DENSITIES))]
+_DC_FREEZE: Body = [field("density", "Freeze density", "冻结密度", listed(DENSITIES))]
 
 PARAMETERS = {
     11: Parameter("Pulse inputs", "终端脉冲配置参数", "5.5.1.3.11", _PULSES, query=_INPUT_QUERY),

@@ -1,17 +1,17 @@
 """Tariffs, and the limits of power and energy by which a terminal warns and sheds load."""
 
-from meterwire.layout import Axis, Bit, Bitmap, Bits, Body, Editions, Int, Repeat, SetBits, bit, field, group
+from meterwire.layout import Axis, Bit, Bitmap, Bits, Body, Editions, Int, Repeat, SetBits, between, bit, field, group
 from meterwire.protocols.gdw3761.common import (
     CONTROL_ROUND,
     HALF_HOURS,
     HOURS_OF_DAY,
     LIMIT_ADJUSTMENT,
-    PURCHASE_ORDER,
     SLIDING_WINDOW,
     SUM_GROUP,
     count_in,
+    purchase_order,
 )
-from meterwire.protocols.gdw3761.formats import A2, A3, A3_YUAN, A4, A19, A20, U8
+from meterwire.protocols.gdw3761.formats import A2, A3, A3_YUAN, A4, A19, A20, U8, ranged
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
 
 _SAFETY: Body = [field("safety_power", "Power that is always allowed", "保安定值", A2, "kW")]
@@ -32,13 +32,14 @@ def _half_hour(n: int) -> Bit:
 _TIMETABLE = [Bits(1, [_half_hour(n) for n in range(first, first + 4)]) for first in range(0, 48, 4)]
 _CONTROL_PERIODS: Body = [group("control_timetable", "Timetable", "功控时段", _TIMETABLE)]
 
-_TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", U8)
+_TARIFF = Int(1, plus=1, valid=between(0, 11) + between(0, 47, 2009))
+_TARIFF_COUNT = field("tariff_count", "Tariffs", "费率数", Int(1, valid=between(1, 12) + between(1, 48, 2009)))
 _TARIFF_TIMETABLE: Body = [
-    Repeat(field("half_hour_tariffs", "Tariff in half-hour", "半小时时段的费率", Int(1, plus=1)), 48),
+    Repeat(field("half_hour_tariffs", "Tariff in half-hour", "半小时时段的费率", _TARIFF), 48),
     _TARIFF_COUNT,
 ]
 _PRICES: Body = [
-    _TARIFF_COUNT,
+    _TARIFF_COUNT._replace(format=U8),
     Repeat(field("tariff_prices", "Price of tariff", "费率", A3_YUAN, "yuan"), count_in("tariff_count"), Axis.TARIFF),
 ]
 
@@ -66,7 +67,7 @@ _WEEKDAYS = {
 _REST_DAYS: Body = [
     _POWER_LIMIT,
     field("limit_start", "Limit from", "限电起始时间", A19),
-    field("limit_duration", "Limit for", "限电延续时间", HALF_HOURS, "h"),
+    field("limit_duration", "Limit for", "限电延续时间", ranged(1, 48, HALF_HOURS), "h"),
     field("limit_weekdays", "Days of the week", "每周限电日", Bitmap(1, first=0, choices=_WEEKDAYS)),
 ]
 
@@ -114,7 +115,7 @@ PARAMETERS = {
     44: Parameter("Business-closure power control", "营业报停控参数", "5.5.1.3.41", _CLOSURE, SUM_GROUP),
     45: Parameter("Rounds of power control", "功控轮次设定", "5.5.1.3.42", _ROUNDS, SUM_GROUP),
     46: Parameter("Monthly energy limit", "月电量控定值", "5.5.1.3.43", _MONTHLY, SUM_GROUP),
-    47: Parameter("Purchase of energy or credit", "购电量（费）控参数", "5.5.1.3.44", PURCHASE_ORDER, SUM_GROUP),
+    47: Parameter("Purchase of energy or credit", "购电量（费）控参数", "5.5.1.3.44", purchase_order(), SUM_GROUP),
     48: Parameter("Rounds of energy control", "电控轮次设定", "5.5.1.3.45", _ROUNDS, SUM_GROUP),
     49: Parameter("Warning time of power control", "功控告警时间", "5.5.1.3.46", _WARNING, CONTROL_ROUND),
     57: Parameter("Hours of the audible alarm", "终端声音告警允许/禁止设置", "5.5.1.3.47", _ALARM_HOURS),

@@ -10,8 +10,10 @@ from meterwire.layout import (
     FirstFit,
     Int,
     Name,
+    Switch,
     Text,
     Time,
+    between,
     bit,
     field,
     flag,
@@ -21,13 +23,14 @@ from meterwire.protocols.gdw3761.common import (
     MEASURING_POINT,
     METER_PROTOCOL,
     PORT,
+    PORT_NUMBER,
     SERIAL_SETTINGS,
     SINCE_2012,
     SUPPLEMENT_2009,
     baud_rates,
     counted,
 )
-from meterwire.protocols.gdw3761.formats import A12, A19, A22, COUNT16, U8, U16, U32
+from meterwire.protocols.gdw3761.formats import A12, A19, A22, COUNT16, U8, U16, U32, listed, ranged
 from meterwire.protocols.gdw3761.parameters.parameter import (
     DELETED,
     POINT,
@@ -40,17 +43,26 @@ from meterwire.protocols.gdw3761.parameters.parameter import (
 _NUMBER = Name("number", "Number in the list", "电能表/交流采样装置序号")
 _TARIFF_COUNT = Name("tariff_count", "Tariffs", "电能费率个数")
 _BAUD_RATES = {0: ("default", "默认"), **baud_rates(600, 1200, 2400, 4800, 7200, 9600, 19200, first=1)}
+_LAST_POINT = 2040
+_METER_NUMBER = ranged(1, _LAST_POINT, U16)
+_BAUD_CODE = bit("baud_code", "Baud rate", "通信速率", 5, 3, _BAUD_RATES)
+_LINE, _ANY_LINE = (Bits(1, [_BAUD_CODE, Bit(PORT, 0, 5, valid=valid)]) for valid in (between(1, 31), ()))
 _CONNECTION: Body = [
-    Bits(1, [bit("baud_code", "Baud rate", "通信速率", 5, 3, _BAUD_RATES), Bit(PORT, 0, 5)]),
     METER_PROTOCOL,
     field("address", "Address", "通信地址", A12),
     field("password", "Password", "通信密码", Bytes(6), secret=True),
 ]
+_TARIFF_COUNTS = between(0, 12) + between(0, 48, 2009)
+"""The text begins at 1, but real masters send 0."""
 _METER: Body = [
-    _NUMBER(U16),
-    POINT(Int(2, choices=DELETED)),
+    _NUMBER(_METER_NUMBER),
+    POINT(ranged(0, _LAST_POINT, Int(2, choices=DELETED))),
+    Switch("pn", {0: [_ANY_LINE]}, default=[_LINE]),
     *_CONNECTION,
-    Editions({2013: [Bits(1, [Bit(_TARIFF_COUNT, 0, 4)])]}, default=[Bits(1, [Bit(_TARIFF_COUNT, 0, 6)])]),
+    Editions(
+        {2013: [Bits(1, [Bit(_TARIFF_COUNT, 0, 4, valid=_TARIFF_COUNTS)])]},
+        default=[Bits(1, [Bit(_TARIFF_COUNT, 0, 6, valid=_TARIFF_COUNTS)])],
+    ),
     Bits(
         1,
         [
@@ -68,13 +80,17 @@ def _meters(meter: Body, count: Int) -> Body:
 
 
 # The supplement gives the number one byte in its first entry and two in its last.
-_DIRECT_METERS: Body = [FirstFit([_meters([_NUMBER(number), *_CONNECTION], U8) for number in (U8, U16)])]
+_DIRECT_METERS: Body = [FirstFit([_meters([_NUMBER(number), _ANY_LINE, *_CONNECTION], U8) for number in (U8, U16)])]
 
 _DISPLAY: Body = [field("display_number", "Number shown", "电能表显示号", Text(12))]
 _READING_STATES = {0: ("read", "投抄"), 1: ("not read", "停抄")}
-_SUSPENSION: Body = [field("reading_suspended", "Reading", "停抄/投抄", Int(1, choices=_READING_STATES))]
+_SUSPENSION: Body = [field("reading_suspended", "Reading", "停抄/投抄", listed(_READING_STATES))]
 _NODES = counted(
-    "node_count", "Nodes", "附属节点地址个数", field("attached_nodes", "Node's address", "附属节点地址", A12)
+    "node_count",
+    "Nodes",
+    "附属节点地址个数",
+    field("attached_nodes", "Node's address", "附属节点地址", A12),
+    ranged(0, 20),
 )
 
 _OPTIONS = Bits(
@@ -93,7 +109,7 @@ _WINDOW = group(
     "windows",
     "Reading window",
     "允许抄表时段",
-    [field("start", "From", "开始时间", A19), field("end", "To", "结束时间", A19)],
+    [field("start", "From", "开始时间", A19), field("end", "To", "结束时间", A19._replace(ends_day=True))],
 )
 _SCHEDULE: Body = [
     _OPTIONS,
@@ -103,11 +119,11 @@ _SCHEDULE: Body = [
         "reading_interval",
         "Interval (hours for power line since 2012)",
         "抄表间隔（2012版起载波表为小时）",
-        U8,
+        ranged(1, 60),
         "min|h",
     ),
     field("broadcast_time_at", "Broadcast the time at", "对电表广播校时定时时间", Time("mm hh DD", wildcard=0)),
-    *counted("window_count", "Reading windows", "允许抄表时段数", _WINDOW),
+    *counted("window_count", "Reading windows", "允许抄表时段数", _WINDOW, ranged(0, 24)),
 ]
 _MODULE: Body = [
     SERIAL_SETTINGS,
@@ -116,14 +132,16 @@ _MODULE: Body = [
 
 
 def _by_port(block: Body) -> Body:
-    return counted("port_count", "Ports", "参数块个数", group("ports", "Port", "参数块", [PORT(U8), *block]))
+    return counted(
+        "port_count", "Ports", "参数块个数", group("ports", "Port", "参数块", [PORT_NUMBER, *block]), ranged(1, 31)
+    )
 
 
 _METER_QUERY = query_of("Meter's number", "电能表/交流采样装置序号", COUNT16)
 _PORT_QUERY = query_of("Port", "终端通信端口号")
 
-_KEY_METER = field("key_meters", "Meter's number", "重点户的电能表/交流采样装置序号", U16)
-_KEY_METERS = counted("meter_count", "Key customers", "重点户个数", _KEY_METER)
+_KEY_METER = field("key_meters", "Meter's number", "重点户的电能表/交流采样装置序号", _METER_NUMBER)
+_KEY_METERS = counted("meter_count", "Key customers", "重点户个数", _KEY_METER, ranged(0, 20))
 
 _THRESHOLDS: Body = [
     field("deviation_threshold", "Energy out of tolerance", "电能量超差阈值", A22),
@@ -142,7 +160,7 @@ PARAMETERS = {
         "Meters and AC samplers",
         "终端电能表/交流采样装置配置参数",
         "5.5.1.3.10",
-        _meters(_METER, U16),
+        _meters(_METER, ranged(0, _LAST_POINT, U16)),
         query=_METER_QUERY,
     ),
     29: Parameter("Meter's number on the display", "终端当地电能表显示号", "5.5.1.3.28", _DISPLAY, MEASURING_POINT),

@@ -1,6 +1,6 @@
 """A measuring point's ratings and limits, and its capacitor banks."""
 
-from meterwire.layout import Axis, Bcd, Bits, Body, Group, Int, Repeat, bit, field, flag, group
+from meterwire.layout import Axis, Bcd, Bits, Body, Group, Int, Repeat, between, bit, field, flag, group
 from meterwire.protocols.gdw3761.common import MEASURING_POINT
 from meterwire.protocols.gdw3761.formats import A2, A5, A5_RATIO, A6, A7, A22, A23, A25, A26, U8, U16
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
@@ -20,7 +20,7 @@ _RATINGS: Body = [
     Bits(
         1,
         [
-            bit("wiring", "Wiring", "电源接线方式", 0, 2, _WIRINGS),
+            bit("wiring", "Wiring", "电源接线方式", 0, 2, _WIRINGS, valid=between(1, 3)),
             bit("wired_phase", "Phase of a single-phase meter", "单相表接线相", 2, 2, _PHASES),
         ],
     ),
@@ -87,18 +87,11 @@ _HARMONICS: Body = [
 ]
 
 _COMPENSATIONS = {1: ("all phases together", "共补"), 2: ("phase by phase", "分补")}
-_BANK: Body = [
-    Bits(
-        1,
-        [
-            bit("compensation", "Compensation", "补偿方式", 6, 2, _COMPENSATIONS),
-            flag("phase_a", "Phase A", "A相", 0),
-            flag("phase_b", "Phase B", "B相", 1),
-            flag("phase_c", "Phase C", "C相", 2),
-        ],
-    ),
-    field("capacity", "Installed capacity", "电容装见容量", A2, "kVA"),
-]
+_COMPENSATION = bit("compensation", "Compensation", "补偿方式", 6, 2, _COMPENSATIONS)
+_BANK_PHASES = [flag(f"phase_{phase.lower()}", f"Phase {phase}", f"{phase}相", at) for at, phase in enumerate("ABC")]
+_CAPACITY = field("capacity", "Installed capacity", "电容装见容量", A2, "kVA")
+# A bank that is not in use has the mode 0, which the text calls invalid.
+_BANK: Body = [Bits(1, [_COMPENSATION._replace(valid=between(0, 2)), *_BANK_PHASES]), _CAPACITY]
 _BANKS: Body = [Repeat(group("capacitor_banks", "Capacitor bank", "电容器组", _BANK), 16)]
 
 _SWITCHING: Body = [
@@ -129,7 +122,14 @@ _MODES = {
     4: ("unlocked", "解锁"),
     5: ("local, manual", "当地手动控制"),
 }
-_MODE: Body = [field("capacitor_control", "Control", "控制方式", Int(1, choices=_MODES))]
+_MODE: Body = [
+    field(
+        "capacitor_control",
+        "Control",
+        "控制方式",
+        Int(1, choices=_MODES, valid=between(1, 4) + between(5, 5, 2012) + between(5, 5, 2013)),
+    )
+]
 
 PARAMETERS = {
     25: Parameter("Measuring point's ratings", "测量点基本参数", "5.5.1.3.24", _RATINGS, MEASURING_POINT),

@@ -1,6 +1,6 @@
 """How a terminal is addressed and reaches the master, directly or through another terminal."""
 
-from meterwire.layout import Address, Bits, Body, Int, Name, Repeat, Text, bit, field, flag, group
+from meterwire.layout import Address, Bits, Body, Int, Name, Repeat, Switch, Text, between, bit, field, flag, group
 from meterwire.protocols.gdw3761.common import (
     HOURS_OF_DAY,
     PORT,
@@ -8,8 +8,9 @@ from meterwire.protocols.gdw3761.common import (
     SINCE_2012,
     TERMINAL_ADDRESS,
     count_in,
+    missing_with,
 )
-from meterwire.protocols.gdw3761.formats import U8, U16, a28
+from meterwire.protocols.gdw3761.formats import U8, U16, a28, listed, ranged
 from meterwire.protocols.gdw3761.frame import FILLER
 from meterwire.protocols.gdw3761.parameters.parameter import Parameter
 
@@ -41,7 +42,7 @@ _RELAYING: Body = [
         1,
         [
             flag("relaying_allowed", "Relaying allowed", "允许转发", 7),
-            bit("terminal_count", "Terminals", "被转发的终端地址数", 0, 7),
+            bit("terminal_count", "Terminals", "被转发的终端地址数", 0, 7, valid=between(0, 16)),
         ],
     ),
     Repeat(field("relayed_terminals", "Terminal relayed for", "被转发终端地址", U16), _RELAYED),
@@ -74,12 +75,12 @@ _PASSWORD = Name("password", "Password", "密码", secret=True)
 _PROXY_TYPES = {0: ("none", "不使用代理"), 1: ("HTTP CONNECT",) * 2, 2: ("SOCKS4",) * 2, 3: ("SOCKS5",) * 2}
 _PROXY_LOGINS = {0: ("none", "无需验证"), 1: ("user name and password", "需要用户名/密码")}
 _PROXY: Body = [
-    field("type", "Type", "代理类型", Int(1, choices=_PROXY_TYPES)),
+    field("type", "Type", "代理类型", listed(_PROXY_TYPES)),
     *_ENDPOINT,
-    field("login", "Login", "连接方式", Int(1, choices=_PROXY_LOGINS)),
-    field("user_name_length", "User name's length", "用户名长度", U8, "B"),
+    field("login", "Login", "连接方式", listed(_PROXY_LOGINS)),
+    field("user_name_length", "User name's length", "用户名长度", ranged(0, 20), "B"),
     _USER_NAME(Text(count_in("user_name_length"))),
-    field("password_length", "Password's length", "密码长度", U8, "B"),
+    field("password_length", "Password's length", "密码长度", ranged(0, 20), "B"),
     _PASSWORD(Text(count_in("password_length"))),
 ]
 _NETWORK: Body = [
@@ -92,18 +93,25 @@ _NETWORK: Body = [
 
 _ROLES = {0: ("client and server", "混合模式"), 1: ("client", "客户机模式"), 2: ("server", "服务器模式")}
 _ONLINE_MODES = {1: ("always", "永久在线"), 2: ("when activated", "被动激活"), 3: ("at set hours", "时段在线")}
+_MODE_WORD = Bits(
+    1,
+    [
+        bit("transport", "Transport", "传输协议", 7, 1, {0: ("TCP",) * 2, 1: ("UDP",) * 2}),
+        bit("network_role", "Role", "工作模式", 4, 2, _ROLES, valid=between(0, 2)),
+        bit("online_mode", "Online as a client", "客户机在线模式", 0, 2, _ONLINE_MODES),
+    ],
+)
 _WORKING_MODE: Body = [
-    Bits(
-        1,
-        [
-            bit("transport", "Transport", "传输协议", 7, 1, {0: ("TCP",) * 2, 1: ("UDP",) * 2}),
-            bit("network_role", "Role", "工作模式", 4, 2, _ROLES),
-            bit("online_mode", "Online as a client", "客户机在线模式", 0, 2, _ONLINE_MODES),
-        ],
-    ),
+    _MODE_WORD,
     field("redial_interval", "Redial interval", "永久在线、时段在线模式重拨间隔", U16, "s"),
-    field("redial_count", "Redials when activated", "被动激活模式重拨次数", U8),
-    field("idle_timeout", "Idle time before hanging up", "被动激活模式连续无通信自动断线时间", U8, "min"),
+    missing_with(
+        "redial_interval", field("redial_count", "Redials when activated", "被动激活模式重拨次数", U8), 0xEEEE
+    ),
+    missing_with(
+        "redial_interval",
+        field("idle_timeout", "Idle time before hanging up", "被动激活模式连续无通信自动断线时间", U8, "min"),
+        0xEEEE,
+    ),
     field("online_hours", "Hours online", "时段在线模式允许在线时段", HOURS_OF_DAY),
 ]
 
@@ -115,18 +123,19 @@ _TRAFFIC: Body = [
 
 _CASCADE_ROLES = {0: ("polls the others", "级联方"), 1: ("is polled", "被级联方")}
 _CASCADED = count_in("terminal_count", FILLER & 0x0F)
+_POLLING = Name("polling_interval", "Polling interval", "级联巡测周期", "min")
 _CASCADE: Body = [
-    PORT(Int(1, choices={0: ("no cascade", "不启用级联")})),
+    PORT(ranged(0, 31, Int(1, choices={0: ("no cascade", "不启用级联")}))),
     SERIAL_SETTINGS,
     field("frame_timeout", "Wait for a frame", "接收等待报文超时时间", Int(1, scale="100"), "ms"),
     field("byte_timeout", "Wait for each byte", "接收等待字节超时时间", Int(1, scale="10"), "ms"),
-    field("retries", "Retries", "接收失败重发次数", U8),
-    field("polling_interval", "Polling interval", "级联巡测周期", U8, "min"),
+    field("retries", "Retries", "接收失败重发次数", ranged(0, 3)),
+    Switch("port", {0: [_POLLING(U8)]}, default=[_POLLING(ranged(1, 60))]),
     Bits(
         1,
         [
             bit("cascade_role", "Role", "级联/被级联标志", 7, 1, _CASCADE_ROLES),
-            bit("terminal_count", "Terminals", "终端个数", 0, 4),
+            bit("terminal_count", "Terminals", "终端个数", 0, 4, valid=between(0, 3)),
         ],
     ),
     Repeat(group("terminals", "Other terminal", "被级联/级联方的终端", TERMINAL_ADDRESS), _CASCADED),
