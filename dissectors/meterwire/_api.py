@@ -94,6 +94,7 @@ def readings(
         batch_size=1 << 16,
         timezone=timezone,
         meters=None if meters is None else Path(meters),
+        notify=warn,
     )
     decoder = Decoder(consumer, tables_for(profile, edition), notify=warn)
     for _ in Reading(inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone):

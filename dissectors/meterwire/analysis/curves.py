@@ -14,6 +14,8 @@ MOST_SOURCES = 12
 MOST_POINTS = 600
 
 _PERIODS = ("present", "curve", "hour")
+_SMALLEST, _LARGEST = Decimal("1e-12"), Decimal("1e12")
+"""No meter measures beyond these, but a float whose words are swapped mostly lies there."""
 _EPOCH = datetime.datetime(1970, 1, 1)
 _SPANS = MOST_POINTS // 3 - 1  # each keeps up to three points
 
@@ -62,7 +64,7 @@ class Curves:
     """The devices get their turns in the order given, so that one with many points does not hide the others."""
 
     def __init__(self, devices: Sequence[str]) -> None:
-        self.undated = self.doubtful = 0
+        self.undated = self.doubtful = self.absurd = 0
         self._device_ranks = {device: rank for rank, device in reversed(list(enumerate(devices)))}
         self._turns: Counter[Source] = Counter()
         self._ranks: dict[Source, tuple[int, int]] = {}
@@ -84,6 +86,8 @@ class Curves:
     def _add(self, row: Reading) -> None:
         if row.caveat:
             self.doubtful += 1
+        elif row.value and not _SMALLEST <= abs(row.value) < _LARGEST:
+            self.absurd += 1
         elif (time := row.time or row.captured) is None:
             self.undated += 1
         else:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from meterwire._words import MeterwireError
+from meterwire._words import MeterwireError, Notify, Words, printable
 from meterwire.protocols.profiles.devices import terminal_name
 from meterwire.protocols.profiles.faults import within
 
@@ -18,6 +18,7 @@ _HEADINGS = (
     ("pn", "point", "测量点", "测量点号"),
     ("meter", "电表", "电表地址", "表地址", "通信地址"),
 )
+_RATIO = re.compile(r"(?<![a-z])([cvp]t|t[av]|ratios?|factor)(?![a-z])|multipl|倍率|变比|互感器", re.IGNORECASE)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -31,15 +32,25 @@ _LAST_POINT = 2040
 Point = tuple[str, int]
 
 
-def read_meter_file(path: Path) -> dict[Point, str]:
-    """The meter of each terminal and pn, spelled as in the records."""
+def read_meter_file(path: Path, notify: Notify = lambda words: None) -> dict[Point, str]:
+    """The meter of each terminal and pn, spelled as in the records. `notify` is told of what has no effect."""
     meters: dict[Point, str] = {}
+    headings: list[str] = []
     with within(f"meter list {path}", f"电表档案 {path}"):
-        for line, terminal, pn, meter in _entries(_text(path)):
+        for line, terminal, pn, meter in _entries(_text(path), headings):
             try:
                 _add(meters, (_terminal(terminal), _pn(pn)), _meter(meter))
             except MeterwireError as error:
                 raise MeterwireError(f"line {line}: {error.words.en}", f"第 {line} 行：{error.words.zh}") from None
+    if ratios := printable(", ".join(name for name in headings if _RATIO.search(name))):
+        notify(
+            Words(
+                f"meter list {path}: the ratios in {ratios} are not applied; the values are as the meters sent them",
+                f"电表档案 {path}：未使用 {ratios} 列的变比，数值均为电表上送的原值",
+            )
+        )
+    if not meters:
+        notify(Words(f"meter list {path}: it names no meter", f"电表档案 {path}：其中没有任何电表"))
     return meters
 
 
@@ -59,12 +70,12 @@ def _text(path: Path) -> str:
         return data.decode("gb18030", "replace")  # only the headings can be other than ASCII
 
 
-def _entries(text: str) -> Iterator[tuple[int, str, str, str]]:
-    """A line's number, terminal, pn and meter. A point with no meter is passed over."""
+def _entries(text: str, headings: list[str]) -> Iterator[tuple[int, str, str, str]]:
+    """A line's number, terminal, pn and meter. A point with no meter is passed over. It fills in `headings`."""
     for delimiter in _DELIMITERS:
         rows = _rows(text, delimiter)
-        columns = next(filter(None, (_columns(cells) for _, cells in islice(rows, _MOST_TITLE_LINES))), None)
-        if columns:
+        headings += next((cells for _, cells in islice(rows, _MOST_TITLE_LINES) if _columns(cells)), [])
+        if columns := _columns(headings):
             for line, cells in rows:
                 if any(cells) and not _columns(cells):
                     terminal, pn, meter = (cells[at] if at < len(cells) else None for at in columns)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from meterwire._native.analysis.readings.readings import Batch, MeterList, Readings
 from meterwire._native.decode.selection import Selection
-from meterwire._words import Words
+from meterwire._words import Notify, Words
 from meterwire.analysis.meter_file import read_meter_file
 from meterwire.analysis.thresholds import Thresholds
 
@@ -21,10 +21,11 @@ def readings_consumer(
     meters: Path | None = None,
     selection: Selection | None = None,
     quantities: Collection[str] = (),
+    notify: Notify = lambda words: None,
 ) -> Readings:
     """Give the selection here and not to the decoder, which would hide the meter lists. Call `finish` at the end."""
     meter_list = MeterList()
-    for (terminal, pn), meter in read_meter_file(meters).items() if meters else ():
+    for (terminal, pn), meter in read_meter_file(meters, notify).items() if meters else ():
         meter_list.add(terminal, pn, meter)
     return Readings(take, batch_size, timezone or CHINA, meter_list, selection or Selection(), quantities, Thresholds())
 

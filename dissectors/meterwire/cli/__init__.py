@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import sys
 from importlib import import_module
 from typing import NoReturn
@@ -9,8 +10,8 @@ from typing import NoReturn
 import click
 
 from meterwire import __version__
-from meterwire._words import MeterwireError, Words
 from meterwire.cli import terminal, usage
+from meterwire._words import MeterwireError, Words, printable
 from meterwire.cli.terminal import said
 
 COMMANDS = (
@@ -39,6 +40,15 @@ class _Commands(click.Group):
             return None
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         return _with_placeholders(command)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        is_input = re.match(r"(0x)?[0-9a-f]{2}($|[^a-z]|[0-9a-f]{4})", args[0].lower()) or os.path.lexists(args[0])
+        if is_input and args[0] not in COMMANDS:
+            line = f"meterwire decode {printable(args[0][:40])} ..."
+            ctx.fail(said(f"a command comes before the input, as in: {line}", f"输入之前须有命令，如：{line}"))
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> object:
         try:

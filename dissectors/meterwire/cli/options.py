@@ -14,8 +14,10 @@ from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.decode.selection import Selection
 from meterwire._native.model.record import Consumer
+from meterwire._words import Words
 from meterwire.cli import terminal, times
 from meterwire.cli.terminal import said
+from meterwire.protocols.interface import all_knowledge
 from meterwire.protocols.listing import parse_id
 from meterwire.protocols.profiles import device_names, parse_catalog
 from meterwire.protocols.profiles.devices import terminal_name
@@ -82,6 +84,8 @@ def _protocol(text: str) -> str:
 
 
 def _id(text: str) -> str:
+    for hint in filter(None, (knowledge.id_hint(text.upper()) for knowledge in all_knowledge())):
+        terminal.notify(Words(f"--id {text}: {hint.en}", f"--id {text}：{hint.zh}"))
     if id := parse_id(text):
         return id
     examples = "0C.F129, 0C, ERC14, 02010100, 0201*, C1C, FC03"

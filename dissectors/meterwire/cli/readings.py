@@ -49,6 +49,7 @@ def command(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
         timezone=choices.timezone,
         meters=choices.meters,
         selection=choices.selection(),
+        notify=terminal.notify,
     )
     run = Run(inputs, choices.unfiltered(), readings)
     with _opened(output, kind, run.inputs, run.files) as take:

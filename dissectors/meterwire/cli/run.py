@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Callable, Sequence
 
+import click
+
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
 from meterwire._words import Words
-from meterwire.cli import terminal
+from meterwire.cli import terminal, times
 from meterwire.cli.inputs import parse_inputs
 from meterwire.cli.options import Choices
 from meterwire.protocols.profiles import profile_files
@@ -39,6 +41,8 @@ class Run:
 
 def exit_status(reading: Reading, decoder: Decoder) -> int:
     """And a word on why nothing came out, if so."""
+    if reading.packets and (remark := times.zone_remark(click.get_current_context().params)):
+        terminal.notify(remark)
     if not decoder.frames:
         terminal.notify(no_frame_words(reading))
     elif not decoder.admitted:

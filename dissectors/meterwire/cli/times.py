@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import click
 
 from meterwire._times import DATE, date_of, refusal, zone_of
-from meterwire._words import MeterwireError
+from meterwire._words import MeterwireError, Words
 from meterwire.cli.terminal import said
 
 _SECOND = 10**9
@@ -96,6 +96,20 @@ def windows(since: Bound | None, until: Bound | None, zone: dt.tzinfo | None) ->
         return {_ELAPSED: window(_ELAPSED)}
     one_day = len({bound.date for bound in bounds}) == 1
     return {clock: window(clock) for clock in (_UTC, _LOCAL, _NO_YEAR, *([_TIME_OF_DAY] if one_day else []))}
+
+
+def zone_remark(options: Mapping[str, Any]) -> Words | None:
+    """For a command with these options that has read a capture: that it took a bound to be in UTC."""
+    bounds = {f"--{name}": options.get(name) for name in ("since", "until")}
+    unzoned = [name for name, bound in bounds.items() if bound and not (bound.zone or bound.elapsed)]
+    if not unzoned or options.get("timezone"):
+        return None
+    return Words(
+        f"{' and '.join(unzoned)}: a time with no zone is taken as UTC in a capture; for China's time, "
+        "add --timezone +08:00, or write it as 08:30+08:00",
+        f"{' 和 '.join(unzoned)}：在抓包文件中，未注明时区的时间按 UTC 计；若指北京时间，"
+        "请加 --timezone +08:00，或写成 08:30+08:00",
+    )
 
 
 def _nanoseconds(bound: Bound, default_time: int, clock: int, zone: dt.tzinfo | None) -> int:

@@ -33,8 +33,8 @@ class Item(NamedTuple):
 class Family(NamedTuple):
     """The items whose identifiers match a pattern, such as "00 01 01-3F 00,FF": highest byte first, in hex.
 
-    In `en`, `zh`, `period` and `record`, {0} to {3} stand for the identifier's bytes, lowest first, in decimal. In the names, a
-    byte that `words` lists is given in those words instead.
+    In `en`, `zh`, `period` and `record`, {0} to {3} stand for the identifier's bytes, lowest first, in decimal. In the
+    names, a byte that `words` lists is given in those words instead.
     """
 
     pattern: str

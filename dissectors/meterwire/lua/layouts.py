@@ -115,6 +115,7 @@ class Layouts:
             row |= {"plus": number.plus or None, "times": None if number.times == 1 else number.times}
             row |= {"places": number.places, "choices": choices(number.choices)}
             row |= _flags(wide=number.wide, hex=number.hex and number.unscaled)
+            row |= {"valid": [span._asdict() for span in getattr(kind, "valid", ())] or None}
         return row
 
 
@@ -152,7 +153,7 @@ def _flags(**flags: bool) -> Row:
 def _digits(node: Node | Bit) -> int | None:
     """The size of a node that holds nothing but BCD numbers, which any digits make valid."""
     if isinstance(node, Field):
-        return node.format.size if isinstance(node.format, Bcd) else None
+        return node.format.size if isinstance(node.format, Bcd) and not node.format.valid else None
     sizes = [_digits(inner) for inner in node.body] if isinstance(node, Group) else [None]
     return None if None in sizes else sum(size or 0 for size in sizes)
 
@@ -200,7 +201,7 @@ def _options(format: Format) -> Row:
             return {
                 **_time_offsets(format),
                 "wildcard": format.wildcard,
-                **_flags(binary=format.binary, weekday=weekday),
+                **_flags(binary=format.binary, weekday=weekday, ends_day=format.ends_day),
             }
         case Address():
             return {"style": format.style, **_flags(fill=format.fill)}

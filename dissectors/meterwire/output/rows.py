@@ -12,7 +12,7 @@ from meterwire._native.output.frames import Frame
 from meterwire._records import FrameTree, ItemTree, Node
 from meterwire._terms import unit_words
 from meterwire._words import Lang, Words, printable
-from meterwire.layout import Axis, Bytes, Embedded, Field, Int, Name, Repeat, Role
+from meterwire.layout import Axis, Bytes, Embedded, Field, Int, Name, Repeat, Role, Time
 from meterwire.protocols.interface import knowledge_of
 
 Style = Literal["header", "item", "group", "value", "missing", "bytes"]
@@ -22,7 +22,11 @@ _MISSING = Words("no data", "无数据")
 _INVALID = Words("invalid", "无效")
 _NONE = Words("none", "无")
 _UNKNOWN = Words("Unknown item", "未知数据项")
+_WEEKDAYS = Words(
+    "Monday Tuesday Wednesday Thursday Friday Saturday Sunday", "星期一 星期二 星期三 星期四 星期五 星期六 星期日"
+)
 _CAVEATS = {
+    "request_uncertain": Words("it may be the reply to another request", "可能是对另一请求的应答"),
     "secondary_side": Words("secondary side: the ratios are not known", "二次侧值：变比未知"),
     "sign_unknown": Words("sign unknown: the direction was not read", "方向未知：未读到功率方向"),
 }
@@ -170,7 +174,7 @@ class _Maker:
         if isinstance(value, bool):
             return _YES_NO[value].say(self._lang)
         if isinstance(value, str):
-            return printable(value)
+            return printable(value) + self._weekday(node)
         format = _format(node)
         if isinstance(format, Int) and format.hex and isinstance(value, int):
             number = f"{value:0{2 * format.size}X}H"
@@ -179,6 +183,14 @@ class _Maker:
         if node.words:
             return f"{node.words} ({number})"
         return f"{number} {unit_words(node.name.unit, self._lang)}".rstrip()
+
+    def _weekday(self, node: Node) -> str:
+        """As the frame gives it, which need not be that of its date."""
+        format = _format(node)
+        if not isinstance(format, Time) or "WM" not in (parts := format.parts.split()):
+            return ""
+        number = self._plain[node.place.start + parts.index("WM")] >> 5
+        return f" ({_WEEKDAYS.say(self._lang).split()[number - 1]})" if number else ""
 
     def _say(self, name: Name) -> str:
         return name.zh if self._lang == "zh" else name.en

@@ -1,6 +1,6 @@
 """A record as `decode` shows it by default: a header line, then each field's bytes beside its name and value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from meterwire._native.output.frames import Frame, Record, tree_of
@@ -20,6 +20,7 @@ _PACKET, _LINE = Words("packet {}", "第 {} 包"), Words("line {}", "第 {} 行"
 _OFFSET = Words("ends at byte {}", "止于第 {} 字节")
 _REPLY = Words("reply to #{}", "应答 #{}")
 _CARRIES = Words("carries", "内含")
+_PART = Words("this frame's part", "本帧携带的部分")
 _JOINED = Words("joined from several frames:", "由多帧拼接：")
 _COLUMNS = Words("on the wire", "线上字节"), Words("less 33H", "减 33H")
 
@@ -41,6 +42,7 @@ class _ByteColumns:
         self._plain = plain
         self._shown = 0
         self._joined_shown = len(raw)
+        self._is_joining = False
 
     def cells(self, wire: str = "", plain: str = "") -> str:
         return pad(wire, _COLUMN_WIDTH) + pad(plain, _COLUMN_WIDTH) if self.has_plain else wire.ljust(_COLUMN_WIDTH)
@@ -54,15 +56,23 @@ class _ByteColumns:
         self._shown = place.stop
         return self._line(place.start, place.stop)
 
+    def is_joined(self, place: range) -> bool:
+        return place.start >= len(self._raw)
+
     def begins_joined(self, place: range) -> bool:
-        return bool(place) and place.start >= self._joined_shown == len(self._raw)
+        return bool(place) and self.is_joined(place) and not self._is_joining
+
+    def take_part(self, starts: Iterable[int]) -> list[str]:
+        """The lines up to the next of these offsets. The joined bytes follow them."""
+        self._is_joining = True
+        return self.skip_to(min((start for start in starts if start >= self._shown), default=self._shown))
 
     def skip_to(self, offset: int) -> list[str]:
         """The lines for bytes that no field shows, such as constants."""
         return self.take(range(self._shown, offset), _MOST_BYTE_LINES) if offset <= len(self._raw) else []
 
     def take(self, place: range, most_lines: int) -> list[str]:
-        is_joined = place.start >= len(self._raw)
+        is_joined = self.is_joined(place)
         if not place or place.start < (self._joined_shown if is_joined else self._shown):
             return []
         if is_joined:
@@ -129,6 +139,8 @@ class TreeText:
         if columns.has_plain:
             yield "  " + self._paint(columns.cells(*map(self._say, _COLUMNS)).rstrip(), "faint")
         for row in found:
+            if row.style != "item" and columns.begins_joined(row.place):
+                yield from (f"  {line}" for line in self._own_part(columns, found))
             if row.style in ("header", "value") and (cells := columns.take_short(row.place)):
                 label = pad("  " * row.depth + printable(row.label), label_width)
                 yield f"  {cells}{label}  {self._paint(row.value, row.style)}"
@@ -139,11 +151,17 @@ class TreeText:
                 yield from (f"    {line}" for line in self._body(carried))
         yield from (f"  {self._paint(line.rstrip(), 'faint')}" for line in columns.skip_to(len(frame.raw)))
 
+    def _own_part(self, columns: _ByteColumns, found: list[Row]) -> Iterator[str]:
+        """The bytes that this frame adds to an item of several frames."""
+        lines = columns.take_part(row.place.start for row in found if row.style == "header")
+        for line, label in zip_longest(lines, [f"  {self._say(_PART)}"] * bool(lines), fillvalue=""):
+            yield self._paint((line + label).rstrip(), "faint")
+        yield self._paint(f"{columns.cells()}  {self._say(_JOINED)}", "faint")
+
     def _lines(self, columns: _ByteColumns, row: Row, label_width: int) -> Iterator[str]:
         place = range(0) if row.style == "group" else row.place
-        if columns.begins_joined(place):
-            yield self._paint(self._say(_JOINED), "faint")
-        yield from (self._paint(line.rstrip(), "faint") for line in columns.skip_to(place.start))
+        if not columns.is_joined(place):
+            yield from (self._paint(line.rstrip(), "faint") for line in columns.skip_to(place.start))
         label = "  " * row.depth + printable(row.label)
         label = self._paint(label, "item") if row.style == "item" else pad(label, label_width)
         values = [row.value]

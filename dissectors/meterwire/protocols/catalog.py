@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from meterwire._words import Words
 from meterwire.layout import Family, Item, Table
 from meterwire.protocols.registry import EDITIONS
 from meterwire.protocols.tables import BY_NAME, OWNERS
@@ -25,6 +26,15 @@ class Profile(NamedTuple):
     """645, of either edition: the length of the pattern tells which."""
     registers: Any = None
     """Modbus: a RegisterMap, or None."""
+
+    @property
+    def ratios(self) -> Mapping[str, str]:
+        """Those that the user gave."""
+        return self.registers.given if self.registers else {}
+
+    @property
+    def label(self) -> str:
+        return ",".join([self.name, *(f"{name}={ratio}" for name, ratio in sorted(self.ratios.items()))])
 
 
 class Definitions(NamedTuple):
@@ -73,9 +83,31 @@ class Catalog(NamedTuple):
         """Those with a choice of their own."""
         return {device for device, _ in (*self.profiles, *self.editions) if device is not None}
 
+    def overridden(self) -> Iterator[Words]:
+        """The choices that a later one leaves without effect."""
+        maps = [(device, profile.label) for device, profile in self.profiles if profile.registers]
+        for earlier, later in _replaced(maps):
+            yield Words(
+                f"the registers of the profile {earlier} are not used, since {later} is given later for the same "
+                "units: give each unit its own, with --profile UNIT=NAME",
+                f"配置 {earlier} 的寄存器表未被使用：其后的 {later} 用于相同的从站。"
+                "请用 --profile 从站地址=名称 分别指定",
+            )
+        for earlier, later in _replaced([(device, str(year)) for device, year in self.editions]):
+            yield Words(
+                f"the edition {earlier} is not used, since {later} is given later for the same terminals: give each "
+                "its own, with --edition DEVICE=YEAR",
+                f"{earlier} 版未被使用：其后的 {later} 版用于相同的终端。请用 --edition 终端地址=年份 分别指定",
+            )
+
     def definitions(self, *names: str) -> Definitions:
         """For the device that goes by these names, the most exact first. A later choice outranks an earlier one."""
         ranks = (*names, None)
         profiles = [profile for rank in ranks for device, profile in reversed(self.profiles) if device == rank]
         years = [year for rank in ranks for device, year in reversed(self.editions) if device == rank]
         return Definitions(tuple(profiles), tuple(years[:1]) or EDITIONS)
+
+
+def _replaced(choices: Sequence[tuple[str | None, str]]) -> Iterable[tuple[str, str]]:
+    last = dict(choices)
+    return dict.fromkeys((choice, last[device]) for device, choice in choices if choice != last[device])

@@ -89,6 +89,10 @@ class Knowledge:
         """Takes any id as people type it, in upper case. One of its own is returned as the records spell it."""
         return text
 
+    def id_hint(self, text: str) -> Words | None:
+        """How one of its ids is written, if this text in upper case looks like a part of one."""
+        return None
+
     def listed(self, definitions: Definitions) -> Iterable[Listed]:
         """Every item that has a definition."""
         return ()

@@ -1,6 +1,7 @@
 """What every format can do: turn bytes into a value and back. `numbers` and `strings` have the formats."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, Literal
 
 from meterwire.layout import Choices
@@ -36,6 +37,9 @@ class Codec(ABC):
     def coerce(self, value: Any) -> Any:
         """The value as `decode` would give it, from whatever else a user may write for it."""
         return value
+
+    def allows(self, value: Any, editions: Sequence[int]) -> bool:
+        return True
 
     def show(self, value: Any, unit: str) -> str:
         return repr(value)

@@ -3,6 +3,7 @@
 import math
 import random
 import struct
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Context, Decimal, InvalidOperation
 from functools import cache
@@ -10,7 +11,7 @@ from typing import Any, Literal
 
 from meterwire.layers.decode.codec import Codec
 from meterwire.layers.decode.language import say
-from meterwire.layout import Bcd, Bit, Bitmap, Choices, Float, Int, Selector
+from meterwire.layout import Bcd, Bit, Bitmap, Choices, Float, Int, Selector, Valid
 
 Number = int | Decimal
 
@@ -67,6 +68,11 @@ class _NumberCodec(Codec):
     scale = Decimal(1)
     plus = 0
     hex_digits = 0
+    valid: Valid = ()
+
+    def allows(self, value: Any, editions: Sequence[int]) -> bool:
+        spans = (span for span in self.valid if span.edition in (None, *editions))
+        return not self.valid or any(span.low <= self.raw(value) <= span.high for span in spans)
 
     def value(self, raw: int) -> Number:
         return _scaled(raw + self.plus, self.scale)
@@ -94,6 +100,8 @@ class _NumberCodec(Codec):
         return f"{text} {unit}".rstrip()
 
     def any_of(self, low: int, high: int) -> Number:
+        if self.valid:
+            low, high, _ = self.valid[0]
         return self.value(random.choice(list(self.choices)) if self.choices else random.randint(low, high))
 
 
@@ -102,7 +110,7 @@ class IntCodec(_NumberCodec):
 
     def __init__(self, format: Int) -> None:
         self.format, self.size, self.choices = format, format.size, format.choices
-        self.scale, self.plus = Decimal(format.scale), format.plus
+        self.scale, self.plus, self.valid = Decimal(format.scale), format.plus, format.valid
         self.missing = "up" if format.fill else "never"
         self.hex_digits = 2 * format.size * format.hex
         self.default = self.value(0)
@@ -133,7 +141,7 @@ class BitCodec(_NumberCodec):
 
     def __init__(self, bit: Bit, size: int, big_endian: bool) -> None:
         self.bit, self.size, self.order, self.choices = bit, size, byte_order(big_endian), bit.choices
-        self.scale, self.plus = Decimal(bit.scale), bit.plus
+        self.scale, self.plus, self.valid = Decimal(bit.scale), bit.plus, bit.valid
         self.mask = (1 << bit.width) - 1 << bit.low
         self.default = False if bit.boolean else self.value(0)
 
@@ -163,7 +171,7 @@ class BcdCodec(_NumberCodec):
 
     def __init__(self, format: Bcd) -> None:
         self.format, self.size, self.choices = format, format.size, format.choices
-        self.scale = Decimal(f"1e{-format.decimals}")
+        self.scale, self.valid = Decimal(f"1e{-format.decimals}"), format.valid
         self.default = self.value(0)
         bits = 8 * format.size
         self.digit_bits = bits - (format.signed if format.top == "digit" else 4)

@@ -57,10 +57,13 @@ class Step(ABC):
 
 def _decode(reader: Reader, field: ValueField, data: bytes) -> Any:
     try:
-        return field.codec.decode(data)
+        value = field.codec.decode(data)
     except ValueError as error:
         reader.report("bad_value", field.key, str(error), at=reader.at - len(data))
         return None
+    if not field.codec.allows(value, reader.definitions.editions):
+        reader.report("out_of_range", field.key, f"the standard does not allow {value}", at=reader.at - len(data))
+    return value
 
 
 def encode_field(field: ValueField, value: Any, size: int | None) -> bytes:

@@ -50,6 +50,8 @@ class TimeCodec(Codec):
         return self.format.wildcard is not None and part != "ms" and (self.format.wildcard or part in ("MM", "DD")) > 0
 
     def _check(self, parts: _Parts) -> None:
+        if self.format.ends_day and parts.get("hh") == 24 and not any(map(parts.get, ("mm", "ss", "ms"))):
+            parts = parts | {"hh": 0}
         for part, number in parts.items():
             if number is None and not self._may_be_wild(part):
                 raise ValueError("this time has no wildcard there")

@@ -236,6 +236,12 @@ def _omissions(contents: Contents, frames: Mapping[int, Any], device_count: int)
             f"Power and voltage values with no date, for which --date may help: {curves.undated:,}.",
             f"{curves.undated:,} 个没有日期的功率和电压值（可尝试 --date）。",
         )
+    if curves.absurd:
+        yield Words(
+            f"Power and voltage values that no meter can have measured: {curves.absurd:,}. "
+            "Is the profile's word order right?",
+            f"{curves.absurd:,} 个不可能测得的功率和电压值。请核对配置中的字序（word_order）。",
+        )
     if curves.doubtful:
         yield Words(
             f"Power and voltage values with a caveat, such as unknown ratios: {curves.doubtful:,}.",

@@ -36,7 +36,7 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
         hidden.update(offset for node in tree.header if node.name.key == "data" for offset in node.place)
     if hidden or _may_hold_secret(frame, tree, nodes):
         unread = [node for node in nodes if node.name.key in _UNREAD]
-        if unread or {problem.code for problem in tree.problems} - {"bad_value", "ambiguous"}:
+        if unread or {problem.code for problem in tree.problems} - {"bad_value", "out_of_range", "ambiguous"}:
             untrusted = range(_data_start(tree, unread), len(tree.plain))
     hidden.update(untrusted)
     for item in tree.items:
@@ -77,7 +77,7 @@ def _may_hold_secret(frame: Frame, tree: FrameTree, nodes: list[Node]) -> bool:
     knowledge, codes = knowledge_of(frame.protocol), {problem.code for problem in tree.problems}
     if frame.header.get(knowledge.function_key) not in knowledge.open_functions:
         return True
-    if "encrypted" in codes or ("bad_checksum" in codes and codes - {"bad_checksum", "bad_value"}):
+    if "encrypted" in codes or ("bad_checksum" in codes and codes - {"bad_checksum", "bad_value", "out_of_range"}):
         return True  # the function code or the identifier cannot be trusted
     if "truncated" in codes and not knowledge.names_cut_items:
         return True

@@ -46,6 +46,14 @@ class _Gdw3761(Knowledge):
             return f"{text}.*"
         return re.sub(r"^([0-9A-F]{2})[ .]F0*(?=\d)", r"\1.F", text)
 
+    def id_hint(self, text: str) -> Words | None:
+        if not re.fullmatch(r"F[1-9][0-9]{0,2}", text):
+            return None
+        return Words(
+            f"a 376.1 function is written behind its AFN, as in 0C.{text} or 0D.{text}",
+            f"376.1 的 Fn 前须写 AFN，如 0C.{text} 或 0D.{text}",
+        )
+
     def listed(self, definitions: Definitions) -> Iterator[Listed]:
         for afn, fn, items in definitions.all_functions():
             yield Listed("gdw3761", function_id(afn, fn), items)

@@ -59,11 +59,13 @@ local TEXTS = {
     short_data = both("short data", "数据不足"),
     extra_data = both("extra data", "多余数据"),
     bad_value = both("bad value", "数值无效"),
+    out_of_range = both("out of range", "超出范围"),
     ambiguous = both("ambiguous", "版本不确定"),
     encrypted = both("encrypted", "密文"),
 
     -- Their causes.
     not_bcd = both("a digit is above 9", "含有大于 9 的 BCD 数位"),
+    not_allowed = both("the standard does not allow this value", "标准不允许此值"),
     not_finite = both("the number is not finite", "不是有限数"),
     not_a_time = both("there is no such date or time", "没有这个日期或时间"),
     not_a_phone_number = both("this is no telephone number", "不是电话号码"),
@@ -98,6 +100,16 @@ end
 
 function words.say(key)
     return TEXTS[key][words.language]
+end
+
+local WEEKDAYS = {
+    en = { "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday" },
+    zh = { "星期一", "星期二", "星期三", "星期四", "星期五", "星期六", "星期日" },
+}
+
+-- What follows a date whose weekday is given, from 1 for Monday.
+function words.weekday(number)
+    return number > 0 and " (" .. WEEKDAYS[words.language][number] .. ")" or nil
 end
 
 return words

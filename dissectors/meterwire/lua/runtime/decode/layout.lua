@@ -5,9 +5,11 @@
 -- Each function returns whether the reading of its region goes on.
 
 local catalog = require("decode.catalog")
+local decimal = require("base.decimal")
 local formats = require("decode.formats")
 local octets = require("base.octets")
 local own = require("definitions").own
+local words = require("base.words")
 
 local floor = math.floor
 
@@ -198,6 +200,25 @@ local function take(reader, node, out)
     return at, size
 end
 
+local function is_in_force(reader, edition)
+    for _, year in ipairs(reader.definitions.editions) do
+        if year == edition then
+            return true
+        end
+    end
+    return not edition
+end
+
+local function check_range(reader, node, out, value, at, size)
+    value = decimal.narrow(value)
+    for _, range in ipairs(node.valid) do
+        if value >= range.low and value <= range.high and is_in_force(reader, range.edition) then
+            return
+        end
+    end
+    report(reader, out, "out_of_range", "not_allowed", at, size, node)
+end
+
 function READERS.field(reader, node, out)
     local at, size = take(reader, node, out)
     if not at then
@@ -206,11 +227,14 @@ function READERS.field(reader, node, out)
     local value, more = formats[node.format](reader, node, at, size)
     if out then
         out[#out + 1] = { node = node, at = at, size = size, value = value, places = value and more }
+        out[#out].note = value and node.weekday and words.weekday(floor(reader.bytes[at + node.month] / 32))
     end
     if value == false then
         report(reader, out, "bad_value", more, at, size, node)
     elseif value == nil and node.expected then
         add(reader.notes, { node = node, lacks = true })
+    elseif value and node.valid then
+        check_range(reader, node, out, value, at, size)
     end
     return true
 end
@@ -242,7 +266,7 @@ function READERS.bits(reader, node, out)
     local missing = formats.is_missing(reader, node, at, size)
     local entry = out and add(out, { node = node, at = at, size = size, value = not missing and word or nil })
     for _, part in ipairs(node.parts) do
-        if entry or part.referred or part.bcd then
+        if entry or part.referred or part.bcd or part.valid then
             local value, why = formats.bit(reader, part, word)
             if missing then
                 value = nil
@@ -250,6 +274,8 @@ function READERS.bits(reader, node, out)
             add(entry, entry and { node = part, at = at, size = size, value = value, word = entry.value })
             if value == false then
                 report(reader, entry, "bad_value", why, at, size, part)
+            elseif value and part.valid then
+                check_range(reader, part, entry, value, at, size)
             end
         end
     end

@@ -69,6 +69,9 @@ function times.read(node, bytes, at, wants_text)
     local minute = node.minute and part(node, bytes[at + node.minute], 0, 59)
     local second = node.second and part(node, bytes[at + node.second], 0, 59)
     local millisecond = node.millisecond and bytes[at + node.millisecond] * 256 + bytes[at + node.millisecond + 1]
+    if node.ends_day and BCD[bytes[at + node.hour]] == 24 and (minute or 0) == 0 and (second or 0) == 0 then
+        hour = 24
+    end
     if year == false or month == false or day == false or hour == false or minute == false or second == false
         or (millisecond and millisecond > 999) then
         return false

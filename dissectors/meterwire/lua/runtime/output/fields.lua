@@ -11,6 +11,7 @@ local EXPERTS = {
     short_data = { expert.group.MALFORMED, expert.severity.WARN },
     extra_data = { expert.group.MALFORMED, expert.severity.WARN },
     bad_value = { expert.group.PROTOCOL, expert.severity.WARN },
+    out_of_range = { expert.group.PROTOCOL, expert.severity.WARN },
     ambiguous = { expert.group.PROTOCOL, expert.severity.WARN },
     unknown_item = { expert.group.UNDECODED, expert.severity.NOTE },
     encrypted = { expert.group.UNDECODED, expert.severity.NOTE },
