@@ -24,7 +24,8 @@ include "fast_paths.pxi"
 
 cdef list ROLES = [
     None,
-    *[words.Role[name] for name in "READ_AT FROZEN_AT HOUR INTERVAL OCCURRED_AT TARIFF ORDER CLOCK POINT METER".split()]
+    *[words.Role[name] for name in "READ_AT FROZEN_AT HOUR INTERVAL OCCURRED_AT TARIFF ORDER CLOCK POINT".split()],
+    *[words.Role[name] for name in "METER ENDED_AT PHASE VALID_UNTIL FREEZE_MODE PACKED".split()],
 ]
 cdef list AXES = [None, *words.Axis]
 cdef list TIME_PARTS = ["YY", "MM", "DD", "hh", "mm", "ss", "ms", "WM", "xx"]
@@ -126,6 +127,7 @@ cdef class Compiler:
         label.unit = interned(name.unit)
         label.quantity = interned(name.quantity)
         label.phase = interned(name.phase)
+        label.detail = interned(name.detail)
         label.names[<int>ENGLISH] = interned(name.en)
         label.names[<int>CHINESE] = self.keep(name.zh.encode())
         label.name = <PyObject*>name
@@ -161,6 +163,7 @@ cdef class Compiler:
             self.fill_label(&node.label, layout.name, layout, has_key)
             self.fill_format(node, layout.format, slots)
             self.fill_choices(&node.label, getattr(layout.format, "choices", None))
+            fill_ranges(self, node, getattr(layout.format, "valid", ()))
             node.slot = slots.get(layout.name.key, NO_SLOT)
         elif kind is words.Bits:
             self.fill_bits(node, layout, slots, has_key)
@@ -265,6 +268,7 @@ cdef class Compiler:
         if not format.binary and format.wildcard is None and node.high <= SECONDS and len(shown) == len(wire):
             node.style = USUAL_TIME if shown == sorted(shown, reverse=True) else PLAIN
             node.mask = int.from_bytes(bytes([0x1F if part == WEEKDAY_AND_MONTH else 0xFF for part in wire]), "little")
+        node.ends_day = format.ends_day
         node.byte = NO_BYTE if format.wildcard is None else format.wildcard
         node.data = <const uint8_t*>self.keep(bytes(wire))
         return 0
@@ -284,6 +288,8 @@ cdef class Compiler:
             parts.low, parts.mask, parts.label.plus = bit.low, 2**bit.width - 1, bit.plus
             parts.label.times, parts.decimals = scale_parts(bit.scale)
             node.has_bcd |= bit.bcd
+            fill_ranges(self, parts, bit.valid)
+            node.range_count += parts.range_count
             parts.slot = slots.get(bit.name.key, NO_SLOT)
             parts += 1
         return 0
@@ -315,6 +321,19 @@ cdef class Compiler:
         else:
             count.kind, count.number = FIXED, layout
         return 0
+
+
+cdef int fill_ranges(Compiler compiler, Node* node, valid) except -1:
+    """Once the node's label has its scale."""
+    if not valid:
+        return 0
+    cdef Range* range = <Range*>compiler.allocate(len(valid) * sizeof(Range))
+    node.ranges, node.range_count = range, len(valid)
+    for low, high, edition in valid:
+        range.low, range.high = (low + node.label.plus) * node.label.times, (high + node.label.plus) * node.label.times
+        range.editions = 0xFF if edition is None else edition_bits([edition])
+        range += 1
+    return 0
 
 
 cdef dict referred_keys(layout):

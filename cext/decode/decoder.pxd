@@ -18,10 +18,13 @@ cdef struct Unread:
     int64_t request_time
     const void* rules
     bint asks
+    uint8_t pairing
 
 
 cdef inline Unread unread_of(const Record* record) noexcept nogil:
-    return Unread(record.span, record.n, record.request, record.request_time, record.unread, record.asks)
+    return Unread(
+        record.span, record.n, record.request, record.request_time, record.unread, record.asks, record.pairing
+    )
 
 
 @cython.final
@@ -37,6 +40,7 @@ cdef class Decoder(Sink):
     cdef PyObject* readers[MOST_PROTOCOLS]
     cdef Index* index
     cdef Record record
+    cdef uint8_t* shown  # a bit for each of the latest frames: whether the filters admitted it
     cdef Buffer spares  # of Record*, for carried frames
     cdef size_t spares_used
     cdef bint defers
@@ -55,4 +59,5 @@ cdef class Decoder(Sink):
     cdef int tell_of_depth(self) except -1 with gil
     cdef int read_carried(self, Record* record, DeviceState* state, int depth) except -1 nogil
     cdef inline void take_back_spares(self) noexcept nogil
+    cdef bint admits(self, Record* record) except -1 nogil
     cdef Record* spare_record(self) except NULL nogil

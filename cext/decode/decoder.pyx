@@ -30,6 +30,7 @@ from meterwire._words import Words
 cdef enum:
     MOST_NESTING = 4  # frames inside frames
     SPARE_ROOM = 8192  # bytes
+    SHOWN_FRAMES = 1 << 23  # so many back, it is known which the filters admitted
 
 
 @cython.final
@@ -44,6 +45,10 @@ cdef class Decoder(Sink):
         self.index = <Index*>calloc(1, sizeof(Index))
         if self.index == NULL:
             raise MemoryError
+        if selection is not None and (selection.frames_only or selection.timed):
+            self.shown = <uint8_t*>allocated(SHOWN_FRAMES // 8)
+        for words in tables.catalog.overridden() if notify is not None else ():
+            notify(words)
         self.index.tables = <PyObject*>tables
 
     def __dealloc__(self):
@@ -54,6 +59,7 @@ cdef class Decoder(Sink):
         buffer_free(&self.spares)
         free_tapes(&self.record)
         free(self.index)
+        free(self.shown)
 
     cdef int take(self, const Span* span) except -1 nogil:
         cdef Record* record = &self.record
@@ -65,6 +71,9 @@ cdef class Decoder(Sink):
         if span.kind == FRAME:
             self.frames += 1
             record.n = self.frames
+            if span.disturbance:
+                find_state(states, NO_PROTOCOL, 0, sizeof(DeviceState))  # so that the connection has states
+                states[0].disturbed = Disturbed(record.n, span.position.nanoseconds, span.disturbance)
             if self.is_strange(record):
                 return 0
             if not self.defer(record, states):
@@ -72,7 +81,7 @@ cdef class Decoder(Sink):
                 self.read(record, states, 0)
         elif span.kind == GAP:
             self.note_gap(span)
-        if not self.selection.admits(record) or 0 < self.most <= self.admitted:
+        if not self.admits(record) or 0 < self.most <= self.admitted:
             return 0
         self.admitted += span.kind == FRAME
         if record.unread != NULL and not self.consumer.takes_unread:
@@ -84,6 +93,17 @@ cdef class Decoder(Sink):
         if self.selection.has_device(record) or (self.selection.finds_meters and nature_of(record).has_points):
             return False
         return (<Reader>self.readers[record.span.protocol]).is_private(record)
+
+    cdef bint admits(self, Record* record) except -1 nogil:
+        """The filters never hide the refusal of a request that they show."""
+        cdef bint admitted = self.selection.admits(record)
+        cdef size_t place = record.n % SHOWN_FRAMES
+        if self.shown == NULL or not record.n:
+            return admitted
+        self.shown[place // 8] = self.shown[place // 8] & ~(1 << place % 8) | admitted << place % 8
+        if not admitted and record.unread != NULL and was_shown(self.shown, record.request):
+            self.read(record, NULL, 0)
+        return admitted or refuses_shown(self.shown, record)
 
     cdef int note_gap(self, const Span* gap) except -1 nogil:
         cdef int protocol
@@ -98,7 +118,7 @@ cdef class Decoder(Sink):
         (<Reader>self.reader(unread.span.protocol)).identify(record)
         set_link(record)
         record.n, record.request, record.request_time = unread.n, unread.request, unread.request_time
-        record.unread, record.asks = unread.rules, unread.asks
+        record.unread, record.asks, record.pairing = unread.rules, unread.asks, unread.pairing
         self.read(record, NULL, 0)
         return self.consumer.take(record)
 
@@ -129,6 +149,8 @@ cdef class Decoder(Sink):
         id = protocol_name(protocol).decode()
         cdef Reader reader = import_module(f"meterwire._native.protocols.{id}.reader").FrameReader()
         reader.index = self.index
+        for words in self.tables.catalog.unapplied(id) if self.notify is not None else ():
+            self.notify(words)
         self.kept_readers.append(reader)
         self.readers[protocol] = <PyObject*>reader
         return 0
@@ -219,13 +241,31 @@ cdef void release_states(void** context) noexcept nogil:
     forget_states(<DeviceStates**>context)
 
 
+cdef inline bint was_shown(const uint8_t* shown, uint64_t n) noexcept nogil:
+    return n != 0 and shown[n % SHOWN_FRAMES // 8] >> n % 8 & 1
+
+
+cdef bint refuses_shown(const uint8_t* shown, const Record* record) noexcept nogil:
+    """Whether the frame, or one that it carries, answers a request that was shown with anything but a yes."""
+    cdef const ExchangeRules* rules = nature_of(record).rules
+    cdef const Record* carried = record.carried
+    cdef Value reason
+    reason.label = NULL
+    if was_shown(shown, record.request) and record.items.size and rules != NULL:
+        if rules.judge_reply(record, &reason) != CONFIRMED:
+            return True
+    while carried != NULL and not refuses_shown(shown, carried):
+        carried = carried.next
+    return carried != NULL
+
+
 cdef inline bint is_crowded(DeviceStates** states) noexcept nogil:
     return states[0] != NULL and states[0].count >= MOST_DEVICES
 
 
 cdef inline void begin_record(Record* record, const Span* span) noexcept nogil:
     record.span = span[0]
-    record.n = record.request = record.request_time = 0
+    record.n = record.request = record.request_time = record.outer_request = record.pairing = 0
     record.device_size = record.edition = 0
     record.function = -1
     record.asks = record.embeds = False
@@ -245,10 +285,10 @@ cdef void begin_carried(
 ) noexcept nogil:
     cdef Span span = carrier.span
     span.protocol, span.direction, span.fault = found.protocol, found.direction, found.fault
-    span.variant = found.variant
+    span.variant, span.disturbance = found.variant, 0
     span.data, span.size, span.length, span.wakeup = data + found.offset, found.size, found.length, found.wakeup
     begin_record(record, &span)
-    record.n, record.carrier = carrier.n, item
+    record.n, record.carrier, record.outer_request = carrier.n, item, carrier.request
     record.link, record.link_size = carrier.link, carrier.link_size
     if nature_of(carrier).has_points:
         record.link, record.link_size = carrier.device, carrier.device_size

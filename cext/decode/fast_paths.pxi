@@ -16,7 +16,7 @@ cdef inline bint is_one_word(const Node* node) noexcept:
 
 
 cdef inline FastPath fast_path_of(const Node* node) noexcept:
-    if not is_one_word(node):
+    if not is_one_word(node) or node.range_count:
         return NO_FAST_PATH
     if node.operation == READ_BCD and node.style == PLAIN:
         return SHORT_BCD if node.count.number <= 4 else LONG_BCD
@@ -27,7 +27,7 @@ cdef inline FastPath fast_path_of(const Node* node) noexcept:
 
 cdef inline bint is_packable(const Node* node) noexcept:
     """No bytes make it missing or faulty. A Const counts, since the scanner has checked those of a header."""
-    if not is_one_word(node) or node.fill or node.style != PLAIN or node.has_bcd or node.has_sign:
+    if not is_one_word(node) or node.fill or node.style != PLAIN or node.has_bcd or node.has_sign or node.range_count:
         return False
     return node.operation in (READ_INT, READ_ADDRESS, READ_BITS, READ_CONST, READ_SPARE)
 

@@ -91,7 +91,9 @@ cdef inline bint read_number(Walk* walk, const Node* node) except -1 nogil:
     cdef uint64_t word = last_word(node, &walk.cursor, min(size, <size_t>8))
     cdef Value* value = add_value(walk.tape, &node.label, NUMBER, offset, size)
     if node.operation == READ_BCD:
-        return read_bcd(node, word, size, value) == NO_CAUSE or no_value(walk, data, value, NOT_BCD)
+        if read_bcd(node, word, size, value) != NO_CAUSE:
+            return no_value(walk, data, value, NOT_BCD)
+        return not node.range_count or check_range(walk, node, value)
     if node.operation == READ_TIME:
         if node.style == USUAL_TIME and read_usual_time(node, word, value):
             return True
@@ -101,6 +103,19 @@ cdef inline bint read_number(Walk* walk, const Node* node) except -1 nogil:
     value.decimals = node.decimals
     if is_missing(walk, node, data, size):
         value.kind = MISSING
+    elif node.range_count:
+        check_range(walk, node, value)
+    return True
+
+
+cdef bint check_range(Walk* walk, const Node* node, const Value* value) except -1 nogil:
+    """Any edition that is tried may allow it. Reading goes on."""
+    cdef uint8_t editions = 0xFF if walk.rules == NULL else walk.rules.editions
+    cdef size_t i
+    for i in range(node.range_count):
+        if node.ranges[i].editions & editions and node.ranges[i].low <= value.number <= node.ranges[i].high:
+            return True
+    add_problem(walk.record, OUT_OF_RANGE, value.label, value.offset, value.number, value.decimals)
     return True
 
 
@@ -240,6 +255,8 @@ cdef inline bint read_bits(Walk* walk, const Node* node) except -1 nogil:
     for i in range(node.body.size):
         if node.has_bcd and node.body.nodes[i].style == BCD_BITS:
             finish_bcd_bits(walk, &node.body.nodes[i], values + first + i)
+        if node.range_count and node.body.nodes[i].range_count and values[first + i].kind == NUMBER:
+            check_range(walk, &node.body.nodes[i], values + first + i)
     return not opened or close_container(walk, opened, True)
 
 

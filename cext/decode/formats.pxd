@@ -194,4 +194,6 @@ cdef inline Cause read_time(const Node* node, const uint8_t* data, size_t size, 
         return NO_CAUSE
     value.kind = TIME
     value.size = node.low << 8 | node.high
+    if node.ends_day and moment.parts[<int>HOURS] == 24 and not value.number & 0xFFFF:
+        moment.parts[<int>HOURS] = 0
     return NO_CAUSE if is_on_calendar(&moment, node.low, node.high) else NOT_A_TIME

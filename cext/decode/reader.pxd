@@ -11,6 +11,8 @@ from meterwire._native.model.span cimport Protocol, Span
 
 cdef enum:
     MOST_DEVICES = 500000  # of one connection; then all are forgotten
+    USUAL_WAIT = 30  # seconds after a request within which its reply is expected
+    LONGEST_WAIT = 900  # and after which it is forgotten
 
 
 cdef struct DeviceState:
@@ -21,11 +23,19 @@ cdef struct DeviceState:
     DeviceStates* behind  # the devices that its frames carry frames of
 
 
+cdef struct Disturbed:
+    # The last Disturbance of a connection.
+    uint64_t before  # the n of the sound frame that followed it
+    int64_t time
+    uint8_t kind  # it loses MAY_HAVE_ASKED with the next reply
+
+
 cdef struct DeviceStates:
     DeviceState* last
     DeviceState** slots  # a hash table, from the second state on
     uint32_t capacity
     uint32_t count
+    Disturbed disturbed
 
 
 cdef DeviceState* find_other_state(DeviceStates** states, uint64_t key, size_t size) except NULL nogil
@@ -40,6 +50,27 @@ cdef inline DeviceState* find_state(
     if states[0] != NULL and states[0].last.key == key:
         return states[0].last
     return find_other_state(states, key, size)
+
+
+cdef inline bint has_waited(const Record* reply, int64_t since, int64_t seconds) noexcept nogil:
+    """Whether more than so many seconds have passed, where the input has times."""
+    return reply.span.position.clock != NO_CLOCK and reply.span.position.nanoseconds - since > seconds * 1000000000
+
+
+cdef inline bint may_be_misplaced(
+    DeviceStates* states, const Record* reply, uint64_t request, int64_t time, int side
+) noexcept nogil:
+    """For a reply that is known by its place alone: whether it may answer a request that could not be read or seen.
+
+    The request that it suits has this n, time and side.
+    """
+    cdef Disturbed disturbed = states.disturbed
+    states.disturbed.kind &= DISTURBED
+    if reply.outer_request == request:
+        return False
+    if request < disturbed.before or has_waited(reply, time, USUAL_WAIT):
+        return True
+    return disturbed.kind & MAY_HAVE_ASKED << side and not has_waited(reply, disturbed.time, USUAL_WAIT)
 
 
 cdef class Reader:

@@ -37,6 +37,10 @@ cdef enum:
     BUS_FRAME = 300  # more than the longest frame on a bus
 
 
+cdef enum:
+    LEAST_DISTURBING = 3  # bytes
+
+
 cdef struct Link:
     Connection connection  # first, so that a pointer to it is one to the link
     Knowledge knowledge
@@ -46,6 +50,8 @@ cdef struct Link:
     Link* newer
     uint8_t framed  # a bit for each side that has had a frame
     uint8_t last_side  # that was fed
+    uint8_t disturbance  # since the last sound frame
+    uint32_t disturbing[2]  # by side: the bytes that it holds and that have counted as that already
 
 
 cdef void free_link(Link* link) noexcept nogil:
@@ -65,6 +71,31 @@ cdef inline Span blank_span(SpanKind kind, Link* link, int side) noexcept nogil:
     return span
 
 
+cdef inline bint is_idle(const uint8_t* data, size_t size) noexcept nogil:
+    """Whether these bytes are too few for a damaged frame, but for those that an idle line and padding give."""
+    cdef size_t others = 0, i
+    for i in range(min(size, <size_t>SHOWN)):
+        others += data[i] not in (0x00, 0x55, 0xFE, 0xFF)
+    return others < LEAST_DISTURBING
+
+
+cdef inline void disturb(Link* link, int side, uint64_t length, bint idle, bint may_ask) noexcept nogil:
+    """So many bytes that are no sound frame are handed on."""
+    if not idle and length >= link.disturbing[side] + LEAST_DISTURBING:
+        link.disturbance |= DISTURBED | (MAY_HAVE_ASKED << side if may_ask else 0)
+    link.disturbing[side] -= <uint32_t>min(length, <uint64_t>link.disturbing[side])
+
+
+cdef void note_held(Link* link, int side) noexcept nogil:
+    """What a side holds back when the other's frame ends is handed on too late to bear on that frame."""
+    cdef const Backlog* backlog = link.backlogs[side]
+    cdef size_t held = 0 if backlog.busy else backlog.bytes.size - backlog.done
+    cdef uint64_t length = backlog.junk.length + held
+    cdef bint idle = is_idle(backlog.junk.first, <size_t>min(backlog.junk.length, <uint64_t>SHOWN))
+    disturb(link, side, length, idle and (not held or is_idle(backlog.bytes.data + backlog.done, held)), True)
+    link.disturbing[side] = <uint32_t>length
+
+
 cdef int tell_junk(Sink sink, Link* link, int side, Junk* junk, uint64_t wakeup) except -1 nogil:
     """Hands on the junk but for its last `wakeup` bytes, and forgets it."""
     cdef Span span = blank_span(SKIPPED, link, side)
@@ -73,6 +104,7 @@ cdef int tell_junk(Sink sink, Link* link, int side, Junk* junk, uint64_t wakeup)
     span.size = min(span.length, <uint64_t>SHOWN)
     span.position = junk.before_wakeup if wakeup and wakeup == junk.wakeup else junk.position
     junk.length = junk.wakeup = 0
+    disturb(link, side, span.length, is_idle(span.data, span.size), True)
     return sink.take(&span) if span.length else 0
 
 
@@ -80,6 +112,7 @@ cdef int tell_gap(Sink sink, Link* link, int side, uint64_t length, const Positi
     cdef Span span = blank_span(GAP, link, side)
     span.length = length
     span.position = at[0]
+    link.disturbance |= DISTURBED | MAY_HAVE_ASKED << side
     return sink.take(&span)
 
 
@@ -112,6 +145,13 @@ cdef inline int tell_frame(
     if span.kind == FRAME:
         learn(link, side, frame, found)
     link.framed |= 1 << side
+    span.disturbance = 0
+    if found.fault != SOUND:
+        disturb(link, side, found.size, False, found.direction != UP)
+    elif span.kind == FRAME:
+        if link.backlogs[1 - side] != NULL:
+            note_held(link, 1 - side)
+        span.disturbance, link.disturbance, link.disturbing[side] = link.disturbance, 0, 0
     span.protocol = found.protocol
     span.direction = found.direction
     span.fault = found.fault

@@ -33,6 +33,8 @@ cdef enum Outcome:
     UNCONFIRMED  # no reply came
     NOT_AWAITED
     NOT_CAPTURED  # the input cannot show whether one came
+    FAILED  # the reply says that it could not be carried out
+    UNCERTAIN  # a reply came, and leaves open whether it was
 
 
 cdef enum Answer:
@@ -42,6 +44,14 @@ cdef enum Answer:
     ANSWER_EMPTY  # filler stands for all its measured values
     ANSWER_REFUSED
     ANSWER_LEFT_OUT
+    ANSWER_FAILED
+
+
+cdef enum Piece:
+    # Of a command that is sent in several requests, such as a file.
+    WHOLE_COMMAND
+    EARLIER_PIECE
+    LAST_PIECE
 
 
 cdef enum:
@@ -60,6 +70,7 @@ cdef struct Facts:
     uint8_t pipelined  # its line may carry several requests at a time
     uint8_t bare  # a reply that suits a request of any function
     uint8_t unnamed  # a reply whose item does not say what was asked
+    uint8_t anonymous  # a reply that would be the same for another request with its tag
     uint8_t mirrors  # a reply whose values only repeat the request's
     # A reply may come in several frames.
     uint8_t first
@@ -76,6 +87,8 @@ cdef struct Subject:
     char id[ID_ROOM]
     int32_t point  # or a register
     int16_t function
+    uint8_t piece
+    uint32_t receipt  # the number that confirms a piece
 
 
 cdef struct Asked:

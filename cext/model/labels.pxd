@@ -23,6 +23,11 @@ cdef enum Role:
     CLOCK
     POINT
     METER_ADDRESS
+    ENDED_AT
+    PHASE_FLAG
+    VALID_UNTIL
+    FREEZE_MODE
+    PACKED_LAYOUT
 
 
 cdef enum Axis:
@@ -56,11 +61,12 @@ cdef struct Label:
     int step
     int64_t times  # a number is (raw + plus) * times, which its decimals then scale
     int64_t plus
-    # These four are interned, so that equal texts are the same pointer, and never NULL.
+    # These five are interned, so that equal texts are the same pointer, and never NULL.
     const char* key
     const char* unit
     const char* quantity
     const char* phase
+    const char* detail
     const char* names[2]  # UTF-8, by Language; the English one is interned too
     const Choice* choices
     uint32_t choice_count

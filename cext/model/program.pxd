@@ -95,6 +95,12 @@ cdef struct Lookup:
     int64_t count
 
 
+cdef struct Range:
+    int64_t low  # these two as a Value has them
+    int64_t high
+    uint8_t editions
+
+
 cdef struct Count:
     CountKind kind
     int slot
@@ -153,6 +159,9 @@ cdef struct Node:
     uint32_t case_count
     const uint8_t* data  # of a Const; the TimeParts of a Time in wire order, one for each byte
     const Table* table
+    const Range* ranges
+    uint16_t range_count
+    uint8_t ends_day
 
 
 cdef struct Entry:

@@ -60,6 +60,7 @@ cdef enum Cause:
     OTHER_PROTOCOL_ID
     NOT_BCD
     NOT_A_TIME
+    OUT_OF_RANGE
     NOT_FINITE
     TOO_MANY_DIGITS
     NOT_TEXT
@@ -104,6 +105,14 @@ cdef enum:
 cdef enum Caveat:
     SECONDARY_SIDE = 1
     SIGN_UNKNOWN = 2
+    REQUEST_UNCERTAIN = 8
+
+
+cdef enum Pairing:
+    # What is odd about a reply and its request.
+    IN_DOUBT = 1  # another request could own it
+    CAME_LATE = 2  # its sender had asked something else by then
+    CONTRADICTS = 4  # it has no request, since it is not what the open one asked for
 
 
 cdef struct Item:
@@ -139,6 +148,8 @@ cdef struct Record:
     bint asks  # it awaits a reply
     uint64_t request  # the n of the request that it answers, or 0
     int64_t request_time
+    uint64_t outer_request  # of a carried frame: the `request` of its carrier
+    uint8_t pairing
     const void* unread  # while its header and items are still to be read, the Rules for that; else NULL
     const uint8_t* plain  # what offsets count in: the frame, unscrambled, and joined parts behind it
     size_t plain_size

@@ -72,6 +72,12 @@ cdef struct Connection:
     void* context  # the sink's own; NULL at first
 
 
+cdef enum Disturbance:
+    # What a connection has had between two sound frames: junk, a faulty frame or a gap.
+    DISTURBED = 1
+    MAY_HAVE_ASKED = 2  # and it may have been a request from side 0; the next bit is that of side 1
+
+
 cdef struct Span:
     SpanKind kind
     Protocol protocol  # of a FRAME or ECHO
@@ -83,6 +89,7 @@ cdef struct Span:
     uint64_t length  # FRAME: the size that its header promises; SKIPPED and GAP: all the bytes
     uint16_t wakeup  # FE bytes before the frame
     uint8_t side  # which end sent it
+    uint8_t disturbance  # before a sound frame
     Connection* connection
     Position position  # of the last byte
 

@@ -13,7 +13,8 @@ cdef tuple FAULTS = (None, "bad_checksum", "truncated", "bad_end", "too_long", "
 
 Collected = namedtuple(
     "Collected",
-    "kind protocol direction fault variant data length wakeup side serial name src dst listener position",
+    "kind protocol direction fault variant data length wakeup side serial name src dst listener position "
+    "disturbance",
     module=__name__,
 )
 
@@ -43,6 +44,7 @@ cdef object collected(const Span* span):
         address(&connection.ends[1 - span.side]),
         connection.listener,
         span.position,
+        span.disturbance,
     )
 
 

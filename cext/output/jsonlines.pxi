@@ -190,6 +190,7 @@ cdef inline char* put_item(const Page* page, char* out, const Record* record, co
         out = literal(out, '"caveats":[')
         out = literal(out, '"secondary_side",') if item.caveats & SECONDARY_SIDE else out
         out = literal(out, '"sign_unknown",') if item.caveats & SIGN_UNKNOWN else out
+        out = literal(out, '"request_uncertain",') if item.caveats & REQUEST_UNCERTAIN else out
         out = close(out, c']')
     return out
 

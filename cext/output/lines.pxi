@@ -37,6 +37,7 @@ cdef struct LineWords:
     const char* reply_to
     const char* secondary_side
     const char* sign_unknown
+    const char* request_uncertain
 
 
 cdef LineWords wording(list directions, list kinds, list others):
@@ -47,16 +48,17 @@ cdef LineWords wording(list directions, list kinds, list others):
         words.kinds[<int>place] = interned(text)
     words.bytes, words.missing, words.reply_to = interned(others[0]), interned(others[1]), interned(others[2])
     words.secondary_side, words.sign_unknown = interned(others[3]), interned(others[4])
+    words.request_uncertain = interned(others[5])
     return words
 
 cdef LineWords[2] LINE_WORDS = [
     wording(
         ["-    ", "down ", "up   "], ["", "skipped ", "gap of ", "echo of "],
-        [" bytes", "no data", " (reply to ", " [secondary side]", " [sign unknown]"]
+        [" bytes", "no data", " (reply to ", " [secondary side]", " [sign unknown]", " [request uncertain]"]
     ),
     wording(
         ["-    ", "下行 ", "上行 "], ["", "跳过 ", "缺失 ", "回显 "],
-        [" 字节", "无数据", " (应答 ", " [二次侧]", " [方向未知]"]
+        [" 字节", "无数据", " (应答 ", " [二次侧]", " [方向未知]", " [对应请求不确定]"]
     ),
 ]
 cdef const char* RAW = interned("raw")
@@ -161,6 +163,8 @@ cdef char* put_items(
         out = put_text(out, LINE_WORDS[<int>language].secondary_side)
     if item.caveats & SIGN_UNKNOWN:
         out = put_text(out, LINE_WORDS[<int>language].sign_unknown)
+    if item.caveats & REQUEST_UNCERTAIN:
+        out = put_text(out, LINE_WORDS[<int>language].request_uncertain)
     return out
 
 

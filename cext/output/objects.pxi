@@ -12,7 +12,9 @@ from meterwire._native.output.writers cimport problem_room, put_problem
 
 from decimal import Decimal
 
-cdef tuple CAVEATS = ((SECONDARY_SIDE, "secondary_side"), (SIGN_UNKNOWN, "sign_unknown"))
+cdef tuple CAVEATS = (
+    (SECONDARY_SIDE, "secondary_side"), (SIGN_UNKNOWN, "sign_unknown"), (REQUEST_UNCERTAIN, "request_uncertain"),
+)
 
 
 cdef object scalar_of(const Decoded* record, const Value* value):

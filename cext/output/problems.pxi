@@ -1,7 +1,7 @@
 # The code and the words of each cause of a problem.
 #
 # In the words, $s is the field or item, $o the offset, $f what was found and $w what was wanted; $F and $W are those
-# two as hex bytes, and $C and $D as the two bytes of a CRC.
+# two as hex bytes, and $C and $D as the two bytes of a CRC. $v is what was found, with $w decimals.
 
 from libc.string cimport strlen
 
@@ -46,6 +46,9 @@ WORDINGS = {
         "bad_value", "$s at offset $o is not valid BCD", "$s（偏移 $o）不是有效的 BCD 码"),
     record.NOT_A_TIME: (
         "bad_value", "$s at offset $o is not a valid date or time", "$s（偏移 $o）不是有效的日期或时间"),
+    OUT_OF_RANGE: (
+        "out_of_range", "$s at offset $o is $v, which the standard does not allow",
+        "$s（偏移 $o）为 $v，超出标准允许的范围"),
     record.NOT_FINITE: (
         "bad_value", "$s at offset $o is not a finite number", "$s（偏移 $o）不是有限的数"),
     record.TOO_MANY_DIGITS: (
@@ -115,6 +118,8 @@ cdef char* put_part(char* out, const Problem* problem, char part, Language langu
     cdef long long number = problem.found if part in b"fFC" else problem.wanted
     if part == c's':
         return put_text(out, subject(problem, language))
+    if part == c'v':
+        return put_decimal(out, problem.found, <int>problem.wanted)
     if part == c'o':
         return put_decimal(out, problem.offset, 0)
     if part in b"FW":

@@ -41,6 +41,7 @@ cdef struct Device:
     Exchange* unfinished  # whose reply may go on
     const char* link  # or NULL
     Presence presence
+    int64_t owes_until  # a stamp: so long, a further reply to an exchange that has ended may be on its way
     char name[DEVICE_ROOM]  # empty for a link itself
     uint32_t number
     uint16_t epoch  # grows with each command that may change its registers
@@ -88,6 +89,7 @@ cdef struct Exchange:
     uint64_t reply  # the n of its reply's first frame, or 0
     uint64_t digest
     int64_t stamp
+    Value valid_until  # of a command; its label is NULL where there is none
     uint32_t retries  # in this series
     uint32_t tag
     uint16_t asked_count
@@ -103,6 +105,8 @@ cdef struct Exchange:
     uint8_t reply_counted
     uint8_t excused  # the capture cannot show its reply
     uint8_t overtaken  # its sender has gone on
+    uint8_t passed_over  # a reply that may have been its own has come, or that to a later request
+    uint8_t shadowed  # it was sent while its device owed a reply
     uint8_t carried
     uint8_t exclusive  # its line carries one request at a time
     uint8_t forwards

@@ -24,6 +24,7 @@ cdef enum TextColumn:
     PERIOD
     UNIT
     CAVEAT
+    DETAIL
     TEXT_COLUMNS
 
 
@@ -36,6 +37,7 @@ cdef struct Row:
     int32_t pn  # this and the tariff are negative where there is none
     int32_t tariff
     int8_t decimals
+    uint8_t caveats  # as its text of CAVEAT has them
     uint8_t has_value
     uint8_t clock
     uint8_t digits
@@ -50,7 +52,7 @@ cdef inline size_t row_count(Batch batch) noexcept nogil:
 
 
 COLUMNS = tuple(
-    "time captured protocol link device pn meter quantity phase tariff period value unit caveat frame".split()
+    "time captured protocol link device pn meter quantity phase tariff period value unit caveat frame detail".split()
 )
 Reading = namedtuple("Reading", COLUMNS)
 
@@ -63,7 +65,7 @@ VALUE_PRECISION, VALUE_SCALE = WHOLE_DIGITS + PLACES, PLACES
 
 cdef object EPOCH = datetime.datetime(1970, 1, 1)
 cdef object UTC_EPOCH = EPOCH.replace(tzinfo=datetime.UTC)
-cdef tuple TEXT_NAMES = ("protocol", "link", "device", "meter", "quantity", "phase", "period", "unit", "caveat")
+cdef list TEXT_NAMES = "protocol link device meter quantity phase period unit caveat detail".split()
 cdef uint64_t[WHOLE_DIGITS + 1] TENS = [10 ** <object>power for power in range(WHOLE_DIGITS + 1)]
 
 
@@ -124,6 +126,10 @@ cdef class Batch:
     def rows(self):
         cdef list texts = [strings_of(&self.texts[column]) for column in range(<int>TEXT_COLUMNS)]
         return [reading_of(self, rows_of(self) + i, texts) for i in range(row_count(self))]
+
+    def partial_times(self):
+        """For each row, `captured` as text where it lacks a full date; else None."""
+        return [partial_time(rows_of(self) + i) for i in range(row_count(self))]
 
     def columns(self):
         """Each column's validity bitmap and values as Arrow lays them out. The values of a text are its numbers."""
@@ -229,9 +235,18 @@ cdef list strings_of(const Texts* texts):
     return strings
 
 
+cdef str partial_time(const Row* row):
+    cdef char room[TIME_ROOM]
+    cdef Position at
+    if row.clock != NO_YEAR and row.clock != TIME_OF_DAY:
+        return None
+    at.nanoseconds, at.clock, at.digits = row.captured, row.clock, row.digits
+    return room[:put_time(room, &at) - room].decode()
+
+
 cdef object reading_of(Batch batch, const Row* row, list texts):
     cdef int i
-    protocol, link, device, meter, quantity, phase, period, unit, caveat = [
+    protocol, link, device, meter, quantity, phase, period, unit, caveat, detail = [
         None if row.texts[i] == NO_TEXT else texts[i][row.texts[i]] for i in range(<int>TEXT_COLUMNS)
     ]
     time = None if row.time == no_time() else EPOCH + datetime.timedelta(milliseconds=row.time)
@@ -244,5 +259,5 @@ cdef object reading_of(Batch batch, const Row* row, list texts):
     pn, tariff = None if row.pn < 0 else row.pn, None if row.tariff < 0 else row.tariff
     return Reading(
         time, captured, protocol, link, device, pn, meter, quantity, phase, tariff, period, value, unit, caveat,
-        row.frame
+        row.frame, detail
     )

@@ -84,7 +84,8 @@ cdef class Lines:
         out = self.put_cell(put_count(out, row.tariff), row, PERIOD)
         out = put_char(put_decimal(out, row.number, row.decimals) if row.has_value else out, c',')
         out = self.put_cell(self.put_cell(out, row, UNIT), row, CAVEAT)
-        self.out.size = put(put_unsigned(out, row.frame), newline, strlen(newline)) - <char*>self.out.data
+        out = self.put_cell(put_char(put_unsigned(out, row.frame), c','), row, DETAIL)
+        self.out.size = put(out - 1, newline, strlen(newline)) - <char*>self.out.data
         return 0
 
     cdef inline char* put_cell(self, char* out, const Row* row, int column) noexcept nogil:

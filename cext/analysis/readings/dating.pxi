@@ -115,3 +115,22 @@ cdef inline Period period_of(const Value* value, Period known) noexcept nogil:
 cdef inline int64_t months_before(int64_t time, int count) noexcept nogil:
     """The end of the month that lies so many before that of the time."""
     return time if time == no_time() or count == 0 else month_start(date_at(time), 1 - count)
+
+
+cdef int64_t hour_start(int hour, int64_t now, bint is_complete) noexcept nogil:
+    """Of the last full hour, which some terminals number by its start and some by its end.
+
+    It is the end where that hour has only begun, and yet all its points are there.
+    """
+    cdef int64_t start = with_date(hour * AN_HOUR, instant(now))
+    if is_complete and start != no_time() and start - 5 * A_MINUTE <= now < start + 55 * A_MINUTE:
+        return start - AN_HOUR
+    return start
+
+
+cdef char* put_period(char* out, Period period) noexcept nogil:
+    """As 2024-05, 2024-05-16 or, for an instant, 2024-05-17T00:00."""
+    cdef Position at
+    at.nanoseconds, at.clock, at.digits = period.start * <int64_t>1000000, LOCAL, 0
+    put_time(out, &at)
+    return out + (16 if period.start == period.end else 10 if period.end - period.start == A_DAY else 7)

@@ -19,6 +19,8 @@ include "dating.pxi"
 include "batch.pxi"
 include "csv.pxi"
 include "meter_list.pxi"
+include "caveats.pxi"
+include "meter_memory.pxi"
 include "row_maker.pxi"
 
 
@@ -86,6 +88,8 @@ cdef class Readings(Analysis):
         return 0
 
     cdef int on_frame(self, const Visit* visit) except -1 nogil:
+        if not visit.up and visit.purposes & COMMAND and nature_of(visit.record).is_meter:
+            self.maker.memory.last_command = visit.record.n
         if visit.carried:
             return 0
         if nature_of(visit.record).has_points:

@@ -31,6 +31,10 @@ cdef struct Traits:
     HashRow row
     const char* period  # NULL until the rest is filled in
     const char* dated_period  # without the number of a freeze, which its time makes needless
+    const char* detail
+    const char* record  # as Item.record
+    int64_t interval  # between its freezes, where that is known
+    int number  # of its record, from the last
     int months_ago
     bint is_event
     bint read_later  # its values are older than the time at which they were read
@@ -45,18 +49,23 @@ cdef struct Scope:
     size_t first_row  # of the innermost item
     int64_t time
     int64_t read_at
+    int64_t ended_at
     int64_t interval
     Period frozen
     const char* period
+    const char* detail
+    const char* phase  # where a flag has told it
     int period_number  # -2 for the second last record, 2 for two intervals on
     int first_step  # intervals from `time` to a series' first point
     int order
     int tariff
     int pn
     Meter meter  # where the frame names it
+    uint8_t caveats
     uint8_t has_point
     uint8_t is_frozen
     uint8_t is_void  # an event that has not happened
+    uint8_t goes_on  # an event that has not ended
     uint8_t has_id  # that the filter asks for
 
 
@@ -69,10 +78,12 @@ cdef struct Passed:
 
 cdef enum:
     NO_ORDER = -1
-    CAVEAT_ROOM = 200
+    DETAIL_ROOM = 64
 
 cdef const char* ID_KEY = interned("id")
 cdef const char* SETTLEMENT = interned("settlement")
+cdef const char* AT_END = interned("end")
+cdef const char* NO_WORD = interned("")
 
 
 cdef class RowMaker:
@@ -82,6 +93,7 @@ cdef class RowMaker:
     cdef bytes quantity_list
     cdef const char* quantities
     cdef HashTable traits
+    cdef MeterMemory memory
     # Of the frame that is being read:
     cdef const Record* record
     cdef int64_t now
@@ -90,6 +102,8 @@ cdef class RowMaker:
     cdef const Label* label
     cdef int order
     cdef bint wanted
+    cdef const char* phase
+    cdef const char* detail
     cdef const char* period
     cdef int period_number
     cdef Meter meter
@@ -97,7 +111,7 @@ cdef class RowMaker:
 
     def __cinit__(self, Batch batch not None, MeterList meters not None, Selection selection not None, quantities):
         self.batch, self.meters, self.selection, self.quantity_list = batch, meters, selection, listed(quantities)
-        self.traits.row_size = sizeof(Traits)
+        self.traits.row_size, self.memory = sizeof(Traits), MeterMemory()
         self.quantities = <const char*>self.quantity_list if quantities else NULL
 
     def __dealloc__(self):
@@ -108,7 +122,6 @@ cdef class RowMaker:
         """Adds the rows of one frame to the batch, without those of the frames that it carries."""
         cdef const Value* values = values_of(&record.values)
         cdef const Item* item
-        cdef char[CAVEAT_ROOM] caveats
         cdef Scope scope, dated
         cdef size_t i
         self.record, self.now, self.has_device = record, now, passed.device
@@ -119,14 +132,14 @@ cdef class RowMaker:
             if item.entry == NULL or item.first == item.end:
                 continue
             memset(&scope, 0, sizeof(Scope))
+            if nature_of(record).is_meter:
+                scope.meter = meter_at(record.device, record.device_size)
+            scope.caveats = item.caveats if fits else item.caveats | DOES_NOT_FIT
             self.begin_item(&scope, item.entry)
             scope.pn, scope.has_point = max(item.point, <int>NO_POINT), scope.traits.has_meter
             scope.has_id = passed.id or is_listed(self.selection.ids, item.id, strlen(item.id))
-            if nature_of(record).is_meter:
-                scope.meter = meter_at(record.device, record.device_size)
             if dated.is_frozen and dated.traits.period == scope.period:
                 freeze(&scope, dated.frozen)
-            self.row.texts[<int>CAVEAT] = self.number(CAVEAT, caveats, put_caveats(caveats, item, fits) - caveats)
             self.read_values(values + item.first, values + item.end, &scope)
             if nature_of(record).items_overlay and scope.is_frozen:
                 dated = scope  # each register is an item, so a page's time stands in an item of its own
@@ -142,7 +155,8 @@ cdef class RowMaker:
         row.clock, row.digits = record.span.position.clock, record.span.position.digits
         row.texts[<int>PROTOCOL] = self.number(PROTOCOL, protocol, strlen(protocol))
         row.texts[<int>DEVICE] = row.texts[<int>METER] = NO_TEXT  # the device and its link wait for the first row
-        self.label, self.period = NULL, NULL
+        row.caveats, row.texts[<int>CAVEAT], row.texts[<int>DETAIL] = 0, NO_TEXT, NO_TEXT
+        self.label, self.period, self.detail = NULL, NULL, NO_WORD
         memset(&self.meter, 0, sizeof(Meter))
         return 0
 
@@ -152,9 +166,28 @@ cdef class RowMaker:
             fill_traits(traits, entry)
         scope.traits, scope.period, scope.period_number = traits, traits.period, 0
         scope.first_row = row_count(self.batch)
-        scope.time = scope.read_at = no_time()
+        scope.time = scope.read_at = scope.ended_at = no_time()
         scope.frozen, scope.is_frozen = instant(no_time()), False
         scope.order, scope.tariff = NO_ORDER, NO_TARIFF
+        scope.detail, scope.phase = traits.detail, NULL
+        if traits.record[0] and scope.meter.digits[0]:
+            self.recall_times(scope)
+        return 0
+
+    cdef void recall_times(self, Scope* scope) noexcept nogil:
+        """Those of the item's record, if the meter has just given them."""
+        cdef const Traits* traits = scope.traits
+        cdef const RecordTimes* times = self.memory.times(key_with(&scope.meter, traits.record), self.record)
+        if times == NULL or may_have_shifted(times, traits.interval, traits.number, self.now):
+            return
+        if traits.is_event:
+            scope.time, scope.ended_at = times.start, times.end
+        elif times.start != no_time():
+            freeze(scope, instant(times.start))
+
+    cdef inline int keep_time(self, const Scope* scope, int64_t time, bint is_end) except -1 nogil:
+        if scope.traits.record[0] and scope.meter.digits[0]:
+            self.memory.learn_time(key_with(&scope.meter, scope.traits.record), self.record, time, is_end)
         return 0
 
     cdef const Value* read_values(self, const Value* value, const Value* end, Scope* scope) except NULL nogil:
@@ -175,16 +208,39 @@ cdef class RowMaker:
             index += 1
         return value + 1
 
+    cdef const Value* read_object(self, const Value* value, const Value* end, Scope* outer) except NULL nogil:
+        cdef const Label* label = value.label
+        if label.role == FREEZE_MODE and outer.meter.digits[0]:
+            self.memory.learn_mode(&outer.meter, value)
+        elif label.role == PACKED_LAYOUT and not self.packing_holds(value, end, outer):
+            outer.caveats |= DOES_NOT_FIT
+        cdef Scope scope = outer[0]
+        if label.detail[0]:
+            scope.detail = label.detail
+        if label.detail == AT_END:
+            scope.time, scope.is_void = scope.ended_at, scope.is_void or scope.goes_on
+        return self.read_values(value + 1, end, &scope)
+
+    cdef bint packing_holds(self, const Value* value, const Value* end, const Scope* scope) noexcept nogil:
+        """Fewer items with more tariffs have the same length. Unless the mode is known, the content must tell."""
+        cdef Mode mode = self.memory.mode(&scope.meter, scope.traits.dated_period)
+        cdef bint has_tariffs = False, has_times = False
+        while value < end:
+            has_tariffs |= value.kind == ARRAY and value[1].kind != END
+            has_times |= value.kind == TIME and value.label.role == OCCURRED_AT
+            value += 1
+        if has_bad_value(self.record):
+            return False
+        return has_tariffs and has_times if mode == MODE_UNKNOWN else mode == ALL_ITEMS
+
     cdef const Value* read_value(self, const Value* value, const Value* end, Scope* scope) except NULL nogil:
         cdef const Label* label = value.label
-        cdef Scope inner
         if value.kind == ARRAY:
             return self.read_array(value, end, scope)
         if value.kind == OBJECT:
-            inner = scope[0]
-            return self.read_values(value + 1, end, &inner)
+            return self.read_object(value, end, scope)
         if label.role != NO_ROLE:
-            self.note_role(value, scope)
+            self.note_role(value, end, scope)
         elif label.quantity[0]:
             if scope.has_id and not scope.is_void and value.kind in (NUMBER, FLAG, MISSING):
                 self.add_row(value, scope)
@@ -194,7 +250,7 @@ cdef class RowMaker:
             scope.has_id = is_listed(self.selection.ids, <const char*>text_of(self.record, value), value.size)
         return value + 1
 
-    cdef int note_role(self, const Value* value, Scope* scope) except -1 nogil:
+    cdef int note_role(self, const Value* value, const Value* end, Scope* scope) except -1 nogil:
         cdef int role = value.label.role
         cdef int number = <int>value.number if value.kind == NUMBER else -1
         if role == READ_AT:
@@ -202,10 +258,20 @@ cdef class RowMaker:
             scope.is_void = scope.traits.is_event and value.kind == MISSING
             if not scope.is_frozen and not scope.traits.read_later:
                 scope.time = scope.read_at
+            if scope.is_frozen and is_stale(scope.frozen, scope.read_at):
+                scope.caveats |= STALE
+            if scope.traits.is_event:
+                self.keep_time(scope, scope.read_at, False)
+        elif role == ENDED_AT:
+            scope.ended_at, scope.goes_on = time_of(value, instant(self.now)), value.kind == MISSING
+            self.keep_time(scope, scope.ended_at, True)
+        elif role == PHASE_FLAG:
+            note_phase(scope, value)
         elif role == FROZEN_AT:
             freeze(scope, period_of(value, instant(months_before(self.now, scope.traits.months_ago))))
+            self.keep_time(scope, scope.time, False)
         elif role == HOUR:
-            scope.time = with_date(number * AN_HOUR, instant(self.now)) if 0 <= number < 24 else no_time()
+            scope.time = hour_start(number, self.now, is_complete(value, end)) if 0 <= number < 24 else no_time()
             scope.first_step = 1
         elif role == INTERVAL:
             scope.interval = <int64_t>max(number, 0) * A_MINUTE
@@ -235,13 +301,17 @@ cdef class RowMaker:
         cdef int32_t* texts = self.row.texts
         cdef char* name
         cdef char* out
-        if label != self.label or scope.order != self.order:
-            self.label, self.order = label, scope.order
+        cdef const char* phase = label.phase if scope.phase == NULL else scope.phase
+        cdef const char* detail = label.detail if label.detail[0] else scope.detail
+        if detail != self.detail:
+            self.detail, texts[<int>DETAIL] = detail, self.number(DETAIL, detail, strlen(detail))
+        if label != self.label or scope.order != self.order or phase != self.phase:
+            self.label, self.order, self.phase = label, scope.order, phase
             self.wanted = self.quantities == NULL or is_listed(self.quantities, label.quantity, strlen(label.quantity))
             name = self.copy_name(label.quantity, &out)
             out = out if scope.order == NO_ORDER else put_decimal(literal(out, "_h"), scope.order, 0)
             texts[<int>QUANTITY] = self.number(QUANTITY, name, out - name)
-            texts[<int>PHASE] = self.number(PHASE, label.phase, strlen(label.phase))
+            texts[<int>PHASE] = self.number(PHASE, phase, strlen(phase))
             texts[<int>UNIT] = self.number(UNIT, label.unit, strlen(label.unit))
         if scope.period != self.period or scope.period_number != self.period_number:
             self.period, self.period_number = scope.period, scope.period_number
@@ -279,6 +349,7 @@ cdef class RowMaker:
             row.texts[<int>METER] = self.number(METER, meter.digits, METER_SIZE if meter.digits[0] else 0)
         row.time, row.pn = scope.time, scope.pn
         row.number, row.decimals, row.has_value = value.number, value.decimals, value.kind != MISSING
+        set_caveats(self.batch, row, scope.caveats | ahead_of(row, self.now))
         return buffer_add(&self.batch.tape, row, sizeof(Row))
 
     cdef int date_extreme(self, const Value* value, const Scope* scope) except -1 nogil:
@@ -295,7 +366,17 @@ cdef class RowMaker:
                 and row.texts[<int>PERIOD] == texts[<int>PERIOD]
             ):
                 row.time = time_of(value, self.known(scope))
-                break
+                set_caveats(self.batch, row, row.caveats & ~AHEAD | ahead_of(row, self.now))
+                return self.name_freeze(row, scope)
+        return 0
+
+    cdef int name_freeze(self, Row* row, const Scope* scope) except -1 nogil:
+        """An extreme has a time of its own, so that its detail must say which freeze it is of."""
+        cdef char[DETAIL_ROOM + TIME_ROOM] text
+        cdef size_t size = min(strlen(self.detail), <size_t>DETAIL_ROOM - 1)
+        cdef char* out = put_char(put(text, self.detail, size), c' ') if size else text
+        if scope.frozen.end != no_time():
+            row.texts[<int>DETAIL] = self.number(DETAIL, text, put_period(out, scope.frozen) - text)
         return 0
 
 
@@ -309,6 +390,8 @@ cdef int fill_traits(Traits* traits, const Entry* entry) except -1 with gil:
     traits.is_past = kind not in ("present", "today", "this-month")
     traits.has_meter = item.point == MEASURING_POINT
     traits.has_other_point = item.point not in (None, MEASURING_POINT)
+    traits.detail, traits.record = interned(item.detail), interned(item.record)
+    traits.interval, traits.number = {"day": A_DAY, "hour": AN_HOUR}.get(kind, 0), min(int(count), 1200)
     traits.period = entry.period
     traits.dated_period = entry.period if kind == "settlement" else interned(kind)
     return 0
@@ -337,8 +420,15 @@ cdef inline void follow_axis(Scope* scope, const Label* array, int index) noexce
         scope.period, scope.period_number = SETTLEMENT, -number
 
 
-cdef inline char* put_caveats(char* start, const Item* item, bint fits) noexcept nogil:
-    cdef char* out = literal(start, "secondary_side ") if item.caveats & SECONDARY_SIDE else start
-    out = literal(out, "sign_unknown ") if item.caveats & SIGN_UNKNOWN else out
-    out = out if fits else literal(out, "misfit ")
-    return out - (out != start)
+cdef inline void note_phase(Scope* scope, const Value* flag) noexcept nogil:
+    """The phase is known where just one flag is set."""
+    if flag.kind == FLAG and flag.number:
+        scope.phase = flag.label.phase if scope.phase == NULL else NO_WORD
+    scope.caveats = scope.caveats & ~PHASE_UNKNOWN | (PHASE_UNKNOWN if scope.phase == NULL or scope.phase == NO_WORD else 0)
+
+
+cdef inline bint is_complete(const Value* value, const Value* end) noexcept nogil:
+    """Whether an item's last value is there."""
+    while end - 1 > value and end[-1].kind == END:
+        end -= 1
+    return end[-1].kind != MISSING

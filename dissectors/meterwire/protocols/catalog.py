@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from meterwire._words import Words
 from meterwire.layout import Family, Item, Table
-from meterwire.protocols.registry import EDITIONS
+from meterwire.protocols.interface import knowledge_of
+from meterwire.protocols.registry import BY_ID, EDITIONS
 from meterwire.protocols.tables import BY_NAME, OWNERS
 
 Chapter = Mapping[int, Item | tuple[Item, ...]]
@@ -98,6 +99,16 @@ class Catalog(NamedTuple):
                 f"the edition {earlier} is not used, since {later} is given later for the same terminals: give each "
                 "its own, with --edition DEVICE=YEAR",
                 f"{earlier} 版未被使用：其后的 {later} 版用于相同的终端。请用 --edition 终端地址=年份 分别指定",
+            )
+
+    def unapplied(self, protocol: str) -> Iterator[Words]:
+        """What a user might expect of the choices for the frames of this protocol, and does not get."""
+        knowledge, name = knowledge_of(protocol), BY_ID[protocol].name
+        chosen = (profile for device, profile in self.profiles if device is None or knowledge.device_name(device))
+        if knowledge.is_meter and any(profile.ratios for profile in chosen):
+            yield Words(
+                f"the ratios given are not applied to {name.en}: its values are as the meters sent them",
+                f"给出的变比未用于 {name.zh}：其数值均为电表上送的原值",
             )
 
     def definitions(self, *names: str) -> Definitions:

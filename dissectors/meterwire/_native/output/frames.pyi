@@ -27,6 +27,7 @@ class Collected(NamedTuple):
     dst: str | None
     listener: int
     position: Position
+    disturbance: int
 
 class Collector(Sink):
     drain: Callable[[], object] | None

@@ -28,6 +28,7 @@ SCHEMA = pa.schema(
         "unit": pa.string(),
         "caveat": pa.string(),
         "frame": pa.int64(),
+        "detail": pa.string(),
     }
 )
 CODED_SCHEMA = pa.schema(

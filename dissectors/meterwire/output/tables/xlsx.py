@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from meterwire._native.analysis.readings.readings import COLUMNS, Batch, Reading
+from meterwire._native.analysis.readings.readings import COLUMNS, Batch
 from meterwire.output.tables import Take
 
 BATCH_SIZE = 2048
@@ -61,10 +61,10 @@ class _Sheets:
         self._begin_sheet()
 
     def take(self, batch: Batch) -> None:
-        for reading in batch.rows():
+        for reading, partial_time in zip(batch.rows(), batch.partial_times(), strict=True):
             if self._row == SHEET_ROWS:
                 self._begin_sheet()
-            self._write(reading)
+            self._write((reading.time, reading.captured or partial_time, *reading[2:]))
             self._row += 1
 
     def close(self) -> None:
@@ -88,9 +88,9 @@ class _Sheets:
             self._sheet.write_string(0, column, name)
         self._row = 1
 
-    def _write(self, reading: Reading) -> None:
+    def _write(self, cells: tuple[object, ...]) -> None:
         sheet, row = self._sheet, self._row
-        for column, cell in enumerate(reading):
+        for column, cell in enumerate(cells):
             if isinstance(cell, str):
                 # XlsxWriter copies a text in <r> tags into the sheet as XML.
                 sheet.write_string(row, column, f"'{cell}" if cell.startswith("<r>") else cell, self._format("@"))
