@@ -10,7 +10,7 @@ from meterwire._native.model.program cimport (
     READ_CHECKSUM, READ_CONST, READ_DELEGATE, READ_EDITIONS, READ_EMBEDDED, READ_FIRST_FIT, READ_FLOAT, READ_GIVEN,
     READ_GROUP, READ_INT, READ_REPEAT, READ_SELECTOR, READ_SIZED, READ_SPARE, READ_SWITCH, READ_TEXT, READ_TIME,
     REFERENCE, REST, SECONDS, SET_BITS, SPARE_PART, TOP_EXPONENT, TOP_THOUSANDS, UNTIL, UP_SIDE, USUAL_TIME,
-    WEEKDAY_AND_MONTH, Body, Case, Count, Entry, Lookup, Node, Table,
+    WEEKDAY_AND_MONTH, Body, Case, Count, Entry, Lookup, Node, Range, Table,
 )
 
 from meterwire import layout as words

@@ -1,6 +1,6 @@
 cimport cython
 from cpython.object cimport PyObject
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.decode.compiler cimport Index, Tables

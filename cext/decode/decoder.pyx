@@ -6,22 +6,28 @@ admitted it, or for another thread's decoder to resume.
 
 cimport cython
 from cpython.object cimport PyObject
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport strlen
 
 from meterwire._native.base.buffer cimport buffer_add, buffer_free
+from meterwire._native.base.hash_table cimport allocated
 from meterwire._native.base.prefetch cimport BATCH, prefetch_memory
 from meterwire._native.decode.compiler cimport Index, Tables
-from meterwire._native.decode.reader cimport MOST_DEVICES, DeviceState, DeviceStates, Reader, forget_states
+from meterwire._native.decode.reader cimport (
+    MOST_DEVICES, DeviceState, DeviceStates, Disturbed, Reader, find_state, forget_states,
+)
 from meterwire._native.decode.selection cimport Selection
 from meterwire._native.framing.framer cimport Found
 from meterwire._native.framing.scanner cimport find_frame
+from meterwire._native.model.exchange cimport CONFIRMED, ExchangeRules
 from meterwire._native.model.protocols cimport PROTOCOL_COUNT, nature_of, protocol_name
 from meterwire._native.model.record cimport (
     EMBEDDED, WHOLE_HEADER, Consumer, Item, Record, Value, item_count, items_of, text_of, values_of,
 )
-from meterwire._native.model.span cimport ECHO, FRAME, GAP, SOUND, UP, Connection, Endpoint, Protocol, Sink, Span
+from meterwire._native.model.span cimport (
+    ECHO, FRAME, GAP, NO_PROTOCOL, SOUND, UP, Connection, Endpoint, Protocol, Sink, Span,
+)
 
 from importlib import import_module
 

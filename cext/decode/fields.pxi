@@ -15,8 +15,8 @@ from meterwire._native.model.program cimport (
 )
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, CIPHER_TEXT, EMBEDDED, END, FIELD_CHECKSUM_DIFFERS, MISSING, NOT_A_POINT, NOT_A_TIME, NOT_BCD,
-    NOT_TEXT, NO_CAUSE, NO_SUCH_COUNT, NUMBER, OBJECT, TEXT, TOO_SHORT, Cause, Kind, Record, Value, add_problem,
-    add_value, problem_count, problems_of, value_count, values_of,
+    NOT_TEXT, NO_CAUSE, NO_SUCH_COUNT, NUMBER, OBJECT, OUT_OF_RANGE, TEXT, TOO_SHORT, Cause, Kind, Record, Value,
+    add_problem, add_value, problem_count, problems_of, value_count, values_of,
 )
 
 cdef enum:

@@ -1,10 +1,10 @@
 from cpython.object cimport PyObject
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.decode.compiler cimport Index, Rules
 from meterwire._native.model.record cimport Record
-from meterwire._native.model.span cimport Protocol, Span
+from meterwire._native.model.span cimport DISTURBED, MAY_HAVE_ASKED, NO_CLOCK, Protocol, Span
 
 # What earlier frames have shown of each device on a connection, or behind a terminal.
 

@@ -15,7 +15,8 @@ from meterwire._native.base.prefetch cimport prefetch_memory
 from meterwire._native.framing.envelope cimport BARE, BUS_PROTOCOLS, has_envelope
 from meterwire._native.framing.framer cimport Found, Knowledge
 from meterwire._native.model.span cimport (
-    ECHO, FRAME, GAP, OFFSET, SKIPPED, SOUND, Connection, Endpoint, Position, Sink, Span, SpanKind,
+    DISTURBED, ECHO, FRAME, GAP, MAY_HAVE_ASKED, OFFSET, SKIPPED, SOUND, UP, Connection, Endpoint, Position, Sink, Span,
+    SpanKind,
 )
 
 from importlib import import_module

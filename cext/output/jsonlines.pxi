@@ -13,8 +13,9 @@ from meterwire._native.model.names cimport direction_name, kind_name, place_name
 from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, SECONDARY_SIDE,
-    SIGN_UNKNOWN, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER,
+    REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count,
+    problems_of, text_of, values_of,
 )
 from meterwire._native.model.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, Endpoint, Place, Position
 from meterwire._native.model.times cimport Second, put_moment, put_next_time, put_time

@@ -12,8 +12,9 @@ from meterwire._native.model.labels cimport CHINESE, ENGLISH, Label, Language
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport SHORT_NAME_SIZE, nature_of
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT,
-    TIME, Item, Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, REQUEST_UNCERTAIN, SECONDARY_SIDE,
+    SIGN_UNKNOWN, TEXT, TIME, Item, Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of,
+    values_of,
 )
 from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK
 from meterwire._native.model.times cimport Second, put_moment, put_next_time

@@ -9,7 +9,7 @@ from meterwire._native.base.format cimport put_char, put_code, put_decimal, put_
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model cimport record
 from meterwire._native.model.labels cimport ENGLISH, Language
-from meterwire._native.model.record cimport CAUSE_COUNT, Problem
+from meterwire._native.model.record cimport CAUSE_COUNT, OUT_OF_RANGE, Problem
 
 WORDINGS = {
     record.CHECKSUM_DIFFERS: (

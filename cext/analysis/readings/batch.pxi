@@ -7,7 +7,8 @@ from libc.string cimport memset
 from meterwire._native.base.buffer cimport Buffer, buffer_free
 from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.string_pool cimport NO_TEXT, Text, Texts, clear_texts, free_texts, text_at
-from meterwire._native.model.span cimport LOCAL, UTC
+from meterwire._native.model.span cimport LOCAL, NO_YEAR, TIME_OF_DAY, UTC, Position
+from meterwire._native.model.times cimport TIME_ROOM, put_time
 
 import datetime
 from collections import namedtuple

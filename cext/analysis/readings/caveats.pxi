@@ -1,5 +1,14 @@
 # Why a row's value, time or meaning is not certain. docs/readings.md explains each word.
 
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from meterwire._native.base.format cimport literal
+from meterwire._native.base.string_pool cimport NO_TEXT, number_text
+from meterwire._native.model.record cimport (
+    NOT_A_TIME, NOT_BCD, REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, Record, problem_count, problems_of,
+)
+
+
 cdef enum RowCaveat:
     # The bits above those of an item's Caveat.
     DOES_NOT_FIT = 16

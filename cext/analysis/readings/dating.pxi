@@ -5,7 +5,8 @@ from libc.stdint cimport INT64_MIN, int64_t
 from meterwire._native.base.calendar cimport Date, date_of, days_of, floor_divide
 from meterwire._native.model.program cimport DAY, HOURS, MINUTES, MONTH, SECONDS, YEAR
 from meterwire._native.model.record cimport TIME, WILDCARD, Moment, Value
-from meterwire._native.model.times cimport moment_of
+from meterwire._native.model.span cimport LOCAL, Position
+from meterwire._native.model.times cimport moment_of, put_time
 
 cdef enum:
     A_SECOND = 1000

@@ -1,5 +1,13 @@
 # What a meter's earlier replies tell about its next: the time of a record that is read in pieces, and freeze modes.
 
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memset, strlen
+
+from meterwire._native.base.calendar cimport floor_divide
+from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, find_row, free_rows, row_for
+from meterwire._native.model.record cimport FLAG, Record, Value
+from meterwire._native.model.span cimport NO_CLOCK
+
 cdef enum:
     RECORD_HOLDS = 5 * A_MINUTE  # so long after its time was read, a record is taken to have kept its number
     MOST_RECORDS = 1 << 18

@@ -7,7 +7,7 @@ from meterwire._native.analysis.exchanges.analysis cimport Analysis, Exchange, V
 from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
 from meterwire._native.decode.selection cimport Selection, has_problems, is_listed
-from meterwire._native.model.exchange cimport CLEARS_METERS, WRITES_METERS, Facts, Outcome
+from meterwire._native.model.exchange cimport CLEARS_METERS, COMMAND, WRITES_METERS, Facts, Outcome
 from meterwire._native.model.protocols cimport find_facts, nature_of
 from meterwire._native.model.record cimport (
     EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, UNKNOWN_UNIT, Problem, Record, Value, items_of,

@@ -13,15 +13,16 @@ from meterwire._native.base.string_pool cimport NO_TEXT, number_text
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.decode.selection cimport Selection, is_listed, listed
 from meterwire._native.model.labels cimport (
-    BY_ORDER, BY_RECORD, BY_SETTLEMENT, BY_TARIFF, BY_TIME, FROZEN_AT, HOUR, INTERVAL, METER_ADDRESS, NO_ROLE,
-    NO_TARIFF, OCCURRED_AT, ORDER, POINT, READ_AT, TARIFF, Label,
+    BY_ORDER, BY_RECORD, BY_SETTLEMENT, BY_TARIFF, BY_TIME, ENDED_AT, FREEZE_MODE, FROZEN_AT, HOUR, INTERVAL,
+    METER_ADDRESS, NO_ROLE, NO_TARIFF, OCCURRED_AT, ORDER, PACKED_LAYOUT, PHASE_FLAG, POINT, READ_AT, TARIFF, Label,
 )
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport nature_of, protocol_name
 from meterwire._native.model.record cimport (
-    ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, Item, Record,
-    Value, item_count, items_of, text_of, values_of,
+    ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, TEXT, TIME, Item, Record, Value, item_count,
+    items_of, text_of, values_of,
 )
+from meterwire._native.model.times cimport TIME_ROOM
 
 from meterwire.protocols.quantities import MEASURING_POINT
 
@@ -54,6 +55,7 @@ cdef struct Scope:
     Period frozen
     const char* period
     const char* detail
+    int member  # its place in a list that has no other meaning, from 1
     const char* phase  # where a flag has told it
     int period_number  # -2 for the second last record, 2 for two intervals on
     int first_step  # intervals from `time` to a series' first point
@@ -104,6 +106,7 @@ cdef class RowMaker:
     cdef bint wanted
     cdef const char* phase
     cdef const char* detail
+    cdef int member
     cdef const char* period
     cdef int period_number
     cdef Meter meter
@@ -303,8 +306,11 @@ cdef class RowMaker:
         cdef char* out
         cdef const char* phase = label.phase if scope.phase == NULL else scope.phase
         cdef const char* detail = label.detail if label.detail[0] else scope.detail
-        if detail != self.detail:
-            self.detail, texts[<int>DETAIL] = detail, self.number(DETAIL, detail, strlen(detail))
+        if detail != self.detail or scope.member != self.member:
+            self.detail, self.member = detail, scope.member
+            name = self.copy_name(detail, &out)
+            out = put_decimal(out, -scope.member, 0) if scope.member else out
+            texts[<int>DETAIL] = self.number(DETAIL, name, out - name)
         if label != self.label or scope.order != self.order or phase != self.phase:
             self.label, self.order, self.phase = label, scope.order, phase
             self.wanted = self.quantities == NULL or is_listed(self.quantities, label.quantity, strlen(label.quantity))
@@ -418,13 +424,17 @@ cdef inline void follow_axis(Scope* scope, const Label* array, int index) noexce
         scope.period_number = -number
     elif array.axis == BY_SETTLEMENT and number:
         scope.period, scope.period_number = SETTLEMENT, -number
+    elif not array.axis and array.detail[0] and array.quantity[0]:
+        scope.member = index + 1
 
 
 cdef inline void note_phase(Scope* scope, const Value* flag) noexcept nogil:
     """The phase is known where just one flag is set."""
     if flag.kind == FLAG and flag.number:
         scope.phase = flag.label.phase if scope.phase == NULL else NO_WORD
-    scope.caveats = scope.caveats & ~PHASE_UNKNOWN | (PHASE_UNKNOWN if scope.phase == NULL or scope.phase == NO_WORD else 0)
+    scope.caveats &= ~PHASE_UNKNOWN
+    if scope.phase == NULL or scope.phase == NO_WORD:
+        scope.caveats |= PHASE_UNKNOWN
 
 
 cdef inline bint is_complete(const Value* value, const Value* end) noexcept nogil:

@@ -10,8 +10,8 @@ from typing import NoReturn
 import click
 
 from meterwire import __version__
-from meterwire.cli import terminal, usage
 from meterwire._words import MeterwireError, Words, printable
+from meterwire.cli import terminal, usage
 from meterwire.cli.terminal import said
 
 COMMANDS = (

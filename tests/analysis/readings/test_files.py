@@ -26,14 +26,14 @@ from support.modbus_talk import framed, packets
 from support.readings import bcd, capture, energy, meter_reply, reply
 from support.reference import ROOT
 
-HEADING = "time,captured,protocol,link,device,pn,meter,quantity,phase,tariff,period,value,unit,caveat,frame"
+HEADING = "time,captured,protocol,link,device,pn,meter,quantity,phase,tariff,period,value,unit,caveat,frame,detail"
 FRAMES = [energy(2), meter_reply("02800007", bcd("8052")), meter_reply("02010200", b"\xff\xff")]
 LINES = [
     HEADING,
     "2024-05-17T08:45:00,2024-05-17T00:45:35.000000Z,gdw3761,4401-12345,4401-12345,2,,forward_active_energy,,0,"
-    "present,1668.1668,kWh,,1",
-    ",2024-05-17T00:45:35.001000Z,dlt645,LINK,000012345601,,000012345601,temperature,,,present,-5.2,°C,,2",
-    ",2024-05-17T00:45:35.002000Z,dlt645,LINK,000012345601,,000012345601,voltage,B,,present,,V,,3",
+    "present,1668.1668,kWh,,1,",
+    ",2024-05-17T00:45:35.001000Z,dlt645,LINK,000012345601,,000012345601,temperature,,,present,-5.2,°C,,2,",
+    ",2024-05-17T00:45:35.002000Z,dlt645,LINK,000012345601,,000012345601,voltage,B,,present,,V,,3,",
 ]
 
 

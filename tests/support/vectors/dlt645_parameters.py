@@ -11,8 +11,6 @@ NUMBERS = """
 04000006 NN parity_code_1 parity_code_2 parity_code_3
 04000103 NN demand_period slip_time
 04000105 NNNN pulse_width
-04000201 NN season_count schedule_count period_count tariff_count
-04000205 NNNN holiday_count
 04000206 NN harmonic_count step_count
 04000301 NN automatic_screen_count screen_time energy_decimals power_decimals button_screen_count
 04000306 NNNNNN ct_ratio pt_ratio
@@ -126,6 +124,11 @@ def runs(text):
 
 VECTORS = [
     *runs(NUMBERS),
+    reply("04000201", row("14", season_count=14)),
+    reply("04000202", row("08", schedule_count=8)),
+    reply("04000203", row("12", period_count=12)),
+    reply("04000204", row("63", tariff_count=63)),
+    reply("04000205", row("5402", holiday_count=254)),
     *(reply(f"0409{low}", number("trigger_delay", "NN")) for low in DELAYS.split()),
     *(reply(identifier, named("00" * (size - 3) + "532e31", key, "1.S")) for identifier, (key, size) in TEXTS.items()),
     # Two public meters: one sends the last character first, and the other sends text forwards.

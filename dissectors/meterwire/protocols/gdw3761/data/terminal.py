@@ -164,7 +164,7 @@ def phase_flags(low: int, key: str = "phase", en: str = "Phase", zh: str = "") -
 _RESULTS = {0: ("failed", "失败"), 1: ("succeeded", "成功")}
 READING_RECORD: Body = [  # table 216
     PORT(U8),
-    missing_with("port", _RELAY_COUNT(U8)),
+    _RELAY_COUNT(U8),
     Bits(
         1,
         [
