@@ -215,7 +215,9 @@ def test_the_time_of_an_extreme_finds_its_value():
 def test_no_two_values_of_an_item_would_be_the_same_reading():
     for key, item in ITEMS.items():
         values = {entry.path: entry.name for entry in named(item.up) if entry.kind == "number" and entry.name.quantity}
-        assert len({(name.quantity, name.phase, name.tariff, name.detail) for name in values.values()}) == len(values), key
+        assert len({(name.quantity, name.phase, name.tariff, name.detail) for name in values.values()}) == len(
+            values
+        ), key
 
 
 def test_every_item_has_a_vector():
