@@ -70,7 +70,7 @@ def test_damaged_frames_of_a_converted_log(tshark):
 
 
 def test_lua_54_and_a_strict_wireshark(tshark):
-    frames = [*frames_of(every_sample()[::6]), *mutants(3, 400)]
+    frames = [*frames_of(every_sample()[::6]), *mutants(4, 400)]
     assert_same(connection(up(*frames)), under_lua_54(tshark.plugin, frames), at_least=len(frames) - 20)
 
 

@@ -213,11 +213,11 @@ def test_the_time_of_an_extreme_finds_its_value():
 
 
 def test_no_two_values_of_an_item_would_be_the_same_reading():
+    """Those before and after a change are told apart by their group."""
     for key, item in ITEMS.items():
         values = {entry.path: entry.name for entry in named(item.up) if entry.kind == "number" and entry.name.quantity}
-        assert len({(name.quantity, name.phase, name.tariff, name.detail) for name in values.values()}) == len(
-            values
-        ), key
+        kinds = {(name.quantity, name.phase, name.tariff, name.detail, "after" in at) for at, name in values.items()}
+        assert len(kinds) == len(values), key
 
 
 def test_every_item_has_a_vector():
