@@ -13,6 +13,7 @@ from meterwire.lua.extcap_launcher import batch_file, shell_script
 from meterwire.sources import serial_line
 from support.cli import run
 from support.live import ANSWER, ASK, Running, wait_until
+from support.reference import ROOT
 from support.tshark import required
 
 termios = pytest.importorskip("termios")
@@ -76,7 +77,7 @@ def test_tshark_opens_a_text_log(tmp_path):
         (["meterwire", "--port", "/absent", "--extcap-capture-filter", "tcp"], "capture filter cannot"),
         (["meterwire_log"], "no log"),
         (["meterwire_log", "--log", "absent"], "no such file"),
-        (["meterwire_log", "--log", os.devnull], "no frame found"),
+        (["meterwire_log", "--log", str(ROOT / "LICENSE")], "no frame found"),
         (["meterwire_log", "--log", __file__, "--date", "soon"], "soon"),
     ],
 )

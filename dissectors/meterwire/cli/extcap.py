@@ -4,13 +4,14 @@ It has no options for people: the calls and the answers are those of extcap(4).
 """
 
 import argparse
+import io
 import os
 import re
 import select
 import shutil
 import sys
 import tempfile
-from contextlib import closing
+from contextlib import closing, redirect_stderr, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -37,6 +38,7 @@ _NO_FILTER = Words(
 )
 _SPEEDS = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 _PARITY_NAMES = {"none": "无", "even": "偶", "odd": "奇", "mark": "恒为 1", "space": "恒为 0"}
+_OPENING = 4096  # bytes of a converted log, which hold its comment
 _GATHER = 1.0  # seconds; long, so that a frame is mostly one packet
 
 
@@ -111,23 +113,33 @@ def _capture(call: argparse.Namespace) -> None:
 
 
 def _send_log(call: argparse.Namespace, pipe: BinaryIO) -> None:
-    from meterwire.cli import convert
-
     if not call.log:
         raise MeterwireError("no log: choose one in the interface's options", "没有日志：请在接口选项中选择文件")
     options = [f"--{name}={value}" for name in ("date", "timezone") if (value := getattr(call, name))]
     with tempfile.TemporaryDirectory(prefix="meterwire-") as folder:
         output = Path(folder, "log.pcapng")
-        try:
-            convert.command.main([*options, "-o", str(output), _existing(call.log)], standalone_mode=False)
-        except click.ClickException as error:
-            raise MeterwireError(error.format_message(), error.format_message()) from error
-        except SystemExit:
-            pass  # it has said what there is to say
+        messages = _convert([*options, "-o", str(output), _existing(call.log)])
         if not output.exists():
-            raise MeterwireError(f"{call.log}: nothing to show", f"{call.log}：没有可显示的内容")
+            raise MeterwireError("; ".join(messages))
         with output.open("rb") as file:
+            opening = file.read(_OPENING)
+            for message in messages:  # Wireshark calls each an error, so what the file's comment says is left to that
+                if message.encode() not in opening:
+                    terminal.notify(Words(message, message))
+            pipe.write(opening)
             shutil.copyfileobj(file, pipe)
+
+
+def _convert(arguments: list[str]) -> list[str]:
+    """Returns what it says."""
+    from meterwire.cli import convert
+
+    with redirect_stderr(io.StringIO()) as messages, suppress(SystemExit):
+        try:
+            convert.command.main(arguments, standalone_mode=False)
+        except click.ClickException as error:
+            raise MeterwireError(error.format_message()) from error
+    return [line.removeprefix("meterwire: ") for line in messages.getvalue().splitlines()]
 
 
 def _existing(name: str) -> str:

@@ -46,16 +46,17 @@ _OTHER_COLOURS = (
     (Words("TCP trouble", "TCP 异常"), "tcp.analysis.flags || tcp.flags.reset == 1", "d0d0d0"),
 )
 _COLUMNS = (
-    (Words("No.", "序号"), "%m"),
-    (Words("Time", "时间"), "%Yt"),
-    (Words("Source", "源"), "%s"),
-    (Words("Destination", "目的"), "%d"),
-    (Words("Protocol", "协议"), "%p"),
-    (Words("Device", "设备"), f"%Cus:{_any('.device')}:0:U"),
-    (Words("Reply (s)", "响应（秒）"), f"%Cus:{_any('.response_time')}:0:U"),
-    (Words("Finding", "发现"), f"%Cus:{_any('.finding')}:0:U"),
-    (Words("Info", "信息"), "%i"),
+    (Words("No.", "序号"), "%m", 70),
+    (Words("Time", "时间"), "%Yt", 220),
+    (Words("Source", "源"), "%s", 125),
+    (Words("Destination", "目的"), "%d", 125),
+    (Words("Protocol", "协议"), "%p", 75),
+    (Words("Device", "设备"), f"%Cus:{_any('.device')}", 115),
+    (Words("Reply (s)", "响应（秒）"), f"%Cus:{_any('.response_time')}", 80),
+    (Words("Finding", "发现"), f"%Cus:{_any('.finding')}", 110),
+    (Words("Info", "信息"), "%i", 900),
 )
+"""Each with its width in pixels."""
 
 
 def _colour_rule(name: str, test: str, colour: str) -> str:
@@ -64,10 +65,12 @@ def _colour_rule(name: str, test: str, colour: str) -> str:
 
 
 def _files(lang: Lang) -> dict[str, list[str]]:
-    columns = ", ".join(f'"{title.say(lang)}", "{form}"' for title, form in _COLUMNS)
+    columns = ", ".join(f'"{title.say(lang)}", "{form}{":0:U" * (":" in form)}"' for title, form, _ in _COLUMNS)
+    widths = ", ".join(f'"{form}", {width}' for _, form, width in _COLUMNS)
     buttons = [(_FRAMES, _any("")), *(row[:2] for row in _TROUBLE)]
     return {
         "preferences": [f"gui.column.format: {columns}", *(f"{key}: {value}" for key, value in PREFERENCES.items())],
+        "recent": [f"column.width: {widths}"],
         "colorfilters": [_colour_rule(name.say(lang), *rest) for name, *rest in (*_TROUBLE, *_OTHER_COLOURS)],
         "dfilter_buttons": [f'"TRUE","{name.say(lang)}","{test}",""' for name, test in buttons],
     }
@@ -104,7 +107,7 @@ def install(lang: Lang, profile: Path) -> list[str]:
     installation.put(f"{_MARK}{digests}\n".encode(), profile / _LIST, _MARK)
     for name in contents.keys() - kept:
         installation.put(contents[name], profile / name, _MARK)
-    return kept
+    return [name for name in kept if name != "recent"]  # Wireshark rewrites that whenever it ends
 
 
 def uninstall(profile: Path) -> bool:

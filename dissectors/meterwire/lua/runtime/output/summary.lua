@@ -7,6 +7,8 @@ local words = require("base.words")
 local summary = {}
 
 local LEFT_ALIGNED = 2 -- columns
+local WIDE = { { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 } }
+local NARROW = { { 1, 4, 5, 6, 7 }, { 1, 2, 8, 9, 10 } } -- the window wraps its lines
 
 local function milliseconds(microseconds)
     return ("%.0f"):format(microseconds / 1000)
@@ -31,7 +33,7 @@ local function width_of(text)
     return #text - select(2, text:gsub("[\224-\239]", ""))
 end
 
-local function aligned(rows)
+local function aligned(rows, columns)
     local widths, lines = {}, {}
     for _, cells in ipairs(rows) do
         for column, cell in ipairs(cells) do
@@ -39,37 +41,43 @@ local function aligned(rows)
         end
     end
     for index, cells in ipairs(rows) do
-        for column, cell in ipairs(cells) do
-            local padding = (" "):rep(widths[column] - width_of(cell))
-            cells[column] = column <= LEFT_ALIGNED and cell .. padding or padding .. cell
+        local line = {}
+        for _, column in ipairs(columns) do
+            local cell = cells[column]
+            local padding = cell and (" "):rep(widths[column] - width_of(cell))
+            line[#line + 1] = cell and (column <= LEFT_ALIGNED and cell .. padding or padding .. cell)
         end
-        lines[index] = table.concat(cells, "  ")
+        lines[index] = table.concat(line, "  ")
     end
     return table.concat(lines, "\n")
 end
 
-local function text()
-    local rows, unanswered = { {} }, requests.unanswered()
+-- A table for each list of columns.
+local function text(parts)
+    local rows, unanswered, tables = { {} }, requests.unanswered(), {}
     for heading in words.say("device_headings"):gmatch("[^|]+") do
         table.insert(rows[1], heading)
     end
     for _, row in ipairs(devices.all()) do
         rows[#rows + 1] = cells_of(row, unanswered[row])
     end
-    return rows[2] and aligned(rows) or words.say("no_devices")
+    for index, columns in ipairs(parts) do
+        tables[index] = aligned(rows, columns)
+    end
+    return rows[2] and table.concat(tables, "\n\n") or words.say("no_devices")
 end
 
 local function open_window()
     local window = TextWindow.new(words.say("devices_title"))
-    window:set(text())
+    window:set(text(NARROW))
     window:add_button(words.say("refresh"), function()
-        window:set(text())
+        window:set(text(NARROW))
     end)
 end
 
 local function print_at_end()
     Listener.new("frame").draw = function()
-        print(text())
+        print(text(WIDE))
     end
 end
 
