@@ -103,6 +103,16 @@ def outputs(bench: Bench) -> Iterator[Row]:
     yield Row("`report`", ours, "`tshark -n -r`", tshark, f"a page of {page.stat().st_size / MILLION:.1f} MB")
 
 
+def sharing(bench: Bench) -> Iterator[Row]:
+    capture, output = bench.input("station", MILLION), bench.folder / "out.pcapng"
+    tshark = bench.time("tshark", "-n", "-r", capture).seconds
+    for options in ("--packets", "--anonymize", "--packets --anonymize"):
+        ours = bench.time(*METERWIRE, "convert", *options.split(), capture, "-o", output)
+        yield faster(f"`convert {options}`", ours, "`tshark -n -r`", tshark)
+    ours = bench.time(*METERWIRE, "build", "0C.F129", "--device", "4401-12345", "--pn", "1-8")
+    yield longer("A built frame", ours, "`python -c pass`", bench.time(sys.executable, "-c", "pass").seconds)
+
+
 def scale(bench: Bench) -> Iterator[Row]:
     for command in (("decode", "-f", "json"), ("stats",)):
         job = f"`{' '.join(command)}`"
@@ -159,7 +169,7 @@ def plugin(bench: Bench) -> Iterator[Row]:
 
 
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    job.__name__: job for job in (station, outputs, scale, pasted, other, dlt645, modbus, log, plugin)
+    job.__name__: job for job in (station, outputs, sharing, scale, pasted, other, dlt645, modbus, log, plugin)
 }
 
 

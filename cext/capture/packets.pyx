@@ -24,6 +24,10 @@ include "serial_links.pxi"
 include "pcap_headers.pxi"
 include "capture_file.pxi"
 include "live_pcap.pxi"
+include "spool.pxi"
+include "new_headers.pxi"
+include "stream_tail.pxi"
+include "cut.pxi"
 
 
 cdef enum:
@@ -98,10 +102,17 @@ cdef class Packets:
         if is_serial_link(packet.link_type):
             return take_serial(self.flows, packet)
         if not unwrap(packet, &datagram, self.fragments, self.notices, self.streams.now):
-            return 0
+            return self._pass_over(packet)
+        return self._take_datagram(packet, &datagram)
+
+    cdef int _take_datagram(self, Packet* packet, Datagram* datagram) except -1 nogil:
         if datagram.protocol == TCP:
-            return take_tcp(self.flows, &datagram, &packet.position)
-        return take_udp(self.flows, &datagram, &packet.position)
+            return take_tcp(self.flows, datagram, &packet.position)
+        return take_udp(self.flows, datagram, &packet.position)
+
+    cdef int _pass_over(self, Packet* packet) except -1 nogil:
+        """It has no TCP or UDP, or not all of it yet."""
+        return 0
 
     cdef int take_soon(self, Packet* packet) except -1 nogil:
         """As take, but the packet's bytes must stay where they are until the caller has called catch_up."""
@@ -146,3 +157,6 @@ cdef class Packets:
             self.streams.expire()
             self.flows.expire()
         return 0
+
+
+include "tracing.pxi"  # behind its base class

@@ -223,12 +223,13 @@ cdef class Streams:
             return False
         return found.fault == SOUND and found.offset == found.wakeup and found.offset + found.size == segment.size
 
+    cdef int _feed(self, Stream* stream, const Segment* segment, size_t start, size_t end) except -1 nogil:
+        return self.scanner.feed(stream.connection, stream.side, segment.data + start, end - start, &segment.position)
+
     cdef int _deliver(self, Stream* stream, const Segment* segment, uint32_t known) except -1 nogil:
         """Hands on a segment but for its first `known` bytes."""
         if known < segment.size:
-            self.scanner.feed(
-                stream.connection, stream.side, segment.data + known, segment.size - known, &segment.position
-            )
+            self._feed(stream, segment, known, segment.size)
         if segment.missing:
             self.scanner.gap(
                 stream.connection, stream.side, segment.size + segment.missing - max(known, segment.size),
@@ -263,7 +264,7 @@ cdef class Streams:
                 stream.backlog.acknowledged = stream.next
         elif segment.size > 1 and not self.scanner.held(stream.connection, stream.side):  # 1 is a keep-alive
             self.scanner.flush(stream.connection, stream.side)
-            self.scanner.feed(stream.connection, stream.side, segment.data + start, end - start, &segment.position)
+            self._feed(stream, segment, start, end)
             self.scanner.flush(stream.connection, stream.side)
             if segment.sequence + end == stream.passed_to:
                 stream.passed_to = segment.sequence + start

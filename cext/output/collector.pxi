@@ -17,6 +17,7 @@ Collected = namedtuple(
     "disturbance",
     module=__name__,
 )
+cdef object new_tuple = tuple.__new__  # a namedtuple's own constructor is written in Python
 
 cdef enum:
     MOST_SPANS = 16384  # spans
@@ -28,7 +29,7 @@ cdef object address(const Endpoint* end):
 
 cdef object collected(const Span* span):
     cdef const Connection* connection = span.connection
-    return Collected(
+    return new_tuple(Collected, (
         KINDS[<int>span.kind],
         IDS[span.protocol],
         DIRECTIONS[<int>span.direction],
@@ -45,7 +46,7 @@ cdef object collected(const Span* span):
         connection.listener,
         span.position,
         span.disturbance,
-    )
+    ))
 
 
 cdef class Collector(Sink):

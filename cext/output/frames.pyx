@@ -27,6 +27,7 @@ include "collector.pxi"
 include "span_forwarder.pxi"
 include "backpressure.pxi"
 include "frame_keeper.pxi"
+include "marks.pxi"
 
 
 cdef enum:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from meterwire._api import InputWarning, Scanner, decode, read, readings
     from meterwire._native.output.frames import Frame, Record
     from meterwire._records import Item, Problem
+    from meterwire._tools import build, convert, diff, fix
     from meterwire._words import MeterwireError
 
 __version__ = "0.1.0"
@@ -24,7 +25,11 @@ __all__ = [
     "Problem",
     "Record",
     "Scanner",
+    "build",
+    "convert",
     "decode",
+    "diff",
+    "fix",
     "read",
     "readings",
 ]
@@ -35,6 +40,7 @@ _HOMES = {
     "Item": "_records",
     "Problem": "_records",
     "MeterwireError": "_words",
+    **dict.fromkeys(("build", "convert", "diff", "fix"), "_tools"),
 }
 
 if not TYPE_CHECKING:

@@ -14,11 +14,12 @@ from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.decode.selection import Selection
 from meterwire._native.framing import scanner
-from meterwire._native.output.frames import Backpressure, Frame, Gatherer, Record
+from meterwire._native.output.frames import Frame, Gatherer, Record
 from meterwire._times import date_of, zone_of
 from meterwire._words import Words
 from meterwire.protocols.profiles import built_in_profiles, parse_catalog
 from meterwire.sources import Input, Pasted, Reading
+from meterwire.sources.records import records_of
 
 if TYPE_CHECKING:
     import pyarrow
@@ -64,16 +65,16 @@ def read(
 
     With `all_records`, also skipped bytes, gaps and echoes. The other options are those of the command line.
     """
-    backpressure = _backpressure(tables_for(profile, edition), all_records, lazy=True)
-    reading = Reading(inputs_of(sources), backpressure, notify=warn, date=_date(date), timezone=_zone(timezone))
-    return _drained(reading, backpressure)
+    inputs, tables = inputs_of(sources), tables_for(profile, edition)
+    return records_of(
+        inputs, tables, warn, all_records=all_records, lazy=True, date=as_date(date), timezone=as_zone(timezone)
+    )
 
 
 def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (), edition: Choices = ()) -> list[Frame]:
     """The frames in some bytes, which are read as a binary dump; or in a string, which is read as pasted hex."""
-    backpressure = _backpressure(tables_for(profile, edition), all_records=False)
     source = Pasted(data) if isinstance(data, str) else bytes(memoryview(data))
-    return list(_drained(Reading([source], backpressure, notify=warn), backpressure))
+    return list(records_of([source], tables_for(profile, edition), warn))
 
 
 def readings(
@@ -88,7 +89,7 @@ def readings(
     from meterwire.analysis.readings import readings_consumer, remarks
     from meterwire.output.tables import arrow
 
-    batches, date, timezone = [], _date(date), _zone(timezone)
+    batches, date, timezone = [], as_date(date), as_zone(timezone)
     consumer = readings_consumer(
         lambda batch: batches.append(arrow.coded(batch)),
         batch_size=1 << 16,
@@ -133,19 +134,6 @@ class Scanner:
             self._in_use.release()
 
 
-def _backpressure(tables: Tables, all_records: bool, lazy: bool = False) -> Backpressure:
-    gatherer = Gatherer(lazy=lazy)
-    return Backpressure(Decoder(gatherer, tables, Selection(frames_only=not all_records), warn), gatherer)
-
-
-def _drained(reading: Reading, backpressure: Backpressure) -> Iterator[Any]:
-    for _ in reading:
-        while records := backpressure.take_some():
-            records.reverse()
-            while records:  # a frame grows when it is looked at, so none is kept
-                yield records.pop()
-
-
 def warn(words: Words) -> None:
     warnings.warn(words.en, InputWarning, stacklevel=2)
 
@@ -167,20 +155,20 @@ def inputs_of(sources: Iterable[Source]) -> list[Input]:
     return inputs
 
 
-def _date(date: Date) -> datetime.date | None:
+def as_date(date: Date) -> datetime.date | None:
     if not isinstance(date, datetime.date | str | None):
         raise TypeError(f"date is a datetime.date or a text such as '2024-05-17', not {type(date).__name__}")
     return None if date is None else date_of(date if isinstance(date, str) else date.isoformat()[:10])
 
 
-def _zone(zone: Zone) -> datetime.tzinfo | None:
+def as_zone(zone: Zone) -> datetime.tzinfo | None:
     if not isinstance(zone, datetime.tzinfo | str | None):
         raise TypeError(f"timezone is a datetime.tzinfo or a text such as '+08:00', not {type(zone).__name__}")
     return zone_of(zone) if isinstance(zone, str) else zone
 
 
 def tables_for(profile: Choices, edition: Choices) -> Tables:
-    profiles, editions = _texts(profile), _texts(edition)
+    profiles, editions = texts_of(profile), texts_of(edition)
     if all(option.rpartition("=")[2] in built_in_profiles() for option in profiles):
         return _built_in_tables(profiles, editions)
     return Tables(parse_catalog(profiles, editions))  # a file may have changed since the last call
@@ -191,6 +179,6 @@ def _built_in_tables(profiles: tuple[str, ...], editions: tuple[str, ...]) -> Ta
     return Tables(parse_catalog(profiles, editions))
 
 
-def _texts(choices: Choices) -> tuple[str, ...]:
+def texts_of(choices: Choices) -> tuple[str, ...]:
     several = [choices] if isinstance(choices, str | os.PathLike | int) else choices
     return tuple(os.fspath(choice) if isinstance(choice, os.PathLike) else str(choice) for choice in several)

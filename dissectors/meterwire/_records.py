@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
     from decimal import Decimal
 
     from meterwire import layout
@@ -28,7 +29,7 @@ class Problem(NamedTuple):
 
 class Node(NamedTuple):
     name: layout.Name
-    source: layout.Field | layout.Bit | layout.Bits | layout.Group | layout.Repeat | None
+    source: layout.Field | layout.Bit | layout.Bits | layout.Group | layout.Repeat | layout.Checksum | None
     place: range
     """In the tree's `plain`."""
     value: Decimal | int | str | None
@@ -54,3 +55,10 @@ class FrameTree(NamedTuple):
     header: list[Node]
     items: list[ItemTree]
     problems: list[Problem]
+
+
+def all_nodes(nodes: Iterable[Node]) -> Iterator[Node]:
+    """With those inside them, in wire order."""
+    for node in nodes:
+        yield node
+        yield from all_nodes(node.children or ())

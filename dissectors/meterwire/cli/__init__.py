@@ -22,6 +22,8 @@ COMMANDS = (
     "convert",
     "sniff",
     "describe",
+    "build",
+    "diff",
     "wireshark",
 )
 

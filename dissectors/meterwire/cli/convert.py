@@ -1,59 +1,90 @@
 import gc
 import sys
-import tempfile
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import Any
 
 import click
 
-from meterwire._native.output.frames import Collector, SpanForwarder
+from meterwire._native.decode.compiler import Tables
 from meterwire.cli import terminal
 from meterwire.cli.options import Choices, input_options
-from meterwire.cli.run import Run
+from meterwire.cli.run import Run, none_admitted
 from meterwire.cli.terminal import said
-from meterwire.output.conversion import Conversion
-from meterwire.output.files import refuse_stranger, whole_file
-from meterwire.output.pcapng import CONVERTED
+from meterwire.protocols.profiles import parse_catalog
+from meterwire.sharing.converter import Converter, Wishes, spool_beside
+
+_FILE = click.Path(path_type=Path, readable=False)
 
 
 @click.command(
     "convert",
     help=said(
-        "Write logs and dumps as pcapng, for Wireshark.\n\nEach frame becomes one packet. INPUT is as for decode.",
-        "把日志和二进制文件转为 pcapng，供 Wireshark 打开。\n\n每帧写为一个数据包。INPUT 与 decode 相同。",
+        "Write logs and dumps as pcapng, for Wireshark.\n\nEach frame becomes one packet. A network capture can also "
+        "be cut down by the filters, and any input made safe to share. INPUT is as for decode.",
+        "把日志和二进制文件转为 pcapng，供 Wireshark 打开。\n\n每帧写为一个数据包。也可按筛选条件截取网络抓包，"
+        "或脱敏后再分享。INPUT 与 decode 相同。",
     ),
 )
 @click.option(
     "-o",
     "--output",
     required=True,
-    type=click.Path(path_type=Path, readable=False),
+    type=_FILE,
     metavar="FILE.pcapng",
     help=said("The file to write, or - for standard output.", "要写入的文件，- 表示标准输出。"),
 )
+@click.option(
+    "--packets",
+    is_flag=True,
+    help=said(
+        "Keep the network packets of the frames that pass the filters.", "保留符合筛选条件的报文所在的网络数据包。"
+    ),
+)
+@click.option(
+    "--anonymize",
+    is_flag=True,
+    help=said(
+        "Replace addresses and blank secrets. Times and measured values stay.",
+        "替换地址并抹去密码等。时间和测量值不变。",
+    ),
+)
+@click.option(
+    "--key",
+    metavar="TEXT",
+    help=said("With the same key, two files get the same replacements.", "密钥相同，则两个文件的替换结果一致。"),
+)
+@click.option(
+    "--map",
+    "table",
+    type=_FILE,
+    metavar="FILE.csv",
+    help=said("Write what was replaced by what. Keep it to yourself.", "写出替换前后的对照表。请勿外传。"),
+)
 @input_options
-def command(inputs: tuple[str, ...], output: Path, **values: Any) -> None:
+def command(
+    inputs: tuple[str, ...],
+    output: Path,
+    packets: bool,
+    anonymize: bool,
+    key: str | None,
+    table: Path | None,
+    **values: Any,
+) -> None:
     choices = Choices(**values)
-    collector = Collector()
-    run = Run(inputs, choices, SpanForwarder(collector))
-    gc.disable()  # spans come by the million and form no cycles
-    with whole_file(output, run.files) as file:
-        refuse_stranger(output, run.inputs, ".pcapng", CONVERTED)
-        if file.isatty():
-            raise click.UsageError(said("pcapng is not for a terminal: give -o a file", "pcapng 不能输出到终端"))
-        beside_output = Path(file.name).parent if isinstance(file.name, str) and Path(file.name).is_file() else None
-        with tempfile.TemporaryFile(buffering=1 << 20, dir=beside_output) as spool:
-            conversion = Conversion(cast(BinaryIO, spool), choices.date, choices.timezone)
-
-            def drain() -> None:
-                conversion.add(collector.spans)
-                collector.spans.clear()
-
-            collector.drain = drain
-            status = run.read(drain)
+    wishes = Wishes(output, packets, anonymize, key, table, choices.date, choices.timezone)
+    if str(output) == "-" and sys.stdout.isatty():
+        raise click.UsageError(said("pcapng is not for a terminal: give -o a file", "pcapng 不能输出到终端"))
+    tables = Tables(parse_catalog(choices.profile, choices.edition))
+    with spool_beside(output) as spool:
+        converter = Converter(spool, wishes, tables, choices.selection(), terminal.notify)
+        run = Run(inputs, choices, converter.decoder, cut=converter.cut)
+        gc.set_threshold(1 << 20)  # spans come by the million, and few form cycles
+        with converter.outputs(run.files, terminal.language()):
+            status = run.read(converter.drain)
             if not run.decoder.frames:
                 sys.exit(status)  # which leaves no file
-            conversion.write(file, terminal.language())
-    for words in conversion.assumptions():
+    if run.decoder.admitted and not converter.admitted:
+        terminal.notify(none_admitted(run.decoder.frames))
+    for words in converter.remarks():
         terminal.notify(words)
     sys.exit(status)

@@ -14,20 +14,19 @@ from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.decode.selection import Selection
 from meterwire._native.model.record import Consumer
-from meterwire._words import Words
+from meterwire._words import MeterwireError, Words
 from meterwire.cli import terminal, times
 from meterwire.cli.terminal import said
 from meterwire.protocols.interface import all_knowledge
 from meterwire.protocols.listing import parse_id
 from meterwire.protocols.profiles import device_names, parse_catalog
 from meterwire.protocols.profiles.devices import terminal_name
-from meterwire.protocols.registry import BY_ID, PROTOCOLS
+from meterwire.protocols.registry import BY_ID, protocol_id
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _Decorator = Callable[[Any], Any]
 
 _FIRST_IDS = list(BY_ID)[:3]
-_ALIASES = {alias: protocol.id for protocol in PROTOCOLS for alias in protocol.aliases}
 
 
 class Choices(NamedTuple):
@@ -75,12 +74,11 @@ class Choices(NamedTuple):
         return Decoder(consumer, Tables(parse_catalog(self.profile, self.edition)), self.selection(), terminal.notify)
 
 
-def _protocol(text: str) -> str:
-    name = _ALIASES.get(text, text.lower())
-    if name not in BY_ID:
-        known = ", ".join(BY_ID)
-        raise click.BadParameter(said(f"{text!r} is not one of {known}", f"{text!r} 不是以下协议之一：{known}"))
-    return name
+def parse_protocol(text: str) -> str:
+    try:
+        return protocol_id(text)
+    except MeterwireError as error:
+        raise click.BadParameter(said(*error.words)) from None
 
 
 def _id(text: str) -> str:
@@ -149,7 +147,10 @@ decoding_options = _all_of(
     profile_option,
     edition_option,
     _filter(
-        "protocol", _protocol, f"Only {', '.join(_FIRST_IDS)} and so on.", f"只要某协议：{'、'.join(_FIRST_IDS)} 等。"
+        "protocol",
+        parse_protocol,
+        f"Only {', '.join(_FIRST_IDS)} and so on.",
+        f"只要某协议：{'、'.join(_FIRST_IDS)} 等。",
     ),
     _filter(
         "device",

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import click
 
@@ -14,17 +15,27 @@ from meterwire.cli.options import Choices
 from meterwire.protocols.profiles import profile_files
 from meterwire.sources import Reading
 
+if TYPE_CHECKING:
+    from meterwire._native.capture.packets import Cut
+
 
 class Run:
     """An absent file or a faulty profile is refused here, before the command opens its output."""
 
-    def __init__(self, arguments: Sequence[str], choices: Choices, consumer: Consumer) -> None:
+    def __init__(
+        self, arguments: Sequence[str], choices: Choices, consumer: Consumer | Decoder, cut: "Cut | None" = None
+    ) -> None:
         self.inputs = parse_inputs(arguments)
         self.files = [*self.inputs, *profile_files(choices.profile), choices.meters]
         """All that is read, and so must not be written."""
-        self.decoder = choices.decoder(consumer)
+        self.decoder = consumer if isinstance(consumer, Decoder) else choices.decoder(consumer)
         self.reading = Reading(
-            self.inputs, self.decoder, notify=terminal.notify, date=choices.date, timezone=choices.timezone
+            self.inputs,
+            self.decoder,
+            notify=terminal.notify,
+            date=choices.date,
+            timezone=choices.timezone,
+            cut=cut,
         )
 
     def read(self, drain: Callable[[], object] = lambda: None, *, prints: bool = False) -> int:

@@ -30,11 +30,19 @@ class Conversion:
         self._zone: dt.timezone | None = None
 
     def add(self, spans: Sequence[Collected]) -> None:
-        write = self._writer.span
         for span in spans:
-            if self._zone is None and span.position["clock"] != _UTC:
-                self._settle_zone(span)
-            write(span)
+            self.add_one(span)
+
+    def add_one(self, span: Collected, data: bytes | None = None, ends: pcapng.Ends | None = None) -> int:
+        """As the Writer's `span`. Returns the place of its data, for `rewrite`."""
+        if self._zone is None and span.position["clock"] != _UTC:
+            self._settle_zone(span)
+        return self._writer.span(span, data, ends)
+
+    def rewrite(self, place: int, data: bytes) -> None:
+        self._spool.seek(place)
+        self._spool.write(data)
+        self._spool.seek(self._writer.size)
 
     def assumptions(self) -> list[Words]:
         lacking = self._writer.assumed

@@ -18,6 +18,9 @@ CLOCKS = ("none", "utc", "local", "no_year", "time_of_day", "elapsed")
 CONVERTED = b"\x04\0\x09\0meterwire"
 """The application option of a file that was made from others. That of a recording differs."""
 
+Ends = tuple[str | None, str | None, str | None]
+"""Of a span: the name of its connection, its source and its destination."""
+
 _SECOND = 10**9
 
 # Blocks and their options
@@ -69,11 +72,11 @@ class Writer:
         index = self._interfaces.get((link_type, interface))
         if index is None:
             index = self.add_interface(link_type, interface)
-        padding = -len(data) % 4
-        size = _PACKET_HEAD.size + len(data) + padding + 4
-        high, low = divmod(max(nanoseconds, 0), 1 << 32)
-        head = _PACKET_HEAD.pack(_PACKET, size, index, high, low, len(data), max(length, len(data)))
-        self._write(head + data + bytes(padding) + size.to_bytes(4, "little"))
+        captured = len(data)
+        size = _PACKET_HEAD.size + captured + -captured % 4 + 4
+        high, low = divmod(nanoseconds if nanoseconds > 0 else 0, 1 << 32)
+        head = _PACKET_HEAD.pack(_PACKET, size, index, high, low, captured, length if length > captured else captured)
+        self._write(head + data + bytes(-captured % 4) + size.to_bytes(4, "little"))
 
     def chunk(self, data: bytes, nanoseconds: int, *, port: str, side: int = 0, after_pause: bool = False) -> None:
         """Bytes as one read of a serial port gave them. `after_pause`: the stream was flushed since the last ones."""
@@ -82,28 +85,24 @@ class Writer:
         tags = _tags("meterwire", None, None, self._ports.setdefault(port, len(self._ports) + 1), side)
         self.packet(UPPER_PDU, tags + ours + data, nanoseconds, interface=port)
 
-    def span(self, span: Collected) -> None:
-        """A frame, an echo, skipped bytes or a gap, as a Collector gives it."""
-        clock, nanoseconds = span.position["clock"], span.position["nanoseconds"]
-        ours = _OUR_TAG.pack(
-            *_OUR_HEAD,
-            _CONTENTS[span.kind],
-            span.side | _LISTENER * (span.listener == 1) | _VARIANT * span.variant,
-            clock,
-            span.position["digits"],
-            span.serial,
-            span.length,
-            nanoseconds,
-            IDS.index(span.protocol),
-            _DIRECTIONS.index(span.direction),
-            span.wakeup,
+    def span(self, span: Collected, data: bytes | None = None, ends: Ends | None = None) -> int:
+        """A frame, an echo, skipped bytes or a gap, as a Collector gives it. Returns the offset of its data.
+
+        `data` and `ends` take the place of its own.
+        """
+        kind, protocol, direction, _, variant, own, length, wakeup, side, serial, name, src, dst, listener, at = span[
+            :15
+        ]
+        data, (name, src, dst) = own if data is None else data, ends or (name, src, dst)
+        clock, nanoseconds = at["clock"], at["nanoseconds"]
+        tags, content, number, way = _span_tags(kind, protocol, direction, side, src, dst, serial)
+        flags = side | _LISTENER * (listener == 1) | _VARIANT * variant
+        tags += _OUR_TAG.pack(
+            *_OUR_HEAD, content, flags, clock, at["digits"], serial, length, nanoseconds, number, way, wakeup
         )
-        dissector, direction = _dissection(span)
-        tags = _tags(dissector, span.src, span.dst, span.serial, direction)
-        if dissector == "data":  # which names no protocol of its own
-            tags += _tag(_PROTOCOL_COLUMN, span.kind.capitalize().encode("ascii"))
-        data = tags + ours + b"\xfe" * span.wakeup + span.data
-        self.packet(UPPER_PDU, data, self._in_utc(CLOCKS[clock], nanoseconds), interface=span.name)
+        packet = tags + b"\xfe" * wakeup + data
+        self.packet(UPPER_PDU, packet, self._in_utc(CLOCKS[clock], nanoseconds), interface=name)
+        return self.size - 4 - -len(packet) % 4 - len(data)
 
     def add_interface(self, link_type: int, name: str | None) -> int:
         """The first packet of an interface does this by itself."""
@@ -152,13 +151,18 @@ def _options(options: dict[int, bytes]) -> bytes:
     return b"".join(struct.pack("<HH", code, len(value)) + _padded(value) for code, value in values.items()) + bytes(4)
 
 
-def _dissection(span: Collected) -> tuple[str, int | None]:
-    """The dissector that Wireshark is to call, and the direction that it is given."""
-    if span.kind in ("echo", "gap"):
-        return "data", span.side
-    if span.protocol in _DISSECTORS:
-        return _DISSECTORS[span.protocol], None if span.direction is None else int(span.direction == "up")
-    return "meterwire", span.side
+@functools.lru_cache(maxsize=16384)
+def _span_tags(
+    kind: str, protocol: str | None, direction: str | None, side: int, src: str | None, dst: str | None, connection: int
+) -> tuple[bytes, int, int, int]:
+    """Those before our own; and for that, the numbers of the content, the protocol and the direction."""
+    if kind in ("echo", "gap"):  # the dissector "data" names no protocol of its own
+        tags = _tags("data", src, dst, connection, side) + _tag(_PROTOCOL_COLUMN, kind.capitalize().encode("ascii"))
+    elif protocol in _DISSECTORS:
+        tags = _tags(_DISSECTORS[protocol], src, dst, connection, None if direction is None else int(direction == "up"))
+    else:
+        tags = _tags("meterwire", src, dst, connection, side)
+    return tags, _CONTENTS[kind], IDS.index(protocol), _DIRECTIONS.index(direction)
 
 
 def _tag(tag: int, value: bytes | int) -> bytes:

@@ -89,6 +89,11 @@ def _with_address_words(row: Row, frame: Frame, lang: Lang) -> Row:
     return row._replace(value=f"{row.value} ({Words(*words).say(lang)})") if words else row
 
 
+def value_text(node: Node, plain: bytes, lang: Lang) -> str:
+    """One value with its words or its unit."""
+    return _Maker(FrameTree(plain, [], [], []), lang).text(node)
+
+
 class _Maker:
     def __init__(self, tree: FrameTree, lang: Lang) -> None:
         self._lang = lang
@@ -130,7 +135,7 @@ class _Maker:
             self._note_address(node)
             yield self._value_row(node, depth, label)
         elif isinstance(node.source, Field):
-            listed = ", ".join(self._text(child) for child in node.children)
+            listed = ", ".join(self.text(child) for child in node.children)
             yield Row(depth, node.place, label, listed or _NONE.say(self._lang), "value")
         elif isinstance(node.source, Repeat):
             for number, element in enumerate(node.children):
@@ -164,9 +169,9 @@ class _Maker:
     def _value_row(self, node: Node, depth: int, label: str) -> Row:
         is_bytes = node.name.key in ("raw", "part") or isinstance(_format(node), Bytes | Embedded)
         style: Style = "missing" if node.value is None else "bytes" if is_bytes else "value"
-        return Row(depth, node.place, label, self._text(node), style, node.name.secret)
+        return Row(depth, node.place, label, self.text(node), style, node.name.secret)
 
-    def _text(self, node: Node) -> str:
+    def text(self, node: Node) -> str:
         value = node.value
         if value is None:
             is_filler = set(self._plain[node.place.start : node.place.stop]) in ({0}, {0xEE}, {0xFF})

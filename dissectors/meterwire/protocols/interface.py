@@ -118,6 +118,10 @@ class Knowledge:
         """What an address means where it is not one device's, in English and Chinese."""
         return None
 
+    def pairs_by_turn(self, header: Mapping[str, Any]) -> bool:
+        """Nothing in the reply to this frame shows its request, so a gap between the two parts them."""
+        return False
+
     # Profiles
 
     built_in_profiles: Mapping[str, Words] = MappingProxyType({})
@@ -140,6 +144,8 @@ class Knowledge:
 
     items_overlay = False
     """The items behind a frame's first one give names to bytes of that one."""
+    sequence_keys: Collection[str] = ("seq",)
+    """Those of the header that only number the frames."""
 
     # Secrets
 
@@ -153,6 +159,10 @@ class Knowledge:
     """The item of a frame that is cut short is still looked up."""
     password_follows_items = False
     """So a password that does not fit is read as further items."""
+    public_keys: Collection[str] = ()
+    """Of its fields of the formats Address, Text and Bytes, those that say nothing about a customer or a network."""
+    address_keys: Collection[str] = ()
+    """Of its integers, those that are the address of a device."""
 
     # Findings
 

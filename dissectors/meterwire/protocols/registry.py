@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from meterwire._words import Words
+from meterwire._words import MeterwireError, Words
 
 
 class Protocol(NamedTuple):
@@ -43,3 +43,12 @@ IDS = (None, *BY_ID)
 
 EDITIONS = tuple(dict.fromkeys(year for protocol in PROTOCOLS for year in protocol.editions))
 """All that `--edition` may choose."""
+
+
+def protocol_id(text: str) -> str:
+    """From an id or an alias, as people type it."""
+    for protocol in PROTOCOLS:
+        if text.lower() == protocol.id or text in protocol.aliases:
+            return protocol.id
+    known = ", ".join(BY_ID)
+    raise MeterwireError(f"{text!r} is not one of {known}", f"{text!r} 不是以下协议之一：{known}")

@@ -15,7 +15,7 @@ from meterwire.sources import kinds
 from meterwire.sources.blocks import BLOCK, TICK, gunzip, read_blocks
 
 if TYPE_CHECKING:
-    from meterwire._native.capture.packets import Packets
+    from meterwire._native.capture.packets import Cut, Packets
 
 IDLE_SECONDS: dict[kinds.Kind, float] = {"capture": 5, "text": 2, "dump": 2}
 """How long a pipe is silent before a cut frame is reported. A capture leaves time for TCP to resend."""
@@ -49,10 +49,10 @@ class _Reader(Protocol):
 
 
 class _Captures:
-    def __init__(self, scanner: Scanner, notify: Notify, damaged: Notify) -> None:
-        from meterwire._native.capture.packets import Packets
+    def __init__(self, scanner: Scanner, notify: Notify, damaged: Notify, cut: "Cut | None") -> None:
+        from meterwire._native.capture.packets import Packets, TracedPackets
 
-        self.packets = Packets(scanner, notify)
+        self.packets = TracedPackets(scanner, notify, cut) if cut else Packets(scanner, notify)
         self._damaged = damaged
         self._begin_file()
 
@@ -108,7 +108,10 @@ class Reading:
         notify: Notify,
         date: datetime.date | None = None,
         timezone: datetime.tzinfo | None = None,
+        cut: "Cut | None" = None,
     ) -> None:
+        """`cut` is given the packets of network captures."""
+        self._cut = cut
         self._inputs = list(inputs)
         self._scanner = Scanner(sink)
         self._notify = notify
@@ -202,7 +205,7 @@ class Reading:
 
     def _new_reader(self, kind: kinds.Kind) -> _Reader:
         if kind == "capture":
-            captures = _Captures(self._scanner, self._say, self._say_damaged)
+            captures = _Captures(self._scanner, self._say, self._say_damaged, self._cut)
             self._packets = captures.packets
             return captures
         if kind == "text":

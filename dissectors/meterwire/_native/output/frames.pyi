@@ -1,14 +1,16 @@
 import datetime
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 from scapy.packet import Packet
 
+from meterwire._native.decode.selection import Selection
 from meterwire._native.model.record import Consumer
 from meterwire._native.model.span import Position, Sink
 from meterwire._records import FrameTree, Item, Problem
 from meterwire._words import Lang
+from meterwire.layout import Name
 from meterwire.protocols.catalog import Catalog
 
 class Collected(NamedTuple):
@@ -39,6 +41,14 @@ class Collector(Sink):
 class Gatherer(Consumer):
     def __init__(self, overflow: Callable[[list[Any]], object] | None = None, lazy: bool = False) -> None: ...
     def take_all(self) -> list[Any]: ...
+
+class Marker:
+    def __init__(self, mark_for: Callable[[Name, Any, bool], object]) -> None: ...
+    def marked(self, frame: Frame) -> tuple[bytes, list[tuple[Any, int, int]], Sequence[Frame]]: ...
+    def replaced(self, frame: Frame) -> bytes | None: ...
+
+class Witness(Consumer):
+    def __init__(self, listener: Callable[[Any, int, int, bool], object], selection: Selection) -> None: ...
 
 class Record:
     def to_json(self) -> str: ...
@@ -109,4 +119,5 @@ class FrameKeeper(Consumer):
 class SpanForwarder(Consumer):
     def __init__(self, sink: Sink) -> None: ...
 
+def span_of(record: Record) -> Collected: ...
 def tree_of(frame: Frame, lang: Lang) -> FrameTree: ...

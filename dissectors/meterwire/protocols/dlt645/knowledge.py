@@ -33,6 +33,12 @@ class _Dlt645(Knowledge):
     is_meter = True
     open_functions = (0x01, 0x02, 0x08, 0x11, 0x12, 0x13)
     names_cut_items = False
+    public_keys = (
+        *("di", "cleared_di", "programmed_di", "shown_di", "software_version", "hardware_version", "protocol_version"),
+        *("maker_code", "meter_model", "production_date", "active_accuracy", "reactive_accuracy"),
+        *("rated_voltage_text", "rated_current_text", "maximum_current_text"),
+        *("time", *(f"class_{number}" for number in range(1, 7))),  # of a damaged load record
+    )
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         size = table.digits // 2

@@ -26,10 +26,16 @@ class _Gdw3761(Knowledge):
     tables = (FUNCTIONS, EVENTS)
     id_pattern = r"[0-9A-F]{2}\.F\d{1,4}|ERC\d{1,3}"
     has_points = True
+    sequence_keys = ("seq", "pfc", "fcb")
     function_key = "afn"
     open_functions = (0x00, 0x02, 0x09, 0x0B, 0x0C, 0x0D, 0x0E)
     inner_items = MappingProxyType({"erc": EVENTS})
     password_follows_items = True
+    public_keys = (
+        *("software_version", "hardware_version", "protocol_version", "version_before", "version_after", "key_version"),
+        *("vendor", "chip_code", "capacity_code", "module_model", "di", "subnet_mask", "reactive_power_bytes"),
+    )
+    address_keys = ("terminal", "terminal_address", "group_addresses", "relayed_terminals")
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         afn, number = (None, key) if table == EVENTS else divmod(key, 1 << 16)

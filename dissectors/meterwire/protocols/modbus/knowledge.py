@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from meterwire._words import Words
 from meterwire.protocols.interface import Knowledge, Listed, Purpose
@@ -21,6 +21,7 @@ class _Modbus(Knowledge):
     local_addresses = True
     reads_toml = True
     items_overlay = True
+    sequence_keys = ("transaction",)
     open_functions = (0x01, 0x02, 0x03, 0x04)
 
     def listed(self, definitions: Definitions) -> Iterator[Listed]:
@@ -34,6 +35,9 @@ class _Modbus(Knowledge):
     def device_name(self, text: str) -> str | None:
         match = re.fullmatch(r"(.+/)?([0-9]{1,3})", text)
         return f"{match[1] or ''}{int(match[2])}" if match and int(match[2]) <= _LAST_UNIT else None
+
+    def pairs_by_turn(self, header: Mapping[str, Any]) -> bool:
+        return "transaction" not in header
 
     def add_toml(self, profile: Profile, tables: Sequence[Mapping[str, object]], *, trusted: bool) -> Profile:
         from meterwire.protocols.modbus.profile import read_map

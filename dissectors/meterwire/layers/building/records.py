@@ -1,0 +1,110 @@
+"""Writes a record, and holds the frame against it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from meterwire._words import MeterwireError
+from meterwire.layers.building.attempt import Attempt, Guesses, Record, Setting, UnknownField
+from meterwire.layers.building.builder import builder_of
+from meterwire.layers.building.comparison import Comparison
+from meterwire.layers.decode.layer import Layer
+from meterwire.layers.framing.frame import FRAME_LAYERS, WAKE_UP, split_frames
+from meterwire.protocols.catalog import Catalog
+from meterwire.protocols.envelopes import sealing_keys
+from meterwire.protocols.registry import BY_ID
+
+_MOST_ATTEMPTS = 200
+_MOST_NESTED = 4
+
+
+class Built(NamedTuple):
+    data: bytes
+    record: Record
+    """As it reads back."""
+
+
+def build_record(record: Any, setting: Setting) -> Built:
+    """Of the frames that read back as the record, the one whose length is nearest to that in its header."""
+    record = _checked(record, setting.depth)
+    length, sealing = record["header"].get("length"), sealing_keys(record["protocol"])
+    record["length"] = length if type(length) is int else None
+    record["header"] = {key: value for key, value in record["header"].items() if key not in sealing}
+    guesses, found, faults = Guesses(), dict[int, Built](), []
+    for _ in range(_MOST_ATTEMPTS):
+        attempt = Attempt(setting, str(record.get("device")), guesses, partial(_carry, setting))
+        try:
+            built = _write(record, attempt)
+            off = 0 if record["length"] is None else built.record["header"].get("length", length) - length
+            found.setdefault(abs(off), built)
+        except MeterwireError as fault:
+            faults.append((isinstance(fault, UnknownField), not attempt.recounts, fault))
+        if 0 in found or not guesses.advance():
+            break
+    if not found:
+        raise min(faults, key=lambda ranked: ranked[:2])[2]
+    return found[min(found)]
+
+
+def _checked(record: Any, depth: int) -> dict[str, Any]:
+    """A copy, with all that may be left out filled in."""
+    if not isinstance(record, Mapping) or str(record.get("protocol")) not in BY_ID or depth > _MOST_NESTED:
+        raise MeterwireError(
+            "this is not a frame's record, as decode -f json writes it", "这不是 decode -f json 输出的报文记录"
+        )
+    header, items = record.get("header"), record.get("items", [])
+    if not isinstance(header, Mapping) or not isinstance(items, list) or not all(map(_is_item, items)):
+        raise MeterwireError(
+            "a record needs its header, and items that each have an id and fields",
+            "记录须含 header，且每个数据项须含 id 和 fields",
+        )
+    return {**record, "items": [{**item, "id": item["id"].upper()} for item in items]}
+
+
+def _is_item(item: Any) -> bool:
+    return (
+        isinstance(item, Mapping)
+        and isinstance(item.get("id"), str)
+        and isinstance(item.get("fields"), Mapping)
+        and isinstance(item.get("frames") or [], list)
+    )
+
+
+def _write(record: Record, attempt: Attempt) -> Built:
+    protocol = BY_ID[record["protocol"]]
+    builder, definitions = builder_of(protocol.id), attempt.definitions
+    attempt.edition = record.get("edition")
+    if protocol.editions and attempt.edition not in protocol.editions:
+        attempt.edition = attempt.pick("edition", definitions.editions)
+    editions = [(None, attempt.edition)] if protocol.editions and attempt.edition else []
+    own = Catalog([(None, profile) for profile in reversed(definitions.profiles)], editions)
+    try:
+        frame = builder.frame_of(builder.layer_for(FRAME_LAYERS[protocol.id], record).using(own), record, attempt)
+        built = Built(bytes(frame), builder.read_back(frame))
+        header = {key: value for key, value in Layer.to_dict(frame).items() if key in record["header"]}
+        wanted = builder.wanted(frame, record)
+    except (ValueError, TypeError, AttributeError, LookupError, ArithmeticError) as error:  # the layers' ways to refuse
+        raise MeterwireError(f"it cannot be written: {error}", f"无法写出该报文（{error}）") from None
+    Comparison(attempt).check(header, wanted, built.record)
+    return built
+
+
+def _carry(outer: Setting, content: bytes, records: list[Record]) -> bytes:
+    """The content, with each frame built anew whose record was edited. Uses up those records."""
+    setting = Setting(outer.catalog, depth=outer.depth + 1)
+    parts = list(split_frames(content)) if records else []
+    if records and not content:
+        parts = [(None, build_record(records.pop(0), setting).data) for _ in list(records)]
+    for at, (layer, data) in enumerate(parts):
+        if layer is None or not records:
+            continue
+        record = _checked(records.pop(0), setting.depth)
+        as_it_stands = layer.using(setting.catalog)(data).to_dict()
+        if record.get("problems") or all(as_it_stands[key] == record[key] for key in ("header", "items")):
+            continue
+        new = build_record(record, setting).data
+        if new.hex() != record.get("raw"):  # else it is the content that was edited
+            parts[at] = layer, data[: len(data) - len(data.lstrip(WAKE_UP))] + new
+    return b"".join(data for _, data in parts) if parts else content

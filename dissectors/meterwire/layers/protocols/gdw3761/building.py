@@ -1,0 +1,91 @@
+"""Frames of Q/GDW 376.1 from records."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+from meterwire._words import MeterwireError
+from meterwire.layers.building.attempt import Attempt, Record
+from meterwire.layers.building.builder import Builder, Wish
+from meterwire.layers.decode.numbers import SelectorCodec
+from meterwire.layers.framing.frame import Frame
+from meterwire.layers.protocols.gdw3761.units import split_id
+from meterwire.layout import Selector
+from meterwire.protocols.gdw3761.tables import EVENTS
+
+_POINTS, _FUNCTIONS = SelectorCodec(Selector("points")), SelectorCodec(Selector("functions"))
+_MOST_SHARING = 64
+_MOST_SET_APART = 8
+_METER_PORT = 2
+_BAUD_CODES = {1200: 2, 2400: 3, 9600: 6}
+
+
+class _Gdw3761(Builder):
+    def record_for(self, wish: Wish) -> Record:
+        region, terminal = wish.named_device().split("-")
+        header = {"region": region, "terminal": int(terminal), **wish.header}
+        if wish.entry.id.startswith(EVENTS.prefix) and not wish.points:
+            report = {"ec1": 1, "ec2": 0, "start_pointer": 0, "end_pointer": 1}
+            events = [{"id": wish.entry.id, **wish.fields}]
+            return {"header": header, "items": [{"id": "0E.F1", "fields": {**report, "events": events}}]}
+        if wish.entry.id.startswith(EVENTS.prefix):
+            raise MeterwireError(
+                "an event has its point among its fields: leave out --pn", "事件的测量点是其字段：请去掉 --pn"
+            )
+        if not wish.points and (point := wish.entry.items[0].point):
+            raise MeterwireError(f"give --pn: the number of the {point[0]}", f"请用 --pn 给出：{point[1]}")
+        items = [{"id": wish.entry.id, "pn": pn, "fields": wish.fields} for pn in wish.points or [0]]
+        return {"header": header, "items": items}
+
+    def forwarding(self, frame: bytes, record: Record) -> tuple[str, dict[str, Any]]:
+        baud = 9600 if record["protocol"] == "modbus" else 1200 if record.get("edition") == 1997 else 2400
+        line = {
+            "baud_code": _BAUD_CODES[baud],
+            "stop_bits": 1,
+            "parity_used": baud != 9600,
+            "parity": 0,
+            "data_bits": 8,
+        }
+        waits = {"reply_timeout": {"unit": 1, "value": 10}, "byte_timeout": 500}
+        return "10.F1", {"port": _METER_PORT, "serial_settings": line, **waits, "content": frame}
+
+    def frame_of(self, layer: type[Frame], record: Record, attempt: Attempt) -> Frame:
+        frame = super().frame_of(layer, record, attempt)
+        frame.edition = attempt.edition
+        if "afn" in record["header"] and "msa" in record["header"] and "pw" not in record["header"]:
+            frame.pw = b""  # a whole header that has none
+        items = frame.items
+        for made, item in zip(items, record["items"], strict=True):
+            made.pn = item.get("pn", 0)
+        if any(_shared_ids(items)):
+            apart = attempt.pick("items apart", [0, len(items), *range(1, min(len(items) - 1, _MOST_SET_APART))])
+            for first, unit_id in _shared_ids(items[apart:]):
+                first.unit_id = unit_id
+        return frame
+
+
+def _shared_ids(items: Sequence[Any]) -> Iterator[tuple[Any, bytes]]:
+    """For each longest run of items that one DA and DT can name: its first item, and those four bytes."""
+    pairs = [(item.pn, split_id(item.id)) for item in items]
+    at = 0
+    while at < len(items):
+        runs = (pairs[at:end] for end in range(min(at + _MOST_SHARING, len(items)), at + 1, -1))
+        count, unit_id = next(((len(run), found) for run in runs if (found := _unit_id(run))), (1, None))
+        if unit_id:
+            yield items[at], unit_id
+        at += count
+
+
+def _unit_id(run: Sequence[tuple[Any, tuple[int, int]]]) -> bytes | None:
+    points, ids = (list(dict.fromkeys(column)) for column in zip(*run, strict=True))
+    if list(product(points, ids)) != list(run) or len({afn for afn, _ in ids}) > 1:
+        return None
+    functions = [fn for _, fn in ids]
+    try:
+        da, dt = _POINTS.encode(points, 2), _FUNCTIONS.encode(functions, 2)
+    except ValueError:
+        return None
+    return da + dt if (_POINTS.decode(da), _FUNCTIONS.decode(dt)) == (points, functions) else None
+
+
+BUILDER = _Gdw3761()
