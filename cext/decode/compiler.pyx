@@ -5,27 +5,30 @@ from libc.stdint cimport uint8_t, uint32_t
 
 from meterwire._native.model.labels cimport CHINESE, ENGLISH, JSON_PADDING, NO_TARIFF, Choice, Label
 from meterwire._native.model.program cimport (
-    BCD_BITS, BINARY_TIME, CIPHER, DOWN_SIDE, EXACT, FIXED, FLAG_BIT, GB18030, IPV4, MAC, MONTH, MOST_SLOTS, NAMED,
-    NO_BYTE, NO_SIDE, NO_SLOT, PHONE, PLAIN, POINTS, READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BITS, READ_BYTES,
-    READ_CHECKSUM, READ_CONST, READ_DELEGATE, READ_EDITIONS, READ_EMBEDDED, READ_FIRST_FIT, READ_FLOAT, READ_GIVEN,
-    READ_GROUP, READ_INT, READ_REPEAT, READ_SELECTOR, READ_SIZED, READ_SPARE, READ_SWITCH, READ_TEXT, READ_TIME,
-    REFERENCE, REST, SECONDS, SET_BITS, SPARE_PART, TOP_EXPONENT, TOP_THOUSANDS, UNTIL, UP_SIDE, USUAL_TIME,
-    WEEKDAY_AND_MONTH, Body, Case, Count, Entry, Lookup, Node, Range, Table,
+    AS_COLUMN, AS_ITEM, BCD_BITS, BINARY_TIME, CIPHER, DOWN_SIDE, ESCAPED, EXACT, FIXED, FLAGGED, FLAG_BIT, GB18030,
+    IPV4, LENGTH, LENGTH_IN_BITS, MAC, MONTH, MOST_SLOTS, NAMED, NO_BYTE, NO_SIDE, NO_SLOT, PHONE, PLAIN, POINTS,
+    READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BITS, READ_BYTES, READ_CHECKSUM, READ_CONST, READ_DELEGATE, READ_EDITIONS,
+    READ_EMBEDDED, READ_FIRST_FIT, READ_FLOAT, READ_GIVEN, READ_GROUP, READ_INT, READ_REPEAT, READ_SELECTOR, READ_SIZED,
+    READ_SPARE, READ_SWITCH, READ_TEXT, READ_TIME, REFERENCE, REST, SECONDS, SET_BITS, SPARE_PART, TOP_EXPONENT,
+    TOP_FIRST, TOP_THOUSANDS, UNTIL, UP_SIDE, USUAL_TIME, UTF8, WEEKDAY_AND_MONTH, Body, Case, Count, Entry, Lookup,
+    Node, Range, Table,
 )
 
 from meterwire import layout as words
 from meterwire._words import MeterwireError
 from meterwire.layout.formats import scale_parts
+from meterwire.layout.walk import branches
 from meterwire.protocols.registry import EDITIONS
 from meterwire.protocols.tables import OWNERS
 
 include "fast_paths.pxi"
+include "tagged_nodes.pxi"
 
 
 cdef list ROLES = [
     None,
     *[words.Role[name] for name in "READ_AT FROZEN_AT HOUR INTERVAL OCCURRED_AT TARIFF ORDER CLOCK POINT".split()],
-    *[words.Role[name] for name in "METER ENDED_AT PHASE VALID_UNTIL FREEZE_MODE PACKED".split()],
+    *[words.Role[name] for name in "METER ENDED_AT PHASE VALID_UNTIL FREEZE_MODE PACKED SUMMARY".split()],
 ]
 cdef list AXES = [None, *words.Axis]
 cdef list TIME_PARTS = ["YY", "MM", "DD", "hh", "mm", "ss", "ms", "WM", "xx"]
@@ -37,6 +40,11 @@ cdef dict STYLES = {
     "mac": MAC,
     "gb18030": GB18030,
     "points": POINTS,
+    "flagged": FLAGGED,
+    "utf-8": UTF8,
+    "escaped": ESCAPED,
+    "column": AS_COLUMN,
+    "item": AS_ITEM,
 }
 cdef dict SIDES = {"down": DOWN_SIDE, "up": UP_SIDE, None: NO_SIDE}
 cdef dict JSON_ESCAPES = {code: f"\\u{code:04x}" for code in (*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029)}
@@ -101,6 +109,7 @@ cdef class Compiler:
             entry.sides[<int>UP_SIDE] = self.body(item.up)
             entry.editions = edition_bits(item.editions or EDITIONS)
             entry.units_of = NO_BYTE if item.units_of is None else item.units_of
+            entry.columns = own_columns(self, item.columns) if item.columns else NULL
             if entry != entries:
                 (entry - 1).next = entry
             entry += 1
@@ -211,6 +220,8 @@ cdef class Compiler:
             node.operation = READ_CHECKSUM
             self.fill_label(&node.label, layout.name, layout.name(words.Int(1, hex=True)), has_key)
             node.count.number = 1
+        elif kind is not words.Delegate:
+            fill_tagged_word(self, node, layout, slots, has_key)
         else:
             node.operation = READ_DELEGATE
             node.table = table_of(layout.table)
@@ -233,8 +244,10 @@ cdef class Compiler:
         elif kind is words.Bcd:
             node.operation, node.style, node.decimals = READ_BCD, STYLES.get(format.top, PLAIN), format.decimals
         elif kind is words.Float:
-            node.operation, node.count.number, node.reverse = READ_FLOAT, 4, True
+            node.operation, node.reverse = READ_FLOAT, True
             node.label.times, node.decimals = scale_parts(format.scale)
+        elif kind is words.Time and format.parts.startswith("YYYY"):
+            fill_date(self, node, format)
         elif kind is words.Time:
             self.fill_time(node, format)
         elif kind is words.Address:
@@ -247,8 +260,12 @@ cdef class Compiler:
             node.operation = READ_EMBEDDED
         elif kind is words.Bitmap:
             node.operation, node.first, node.width = READ_BITMAP, format.first, format.width
+            node.style = TOP_FIRST if format.top_first else PLAIN
         elif kind is words.Selector:
             node.operation, node.style, node.count.number = READ_SELECTOR, STYLES.get(format.of, PLAIN), 2
+        elif format.text:
+            node.operation, node.first = READ_GIVEN, len(format.text.encode())
+            node.data = <const uint8_t*>interned(format.text)
         else:
             node.operation, node.first = READ_GIVEN, format.value
             node.byte = NO_BYTE if format.byte is None else format.byte
@@ -318,6 +335,8 @@ cdef class Compiler:
             count.kind, count.number, count.times = REST, layout.leave, layout.per
         elif kind is words.Until:
             count.kind, count.number = UNTIL, layout.marker
+        elif kind is words.Length:
+            count.kind = LENGTH_IN_BITS if layout.in_bits else LENGTH
         else:
             count.kind, count.number = FIXED, layout
         return 0
@@ -339,6 +358,7 @@ cdef int fill_ranges(Compiler compiler, Node* node, valid) except -1:
 cdef dict referred_keys(layout):
     """A slot for each key that a count, a choice or a delegation names."""
     cdef dict slots = {}
+    cdef set seen = set()
     cdef list pending = list(layout or ())
     while pending:
         word = pending.pop()
@@ -357,6 +377,9 @@ cdef dict referred_keys(layout):
             pending += [node for body in word.bodies for node in body]
         elif kind is words.Switch or kind is words.Editions:
             pending += [node for body in (*word.cases.values(), word.default or ()) for node in body]
+        elif kind in (words.Tagged, words.Members, words.Reference, words.Items) and id(word) not in seen:
+            seen.add(id(word))
+            pending += [node for body in branches(word) for node in body]
     if len(slots) > MOST_SLOTS:
         raise MeterwireError(
             f"a layout may refer to {MOST_SLOTS} of its fields, and one refers to {len(slots)}: {', '.join(slots)}",

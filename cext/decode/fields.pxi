@@ -6,17 +6,18 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_room
 from meterwire._native.base.cursor cimport byte_sum, cursor_left, cursor_take
 from meterwire._native.decode.formats cimport (
-    from_bcd, integer_of, last_word, read_bcd, read_float, read_part, read_time, read_usual_time,
+    from_bcd, integer_of, last_word, read_bcd, read_double, read_float, read_part, read_time, read_usual_time,
 )
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport (
-    BCD_BITS, CIPHER, FIXED, NAMED, NO_BYTE, POINTS, READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BYTES, READ_CHECKSUM,
-    READ_EMBEDDED, READ_FLOAT, READ_GIVEN, READ_SELECTOR, READ_TIME, REST, USUAL_TIME, Body, Count, Node,
+    BCD_BITS, CIPHER, FIXED, LENGTH, LENGTH_IN_BITS, NAMED, NO_BYTE, POINTS, READ_ADDRESS, READ_BCD, READ_BITMAP,
+    READ_BYTES, READ_CHECKSUM, READ_DATE, READ_EMBEDDED, READ_FLOAT, READ_GIVEN, READ_SELECTOR, READ_TIME, REST,
+    TOP_FIRST, USUAL_TIME, Body, Count, Node,
 )
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, CIPHER_TEXT, EMBEDDED, END, FIELD_CHECKSUM_DIFFERS, MISSING, NOT_A_POINT, NOT_A_TIME, NOT_BCD,
-    NOT_TEXT, NO_CAUSE, NO_SUCH_COUNT, NUMBER, OBJECT, OUT_OF_RANGE, TEXT, TOO_SHORT, Cause, Kind, Record, Value,
-    add_problem, add_value, problem_count, problems_of, value_count, values_of,
+    NOT_TEXT, NO_CAUSE, NO_SUCH_COUNT, NUMBER, OBJECT, OUT_OF_RANGE, TEXT, TOO_LARGE, TOO_SHORT, Cause, Kind, Record,
+    Value, add_problem, add_value, problem_count, problems_of, value_count, values_of,
 )
 
 cdef enum:
@@ -53,6 +54,9 @@ cdef inline int64_t count_of(Walk* walk, const Node* node) except -2 nogil:
     cdef uint32_t i
     if count.kind == FIXED:
         return count.number
+    if count.kind >= LENGTH:
+        walk.bit_count = number = take_length(walk, &node.label)
+        return (number + 7) // 8 if count.kind == LENGTH_IN_BITS and number > 0 else number
     if count.kind == REST:
         number = <int64_t>cursor_left(&walk.cursor) - count.number
         if number < 0:
@@ -103,6 +107,8 @@ cdef inline bint read_number(Walk* walk, const Node* node) except -1 nogil:
     value.decimals = node.decimals
     if is_missing(walk, node, data, size):
         value.kind = MISSING
+    elif size == 8 and not node.has_sign and word >> 63:
+        return bad_value(walk, value, TOO_LARGE)
     elif node.range_count:
         check_range(walk, node, value)
     return True
@@ -132,8 +138,8 @@ cdef inline bint no_value(Walk* walk, const uint8_t* data, Value* value, Cause c
 
 cdef inline bint read_field(Walk* walk, const Node* node) except -1 nogil:
     """One of the other formats."""
-    cdef size_t offset = walk.cursor.at
     cdef int64_t size = count_of(walk, node)
+    cdef size_t offset = walk.cursor.at
     if size < 0:
         return False
     cdef const uint8_t* data = cursor_take(&walk.cursor, size)
@@ -151,9 +157,14 @@ cdef inline bint bad_value(Walk* walk, Value* value, Cause cause) except -1 nogi
 cdef inline bint read_other_field(Walk* walk, const Node* node, const uint8_t* data, Value* value) except -1 nogil:
     cdef Cause cause
     if node.operation == READ_FLOAT:
-        cause = read_float(node, data, value)
+        cause = read_float(node, data, value) if value.length == 4 else read_double(node, data, value)
         return cause == NO_CAUSE or bad_value(walk, value, cause)
-    if node.operation == READ_GIVEN:
+    if node.operation == READ_DATE:
+        return read_date(walk, node, data, value)
+    if node.operation == READ_GIVEN and node.data != NULL:
+        value.kind = TEXT
+        keep_text(walk, value, node.data, node.first)
+    elif node.operation == READ_GIVEN:
         value.number = node.first + <int64_t>(0 if node.byte == NO_BYTE else walk.identifier >> 8 * node.byte & 0xFF)
         walk.slots[node.slot] = value.number
     elif node.operation == READ_CHECKSUM:
@@ -198,6 +209,8 @@ cdef inline bint read_string(Walk* walk, const Node* node, const uint8_t* data, 
     value.number = text.size
     if not (add_address if node.operation == READ_ADDRESS else add_characters)(text, node, data, value.length):
         return bad_value(walk, value, NOT_TEXT)
+    if text.size - value.number > 0xFFFF:
+        return bad_value(walk, value, NOT_TEXT)
     value.size = <uint16_t>(text.size - value.number)
     return True
 
@@ -210,11 +223,14 @@ cdef inline int add_listed(Walk* walk, const Node* node, int64_t number, size_t 
 cdef inline bint read_bitmap(Walk* walk, const Node* node, const uint8_t* data, Value* value) except -1 nogil:
     cdef size_t size = value.length, offset = value.offset, opened = walk.tape.size, bit, byte
     cdef size_t width = min(<size_t>node.width, 8 * size) if node.width else 8 * size
+    cdef size_t turn = 7 if node.style == TOP_FIRST else 0
+    if node.count.kind == LENGTH_IN_BITS:
+        width = walk.bit_count
     value.kind = ARRAY
     walk.slots[node.slot] = value_count(walk.tape)
     for bit in range(width):
         byte = size - 1 - bit // 8 if node.reverse else bit // 8
-        if data[byte] >> bit % 8 & 1:
+        if data[byte] >> (bit % 8 ^ turn) & 1:
             add_listed(walk, node, node.first + <int64_t>bit, offset + byte)
     return close_container(walk, opened, True)
 

@@ -3,6 +3,8 @@
 
 from libc.math cimport fabs, floor, isfinite, log10, pow, rint
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdio cimport snprintf
+from libc.stdlib cimport atoi, strtod
 from libc.string cimport memcpy, memset
 
 from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_last, little_endian
@@ -11,7 +13,7 @@ from meterwire._native.model.program cimport (
     WEEKDAY_AND_MONTH, YEAR, Node,
 )
 from meterwire._native.model.record cimport (
-    MISSING, NOT_A_TIME, NOT_BCD, NOT_FINITE, NO_CAUSE, TIME, WILDCARD, Cause, Moment, Value,
+    MISSING, NOT_A_TIME, NOT_BCD, NOT_FINITE, NO_CAUSE, TIME, TOO_LARGE, WILDCARD, Cause, Moment, Value,
 )
 
 
@@ -62,7 +64,7 @@ cdef inline int64_t from_short_bcd(uint32_t digits) noexcept nogil:
 
 cdef inline int64_t integer_of(const Node* node, uint64_t word, size_t size) noexcept nogil:
     cdef uint64_t sign = <uint64_t>node.has_sign << (8 * size - 1)
-    return <int64_t>(word ^ sign) - <int64_t>sign
+    return <int64_t>((word ^ sign) - sign)
 
 
 cdef inline Cause read_bcd(const Node* node, uint64_t digits, size_t size, Value* value) noexcept nogil:
@@ -122,6 +124,30 @@ cdef inline Cause read_float(const Node* node, const uint8_t* data, Value* value
         decimals -= 1
     value.number *= node.label.times
     value.decimals = <int8_t>(decimals + node.decimals)
+    return NO_CAUSE
+
+
+cdef inline Cause read_double(const Node* node, const uint8_t* data, Value* value) noexcept nogil:
+    """Within the range of a single. Seventeen digits are too many for arithmetic, so the C library finds them."""
+    cdef uint64_t word = big_endian(data, 8)
+    cdef double number = 0
+    cdef char text[40]
+    cdef const char* at = text
+    cdef int places = 0
+    memcpy(&number, &word, 8)
+    if not isfinite(number):
+        return NOT_FINITE
+    if number != 0 and not 1e-46 < fabs(number) < 1e39:
+        return TOO_LARGE
+    for places in range(17):
+        snprintf(text, sizeof(text), "%.*e", places, number)
+        if strtod(text, NULL) == number:
+            break
+    while at[0] != c'e':
+        value.number = 10 * value.number + (at[0] - c'0') if c'0' <= at[0] <= c'9' else value.number
+        at += 1
+    value.number *= -node.label.times if number < 0 else node.label.times
+    value.decimals = <int8_t>(places - atoi(at + 1) + node.decimals)
     return NO_CAUSE
 
 

@@ -6,7 +6,7 @@ from libc.stdint cimport uint8_t
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_room
 from meterwire._native.base.format cimport OVERRUN, put_char, put_code, put_hex, put_unsigned
-from meterwire._native.model.program cimport GB18030, IPV4, MAC, PHONE, Node
+from meterwire._native.model.program cimport ESCAPED, FLAGGED, GB18030, IPV4, MAC, PHONE, UTF8, Node
 
 
 cdef bint add_address(Buffer* text, const Node* node, const uint8_t* data, size_t size) except -1 nogil:
@@ -17,6 +17,8 @@ cdef bint add_address(Buffer* text, const Node* node, const uint8_t* data, size_
         out = put_phone(out, data, size)
         if out == NULL:
             return False
+    elif node.style == FLAGGED:
+        out = put_flagged(out, data, size)
     elif node.style == IPV4:
         for i in range(size):
             out = put_unsigned(put_char(out, c'.') if i else out, data[i])
@@ -26,6 +28,29 @@ cdef bint add_address(Buffer* text, const Node* node, const uint8_t* data, size_
     else:
         for i in range(size):
             out = put_code(out, data[size - 1 - i], 2)
+    text.size += out - start
+    return True
+
+
+cdef char* put_flagged(char* out, const uint8_t* data, size_t size) noexcept nogil:
+    cdef bint has_flags = size and <size_t>(data[0] & 15) + 2 == size
+    cdef size_t i
+    if has_flags and data[0] >> 4:
+        out = put_char(put_code(out, data[0], 2), c':')
+    for i in range(<size_t>has_flags, size):
+        out = put_code(out, data[i], 2)
+    return out
+
+
+cdef bint add_escaped(Buffer* text, const uint8_t* data, size_t size) except -1 nogil:
+    cdef char* start = <char*>buffer_room(text, 4 * size + OVERRUN)
+    cdef char* out = start
+    cdef size_t i
+    for i in range(size):
+        if 0x20 <= data[i] < 0x7F and data[i] != c'\\':
+            out = put_char(out, data[i])
+        else:
+            out = put_hex(put_char(put_char(out, c'\\'), c'x'), data + i, 1)
     text.size += out - start
     return True
 
@@ -57,11 +82,13 @@ cdef bint add_characters(Buffer* text, const Node* node, const uint8_t* data, si
     while reverse and size and data[0] == 0:
         data += 1
         size -= 1
+    if node.style == ESCAPED:
+        return add_escaped(text, data, size)
     out = buffer_room(text, size)
     for i in range(size):
         out[i] = data[size - 1 - i] if reverse else data[i]
-    if node.style == GB18030:
-        return add_gb18030(text, out, size)
+    if node.style == GB18030 or node.style == UTF8:
+        return add_decoded(text, out, size, node.style == UTF8)
     for i in range(size):
         if not 0x20 <= out[i] < 0x7F:
             return False
@@ -69,10 +96,10 @@ cdef bint add_characters(Buffer* text, const Node* node, const uint8_t* data, si
     return True
 
 
-cdef bint add_gb18030(Buffer* text, const uint8_t* data, size_t size) except -1 with gil:
+cdef bint add_decoded(Buffer* text, const uint8_t* data, size_t size, bint is_utf8) except -1 with gil:
     cdef bytes utf8
     try:
-        utf8 = data[:size].decode("gb18030").encode()
+        utf8 = data[:size].decode("utf-8" if is_utf8 else "gb18030").encode()
     except UnicodeError:
         return False
     buffer_add(text, <const char*>utf8, len(utf8))

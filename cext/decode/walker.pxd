@@ -11,6 +11,25 @@ from meterwire._native.model.record cimport (
 
 cdef enum:
     ALL_EDITIONS = 7
+    MOST_DEPTH = 24  # these two as in layout.nodes
+    MOST_COLUMNS = 512
+
+
+cdef struct Column:
+    const Entry* entry  # NULL where it is unknown
+    const Table* table
+    uint32_t code
+    int inside  # how many of those behind it lie in it; -1 unless it is a record
+
+
+cdef struct Nesting:
+    # What the words of tagged.pxi remember.
+    int depth
+    const Entry* owner  # of the columns that come next
+    size_t shared_first  # the values that each item gets
+    size_t shared_end
+    size_t column_count
+    Column columns[MOST_COLUMNS]
 
 
 cdef struct Walk:
@@ -31,6 +50,8 @@ cdef struct Walk:
     size_t group_start
     size_t floor  # the first value of the item or header being read
     int64_t* slots
+    int64_t bit_count  # that the last Length gave
+    Nesting* nesting  # only inside read_tagged_region
 
 
 cdef inline void start_walk(Walk* walk, Record* record, Index* index, const Rules* rules, int filler) noexcept nogil:
@@ -50,6 +71,7 @@ cdef inline void start_walk(Walk* walk, Record* record, Index* index, const Rule
     walk.meter_identifier = -1
     walk.group_start = walk.floor = 0
     walk.slots = NULL
+    walk.nesting = NULL
 
 
 cdef inline const Entry* in_edition(Walk* walk, const Entry* entry) noexcept nogil:
@@ -75,6 +97,8 @@ cdef inline bint has_problem(const Record* record, size_t first, int bearing, in
 cdef bint read_layout(Walk* walk, const Body* body) except -1 nogil
 # As read_layout, and the rest of the region must then be empty. A misfit outside a meter's data makes it all `raw`.
 cdef int read_whole(Walk* walk, const Body* body) except -1 nogil
+# Reads a layout that has items in it, up to the region's end. The walk's tape is the header, which gets any `raw`.
+cdef int read_tagged_region(Walk* walk, const Body* body) except -1 nogil
 # Takes the rest of the region, if there is any, as `raw`.
 cdef int take_raw(Walk* walk) except -1 nogil
 # Takes the rest of the region as bytes under this label.

@@ -13,9 +13,9 @@ from meterwire._native.base.format cimport put_code, put_text, put_unsigned
 from meterwire._native.decode.compiler cimport find_entry, lasting
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport (
-    EXACT, FIXED, MOST_SLOTS, NO_BYTE, NO_SIDE, NO_SLOT, READ_BITS, READ_CONST, READ_DELEGATE, READ_EDITIONS,
-    READ_FIRST_FIT, READ_GROUP, READ_REPEAT, READ_SIZED, READ_SWITCH, READ_TIME, REFERENCE, REST, SET_BITS, UNTIL, Body,
-    Count, Entry, Node, Table,
+    EXACT, FIXED, LENGTH, MOST_SLOTS, NO_BYTE, NO_SIDE, NO_SLOT, READ_BITS, READ_CONST, READ_DELEGATE, READ_EDITIONS,
+    READ_FIRST_FIT, READ_GROUP, READ_REPEAT, READ_SIZED, READ_SWITCH, READ_TAGGED, READ_TIME, REFERENCE, REST, SET_BITS,
+    UNTIL, Body, Count, Entry, Node, Table,
 )
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, BYTES_OVER, CONSTANT_DIFFERS, END, ID_ROOM, IN_METER_DATA, ITEM_NAME, MISFIT, MISSING, NOT_DEFINED,
@@ -28,6 +28,8 @@ from meterwire.layout import Name
 include "strings.pxi"
 include "fields.pxi"
 include "number_runs.pxi"
+include "dates.pxi"
+include "tagged.pxi"
 
 
 cdef const Label* RAW = lasting().label(Name("raw", "Not decoded", "未解析的字节"))
@@ -151,6 +153,8 @@ cdef bint read_body(Walk* walk, const Body* body) except -1 nogil:
 cdef bint read_node(Walk* walk, const Node* node) except -1 nogil:
     if node.operation < READ_BITS:
         return read_field(walk, node)
+    if node.operation >= READ_TAGGED:
+        return read_tagged_word(walk, node)
     if node.operation == READ_BITS:
         return read_bits(walk, node)
     if node.operation == READ_GROUP:
@@ -185,7 +189,7 @@ cdef bint read_group(Walk* walk, const Node* node, int64_t index) except -1 nogi
 
 cdef bint read_repeat(Walk* walk, const Node* node) except -1 nogil:
     cdef const Count* count = &node.count
-    cdef bint counted = count.kind == FIXED or count.kind == REFERENCE or (count.kind == REST and count.times)
+    cdef bint counted = count.kind in (FIXED, REFERENCE, LENGTH) or (count.kind == REST and count.times)
     cdef int64_t left = UNCOUNTED
     cdef size_t opened, start
     cdef bint whole = True

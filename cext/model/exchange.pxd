@@ -71,6 +71,7 @@ cdef struct Facts:
     uint8_t bare  # a reply that suits a request of any function
     uint8_t unnamed  # a reply whose item does not say what was asked
     uint8_t anonymous  # a reply that would be the same for another request with its tag
+    uint8_t answers_in_header  # a reply that may confirm or refuse though it has no item
     uint8_t mirrors  # a reply whose values only repeat the request's
     # A reply may come in several frames.
     uint8_t first
@@ -96,6 +97,7 @@ cdef struct Asked:
     Subject subject  # the value is the action that a command orders
     uint32_t code
     uint16_t purposes
+    uint16_t place  # among the request's items
     uint8_t answer
 
 
@@ -109,7 +111,7 @@ cdef struct ExchangeRules:
     # One protocol's. They keep no state, since any thread may call them.
     TellFacts tell_facts
     TellCommand tell_command  # adds the action, or the register
-    JudgeReply judge_reply  # for one that has items; it may set the reason of a refusal
+    JudgeReply judge_reply  # for one that has items or answers_in_header; it may set the reason of a refusal
     JudgeItem judge_item  # NULL where the outcome holds for all that was asked
 
 

@@ -28,6 +28,7 @@ cdef enum Role:
     VALID_UNTIL
     FREEZE_MODE
     PACKED_LAYOUT
+    SUMMARY
 
 
 cdef enum Axis:
@@ -38,6 +39,7 @@ cdef enum Axis:
     BY_ORDER
     BY_SETTLEMENT
     BY_RECORD
+    BY_COLUMN
 
 
 cdef enum:

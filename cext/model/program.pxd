@@ -16,6 +16,7 @@ cdef enum Operation:
     READ_BCD
     READ_TIME
     READ_FLOAT
+    READ_DATE  # a Time that begins with YYYY
     READ_ADDRESS
     READ_TEXT
     READ_BYTES
@@ -35,6 +36,12 @@ cdef enum Operation:
     READ_CONST
     READ_SPARE
     READ_DELEGATE
+    READ_TAGGED
+    READ_MEMBERS
+    READ_TYPE
+    READ_REFERENCE
+    READ_CONTENT
+    READ_ITEMS
 
 
 cdef enum Style:
@@ -46,12 +53,18 @@ cdef enum Style:
     PHONE  # Address
     IPV4
     MAC
+    FLAGGED
     GB18030  # Text
+    UTF8
+    ESCAPED
+    TOP_FIRST  # Bitmap
+    AS_COLUMN  # Reference
+    AS_ITEM
     CIPHER  # Bytes
     POINTS  # Selector
     BCD_BITS  # Bit
     FLAG_BIT
-    NAMED  # Bits
+    NAMED  # Bits, Tagged; a Content that has cells
     EXACT  # FirstFit
 
 
@@ -82,6 +95,8 @@ cdef enum CountKind:
     SET_BITS
     REST
     UNTIL
+    LENGTH
+    LENGTH_IN_BITS
 
 
 cdef enum Side:
@@ -150,7 +165,7 @@ cdef struct Node:
     uint64_t mask  # of a Bit, from its lowest; of a USUAL_TIME, the bits that are no weekday
     uint64_t sign  # the bit of an Int or a Bcd, or 0
     int width  # of a Bitmap
-    int first  # of a Bitmap; Given.value
+    int first  # of a Bitmap; Given.value; Members.sure
     int byte  # Given.byte or Time.wildcard, or NO_BYTE
     Count count  # a size in bytes, or a repeat's elements; its slot is also that of a Switch or Delegate
     Label label
@@ -162,6 +177,7 @@ cdef struct Node:
     const Range* ranges
     uint16_t range_count
     uint8_t ends_day
+    const Body* type  # of a TypeRef
 
 
 cdef struct Entry:
@@ -172,4 +188,6 @@ cdef struct Entry:
     uint8_t editions  # a bit for each of registry.EDITIONS; none where the item is unknown
     uint8_t protocol  # of the table that it was found in, or 0
     int units_of  # or NO_BYTE
+    const Entry* columns  # those of its own, chained; or NULL
+    uint32_t column  # of such an entry: its key
     const Entry* next  # as other editions have it

@@ -8,13 +8,13 @@ from meterwire._native.base.format cimport (
     digit_count, literal, put, put_char, put_code, put_decimal, put_hex, put_text, put_unsigned,
 )
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.labels cimport CHINESE, ENGLISH, Label, Language
+from meterwire._native.model.labels cimport CHINESE, ENGLISH, SUMMARY, Label, Language
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport SHORT_NAME_SIZE, nature_of
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, REQUEST_UNCERTAIN, SECONDARY_SIDE,
     SIGN_UNKNOWN, TEXT, TIME, Item, Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of,
-    values_of,
+    value_count, values_of,
 )
 from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK
 from meterwire._native.model.times cimport Second, put_moment, put_next_time
@@ -117,6 +117,7 @@ cdef char* put_frame(Buffer* buffer, char* out, const Record* record, Language l
     out = put(out, nature_of(record).short_name, SHORT_NAME_SIZE)
     out = put_text(out, words.directions[<int>record.span.direction])
     out = pad(put(out, record.device, record.device_size), record.device_size, DEVICE_WIDTH)
+    out = put_summary(buffer, out, record, language)
     if nature_of(record).items_overlay and item_count(record) > 1:  # the named values say more than bare ones
         out = put_words(buffer, put_char(put_text(put_char(out, c' '), item.id), c' '), name_of(item, language))
         out, item = put_char(out, c';'), item + 1
@@ -140,6 +141,19 @@ cdef char* put_frame(Buffer* buffer, char* out, const Record* record, Language l
     if problem_count(record) > 1:
         out = put_char(put_unsigned(literal(out, " (+"), problem_count(record) - 1), c')')
     return room(buffer, out, ROOM)
+
+
+cdef inline char* put_summary(Buffer* buffer, char* out, const Record* record, Language language) except NULL nogil:
+    """The values of the header that say what the frame is."""
+    cdef const Value* value
+    cdef size_t i
+    for i in range(value_count(&record.header)):
+        value = values_of(&record.header) + i
+        if value.kind == TEXT and value.label.role == SUMMARY:
+            out = put(put_char(room(buffer, out, ROOM), c' '), text_of(record, value), value.size)
+        elif value.kind == NUMBER and value.label.role == SUMMARY:
+            out = put_value(buffer, put_char(room(buffer, out, ROOM), c' '), record, value, language)
+    return out
 
 
 cdef inline char* put_words(Buffer* buffer, char* out, const char* words) except NULL nogil:
@@ -193,8 +207,15 @@ cdef inline bint is_shown(const Value* value) noexcept nogil:
     return value.label.key not in (RAW, BYTE_COUNT) and (value.kind != FLAG or value.number != 0)
 
 
+cdef inline bint is_reference(const Value* value) noexcept nogil:
+    """The id of a column or the like, which its name stands for."""
+    return value.label.role == SUMMARY and value.kind != ITEM_NAME
+
+
 cdef inline bint is_telling(const Value* value) noexcept nogil:
-    return value.kind == ITEM_NAME or (value.label.quantity[0] != 0 and value.label.role == 0)
+    if value.kind == ITEM_NAME:
+        return value.label.role != SUMMARY
+    return value.label.quantity[0] != 0 and value.label.role == 0
 
 
 cdef char* put_first_values(
@@ -209,7 +230,7 @@ cdef char* put_first_values(
     while telling != end and not (is_shown(telling) and is_telling(telling)):
         telling += 1
     while value != end:
-        if is_shown(value) and (telling == end or is_telling(value)):
+        if is_shown(value) and not is_reference(value) and (telling == end or is_telling(value)):
             if shown == MOST_VALUES:
                 return literal(out, ", ...")
             out = literal(out, ", ") if shown else literal(out, ": ")

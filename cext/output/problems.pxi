@@ -67,6 +67,20 @@ WORDINGS = {
     record.EDITIONS_DISAGREE: (
         "ambiguous", "the data at offset $o fits the editions $f and $w with different values; $f is shown",
         "偏移 $o 处的数据同时符合 $f 版和 $w 版而含义不同；按 $f 版显示"),
+    record.NOT_A_LENGTH: (
+        "bad_value", "$s at offset $o: $F begins no length", "$s（偏移 $o）：$F 不是长度域的开头"),
+    record.NO_SUCH_TAG: (
+        "bad_value", "$F at offset $o is no tag or choice that the standard has here",
+        "偏移 $o 处的 $F 不是标准在此处规定的类型标记或选项"),
+    record.TOO_DEEP: (
+        "bad_value", "the values at offset $o lie more than $w deep inside one another", "偏移 $o 处的数据嵌套超过 $w 层"),
+    record.TOO_MANY_COLUMNS: (
+        "bad_value", "the records at offset $o have more than $w columns", "偏移 $o 处的记录超过 $w 列"),
+    record.TOO_LARGE: (
+        "bad_value", "$s at offset $o has too many digits to be shown exactly", "$s（偏移 $o）位数过多，无法精确显示"),
+    record.FRAGMENTS_LOST: (
+        "short_data", "the fragment at offset $o is not read: those before it were not all seen, or exceed $w bytes",
+        "偏移 $o 处的分帧未解析：此前的分帧不全，或总长超过 $w 字节"),
     record.CIPHER_TEXT: (
         "encrypted", "$s at offset $o is $f bytes of cipher text", "$s（偏移 $o）是 $f 字节的密文"),
 }

@@ -11,7 +11,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from meterwire._native.base.hash_table cimport HashTable, bucket_of, find_row
 from meterwire._native.base.prefetch cimport BATCH, CROWD, prefetch_memory
 from meterwire._native.decode.selection cimport Selection
-from meterwire._native.model.exchange cimport Asked, Outcome
+from meterwire._native.model.exchange cimport KEEPS_ALIVE, LOGS_IN, Asked, Outcome
 from meterwire._native.model.protocols cimport find_facts, nature_of
 from meterwire._native.model.record cimport NO_HEADER, WHOLE_HEADER, Consumer, Record, Value, items_of
 from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK, NO_DIRECTION, SOUND, UP, Connection, Position
@@ -210,7 +210,7 @@ cdef int follow_frame(Visit* visit) except -1 nogil:
         follow_request(visit)
     elif followed:
         follow_reply(visit)
-    if followed and visit.up and nature_of(record).has_points:
+    if followed and visit.up and (nature_of(record).has_points or keeps_link(visit)):
         follow_presence(visit)
     for i in range(traffic.analysis_count):
         (<Analysis>traffic.analyses[i]).on_frame(visit)
@@ -230,3 +230,8 @@ cdef int follow_carried(const Visit* visit) except -1 nogil:
                 follow_forwarding(visit, inner.device)
         carried = carried.next
     return 0
+
+
+cdef inline bint keeps_link(const Visit* visit) noexcept nogil:
+    """Where terminals and meters speak one protocol, a terminal is known by its logins and heartbeats."""
+    return visit.device.presence.heard or visit.purposes & (LOGS_IN | KEEPS_ALIVE)

@@ -23,12 +23,14 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
     cdef Value reason
     cdef int i
     memset(&reason, 0, sizeof(Value))
-    if record.items.size:
+    cdef bint tells = record.items.size or visit.facts.answers_in_header
+    if tells:
         outcome = nature_of(record).rules.judge_reply(record, &reason)
     if exchange != NULL:
         exchange.device, exchange.reply, exchange.reply_counted = visit.device, record.n, visit.counted
         exchange.outcome = outcome
-        answer_all(record, exchange)
+        if tells:
+            answer_all(record, exchange)
         end_series(traffic, exchange, 0)
     for i in range(traffic.analysis_count):
         (<Analysis>traffic.analyses[i]).on_reply(visit, exchange, outcome, &reason)
@@ -89,7 +91,7 @@ cdef inline void answer_all(const Record* reply, Exchange* exchange) noexcept no
     cdef JudgeItem judge_item = nature_of(reply).rules.judge_item
     cdef Asked* asked = asked_of(exchange)
     cdef size_t i
-    for i in range(exchange.asked_count if reply.items.size else 0):
+    for i in range(exchange.asked_count):
         if judge_item != NULL:
             asked[i].answer = judge_item(reply, <Outcome>exchange.outcome, asked + i)
         else:

@@ -125,6 +125,7 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
     """Returns its purposes. Only a master gives commands."""
     cdef const Record* record = visit.record
     describe_item(&asked.subject, record.function, item)
+    asked.place = <uint16_t>(item - items_of(record))
     asked.code, asked.answer = item.code, ANSWER_UNKNOWN
     asked.purposes = <uint16_t>purposes_of(visit.traffic, record, item.code)
     if visit.up:

@@ -4,7 +4,7 @@ Every word here is implemented by three readers (Cython, Scapy, Lua), so the set
 is plain data. docs/definitions.md gives the rules that the readers share.
 """
 
-from meterwire.layout.counts import REST, Count, Ref, Rest, SetBits, Until
+from meterwire.layout.counts import LENGTH, REST, Count, Length, Ref, Rest, SetBits, Until
 from meterwire.layout.formats import (
     Address,
     Bcd,
@@ -32,19 +32,25 @@ from meterwire.layout.nodes import (
     Body,
     Checksum,
     Const,
+    Content,
     Delegate,
     Editions,
     Field,
     FirstFit,
     Group,
+    Items,
+    Members,
     Name,
     Node,
+    Reference,
     Repeat,
     Role,
     Sized,
     Spare,
     Switch,
     Table,
+    Tagged,
+    TypeRef,
     bit,
     field,
     flag,
@@ -52,8 +58,9 @@ from meterwire.layout.nodes import (
 )
 
 __all__ = [
-    "REST", "Address", "Axis", "Bcd", "Bit", "Bitmap", "Bits", "Body", "Bytes", "Checksum", "Choices", "Const", "Count",
-    "Delegate", "Editions", "Embedded", "Family", "Field", "FirstFit", "Float", "Format", "Given", "Group", "Int",
-    "Item", "Name", "Node", "Range", "Ref", "Repeat", "Rest", "Role", "Selector", "SetBits", "Sized", "Spare", "Switch",
-    "Table", "Text", "Time", "Until", "Valid", "between", "bit", "field", "flag", "group", "one_of",
+    "LENGTH", "REST", "Address", "Axis", "Bcd", "Bit", "Bitmap", "Bits", "Body", "Bytes", "Checksum", "Choices",
+    "Const", "Content", "Count", "Delegate", "Editions", "Embedded", "Family", "Field", "FirstFit", "Float", "Format",
+    "Given", "Group", "Int", "Item", "Items", "Length", "Members", "Name", "Node", "Range", "Ref", "Reference",
+    "Repeat", "Rest", "Role", "Selector", "SetBits", "Sized", "Spare", "Switch", "Table", "Tagged", "Text", "Time",
+    "TypeRef", "Until", "Valid", "between", "bit", "field", "flag", "group", "one_of",
 ]  # fmt: skip

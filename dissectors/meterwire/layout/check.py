@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 
-from meterwire.layout.counts import Count, Ref, Rest, SetBits, Until
+from meterwire.layout.counts import Count, Length, Ref, Rest, SetBits, Until
 from meterwire.layout.formats import Address, Bcd, Bitmap, Bytes, Embedded, Float, Format, Given, Int, Text, Time
 from meterwire.layout.nodes import (
     Bit,
@@ -19,9 +19,11 @@ from meterwire.layout.nodes import (
     Group,
     Name,
     Node,
+    Reference,
     Repeat,
     Sized,
     Switch,
+    Tagged,
 )
 from meterwire.layout.walk import branches, fixed_size
 
@@ -60,6 +62,9 @@ def _node(node: Node, earlier: _Earlier, keys: set[str]) -> Iterator[str]:
         case Group():
             yield from _name(node.name, keys)
             yield from _body(node.body, earlier, set())
+        case Reference(use="item"):
+            yield from _body(node.body, earlier, set())
+            return
         case Checksum():
             yield from _name(node.name, keys)
         case Repeat():
@@ -87,20 +92,24 @@ def _name(name: Name, keys: set[str]) -> Iterator[str]:
 
 def _format(format: Format, earlier: _Earlier) -> Iterator[str]:
     match format:
-        case Int() if not 1 <= format.size <= 7 or (format.swap_words and format.size % 2):
-            yield "an integer has 1 to 7 bytes, and whole words if they are swapped"
+        case Int() if not 1 <= format.size <= 8 or (format.swap_words and format.size % 2):
+            yield "an integer has 1 to 8 bytes, and whole words if they are swapped"
         case Int():
-            yield from _scale(format.scale, 8 * format.size)
+            yield from _scale(format.scale, min(8 * format.size, 61))
         case Float():
-            yield from _scale(format.scale, 30)
+            yield from _scale(format.scale, 30 if format.size == 4 else 57)
         case Bcd() if not 1 <= format.size <= 8 or not -9 <= format.decimals <= 16:
             yield "a BCD number has 1 to 8 bytes and at most 16 decimals"
         case Time():
-            parts = [part.replace("WM", "MM") for part in format.parts.split() if part != "xx"]
+            parts = [part[:2].replace("WM", "MM") for part in format.parts.split() if part not in ("xx", "WD")]
             places = sorted(_TIME_ORDER.index(part) for part in parts if part in _TIME_ORDER)
             if not parts or places != list(range(min(places, default=0), min(places, default=0) + len(parts))):
                 yield f"{format.parts!r} is not an unbroken run of {' '.join(_TIME_ORDER)}"
-        case Address() if format.size < 1 or format.size != {"ipv4": 4, "mac": 6}.get(format.style, format.size):
+        case Address(style="flagged"):
+            yield from _size(format.size, earlier)
+        case Address() if not isinstance(format.size, int) or format.size < 1:
+            yield f"{format.size!r} is not the size of an address"
+        case Address() if format.size != {"ipv4": 4, "mac": 6}.get(format.style, format.size):
             yield f"an address of the style {format.style} cannot have {format.size} bytes"
         case Text() | Bytes() | Embedded() | Bitmap():
             yield from _size(format.size, earlier)
@@ -140,7 +149,7 @@ def _bits(bits: Bits, earlier: _Earlier, keys: set[str]) -> Iterator[str]:
 
 def _repeat(repeat: Repeat, earlier: _Earlier) -> Iterator[str]:
     element = repeat.element
-    if not isinstance(element, Field | Bits | Group) or element.name is None:
+    if not isinstance(element, Field | Bits | Group | Tagged) or element.name is None:
         yield "the element of a repeat is a Field, a Group, or Bits with a name"
     elif not mistakes([element]) and fixed_size([element]) == 0:
         yield f"{element.name.key}: the element of a repeat must take some bytes"
@@ -160,7 +169,7 @@ def _size(size: Count, earlier: _Earlier) -> Iterator[str]:
         refuses_some = size.only or any(count < 0 for count in (size.lookup or {}).values())
         if earlier.get(size.key, (None, False))[1] and not refuses_some:
             yield f"{size.key}: a field that gives a count needs fill=False, or a lookup that refuses the filler"
-    elif not isinstance(size, Rest) and not (isinstance(size, int) and 0 <= size <= 0xFFFF):
+    elif not isinstance(size, Rest | Length) and not (isinstance(size, int) and 0 <= size <= 0xFFFF):
         yield f"{size!r} is not a size"
 
 

@@ -37,7 +37,18 @@ class Until(NamedTuple):
     marker: int
 
 
-REST = Rest()
+class Length(NamedTuple):
+    """The count stands before what it counts, and is not shown. It is written as in A-XDR.
 
-Count = int | Ref | SetBits | Rest | Until
-Size = int | Ref | Rest
+    That is one byte below 80H; or 80H + k and then k bytes, high byte first, where k is 1 to 4.
+    """
+
+    in_bits: bool = False
+    """It counts the bits of a Bitmap, which fill whole bytes."""
+
+
+REST = Rest()
+LENGTH = Length()
+
+Count = int | Ref | SetBits | Rest | Until | Length
+Size = int | Ref | Rest | Length

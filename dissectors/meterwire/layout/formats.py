@@ -34,7 +34,7 @@ def one_of(*values: int) -> tuple[Range, ...]:
 
 
 class Int(NamedTuple):
-    """A binary integer of 1 to 7 bytes, shown as `(raw + plus) * scale`."""
+    """A binary integer of 1 to 8 bytes, shown as `(raw + plus) * scale`. From 2 ** 63 on it is a bad value."""
 
     size: int
     signed: bool = False
@@ -69,17 +69,19 @@ class Bcd(NamedTuple):
 
 
 class Float(NamedTuple):
-    """An IEEE 754 single, high byte first: the shortest decimal that reads back as it, times `scale`."""
+    """An IEEE 754 number, high byte first: the shortest decimal that reads back as it, times `scale`."""
 
     scale: str = "1"
     swap_words: bool = False
+    size: Literal[4, 8] = 4
 
 
 class Time(NamedTuple):
     """A date, a time of day or both.
 
     `parts` names the bytes in wire order: YY (from 2000), MM, DD, hh, mm, ss; WM, a month under three weekday bits;
-    xx, a spare byte; and ms, two bytes of milliseconds, binary and high byte first.
+    xx, a spare byte; and ms, two bytes of milliseconds, binary and high byte first. A binary time may begin with
+    YYYY, the whole year in two such bytes, and have WD, a weekday (0 is Sunday) that is not shown.
     """
 
     parts: str
@@ -91,7 +93,7 @@ class Time(NamedTuple):
 
     @property
     def size(self) -> int:
-        return sum(2 if part == "ms" else 1 for part in self.parts.split())
+        return sum(2 if part in ("ms", "YYYY") else 1 for part in self.parts.split())
 
 
 class Address(NamedTuple):
@@ -100,18 +102,23 @@ class Address(NamedTuple):
     digits: the last byte first, in upper-case hex, so that BCD reads as on a nameplate and wildcards show.
     phone: nibbles in wire order, high first, up to the first F; A is "," and B is "#"; C to E are a bad value.
     ipv4 and mac: in wire order, as usual.
+    flagged: in wire order and upper-case hex, behind a byte whose low nibble is their number less one. That byte is
+    shown, before a colon, only if its high nibble is not 0. Where the number is wrong, all the bytes are the address.
     """
 
-    size: int
-    style: Literal["digits", "phone", "ipv4", "mac"] = "digits"
+    size: Size
+    style: Literal["digits", "phone", "ipv4", "mac", "flagged"] = "digits"
     fill: bool = True
 
 
 class Text(NamedTuple):
-    """Characters, less the NULs that pad the end. ASCII must be printable and GB18030 well formed."""
+    """Characters, less the NULs that pad the end. ASCII must be printable, and GB18030 and UTF-8 well formed.
+
+    "escaped" is ASCII in which any other byte, and the backslash, is shown as a backslash, x and two hex digits.
+    """
 
     size: Size
-    encoding: Literal["ascii", "gb18030"] = "ascii"
+    encoding: Literal["ascii", "gb18030", "utf-8", "escaped"] = "ascii"
     reverse: bool = False
     """The last character comes first. NULs are then dropped at both ends.
 
@@ -144,6 +151,8 @@ class Bitmap(NamedTuple):
     """By the number in the list."""
     fill: bool = True
     big_endian: bool = False
+    top_first: bool = False
+    """The highest bit of each byte has the lowest number."""
 
 
 class Selector(NamedTuple):
@@ -161,6 +170,8 @@ class Given(NamedTuple):
 
     value: int = 0
     byte: int | None = None
+    text: str = ""
+    """If there is one, it is the value instead."""
 
 
 Format = Int | Bcd | Float | Time | Address | Text | Bytes | Embedded | Bitmap | Selector | Given

@@ -28,6 +28,8 @@ class Item(NamedTuple):
     """As that of a Name, for all its values."""
     record: str = ""
     """Items that have the same are parts of one record, so the time in one dates the values in the others."""
+    columns: Mapping[int, "Item"] | None = None
+    """The columns that have a meaning of their own in its rows, by key."""
 
 
 class Family(NamedTuple):

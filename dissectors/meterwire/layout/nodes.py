@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from enum import Enum
 from typing import Literal, NamedTuple
 
-from meterwire.layout.counts import Count, Size
+from meterwire.layout.counts import LENGTH, Count, Length, Size
 from meterwire.layout.formats import Choices, Format, Valid
 
 
@@ -45,6 +45,8 @@ class Role(Enum):
     """Flags for the items that a meter's freezes hold. Its `detail` is the period of those freezes."""
     PACKED = "packed"
     """An object in a layout that was chosen by length alone, and holds only if FREEZE_MODE selects every item."""
+    SUMMARY = "summary"
+    """It says what a frame or an object is. A line that sums a frame up shows those of the header."""
 
 
 class Axis(Enum):
@@ -57,6 +59,8 @@ class Axis(Enum):
     """0 is the present; n is the n-th last settlement day."""
     RECORD = "record"
     """n is the n-th last record."""
+    COLUMN = "column"
+    """The cells of a row. A time or a meter that one of them gives holds for all."""
 
 
 class Name(NamedTuple):
@@ -79,6 +83,8 @@ class Name(NamedTuple):
 
     The values in an object with the detail `end` are those at ENDED_AT.
     """
+    hidden: bool = False
+    """The records have it for programs. People are not shown it, since other fields say the same."""
 
     def __call__(self, format: Format) -> Field:
         return Field(self, format)
@@ -127,7 +133,7 @@ class Group(NamedTuple):
 class Repeat(NamedTuple):
     """An array, under its element's key. People see the elements numbered `first`, `first + step` and so on."""
 
-    element: Field | Bits | Group
+    element: Field | Bits | Group | Tagged
     times: Count
     axis: Axis | None = None
     first: int = 1
@@ -212,7 +218,77 @@ class Delegate(NamedTuple):
     side: Literal["down", "up"] | None = "up"
 
 
-Node = Field | Bits | Group | Repeat | Sized | Switch | Editions | FirstFit | Const | Spare | Checksum | Delegate
+class Tagged(NamedTuple):
+    """The body chosen by the next byte, which is not shown. For any other byte, `default` is read from that byte on.
+
+    With a `name` it is one value, which may stray from its type: the tag 0 makes it null, and what `default` reads is
+    an object of that name.
+    """
+
+    cases: Mapping[int, Body]
+    default: Body | None = None
+    name: Name | None = None
+
+
+class Members(NamedTuple):
+    """A Length, and so many values: one for each node of `first`, and those behind them as the array `rest`."""
+
+    first: Body
+    rest: Repeat
+    sure: int | None = None
+    """If their number is not that of `first`, only so many are its: a gap would give the others each other's scales."""
+    alone: Body | None = None
+    """How an element of `rest` reads where an identifier asks for it alone, if not as in the array."""
+
+
+class TypeRef(NamedTuple):
+    """The body that has this key among `types`. It may refer to itself, up to MOST_DEPTH deep."""
+
+    types: Mapping[str, Body]
+    key: str
+
+
+class Reference(NamedTuple):
+    """The key of an item of a table, high byte first, and then `body`.
+
+    As a "value" it is shown as `id` and `name`. So is a "column", which a later Content then fills; the columns in its
+    body lie inside it. An "item" begins an item of the frame, whose fields are those of `body`.
+    """
+
+    table: Table
+    body: Body = ()
+    use: Literal["value", "column", "item"] = "value"
+
+
+class Content(NamedTuple):
+    """One side of the item that the last Reference began; or `unknown`, where the table does not have that.
+
+    With `cells` it is a row instead: an array with an object for each column, which has `id`, `name` and the column's
+    content. For a column with others inside, that is the tag 1, their number as a Length, and their cells.
+    """
+
+    table: Table
+    side: Literal["down", "up"]
+    unknown: Body
+    cells: Name | None = None
+
+
+class Items(NamedTuple):
+    """`shared`, and then `each` so many times. The items that begin in it each get the values of `shared` first."""
+
+    each: Body
+    times: int | Length = LENGTH
+    shared: Body = ()
+
+
+MOST_DEPTH = 24
+MOST_COLUMNS = 512
+"""Of one item."""
+
+Node = (
+    Field | Bits | Group | Repeat | Sized | Switch | Editions | FirstFit | Const | Spare | Checksum | Delegate
+    | Tagged | Members | TypeRef | Reference | Content | Items
+)  # fmt: skip
 Body = Sequence[Node]
 
 

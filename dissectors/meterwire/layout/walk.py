@@ -3,24 +3,30 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from meterwire.layout.formats import Address, Bcd, Bitmap, Float, Format, Given, Int, Selector, Time
+from meterwire.layout.formats import Bcd, Bitmap, Float, Format, Given, Int, Selector, Time
 from meterwire.layout.nodes import (
     Bit,
     Bits,
     Body,
     Checksum,
     Const,
+    Content,
     Delegate,
     Editions,
     Field,
     FirstFit,
     Group,
+    Items,
+    Members,
     Name,
     Node,
+    Reference,
     Repeat,
     Sized,
     Spare,
     Switch,
+    Tagged,
+    TypeRef,
 )
 
 
@@ -41,6 +47,8 @@ class Named(NamedTuple):
                 return "flag"
             case Field(format=Time()):
                 return "time"
+            case Field(format=Given(text=text)) if text:
+                return "text"
             case Bit() | Checksum() | Field(format=Int() | Bcd() | Float() | Bitmap() | Selector() | Given()):
                 return "number"
         return "text"
@@ -53,10 +61,18 @@ def branches(node: Node) -> list[Body]:
             return [[node.element]]
         case Sized():
             return [node.body]
-        case Switch() | Editions():
+        case Switch() | Editions() | Tagged(name=None):
             return [*node.cases.values(), *([] if node.default is None else [node.default])]
         case FirstFit():
             return list(node.bodies)
+        case Tagged():
+            return list(node.cases.values())
+        case Members():
+            return [[*node.first, node.rest], *([node.alone] if node.alone else [])]
+        case Reference():
+            return [node.body]
+        case Items():
+            return [[*node.shared, *node.each]]
     return []
 
 
@@ -85,13 +101,11 @@ def named(body: Body, path: tuple[str, ...] = ()) -> Iterator[Named]:
 def format_size(format: Format) -> int | None:
     """In bytes; None where the data decides."""
     match format:
-        case Float():
-            return 4
         case Selector():
             return 2
         case Given():
             return 0
-        case Int() | Bcd() | Time() | Address():
+        case Int() | Bcd() | Float() | Time():
             return format.size
     return format.size if isinstance(format.size, int) else None
 
@@ -119,7 +133,7 @@ def _node_size(node: Node) -> int | None:
             return size * node.times if size is not None and isinstance(node.times, int) else None
         case Sized():
             return node.size if isinstance(node.size, int) else None
-        case Delegate():
+        case Delegate() | Tagged() | Members() | TypeRef() | Reference() | Content() | Items():
             return None
     sizes = {fixed_size(branch) for branch in branches(node)}
     return sizes.pop() if len(sizes) == 1 else None

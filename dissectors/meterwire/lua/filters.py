@@ -16,6 +16,7 @@ from meterwire.layout import (
     Float,
     Group,
     Name,
+    Reference,
     Repeat,
     SetBits,
     Sized,
@@ -58,6 +59,9 @@ class Filters:
                 self._note_raw((*parent, node.name.key), node)
             elif isinstance(node, Delegate):
                 self._follow(node, parent, through)
+            elif isinstance(node, Reference):
+                self._note((*parent, "id"), own.ID)
+                self._note((*parent, "name"), own.NAME)
 
     def allow_decimals(self, body: Body) -> None:
         """For numbers with a unit that a sign or a ratio may change."""

@@ -14,6 +14,7 @@ from meterwire.layout import (
     Checksum,
     Choices,
     Const,
+    Content,
     Count,
     Delegate,
     Editions,
@@ -25,9 +26,13 @@ from meterwire.layout import (
     Given,
     Group,
     Int,
+    Items,
+    Length,
+    Members,
     Name,
     Node,
     Ref,
+    Reference,
     Repeat,
     Rest,
     Role,
@@ -37,8 +42,10 @@ from meterwire.layout import (
     Spare,
     Switch,
     Table,
+    Tagged,
     Text,
     Time,
+    TypeRef,
     Until,
 )
 from meterwire.layout.walk import format_size, nodes
@@ -102,13 +109,47 @@ class Layouts:
                 return {"kind": "spare", "size": node.size}
             case Delegate():
                 return {"kind": "delegate", "table": table(node.table), "on": node.key, "side": node.side}
+            case _:
+                return self._tagged(node)
 
-    def _cases(self, node: Switch | Editions) -> Row:
-        return {"cases": {key: self.body(body) for key, body in node.cases.items()}, "default": self.body(node.default)}
+    def _tagged(self, node: Tagged | Members | TypeRef | Reference | Content | Items) -> Row:
+        """The words of runtime/decode/tagged.lua."""
+        match node:
+            case Tagged():
+                name = _name(node.name)
+                inner = [self.node(body[0]) for body in node.cases.values() if body][:1]
+                if name and inner and name.items() <= inner[0].items():
+                    name = {"named_as": next(iter(node.cases))}
+                return {"kind": "tagged", **name, **self._cases(node)}
+            case Members():
+                first, alone = self.body(node.first), self.body(node.alone)
+                return {
+                    "kind": "members",
+                    "first": first,
+                    "rest": self.node(node.rest),
+                    "sure": node.sure,
+                    "alone": alone,
+                }
+            case TypeRef():
+                return {"kind": "type", "type": node.key}
+            case Reference():
+                return {"kind": "reference", "table": table(node.table), "body": self.body(node.body), "use": node.use}
+            case Content():
+                cells = node.cells and {"kind": "group", **_name(node.cells)}
+                return {"kind": "content", "side": node.side, "unknown": self.body(node.unknown), "cells": cells}
+            case Items():
+                bodies: Row = {"each": self.body(node.each), "shared": self.body(node.shared)}
+                return {"kind": "items", **bodies, **_count("times", node.times)}
+
+    def _cases(self, node: Switch | Editions | Tagged) -> Row:
+        return {
+            "cases": {int(key): self.body(body) for key, body in node.cases.items()},
+            "default": self.body(node.default),
+        }
 
     def _valued(self, node: Field | Bit | Checksum, kind: Format | Bit | Checksum) -> Row:
         row: Row = {"kind": "field", **_name(node.name), "class": class_of(node), "unit": node.name.unit or None}
-        row |= _flags(secret=node.name.secret, referred=node.name.key in self._referred)
+        row |= _flags(secret=node.name.secret, hidden=node.name.hidden, referred=node.name.key in self._referred)
         if number := number_of(kind):
             measured = bool(node.name.quantity) and node.name.role != Role.OCCURRED_AT
             row |= _flags(measured=measured, expected=measured and is_expected(node.name))
@@ -178,11 +219,13 @@ def _count(key: str, count: Count) -> Row:
             return {"count": {"set_bits": count.key}}
         case Until():
             return {"count": {"marker": count.marker}}
+        case Length():
+            return {"count": {"length": True, "in_bits": count.in_bits or None}}
     return {key: count}
 
 
 def _format(format: Format) -> Row:
-    size = format.size if isinstance(format, Text | Bytes | Embedded | Bitmap) else format_size(format) or 0
+    size = format.size if isinstance(format, Address | Text | Bytes | Embedded | Bitmap) else format_size(format) or 0
     return {"format": type(format).__name__.lower(), **_count("size", size), **_options(format)}
 
 
@@ -196,6 +239,8 @@ def _options(format: Format) -> Row:
             return {"top": top, **_flags(signed=format.signed, big_endian=format.big_endian)}
         case Float():
             return _flags(swap_words=format.swap_words)
+        case Time() if format.parts.startswith("YYYY"):
+            return {"format": "date", **_time_offsets(format)}
         case Time():
             weekday = "WM" in format.parts.split()
             return {
@@ -206,18 +251,19 @@ def _options(format: Format) -> Row:
         case Address():
             return {"style": format.style, **_flags(fill=format.fill)}
         case Text():
-            return _flags(gb18030=format.encoding == "gb18030", reverse=format.reverse)
+            encoding = {"gb18030": "gb18030", "utf-8": "utf8", "escaped": "escaped"}.get(format.encoding)
+            return _flags(reverse=format.reverse, **({encoding: True} if encoding else {}))
         case Bytes():
             return {"kind": "cipher"} if format.encrypted else {}
         case Embedded():
             return {"kind": "embedded", "format": "bytes"}
         case Bitmap():
-            order = _flags(fill=format.fill, big_endian=format.big_endian)
+            order = _flags(fill=format.fill, big_endian=format.big_endian, top_first=format.top_first)
             return {"first": format.first, "width": format.width or None, **order}
         case Selector():
             return {"format": format.of}
         case Given():
-            return {"value": format.value, "byte": format.byte}
+            return {"value": format.text or format.value, "byte": format.byte}
 
 
 def _time_offsets(time: Time) -> Row:
@@ -226,5 +272,5 @@ def _time_offsets(time: Time) -> Row:
     for part in time.parts.split():
         if part in _TIME_PARTS:
             offsets[_TIME_PARTS[part]] = offset
-        offset += 2 if part == "ms" else 1
+        offset += 2 if part in ("ms", "YYYY") else 1
     return offsets

@@ -53,12 +53,14 @@ def number_of(kind: Format | Bit | Checksum) -> Number | None:
             least = -most if kind.signed or kind.top != "digit" else 0
             return Number(least, most, places=kind.decimals, floating=kind.top == "exponent", choices=kind.choices)
         case Float():
-            return Number(-(10**9), 10**9, 0, *_scale(kind.scale), floating=True)
+            return Number(
+                -(10 ** (2 * kind.size + 1)), 10 ** (2 * kind.size + 1), 0, *_scale(kind.scale), floating=True
+            )
         case Bitmap():
             return Number(min(kind.first, 0), _LARGEST_LISTED, choices=kind.choices)
         case Selector():
             return Number(0, _LARGEST_LISTED)
-        case Given():
+        case Given(text=""):
             return Number(kind.value, kind.value + 255)
         case Checksum():
             return Number(0, 255, hex=True)

@@ -1,12 +1,13 @@
 """A layout as rows for people, like the table of the standard that it comes from."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from meterwire import layout
 from meterwire._words import Lang, Words
 from meterwire.layout import Body, Choices, Count, Format, Name, Node
-from meterwire.layout.walk import fixed_size
+from meterwire.layout.walk import branches, fixed_size
 
 
 class LayoutRow(NamedTuple):
@@ -53,13 +54,36 @@ class Describer:
                 yield LayoutRow(
                     depth, self._say(f"The item that {key} names", f"{key} 所指的数据项"), None, node.table.name
                 )
+            case layout.Tagged(name=Name() as name):
+                yield from self._tagged(node, name, depth, path)
+            case layout.Members():
+                yield from self.rows(node.first, depth, path)
+                if branches(node.rest.element):  # and not whatever may come
+                    yield from self._node(node.rest, depth, path)
+            case layout.TypeRef():
+                yield LayoutRow(depth, self._say("A value of this type", "该类型的数据"), None, node.key.upper())
+            case layout.Reference():
+                yield self._named(Name("id", "Item", "数据项"), depth, path, node.table.digits // 2, "HEX")
+                yield from self.rows(node.body, depth, path)
+            case layout.Content() | layout.Items():
+                yield LayoutRow(depth, self._say("Items", "数据项"))
             case _:
                 for text, body in self._branches(node):
                     yield LayoutRow(depth, text + ("" if body else self._say(" nothing", "无")))
                     yield from self.rows(body, depth + 1, path)
 
+    def _tagged(self, node: layout.Tagged, name: Name, depth: int, path: str) -> Iterator[LayoutRow]:
+        """The tags of one value that read alike share a row."""
+        if not node.cases:
+            yield self._named(name, depth, path, None, self._say("any type", "任意类型"))
+        cases = [(tag, list(self.rows(body, depth, path))) for tag, body in node.cases.items()]
+        for place, (_, rows) in enumerate(cases):
+            if all(rows != earlier for _, earlier in cases[:place]):
+                tags = ",".join(str(tag) for tag, other in cases if other == rows)
+                yield from (rows[0]._replace(format=f"[{tags}] {rows[0].format}".rstrip()), *rows[1:])
+
     def _branches(
-        self, node: layout.Sized | layout.Switch | layout.Editions | layout.FirstFit
+        self, node: layout.Sized | layout.Switch | layout.Editions | layout.FirstFit | layout.Tagged
     ) -> list[tuple[str, Body]]:
         if isinstance(node, layout.Sized):
             return [(self._say("Within {} bytes:", "以下共 {} 字节：").format(self._count(node.size)), node.body)]
@@ -71,6 +95,8 @@ class Describer:
             by_body.setdefault(id(body), []).append(value)
         if isinstance(node, layout.Switch):
             words = self._say(f"If {node.key} is {{}}:", f"若 {node.key} 为 {{}}：")
+        elif isinstance(node, layout.Tagged):
+            words = self._say("Behind the byte {}:", "首字节为 {} 时：")
         else:
             words = self._say("Edition {}:", "{} 版：")
         cases = [(words.format(", ".join(map(str, values))), node.cases[values[0]]) for values in by_body.values()]
@@ -105,7 +131,7 @@ class Describer:
             case layout.Time():
                 return f"{'BIN' if format.binary else 'BCD'} {format.parts.replace(' ', '')}"
             case layout.Address():
-                return {"digits": "BCD", "phone": "BCD", "ipv4": "IPv4", "mac": "MAC"}[format.style]
+                return {"digits": "BCD", "phone": "BCD", "ipv4": "IPv4", "mac": "MAC", "flagged": "TSA"}[format.style]
             case layout.Selector():
                 return "DA" if format.of == "points" else "DT"
             case layout.Given():
@@ -113,7 +139,7 @@ class Describer:
                     f"= {format.value}" if format.byte is None else f"= DI{format.byte}{_arithmetic(format.value, '1')}"
                 )
             case layout.Text():
-                kind = format.encoding.upper()
+                kind = format.encoding.replace("escaped", "ascii").upper()
             case layout.Bitmap():
                 kind = self._say("bitmap", "位图")
             case layout.Bytes():
@@ -135,6 +161,8 @@ class Describer:
                 return self._say("(to the end)", "（直至末尾）")
             case layout.Until():
                 return self._say(f"(up to {count.marker:02X})", f"（直至 {count.marker:02X}）")
+            case layout.Length():
+                return "n"
         return str(count)
 
     def _say(self, en: str, zh: str) -> str:
@@ -142,7 +170,7 @@ class Describer:
 
 
 def _arithmetic(plus: int, scale: str) -> str:
-    return f" {plus:+}" * bool(plus) + f" ×{scale}" * (scale != "1")
+    return f" {plus:+}" * bool(plus) + f" ×{Decimal(scale):f}" * (scale != "1")
 
 
 def _picture(format: layout.Bcd) -> str:

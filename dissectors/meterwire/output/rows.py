@@ -126,7 +126,7 @@ class _Maker:
                 id = str(node.value)
             elif node.name.key == "name":  # of the item that the fields behind it belong to
                 yield Row(depth, node.place, f"{id} {node.value or _UNKNOWN.say(self._lang)}", "", "item")
-            else:
+            elif not node.name.hidden:
                 yield from self._rows(node, depth, self._say(node.name))
 
     def _rows(self, node: Node, depth: int, label: str) -> Iterator[Row]:
@@ -141,6 +141,11 @@ class _Maker:
             for number, element in enumerate(node.children):
                 rows = self._rows(element, depth, self._element_label(label, node.source, number, element))
                 yield from rows if element.children else (row._replace(is_element=True) for row in rows)
+        elif [child.name.key for child in node.children[:2]] == ["id", "name"]:  # it refers to an item
+            id, name, *others = node.children
+            title = f"{id.value} {name.value or _UNKNOWN.say(self._lang)}"
+            yield Row(depth, id.place, label, printable(title), "value")
+            yield from self.rows(others, depth + 1)
         else:
             yield Row(depth, node.place, label, "", "group")
             yield from self.rows((child for child in node.children if child.name.key != "index"), depth + 1)

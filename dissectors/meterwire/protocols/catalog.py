@@ -27,6 +27,8 @@ class Profile(NamedTuple):
     """645, of either edition: the length of the pattern tells which."""
     registers: Any = None
     """Modbus: a RegisterMap, or None."""
+    objects: Mapping[int, Any] = MappingProxyType({})
+    """698.45, by OI."""
 
     @property
     def ratios(self) -> Mapping[str, str]:

@@ -98,11 +98,27 @@ CONSUMPTION = {
 MAX_DEMAND = {
     key: measured(f"{key}_max_demand", f"{en} maximum demand", f"{zh}最大需量", unit) for key, en, zh, unit in _FLOWS
 }
+ASSOCIATED_ENERGY = measured("associated_energy", "Associated energy", "关联电能", "kWh")
+FORWARD_FUNDAMENTAL_ENERGY = measured(
+    "forward_fundamental_energy", "Forward fundamental active energy", "正向有功基波电能", "kWh"
+)
+REVERSE_FUNDAMENTAL_ENERGY = measured(
+    "reverse_fundamental_energy", "Reverse fundamental active energy", "反向有功基波电能", "kWh"
+)
+FORWARD_HARMONIC_ENERGY = measured(
+    "forward_harmonic_energy", "Forward harmonic active energy", "正向有功谐波电能", "kWh"
+)
+REVERSE_HARMONIC_ENERGY = measured(
+    "reverse_harmonic_energy", "Reverse harmonic active energy", "反向有功谐波电能", "kWh"
+)
 COPPER_LOSS_ENERGY = measured("copper_loss_energy", "Copper loss energy", "铜损有功电能", "kWh")
 IRON_LOSS_ENERGY = measured("iron_loss_energy", "Iron loss energy", "铁损有功电能", "kWh")
 REMAINING_ENERGY = measured("remaining_energy", "Remaining energy", "剩余电量", "kWh")
 OVERDRAWN_ENERGY = measured("overdrawn_energy", "Overdrawn energy", "透支电量", "kWh")
 REMAINING_MONEY = measured("remaining_money", "Remaining money", "剩余金额", "yuan")
+OVERDRAWN_MONEY = measured("overdrawn_money", "Overdrawn money", "透支金额", "yuan")
+CLOCK_BATTERY = measured("clock_battery_voltage", "Clock battery voltage", "时钟电池电压", "V")
+READING_BATTERY = measured("reading_battery_voltage", "Outage-reading battery voltage", "停电抄表电池电压", "V")
 
 READ_AT = Name("read_at", "Read at", "抄表时间", role=Role.READ_AT)
 FROZEN_AT = Name("frozen_at", "Frozen at", "冻结时间", role=Role.FROZEN_AT)

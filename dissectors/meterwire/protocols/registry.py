@@ -29,7 +29,7 @@ PROTOCOLS = (
     Protocol("gdw3761", 1, _same("Q/GDW 376.1"), "376.1", ("376.1",), (2013, 2012, 2009), dissector="gdw3761"),
     Protocol("dlt645", 2, _same("DL/T 645"), "645", ("645",), dissector="dlt645"),
     Protocol("modbus", 3, _same("Modbus"), "Modbus", dissector="meterbus"),
-    Protocol("dlt698", 4, _same("DL/T 698.45"), "698.45", ("698",)),
+    Protocol("dlt698", 4, _same("DL/T 698.45"), "698.45", ("698",), dissector="dlt698"),
     Protocol("gdw3762", 5, _same("Q/GDW 376.2"), "376.2", ("376.2",)),
     Protocol("csg", 6, Words("Southern Grid", "南网上行"), "CSG"),
     Protocol("cjt188", 7, _same("CJ/T 188"), "CJT188", ("188",)),

@@ -89,7 +89,8 @@ class Layer(Packet):
         put(self, "problems", [])
         own = {name: fields.pop(name) for name in list(fields) if name not in _PACKET_OPTIONS}
         super().__init__(bytes(_pkt), *args, **fields)
-        for name, value in own.items():
+        for key, value in own.items():
+            name = f"{key}_" if f"{key}_" in self.fieldtype else key  # a key that Scapy uses itself
             if name not in self.fieldtype:
                 raise AttributeError(f"{self.name} has no field {name}; it has {', '.join(self.fieldtype)}")
             self.setfieldval(name, value)

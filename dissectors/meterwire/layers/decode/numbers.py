@@ -120,7 +120,9 @@ class IntCodec(_NumberCodec):
         return int.from_bytes(data, byte_order(self.format.big_endian), signed=self.format.signed)
 
     def decode(self, data: bytes) -> Number:
-        return self.value(self.integer(data))
+        if (raw := self.integer(data)) >= 2**63:
+            raise ValueError(f"{raw} is too large")
+        return self.value(raw)
 
     def encode(self, value: Any, size: int | None) -> bytes:
         try:
@@ -131,7 +133,7 @@ class IntCodec(_NumberCodec):
 
     def random(self, size: int) -> Number:
         low = -(256**size // 2) if self.format.signed else 0
-        return self.any_of(low, low + 256**size - 1)
+        return self.any_of(low, min(low + 256**size, 2**63) - 1)
 
 
 class BitCodec(_NumberCodec):
@@ -217,26 +219,27 @@ class BcdCodec(_NumberCodec):
 
 
 class FloatCodec(_NumberCodec):
-    size = 4
-
     def __init__(self, format: Float) -> None:
-        self.format, self.scale = format, Decimal(format.scale)
+        self.format, self.scale, self.size = format, Decimal(format.scale), format.size
+        self.code = ">f" if format.size == 4 else ">d"
 
     def decode(self, data: bytes) -> Number:
         data = _swapped(data) if self.format.swap_words else data
-        (number,) = struct.unpack(">f", data)
+        (number,) = struct.unpack(self.code, data)
         if not math.isfinite(number):
             raise ValueError(f"{number} is not a finite number")
-        for digits in range(1, 10):
+        if number and not 1e-46 < abs(number) < 1e39:
+            raise ValueError(f"{number} has too many digits")
+        for digits in range(1, 18):
             text = f"{number:.{digits}g}"
             with suppress(OverflowError):
-                if struct.pack(">f", float(text)) == data:
+                if struct.pack(self.code, float(text)) == data:
                     break
         return EXACT.multiply(Decimal(text), self.scale) if number else Decimal(0)
 
     def encode(self, value: Any, size: int | None) -> bytes:
         try:
-            data = struct.pack(">f", float(EXACT.divide(value, self.scale)))
+            data = struct.pack(self.code, float(EXACT.divide(value, self.scale)))
         except OverflowError:
             raise ValueError(f"{value} is out of range") from None
         return _swapped(data) if self.format.swap_words else data
@@ -261,6 +264,9 @@ def _set_bits(word: int, first: int) -> list[int]:
     return [first + at for at, digit in enumerate(reversed(f"{word:b}")) if digit == "1"]
 
 
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
 class BitmapCodec(_ListCodec):
     default = ()
 
@@ -272,8 +278,11 @@ class BitmapCodec(_ListCodec):
         return self.format.width or 8 * size
 
     def decode(self, data: bytes) -> list[int]:
-        word = int.from_bytes(data, byte_order(self.format.big_endian))
+        word = int.from_bytes(self._turned(data), byte_order(self.format.big_endian))
         return _set_bits(word & (1 << self._width(len(data))) - 1, self.format.first)
+
+    def _turned(self, data: bytes) -> bytes:
+        return data.translate(_MIRRORED) if self.format.top_first else data
 
     def encode(self, value: Any, size: int | None) -> bytes:
         first = self.format.first
@@ -282,7 +291,8 @@ class BitmapCodec(_ListCodec):
         for number in value:
             if not isinstance(number, int) or not 0 <= number - first < self._width(size):
                 raise ValueError(f"it has no bit {number!r}")
-        return sum({1 << number - first for number in value}).to_bytes(size, byte_order(self.format.big_endian))
+        word = sum({1 << number - first for number in value})
+        return self._turned(word.to_bytes(size, byte_order(self.format.big_endian)))
 
     def random(self, size: int) -> list[int]:
         return self.decode(random.randbytes(size))

@@ -55,9 +55,22 @@ _TAKEN = frozenset({*dir(Layer), *keyword.kwlist, "item"})
 """A key that is one of these gets an underscore behind it."""
 
 
+def codec_for(format: lay.Format) -> Codec:
+    if isinstance(format, lay.Time) and format.parts.startswith("YYYY"):
+        return strings.DateCodec(format)
+    if isinstance(format, lay.Address) and format.style == "flagged":
+        return strings.FlaggedAddressCodec(format)
+    codec: Codec = _CODECS[type(format)](format)
+    return codec
+
+
+def field_name(key: str) -> str:
+    return f"{key}_" if key in _TAKEN else key
+
+
 def extra_field(name: str, format: lay.Format, *, key: str = "", optional: bool = True) -> ValueField:
     """A field that no definition has, with no default."""
-    field = value_field(type(format).__name__)(name, key, _CODECS[type(format)](format), derived=True)
+    field = value_field(type(format).__name__)(name, key, codec_for(format), derived=True)
     field.optional, field.is_aside = optional, True
     return field
 
@@ -143,6 +156,8 @@ class Plan:
                 return SpareStep(number, size)
             case lay.Delegate():
                 return self._delegate(number, node)
+            case _:
+                raise TypeError(f"a layout with a {type(node).__name__} is read by the package `tagged`")
 
     def _delegate(self, number: int, node: lay.Delegate) -> Step:
         raise TypeError("only an item can hold an item of another table")
@@ -169,7 +184,7 @@ class Plan:
 
     def _value(self, name: lay.Name, format: Any, codec: Codec | None = None, *, derived: bool = False) -> ValueField:
         cls = EmbeddedField if isinstance(format, lay.Embedded) else value_field(type(format).__name__)
-        codec = codec or _CODECS[type(format)](format)
+        codec = codec or codec_for(format)
         derived |= name.key in self._derived and isinstance(format, lay.Int | lay.Bit | lay.Bitmap)
         field = cls(self._name(name.key), name.key, codec, name.unit, derived=derived)
         field.label_zh = name.zh
@@ -195,6 +210,7 @@ class Plan:
             name, format = node.element
             values = self._add(("list", type(format), format), ValueListField(self._value(name, format)))
             return RepeatStep(number, values, ValueStep(number, values.element), node.times)
+        assert not isinstance(node.element, lay.Tagged)
         indexed = isinstance(node.times, lay.SetBits)
         layers = self._add(id(node), self._object(node.element, LayerListField, indexed=indexed))
         return RepeatStep(

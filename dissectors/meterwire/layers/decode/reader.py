@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from meterwire.layers.decode.codec import Missing
 from meterwire.layout import Ref, Rest, Table
+from meterwire.layout.counts import Size
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.registry import EDITIONS
 
@@ -116,13 +117,15 @@ class Reader:
     def rest(self) -> bytes:
         return self.take(self.left, "the rest")
 
-    def count(self, count: int | Ref | Rest, what: str) -> int:
+    def count(self, count: Size, what: str) -> int:
         """Of bytes or elements."""
         if isinstance(count, int):
             return count
         if isinstance(count, Rest):
             self.need(count.leave, what)
             return (self.left - count.leave) // (count.per or 1)
+        if not isinstance(count, Ref):
+            raise TypeError("a layout with a Length is read by the package `tagged`")
         raw = self.earlier[count.key].raw
         if (number := count_of(count, raw)) is None:
             raise self.stop("bad_value", what, f"{count.key} is {raw}, which gives no count")

@@ -131,11 +131,101 @@ class TimeCodec(Codec):
         return str(value)
 
 
+class DateCodec(Codec):
+    """A binary time that begins with the whole year. Any part may be a wildcard; wildcard milliseconds are left out."""
+
+    size: int
+    _FORM = re.compile(r"(\d{4}|\*\*)-(\d\d|\*\*)-(\d\d|\*\*)(?:T(\d\d|\*\*):(\d\d|\*\*):(\d\d|\*\*)(?:\.(\d{3}))?)?")
+    _PARTS = ("YYYY", "MM", "DD", "hh", "mm", "ss", "ms")
+
+    def __init__(self, format: Time) -> None:
+        self.size, self.wire = format.size, format.parts.split()
+        self.default = self.coerce(datetime.datetime(_LEAP_YEAR, 1, 1))
+
+    @staticmethod
+    def _size(part: str) -> int:
+        return 2 if part in ("YYYY", "ms") else 1
+
+    @staticmethod
+    def _checked(parts: _Parts) -> datetime.datetime:
+        given = (parts.get(part) for part in DateCodec._PARTS)
+        *time, ms = (a if a is not None else b for a, b in zip(given, (_LEAP_YEAR, 1, 1, 0, 0, 0, 0), strict=True))
+        return datetime.datetime(*time, 1000 * ms)  # type: ignore[call-arg, arg-type]
+
+    def _text(self, parts: _Parts) -> str:
+        def said(part: str) -> str:
+            return "**" if parts[part] is None else f"{parts[part]:0{len(part)}}"
+
+        text = "".join(_SEPARATORS.get(part, "") + said(part) for part in self._PARTS[:-1] if part in self.wire)
+        return text if "ms" not in self.wire or parts["ms"] is None else f"{text}.{parts['ms']:03}"
+
+    def decode(self, data: bytes) -> str | None:
+        parts: _Parts = {}
+        for part in self.wire:
+            own, data = data[: self._size(part)], data[self._size(part) :]
+            parts[part] = None if not own.strip(b"\xff") else int.from_bytes(own)
+        parts.pop("WD", None)
+        if set(parts.values()) in ({None}, {0}):
+            return None
+        self._checked(parts)
+        return self._text(parts)
+
+    def encode(self, value: Any, size: int | None) -> bytes:
+        found = self._FORM.fullmatch(value)
+        if not found or bool(found[4]) != ("hh" in self.wire) or (found[7] and "ms" not in self.wire):
+            raise ValueError(f"{value!r} is not a time of the form {self.default}")
+        numbers = (None if text in (None, "**") else int(text) for text in found.groups())
+        parts: _Parts = dict(zip(self._PARTS, numbers, strict=True))
+        weekday = self._checked(parts).isoweekday() % 7
+        parts["WD"] = None if "*" in value.partition("T")[0] else weekday
+        sized = ((parts[part], self._size(part)) for part in self.wire)
+        return b"".join(b"\xff" * size if number is None else number.to_bytes(size) for number, size in sized)
+
+    def coerce(self, value: Any) -> Any:
+        if not isinstance(value, datetime.date):
+            return str(value)
+        numbers = (*value.timetuple()[:6], getattr(value, "microsecond", 0) // 1000)
+        return self._text(dict(zip(self._PARTS, numbers, strict=True)))
+
+    def random(self, size: int) -> Any:
+        return self.coerce(datetime.datetime(_LEAP_YEAR, 1, 1) + datetime.timedelta(random.uniform(0, 36500)))
+
+    def show(self, value: Any, unit: str) -> str:
+        return str(value)
+
+
+class FlaggedAddressCodec(Codec):
+    """The address of the style "flagged"."""
+
+    default = "000000000000"
+
+    def __init__(self, format: Address) -> None:
+        self.size = format.size
+
+    def decode(self, data: bytes) -> str:
+        if not data or data[0] % 16 != len(data) - 2:
+            return data.hex().upper()
+        return (f"{data[0]:02X}:" if data[0] >> 4 else "") + data[1:].hex().upper()
+
+    def encode(self, value: Any, size: int | None) -> bytes:
+        if not isinstance(value, str) or not re.fullmatch(r"(\w\w:)?(\w\w)*", value):
+            raise ValueError(f"{value!r} is not an even number of digits, such as {self.default!r}")
+        data = bytes.fromhex(value.replace(":", ""))
+        return data if ":" in value or not 0 < len(data) <= 16 else bytes([len(data) - 1]) + data
+
+    def random(self, size: int) -> str:
+        return "".join(random.choices(string.digits, k=12))
+
+    def show(self, value: Any, unit: str) -> str:
+        return str(value)
+
+
 class AddressCodec(Codec):
     size: int
     _PHONE = str.maketrans("AB,#", ",#AB")
 
     def __init__(self, format: Address) -> None:
+        assert isinstance(format.size, int)
         self.size, self.style = format.size, format.style
         self.missing = "up" if format.fill else "never"
         self.default = "" if self.style == "phone" else self.decode(bytes(self.size))
@@ -190,17 +280,25 @@ class TextCodec(Codec):
     def decode(self, data: bytes) -> str:
         padded_behind = data.endswith((b"\0", b" ")) and not data.startswith((b"\0", b" "))
         data = data[::-1].strip(b"\0") if self.format.reverse and not padded_behind else data.rstrip(b"\0")
+        if self.format.encoding == "escaped":
+            return re.sub(r"[^ -\[\]-~]", lambda found: f"\\x{ord(found[0]):02x}", data.decode("latin-1"))
         text = data.decode(self.format.encoding)
         if self.format.encoding == "ascii" and not text.isprintable():
             raise ValueError(f"{text!r} is not printable")
         return text
 
     def encode(self, value: Any, size: int | None) -> bytes:
-        data = _exactly(value.encode(self.format.encoding).ljust(size or 0, b"\0"), size)
+        if self.format.encoding == "escaped":
+            data = re.sub(rb"\\x([0-9a-f]{2})", lambda found: bytes([int(found[1], 16)]), value.encode("ascii"))
+        else:
+            data = value.encode(self.format.encoding)
+        data = _exactly(data.ljust(size or 0, b"\0"), size)
         return data[::-1] if self.format.reverse else data
 
     def coerce(self, value: Any) -> Any:
-        return value.decode(self.format.encoding) if isinstance(value, bytes) else str(value)
+        if not isinstance(value, bytes):
+            return str(value)
+        return self.decode(value) if self.format.encoding == "escaped" else value.decode(self.format.encoding)
 
     def random(self, size: int) -> str:
         return "".join(random.choices(string.ascii_letters + string.digits, k=size))

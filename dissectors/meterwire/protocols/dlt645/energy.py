@@ -7,26 +7,31 @@ from meterwire.protocols.dlt645.formats import AMOUNT, SIGNED_AMOUNT
 from meterwire.protocols.dlt645.parts import FLOWS, block, energy_format, series
 from meterwire.protocols.dlt645.registers import PHASE_OFFSETS, SETTLEMENTS, by_tariffs, settled
 from meterwire.protocols.quantities import (
+    ASSOCIATED_ENERGY,
     CONSUMPTION,
     COPPER_LOSS_ENERGY,
     ENERGY,
+    FORWARD_FUNDAMENTAL_ENERGY,
+    FORWARD_HARMONIC_ENERGY,
     IRON_LOSS_ENERGY,
     OVERDRAWN_ENERGY,
+    OVERDRAWN_MONEY,
     REMAINING_ENERGY,
     REMAINING_MONEY,
+    REVERSE_FUNDAMENTAL_ENERGY,
+    REVERSE_HARMONIC_ENERGY,
     by_tariff,
-    measured,
     of_phase,
     one_tariff,
     total_only,
 )
 
 _WITHOUT_TARIFFS = {
-    0x80: measured("associated_energy", "Associated energy", "关联电能", "kWh"),
-    0x81: measured("forward_fundamental_energy", "Forward fundamental active energy", "正向有功基波电能", "kWh"),
-    0x82: measured("reverse_fundamental_energy", "Reverse fundamental active energy", "反向有功基波电能", "kWh"),
-    0x83: measured("forward_harmonic_energy", "Forward harmonic active energy", "正向有功谐波电能", "kWh"),
-    0x84: measured("reverse_harmonic_energy", "Reverse harmonic active energy", "反向有功谐波电能", "kWh"),
+    0x80: ASSOCIATED_ENERGY,
+    0x81: FORWARD_FUNDAMENTAL_ENERGY,
+    0x82: REVERSE_FUNDAMENTAL_ENERGY,
+    0x83: FORWARD_HARMONIC_ENERGY,
+    0x84: REVERSE_HARMONIC_ENERGY,
     0x85: COPPER_LOSS_ENERGY,
     0x86: IRON_LOSS_ENERGY,
 }
@@ -34,7 +39,7 @@ _BALANCES = {
     "00 90 01 00": REMAINING_ENERGY,
     "00 90 01 01": OVERDRAWN_ENERGY,
     "00 90 02 00": REMAINING_MONEY,
-    "00 90 02 01": measured("overdrawn_money", "Overdrawn money", "透支金额", "yuan"),
+    "00 90 02 01": OVERDRAWN_MONEY,
 }
 _USED = [total_only(CONSUMPTION["combined_active"], SIGNED_AMOUNT)]
 

@@ -39,8 +39,6 @@ def _harmonics(di2: str, quantity: Name) -> Iterator[Family]:
 
 
 _MINUTE_POWER = q.measured("minute_active_power", "One-minute mean active power", "一分钟有功总平均功率", "kW")
-_CLOCK_BATTERY = q.measured("clock_battery_voltage", "Clock battery voltage", "时钟电池电压", "V")
-_READING_BATTERY = q.measured("reading_battery_voltage", "Outage-reading battery voltage", "停电抄表电池电压", "V")
 
 _ROWS = [
     *_by_phase("01", q.VOLTAGE, [VOLTS]),
@@ -61,8 +59,8 @@ _ROWS = [
     _single("02 80 00 05", q.REACTIVE_DEMAND, POWER),
     _single("02 80 00 06", q.APPARENT_DEMAND, POWER),
     _single("02 80 00 07", q.TEMPERATURE._replace(en="Internal temperature", zh="表内温度"), Bcd(2, 1, signed=True)),
-    _single("02 80 00 08", _CLOCK_BATTERY, Bcd(2, 2)),
-    _single("02 80 00 09", _READING_BATTERY, Bcd(2, 2)),
+    _single("02 80 00 08", q.CLOCK_BATTERY, Bcd(2, 2)),
+    _single("02 80 00 09", q.READING_BATTERY, Bcd(2, 2)),
     _single("02 80 00 0A", Name("battery_time", "Battery working time", "内部电池工作时间", "min"), Bcd(4)),
     _single("02 80 00 0B", Name("present_step_price", "Present step price per kWh", "当前阶梯电价", "yuan"), PRICE),
 ]

@@ -40,13 +40,15 @@ function decimal.text(entry)
     return sign .. sub(digits, 1, -places - 1) .. "." .. sub(digits, -places)
 end
 
--- The shortest decimal that reads back as these four bytes of a finite float: its digits, and its places.
+-- The shortest decimal that reads back as these four or eight bytes of a finite float: its digits, and its places.
+-- Nothing where it is beyond the range of a single.
 function decimal.of_float(data)
-    local value = Struct.unpack(">f", data)
-    for precision = 0, 8 do
+    local code, most = #data == 4 and ">f" or ">d", 2 * #data
+    local value = Struct.unpack(code, data)
+    for precision = 0, (value == 0 or math.abs(value) > 1e-46 and math.abs(value) < 1e39) and most or -1 do
         local text = format("%." .. precision .. "e", value)
         local whole, fraction, exponent = text:match("^(-?%d)%D?(%d*)e(.*)$")
-        if precision == 8 or Struct.pack(">f", tonumber(text)) == data then
+        if precision == most or Struct.pack(code, tonumber(text)) == data then
             return Int64.new(whole .. fraction), precision - tonumber(exponent)
         end
     end

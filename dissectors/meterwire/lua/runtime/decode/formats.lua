@@ -57,7 +57,11 @@ formats.unsigned = unsigned
 
 function formats.int(reader, node, at, size)
     local value = unsigned(reader.bytes, node, at, size)
-    if node.signed and value >= POWER[8 * size - 1] then
+    if size == 8 and not node.signed and reader.bytes[node.big_endian and at or at + 7] >= 128 then
+        return false, "too_large"
+    elseif size == 8 then -- an Int64, which has wrapped round
+        return value
+    elseif node.signed and value >= POWER[8 * size - 1] then
         value = value - POWER[8 * size]
     end
     if node.referred then
@@ -69,6 +73,9 @@ function formats.int(reader, node, at, size)
 end
 
 function formats.given(reader, node)
+    if node.class == "text" then
+        return node.value
+    end
     local value = node.value + (node.byte and octets.bits(reader.identifier or 0, 8 * node.byte, 8) or 0)
     reader.earlier[node.key] = value
     return value
@@ -107,16 +114,20 @@ function formats.bcd(reader, node, at, size)
     return flags and octets.is_set(flags, 2) and value * 1000 or value
 end
 
-function formats.float(reader, node, at)
-    local data = sub(reader.data, at, at + 3)
+function formats.float(reader, node, at, size)
+    local data = sub(reader.data, at, at + size - 1)
     if node.swap_words then
         data = sub(data, 3) .. sub(data, 1, 2)
     end
-    if data:byte(1) % 128 == 127 and data:byte(2) >= 128 then
+    if data:byte(1) % 128 == 127 and data:byte(2) >= (size == 4 and 128 or 240) then
         return false, "not_finite"
     end
     local digits, places = decimal.of_float(data)
-    return digits, places + node.places
+    return digits or false, digits and places + node.places or "too_large"
+end
+
+function formats.date(reader, node, at)
+    return times.read_date(node, reader.bytes, at), "not_a_time"
 end
 
 -- By node. The points of a frame mostly have the same times.
@@ -138,6 +149,13 @@ local ADDRESSES = {
     phone = function(data)
         local number = octets.hex(data):match("^[^f]*")
         return not number:find("[c-e]") and (number:gsub("[ab]", { a = ",", b = "#" }))
+    end,
+    flagged = function(data)
+        local digits, flags = octets.hex(data):upper(), data:byte(1)
+        if not flags or flags % 16 ~= #data - 2 then
+            return digits
+        end
+        return (flags >= 16 and digits:sub(1, 2) .. ":" or "") .. digits:sub(3)
     end,
     ipv4 = function(data)
         return ("%d.%d.%d.%d"):format(data:byte(1, 4))
@@ -170,6 +188,35 @@ local function is_gb18030(text)
     return true
 end
 
+local UTF8 = {
+    "^[\194-\223][\128-\191]",
+    "^\224[\160-\191][\128-\191]",
+    "^[\225-\236\238\239][\128-\191][\128-\191]",
+    "^\237[\128-\159][\128-\191]",
+    "^\240[\144-\191][\128-\191][\128-\191]",
+    "^[\241-\243][\128-\191][\128-\191][\128-\191]",
+    "^\244[\128-\143][\128-\191][\128-\191]",
+}
+
+local function is_utf8(text)
+    local at = text:find("[\128-\255]")
+    while at do
+        local last
+        for _, pattern in ipairs(UTF8) do
+            last = last or select(2, text:find(pattern, at))
+        end
+        if not last then
+            return false
+        end
+        at = text:find("[\128-\255]", last + 1)
+    end
+    return true
+end
+
+local function escape(character)
+    return ("\\x%02x"):format(character:byte())
+end
+
 local PADDING = { [0] = true, [0x20] = true }
 
 -- GB18030 stays as its bytes, for Wireshark to convert.
@@ -189,6 +236,10 @@ function formats.text(reader, node, at, size)
     text = reverse and text:reverse() or text
     if node.gb18030 then
         return is_gb18030(text) and text, "not_text"
+    elseif node.utf8 then -- neither a field nor a label can hold all control characters
+        return is_utf8(text) and (text:gsub("[\0-\31\127]", "\239\191\189")), "not_text"
+    elseif node.escaped then
+        return (text:gsub("[^ -Z%[%]%^_`a-~]", escape))
     end
     return not text:find("[^ -~]") and text, "not_text"
 end
@@ -197,7 +248,20 @@ function formats.bytes(reader, _, at, size)
     return sub(reader.data, at, at + size - 1)
 end
 
+local function top_first(reader, node, at, size)
+    local numbers = {}
+    for bit = 0, (node.count and node.count.in_bits and reader.bit_count or 8 * size) - 1 do
+        if octets.is_set(reader.bytes[at + floor(bit / 8)], 7 - bit % 8) then
+            numbers[#numbers + 1] = node.first + bit
+        end
+    end
+    return numbers
+end
+
 function formats.bitmap(reader, node, at, size)
+    if node.top_first then
+        return top_first(reader, node, at, size)
+    end
     local numbers = {}
     for index = 0, size - 1 do
         for _, bit in ipairs(SET_BITS[reader.bytes[node.big_endian and at + size - 1 - index or at + index]]) do
@@ -244,7 +308,9 @@ function formats.bit(reader, node, word)
     if node.referred then
         reader.earlier[node.key] = decimal.narrow(value)
     end
-    if node.bcd then
+    if node.flag then
+        return math.min(value, 1)
+    elseif node.bcd then
         local digits = ("%x"):format(decimal.narrow(value))
         return not digits:find("%D") and decimal.zero(node) + tonumber(digits), "not_bcd"
     end

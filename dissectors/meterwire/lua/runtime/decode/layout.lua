@@ -14,7 +14,8 @@ local words = require("base.words")
 local floor = math.floor
 
 local layout = {}
-local READERS = {}
+local READERS = {} -- by a node's kind; tagged.lua adds its own
+layout.READERS = READERS
 
 local NO_DIGITS = "[^\x00-\x09\x10-\x19\x20-\x29\x30-\x39\x40-\x49\x50-\x59\x60-\x69\x70-\x79\x80-\x89\x90-\x99]"
 
@@ -176,9 +177,31 @@ function layout.read_whole(reader, body, out)
     end
 end
 
--- The number that a Ref or a Rest stands for; false where it has no meaning.
+-- Takes a Length. Returns its number, or false.
+local function take_length(reader, out, about)
+    local at, bytes = reader.at, reader.bytes
+    local first = at < reader.limit and bytes[at] or 0
+    local size, number = first < 128 and 0 or first - 128, first < 128 and first or 0
+    if first == 128 or size > 4 then
+        return misfit(reader, out, "bad_value", "no_length", about)
+    elseif at + size >= reader.limit then
+        return misfit(reader, out, "short_data", "runs_out", about)
+    end
+    for place = at + 1, at + size do
+        number = number * 256 + bytes[place]
+    end
+    reader.at = at + size + 1
+    return number
+end
+layout.take_length = take_length
+
+-- The number that a Ref, a Rest or a Length stands for; false where it has no meaning.
 local function resolve(reader, count, out, about)
-    if not count.key then
+    if count.length then
+        local number = take_length(reader, out, about)
+        reader.bit_count = number
+        return number and count.in_bits and floor((number + 7) / 8) or number
+    elseif not count.key then
         local left = reader.limit - reader.at - count.leave
         if left < 0 then
             return misfit(reader, out, "short_data", "runs_out", about)
@@ -192,7 +215,8 @@ end
 
 -- Takes a node's bytes. Returns their place and size, or false.
 local function take(reader, node, out)
-    local at, size = reader.at, node.size or resolve(reader, node.count, out, node)
+    local size = node.size or resolve(reader, node.count, out, node)
+    local at = reader.at
     if not size or at + size > reader.limit then
         return size and misfit(reader, out, "short_data", "runs_out", node)
     end
@@ -242,7 +266,10 @@ end
 function READERS.cipher(reader, node, out)
     local at = reader.at
     local goes_on = READERS.field(reader, node, out)
-    if reader.at > at and not first_note(reader, 0, is_cipher_text) then
+    if goes_on and node.count and node.count.length then
+        at = at + 1 + math.max(reader.bytes[at] - 128, 0)
+    end
+    if goes_on and reader.at > at and not first_note(reader, 0, is_cipher_text) then
         report(reader, out, "encrypted", "cipher_text", at, reader.at - at, node)
     end
     return goes_on
@@ -300,11 +327,12 @@ local function has_more(reader, count)
     return reader.at < reader.limit - (count.leave or 0) and reader.bytes[reader.at] ~= count.marker
 end
 
-function READERS.list(reader, node, out)
+-- `times` is given where the node's own count does not hold.
+function READERS.list(reader, node, out, times)
     local count, element = node.count, node.element
     local indexes = count and count.set_bits and (reader.earlier[count.set_bits] or {})
-    local times = node.times or indexes and #indexes
-    if not times and (count.key or count.per) then
+    times = times or node.times or indexes and #indexes
+    if not times and (count.key or count.per or count.length) then
         times = resolve(reader, count, out, element)
         if not times then
             return false
@@ -317,7 +345,7 @@ function READERS.list(reader, node, out)
     while times and done < times or not times and has_more(reader, count) do
         local at, slot = reader.at, out and #out + 1
         local goes_on = read(reader, element, out)
-        if slot then
+        if slot and out[slot] then
             out[slot].index = indexes and indexes[done + 1]
             out[slot].number = out[slot].index or node.first + done * node.step
         end

@@ -79,4 +79,32 @@ function times.read(node, bytes, at, wants_text)
     return not wants_text or iso(year, month, day, hour, minute, second, millisecond)
 end
 
+-- By part: its least and greatest number, and how it is written.
+local DATE_PARTS = {
+    { "year", 1, 9999, "%04d", "" }, { "month", 1, 12, "%02d", "-" }, { "day", 1, 31, "%02d", "-" },
+    { "hour", 0, 23, "%02d", "T" }, { "minute", 0, 59, "%02d", ":" }, { "second", 0, 59, "%02d", ":" },
+    { "millisecond", 0, 999, "%03d", "." },
+}
+
+-- As `read`, for a binary time that begins with the whole year. Milliseconds that are a wildcard are left out.
+function times.read_date(node, bytes, at)
+    local text, numbers, valid, all_wild, all_zero = "", {}, true, true, true
+    for index, rule in ipairs(DATE_PARTS) do
+        local offset, wide = index == 1 and 0 or node[rule[1]], rule[3] > 255
+        local value = offset and (wide and bytes[at + offset] * 256 + bytes[at + offset + 1] or bytes[at + offset])
+        if value == (wide and 0xFFFF or 0xFF) then
+            text, all_zero = index == #DATE_PARTS and text or text .. rule[5] .. "**", false
+        elseif value then
+            text, numbers[index] = text .. rule[5] .. format(rule[4], value), value
+            valid, all_wild, all_zero = valid and value >= rule[2] and value <= rule[3], false, all_zero and value == 0
+        end
+    end
+    if all_wild or all_zero then
+        return nil
+    end
+    local year = numbers[1] or 2000
+    local is_leap = year % 4 == 0 and (year % 100 ~= 0 or year % 400 == 0)
+    return valid and (numbers[3] or 1) <= (numbers[2] == 2 and not is_leap and 28 or DAYS[numbers[2] or 1]) and text
+end
+
 return times

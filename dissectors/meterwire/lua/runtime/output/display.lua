@@ -231,6 +231,9 @@ local function show_frame(place, link, frame, raw, range)
             local inside = moved(place, view and view.holders[note] or item, place.tvb,
                 view and view.offset + note.at - 1, place.depth + 1)
             inside.terminal = device
+            if view and note.within then -- bytes that are not on the wire as such
+                inside.tvb, inside.offset = note.within.tvb, note.at - 1
+            end
             text = text .. show_embedded(inside, link, frame, reading.direction == "up", note)
         end
     end

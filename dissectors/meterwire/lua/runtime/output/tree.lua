@@ -99,9 +99,10 @@ end
 
 local SHOW = {}
 
+-- An entry may have a `prefix` of its own, where the filter names begin anew.
 local function show_all(view, parent, entries, prefix)
     for _, entry in ipairs(entries) do
-        SHOW[entry.node.shown_as or entry.node.kind](view, parent, entry, prefix)
+        SHOW[entry.node.shown_as or entry.node.kind](view, parent, entry, entry.prefix or prefix)
     end
 end
 tree.show = show_all
@@ -218,6 +219,12 @@ function SHOW.item(view, parent, entry)
         view = setmetatable({ tvb = tab, offset = 0 }, { __index = view })
     end
     show_all(view, item, entry, "")
+end
+
+-- Entries that were read from the `data` of several frames.
+function SHOW.joined(view, parent, entry)
+    entry.tvb = tree.new_tab(entry.data, entry.title)
+    show_all(setmetatable({ tvb = entry.tvb, offset = 0 }, { __index = view }), parent, entry, "")
 end
 
 function SHOW.point(view, parent, entry, prefix)

@@ -15,14 +15,18 @@ for value = 0, 255 do
     X25[value] = crc
 end
 
--- Whether the two bytes behind `last` are the CRC-16/X-25 of those from `first` to it.
-local function crc_holds(data, first, last)
+-- The CRC-16/X-25 of the bytes from `first` to `last`.
+function shape.crc(data, first, last)
     local crc = 0xFFFF
     for at = first, last do
         crc = bxor(rshift(crc, 8), X25[bxor(crc, byte(data, at)) % 256])
     end
+    return 0xFFFF - crc
+end
+
+local function crc_holds(data, first, last)
     local low, high = byte(data, last + 1, last + 2)
-    return 0xFFFF - crc == high * 256 + low
+    return shape.crc(data, first, last) == high * 256 + low
 end
 
 function shape.measure(head, data, at)

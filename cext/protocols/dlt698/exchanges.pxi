@@ -1,0 +1,119 @@
+# What a 698.45 frame tells of its exchange.
+
+from libc.stdint cimport uint16_t, uint32_t
+from libc.string cimport strcmp
+
+from meterwire._native.decode.compiler cimport interned
+from meterwire._native.model.exchange cimport (
+    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_REFUSED, ANSWER_UNKNOWN, CONFIRMED, DENIED, PARTLY_DENIED,
+    Answer, Asked, ExchangeRules, Facts, Outcome, Subject, describe_value,
+)
+from meterwire._native.model.protocols cimport NATURES, protocol_number
+from meterwire._native.model.record cimport (
+    END, MISSING, NUMBER, Item, Record, Value, item_count, items_of, value_count, value_named, values_of,
+)
+
+cdef const char* DAR = interned("dar")
+cdef const char* FOLLOW_REPORT = interned("follow_report")
+cdef const char* ROWS = interned("rows")
+cdef const char* ERROR_TYPE = interned("error_type")
+cdef const char* LINK_RESULT = interned("link_result")
+cdef const char* CONNECT_RESULT = interned("connect_result")
+cdef const char* CLOSING = interned("closing_command")
+cdef const char* VALVE = interned("valve_command")
+
+
+cdef void tell_facts(const Record* record, Facts* facts) noexcept nogil:
+    """A frame that is neither request nor reply, such as a fragment, begins an exchange that awaits nothing."""
+    cdef Message message = message_of(record)
+    cdef bint is_alone = message.code == RELEASE_NOTICE or (message.code == NO_CODE and not message.is_secured)
+    facts.initiates = message.begins or is_alone
+    facts.wildcard = address_kind(record) != SINGLE_ADDRESS
+    facts.to_group = address_kind(record) > WILDCARD_ADDRESS
+    facts.master, facts.tag = message.client, <uint32_t>(message.piid + 1) << 8 | message.client
+    facts.pipelined, facts.answers_in_header = True, True
+    facts.bare = message.code == NO_CODE or message.code & 0x7F == ERROR
+    if message.end <= record.span.size:
+        facts.content_start, facts.content_end = <uint16_t>message.start, <uint16_t>message.end
+
+
+cdef void tell_command(const Record* request, const Item* item, Subject* subject) noexcept nogil:
+    describe_value(subject, value_named(request, item, CLOSING))
+    describe_value(subject, value_named(request, item, VALVE))
+
+
+cdef const Value* refusal_in_header(const Record* reply) noexcept nogil:
+    cdef const Value* value
+    cdef size_t i
+    for i in range(value_count(&reply.header)):
+        value = values_of(&reply.header) + i
+        if value.kind == NUMBER and value.label.key in (DAR, ERROR_TYPE, LINK_RESULT, CONNECT_RESULT):
+            if value.number or value.label.key == ERROR_TYPE:
+                return value
+    return NULL
+
+
+cdef inline const Value* refusal_in(const Record* reply, const Item* item) noexcept nogil:
+    cdef const Value* dar = value_named(reply, item, DAR)
+    return dar if dar != NULL and dar.number else NULL
+
+
+cdef size_t count_answers(const Record* reply) noexcept nogil:
+    """The items before those of a follow report."""
+    cdef size_t count = item_count(reply)
+    while count and value_named(reply, items_of(reply) + count - 1, FOLLOW_REPORT) != NULL:
+        count -= 1
+    return count
+
+
+cdef Outcome judge_reply(const Record* reply, Value* reason) noexcept nogil:
+    cdef const Value* refusal = refusal_in_header(reply)
+    cdef bint some_given = False
+    cdef size_t i
+    for i in range(count_answers(reply)):
+        some_given |= refusal_in(reply, items_of(reply) + i) == NULL
+        refusal = refusal_in(reply, items_of(reply) + i) if refusal == NULL else refusal
+    if refusal == NULL:
+        return CONFIRMED
+    reason[0] = refusal[0]
+    return PARTLY_DENIED if some_given else DENIED
+
+
+cdef Answer judge_item(const Record* reply, Outcome outcome, const Asked* asked) noexcept nogil:
+    """Results stand in the order of the request. A proxy may have one id many times, once for each meter."""
+    cdef Message message = message_of(reply)
+    cdef size_t count = count_answers(reply), named = 0, i
+    cdef const Item* item = NULL
+    if refusal_in_header(reply) != NULL:
+        return ANSWER_REFUSED
+    if asked.place < count and strcmp(items_of(reply)[asked.place].id, asked.subject.id) == 0:
+        return answer_of(reply, items_of(reply) + asked.place)
+    for i in range(count):
+        if strcmp(items_of(reply)[i].id, asked.subject.id) == 0:
+            item, named = items_of(reply) + i, named + 1
+    if named == 1 and message.code & 0x7F != PROXY:
+        return answer_of(reply, item)
+    if named or reply.problems.size or message.code != GET | 0x80 or message.variant == NEXT_BLOCK:
+        return ANSWER_UNKNOWN
+    return ANSWER_LEFT_OUT
+
+
+cdef Answer answer_of(const Record* reply, const Item* item) noexcept nogil:
+    cdef const Value* values = values_of(&reply.values)
+    cdef const Value* rows = value_named(reply, item, ROWS)
+    cdef Answer answer = ANSWER_EMPTY if rows != NULL and rows[1].kind == END else ANSWER_GIVEN
+    cdef uint32_t i
+    if refusal_in(reply, item) != NULL:
+        return ANSWER_REFUSED
+    if item.end == item.first and reply.problems.size:
+        return ANSWER_UNKNOWN  # it is cut before its result
+    for i in range(item.first, item.end):
+        if values[i].kind == NUMBER and values[i].label.quantity[0]:
+            return ANSWER_GIVEN
+        if values[i].kind == MISSING and values[i].label.quantity[0]:
+            answer = ANSWER_EMPTY
+    return answer
+
+
+cdef ExchangeRules RULES = ExchangeRules(tell_facts, tell_command, judge_reply, judge_item)
+NATURES[protocol_number("dlt698")].rules = &RULES
