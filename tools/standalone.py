@@ -40,7 +40,8 @@ def build(target: Path) -> Path:
     with tempfile.TemporaryDirectory() as work:
         entry = Path(work, "start.py")
         entry.write_text("from meterwire.cli.standalone import main\n\nmain()\n", "utf-8")
-        places = [f"--distpath={target}", f"--workpath={work}", f"--specpath={work}", f"--paths={PACKAGE.parent}"]
+        places = [f"--distpath={target}", f"--workpath={work}", f"--specpath={work}"]
+        places += [f"--paths={PACKAGE.parent}"] * PACKAGE.is_relative_to(ROOT / "dissectors")  # an editable install
         PyInstaller.__main__.run([str(entry), "--name=meterwire", "-y", "--log-level=WARN", *places, *contents()])
     folder = target / "meterwire"
     for name in BESIDE:

@@ -1,7 +1,10 @@
 """What differs on Windows, as far as it can be shown on any system."""
 
 import io
+import os
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import serial
@@ -73,3 +76,22 @@ def test_a_double_click_opens_the_page(monkeypatch, clicked, given, run):
     monkeypatch.setattr(sys, "argv", ["meterwire", *given])
     standalone.main()
     assert calls == [run]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
+def test_a_closed_pipe_and_an_ended_process_are_noticed():
+    import _winapi as api
+
+    from meterwire.cli import windows as system
+
+    name = rf"\\.\pipe\meterwire-test-{os.getpid()}"
+    mode = api.PIPE_TYPE_MESSAGE | api.PIPE_READMODE_MESSAGE  # as Wireshark makes it
+    server = api.CreateNamedPipe(name, api.PIPE_ACCESS_DUPLEX, mode, 1, 65536, 65536, 300, api.NULL)
+    with Path(name).open("wb") as pipe:
+        assert not system.pipe_is_closed(pipe)
+        api.CloseHandle(server)
+        assert system.pipe_is_closed(pipe)
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as process:
+        assert not system.has_ended(process.pid)
+        process.communicate(b"\n")
+    assert system.has_ended(process.pid)

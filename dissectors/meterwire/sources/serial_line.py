@@ -55,8 +55,11 @@ class Port(NamedTuple):
 
 
 def ports() -> list[Port]:
-    from serial.tools.list_ports import comports
-
+    """There are none where pyserial cannot list them, as under Wine. They can still be opened by name."""
+    try:
+        from serial.tools.list_ports import comports
+    except (ImportError, AttributeError):
+        return []
     return [Port(port.device, "" if port.description == "n/a" else port.description) for port in sorted(comports())]
 
 
