@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import buses
+import local_buses
 import stations
 
 SAMPLES = {
@@ -11,6 +12,8 @@ SAMPLES = {
     "faults.pcapng": stations.faulty,
     "dlt645.log": buses.meters,
     "modbus.log": buses.modbus_meter,
+    "gdw3762.log": local_buses.module,
+    "cjt188.log": local_buses.water_and_heat,
 }
 
 if __name__ == "__main__":

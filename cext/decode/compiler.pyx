@@ -7,12 +7,13 @@ from meterwire._native.model.labels cimport CHINESE, ENGLISH, JSON_PADDING, NO_T
 from meterwire._native.model.program cimport (
     AS_COLUMN, AS_ITEM, BCD_BITS, BINARY_TIME, CIPHER, DOWN_SIDE, ESCAPED, EXACT, FIXED, FLAGGED, FLAG_BIT, GB18030,
     IPV4, LENGTH, LENGTH_IN_BITS, MAC, MONTH, MOST_SLOTS, NAMED, NO_BYTE, NO_SIDE, NO_SLOT, PHONE, PLAIN, POINTS,
-    READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BITS, READ_BYTES, READ_CHECKSUM, READ_CONST, READ_DELEGATE, READ_EDITIONS,
-    READ_EMBEDDED, READ_FIRST_FIT, READ_FLOAT, READ_GIVEN, READ_GROUP, READ_INT, READ_REPEAT, READ_SELECTOR, READ_SIZED,
-    READ_SPARE, READ_SWITCH, READ_TEXT, READ_TIME, REFERENCE, REST, SECONDS, SET_BITS, SPARE_PART, TOP_EXPONENT,
-    TOP_FIRST, TOP_THOUSANDS, UNTIL, UP_SIDE, USUAL_TIME, UTF8, WEEKDAY_AND_MONTH, Body, Case, Count, Entry, Lookup,
-    Node, Range, Table,
+    POINTS_IN_GROUPS, PREVIEW, READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BITS, READ_BYTES, READ_CHECKSUM, READ_CONST,
+    READ_DELEGATE, READ_EDITIONS, READ_EMBEDDED, READ_FIRST_FIT, READ_FLOAT, READ_GIVEN, READ_GROUP, READ_INT,
+    READ_REPEAT, READ_SELECTOR, READ_SIZED, READ_SPARE, READ_SWITCH, READ_TEXT, READ_TIME, REFERENCE, REST, SECONDS,
+    SET_BITS, SPARE_PART, TOP_EXPONENT, TOP_FIRST, TOP_THOUSANDS, UNTIL, UP_SIDE, USUAL_TIME, UTF8, WEEKDAY_AND_MONTH,
+    Body, Case, Count, Entry, Lookup, Node, Range, Table,
 )
+from meterwire._native.model.record cimport UNCONFIRMED_LAYOUT
 
 from meterwire import layout as words
 from meterwire._words import MeterwireError
@@ -45,6 +46,7 @@ cdef dict STYLES = {
     "escaped": ESCAPED,
     "column": AS_COLUMN,
     "item": AS_ITEM,
+    "points_in_groups": POINTS_IN_GROUPS,
 }
 cdef dict SIDES = {"down": DOWN_SIDE, "up": UP_SIDE, None: NO_SIDE}
 cdef dict JSON_ESCAPES = {code: f"\\u{code:04x}" for code in (*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029)}
@@ -108,6 +110,7 @@ cdef class Compiler:
             entry.sides[<int>DOWN_SIDE] = self.body(item.down)
             entry.sides[<int>UP_SIDE] = self.body(item.up)
             entry.editions = edition_bits(item.editions or EDITIONS)
+            entry.caveats = UNCONFIRMED_LAYOUT if item.unconfirmed else 0
             entry.units_of = NO_BYTE if item.units_of is None else item.units_of
             entry.columns = own_columns(self, item.columns) if item.columns else NULL
             if entry != entries:
@@ -255,7 +258,8 @@ cdef class Compiler:
         elif kind is words.Text:
             node.operation, node.style, node.reverse = READ_TEXT, STYLES.get(format.encoding, PLAIN), format.reverse
         elif kind is words.Bytes:
-            node.operation, node.style = READ_BYTES, CIPHER if format.encrypted else PLAIN
+            node.operation = READ_BYTES
+            node.style = CIPHER if format.encrypted else PREVIEW if format.preview else PLAIN
         elif kind is words.Embedded:
             node.operation = READ_EMBEDDED
         elif kind is words.Bitmap:

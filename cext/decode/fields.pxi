@@ -10,9 +10,9 @@ from meterwire._native.decode.formats cimport (
 )
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport (
-    BCD_BITS, CIPHER, FIXED, LENGTH, LENGTH_IN_BITS, NAMED, NO_BYTE, POINTS, READ_ADDRESS, READ_BCD, READ_BITMAP,
-    READ_BYTES, READ_CHECKSUM, READ_DATE, READ_EMBEDDED, READ_FLOAT, READ_GIVEN, READ_SELECTOR, READ_TIME, REST,
-    TOP_FIRST, USUAL_TIME, Body, Count, Node,
+    BCD_BITS, CIPHER, FIXED, LENGTH, LENGTH_IN_BITS, NAMED, NO_BYTE, PLAIN, POINTS, POINTS_IN_GROUPS, PREVIEW,
+    READ_ADDRESS, READ_BCD, READ_BITMAP, READ_BYTES, READ_CHECKSUM, READ_DATE, READ_EMBEDDED, READ_FLOAT, READ_GIVEN,
+    READ_SELECTOR, READ_TIME, REST, TOP_FIRST, USUAL_TIME, Body, Count, Node,
 )
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, CIPHER_TEXT, EMBEDDED, END, FIELD_CHECKSUM_DIFFERS, MISSING, NOT_A_POINT, NOT_A_TIME, NOT_BCD,
@@ -175,6 +175,8 @@ cdef inline bint read_other_field(Walk* walk, const Node* node, const uint8_t* d
         keep_text(walk, value, data, value.length)
         if node.style == CIPHER and value.length:
             note_cipher_text(walk.record, value)
+        elif node.style == PREVIEW:
+            walk.cursor.at = value.offset
     elif node.operation == READ_SELECTOR:
         return read_selector(walk, node, data, value)
     elif is_missing(walk, node, data, value.length):
@@ -239,7 +241,11 @@ cdef inline bint read_selector(Walk* walk, const Node* node, const uint8_t* data
     cdef size_t offset = value.offset, opened = walk.tape.size
     cdef int bit, first = 8 * data[1] + (-7 if node.style == POINTS else 1)
     value.kind = ARRAY
-    if node.style != POINTS or (data[0] and data[1]):
+    if node.style == POINTS_IN_GROUPS and data[0] and data[1]:
+        for bit in range(64):
+            if data[1] >> bit // 8 & data[0] >> bit % 8 & 1:
+                add_listed(walk, node, bit + 1, offset)
+    elif node.style == PLAIN or (data[0] and data[1]):
         for bit in range(8):
             if data[0] >> bit & 1:
                 add_listed(walk, node, first + bit, offset)

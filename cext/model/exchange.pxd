@@ -73,6 +73,8 @@ cdef struct Facts:
     uint8_t anonymous  # a reply that would be the same for another request with its tag
     uint8_t answers_in_header  # a reply that may confirm or refuse though it has no item
     uint8_t mirrors  # a reply whose values only repeat the request's
+    uint8_t unreached  # a refusal which only says that the meter did not answer what was forwarded
+    uint8_t quotes  # the frames that it carries are not on their way to or from a meter
     # A reply may come in several frames.
     uint8_t first
     uint8_t final

@@ -61,7 +61,9 @@ cdef enum Style:
     AS_COLUMN  # Reference
     AS_ITEM
     CIPHER  # Bytes
+    PREVIEW
     POINTS  # Selector
+    POINTS_IN_GROUPS
     BCD_BITS  # Bit
     FLAG_BIT
     NAMED  # Bits, Tagged; a Content that has cells
@@ -187,6 +189,7 @@ cdef struct Entry:
     Body sides[2]
     uint8_t editions  # a bit for each of registry.EDITIONS; none where the item is unknown
     uint8_t protocol  # of the table that it was found in, or 0
+    uint8_t caveats  # that its values have
     int units_of  # or NO_BYTE
     const Entry* columns  # those of its own, chained; or NULL
     uint32_t column  # of such an entry: its key

@@ -18,6 +18,7 @@ cdef struct Nature:
     bint has_points
     bint is_meter
     bint local_addresses
+    bint one_per_link
     bint items_overlay
     const ExchangeRules* rules  # set by its reader's module; NULL where only the header is read
 

@@ -19,6 +19,7 @@ cdef int add_nature(Nature* nature, protocol) except -1:
     nature.id, nature.short_name = kept(protocol.id), kept(protocol.short.ljust(SHORT_NAME_SIZE))
     nature.has_points, nature.is_meter = knowledge.has_points, knowledge.is_meter
     nature.local_addresses, nature.items_overlay = knowledge.local_addresses, knowledge.items_overlay
+    nature.one_per_link = knowledge.one_per_link
     return 0
 
 

@@ -111,6 +111,7 @@ cdef enum:
 cdef enum Caveat:
     SECONDARY_SIDE = 1
     SIGN_UNKNOWN = 2
+    UNCONFIRMED_LAYOUT = 4
     REQUEST_UNCERTAIN = 8
 
 

@@ -14,8 +14,8 @@ from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER,
-    REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count,
-    problems_of, text_of, values_of,
+    REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Problem, Record, Value,
+    items_of, problem_count, problems_of, text_of, values_of,
 )
 from meterwire._native.model.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, Endpoint, Place, Position
 from meterwire._native.model.times cimport Second, put_moment, put_next_time, put_time
@@ -192,6 +192,7 @@ cdef inline char* put_item(const Page* page, char* out, const Record* record, co
         out = literal(out, '"secondary_side",') if item.caveats & SECONDARY_SIDE else out
         out = literal(out, '"sign_unknown",') if item.caveats & SIGN_UNKNOWN else out
         out = literal(out, '"request_uncertain",') if item.caveats & REQUEST_UNCERTAIN else out
+        out = literal(out, '"unconfirmed_layout",') if item.caveats & UNCONFIRMED_LAYOUT else out
         out = close(out, c']')
     return out
 

@@ -13,8 +13,8 @@ from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport SHORT_NAME_SIZE, nature_of
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, REQUEST_UNCERTAIN, SECONDARY_SIDE,
-    SIGN_UNKNOWN, TEXT, TIME, Item, Record, Value, choice_of, item_count, items_of, problem_count, problems_of, text_of,
-    value_count, values_of,
+    SIGN_UNKNOWN, TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Record, Value, choice_of, item_count, items_of, problem_count,
+    problems_of, text_of, value_count, values_of,
 )
 from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK
 from meterwire._native.model.times cimport Second, put_moment, put_next_time
@@ -39,6 +39,7 @@ cdef struct LineWords:
     const char* secondary_side
     const char* sign_unknown
     const char* request_uncertain
+    const char* unconfirmed_layout
 
 
 cdef LineWords wording(list directions, list kinds, list others):
@@ -49,17 +50,18 @@ cdef LineWords wording(list directions, list kinds, list others):
         words.kinds[<int>place] = interned(text)
     words.bytes, words.missing, words.reply_to = interned(others[0]), interned(others[1]), interned(others[2])
     words.secondary_side, words.sign_unknown = interned(others[3]), interned(others[4])
-    words.request_uncertain = interned(others[5])
+    words.request_uncertain, words.unconfirmed_layout = interned(others[5]), interned(others[6])
     return words
 
 cdef LineWords[2] LINE_WORDS = [
     wording(
         ["-    ", "down ", "up   "], ["", "skipped ", "gap of ", "echo of "],
-        [" bytes", "no data", " (reply to ", " [secondary side]", " [sign unknown]", " [request uncertain]"]
+        [" bytes", "no data", " (reply to ", " [secondary side]", " [sign unknown]", " [request uncertain]",
+         " [layout not confirmed]"]
     ),
     wording(
         ["-    ", "下行 ", "上行 "], ["", "跳过 ", "缺失 ", "回显 "],
-        [" 字节", "无数据", " (应答 ", " [二次侧]", " [方向未知]", " [对应请求不确定]"]
+        [" 字节", "无数据", " (应答 ", " [二次侧]", " [方向未知]", " [对应请求不确定]", " [格式未经证实]"]
     ),
 ]
 cdef const char* RAW = interned("raw")
@@ -180,6 +182,8 @@ cdef char* put_items(
         out = put_text(out, LINE_WORDS[<int>language].sign_unknown)
     if item.caveats & REQUEST_UNCERTAIN:
         out = put_text(out, LINE_WORDS[<int>language].request_uncertain)
+    if item.caveats & UNCONFIRMED_LAYOUT:
+        out = put_text(out, LINE_WORDS[<int>language].unconfirmed_layout)
     return out
 
 

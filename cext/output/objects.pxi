@@ -5,7 +5,7 @@ from meterwire._native.model.labels cimport ENGLISH, Language
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NUMBER, OBJECT, REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN,
-    TEXT, TIME, Item, Problem, Record as Decoded, Value, text_of,
+    TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Problem, Record as Decoded, Value, text_of,
 )
 from meterwire._native.model.times cimport put_moment
 from meterwire._native.output.writers cimport problem_room, put_problem
@@ -15,6 +15,7 @@ from decimal import Decimal
 
 cdef tuple CAVEATS = (
     (SECONDARY_SIDE, "secondary_side"), (SIGN_UNKNOWN, "sign_unknown"), (REQUEST_UNCERTAIN, "request_uncertain"),
+    (UNCONFIRMED_LAYOUT, "unconfirmed_layout"),
 )
 
 

@@ -40,8 +40,8 @@ WORDINGS = {
     record.NOT_DEFINED: (
         "unknown_item", "$s at offset $o is not defined for this direction", "$s（偏移 $o）在此方向上没有定义"),
     record.OTHER_PROTOCOL_ID: (
-        "unknown_item", "$s at offset $o is not read: the protocol id is not 2, which is Q/GDW 376.1",
-        "$s（偏移 $o）未解析：协议标识不是 2（Q/GDW 376.1）"),
+        "unknown_item", "$s at offset $o is not read: the protocol id is neither 1 nor 2",
+        "$s（偏移 $o）未解析：协议标识既不是 1 也不是 2"),
     record.NOT_BCD: (
         "bad_value", "$s at offset $o is not valid BCD", "$s（偏移 $o）不是有效的 BCD 码"),
     record.NOT_A_TIME: (

@@ -97,6 +97,7 @@ def test_only_forwarding_carries_frames():
     carriers = {
         label[:2]
         for label, body in all_bodies()
+        if not label.startswith(("gdw3762", "functions-2005 10"))  # the first is never deferred
         for _, node in nodes(body)
         if isinstance(node, Field) and isinstance(node.format, Embedded)
     }

@@ -18,6 +18,8 @@ from support.modbus_samples import echoed, modbus_samples, read
 from support.modbus_talk import framed, packets
 from support.reference import public_frames, shared
 from support.samples import family_samples, mutate, samples
+from support.sibling_samples import every_frame, mutants, shuffled
+from support.traffic import connection, up
 
 KEYS = ("protocol", "direction", "device", "edition", "raw", "header", "items")
 MANY_ALIKE = ("0D.", "C01 up", "C11 up")
@@ -231,3 +233,22 @@ def test_cut_modbus_frames_and_wrong_crcs():
 @pytest.mark.parametrize("name", ["icsnpp-modbus-modbus_example", "pymodbus-rtu-over-tcp", "zeek-modbusSmall"])
 def test_public_modbus_captures(name):
     assert_capture_alike(shared(f"captures/modbus/{name}.pcap").read_bytes(), ["sfere720"])
+
+
+def test_376_2_and_188_and_2005_with_their_pairing():
+    assert_capture_alike(connection(up(*shuffled(1))))
+
+
+def test_those_mutated():
+    assert_alike([("mutants", b"".join(mutants(2, 150)))])
+
+
+def test_those_cut():
+    rng = random.Random(3)
+    chosen = rng.sample([frame for frame in every_frame() if len(frame) > 28], 80)
+    assert_alike([("cut", frame + frame[: -rng.randint(1, 4)]) for frame in chosen])
+
+
+@pytest.mark.parametrize("edition", ["2005", "2009"])
+def test_2005_under_one_edition(edition):
+    assert_alike([("2005", b"".join(every_frame()[-200::4]))], edition=[edition])

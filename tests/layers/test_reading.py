@@ -173,7 +173,7 @@ def test_the_last_part_shows_the_whole_item_and_builds_to_its_own_bytes():
 def test_a_record_gives_its_layers():
     [frame] = meterwire.decode(ENERGY)
     assert frame.to_scapy().total == Decimal("1668.1668")
-    assert dissect("cjt188", b"abc") == Raw(b"abc")
+    assert dissect("csg", b"abc") == Raw(b"abc")
 
 
 def test_a_profile_holds_for_its_device_and_in_embedded_frames(tmp_path):

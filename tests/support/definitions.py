@@ -4,10 +4,14 @@ from importlib import import_module
 from pathlib import Path
 
 from meterwire.layout import Group
+from meterwire.protocols import cjt188, gdw3762
 from meterwire.protocols.catalog import Definitions
+from meterwire.protocols.cjt188 import frame as cjt188_frame
 from meterwire.protocols.dlt645.commands import COMMANDS, HEADER
 from meterwire.protocols.gdw3761 import frame as gdw3761_frame
 from meterwire.protocols.gdw3761 import function_id
+from meterwire.protocols.gdw3761.tables import EVENTS_2005, FUNCTIONS_2005
+from meterwire.protocols.gdw3762 import frame as gdw3762_frame
 from meterwire.protocols.modbus import frame as modbus_frame
 from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS
 from meterwire.protocols.profiles import load_profile
@@ -66,6 +70,14 @@ def meter_bodies():
         yield from ((f"{name} {family.pattern}", family.up) for family in profile.families)
 
 
+def sibling_bodies():
+    yield from (("376.2 frame", body) for body in gdw3762_frame.HEADERS.values())
+    yield from (("188 frame", body) for body in (cjt188_frame.HEADER, *cjt188_frame.IDENTIFIED.values()))
+    for table in (gdw3762.FUNCTIONS, cjt188.ITEMS, FUNCTIONS_2005, EVENTS_2005):
+        for key, (item,) in Definitions().entries(table):
+            yield from _sides(f"{table.name} {key:X}", item)
+
+
 def all_bodies():
     """Pairs of a label and a body."""
     return [
@@ -75,6 +87,7 @@ def all_bodies():
         *dlt645_command_bodies(),
         *modbus_bodies(),
         *meter_bodies(),
+        *sibling_bodies(),
     ]
 
 

@@ -9,7 +9,7 @@ import re
 from decimal import Decimal
 from xml.etree import ElementTree
 
-_NAMES = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus"}
+_NAMES = {"gdw3761": "gdw3761", "dlt645": "dlt645", "modbus": "meterbus", "gdw3762": "gdw3762", "cjt188": "cjt188"}
 PROTOCOLS = tuple(_NAMES.values())
 _FACTS = ("device", "direction", "edition", "request_in")
 _NOT_IN_RECORDS = {"response_in", "response_time", "begins_in", "wakeup", "checksum_ok", "plain", "finding"}
@@ -145,6 +145,7 @@ def _shown_item(element, protocol, problems):
     fields = list(_fields(element, protocol))
     if fields and fields[0][0] == "name":
         item["name"] = fields.pop(0)[1].get("show")
+    fields.sort(key=lambda pair: pair[0] == "caveat")
     if protocol == "gdw3761":
         if fields[0][0] == "fn":
             item["pn"] = "all"

@@ -229,7 +229,8 @@ class _Writer:
             added = 0 if format.byte is None else self.identifier >> 8 * format.byte & 0xFF
             self.settled[key] = format.value + added
             return
-        self.out += self.value(format)
+        if not getattr(format, "preview", False):
+            self.out += self.value(format)
         if isinstance(format, lay.Int | lay.Bitmap):
             size = len(self.out) - at
             self.offer(key, _Slot(at, size, format.big_endian, 0, getattr(format, "width", 0) or 8 * size))
@@ -288,7 +289,7 @@ class _Writer:
         letters = 'aZ09 ."\\<&' + ("电表欠费" if format.encoding == "gb18030" else "")
         data = b""
         for letter in self.rng.choices(letters, k=self.rng.randint(size // 2, size)):
-            if len(longer := data + letter.encode(format.encoding)) <= size:
+            if len(longer := data + letter.encode(format.encoding.replace("escaped", "ascii"))) <= size:
                 data = longer
         data = data.ljust(size, b"\0")
         return data[::-1] if format.reverse else data

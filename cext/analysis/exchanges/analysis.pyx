@@ -214,7 +214,7 @@ cdef int follow_frame(Visit* visit) except -1 nogil:
         follow_presence(visit)
     for i in range(traffic.analysis_count):
         (<Analysis>traffic.analyses[i]).on_frame(visit)
-    return follow_carried(visit) if followed and record.carried != NULL else 0
+    return follow_carried(visit) if followed and record.carried != NULL and not visit.facts.quotes else 0
 
 
 cdef int follow_carried(const Visit* visit) except -1 nogil:
@@ -228,6 +228,8 @@ cdef int follow_carried(const Visit* visit) except -1 nogil:
             follow_frame(&inner)
             if carried == visit.record.carried:
                 follow_forwarding(visit, inner.device)
+            if inner.facts.initiates and not visit.facts.initiates and not visit.up:
+                await_meter(inner.device, carried.n)
         carried = carried.next
     return 0
 

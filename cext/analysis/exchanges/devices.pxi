@@ -7,7 +7,7 @@ from libc.string cimport memcpy, strlen
 from meterwire._native.base.hash_table cimport (
     HashRow, add_row, allocated, digest_of, find_row, free_rows, mixed, remove_row, row_at,
 )
-from meterwire._native.model.protocols cimport NATURES
+from meterwire._native.model.protocols cimport NATURES, nature_of
 from meterwire._native.model.record cimport DEVICE_ROOM, Record
 from meterwire._native.model.span cimport Connection, Protocol
 
@@ -38,8 +38,12 @@ cdef inline uint64_t key_of(
     return key if size and not NATURES[protocol].local_addresses else digest_of(key, link, link_size)
 
 
+cdef inline size_t name_size(const Record* record) noexcept nogil:
+    return 0 if nature_of(record).one_per_link else record.device_size
+
+
 cdef inline uint64_t device_key(const Record* record) noexcept nogil:
-    return key_of(record.span.protocol, record.device, record.device_size, record.link, record.link_size)
+    return key_of(record.span.protocol, record.device, name_size(record), record.link, record.link_size)
 
 
 cdef Device* known_device(const Traffic* traffic, const Record* record) noexcept nogil:
@@ -50,7 +54,7 @@ cdef Device* device_of(Traffic* traffic, const Record* record) except NULL nogil
     cdef Device* device = known_device(traffic, record)
     if device != NULL:
         return device
-    device = add_device(traffic, device_key(record), record.span.protocol, record.device, record.device_size)
+    device = add_device(traffic, device_key(record), record.span.protocol, record.device, name_size(record))
     if record.link == record.device:
         device.link = device.name
     else:

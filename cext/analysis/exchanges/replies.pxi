@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from meterwire._native.model.exchange cimport (
     ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_REFUSED, ANSWER_UNKNOWN, COMMAND, CONFIRMED, FORWARDS,
-    READS_DATA, Answer, Asked, JudgeItem, Outcome,
+    READS_DATA, Answer, Asked, JudgeItem, Outcome, describe_value,
 )
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport MISSING, NUMBER, Item, Record, Value, item_count, items_of, values_of
@@ -26,6 +26,10 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
     cdef bint tells = record.items.size or visit.facts.answers_in_header
     if tells:
         outcome = nature_of(record).rules.judge_reply(record, &reason)
+    cdef bint unreached = visit.facts.unreached and exchange != NULL and exchange.meter != NULL
+    if unreached:
+        blame_meter(exchange, &reason)
+        outcome = CONFIRMED
     if exchange != NULL:
         exchange.device, exchange.reply, exchange.reply_counted = visit.device, record.n, visit.counted
         exchange.outcome = outcome
@@ -36,7 +40,7 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
         (<Analysis>traffic.analyses[i]).on_reply(visit, exchange, outcome, &reason)
     if exchange != NULL:
         if exchange.meter != NULL and visit.purposes & FORWARDS and not carries_fault(record):
-            blame_meter(exchange)
+            blame_meter(exchange, NULL)
         await_data(visit, exchange)
     return strike_asked(visit) if visit.device.unfinished != NULL and visit.up else 0
 
@@ -80,11 +84,17 @@ cdef inline bint carries_fault(const Record* record) noexcept nogil:
     return record.carried != NULL and record.carried.span.fault != SOUND
 
 
-cdef inline void blame_meter(const Exchange* forwarded) noexcept nogil:
-    """The terminal has done its part. The meter's reply, if this frame carries one, is followed next."""
-    cdef Exchange** place = place_of(forwarded.meter, forwarded.forwarded)
-    if place != NULL:
-        place[0].excused, place[0].overtaken = False, True
+cdef inline void blame_meter(const Exchange* forwarded, const Value* reason) noexcept nogil:
+    """The terminal has done its part. The meter's reply, if this frame carries one, is followed next.
+
+    `reason` is why it could not reach the meter, or NULL.
+    """
+    cdef Exchange* exchange = forwarded.meter.open_exchanges
+    while exchange != NULL:
+        if exchange.n == forwarded.forwarded or exchange.first == forwarded.forwarded:
+            exchange.excused, exchange.overtaken = False, True
+            describe_value(&exchange.subject, reason)
+        exchange = exchange.older
 
 
 cdef inline void answer_all(const Record* reply, Exchange* exchange) noexcept nogil:

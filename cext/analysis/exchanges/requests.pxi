@@ -232,6 +232,13 @@ cdef void excuse_last_request(Line* line, bint up) noexcept nogil:
         place[0].excused = True
 
 
+cdef void await_meter(Device* meter, uint64_t n) noexcept nogil:
+    """Frame `n` hands a request to a device that has asked for it, so only the meter's reply is due."""
+    cdef Exchange** place = place_of(meter, n)
+    if place != NULL:
+        place[0].excused = False
+
+
 cdef void follow_forwarding(const Visit* visit, Device* meter) noexcept nogil:
     """After the first frame that this one carries, which is the meter's."""
     cdef Exchange** place = place_of(visit.device, visit.record.n)

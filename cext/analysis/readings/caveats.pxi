@@ -5,7 +5,8 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from meterwire._native.base.format cimport literal
 from meterwire._native.base.string_pool cimport NO_TEXT, number_text
 from meterwire._native.model.record cimport (
-    NOT_A_TIME, NOT_BCD, REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, Record, problem_count, problems_of,
+    NOT_A_TIME, NOT_BCD, REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, UNCONFIRMED_LAYOUT, Record, problem_count,
+    problems_of,
 )
 
 
@@ -31,6 +32,7 @@ cdef int32_t caveat_text(Batch batch, uint8_t caveats) except -2 nogil:
         return NO_TEXT
     out = literal(out, "secondary_side ") if caveats & SECONDARY_SIDE else out
     out = literal(out, "sign_unknown ") if caveats & SIGN_UNKNOWN else out
+    out = literal(out, "unconfirmed_layout ") if caveats & UNCONFIRMED_LAYOUT else out
     out = literal(out, "request_uncertain ") if caveats & REQUEST_UNCERTAIN else out
     out = literal(out, "misfit ") if caveats & DOES_NOT_FIT else out
     out = literal(out, "stale ") if caveats & STALE else out

@@ -4,7 +4,7 @@
 # change, and which ends with its object.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.string cimport memcmp, memset, strlen
+from libc.string cimport memchr, memcmp, memset, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_room
 from meterwire._native.base.format cimport NUMBER_ROOM, literal, put, put_char, put_decimal
@@ -350,6 +350,8 @@ cdef class RowMaker:
         if row.texts[<int>DEVICE] == NO_TEXT:
             row.texts[<int>DEVICE] = self.number(DEVICE, record.device, record.device_size)
             row.texts[<int>LINK] = self.number(LINK, record.link, record.link_size)
+            if has_long_address(record):
+                row.texts[<int>METER] = self.number(METER, record.device, record.device_size)
         if memcmp(&meter, &self.meter, sizeof(Meter)):
             self.meter = meter
             row.texts[<int>METER] = self.number(METER, meter.digits, METER_SIZE if meter.digits[0] else 0)
@@ -407,6 +409,12 @@ cdef inline void freeze(Scope* scope, Period frozen) noexcept nogil:
     scope.time, scope.frozen, scope.is_frozen = frozen.end, frozen, True
     if frozen.end != no_time():
         scope.period = scope.traits.dated_period
+
+
+cdef inline bint has_long_address(const Record* record) noexcept nogil:
+    """Whether its device is one meter, whose address a Meter has no room for."""
+    cdef bint is_long = nature_of(record).is_meter and record.device_size > METER_SIZE
+    return is_long and memchr(record.device, c'A', record.device_size) == NULL
 
 
 cdef inline void follow_axis(Scope* scope, const Label* array, int index) noexcept nogil:

@@ -16,7 +16,7 @@ cdef bint promise_frame(Window* window, Promise* made) noexcept nogil:
     cdef const uint8_t* data = look(window, 2)
     if data == NULL or not (0x10 <= data[1] <= 0x49 or data[1] == 0xAA) or look(window, 11) == NULL:
         return False
-    cdef bint known = data[9] & 0x20 or data[9] & 0x1F in (0x01, 0x03, 0x04, 0x09, 0x15, 0x16)
+    cdef bint known = data[9] & 0x20 or data[9] & 0x1F in (0x01, 0x03, 0x04, 0x09, 0x0C, 0x15, 0x16)
     return known and is_address(data + 1, 6) and promise(made, data[10] + 13, 11, 9, False)
 
 

@@ -229,12 +229,13 @@ cdef int read_application_layer(Walk* walk, Terminal* terminal, size_t address_s
 
 cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) except -1 nogil:
     """Settles the size of PW and the edition. Returns whether the units fit."""
-    cdef uint8_t afn = walk.cursor.data[<int>AFN_AT], editions = walk.rules.editions
-    cdef bint ours = walk.cursor.data[<int>LENGTH_AT] & 3 == ID_3761, readable = ours or afn in (0x00, 0x02)
+    cdef uint8_t afn = walk.cursor.data[<int>AFN_AT]
+    cdef int protocol_id = walk.cursor.data[<int>LENGTH_AT] & 3
+    cdef bint readable = protocol_id in (ID_130, ID_3761) or afn in (0x00, 0x02)
     cdef int choice, first = 0 if HAS_PASSWORD[afn][walk.up] else PASSWORD_CHOICES - 1
     for choice in range(first, PASSWORD_CHOICES if readable and not walk.cut else 0):
         if try_password(walk, parts, choice) and read_fitting_units(walk, afn, asked, reading):
-            if ours and reading.alike != ALL_EDITIONS:
+            if reading.alike and (protocol_id == ID_130 or (protocol_id == ID_3761 and reading.alike != ALL_EDITIONS)):
                 walk.record.edition = year_of(reading.edition)
             return True
     choice = 0
@@ -242,7 +243,7 @@ cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) 
         choice += 1
     reading.meter_identifier = -1
     if readable:
-        read_units(walk, afn, editions & -editions, reading)
+        read_units(walk, afn, first_of(editions_of(walk)), reading)
     else:
         read_foreign_unit(walk, afn)
     return False

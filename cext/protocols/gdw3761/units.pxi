@@ -18,6 +18,7 @@ from meterwire._native.model.record cimport (
     MISSING, NOT_A_POINT, NOT_DEFINED, OTHER_PROTOCOL_ID, TEXT, TOO_MANY_ITEMS, UNKNOWN_UNIT, Item, Mark, Record, Value,
     add_item, add_problem, end_item, go_back, item_count, items_of, mark_of, problem_count, text_of,
 )
+from meterwire._native.protocols.gdw3761.header cimport LENGTH_AT
 
 from meterwire.layout import Name
 from meterwire.protocols.gdw3761 import frame, tables
@@ -29,18 +30,19 @@ cdef enum:
 cdef struct Reading:
     # What came of reading a frame's units under one edition.
     uint8_t edition
-    uint8_t alike  # the editions that give the same
+    uint8_t alike  # the editions that give the same; none where the frame is ambiguous
     bint fits
     bint meter_problem
     int64_t meter_identifier
 
 
 cdef enum:
-    EDITION_COUNT = 3
+    EDITION_COUNT = 4
+    OF_2005 = 8  # its bit, which ALL_EDITIONS lacks
 
-cdef uint8_t FUNCTIONS = table_of(tables.FUNCTIONS).number
+cdef uint8_t FUNCTIONS = table_of(tables.FUNCTIONS).number, FUNCTIONS_2005 = table_of(tables.FUNCTIONS_2005).number
 cdef size_t MOST_ITEMS = frame.MOST_ITEMS
-cdef int[EDITION_COUNT] YEARS = frame.EDITIONS
+cdef int[EDITION_COUNT] YEARS = (*frame.EDITIONS, frame.FORERUNNER)
 cdef const Label* POINT = lasting().label(Name("pn", "pn", "信息点"))
 cdef uint8_t[256] LOWEST_BIT = [max((byte & -byte).bit_length() - 1, 0) for byte in range(256)]
 
@@ -74,12 +76,13 @@ cdef inline Item* begin_item(Walk* walk, uint32_t code, int32_t point, size_t id
 
 
 cdef inline bint name_item(Walk* walk, Item* item) except -1 nogil:
-    cdef const Entry* entry = in_edition(walk, find_entry(walk.index, walk.rules, FUNCTIONS, item.code))
+    cdef uint8_t table = FUNCTIONS_2005 if walk.edition == OF_2005 else FUNCTIONS
+    cdef const Entry* entry = in_edition(walk, find_entry(walk.index, walk.rules, table, item.code))
     put_function_id(item.id, <uint8_t>(item.code >> 16), item.code & 0xFFFF)
     if entry == NULL or entry.sides[walk.up].nodes == NULL:
         item_problem(walk, NOT_DEFINED, item.id, item.id_offset, UNKNOWN_UNIT)
         return False
-    item.entry = entry
+    item.entry, item.caveats = entry, entry.caveats if walk.up else 0
     return True
 
 
@@ -93,8 +96,23 @@ cdef inline bint read_item(Walk* walk, Item* item) except -1 nogil:
 
 cdef inline bint read_unit(Walk* walk, uint8_t* afn) except -1 nogil:
     """One identifier and its items. It may change the function code for the units behind it."""
-    cdef size_t id_offset = walk.cursor.at, function_count = 0
+    cdef size_t id_offset = walk.cursor.at
     cdef const uint8_t* id = cursor_take(&walk.cursor, ID_SIZE)
+    cdef uint8_t own = afn[0], groups = id[1]
+    cdef uint8_t[ID_SIZE] one_group
+    if walk.edition != OF_2005 or not id[0] or not groups:
+        return read_group_of_points(walk, id, id_offset, afn)
+    memcpy(one_group, id, ID_SIZE)
+    while groups:  # in 2005 DA2 has a bit for each
+        one_group[1], afn[0] = LOWEST_BIT[groups] + 1, own
+        if not read_group_of_points(walk, one_group, id_offset, afn):
+            return False
+        groups &= groups - 1
+    return True
+
+
+cdef inline bint read_group_of_points(Walk* walk, const uint8_t* id, size_t id_offset, uint8_t* afn) except -1 nogil:
+    cdef size_t function_count = 0
     cdef uint8_t own = afn[0], points = point_bits(id), functions = id[2]
     cdef Item* item
     if is_bad_point(id):
@@ -124,6 +142,7 @@ cdef inline bint read_next_point(Walk* walk, int32_t point, size_t function_coun
         item = begin_item(walk, 0, point, 0)
         model = item - function_count
         item.entry, item.code, item.id_offset = model.entry, model.code, model.id_offset
+        item.caveats = model.caveats
         memcpy(item.id, model.id, ID_ROOM)
         if not read_item(walk, item):
             return False
@@ -146,7 +165,7 @@ cdef int read_units(const Walk* start, uint8_t afn, uint8_t edition, Reading* re
     cdef Record* record = walk.record
     cdef size_t first_problem = problem_count(record)
     cdef bint any_point = is_bad_point(cursor_peek(&walk.cursor, ID_SIZE))
-    walk.tape, walk.edition, walk.alike = &record.values, edition, ALL_EDITIONS
+    walk.tape, walk.edition, walk.alike = &record.values, edition, OF_2005 if edition == OF_2005 else ALL_EDITIONS
     while read_unit(&walk, &afn) and has_unit(&walk, any_point):
         pass
     if cursor_left(&walk.cursor):
@@ -179,11 +198,11 @@ cdef bint read_fitting_units(const Walk* start, uint8_t afn, int64_t asked, Read
     cdef Record* record = start.record
     cdef Reading fitting[EDITION_COUNT]
     cdef Mark marks[EDITION_COUNT + 1]  # where each of those begins; they stay on the tapes to be compared
-    cdef uint8_t untried = start.rules.editions
+    cdef uint8_t untried = editions_of(start)
     cdef int count = 0, twin
     marks[0] = mark_of(record)
     while untried:
-        read_units(start, afn, untried & -untried, &fitting[count])
+        read_units(start, afn, first_of(untried), &fitting[count])
         untried &= ~fitting[count].alike
         marks[count + 1] = mark_of(record)
         twin = first_twin(record, marks, count) if fitting[count].fits else -1
@@ -212,7 +231,7 @@ cdef int read_one_of(
     read_units(start, afn, fitting[chosen].edition, reading)
     reading.alike = fitting[chosen].alike
     if settled < 0:
-        reading.alike = ALL_EDITIONS  # so that none is named
+        reading.alike = 0  # so that none is named
         add_problem(
             start.record, EDITIONS_DISAGREE, NULL, start.cursor.at, year_of(reading.edition),
             year_of(fitting[other].edition)
@@ -220,8 +239,19 @@ cdef int read_one_of(
     return 0
 
 
+cdef inline uint8_t editions_of(const Walk* walk) noexcept nogil:
+    """Those that are tried, as frame.editions_under has it."""
+    if walk.cursor.data[<int>LENGTH_AT] & 3 == ID_130:
+        return walk.rules.editions
+    return walk.rules.editions & ALL_EDITIONS or ALL_EDITIONS
+
+
+cdef inline uint8_t first_of(uint8_t editions) noexcept nogil:
+    return OF_2005 if editions & OF_2005 else editions & -editions
+
+
 cdef int year_of(uint8_t edition) noexcept nogil:
-    return YEARS[edition >> 1]
+    return YEARS[LOWEST_BIT[edition]]
 
 
 cdef int settled_by_request(const Reading* fitting, int count, int64_t asked) noexcept nogil:
@@ -259,7 +289,7 @@ cdef bint same_items(const Record* record, const Mark* one, const Mark* other) n
     if size != other[1].items - other.items:
         return False
     for i in range(size // sizeof(Item)):
-        if these[i].code != those[i].code or these[i].offset != those[i].offset:
+        if these[i].code != those[i].code or these[i].point != those[i].point or these[i].offset != those[i].offset:
             return False
         if not same_name(these[i].entry, those[i].entry):
             return False

@@ -138,7 +138,7 @@ edition_option = _all_of(
         "--edition",
         multiple=True,
         metavar="[DEVICE=]YEAR",
-        help=said("Read 376.1 as of 2009, 2012 or 2013 alone.", "只按 2009、2012 或 2013 版解析 376.1。"),
+        help=said("Read 376.1 as of 2005, 2009, 2012 or 2013 alone.", "只按 2005、2009、2012 或 2013 版解析 376.1。"),
     )
 )
 

@@ -132,6 +132,8 @@ class Bytes(NamedTuple):
     size: Size
     encrypted: bool = False
     """Cipher text: unless it is empty, the frame gets the problem `encrypted`."""
+    preview: bool = False
+    """It shows bytes without taking them: the nodes behind it read them. In building it is ignored."""
 
 
 class Embedded(NamedTuple):
@@ -159,10 +161,10 @@ class Selector(NamedTuple):
     """A byte of bits and a byte that says which eight numbers they stand for, as a list of numbers.
 
     functions: group g begins at 8g + 1. points: group g begins at 8g - 7; 00 00 is [0], FF 00 is ["all"], and any other
-    pair with a zero byte is a bad value.
+    pair with a zero byte is a bad value. points_in_groups: the same, but the second byte has a bit for each group.
     """
 
-    of: Literal["points", "functions"]
+    of: Literal["points", "points_in_groups", "functions"]
 
 
 class Given(NamedTuple):

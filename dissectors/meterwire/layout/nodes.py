@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Literal, NamedTuple
 
 from meterwire.layout.counts import LENGTH, Count, Length, Size
-from meterwire.layout.formats import Choices, Format, Valid
+from meterwire.layout.formats import Bytes, Choices, Format, Valid
 
 
 class Role(Enum):
@@ -314,6 +314,11 @@ def bit(
 
 def flag(key: str, en: str, zh: str, low: int) -> Bit:
     return Bit(Name(key, en, zh), low, boolean=True)
+
+
+def preview(key: str, en: str, zh: str, size: Size) -> Field:
+    """A key for bytes that the nodes behind it read, kept for the programs that know it."""
+    return Field(Name(key, en, zh, hidden=True), Bytes(size, preview=True))
 
 
 def group(key: str, en: str, zh: str, body: Body) -> Group:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from meterwire.layout.formats import Bcd, Bitmap, Float, Format, Given, Int, Selector, Time
+from meterwire.layout.formats import Bcd, Bitmap, Bytes, Float, Format, Given, Int, Selector, Time
 from meterwire.layout.nodes import (
     Bit,
     Bits,
@@ -103,7 +103,7 @@ def format_size(format: Format) -> int | None:
     match format:
         case Selector():
             return 2
-        case Given():
+        case Given() | Bytes(preview=True):
             return 0
         case Int() | Bcd() | Float() | Time():
             return format.size

@@ -12,7 +12,7 @@ from meterwire.lua.items import chapter_row, family_row, variants
 from meterwire.lua.layouts import Layouts, Row
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Catalog, Definitions, Profile
-from meterwire.protocols.registry import BY_ID, PROTOCOLS, Protocol
+from meterwire.protocols.registry import BY_ID, EDITIONS, PROTOCOLS, Protocol
 
 _SHOWN_AS: Mapping[str, Row] = {
     "id": {"shown_as": "delegated"},
@@ -44,6 +44,7 @@ class _Generator:
         return {
             "language": lang,
             "protocols": [_listing(protocol) for protocol in PROTOCOLS],
+            "editions": EDITIONS,
             "default": self._chosen(catalog.definitions()),
             "devices": {device: self._chosen(catalog.definitions(device)) for device in sorted(catalog.devices)},
             **{id_: part.rules(self._convert) | {"own": self._own(_own_of(part))} for id_, part in self._parts.items()},

@@ -34,6 +34,7 @@ def chapter_row(chapter: Chapter, convert: Layouts) -> Data:
 def _item(item: Item, convert: Layouts) -> Row:
     sides: Row = {"down": convert.body(item.down), "up": convert.body(item.up), "units_of": item.units_of}
     facts: Row = {"expects": expects(item) or None, "is_event": item.period.startswith("event") or None}
+    facts["unconfirmed"] = item.unconfirmed or None
     return {**both(item.en, item.zh), **sides, **facts, "editions": dict.fromkeys(item.editions, True) or None}
 
 

@@ -254,7 +254,7 @@ def _options(format: Format) -> Row:
             encoding = {"gb18030": "gb18030", "utf-8": "utf8", "escaped": "escaped"}.get(format.encoding)
             return _flags(reverse=format.reverse, **({encoding: True} if encoding else {}))
         case Bytes():
-            return {"kind": "cipher"} if format.encrypted else {}
+            return {"kind": "cipher"} if format.encrypted else {"kind": "preview"} if format.preview else {}
         case Embedded():
             return {"kind": "embedded", "format": "bytes"}
         case Bitmap():

@@ -133,7 +133,7 @@ class Describer:
             case layout.Address():
                 return {"digits": "BCD", "phone": "BCD", "ipv4": "IPv4", "mac": "MAC", "flagged": "TSA"}[format.style]
             case layout.Selector():
-                return "DA" if format.of == "points" else "DT"
+                return "DT" if format.of == "functions" else "DA"
             case layout.Given():
                 return (
                     f"= {format.value}" if format.byte is None else f"= DI{format.byte}{_arithmetic(format.value, '1')}"
@@ -142,6 +142,8 @@ class Describer:
                 kind = format.encoding.replace("escaped", "ascii").upper()
             case layout.Bitmap():
                 kind = self._say("bitmap", "位图")
+            case layout.Bytes(preview=True):
+                kind = self._say("a copy of the next bytes", "其后字节的副本")
             case layout.Bytes():
                 kind = self._say("cipher text", "密文") if format.encrypted else self._say("bytes", "字节串")
             case layout.Embedded():

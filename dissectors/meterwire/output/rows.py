@@ -29,6 +29,7 @@ _CAVEATS = {
     "request_uncertain": Words("it may be the reply to another request", "可能是对另一请求的应答"),
     "secondary_side": Words("secondary side: the ratios are not known", "二次侧值：变比未知"),
     "sign_unknown": Words("sign unknown: the direction was not read", "方向未知：未读到功率方向"),
+    "unconfirmed_layout": Words("layout not confirmed: it has one source", "格式未经证实：仅有一个来源"),
 }
 
 

@@ -109,6 +109,8 @@ class Knowledge:
     """A frame's device is the meter that its values are of."""
     local_addresses = False
     """An address names a device only together with its link."""
+    one_per_link = False
+    """One device answers all on a link. An address names a node behind it."""
 
     def device_name(self, text: str) -> str | None:
         """As the records spell it, if this is one of its addresses as people type them."""

@@ -26,13 +26,13 @@ def _same(name: str) -> Words:
 
 
 PROTOCOLS = (
-    Protocol("gdw3761", 1, _same("Q/GDW 376.1"), "376.1", ("376.1",), (2013, 2012, 2009), dissector="gdw3761"),
+    Protocol("gdw3761", 1, _same("Q/GDW 376.1"), "376.1", ("376.1",), (2013, 2012, 2009, 2005), dissector="gdw3761"),
     Protocol("dlt645", 2, _same("DL/T 645"), "645", ("645",), dissector="dlt645"),
     Protocol("modbus", 3, _same("Modbus"), "Modbus", dissector="meterbus"),
     Protocol("dlt698", 4, _same("DL/T 698.45"), "698.45", ("698",), dissector="dlt698"),
-    Protocol("gdw3762", 5, _same("Q/GDW 376.2"), "376.2", ("376.2",)),
+    Protocol("gdw3762", 5, _same("Q/GDW 376.2"), "376.2", ("376.2",), dissector="gdw3762"),
     Protocol("csg", 6, Words("Southern Grid", "南网上行"), "CSG"),
-    Protocol("cjt188", 7, _same("CJ/T 188"), "CJT188", ("188",)),
+    Protocol("cjt188", 7, _same("CJ/T 188"), "CJT188", ("188",), dissector="cjt188"),
 )
 """In the order of their numbers, which have no gap."""
 

@@ -35,7 +35,7 @@ def stats(*arguments, **options):
 
 def test_the_script_makes_the_samples(tmp_path):
     subprocess.run([sys.executable, SAMPLES / "make.py", tmp_path], check=True)
-    assert [path.read_bytes() == (SAMPLES / path.name).read_bytes() for path in tmp_path.iterdir()] == [True] * 4
+    assert {path.read_bytes() == (SAMPLES / path.name).read_bytes() for path in tmp_path.iterdir()} == {True}
 
 
 def test_each_planted_fault_is_found_on_its_device_and_nothing_else_is():

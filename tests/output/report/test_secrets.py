@@ -11,6 +11,7 @@ from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.interface import knowledge_of
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, gdw3761_around, modbus_rtu, modbus_tcp, unit
+from support.local_frames import NODE, cjt188, counted, gdw3762
 from support.scenes import log
 
 SECRETS = bytes.fromhex("71829345 27548619") * 4, bytes.fromhex("52634774 39218597") * 4
@@ -67,6 +68,12 @@ CASES = {
     "unknown 1997 write": lambda s: [dlt645(0x04, di("EE11") + b"\x00" + s[:3] + b"\x01")],
     "carried write": lambda s: [forwarded(b"\xfe\xfe" + write(s)), forwarded(write(s) + write(s))],
     "carried write that is damaged": lambda s: [forwarded(damaged(write(s))), forwarded(write(s)[1:])],
+    "188 new key": lambda s: [cjt188(0x04, "A014", b"\2" + s[:8]), cjt188(0x04, "A014", s[:8])],
+    "188 vendor's function": lambda s: [cjt188(0x01, "901F"), cjt188(0x24, "A0FF", s[:8])],
+    "write through a module": lambda s: [gdw3762("13.F1", False, b"\2\0\0" + counted(write(s)), node=NODE)],
+    "ERC20 of 2005": lambda s: [
+        gdw3761(0x0E, unit(0, 1) + bytes.fromhex("01000001 1408 4508170524") + s[:2] + b"\1", protocol=1)
+    ],
     "Modbus password": lambda s: [modbus_rtu(bytes.fromhex("01 10 0009 0001 02") + s[:2])],
     "Modbus password that is read": lambda s: [modbus_rtu("01 03 0009 0001"), modbus_rtu(b"\x01\x03\x02" + s[:2])],
     "Modbus/TCP password": lambda s: [modbus_tcp(bytes.fromhex("01 06 0009") + s[:2])],

@@ -157,10 +157,10 @@ def test_events_behind_a_vendors_event_are_read():
     assert (power["id"], power["power_on_at"]) == ("ERC14", "2024-05-17T08:50")
 
 
-def test_the_layouts_of_protocol_id_1_are_not_claimed():
-    frame = one(gdw3761(0x0C, unit(0, 2) + CLOCK, protocol=1))
+def test_the_layouts_of_a_reserved_protocol_id_are_not_claimed():
+    frame = one(gdw3761(0x0C, unit(0, 2) + CLOCK, protocol=3))
     assert (frame.items[0].fields, codes(frame)) == ({"raw": CLOCK.hex()}, ["unknown_item"])
-    assert one(gdw3761(0x02, unit(0, 1), control=0xC9, protocol=1)).items[0].name == "Login"
+    assert one(gdw3761(0x02, unit(0, 1), control=0xC9, protocol=3)).items[0].name == "Login"
 
 
 def test_cipher_text_is_told_by_its_blocks_and_its_mac():

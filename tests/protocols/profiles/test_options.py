@@ -60,7 +60,11 @@ def test_editions():
 
 @pytest.mark.parametrize(
     ("option", "cause"),
-    [("2007", "give 2009, 2012, 2013"), ("4401-7=", "is not an edition"), ("000012345601=2009", "for a terminal")],
+    [
+        ("2007", "give 2005, 2009, 2012, 2013"),
+        ("4401-7=", "is not an edition"),
+        ("000012345601=2009", "for a terminal"),
+    ],
 )
 def test_a_wrong_edition(option, cause):
     with pytest.raises(MeterwireError, match=cause):

@@ -36,7 +36,9 @@ HARMLESS = ("control", "event")
 _RANKS = {topic: rank for rank, topic in enumerate(CODES)}
 
 # Combined energies are sums with signs, and so are forward and reverse reactive energy: they may fall.
-_CUMULATIVE = re.compile(r"((forward|reverse)_(active|apparent|fundamental|harmonic)|q[1-4]_reactive|\w+_loss)_energy")
+_CUMULATIVE = re.compile(
+    r"((forward|reverse)_(active|apparent|fundamental|harmonic)|q[1-4]_reactive|\w+_loss|heat)_energy(_gj)?|volume"
+)
 
 
 class Trait(IntFlag):

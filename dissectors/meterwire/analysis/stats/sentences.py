@@ -81,9 +81,12 @@ def _unanswered(facts: Facts) -> Words:
             f"The master left {counted(count, 'frame')} from it unanswered{first.en}{item.en}.",
             f"主站未应答其 {count:,} 帧{first.zh}{item.zh}。",
         )
+    why = Words("", "")
+    if reason := facts.details.choice:
+        why = Words(f" The module could not reach it: {reason[0]}.", f"本地通信模块未能抄到该表：{reason[1]}。")
     return Words(
-        f"Left {counted(count, 'request')} unanswered{first.en}{item.en}.",
-        f"{count:,} 个请求无应答{first.zh}{item.zh}。",
+        f"Left {counted(count, 'request')} unanswered{first.en}{item.en}.{why.en}",
+        f"{count:,} 个请求无应答{first.zh}{item.zh}。{why.zh}",
     )
 
 

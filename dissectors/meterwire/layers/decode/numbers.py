@@ -302,7 +302,7 @@ class SelectorCodec(_ListCodec):
     size = 2
 
     def __init__(self, format: Selector) -> None:
-        self.points = format.of == "points"
+        self.points, self.has_group_bits = format.of != "functions", format.of == "points_in_groups"
         self.default = (0,) if self.points else ()
 
     def decode(self, data: bytes) -> list[Any]:
@@ -310,7 +310,8 @@ class SelectorCodec(_ListCodec):
         if not self.points:
             return _set_bits(bits, 8 * group + 1)
         if bits and group:
-            return _set_bits(bits, 8 * group - 7)
+            groups = _set_bits(group, 1) if self.has_group_bits else [group]
+            return [point for each in groups for point in _set_bits(bits, 8 * each - 7)]
         if not group and bits in (0, 0xFF):
             return ["all" if bits else 0]
         raise ValueError(f"{data.hex(' ').upper()} names no point")
@@ -321,9 +322,18 @@ class SelectorCodec(_ListCodec):
         if not value and not self.points:
             return bytes(2)
         groups = {(number - 1) // 8 + self.points if isinstance(number, int) else -1 for number in value}
+        if self.has_group_bits:
+            return self._in_groups(value, groups)
         if len(groups) != 1 or not self.points <= min(groups) <= 0xFF:
             raise ValueError(f"{list(value)} is not within one group of eight, such as 1 to 8 or 9 to 16")
         return bytes([sum({1 << (number - 1) % 8 for number in value}), groups.pop()])
+
+    def _in_groups(self, points: Any, groups: set[int]) -> bytes:
+        if groups and groups <= set(range(1, 9)):
+            data = bytes([sum({1 << (point - 1) % 8 for point in points}), sum(1 << group - 1 for group in groups)])
+            if self.decode(data) == sorted(points):
+                return data
+        raise ValueError(f"{list(points)} are not the same places in some groups of eight, up to 64")
 
     def random(self, size: int) -> list[Any]:
         return self.decode(bytes([random.randint(1, 0xFF), random.randint(1, 0xFF)]))

@@ -23,7 +23,16 @@ from meterwire.layers.decode.fields import (
     value_field,
 )
 from meterwire.layers.decode.layer import Layer
-from meterwire.layers.decode.steps import BitsStep, ChecksumStep, ConstStep, GivenStep, SpareStep, Step, ValueStep
+from meterwire.layers.decode.steps import (
+    BitsStep,
+    ChecksumStep,
+    ConstStep,
+    GivenStep,
+    PreviewStep,
+    SpareStep,
+    Step,
+    ValueStep,
+)
 from meterwire.layers.decode.structure import (
     Branch,
     EditionsStep,
@@ -76,13 +85,15 @@ def extra_field(name: str, format: lay.Format, *, key: str = "", optional: bool 
 
 
 def derived_keys(body: lay.Body) -> frozenset[str]:
-    """Those of the fields that follow from later data: counts, lengths, and the codes of inner items."""
+    """Those of the fields that follow from later data: counts, lengths, and codes that a later part fixes."""
     keys = set()
     for _, node in nodes(body):
         size = getattr(node.format if isinstance(node, lay.Field) else node, "size", getattr(node, "times", None))
         if isinstance(size, lay.Ref | lay.SetBits):
             keys.add(size.key)
         elif isinstance(node, lay.Delegate) and node.key:
+            keys.add(node.key)
+        if isinstance(node, lay.Switch) and len(node.cases) == 1 and node.default is None:
             keys.add(node.key)
     return frozenset(keys)
 
@@ -129,6 +140,8 @@ class Plan:
         match node:
             case lay.Field(name, lay.Given() as format):
                 return GivenStep(number, self._add(format, self._value(name, lay.Int(4), derived=True)), format)
+            case lay.Field(name, lay.Bytes(preview=True) as format):
+                return PreviewStep(number, self._add((type(format), format), self._value(name, format)))
             case lay.Field(name, format):
                 return ValueStep(number, self._add((type(format), format), self._value(name, format)))
             case lay.Checksum(name):

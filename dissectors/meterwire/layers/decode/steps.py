@@ -158,6 +158,17 @@ class ValueStep(Step):
 
 
 @dataclass(eq=False)
+class PreviewStep(ValueStep):
+    def _read(self, reader: Reader, layer: Layer) -> None:
+        at = reader.at
+        super()._read(reader, layer)
+        reader.at = at
+
+    def _write(self, writer: Writer, source: Source) -> None:
+        source.given(self.field.name)
+
+
+@dataclass(eq=False)
 class GivenStep(Step):
     field: ValueField
     format: Given

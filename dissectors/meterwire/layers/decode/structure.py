@@ -191,6 +191,13 @@ class Branch(NamedTuple):
     """Of its fields."""
 
 
+def _is_ruled_out(branch: Branch, source: Source) -> bool:
+    """Whether it switches on a field of its own, and has no case for the value that the user gave."""
+    switches = (step for step in branch.steps if isinstance(step, SwitchStep) and step.default is None)
+    given = ((step, source.layer.fields.get(step.key)) for step in switches if step.key in branch.names)
+    return any(isinstance(value, int) and value not in step.cases for step, value in given)
+
+
 def _first_that_takes(branches: Sequence[Branch], source: Source) -> Branch:
     """The first branch with a place for all the fields that the user gave to any of them."""
     given = source.names & frozenset().union(*(branch.names for branch in branches))
@@ -283,4 +290,5 @@ class FirstFitStep(Step):
             preferred = [self.branches[source.notes[self.number]]]
         else:
             preferred = [] if any(map(source.is_fuzzed, self.branches[0].names)) else self._empty
-        _write_all(_first_that_takes([*preferred, *self.branches], source).steps, writer, source)
+        branches = [branch for branch in (*preferred, *self.branches) if not _is_ruled_out(branch, source)]
+        _write_all(_first_that_takes(branches or self.branches, source).steps, writer, source)

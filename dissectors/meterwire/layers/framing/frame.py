@@ -59,8 +59,8 @@ class Link:
 
     def inside(self, frame: Frame) -> Link:
         """For the frames that a frame carries. Those in a faulty one know nothing of others."""
-        link = self.state((Link, frame.device), lambda: Link(self._lasting)) if frame._is_whole else Link()
-        link.name, link.depth, link.travels = frame.device, self.depth + 1, frame.dir
+        link = self.state((Link, frame.bus), lambda: Link(self._lasting)) if frame._is_whole else Link()
+        link.name, link.depth, link.travels = frame.bus or self.name, self.depth + 1, frame.dir
         return link
 
 
@@ -186,6 +186,11 @@ class Frame(Layer):
     def device(self) -> str | None:
         """As in the records."""
         raise NotImplementedError
+
+    @property
+    def bus(self) -> str | None:
+        """The link of the frames that it carries; None for its own."""
+        return self.device
 
     def definitions(self) -> Definitions:
         return self.catalog.definitions(self.device or "") if self.catalog.devices else self.catalog.definitions()

@@ -25,8 +25,23 @@ from meterwire.protocols.gdw3761.formats import A16, COUNT8, COUNT16
 from meterwire.protocols.registry import BY_ID
 
 FILLER = 0xEE
-EDITIONS = BY_ID["gdw3761"].editions
+FORERUNNER = 2005
+"""Q/GDW 130-2005. Its frames have a protocol id of their own, and its items are in tables of their own."""
+
+EDITIONS = tuple(year for year in BY_ID["gdw3761"].editions if year != FORERUNNER)
 """In the order in which they are tried."""
+ID_2005, ID_3761 = 1, 2
+"""Protocol ids."""
+
+
+def editions_under(protocol_id: int, allowed: tuple[int, ...]) -> tuple[int, ...]:
+    """Those that are tried, in order. Tools send 376.1's layouts under 2005's id too, but not the reverse."""
+    later = tuple(year for year in allowed if year != FORERUNNER)
+    if protocol_id != ID_2005:
+        return later or EDITIONS
+    return (FORERUNNER, *later) if FORERUNNER in allowed else later
+
+
 PASSWORD_SIZES = (16, 2, 0)
 """In the order in which they are tried, each under every edition."""
 MOST_ITEMS = 8192

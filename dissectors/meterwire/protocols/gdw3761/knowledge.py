@@ -12,18 +12,19 @@ from meterwire.layout import Item, Table
 from meterwire.protocols.gdw3761 import Chapter, events, function_id, functions
 from meterwire.protocols.gdw3761.frame import AFNS
 from meterwire.protocols.gdw3761.purposes import purposes
-from meterwire.protocols.gdw3761.tables import EVENTS, FUNCTIONS
+from meterwire.protocols.gdw3761.tables import EVENTS, EVENTS_2005, FUNCTIONS, FUNCTIONS_2005
 from meterwire.protocols.interface import Knowledge, Listed, Purpose
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
 
 _LAST_TERMINAL = 0xFFFF
-_SET_PARAMETERS = 0x04
+_SET_PARAMETERS, _EVENT_RECORDS = 0x04, 0x0E
+_EVENT_TABLES = (EVENTS, EVENTS_2005)
 
 
 class _Gdw3761(Knowledge):
-    tables = (FUNCTIONS, EVENTS)
+    tables = (FUNCTIONS, EVENTS, FUNCTIONS_2005, EVENTS_2005)
     id_pattern = r"[0-9A-F]{2}\.F\d{1,4}|ERC\d{1,3}"
     has_points = True
     sequence_keys = ("seq", "pfc", "fcb")
@@ -38,13 +39,16 @@ class _Gdw3761(Knowledge):
     address_keys = ("terminal", "terminal_address", "group_addresses", "relayed_terminals")
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
-        afn, number = (None, key) if table == EVENTS else divmod(key, 1 << 16)
-        entry = next((chapter[number] for chapter in _chapters(afn, profiles) if number in chapter), ())
+        afn, number = (None, key) if table in _EVENT_TABLES else divmod(key, 1 << 16)
+        entry = next((chapter[number] for chapter in _chapters(table, afn, profiles) if number in chapter), ())
         return (entry,) if isinstance(entry, Item) else entry
 
     def keys(self, table: Table, profiles: Sequence[Profile]) -> list[int]:
-        afns = {None} if table == EVENTS else {*AFNS, *(afn for profile in profiles for afn in profile.functions)}
-        return sorted({(afn or 0) << 16 | key for afn in afns for keys in _chapters(afn, profiles) for key in keys})
+        afns = (
+            {None} if table in _EVENT_TABLES else {*AFNS, *(afn for profile in profiles for afn in profile.functions)}
+        )
+        chapters = ((afn, chapter) for afn in afns for chapter in _chapters(table, afn, profiles))
+        return sorted({(afn or 0) << 16 | key for afn, chapter in chapters for key in chapter})
 
     def spell_id(self, text: str) -> str:
         """An AFN alone stands for all its functions."""
@@ -61,16 +65,15 @@ class _Gdw3761(Knowledge):
         )
 
     def listed(self, definitions: Definitions) -> Iterator[Listed]:
-        for afn, fn, items in definitions.all_functions():
-            yield Listed("gdw3761", function_id(afn, fn), items)
-        for code, items in definitions.all_events():
-            yield Listed("gdw3761", EVENTS.id(code), items)
+        keys = {key for table in (FUNCTIONS, FUNCTIONS_2005) for key in self.keys(table, definitions.profiles)}
+        yield from (_function(definitions, *divmod(key, 1 << 16)) for key in sorted(keys))
+        yield from (_event(definitions, code) for code in self.keys(EVENTS, definitions.profiles))
 
     def with_id(self, definitions: Definitions, id: str) -> list[Listed]:
         if id.startswith(EVENTS.prefix):
-            return [Listed("gdw3761", id, definitions.lookup(EVENTS, int(id.removeprefix(EVENTS.prefix))))]
+            return [_event(definitions, int(id.removeprefix(EVENTS.prefix)))]
         afn, fn = id.split(".F")
-        return [Listed("gdw3761", id, definitions.function(int(afn, 16), int(fn)))]
+        return [_function(definitions, int(afn, 16), int(fn))]
 
     def device_name(self, text: str) -> str | None:
         match = re.fullmatch(r"([0-9A-F]{4})-([0-9]{1,5})", text.upper())
@@ -92,11 +95,30 @@ class _Gdw3761(Knowledge):
         return Words(f"a setting of {item.en}", f"设置 {item.zh}") if function == _SET_PARAMETERS else item
 
 
-def _chapters(afn: int | None, profiles: Sequence[Profile]) -> list[Chapter]:
+def _function(definitions: Definitions, afn: int, fn: int) -> Listed:
+    # 2005's AFN 0E differs only in the table of its events, which are listed by themselves.
+    older = () if afn == _EVENT_RECORDS else definitions.lookup(FUNCTIONS_2005, afn << 16 | fn)
+    return _listed(function_id(afn, fn), definitions.function(afn, fn), older)
+
+
+def _event(definitions: Definitions, code: int) -> Listed:
+    return _listed(EVENTS.id(code), definitions.lookup(EVENTS, code), definitions.lookup(EVENTS_2005, code))
+
+
+def _listed(id: str, items: tuple[Item, ...], older: tuple[Item, ...]) -> Listed:
+    """With the item of 2005 where that is another."""
+    others = [item._replace(editions=()) for item in items]
+    return Listed("gdw3761", id, (*items, *(item for item in older if item._replace(editions=()) not in others)))
+
+
+def _chapters(table: Table, afn: int | None, profiles: Sequence[Profile]) -> list[Chapter]:
     """Of one AFN or, with None, of the events; in the order in which they are tried."""
-    if afn is None:
-        return [*(profile.events for profile in profiles), events()]
-    return [*(profile.functions.get(afn, {}) for profile in profiles), functions(afn)]
+    added = [profile.events if afn is None else profile.functions.get(afn, {}) for profile in profiles]
+    if table in (FUNCTIONS, EVENTS):
+        return [*added, events() if afn is None else functions(afn)]
+    from meterwire.protocols.gdw3761 import edition2005
+
+    return [*added, edition2005.chapter(afn)]
 
 
 KNOWLEDGE = _Gdw3761()

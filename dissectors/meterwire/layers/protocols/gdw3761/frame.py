@@ -22,6 +22,7 @@ from meterwire.layers.protocols.gdw3761.pairing import Exchanges, may_answer
 from meterwire.layers.protocols.gdw3761.units import (
     UNIT_ID_SIZE,
     function_class,
+    function_items,
     read_foreign_unit,
     read_units,
     split_id,
@@ -29,10 +30,9 @@ from meterwire.layers.protocols.gdw3761.units import (
 )
 from meterwire.layout import REST, Bytes, Int
 from meterwire.protocols.gdw3761 import frame as spec
-from meterwire.protocols.tables import EVENTS
+from meterwire.protocols.tables import EVENTS, EVENTS_2005
 
-_OURS, _OLDER = 2, 1
-"""Protocol ids: Q/GDW 376.1 and Q/GDW 130-2005."""
+_OURS, _OLDER = spec.ID_3761, spec.ID_2005
 _CONTROL_AT, _AFN_AT, _SMALLEST = 6, 12, 20
 _EC_SIZE, _TP_SIZE, _CIPHER_BLOCK = 2, 6, 16
 _CONFIRM, _RESET, _LINK_TEST, _SET, _CONTROL = 0x00, 0x01, 0x02, 0x04, 0x05
@@ -64,7 +64,7 @@ class _Reading(NamedTuple):
         return not any(fault.in_meter for fault in self.reader.faults)
 
     def says(self) -> str:
-        return repr([(item.heading(), item.to_dict()) for item in self.items])
+        return repr([(item.pn, item.heading(), item.to_dict()) for item in self.items])
 
 
 class GDW3761(SummedFrame):
@@ -73,7 +73,7 @@ class GDW3761(SummedFrame):
     __slots__ = ["_asked"]
     name = "Q/GDW 376.1"
     protocol = "gdw3761"
-    tables = (EVENTS,)
+    tables = (EVENTS, EVENTS_2005)
     summed_from = _CONTROL_AT
     fields_desc = SummedFrame.around(
         [*_head.fields(optional={"fcb", "fcv", "acd"})[:-1], extra_field("edition", Int(2))],
@@ -90,10 +90,13 @@ class GDW3761(SummedFrame):
         with suppress(ValueError, AttributeError):
             if id.upper().startswith(EVENTS.prefix):
                 key = key_in(EVENTS, id.upper())
-                if item := in_edition(look_up(definitions, EVENTS, key), edition, direction):
-                    return table_class(EVENTS, key, item, direction)
-            elif direction and (item := in_edition(definitions.function(*split_id(id)), edition, direction)):
-                return function_class(*split_id(id), item, direction)
+                table = EVENTS_2005 if edition == spec.FORERUNNER else EVENTS
+                if item := in_edition(look_up(definitions, table, key), edition, direction):
+                    return table_class(table, key, item, direction)
+            else:
+                items = function_items(definitions, *split_id(id), edition)
+                if direction and (item := in_edition(items, edition, direction)):
+                    return function_class(*split_id(id), item, direction)
         raise MeterwireError(
             f"376.1 has no item {id!r} with the direction {direction!r}" + (f" in {edition}" if edition else ""),
             f"376.1 {f'{edition} 版' if edition else ''}没有方向为 {direction!r} 的数据项 {id!r}",
@@ -200,12 +203,13 @@ class GDW3761(SummedFrame):
     def _read_units(self, reader: Reader, password: int, edition: int) -> _Reading:
         reader = reader.fork()
         reader.is_trial, reader.edition, reader.end = False, edition, reader.end - password
-        ours = self.protocol_id == _OURS or self.afn in (_CONFIRM, _LINK_TEST)
+        reader.saw_editions |= self.protocol_id == _OLDER
+        ours = self.protocol_id in (_OURS, _OLDER) or self.afn in (_CONFIRM, _LINK_TEST)
         return _Reading(reader, (read_units if ours else read_foreign_unit)(reader, self.afn))
 
     def _best_reading(self, reader: Reader) -> tuple[_Reading, int | None]:
         """With the edition that it shows."""
-        editions = reader.definitions.editions
+        editions = spec.editions_under(self.protocol_id, reader.definitions.editions)
         sizes: Sequence[int] = spec.PASSWORD_SIZES if self.protocol_id != _OLDER else spec.PASSWORD_SIZES[1:]
         sizes = sizes if self._has_password(self.afn, reader.up) and not reader.is_cut else (0,)
         firsts = []
@@ -215,10 +219,8 @@ class GDW3761(SummedFrame):
             readings = [first, *(self._read_units(reader, size, edition) for edition in others)]
             if fitting := [reading for reading in readings if reading.fits]:
                 reading, edition = self._choose(fitting, len(readings))
-                return (
-                    reading,
-                    edition if first.reader.saw_editions and self.protocol_id == _OURS and not reader.is_cut else None,
-                )
+                is_told = first.reader.saw_editions and self.protocol_id in (_OURS, _OLDER) and not reader.is_cut
+                return reading, edition if is_told else None
         return firsts[0], None
 
     def _choose(self, fitting: Sequence[_Reading], tried: int) -> tuple[_Reading, int | None]:
@@ -227,7 +229,8 @@ class GDW3761(SummedFrame):
             distinct.setdefault(reading.says() if len(fitting) > 1 else "", reading)
         readings = list(distinct.values())
         if len(readings) == 1:
-            return readings[0], None if len(fitting) == tried > 1 else readings[0].reader.edition
+            all_agree = len(fitting) == tried > 1 and self.protocol_id != _OLDER
+            return readings[0], None if all_agree else readings[0].reader.edition
         sound = [reading for reading in readings if reading.meter_is_sound]
         if isinstance(self.request, GDW3761):
             asked = [reading for reading in sound if self.request._asked.issuperset(reading.reader.meter_identifiers)]
@@ -259,9 +262,19 @@ class GDW3761(SummedFrame):
 
     def item_records(self) -> list[dict[str, Any]]:
         items = self.fields.get("items", ())
-        return [{"id": item.id, "pn": item.pn} | item.heading() | item_record(item) for item in items]
+        records = [{"id": item.id, "pn": item.pn} | item.heading() | item_record(item) for item in items]
+        for record, item in zip(records, items, strict=True):
+            if caveats := getattr(item, "_caveats", ()):
+                record["caveats"] = list(caveats)
+        return records
 
     # Writing
+
+    def _is_of_2005(self, source: Source, items: Sequence[Any]) -> bool:
+        if edition := source.given("edition"):
+            return bool(edition == spec.FORERUNNER)
+        was_read_so = self._dissected and source.given("protocol_id") == _OLDER
+        return was_read_so or any(getattr(item, "_editions", ()) == (spec.FORERUNNER,) for item in items)
 
     def _filled_in(self, source: Source, items: Sequence[Any]) -> dict[str, Any]:
         """The header that suits the items and the fields that are set."""
@@ -272,7 +285,7 @@ class GDW3761(SummedFrame):
             values[name] = value
             return value if source.is_open(name) else source.given(name)
 
-        fill("protocol_id", _OURS)
+        fill("protocol_id", _OLDER if self._is_of_2005(source, items) else _OURS)
         afn = fill("afn", split_id(first.id)[0] if first else _CONFIRM)
         up = fill("dir", first is not None and first._side == "up")
         initiator = fill("prm", afn == _LINK_TEST if up else afn != _CONFIRM)
@@ -298,7 +311,7 @@ class GDW3761(SummedFrame):
             for step in steps + _APPLICATION:
                 step.write(writer, source)
         head_size = len(writer.out)
-        write_units(writer, items)
+        write_units(writer, items, spec.FORERUNNER if self._is_of_2005(source, items) else None)
         writer.out += source.raw_for(0)
         if (password := source.given("pw")) is None and self._has_password(afn, up) and "pw" not in absent:
             password = bytes(2 if writer.raw("protocol_id") == _OLDER else spec.PASSWORD_SIZES[0])

@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Mapping
 
 from meterwire.layout import Body, Int, Table, field
+from meterwire.lua import layouts
 from meterwire.lua.items import Chapter, chapter_row, purposes_by_key, variants
 from meterwire.lua.layouts import Layouts, Row
 from meterwire.lua.literal import Data
-from meterwire.lua.own import CONTROL, WORD
+from meterwire.lua.own import CONTROL, TEXT, WORD
 from meterwire.lua.part import Part
 from meterwire.protocols import gdw3761
 from meterwire.protocols.catalog import Profile
-from meterwire.protocols.gdw3761 import frame
+from meterwire.protocols.gdw3761 import edition2005, frame
+from meterwire.protocols.gdw3761.tables import EVENTS, EVENTS_2005, FUNCTIONS_2005
 from meterwire.protocols.interface import knowledge_of
-from meterwire.protocols.tables import EVENTS
 
 
 def _functions(profile: Profile | None) -> Mapping[int, Chapter]:
@@ -29,21 +30,26 @@ class Plugin(Part):
         field("fn", "Function (Fn)", "信息类 Fn", Int(2)),
         field("erc", "ERC: event code", "ERC：事件代码", Int(1)),
         CONTROL,
+        field("caveat", "Caveat", "注意", TEXT),
         field("length_field", "Length field", "长度域", Int(2, hex=True)),
         field("master_field", "Master and group address", "主站地址和组地址标志", WORD),
         field("sequence_field", "SEQ: sequence field", "SEQ：帧序列域", WORD),
     )
-    tables = (EVENTS,)
+    tables = (EVENTS, FUNCTIONS_2005, EVENTS_2005)
 
     def bodies(self) -> Iterator[Body]:
         yield from (*frame.HEADERS.values(), frame.APPLICATION_HEADER, *frame.PASSWORDS.values())
         yield from (frame.EVENT_COUNTERS, frame.TIME_TAG, [frame.CHECKSUM])
-        for chapter in (chapter for profile in self.profiles for chapter in _functions(profile).values()):
+        chapters = [chapter for profile in self.profiles for chapter in _functions(profile).values()]
+        for chapter in (*chapters, self.listed(FUNCTIONS_2005, None)):
             for items in variants(chapter).values():
                 yield from (body for item in items for body in (item.down, item.up) if body)
 
     def listed(self, table: Table, profile: Profile | None) -> Chapter:
-        return profile.events if profile else gdw3761.events()
+        if table == FUNCTIONS_2005:
+            chapters = profile.functions if profile else {afn: edition2005.chapter(afn) for afn in frame.AFNS}
+            return {afn << 16 | fn: item for afn, chapter in chapters.items() for fn, item in chapter.items()}
+        return profile.events if profile else gdw3761.events() if table == EVENTS else edition2005.chapter(None)
 
     def book(self, profile: Profile | None, convert: Layouts) -> Data:
         return {afn: chapter_row(chapter, convert) for afn, chapter in _functions(profile).items()}
@@ -53,6 +59,9 @@ class Plugin(Part):
         return {
             "purposes": {afn: _purposes(afn) for afn in frame.AFNS},
             "filler": frame.FILLER,
+            "forerunner": frame.FORERUNNER,
+            "later_editions": frame.EDITIONS,
+            "functions_2005": layouts.table(FUNCTIONS_2005),
             "most_items": frame.MOST_ITEMS,
             "headers": {up: {first: convert.body(frame.HEADERS[up, first]) for first in sides} for up in sides},
             "application_header": convert.body(frame.APPLICATION_HEADER),

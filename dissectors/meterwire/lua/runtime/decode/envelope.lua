@@ -15,10 +15,10 @@ function envelope.data_limit(frame, raw)
     return math.min((frame.length or #raw) - TRAILER_SIZE, #raw) + 1
 end
 
--- Shows as much of a header as there is.
-function envelope.header(model, body, at, out)
+-- Shows as much of a header as there is, before `limit` if that is given.
+function envelope.header(model, body, at, out, limit)
     local entries = {}
-    layout.read(layout.fork(model, at, #model.data + 1, true), body, entries)
+    layout.read(layout.fork(model, at, limit or #model.data + 1, true), body, entries)
     for _, entry in ipairs(entries) do
         out[#out + 1] = not entry.why and entry or nil
     end

@@ -296,6 +296,19 @@ function formats.points(reader, _, at)
     return group == 0 and (mask == 0 and { 0 } or mask == 0xFF and { "all" }), "no_point"
 end
 
+function formats.points_in_groups(reader, node, at)
+    local mask, points = reader.bytes[at], {}
+    for _, group in ipairs(SET_BITS[reader.bytes[at + 1]]) do
+        for _, point in ipairs(numbered(mask, 8 * group + 1)) do
+            points[#points + 1] = point
+        end
+    end
+    if points[1] then
+        return points
+    end
+    return formats.points(reader, node, at)
+end
+
 -- One part of a word of bits.
 function formats.bit(reader, node, word)
     local value

@@ -8,7 +8,7 @@ local catalog = require("decode.catalog")
 local decimal = require("base.decimal")
 local formats = require("decode.formats")
 local octets = require("base.octets")
-local own = require("definitions").own
+local all_editions, own = require("definitions").editions, require("definitions").own
 local words = require("base.words")
 
 local floor = math.floor
@@ -263,6 +263,13 @@ function READERS.field(reader, node, out)
     return true
 end
 
+function READERS.preview(reader, node, out)
+    local at = reader.at
+    local goes_on = READERS.field(reader, node, out)
+    reader.at = at
+    return goes_on
+end
+
 function READERS.cipher(reader, node, out)
     local at = reader.at
     local goes_on = READERS.field(reader, node, out)
@@ -379,7 +386,7 @@ end
 -- What `pick(choices, year)` gives for the edition being tried.
 local function by_edition(reader, pick, choices)
     local chosen, differs = pick(choices, reader.edition), reader.differs or {}
-    for _, year in ipairs(reader.definitions.editions) do
+    for _, year in ipairs(all_editions) do
         differs[year] = differs[year] or pick(choices, year) ~= chosen
     end
     reader.differs = differs

@@ -5,7 +5,8 @@
 --
 -- A protocol's `reader.read(frame, raw, keeps, context, place)` returns the reading and the device. A reading is
 -- {notes, summary, direction, edition}; if `keeps`, it also has the `entries` to show, and where the wire
--- disguises the data, `plain`: {node, data, title}.
+-- disguises the data, `plain`: {node, data, title}. The frames that it carries are paired for each device, or for each
+-- `bus` if the reading names one.
 -- The reader is given its `context` on the link once, in the first pass and for a sound frame. It
 -- then also returns the frame that this one answers, and leaves in this one whatever of the context later passes need.
 --
@@ -230,7 +231,7 @@ local function show_frame(place, link, frame, raw, range)
         if note.node.kind == "embedded" and place.depth < MOST_NESTING then
             local inside = moved(place, view and view.holders[note] or item, place.tvb,
                 view and view.offset + note.at - 1, place.depth + 1)
-            inside.terminal = device
+            inside.terminal = reading.bus or device
             if view and note.within then -- bytes that are not on the wire as such
                 inside.tvb, inside.offset = note.within.tvb, note.at - 1
             end

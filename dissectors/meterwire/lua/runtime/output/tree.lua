@@ -146,7 +146,7 @@ function SHOW.field(view, parent, entry, prefix)
     return (node.generated or entry.generated) and item:set_generated() or item
 end
 
-SHOW.bit, SHOW.cipher, SHOW.checksum = SHOW.field, SHOW.field, SHOW.field
+SHOW.bit, SHOW.cipher, SHOW.preview, SHOW.checksum = SHOW.field, SHOW.field, SHOW.field, SHOW.field
 
 function SHOW.embedded(view, parent, entry, prefix)
     view.holders[entry] = SHOW.field(view, parent, entry, prefix)

@@ -2,10 +2,33 @@
 --
 -- A reading is what units.lua makes.
 
+local memo = require("base.memo")
+local rules = require("definitions").gdw3761
 local units = require("protocols.gdw3761.units")
 local values = require("decode.values")
 
 local editions = {}
+
+local function later_ones(allowed)
+    local years = {}
+    for _, year in ipairs(allowed) do
+        years[#years + 1] = year ~= rules.forerunner and year or nil
+    end
+    return years
+end
+
+-- By the editions that the user allows: those that are tried under 376.1's protocol id, and under that of 2005.
+local TRIED = memo(function(allowed)
+    local later, old = later_ones(allowed), later_ones(allowed)
+    if #later < #allowed then
+        table.insert(old, 1, rules.forerunner)
+    end
+    return { ours = later[1] and later or rules.later_editions, old = old }
+end)
+
+function editions.tried(definitions, header)
+    return TRIED[definitions.editions][header.protocol == units.OLD_PROTOCOL and "old" or "ours"]
+end
 
 local function fits(reading)
     for _, note in ipairs(reading.notes) do
@@ -73,7 +96,7 @@ local function fitting(first, years)
     for index = 2, #years do
         local is_new = true
         for _, reading in ipairs(tried) do
-            is_new = is_new and reading.differs[years[index]]
+            is_new = is_new and (reading.edition == rules.forerunner or (reading.differs or {})[years[index]])
         end
         tried[#tried + 1] = is_new and units.read_again(first, years[index], first.keeps) or nil
     end
@@ -98,14 +121,15 @@ end
 -- `first` is the reading under the first edition. Returns the one that counts, or nil if none fits; then the edition
 -- that the frame shows, and whether it is ambiguous. `asked_item` is the meter's item that the request named.
 function editions.choose(first, asked_item)
-    local years = first.definitions.editions
-    if not first.differs or #years == 1 then
-        return fits(first) and first or nil, first.differs and first.edition or nil, false
+    local years, is_old = editions.tried(first.definitions, first.header), first.header.protocol == units.OLD_PROTOCOL
+    local differs = first.differs or is_old
+    if not differs or #years == 1 then
+        return fits(first) and first or nil, differs and first.edition or nil, false
     end
     local readings, all_fit = fitting(first, years)
     readings = #readings > 1 and distinct(readings) or readings
     if #readings <= 1 then
-        return readings[1], readings[1] and not all_fit and readings[1].edition or nil, false
+        return readings[1], readings[1] and (is_old or not all_fit) and readings[1].edition or nil, false
     end
     local reading, ambiguous = settle(readings, asked_item)
     return reading, not ambiguous and reading.edition or nil, ambiguous

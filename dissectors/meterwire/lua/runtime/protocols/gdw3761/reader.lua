@@ -22,7 +22,7 @@ local gdw3761 = { description = "Q/GDW 376.1 (master station and terminal)" }
 
 local CONTROL_AT, ADDRESS_AT, AFN_AT, UNITS_AT = 7, 8, 13, units.AT
 local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
-local OLD_PROTOCOL = 1
+local OLD_PROTOCOL = units.OLD_PROTOCOL
 local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
 local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
@@ -82,7 +82,7 @@ end
 
 -- Returns the reading that counts, and whether it fits, the edition that it shows and whether it is ambiguous.
 local function best_reading(reader, header, asked_item)
-    local year, aux_at, fallback = reader.definitions.editions[1], reader.limit, nil
+    local year, aux_at, fallback = editions.tried(reader.definitions, header)[1], reader.limit, nil
     for _, size in ipairs(password_sizes(header)) do
         if has_room(aux_at, size) then
             reader.limit = fallback and reader.limit or aux_at - size
@@ -156,7 +156,7 @@ end
 local function read_user_data(reader, header, frame, out)
     local limit = reader.limit
     if header.cut then
-        units.read(reader, header, reader.definitions.editions[1])
+        units.read(reader, header, editions.tried(reader.definitions, header)[1])
         if out then
             show_units(reader, out)
         end
@@ -177,7 +177,7 @@ local function read_user_data(reader, header, frame, out)
         layout.report(reading, out, "ambiguous", "several_editions", UNITS_AT, reading.limit - UNITS_AT)
     end
     read_aux(reading, aux, aux_at, limit, out)
-    return reading, header.protocol == units.OUR_PROTOCOL and edition or nil
+    return reading, (header.protocol == units.OUR_PROTOCOL or header.protocol == OLD_PROTOCOL) and edition or nil
 end
 
 -- The titles of the first items, and of the first event or meter's item inside them.

@@ -4,16 +4,20 @@
 -- keeps values their entries in `items`. For the summary, its `runs` are the first few of {value, item, pn, last_pn}:
 -- one function for consecutive points. `unlisted` counts the items behind those.
 
+local catalog = require("decode.catalog")
 local data = require("definitions")
 local formats = require("decode.formats")
 local layout = require("decode.layout")
 local memo = require("base.memo")
 local octets = require("base.octets")
+local words = require("base.words")
 
 local rules = data.gdw3761
 local own = rules.own
 
-local units = { AT = 15, IDENTIFIER_SIZE = 4, OUR_PROTOCOL = 2 }
+local units = { AT = 15, IDENTIFIER_SIZE = 4, OLD_PROTOCOL = 1, OUR_PROTOCOL = 2 }
+
+words.add({ unconfirmed_layout = words.both("layout not confirmed", "格式未经证实") })
 
 local IDENTIFIER_SIZE = units.IDENTIFIER_SIZE
 local MOST_RUNS = 3
@@ -21,19 +25,29 @@ local NONE = {}
 local SHARED_AFNS = { [0x00] = true, [0x02] = true } -- alike under every protocol id
 
 -- By DA and DT: the points, of which those with no number are false, and the functions.
-local IDENTIFIERS = memo(function(identifier)
+local function parse_identifier(identifier, points_of)
     local reader = { bytes = { identifier:byte(1, IDENTIFIER_SIZE) } }
-    local points, functions = formats.points(reader, nil, 1), formats.functions(reader, nil, 3)
+    local points, functions = points_of(reader, nil, 1), formats.functions(reader, nil, 3)
     local nameless = { false }
     for index in ipairs(octets.SET_BITS[reader.bytes[1]]) do
         nameless[index] = false
     end
     return { points = points or nameless, functions = functions[1] and functions or { 0 } }
+end
+
+local IDENTIFIERS = memo(function(identifier)
+    return parse_identifier(identifier, formats.points)
+end)
+local IDENTIFIERS_2005 = memo(function(identifier)
+    return parse_identifier(identifier, formats.points_in_groups)
 end)
 
 -- The variants of a function: one for each group of editions in which it differs, and none if it is unknown.
-local function variants_of(definitions, afn, fn)
-    for _, book in ipairs(definitions.books) do
+local function variants_of(reader, afn, fn)
+    if reader.edition == rules.forerunner then
+        return catalog.lookup(reader.definitions, rules.functions_2005, afn * 65536 + fn)
+    end
+    for _, book in ipairs(reader.definitions.books) do
         local variants = (book.gdw3761[afn] or NONE)[fn]
         if variants then
             return variants
@@ -43,7 +57,8 @@ local function variants_of(definitions, afn, fn)
 end
 
 local function identifier_at(reader)
-    return reader.limit - reader.at >= IDENTIFIER_SIZE and IDENTIFIERS[reader.data:sub(reader.at, reader.at + 3)]
+    local identifiers = reader.edition == rules.forerunner and IDENTIFIERS_2005 or IDENTIFIERS
+    return reader.limit - reader.at >= IDENTIFIER_SIZE and identifiers[reader.data:sub(reader.at, reader.at + 3)]
 end
 
 local IDS = memo(function(key)
@@ -71,6 +86,7 @@ local function begin_item(reader, afn, unit_at, pn, fn, item)
         local at = unit_at + IDENTIFIER_SIZE == reader.at and unit_at or reader.at
         return layout.add(reader.items, {
             node = own.item, at = at, size = 0, value = id, item = item, pn = pn,
+            caveats = item and item.unconfirmed and reader.up and { "unconfirmed_layout" } or nil,
             { node = own.pn, at = unit_at, size = 2, value = pn },
             { node = own.fn, at = unit_at + 2, size = 2, value = fn },
         })
@@ -96,7 +112,7 @@ end
 
 -- Returns the item if more may follow it.
 local function read_item(reader, afn, unit_at, pn, fn, first_of_unit)
-    local item = layout.choose(reader, variants_of(reader.definitions, afn, fn))
+    local item = layout.choose(reader, variants_of(reader, afn, fn))
     local body = item and item[reader.up and "up" or "down"]
     local entry = begin_item(reader, afn, unit_at, pn, fn, body and item)
     if not pn and first_of_unit then
@@ -159,7 +175,8 @@ end
 
 -- Makes a reading of a new reader, whose region is the units.
 function units.read(reader, header, year)
-    local ours = header.protocol == units.OUR_PROTOCOL or SHARED_AFNS[header.afn]
+    local ours = header.protocol == units.OUR_PROTOCOL or header.protocol == units.OLD_PROTOCOL
+        or SHARED_AFNS[header.afn]
     reader.header, reader.edition, reader.items = header, year, reader.keeps and {}
     reader.count, reader.runs, reader.unlisted = 0, {}, 0
     local read = ours and read_ours or read_foreign
