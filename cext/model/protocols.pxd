@@ -21,6 +21,7 @@ cdef struct Nature:
     bint one_per_link
     bint items_overlay
     const ExchangeRules* rules  # set by its reader's module; NULL where only the header is read
+    const void* observer  # likewise: the Observer of model/scene.pxd, or NULL
 
 
 cdef Nature NATURES[MOST_PROTOCOLS]

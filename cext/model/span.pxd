@@ -68,6 +68,7 @@ cdef struct Connection:
     uint64_t serial  # never used twice in a run
     Endpoint ends[2]  # ends[side] sends that side's bytes
     int8_t listener  # the end whose port stays the same after a reconnection
+    uint8_t from_start  # the input shows it open, so that no frame went before
     const char* name  # a serial port's or peer's name as UTF-8 without control characters, or NULL
     void* context  # the sink's own; NULL at first
 
