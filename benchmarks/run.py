@@ -20,6 +20,10 @@ METERWIRE = (sys.executable, "-m", "meterwire")
 HEARTBEAT = "68 4A 00 4A 00 68 C9 01 44 39 30 00 02 70 00 00 04 00 30 45 08 17 A5 24 4A 16"
 READ_LOOP = "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): frame.device, frame.direction"
 FIELDS_LOOP = "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): frame.items"
+SNIFF = (
+    "import sys, scapy.all, meterwire.layers as ours\n"
+    "scapy.all.sniff(offline=sys.argv[1], session=getattr(ours, sys.argv[2], None))"
+)
 MILLION = 1_000_000
 SHUFFLED = ("shuffled-crowd", "shuffled-station")
 
@@ -168,8 +172,14 @@ def plugin(bench: Bench) -> Iterator[Row]:
     yield Row("Loading the plugin", ours, "without it", without, f"{ours.seconds - without:.2f} s more")
 
 
+def session(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("station", 20_000)
+    ours, plain = (bench.time(sys.executable, "-c", SNIFF, capture, name) for name in ("MeterSession", "none"))
+    yield longer("Scapy's `sniff` with `MeterSession`, 20,000 frames", ours, "without it", plain.seconds)
+
+
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    job.__name__: job for job in (station, outputs, sharing, scale, pasted, other, dlt645, modbus, log, plugin)
+    job.__name__: job for job in (station, outputs, sharing, scale, pasted, other, dlt645, modbus, log, plugin, session)
 }
 
 

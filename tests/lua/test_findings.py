@@ -5,14 +5,14 @@ import re
 
 import pytest
 
-from support import captures
+from support import captures, dlt698
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 from support.reference import ROOT
 from support.traffic import connection, down, segments, up
 
 FAULTS = ROOT / "captures/faults.pcapng"
-DISSECTORS = ("gdw3761", "dlt645", "meterbus")
+DISSECTORS = ("gdw3761", "dlt645", "meterbus", "dlt698", "gdw3762")
 CODES = ("refused", "missing_data", "unanswered", "retry", "reconnect", "control")
 PASSWORD, READ_AT = bytes(16), bytes.fromhex("4508170524")
 VOLTAGE = di("02010100")
@@ -92,6 +92,32 @@ def test_a_bus(tshark):
         11: "refused",
         13: "retry",
     }
+
+
+def test_objects(tshark):
+    logs_in = up(dlt698.frame("01 00 00 00b4 07e8051105081e000000"))
+    confirmed = down(dlt698.frame("81 00 80" + "07e8051105081e000000" * 3))
+    chunks = [
+        *logs_in, *confirmed,
+        *down(dlt698.read("00100201", 1)), *up(dlt698.reply("00100201", "00", 1)),
+        *down(dlt698.read("00100201", 2)), *up(dlt698.frame("85 01 02 00100201 00 04 0000")),
+        *down(dlt698.read("20000201", 3)),
+        *down(dlt698.read("20010201", 4)) * 2, *up(dlt698.reply("20010201", "05 00000001", 4)),
+        *down(dlt698.frame("06 01 05 40000200 1c07e80511081e00 00")), *up(dlt698.frame("86 01 05 40000200 00 0000")),
+        *logs_in, *confirmed,
+    ]  # fmt: skip
+    codes = {4: "missing_data", 6: "refused", 7: "unanswered", 9: "retry", 11: "control", 13: "reconnect"}
+    assert found(tshark, chunks) == codes
+
+
+def test_a_carrier_module(tshark):
+    def frame(control, seq, unit):
+        data = bytes([control, 0, 0, 0, 0, 0, seq]) + bytes.fromhex(unit)
+        return [(control > 0x80, b"\x68" + bytes([len(data) + 5, 0]) + data + bytes([sum(data) % 256, 0x16]))]
+
+    chunks = frame(0x41, 1, "010100") + frame(0x81, 1, "000200 04")  # a reset, and its denial
+    chunks += frame(0x41, 2, "030100") + frame(0x41, 3, "100100") * 2 + frame(0x81, 3, "100100 0100 f807")
+    assert found(tshark, chunks) == {1: "control", 2: "refused", 3: "unanswered", 5: "retry"}
 
 
 def test_a_capture_of_one_direction_has_no_unanswered_request(tshark):

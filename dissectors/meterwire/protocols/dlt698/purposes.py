@@ -18,6 +18,8 @@ _METHODS = {
 _ONLY_READ = (0xF00109, 0xF0010A, 0xF10003, 0x20157F)
 """Read a block of a file, compare the software, read the ESAM, confirm a report."""
 _FORWARDS = 0xF2097F
+EXCEPTIONS = (*_METHODS, *_ONLY_READ, _FORWARDS, *(oi << 8 | number for oi in (0x4500, 0x4501) for number in (2, 3, 4)))
+"""By OI and number: those that are no command, or end a connection, unlike others of their service."""
 
 
 def sets(function: int) -> bool:

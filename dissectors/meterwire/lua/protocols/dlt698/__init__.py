@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from meterwire.layout import Body, field
 from meterwire.layout.nodes import MOST_COLUMNS, MOST_DEPTH
 from meterwire.lua.filters import Filters
+from meterwire.lua.items import purposes_by_key
 from meterwire.lua.layouts import Layouts, Row, both
 from meterwire.lua.literal import Data
 from meterwire.lua.own import TEXT
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Profile
-from meterwire.protocols.dlt698 import frame, objects, services, types
+from meterwire.protocols.dlt698 import frame, objects, purposes, services, types
 from meterwire.protocols.dlt698.kinds import Member, Object
 from meterwire.protocols.dlt698.objects import body_of
 from meterwire.protocols.dlt698.tables import METHODS
@@ -21,6 +22,15 @@ _SERVICES: Body = [
     field("inner", "Secured service", "安全传输内的服务", TEXT),
 ]
 """They give the two filter fields their titles."""
+
+
+_PURPOSEFUL = (purposes.LINK, purposes.SET, purposes.ACTION, purposes.PROXY)
+_FUNCTIONS = [256 * variant + service for variant in range(8) for service in _PURPOSEFUL]
+_ANY_ITEM = 0xFFFFFF
+
+
+def _purposes(function: int) -> Data:
+    return purposes_by_key(lambda key: purposes.purposes(function, (key or _ANY_ITEM) << 8), purposes.EXCEPTIONS)
 
 
 class Plugin(Part):
@@ -39,6 +49,7 @@ class Plugin(Part):
         of_types = Layouts(types.TYPES.values())
         codes = {"secured": frame.SECURED, "errors": frame.ERRORS, "beginners": frame.BEGINNERS}
         return {
+            "purposes": {function: _purposes(function) for function in _FUNCTIONS},
             "header": convert.body(frame.HEADER),
             "data": convert.node(frame.DATA),
             "fragment": convert.body([frame.FRAGMENT]),

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from meterwire.layout import Body, Table
-from meterwire.lua.items import Chapter
+from meterwire.lua.items import Chapter, purposes_row
 from meterwire.lua.layouts import Layouts, Row, table
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Profile
 from meterwire.protocols.gdw3762 import FUNCTIONS, frame, functions
+from meterwire.protocols.interface import knowledge_of
 
 
 class Plugin(Part):
@@ -21,7 +22,9 @@ class Plugin(Part):
         return {} if profile else functions()
 
     def rules(self, convert: Layouts) -> Row:
+        purposes = knowledge_of("gdw3762").purposes
         return {
+            "purposes": {afn: purposes_row(its) for afn in range(256) if (its := purposes(afn, afn << 16))},
             "table": table(FUNCTIONS),
             "headers": {up: convert.body(body) for up, body in frame.HEADERS.items()},
             "checksum": convert.node(frame.CHECKSUM),

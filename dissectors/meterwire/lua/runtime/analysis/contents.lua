@@ -1,7 +1,7 @@
 -- The findings that one frame shows by itself: a command, a refusal, or missing data. Each is {code, detail}.
 --
--- A protocol's findings.lua has `verdict(frame, raw, reading)`, which returns "control" or "refused" or nothing. Where
--- only the values can tell, it returns a function instead, which is given the entries and returns that and a reason.
+-- A protocol's findings.lua has `verdict(frame, raw, reading)`, which returns "control" or "refused" or nothing, and
+-- perhaps a reason. Where only the values can tell, it returns a function instead, which is given the entries.
 
 local values = require("decode.values")
 
@@ -40,12 +40,14 @@ end
 
 -- Returns a list, or nil.
 function contents.findings(shape, frame, raw, reading, place)
-    local code, reason, found = shape.findings.verdict(frame, raw, reading), nil, nil
+    local found
+    local code, reason = shape.findings.verdict(frame, raw, reading)
     if type(code) == "function" then
         code, reason = code(entries_of(shape, frame, raw, reading, place))
     end
     if code then
-        found = { { code = code, detail = reading.summary .. (reason and " (" .. reason .. ")" or "") } }
+        local is_new = reason and not reading.summary:find(reason, 1, true)
+        found = { { code = code, detail = reading.summary .. (is_new and ": " .. reason or "") } }
     end
     if reading.notes[1] and reading.direction == "up" and may_lack(reading) then
         local empty = {}

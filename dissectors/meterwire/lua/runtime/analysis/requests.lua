@@ -32,10 +32,11 @@ local function line_of(link, pinfo)
     return line
 end
 
-local function new_talk(line, shape, key, device, reading, place)
+local function new_talk(line, shape, device, reading, place)
     local name = shape.reader.link_name and shape.reader.link_name(place, reading.direction == "up")
     local talk = { device = devices.row(shape, device, name or place.terminal), [true] = {}, [false] = {} }
-    line.talks[key] = talk
+    line.talks[shape] = line.talks[shape] or {}
+    line.talks[shape][device] = talk
     return talk
 end
 
@@ -147,8 +148,9 @@ end
 -- For a sound frame that exchanges.lua has noted. `paired` is the frame that it answers. Returns its device's row.
 function requests.follow(link, shape, frame, raw, reading, device, paired, place)
     local line, up = link.line or line_of(link, place.pinfo), reading.direction == "up"
-    local key = shape.reader.link_name and shape.name .. device or device
-    local talk = line.talks[key] or new_talk(line, shape, key, device, reading, place)
+    local answered, name = paired and open[paired.serial], device or reading.bus
+    local talk = not device and answered and answered.talk -- a reply that names no device is its request's
+        or line.talks[shape] and line.talks[shape][name] or new_talk(line, shape, name, reading, place)
     local rules = shape.findings
     local purposes, is_reply, content, tag = rules.facts(frame, raw, reading)
     now, travelled[up], line.has_frames[up] = frame.time, true, true
@@ -158,7 +160,6 @@ function requests.follow(link, shape, frame, raw, reading, device, paired, place
         request.forwards, request.raw, request.count = purposes.forwards, raw, reading.count
     elseif is_reply then
         line.has_replies[up] = not link.carrier
-        local answered = paired and open[paired.serial]
         if answered then
             answer(talk, answered, purposes, paired.time)
             local lacking = answered.count and rules.left_out and rules.left_out(answered, raw, reading)

@@ -23,7 +23,8 @@ end
 
 local function shown_as(kind, node)
     local name = tagged.name_of(node)
-    return { kind = kind, key = name.key, en = name.en, zh = name.zh, body = node.default }
+    return { kind = kind, key = name.key, en = name.en, zh = name.zh, body = node.default,
+        expected = kind == "field" and name.expected }
 end
 
 function READERS.tagged(reader, node, out)
@@ -38,6 +39,7 @@ function READERS.tagged(reader, node, out)
     elseif name and tag == 0 then
         reader.at = at + 1
         add(out, out and { node = shown_as("field", node), at = at, size = 1 })
+        add(name.expected and reader.notes or nil, { node = name, lacks = true })
         return true
     elseif not node.default then
         return misfit(reader, out, "bad_value", "no_tag")

@@ -144,7 +144,7 @@ local function read(place, link, frame, raw)
     elseif link and frame.fault then
         requests.excuse(link, reading.direction)
     end
-    if frame.fault or not (device and frame.shape.findings) then
+    if frame.fault or not ((device or reading.bus) and frame.shape.findings) then
         return reading, device
     end
     local found = contents.findings(frame.shape, frame, raw, reading, place)

@@ -17,7 +17,7 @@ local function plain_text(apdu)
     return apdu:sub(last + 1, last + size)
 end
 
--- The first byte and the service number of an APDU or of its plain text, and whether it is secured.
+-- The first byte and the service number of an APDU or of its plain text, whether it is secured, and that text.
 local function identify(apdu)
     local secured = rules.secured[apdu:byte(1) or false]
     if secured then
@@ -25,8 +25,9 @@ local function identify(apdu)
     end
     local code = apdu:byte(1)
     local piid = code and apdu:byte(rules.with_variant[code % 128] and 3 or 2)
-    return piid and code, piid and piid % 64, secured
+    return piid and code, piid and piid % 64, secured, apdu
 end
+pairing.identify = identify
 
 local function covers(asked, device)
     for back = 1, math.min(#asked, #device) do

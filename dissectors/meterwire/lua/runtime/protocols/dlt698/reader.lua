@@ -71,6 +71,7 @@ end
 local function read_apdu(reader, out, is_short)
     local entries = {}
     tagged.begin(reader, rules, entries)
+    reader.apdu_entries = entries
     layout.read_region(reader, rules.apdu, entries)
     for _, entry in ipairs(entries) do
         layout.add(out, entry)
@@ -83,6 +84,7 @@ local function read_apart(reader, apdu, title, out)
     local apart = layout.fork(reader, 1, #apdu + 1, true, apdu)
     local entry = layout.add(out, { node = JOINED, data = apdu, title = title })
     local text = read_apdu(apart, entry, #apdu <= MOST_BYTES_IN_GIST)
+    reader.apdu_entries = apart.apdu_entries
     for _, note in ipairs(apart.notes) do
         note.within = entry
         layout.add(reader.notes, note)
@@ -147,6 +149,7 @@ function dlt698.read(frame, raw, keeps, link)
     local plain = head.is_scrambled and raw:sub(1, head.data_at - 1) .. data:gsub(".", UNSCRAMBLED) .. raw:sub(limit)
     local reader = layout.reader(data ~= "" and plain or raw, catalog.definitions(head.device), head.up, nil, true)
     local text, apdu = "", nil
+    reader.apdu_entries = nil
     if out then
         envelope.header(reader, rules.header, 1, out)
     end
@@ -157,6 +160,7 @@ function dlt698.read(frame, raw, keeps, link)
     end
     close(reader, frame, raw, out)
     local reading = { entries = out, notes = reader.notes, direction = head.up and "up" or "down", summary = text }
+    reading.head, reading.apdu, reading.apdu_entries = head, apdu, reader.apdu_entries
     return reading, head.device ~= "" and head.device or nil, link and apdu and pairing.follow(link, frame, head, apdu)
 end
 

@@ -82,6 +82,7 @@ function gdw3762.read(frame, raw, keeps, link)
     return {
         entries = out,
         notes = reader.notes,
+        message = message,
         direction = #raw >= CONTROL_AT and (message.up and "up" or "down") or nil,
         summary = message.key and summary or words.say("unknown"),
         bus = "module", -- a request that names its node may get a reply that does not
