@@ -59,15 +59,20 @@ cdef class Packets:
         self.streams = Streams(scanner, self.notices, int(patience * SECOND))
         self.flows = Flows(self.streams, seed)
 
-    def feed(self, uint32_t link_type, bytes data not None, nanoseconds=None, size_t length=0):
-        """Reads one packet. Its time counts from 1970 in UTC; `length` is its size on the wire, if that was more."""
+    def feed(self, uint32_t link_type, bytes data not None, nanoseconds=None, size_t length=0, *, at=None):
+        """Reads one packet. Its time counts from 1970 in UTC; `length` is its size on the wire, if that was more.
+
+        `at`, a dict of a Position's members, gives a time on any other clock.
+        """
         cdef Packet packet
         cdef size_t size = len(data)
         memset(&packet, 0, sizeof(packet))
         packet.link_type = link_type
         packet.data = cursor_over(<const uint8_t*>data, size)
         packet.missing = max(length, size) - size
-        if nanoseconds is not None:
+        if at is not None:
+            packet.position = at
+        elif nanoseconds is not None:
             packet.position.nanoseconds = nanoseconds
             packet.position.clock = UTC
             packet.position.digits = 6

@@ -7,7 +7,7 @@ from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, curs
 from meterwire._native.framing.scanner cimport MEANT, WILD
 from meterwire._native.model.protocols cimport PROTOCOL_COUNT
 from meterwire._native.model.span cimport (
-    ECHO, ELAPSED, GAP, SKIPPED, UP, UTC, Connection, Direction, Endpoint, Position, Protocol, Span,
+    ECHO, ELAPSED, GAP, SKIPPED, UNCHECKED, UP, UTC, Connection, Direction, Endpoint, Position, Protocol, Span,
 )
 
 cdef enum:
@@ -36,7 +36,7 @@ cdef enum:
     SIDE = 1
     LISTENER = 2
     AFTER_PAUSE = 4
-    VARIANT = 8
+    VARIANT = 8  # and 16
 
 
 cdef struct Tags:
@@ -155,7 +155,7 @@ cdef int replay(Flows flows, const Stream* stream, const Tags* tags, Cursor data
         span.kind = ECHO
         span.protocol = <Protocol>tags.protocol
         span.direction = <Direction>tags.direction
-        span.variant = tags.flags & VARIANT != 0
+        span.variant = tags.flags // VARIANT % 4
         span.wakeup = tags.wakeup
     if span.kind != GAP:
         span.size = cursor_left(&data)
@@ -180,6 +180,8 @@ cdef int take_upper_pdu(Flows flows, const Packet* packet) except -1 nogil:
         flows.streams.give_up(stream)
     if tags.content in (SKIPPED_BYTES, MISSING_BYTES, ECHOED_FRAME):
         return replay(flows, stream, &tags, data)
+    if tags.flags // VARIANT % 4 == UNCHECKED:
+        flows.scanner.begin_line(stream.connection, stream.side, cursor_peek(&data, 0), 0)
     cdef Segment segment = segment_of(data, packet.missing, &tags.position)
     flows.streams.append(stream, &segment)
     return flows.streams.give_up(stream) if tags.content == WHOLE_FRAME else 0

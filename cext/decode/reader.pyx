@@ -5,10 +5,10 @@ from libc.stdint cimport uint64_t
 
 from meterwire._native.decode.compiler cimport Rules, Tables
 from meterwire._native.framing.envelope cimport frame_checksum
-from meterwire._native.framing.framer cimport Checksum
+from meterwire._native.framing.framer cimport Checksum, has_swapped_crc
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
-    CHECKSUM_DIFFERS, CRC_DIFFERS, END_DIFFERS, FRAME_CUT, FRAME_TOO_LONG, Cause, Record, add_problem,
+    CHECKSUM_DIFFERS, CRC_DIFFERS, CRC_SWAPPED, END_DIFFERS, FRAME_CUT, FRAME_TOO_LONG, Cause, Record, add_problem,
 )
 from meterwire._native.model.span cimport BAD_END, TOO_LONG, TRUNCATED, Span
 
@@ -32,7 +32,8 @@ cdef class Reader:
             return 0
         checksum = frame_checksum(span.protocol, span.data, span.size)
         if checksum.given != checksum.computed:
-            cause = CHECKSUM_DIFFERS if checksum.size == 1 else CRC_DIFFERS
+            cause = CRC_SWAPPED if has_swapped_crc(checksum) else CRC_DIFFERS
+            cause = CHECKSUM_DIFFERS if checksum.size == 1 else cause
             add_problem(record, cause, NULL, checksum.offset, checksum.given, checksum.computed)
         if span.fault == BAD_END:
             add_problem(record, END_DIFFERS, NULL, span.size - 1, span.data[span.size - 1], 0)

@@ -1,44 +1,70 @@
 # Tells an adapter's echo of what the logging program sent (side 0) from what it received (side 1).
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t
+from libc.string cimport memcmp
 
+from meterwire._native.base.buffer cimport Buffer, buffer_add
 from meterwire._native.framing.envelope cimport BARE, has_envelope
-from meterwire._native.framing.framer cimport Found
-from meterwire._native.model.span cimport DOWN, SOUND, Direction
+from meterwire._native.framing.framer cimport WAKEUP, Found
+from meterwire._native.model.span cimport DOWN, SOUND, Position
+
+cdef enum:
+    LEAST_CUT_ECHO = 5  # bytes
 
 
 cdef struct Echoes:
-    uint64_t sent  # the fingerprint of the last frame sent, while its echo may still come; else 0
-    uint8_t direction  # of that frame
-    uint8_t confirmed  # a copy of it has been taken for its reply
-    uint8_t habitual  # the frame before it came back
-    uint8_t marked  # the sides are known to be those of the logging program
+    # Of a link whose sides are known to be those of the logging program.
+    Buffer sent  # the last frame sent, while its echo may still come
+    Found found  # that frame
+    uint8_t first  # its first byte, with which a reply also begins
+    bint confirmed  # a copy of it has been taken for its reply
+    bint habitual  # the frame before it came back
+    bint differs  # not all that has been received since is the start of it
+    size_t matched  # else, how many bytes that is, without wake-up bytes
+    Position position  # of the last of them
 
 
-cdef inline uint64_t fingerprint(const uint8_t* frame, size_t size) noexcept nogil:
-    """FNV-1a, never 0."""
-    cdef uint64_t value = 0xCBF29CE484222325ULL
-    cdef size_t i
-    for i in range(size):
-        value = (value ^ frame[i]) * 0x100000001B3ULL
-    return value or 1
+cdef inline bint may_answer_itself(const uint8_t* frame, const Found* found) noexcept nogil:
+    return not has_envelope(found.protocol) and BARE.may_answer_itself(frame, found)
 
 
-cdef inline bint is_echo(Echoes* echoes, int side, const uint8_t* frame, Found* found) noexcept nogil:
+cdef inline bint is_echo(Echoes* echoes, int side, const uint8_t* frame, Found* found) except -1 nogil:
     """Notes the frame. An echo is given the direction of what was sent."""
-    if not echoes.marked or found.fault != SOUND or (side == 1 and not echoes.sent):
+    if echoes == NULL:
         return False
-    cdef uint64_t value = fingerprint(frame, found.size)
+    echoes.matched, echoes.differs = 0, side == 1
     if side == 0:
-        echoes.sent, echoes.direction, echoes.confirmed = value, found.direction, False
+        echoes.sent.size, echoes.found, echoes.first, echoes.confirmed = 0, found[0], frame[0], False
+        buffer_add(&echoes.sent, frame, found.size)
         return False
-    if value != echoes.sent:
-        echoes.sent, echoes.habitual = 0, False
+    if not echoes.sent.size:
         return False
-    cdef bint may_answer = not has_envelope(found.protocol) and BARE.may_answer_itself(frame, found)
-    if may_answer and not echoes.habitual and not echoes.confirmed:
-        echoes.confirmed = echoes.direction == DOWN
+    if found.size != echoes.sent.size or memcmp(frame, echoes.sent.data, found.size):
+        if found.fault == SOUND:
+            echoes.sent.size, echoes.habitual = 0, False
         return False
-    echoes.sent, echoes.habitual = 0, True
-    found.direction = <Direction>echoes.direction
+    if may_answer_itself(frame, found) and not echoes.habitual and not echoes.confirmed:
+        echoes.confirmed = echoes.found.direction == DOWN
+        return False
+    echoes.sent.size, echoes.habitual = 0, True
+    found.direction = echoes.found.direction
     return True
+
+
+cdef inline void match_received(
+    Echoes* echoes, const uint8_t* data, size_t size, const Position* at, bint holds_bytes
+) noexcept nogil:
+    """Before the receiving side takes the bytes."""
+    while size and not echoes.matched and data[0] == WAKEUP and has_envelope(echoes.found.protocol):
+        data, size = data + 1, size - 1
+    echoes.differs = holds_bytes and not echoes.matched or echoes.matched + size > echoes.sent.size or (
+        size and memcmp(data, echoes.sent.data + echoes.matched, size) != 0
+    )
+    echoes.matched, echoes.position = 0 if echoes.differs else echoes.matched + size, at[0]
+
+
+cdef inline bint has_cut_echo(const Echoes* echoes) noexcept nogil:
+    """Whether more of the frame has come back than a reply would have in common with it, and nothing else."""
+    if echoes == NULL or echoes.matched < LEAST_CUT_ECHO or not echoes.matched < echoes.sent.size < 2 * echoes.matched:
+        return False
+    return echoes.habitual or not may_answer_itself(echoes.sent.data, &echoes.found)

@@ -11,7 +11,9 @@ from meterwire._native.model.span cimport NO_DIRECTION, Direction
 
 cdef bint find_frame(const uint8_t* data, size_t size, Direction travels, Found* found) noexcept nogil:
     cdef Search search
-    cdef Knowledge knowledge = Knowledge(NULL, seen=0, meant=True, two_sided=travels != NO_DIRECTION, travels=travels)
+    cdef Knowledge knowledge = Knowledge(
+        NULL, seen=0, meant=True, two_sided=travels != NO_DIRECTION, travels=travels, in_lines=False
+    )
     memset(&search, 0, sizeof(search))
     if not next_frame(&search, &knowledge, 0, cursor_over(data, size), True, found):
         return False

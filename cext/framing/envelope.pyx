@@ -4,6 +4,7 @@ The same bytes can be the header of several. Each makes a promise of a size, and
 """
 
 from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memchr
 
 from meterwire._native.base.cursor cimport cursor_peek
 from meterwire._native.framing.framer cimport (
@@ -11,6 +12,9 @@ from meterwire._native.framing.framer cimport (
     accept, charge, ends_at, has_seen, is_sought, look_to_check, open_window,
 )
 from meterwire._native.model.span cimport DOWN, MOST_PROTOCOLS, NO_DIRECTION, UP, Direction, Protocol
+
+cdef enum:
+    SIGHT_OF_SECOND = 10  # the bytes among which a header has its second 68, if it has one
 
 
 cdef struct Promises:
@@ -71,7 +75,7 @@ cdef inline void gather(Window* window, Promises* promises) noexcept nogil:
 cdef bint lacks_header(const uint8_t* data, size_t size) noexcept nogil:
     cdef Window window
     cdef Promises promises
-    if data[5] == START:  # its length fields may differ
+    if size < SIGHT_OF_SECOND or memchr(data + 2, START, SIGHT_OF_SECOND - 2):  # a length may be wrong
         return False
     open_window(&window, data, 0, size, False)
     gather(&window, &promises)

@@ -57,6 +57,7 @@ cdef struct Knowledge:
     uint8_t meant  # pasted hex or a text log
     uint8_t two_sided  # each end has a side of its own, unlike the devices on a bus
     uint8_t travels  # the Direction that side 0 is known to send in, as in a carried frame; or 0
+    uint8_t in_lines  # it is a log, whose lines show where a message may end
 
 
 cdef struct Setting:
@@ -107,7 +108,7 @@ cdef struct Framer:
     # The others may be NULL.
     bint (*is_decoy)(const uint8_t* frame, size_t size) noexcept nogil  # it is no frame, though it keeps its promise
     bint (*is_firm)(Window* window, const Promise* made, const Knowledge* knowledge) noexcept nogil
-    # For text in which no header made a promise: a header whose length fields differ.
+    # For text in which no header made a promise: a whole frame with a length, or a field's size, that is wrong.
     bint (*promise_despite_lengths)(Window* window, Promise* made) noexcept nogil
     # Whether a frame from `start` up to `end` fills a field of `outer` that is meant for one.
     bint (*holds)(const uint8_t* outer, size_t start, size_t end, bint forwardable) noexcept nogil
@@ -120,6 +121,7 @@ cdef struct BareFramer:
     Protocol protocol
     size_t dialogue_size
     FindChecksum checksum
+    # A sound frame; or a faulty one, with its `fault`, whose size is not in doubt.
     bint (*sound)(Window* window, const Setting* setting, Found* found) noexcept nogil
     # Only for a window in which `sound` has decided that there is no frame.
     bint (*suspect)(Window* window, const Setting* setting, Suspect* suspect) noexcept nogil
@@ -135,6 +137,8 @@ cdef struct BareFramer:
     bint (*may_answer_itself)(const uint8_t* frame, const Found* found) noexcept nogil
     # Whether these bytes of a log are plainly one whole frame.
     bint (*is_evident)(const uint8_t* data, size_t size) noexcept nogil
+    # Whether they have the size of one whole message, whatever its checksum or length says, and if it has none.
+    bint (*stands_alone)(const uint8_t* data, size_t size) noexcept nogil
 
 
 cdef inline bint has_seen(const Knowledge* knowledge, Protocol protocol) noexcept nogil:
@@ -199,6 +203,10 @@ cdef inline bint is_address(const uint8_t* data, size_t size) noexcept nogil:
 cdef inline bint ends_at(Window* window, size_t size) noexcept nogil:
     cdef const uint8_t* data = cursor_peek(&window.cursor, size)
     return data != NULL and data[size - 1] == END
+
+
+cdef inline bint has_swapped_crc(Checksum crc) noexcept nogil:
+    return crc.given != crc.computed and crc.given == <uint16_t>(crc.computed << 8 | crc.computed >> 8)
 
 
 cdef inline Checksum sum_from(const uint8_t* frame, size_t size, size_t first) noexcept nogil:

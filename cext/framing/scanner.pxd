@@ -15,6 +15,9 @@ cdef class Scanner:
     # The closed connections that had bytes but no frame, and their bytes.
     cdef readonly uint64_t frameless_streams
     cdef readonly uint64_t frameless_bytes
+    cdef readonly uint64_t unchecked_frames
+    cdef Buffer _sample  # the first bytes of the longest of those streams,
+    cdef uint64_t _sample_of  # and how many it had
     cdef Release _release
     cdef uint64_t _serial
     cdef void* _newest  # the open connections, as a list
@@ -26,7 +29,9 @@ cdef class Scanner:
     # Keeps a copy of the name for the connection.
     cdef int name(self, Connection* connection, const char* text, size_t size) except -1 nogil
     # Says that side 0 is what the logging program sent and side 1 what it received, which can prove an echo.
-    cdef void mark_sides(self, Connection* connection) noexcept nogil
+    cdef int mark_sides(self, Connection* connection) except -1 nogil
+    # Says that these bytes, which are fed next, stand on one line of a log. That may end what came before.
+    cdef int begin_line(self, Connection* connection, int side, const uint8_t* data, size_t size) except -1 nogil
     # The next bytes of side 0 or 1. Where `at` is an OFFSET, it is that of the first of them.
     cdef int feed(self, Connection* connection, int side, const uint8_t* data, size_t size,
                   const Position* at) except -1 nogil

@@ -12,11 +12,11 @@ from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.cursor cimport cursor_over
 from meterwire._native.base.hash_table cimport allocated
 from meterwire._native.base.prefetch cimport prefetch_memory
-from meterwire._native.framing.envelope cimport BARE, BUS_PROTOCOLS, has_envelope
-from meterwire._native.framing.framer cimport Found, Knowledge
+from meterwire._native.framing.envelope cimport BARE, has_envelope
+from meterwire._native.framing.framer cimport WAKEUP, Found, Knowledge
 from meterwire._native.model.span cimport (
-    DISTURBED, ECHO, FRAME, GAP, MAY_HAVE_ASKED, OFFSET, SKIPPED, SOUND, UP, Connection, Endpoint, Position, Sink, Span,
-    SpanKind,
+    DISTURBED, ECHO, FRAME, GAP, MAY_HAVE_ASKED, OFFSET, SKIPPED, SOUND, UNCHECKED, UP, Connection, Endpoint, Position,
+    Sink, Span, SpanKind,
 )
 
 from importlib import import_module
@@ -27,6 +27,7 @@ include "search.pxi"
 include "backlog.pxi"
 include "echo.pxi"
 include "embedded.pxi"
+include "turns.pxi"
 
 for protocol_id in BY_ID:
     import_module(f"meterwire._native.protocols.{protocol_id}.framer")
@@ -35,7 +36,6 @@ for protocol_id in BY_ID:
 cdef enum:
     LONG_CHUNK = 65536  # worth letting other threads run
     SLICE = 65536  # the most bytes of a chunk that are copied at once
-    BUS_FRAME = 300  # more than the longest frame on a bus
 
 
 cdef enum:
@@ -45,7 +45,7 @@ cdef enum:
 cdef struct Link:
     Connection connection  # first, so that a pointer to it is one to the link
     Knowledge knowledge
-    Echoes echoes
+    Echoes* echoes  # NULL unless the sides are marked
     Backlog* backlogs[2]
     Link* older
     Link* newer
@@ -53,12 +53,16 @@ cdef struct Link:
     uint8_t last_side  # that was fed
     uint8_t disturbance  # since the last sound frame
     uint32_t disturbing[2]  # by side: the bytes that it holds and that have counted as that already
+    uint8_t unchecked  # the last frame had no checksum; only a flush finds such a one
 
 
 cdef void free_link(Link* link) noexcept nogil:
     backlog_free(link.backlogs[0])
     backlog_free(link.backlogs[1])
     free(link.knowledge.dialogue)
+    if link.echoes != NULL:
+        buffer_free(&link.echoes.sent)
+    free(link.echoes)
     free(<void*>link.connection.name)
     free(link)
 
@@ -142,7 +146,7 @@ cdef inline int tell_frame(
 ) except -1 nogil:
     """The frame's last byte lies `later` bytes behind `at`."""
     cdef Span span
-    span.kind = ECHO if is_echo(&link.echoes, side, frame, found) else FRAME
+    span.kind = ECHO if is_echo(link.echoes, side, frame, found) else FRAME
     if span.kind == FRAME:
         learn(link, side, frame, found)
     link.framed |= 1 << side
@@ -153,6 +157,7 @@ cdef inline int tell_frame(
         if link.backlogs[1 - side] != NULL:
             note_held(link, 1 - side)
         span.disturbance, link.disturbance, link.disturbing[side] = link.disturbance, 0, 0
+    link.unchecked = found.variant == UNCHECKED
     span.protocol = found.protocol
     span.direction = found.direction
     span.fault = found.fault
@@ -180,7 +185,7 @@ cdef inline int tell_held_frame(Sink sink, Link* link, int side, const Stretch* 
 
 
 cdef inline void judge_sides(Link* link, int side) noexcept nogil:
-    link.knowledge.two_sided = link.connection.ends[0].length or link.echoes.marked or link.framed >> (1 - side) & 1
+    link.knowledge.two_sided = link.connection.ends[0].length or link.echoes != NULL or link.framed >> (1 - side) & 1
 
 
 cdef inline int scan(Sink sink, Link* link, int side, const Stretch* stretch, bint final) except -1 nogil:
@@ -254,25 +259,52 @@ cdef inline int feed_slice(
     return 0
 
 
-cdef bint is_bus(const Knowledge* knowledge) noexcept nogil:
-    """Whether the ends take turns, and a reply is known only by its place behind the request."""
-    cdef uint32_t buses = BUS_PROTOCOLS | <uint32_t>BARE.on_bus(knowledge) << BARE.protocol
-    return knowledge.seen != 0 and not knowledge.seen & ~buses
+cdef int tell_cut_echo(Scanner scanner, Link* link) except -1 nogil:
+    """In place of all that the receiving side holds."""
+    cdef Echoes* echoes = link.echoes
+    cdef Span span = blank_span(ECHO, link, 1)
+    span.protocol, span.direction, span.variant = echoes.found.protocol, echoes.found.direction, echoes.found.variant
+    span.data, span.size, span.length, span.position = echoes.sent.data, echoes.matched, echoes.matched, echoes.position
+    echoes.sent.size, echoes.matched, echoes.differs, echoes.habitual = 0, 0, True, True
+    backlog_free(link.backlogs[1])
+    link.backlogs[1] = NULL
+    return scanner.sink.take(&span)
 
 
-cdef inline bint is_held_up(Link* link, int side) noexcept nogil:
-    """Whether a sound frame on a bus waits behind a cut one, or behind junk that looks like a header."""
-    cdef const Backlog* backlog = backlog_of(link, side)
-    if backlog == NULL or not is_bus(&link.knowledge):
+cdef bint ends_turn(Link* link, int side, const uint8_t* line, size_t size) noexcept nogil:
+    """Whether a line on this side shows that the other, which holds bytes, has said all."""
+    cdef const Backlog* other = link.backlogs[1 - side]
+    if holds_lone_line(other):
+        return True
+    if side != 0 or link.echoes == NULL or not link.framed & 1 or not begins_anew(line, size):
         return False
-    cdef size_t size = min(<size_t>(backlog.bytes.size - backlog.done), <size_t>BUS_FRAME)
-    return size > 0 and BARE.holds_frame(backlog.bytes.data + backlog.bytes.size - size, size)
+    if has_cut_echo(link.echoes):
+        return True
+    return (is_bus(&link.knowledge) or not link.framed & 2) and holds_garbage(other, link.echoes)
+
+
+cdef inline bint has_leftovers(const Backlog* backlog) noexcept nogil:
+    """Whether it holds anything but wake-up bytes."""
+    cdef int64_t at
+    if backlog == NULL:
+        return False
+    for at in range(backlog.done, <int64_t>backlog.bytes.size):
+        if backlog.bytes.data[at] != WAKEUP:
+            return True
+    return backlog.junk.length > backlog.junk.wakeup
 
 
 cdef uint64_t untold(const Backlog* backlog) noexcept nogil:
     if backlog == NULL:
         return 0
     return backlog.junk.length + (backlog.loss.before.length if backlog.loss != NULL else 0)
+
+
+cdef int keep_sample(Scanner scanner, const Backlog* backlog) except -1 nogil:
+    if backlog == NULL or backlog.junk.length <= scanner._sample_of:
+        return 0
+    scanner._sample.size, scanner._sample_of = 0, backlog.junk.length
+    return buffer_add(&scanner._sample, backlog.junk.first, min(backlog.junk.length, <uint64_t>SHOWN))
 
 
 cdef class Scanner:
@@ -290,6 +322,12 @@ cdef class Scanner:
             free_link(link)
         backlog_free(<Backlog*>self._spare)
         buffer_free(&self._joined)
+        buffer_free(&self._sample)
+
+    @property
+    def frameless_sample(self):
+        """The first bytes of the longest stream that had no frame."""
+        return self._sample.data[:self._sample.size] if self._sample.size else b""
 
     def connect(self, *, str name=None, tuple ends=None, int listener=1, bint meant=False, bint marked=False):
         """Opens a connection. `ends` are the "host:port" of side 0 and of side 1; `marked` is as mark_sides."""
@@ -331,16 +369,32 @@ cdef class Scanner:
         connection.name = copy
         return 0
 
-    cdef void mark_sides(self, Connection* connection) noexcept nogil:
-        (<Link*>connection).echoes.marked = True
+    cdef int mark_sides(self, Connection* connection) except -1 nogil:
+        cdef Link* link = <Link*>connection
+        if link.echoes == NULL:
+            link.echoes = <Echoes*>allocated(sizeof(Echoes))
+        return 0
+
+    cdef int begin_line(self, Connection* connection, int side, const uint8_t* data, size_t size) except -1 nogil:
+        cdef Link* link = <Link*>connection
+        link.knowledge.in_lines = True
+        if backlog_of(link, 1 - side) != NULL and ends_turn(link, side, data, size):
+            self.flush(connection, 1 - side)
+        cdef const Backlog* own = backlog_of(link, side)
+        if own != NULL and holds_lone_line(own) and begins_anew(data, size) and not completes_frame(own, data, size):
+            self.flush(connection, side)
+        return 0
 
     cdef int feed(self, Connection* connection, int side, const uint8_t* data, size_t size,
                   const Position* at) except -1 nogil:
         cdef Link* link = <Link*>connection
         cdef Found found
         cdef size_t done = 0, part
-        if side != link.last_side and is_held_up(link, 1 - side):
-            self.flush(connection, 1 - side)
+        if side != link.last_side and backlog_of(link, 1 - side) != NULL:
+            if is_held_up(link.backlogs[1 - side], &link.knowledge):
+                self.flush(connection, 1 - side)
+        if side == 1 and link.echoes != NULL and not link.echoes.differs:
+            match_received(link.echoes, data, size, at, has_leftovers(backlog_of(link, 1)))
         link.last_side = side
         judge_sides(link, side)
         while done < size:
@@ -373,10 +427,14 @@ cdef class Scanner:
         cdef Stretch stretch
         if backlog == NULL:
             return 0
+        if side == 1 and has_cut_echo(link.echoes):
+            return tell_cut_echo(self, link)
         stretch.bytes = cursor_over(backlog.bytes.data, backlog.bytes.size)
         stretch.chunk.start = backlog.bytes.size
         judge_sides(link, side)
+        link.unchecked = False
         scan(self.sink, link, side, &stretch, True)
+        self.unchecked_frames += link.unchecked
         if link.framed:
             tell_skipped(self.sink, link, side, backlog, 0)
             take_back_backlog(self, link, side)
@@ -409,6 +467,8 @@ cdef class Scanner:
         cdef uint64_t size = untold(link.backlogs[0]) + untold(link.backlogs[1])
         self.frameless_streams += size > 0
         self.frameless_bytes += size
+        keep_sample(self, link.backlogs[0])
+        keep_sample(self, link.backlogs[1])
         if link.older != NULL:
             link.older.newer = link.newer
         if link.newer != NULL:

@@ -5,12 +5,12 @@
 # shape a run needs a direction mark directly before it.
 
 from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memset, strstr
+from libc.string cimport memcmp, memset, strstr
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add
 
 cdef enum:
-    SHAPES = 4096
+    LEAST_STREAK = 5  # lines
 
 
 cdef struct Columns:
@@ -25,13 +25,6 @@ cdef struct Columns:
 cdef struct Cell:
     uint8_t* start
     uint8_t* end
-
-
-cdef inline size_t slot_of(const uint64_t* shapes, uint64_t shape) noexcept nogil:
-    cdef size_t slot = (shape ^ shape >> 29) % SHAPES
-    while shapes[slot] and shapes[slot] != shape:
-        slot = (slot + 1) % SHAPES
-    return slot
 
 
 cdef bint find_cell(uint8_t* text, int delimiter, int column, Cell* cell) noexcept nogil:
@@ -60,6 +53,21 @@ cdef bint read_seconds(Cell cell, int exponent, Stamp* stamp) noexcept nogil:
     return end == cell.end and (exponent or cell.end - cell.start < 10 or stamp.nanoseconds // SECOND < SECOND)
 
 
+cdef bint is_written_as(const Run* run, const Style* style) noexcept nogil:
+    cdef const Style* own = &run.style
+    if own.literal or style.literal and not own.explicit:
+        return style.explicit and own.explicit
+    if own.explicit != style.explicit or own.decimal != style.decimal or own.grouped > style.grouped:
+        return False
+    if own.unpadded and not (style.unpadded or own.explicit) or own.trimmed > style.trimmed and run.items < 3:
+        return False
+    return run.items == 1 or not style.gap or own.gap & ~DASH == style.gap & ~DASH
+
+
+cdef inline bint ends_with(const uint8_t* data, const Run* run, const Run* end) noexcept nogil:
+    return run.size >= end.size and memcmp(data + run.start + run.size - end.size, data + end.start, end.size) == 0
+
+
 cdef bint may_be_data(const Run* run, bint beside_data) noexcept nogil:
     """Whether leaving a run out is worth a message. A MAC address, an id or a list of numbers is not."""
     if run.items == 1:
@@ -83,19 +91,35 @@ cdef class Dialect:
     cdef Layout layout
     cdef Columns columns
     cdef uint64_t first_wire
-    cdef uint64_t[SHAPES] shapes  # a hash set of those of lines that have held data
-    cdef size_t shape_count
-    cdef bint[2] side_taught  # some shape with a mark of that side
+    cdef Shapes shapes  # of the lines that have held data
+    cdef Shapes habits  # wordings, each mixed with a Habit
+    cdef Style[2] side_styles  # of the data that has a mark of that side
+    cdef Notations notations
+    cdef uint64_t streak_shape  # of the last lines,
+    cdef size_t streak  # which each had one byte
     cdef uint64_t[2] labels  # unknown words that stand for the two directions, or 0
     cdef bint data_seen
-    cdef bint in_frame  # the last data did not end as a frame does
+    cdef int given_side  # that all data has, whatever its marks say; or UNMARKED
+    cdef bint one_link  # whatever names the lines give
     cdef Line line  # the last one read
     cdef Line cell
-    cdef bint passed_over  # it has hex that may be data and was not taken
+    cdef Verdict refusal  # the weightiest reason why a piece of it is no data
+
+    def __cinit__(self):
+        self.given_side = UNMARKED
 
     def __dealloc__(self):
         free_line(&self.line)
         free_line(&self.cell)
+        free_notations(&self.notations)
+
+    def set_habits(self, habits):
+        memset(&self.habits, 0, sizeof(Shapes))
+        for wording, habit in habits:
+            add_shape(&self.habits, mix(wording, habit))
+
+    def set_stream(self, int side, bint one_link):
+        self.given_side, self.one_link = side, one_link
 
     def set_numbered(self, bint labelled, bint bare):
         self.layout.numbered[0] = labelled
@@ -149,6 +173,8 @@ cdef class Dialect:
             self.line.route.count = 0
             if piece.mark.strength <= HINT:
                 piece.mark = Mark(wire != self.first_wire, NO_MARK)
+        if self.given_side != UNMARKED:
+            piece.mark = Mark(self.given_side, PLAIN)
         piece.is_data = True
         self.line.data, self.cell.data = self.cell.data, self.line.data
         self.line.pieces.size = 0
@@ -156,17 +182,8 @@ cdef class Dialect:
         buffer_add(&self.line.pieces, &piece, sizeof(Piece))
         return True
 
-    cdef bint knows(self, uint64_t shape) noexcept nogil:
-        return self.shapes[slot_of(self.shapes, shape)] != 0
-
-    cdef void remember(self, uint64_t shape) noexcept nogil:
-        if self.knows(shape):
-            return
-        if 2 * self.shape_count == SHAPES:  # labels that never repeat; the next frame teaches its shape again
-            memset(self.shapes, 0, sizeof(self.shapes))
-            self.shape_count = 0
-        self.shapes[slot_of(self.shapes, shape)] = shape
-        self.shape_count += 1
+    cdef inline bint knows(self, uint64_t shape) noexcept nogil:
+        return has_shape(&self.shapes, shape)
 
     cdef bint is_ruler(self, const Piece* piece) noexcept nogil:
         """Column numbers over a dump: 00 01 02 ... 0F. In a log without offsets, these may well be data."""
@@ -191,7 +208,7 @@ cdef class Dialect:
             return False
         if run.style.offset_digits and (run.style.offset_digits == style.offset_digits or run.digits <= 2):
             return False
-        if run.numeric and piece.mark.side != UNMARKED and self.side_taught[piece.mark.side]:
+        if run.numeric and piece.mark.side != UNMARKED and self.side_styles[piece.mark.side].known:
             if not self.knows(piece.exact_shape):
                 return True  # "sent 20" in a log whose data follows "TX:"
         if style.offset_digits and (not piece.bare or run.digits == style.offset_digits):
@@ -204,7 +221,62 @@ cdef class Dialect:
             return run.digits < 9 and not (run.digits == 1 and style.unpadded)
         return run.digits > 2 and (run.numeric or run.digits < 16) and style.known and not style.grouped
 
-    cdef bint stands_as_data(self, const Piece* piece, bint announced) noexcept nogil:
+    cdef bint is_prose(self, const Piece* piece) noexcept nogil:
+        """Whether a run that starts no frame is written unlike the bytes that the log has shown in its place."""
+        cdef const Run* run = &piece.run
+        cdef const Style* style = &self.layout.style
+        if piece.words and run.odd_digit and run.items == 2:
+            return True  # fc 3
+        if piece.mark.side != UNMARKED:
+            style = &self.side_styles[piece.mark.side]
+            if not style.known:
+                style = &self.layout.style
+                if run.even and not run.style.trimmed and (piece.words < 2 or run.items > 1):
+                    if piece.mark.strength > HINT or not run.numeric:
+                        return False  # each direction may have a style of its own
+        if not style.known or is_written_as(run, style):
+            return False
+        if self.layout.style.known and run.items > 1 and is_written_as(run, &self.layout.style):
+            return False
+        if piece.mark.side != UNMARKED:
+            return not (run.even and run.items >= 4 and not run.numeric)
+        if run.style.explicit and run.digits > 2 and not (style.grouped and style.explicit):
+            return True
+        if run.style.gap == style.gap and style.grouped:
+            return False
+        return run.numeric and (run.items > 1 or run.style.trimmed)
+
+    cdef bint is_awaited(self, const Piece* piece, const Shown* latest) noexcept nogil:
+        """Whether a marked run, written as the log's bytes are, goes on with a frame or begins its reply."""
+        cdef const Run* run = &piece.run
+        if piece.mark.side == UNMARKED or not (run.even and is_written_as(run, &self.layout.style)):
+            return False
+        if piece.mark.side == latest.last.mark.side:
+            return (run.style.explicit or run.items > 2 or not run.numeric) and is_unfinished(latest)
+        return piece.mark.side == RECEIVED and run.items > 2 and latest.data.size > 0 and (
+            run.size < TELLING or not contains(latest, self.line.data.data + run.start, run.size)
+        ) and (run.style.explicit or not run.numeric or self.line.other_words < 3)
+
+    cdef bint is_result(self, const Piece* piece, const Shown* latest) noexcept nogil:
+        """Whether bare numbers stand below a whole reply, and do not begin as it does."""
+        cdef uint8_t first = self.line.data.data[piece.run.start]
+        if not (piece.bare and piece.run.numeric and latest.data.size and latest.last.mark.side == RECEIVED):
+            return False
+        return first != latest.data.data[0] and first != START and not is_unfinished(latest)
+
+    cdef void learn_from_streak(self) noexcept nogil:
+        """One marked byte on each of many lines is data, however it is written: "received byte 7 (0x7)"."""
+        cdef const Piece* piece = pieces_of(&self.line) + max(self.line.count, <size_t>1) - 1
+        if not self.line.count or piece.run.size != 1 or not piece.run.style.explicit or piece.mark.side == UNMARKED:
+            self.streak = 0
+            return
+        self.streak = self.streak * (piece.exact_shape == self.streak_shape) + 1
+        self.streak_shape = piece.exact_shape
+        if self.streak == LEAST_STREAK and not piece.labelled:
+            add_shape(&self.shapes, piece.shape)
+            add_shape(&self.shapes, piece.exact_shape)
+
+    cdef bint stands_as_data(self, const Piece* piece, bint announced, const Shown* latest) noexcept nogil:
         cdef const Run* run = &piece.run
         cdef bint known = self.knows(piece.shape)
         if run.size == 0 or self.is_ruler(piece):
@@ -217,13 +289,19 @@ cdef class Dialect:
             return True
         if piece.talk and run.size < 4 and not run.style.literal and (run.numeric or not known or piece.bare):
             return False
-        if known or piece.bare and self.line.words == 0:
+        if (piece.bare or not self.knows(piece.exact_shape)) and self.is_prose(piece):
+            return False
+        if not known and not announced and self.is_result(piece, latest):
+            return False
+        if known or self.line.words == 0 and (piece.bare or run.style.explicit and not self.layout.style.known):
             return True
-        if not self.shape_count:
+        if not self.shapes.count:
             if run.items == 1 and run.size < 4 and (run.digits > 2 or piece.mark.strength == HINT and run.numeric):
                 return False
             return piece.direct or run.items >= 4
         if not piece.direct:
+            if self.is_awaited(piece, latest):
+                return True
             return announced and run.items >= 4 or run.counted and piece.mark.side != UNMARKED
         if run.items == 1 and not run.style.literal and (run.numeric or piece.mark.strength <= HINT):
             return run.size >= 8 and piece.mark.strength > HINT or announced and not run.numeric
@@ -232,12 +310,16 @@ cdef class Dialect:
     cdef void complete_mark(self, Piece* piece, const Piece* previous) noexcept nogil:
         """A run with no mark before it takes that of the last run, or else one that follows it."""
         cdef const Line* line = &self.line
+        if self.given_side != UNMARKED:
+            piece.mark = Mark(self.given_side, PLAIN)
         if piece.label and piece.mark.strength <= ARROW and piece.label in (self.labels[0], self.labels[1]):
             piece.mark = Mark(piece.label == self.labels[1], NO_MARK)
         if piece.mark.side != UNMARKED:
             return
         if previous != NULL:
             piece.mark = previous.mark
+        elif piece > pieces_of(line) and spells_out(piece, piece - 1):
+            piece.mark, piece.wording = (piece - 1).mark, (piece - 1).wording
         elif line.mark_named or line.mark.strength != ARROW and line.other_words < 1 + 2 * (line.mark.strength > HINT):
             piece.mark = line.mark
 
@@ -246,7 +328,6 @@ cdef class Dialect:
         cdef Style* style = &self.layout.style
         cdef Style old = style[0]
         self.data_seen = True
-        self.in_frame = not ends_frame(self.line.data.data + run.start, run.size)
         if run.proven:
             style[0] = run.style
             style.known = True
@@ -256,42 +337,73 @@ cdef class Dialect:
             style.offset_digits = old.offset_digits
         if run.style.offset_digits and (run.first.hex == 0 or run.proven and piece.bare):
             style.offset_digits = run.style.offset_digits
-        if run.proven or piece.direct and not run.numeric and (run.size > 2 or not style.known and run.digits == 2):
-            self.remember(piece.shape)
-            self.remember(piece.exact_shape)
-            if piece.mark.side != UNMARKED:
-                self.side_taught[piece.mark.side] = True
+        if run.proven or piece.direct and not run.numeric and (run.size > 2 or not style.known and run.digits == 2 and (
+            run.items == 1
+        )):
+            add_shape(&self.shapes, piece.shape)
+            add_shape(&self.shapes, piece.exact_shape)
+            if piece.mark.side != UNMARKED and (run.proven or not self.side_styles[piece.mark.side].known):
+                self.side_styles[piece.mark.side] = style[0] if run.proven else run.style
+                self.side_styles[piece.mark.side].known = True
 
-    cdef int read(self, Buffer* folded, bint announced) except -1 nogil:
-        """Reads a folded line, which it may change, and returns how many of its pieces are data. `announced` says that
-        the line before led one to expect data.
+    cdef Verdict judge_left_out(self, const Piece* piece, const Piece* main, const Repeats* repeats) noexcept nogil:
+        cdef const Run* run = &piece.run
+        cdef const uint8_t* data = self.line.data.data
+        cdef bint doubtful = may_be_data(run, main.is_data and piece > main)
+        if not doubtful and self.line.count == 1 and may_go_on(piece, data, &self.layout.style):
+            doubtful = is_unfinished(&repeats.latest)
+        if not doubtful or self.is_ruler(piece) or run.style.literal and main.is_data:
+            return PROSE
+        if main.is_data and ends_with(data, run, &main.run):
+            return COPY
+        if run.size >= TELLING and was_shown(repeats, data + run.start, run.size):
+            return COPY
+        return PROSE if run.numeric and self.is_prose(piece) else LEFT_OUT
+
+    cdef int read(self, Buffer* folded, bint announced, const Repeats* repeats, bint surveying) except -1 nogil:
+        """Reads a folded line, which it may change, and returns how many of its pieces are data.
+
+        `announced` says that the line before led one to expect data.
         """
-        cdef Piece* pieces
+        cdef int taken
+        self.refusal = NO_BYTES
+        if surveying or not self.data_seen or self.notations.seen:
+            respell(&self.notations, folded, self.notations.seen if self.data_seen and not surveying else ALL_NOTATIONS)
+        if self.columns.delimiter and self.read_row(folded.data):
+            self.data_seen = True
+            taken = 1
+        else:
+            read_line(folded.data, &self.layout, &self.line)
+            if surveying:
+                self.learn_from_streak()
+            taken = self.choose_data(announced, repeats, surveying)
+        if self.one_link:
+            self.line.route.count = 0
+        return taken
+
+    cdef int choose_data(self, bint announced, const Repeats* repeats, bint surveying) noexcept nogil:
+        cdef Piece* pieces = pieces_of(&self.line)
         cdef Piece* piece
         cdef Piece* last = NULL
         cdef size_t i, largest = 0
         cdef int taken = 0
-        self.passed_over = False
-        if self.columns.delimiter and self.read_row(folded.data):
-            return 1
-        read_line(folded.data, &self.layout, &self.line)
-        pieces = pieces_of(&self.line)
         for i in range(self.line.count):
-            pieces[i].is_data = self.stands_as_data(pieces + i, announced)
+            pieces[i].is_data = self.stands_as_data(pieces + i, announced, &repeats.latest)
             if pieces[i].is_data and (not pieces[largest].is_data or outranks(self, pieces + i, pieces + largest)):
                 largest = i
         for i in range(self.line.count):
             piece = pieces + i
-            piece.is_data = piece.is_data and (i == largest or joins(piece, pieces + largest))
-            if piece.is_data:
+            piece.is_data = piece.is_data and (i == largest or joins(piece, pieces + largest, self.line.data.data))
+            if not piece.is_data:
+                self.refusal = max(self.refusal, self.judge_left_out(piece, pieces + largest, repeats))
+            elif not surveying and has_habit(&self.habits, piece.wording, PREVIEWS):
+                piece.is_data = False
+                self.refusal = max(self.refusal, SHOWN_BELOW)
+            else:
                 self.complete_mark(piece, last)
                 self.learn(piece)
                 taken += 1
                 last = piece
-            elif may_be_data(&piece.run, pieces[largest].is_data and i > largest) and not self.is_ruler(piece):
-                self.passed_over = True
-            elif self.in_frame and self.line.count == 1 and may_go_on(piece, self.line.data.data, &self.layout.style):
-                self.passed_over |= not self.is_ruler(piece)
         return taken
 
 
@@ -303,8 +415,17 @@ cdef bint goes_on(Text text, const Columns* columns) noexcept nogil:
     return is_alnum(text[0]) and text[2] == columns.delimiter and is_alnum(text[3]) and text[5] == columns.delimiter
 
 
+cdef inline bint spells_out(const Piece* hex, const Piece* string) noexcept nogil:
+    """Whether hex shows a string again. The hex counts, since the string may have characters that stand for no byte."""
+    if not string.run.style.literal or hex.run.style.literal or hex.run.size != string.run.size:
+        return False
+    return hex.mark.side == string.mark.side or hex.mark.side == UNMARKED or string.mark.side == UNMARKED
+
+
 cdef bint outranks(Dialect dialect, const Piece* piece, const Piece* other) noexcept nogil:
     cdef bint known = dialect.knows(piece.shape)
+    if spells_out(piece, other) or spells_out(other, piece):
+        return other.run.style.literal
     if piece.run.proven or other.run.proven:
         return not other.run.proven
     if known != dialect.knows(other.shape) and max(piece.run.size, other.run.size) < 8:
@@ -312,12 +433,14 @@ cdef bint outranks(Dialect dialect, const Piece* piece, const Piece* other) noex
     return piece.run.size >= other.run.size
 
 
-cdef bint joins(const Piece* piece, const Piece* main) noexcept nogil:
+cdef bint joins(const Piece* piece, const Piece* main, const uint8_t* data) noexcept nogil:
     """Whether a second run on a line is data too: another frame, the other direction, or the rest behind a typo."""
     if piece.run.proven:
-        return True
+        return not spells_out(main, piece)
     if piece.mark.strength > HINT and piece.mark.side != main.mark.side and main.mark.side != UNMARKED:
         return piece.run.items > 1
+    if piece > main and is_whole(data + main.run.start, main.run.size, True):
+        return False
     return piece.run.items >= 3 and piece.run.style.gap == main.run.style.gap and (
         piece.words <= main.words + 1 if piece > main else main.words <= piece.words + 1
     )

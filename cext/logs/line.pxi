@@ -28,6 +28,8 @@ cdef struct Piece:
     uint64_t shape  # a hash of the three things before it, with all numbers alike and all marks alike
     uint64_t exact_shape  # with the very mark, and the punctuation before the run
     uint64_t label  # a hash of the last word before it, or 0
+    uint64_t wording  # a hash of all the words before it, which tells the statement that printed it; or 0
+    bint role  # its label names a party, as "master" and "A" do
     size_t words  # before it
     bint bare  # nothing is before it
     bint direct  # no unknown word is between it and a mark or the start of the line
@@ -42,9 +44,12 @@ cdef struct Line:
     bint mark_named  # it stands behind a word such as "direction"
     Route route
     size_t words
+    size_t stamp_words  # before its time
     size_t other_words  # that say nothing about traffic
     bint announces  # it ends in a colon or a word such as "data"
     bint indented
+    bint again  # a word speaks of another try
+    uint64_t wording
     Buffer pieces
     size_t count  # of pieces
     Buffer data  # their bytes
@@ -76,6 +81,11 @@ cdef struct Walk:
     uint64_t[3] last  # tokens, the latest first
     uint64_t mark_word  # the hash of the last
     uint64_t label  # the hash of the last word
+    uint64_t word  # the hash of the last word of any kind
+    uint64_t first_word  # that before the line's first frame
+    size_t first_frame  # the number of its piece
+    bint role
+    bint in_comment  # an arrow or a comment sign has come behind a frame
     uint8_t key  # the meaning of a word that is the last token
     uint8_t sign  # the last one since the last token
     Mark mark
@@ -83,7 +93,6 @@ cdef struct Walk:
     size_t stamped  # pieces before the last time, on a line that gives each time behind its bytes; else 0
     int arrow  # the side of one that stands behind the last name
     int letter  # the side of a lone I or O that is the last token
-    size_t words_at_stamp
     bint time_named  # the line's time stands behind a word such as "time"
     bint behind_frame
     bint behind_arrow
@@ -139,18 +148,20 @@ cdef void take_later_stamp(Walk* walk, const Stamp* stamp) noexcept nogil:
 
 
 cdef Text take_stamp(Walk* walk, const Stamp* stamp, Text end) noexcept nogil:
-    """The first time on the line counts, with a date that stands beside it."""
+    """The first time on the line counts, with a date that stands beside it. One in a comment is a value."""
     cdef Stamp* own = &walk.line.stamp
-    cdef bint beside = walk.words_at_stamp + 1 >= walk.line.words
+    cdef bint beside = walk.line.stamp_words + 1 >= walk.line.words
     date = own.date
-    if replaces(walk, stamp):
+    if walk.in_comment:
+        pass
+    elif replaces(walk, stamp):
         own[0] = stamp[0]
         walk.time_named = walk.key == TIME_WORD
         walk.stamped = walk.line.count if walk.behind_frame else 0
         if not has_date(stamp) and beside:
             own.date = date
-        walk.words_at_stamp = walk.line.words
-    elif stamp.kind == NO_TIME and not has_date(own) and walk.words_at_stamp == walk.line.words:
+        walk.line.stamp_words = walk.line.words
+    elif stamp.kind == NO_TIME and not has_date(own) and walk.line.stamp_words == walk.line.words:
         own.date = stamp.date
     elif walk.line.data.size >= 4 and stamp.kind == own.kind and has_date(stamp) == has_date(own):
         take_later_stamp(walk, stamp)
@@ -184,19 +195,29 @@ cdef Text try_stamp(Walk* walk, Text text) noexcept nogil:
     return NULL
 
 
+cdef bint has_unit(Text end) noexcept nogil:
+    """Whether a number is followed by a last word, as in 231.4 V, that is no unit of time and no mark."""
+    cdef Word word
+    end = skip_blanks(end)
+    if not is_letter(end[0]) or is_hex(end[0]) and is_hex(end[1]) or starts_with(end, b"s"):
+        return False
+    return not skip_blanks(read_word(end, &word))[0] and word.meaning == OTHER_WORD
+
+
 cdef Text try_fraction(Walk* walk, Text text) noexcept nogil:
-    """A number with a point; at the start of a line it counts seconds."""
+    """A number with a point; before the bytes of a line, and with no other unit, it counts seconds."""
     cdef Stamp stamp
     cdef Text point = text + count_digits(text)
     cdef Text end = point + 1 + count_digits(point + 1) if point[0] == c"." else point
-    if end - point < 2:
+    if end - point < 2 or end[0] == c":" and read_stamp(point + 1, &stamp) != NULL:  # 12.10:15:01
         return NULL
     if end - text == 5 == (point - text) + 3 and (walk.layout.style.gap == DOT or end[0] == c"." and is_hex(end[1])):
         return NULL  # 68.32.00
     if is_hex(end[0]) and not (end[0] in b"eE" and end[1] in b"+-"):
         return NULL
     cdef bint part = before(text) == c"+" or before(text) == c":" and is_digit(before(text - 1)) or end[0] == c"."
-    if part or walk.line.other_words or walk.labelled or walk.line.stamp.kind != NO_TIME:
+    cdef bint opens = not (walk.line.other_words or walk.labelled or walk.behind_frame or walk.line.data.size >= 4)
+    if part or not opens or walk.line.stamp.kind != NO_TIME or has_unit(end):
         passed(walk, NUMBER_TOKEN)
         return end
     point = read_elapsed(text - (before(text) == c"-"), -3 if starts_with(skip_blanks(end), b"ms") else 0, &stamp)
@@ -211,6 +232,20 @@ cdef bint is_talk(const Walk* walk, Text end) noexcept nogil:
     return is_letter(after[0]) or is_hanzi(after[0]) or end[0] == c"%"
 
 
+cdef inline int notation_of(const Style* style) noexcept nogil:
+    return style.literal | style.decimal << 1 | style.explicit << 2 | style.grouped << 3
+
+
+cdef uint64_t wording_of(const Walk* walk, const Run* run) noexcept nogil:
+    """A later frame on a line is one more of a list if it is labelled and written as the first is."""
+    cdef const Piece* first = pieces_of(walk.line) + walk.first_frame
+    if not walk.behind_frame:
+        return walk.line.wording
+    if walk.word == walk.first_word and notation_of(&run.style) == notation_of(&first.run.style):
+        return first.wording
+    return mix(walk.line.wording + 1, notation_of(&run.style))
+
+
 cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL nogil:
     cdef Line* line = walk.line
     cdef Piece* piece = <Piece*>buffer_room(&line.pieces, sizeof(Piece))
@@ -222,6 +257,8 @@ cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL nogil:
     piece.shape = mix(mix(mix(0xCBF29CE484222325ULL, walk.last[0]), walk.last[1]), walk.last[2])
     piece.exact_shape = mix(mix(piece.shape, walk.mark_word), walk.sign)
     piece.label = walk.label
+    piece.wording = wording_of(walk, run)
+    piece.role = walk.role or 0 < walk.label < 0x80
     piece.words = line.words
     piece.bare = walk.last[0] == NOTHING
     piece.direct = walk.direct or walk.letter != UNMARKED
@@ -230,19 +267,25 @@ cdef Text take_run(Walk* walk, const Run* run, Text end) except NULL nogil:
     piece.is_data = False
     passed(walk, NUMBER_TOKEN)
     if run.proven:
-        walk.behind_frame = True
+        if not walk.behind_frame:
+            walk.first_frame, walk.first_word = line.count - 1, walk.word
+        walk.behind_frame, walk.in_comment = True, False
         walk.mark = Mark(UNMARKED, NO_MARK)
     return <Text>strchr(<const char*>end, 0) if run.has_text else end
 
 
-cdef Text try_chain(Walk* walk, Text text) except? NULL nogil:
+cdef inline int try_chain(Walk* walk, Text text, Text* end) except -1 nogil:
+    """Sets `end`, to NULL if no hex stands here. A NULL result would cost a look for an exception, under the GIL."""
+    read_chain(text, QUOTE if walk.layout.style.literal else 0, &walk.line.chain, &walk.line.data)
+    end[0] = take_chain(walk, text) if walk.line.chain.count else NULL
+    return 0
+
+
+cdef Text take_chain(Walk* walk, Text text) except NULL nogil:
     cdef Line* line = walk.line
     cdef const Layout* layout = walk.layout
     cdef const Item* first
     cdef Run run
-    read_chain(text, QUOTE if layout.style.literal else 0, &line.chain, &line.data)
-    if not line.chain.count:
-        return NULL
     lead = LABELLED_LEAD if walk.labelled and not layout.style.labelled else ANY_LEAD
     cut_run(&line.chain, &line.data, &layout.style, COLUMN_LEAD if layout.numbered[not walk.last[0]] else lead, &run)
     first = items_of(&line.chain)
@@ -300,6 +343,8 @@ cdef Text take_arrow(Walk* walk, Text text) noexcept nogil:
         walk.arrow = RECEIVED if left else SENT
         take_mark(walk, walk.arrow, ARROW)
         walk.behind_arrow = True
+        walk.in_comment = walk.behind_frame
+        walk.line.wording = mix(walk.line.wording + 1, walk.arrow)
     return end
 
 
@@ -351,6 +396,11 @@ cdef Text take_word(Walk* walk, Text text) noexcept nogil:
     walk.line.words += word.meaning != LEVEL_WORD
     if word.meaning not in (DATA_WORD, LABEL_WORD, UNIT_WORD, LEVEL_WORD):
         walk.label = word.hash
+        walk.role = word.meaning in (MASTER_WORD, PEER_WORD)
+    if word.meaning not in (UNIT_WORD, LEVEL_WORD):
+        walk.word = word.hash
+        walk.line.wording = mix(walk.line.wording + 1, word.hash)
+    walk.line.again |= word.again
     if word.meaning in (SENT_WORD, RECEIVED_WORD):
         take_mark_word(walk, &word, text, end)
     elif lone and text[0] in b"STWR":
@@ -373,7 +423,8 @@ cdef Text take_digits(Walk* walk, Text text) except NULL nogil:
                 return end if starts_with(text - 3 * (walk.line.words > 0), b"l:/") else take_name(walk, &name, end)
         end = try_stamp(walk, text)
         end = end if end != NULL else try_fraction(walk, text)
-        end = end if end != NULL else try_chain(walk, text)
+        if end == NULL:
+            try_chain(walk, text, &end)
     if end != NULL:
         return end
     passed(walk, NUMBER_TOKEN)
@@ -405,7 +456,7 @@ cdef Text take_letters(Walk* walk, Text text) except NULL nogil:
     if text[0] == c"b" and text[1] in b"'\"":
         end = try_literal(walk, text + 1, True)
     elif is_hex(text[0]) and not (text[1] == c":" and text[2] == c"\\"):
-        end = try_chain(walk, text)
+        try_chain(walk, text, &end)
     return end if end != NULL else take_word(walk, text)
 
 
@@ -414,6 +465,7 @@ cdef Text take_sign(Walk* walk, Text text) except NULL nogil:
     cdef Text end = NULL
     cdef uint8_t sign = text[0]
     walk.in_phrase = False
+    walk.in_comment |= walk.behind_frame and (sign == c"#" or sign == c"/" == text[1])
     walk.sign = walk.sign if sign == c"-" else sign
     if sign in b"-=<>":
         return take_arrow(walk, text)
@@ -425,7 +477,7 @@ cdef Text take_sign(Walk* walk, Text text) except NULL nogil:
     elif sign in b"'\"" and before(text) != c"\\":
         end = try_literal(walk, text, False)
     elif sign in b"\\&":
-        end = try_chain(walk, text)
+        try_chain(walk, text, &end)
     elif sign == c":":
         walk.line.announces = True
     elif sign == c"(" and starts_with(text, b"(byte)"):
@@ -447,7 +499,8 @@ cdef int read_line(Text text, const Layout* layout, Line* line) except -1 nogil:
     memset(&walk, 0, sizeof(Walk))
     memset(&line.stamp, 0, sizeof(Stamp))
     line.route.count = line.words = line.other_words = line.count = line.pieces.size = line.data.size = 0
-    line.announces = line.mark_named = False
+    line.announces = line.mark_named = line.again = False
+    line.wording = line.stamp_words = 0
     line.indented = starts_with(text, b"     ")
     walk.line, walk.layout, walk.direct = line, layout, True
     walk.arrow = walk.letter = UNMARKED

@@ -196,3 +196,17 @@ cdef void add_name(Route* route, const Name* name, int arrow) noexcept nogil:
         route.count = 2
         route.first = swapped
         route.sender = -1 if arrow < 0 else arrow ^ swapped
+
+
+cdef void name_route(Route* route, const uint8_t* text, size_t size) noexcept nogil:
+    """The route that has this one name, which is UTF-8; or none."""
+    memset(route, 0, sizeof(Route))
+    route.count, route.sender = size > 0, -1
+    while size >= NAME_SIZE or size and text[0] & 0xC0 == 0x80:  # a long name differs at its end
+        text, size = text + 1, size - 1
+    begin(&route.ends[0], PORT_NAME)
+    append(&route.ends[0], text, size)
+
+
+cdef bytes route_text(const Route* route):
+    return b" ".join([route.ends[end].text[:route.ends[end].size] for end in range(route.count)])

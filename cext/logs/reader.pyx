@@ -13,10 +13,13 @@ include "stamp.pxi"
 include "items.pxi"
 include "names.pxi"
 include "run.pxi"
+include "shapes.pxi"
+include "notations.pxi"
 include "line.pxi"
 include "context.pxi"
 include "clock.pxi"
 include "links.pxi"
+include "repeats.pxi"
 include "traffic.pxi"
 include "dialect.pxi"
 
@@ -25,6 +28,7 @@ cdef enum:
     LONGEST = 1 << 18
 
 LONGEST_LINE = LONGEST
+cdef Shapes NO_HABITS
 
 
 cdef enum Ending:
@@ -55,7 +59,9 @@ cdef class LineReader:
     cdef readonly Dialect dialect
     cdef Traffic traffic
     cdef object report
+    cdef public object listener  # is told how each line was read
     cdef Context surveyed
+    cdef Repeats surveyed_repeats
     cdef Buffer partial  # the line that has not ended yet
     cdef Buffer folded
     cdef uint64_t number  # of that line
@@ -77,32 +83,43 @@ cdef class LineReader:
     def __dealloc__(self):
         buffer_free(&self.partial)
         buffer_free(&self.folded)
+        free_repeats(&self.surveyed_repeats)
+
+    def jump_to(self, uint64_t number):
+        """The next line has this number."""
+        self.number, self.traffic.reordered = number, True
 
     def set_in_records(self, bint in_records):
         self.traffic.context.in_records = in_records
 
     def examine(self, bytes text):
+        """Learns from a line without feeding it, and says what it holds."""
         cdef const Line* line = &self.dialect.line
         cdef Context* context = &self.traffic.context
         cdef const Piece* piece
-        data_seen, in_frame = self.dialect.data_seen, self.dialect.in_frame
+        cdef size_t repeated
+        data_seen = self.dialect.data_seen
         fold(&self.folded, text, len(text), &self.gbk_seen)
-        facts = {"text": self.folded.data[1:self.folded.size].decode()}
         self.dialect.set_labels(0, 0)
-        self.dialect.read(&self.folded, expects_data(&self.surveyed))
-        self.dialect.data_seen, self.dialect.in_frame = data_seen, in_frame
+        facts = {"text": self.folded.data[1:self.folded.size].decode()}
+        self.dialect.read(&self.folded, expects_data(&self.surveyed), &self.surveyed_repeats, True)
+        self.dialect.data_seen = data_seen
         piece = last_data(line)
         if piece == NULL:
             note_message(&self.surveyed, line)
-            return facts | {"doubtful": self.dialect.passed_over, "timed": line.stamp.kind != NO_TIME}
-        note_data(&self.surveyed, line, piece)
+            return facts | {"doubtful": self.dialect.refusal == LEFT_OUT, "timed": line.stamp.kind != NO_TIME}
+        repeated = follow_piece(&self.surveyed_repeats, &self.surveyed, line, piece, 0, &NO_HABITS)
         context.sides_seen = self.surveyed.sides_seen
         if not context.route.count and self.surveyed.route.count:
             context.route = self.surveyed.route
         if has_date(&self.surveyed.stamp):
             facts["date"] = tuple(self.surveyed.stamp.date.parts), self.surveyed.stamp.date.separator
         return facts | {
-            "size": piece.run.size,
+            "data": line.data.data[piece.run.start:piece.run.start + piece.run.size],
+            "repeated": repeated == piece.run.size,
+            "wording": piece.wording,
+            "strength": piece.mark.strength,
+            "role": piece.role,
             "timed": self.surveyed.stamp.kind != NO_TIME,
             "moment": self.surveyed.stamp.nanoseconds,
             "proven": piece.run.proven,
@@ -111,14 +128,42 @@ cdef class LineReader:
             "worded": self.surveyed.mark.strength > ARROW,
             "bare": piece.bare,
             "dressed": line.stamp.kind != NO_TIME or not piece.bare or piece.run.has_text or piece.run.style.literal
-            or piece.run.style.decimal or piece.run.first.hex == 0 and piece.run.style.offset_digits > 0,
-            "doubtful": self.dialect.passed_over or piece.run.damaged or piece.run.odd_digit > 0,
+            or piece.run.style.decimal or piece.run.first.hex == 0 and piece.run.style.offset_digits > 0
+            or self.dialect.notations.rewrote,
+            "doubtful": self.dialect.refusal == LEFT_OUT or piece.run.damaged or piece.run.odd_digit > 0,
             "first_decimal": piece.run.first.decimal,
             "first_hex": piece.run.first.hex,
             "behind_first": piece.run.behind_first,
             "first_is_data": piece.run.first_is_data,
             "frame_behind_first": piece.run.frame_behind_first,
         }
+
+    def parse(self, bytes text):
+        """Whether a line has a time, and the side of its mark."""
+        fold(&self.folded, text, len(text), &self.gbk_seen)
+        read_line(self.folded.data, &self.dialect.layout, &self.dialect.line)
+        return self.dialect.line.stamp.kind != NO_TIME, self.dialect.line.mark.side
+
+    def locate(self, uint64_t number, bytes time):
+        """The position of a line that has this text for its time. A plain number counts seconds."""
+        cdef Stamp* stamp = &self.dialect.line.stamp
+        if not self.parse(b"time " + time)[0]:
+            read_elapsed(skip_blanks(self.folded.data + 5), -3 if time.endswith(b"ms") else 0, stamp)
+        self.traffic.position.number = number
+        self.traffic.clock.set_time(stamp, &self.traffic.position)
+        return self.traffic.position
+
+    def put(self, bytes data, int side, bytes link):
+        """Feeds bytes that the caller has read, at the position last located. Their side may be -1."""
+        cdef Context* context = &self.traffic.context
+        if not UNMARKED <= side <= RECEIVED:
+            raise ValueError("a side is 0, 1 or -1")
+        context.mark = Mark(side, NO_MARK if side == UNMARKED else PLAIN)
+        if side != UNMARKED:
+            context.sides_seen[side] = True
+        name_route(&context.route, link, len(link))
+        self.traffic.choose_stream(False, self.traffic.position.number)
+        self.traffic.send(data, len(data))
 
     def feed(self, chunk):
         cdef Py_buffer view
@@ -138,7 +183,8 @@ cdef class LineReader:
             self.traffic.links.flush()
 
     def end_of_file(self):
-        self.end_line(NULL, 0)
+        if self.partial.size or self.skipping:
+            self.end_line(NULL, 0)
         self.drop_odd_digit()
         self.traffic.end_dump()
         self.number = 1
@@ -181,6 +227,8 @@ cdef class LineReader:
             self.skipping = False
         if size:
             self.take(text, size)
+        elif self.listener is not None:
+            self.explain(NO_BYTES, b"", 0, NULL, 0)
         self.traffic.already_fed = 0
         self.number += 1
         return 0
@@ -213,15 +261,20 @@ cdef class LineReader:
         cdef const Line* line = &self.dialect.line
         cdef const Piece* piece
         fold(&self.folded, self.partial.data, self.partial.size, &self.gbk_seen)
-        if self.odd_digit or self.dialect.read(&self.folded, expects_data(&self.traffic.context)) != 1:
+        if self.odd_digit or self.read(expects_data(&self.traffic.context)) != 1:
             return 0
         piece = last_data(line)
         if piece.run.swapped or not ends_frame(line.data.data + piece.run.start, piece.run.size):
             return 0
         cdef Context context = self.traffic.context
-        self.traffic.take_data(line, piece, self.number)
+        cdef const Repeats* repeats = &self.traffic.repeats
+        note_data(&self.traffic.context, line, piece)
+        if has_wording(&repeats.latest, self.traffic.context.wording) or not contains(
+            &repeats.latest, line.data.data + piece.run.start, piece.run.size
+        ):  # or it may be a copy, and waits
+            self.traffic.take_new(line, piece, 0, self.number)
+            self.traffic.already_fed = piece.run.size
         self.traffic.context = context
-        self.traffic.already_fed = piece.run.size
         return 0
 
     cdef int drop_odd_digit(self) except -1 nogil:
@@ -246,7 +299,7 @@ cdef class LineReader:
             digits += 1
         if digits % 2 == 0 and digits < 8 or start[digits] not in b" \t\0":
             return self.drop_odd_digit()
-        self.dialect.read(&self.folded, False)
+        self.read(False)
         piece = last_data(&self.dialect.line)
         if piece != NULL and piece.run.proven and piece.run.digits == digits:
             return self.drop_odd_digit()
@@ -257,27 +310,57 @@ cdef class LineReader:
         self.odd_digit = 0
         return 0
 
+    cdef inline int read(self, bint announced) except -1 nogil:
+        return self.dialect.read(&self.folded, announced, &self.traffic.repeats, False)
+
     cdef int take(self, const uint8_t* text, size_t size) except -1 nogil:
         cdef const Line* line = &self.dialect.line
-        cdef const Piece* piece
+        cdef Verdict verdict
         cdef size_t index
         fold(&self.folded, text, size, &self.gbk_seen)
         if self.odd_digit:
             self.rejoin()
-        if not self.dialect.read(&self.folded, expects_data(&self.traffic.context)):
-            self.traffic.take_message(line, self.folded.data, self.number)
-        if self.dialect.passed_over:
+        if not self.read(expects_data(&self.traffic.context)):
+            verdict = <Verdict>self.traffic.take_message(line, self.folded.data, self.number)
+            if self.listener is not None:
+                verdict = verdict if verdict and self.dialect.refusal <= PROSE else self.dialect.refusal
+                self.explain(verdict, text, size, NULL, 0)
+        if self.dialect.refusal == LEFT_OUT:
             self.passed_over += 1
             if self.passed_over == 1:
                 with gil:
                     self.report("passed_over", self.number)
         for index in range(line.count):
-            piece = pieces_of(line) + index
-            if not piece.is_data:
-                continue
-            self.drop_odd_digit()
-            if piece.run.damaged:
-                self.note_damage(self.number)
-            self.odd_digit, self.odd_line = piece.run.odd_digit, self.number
-            self.traffic.take_data(line, piece, self.number)
+            if pieces_of(line)[index].is_data:
+                self.take_piece(pieces_of(line) + index, text, size)
         return 0
+
+    cdef inline int take_piece(self, const Piece* piece, const uint8_t* text, size_t size) except -1 nogil:
+        self.drop_odd_digit()
+        if piece.run.damaged:
+            self.note_damage(self.number)
+        self.odd_digit, self.odd_line = piece.run.odd_digit, self.number
+        cdef size_t repeated = self.traffic.take_data(&self.dialect.line, piece, self.number, &self.dialect.habits)
+        if self.listener is not None:
+            self.explain(COPY if repeated == piece.run.size else DATA, text, size, piece, repeated)
+        return 0
+
+    cdef int explain(
+        self, Verdict verdict, const uint8_t* text, size_t size, const Piece* piece, size_t repeated
+    ) except -1 with gil:
+        cdef const uint8_t* data = self.dialect.line.data.data
+        facts = {"original": self.traffic.repeats.original} if repeated else {}
+        if verdict == DATA:
+            facts |= {
+                "position": self.traffic.position,
+                "side": self.traffic.context.mark.side,
+                "link": route_text(&self.traffic.context.route),
+                "data": data[piece.run.start + repeated:piece.run.start + piece.run.size],
+            }
+        self.listener(self.number, verdict, text[:size], **facts)
+        return 0
+
+
+def is_frame(bytes data not None):
+    """Whether the bytes are one whole frame. Its checksum may be wrong, if it has the mark of an end."""
+    return ends_frame(data, len(data)) and is_whole(data, len(data), True)

@@ -6,10 +6,13 @@
 # frame is data, however it is written.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
-from libc.string cimport memmove, memset
+from libc.string cimport memcmp, memmove, memset
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
 from meterwire._native.framing.envelope cimport BARE, is_evident_68
+from meterwire._native.framing.framer cimport Found
+from meterwire._native.framing.scanner cimport find_frame
+from meterwire._native.model.span cimport BAD_CHECKSUM, NO_DIRECTION, SOUND
 
 
 cdef struct Style:
@@ -22,6 +25,7 @@ cdef struct Style:
     bint explicit  # 0x, \x, H or quotes say that it is bytes
     bint literal  # b'h\x01V'
     bint little_endian  # 32-bit words, as xxd -e writes them
+    bint trimmed  # other numbers stand beside them
     bint labelled  # they follow a word that usually labels a number
     uint32_t offset_digits  # of a dump's offsets, or 0
 
@@ -41,6 +45,7 @@ cdef struct Run:
     size_t items
     size_t digits  # of its first item
     bint proven  # it holds the start of a frame
+    bint even  # its items are all written alike, each as one byte
     bint padded  # an item is written as 01
     bint numeric  # it could be decimal numbers
     bint has_text  # a dump's text column takes the rest of the line
@@ -93,6 +98,16 @@ cdef bint holds_frame(const uint8_t* data, size_t size) noexcept nogil:
         if data[at] == START and is_evident_68(data + at, size - at, True):
             return True
     return False
+
+
+cdef bint is_whole(const uint8_t* data, size_t size, bint or_faulty) noexcept nogil:
+    """Whether the bytes are one frame, with its wake-up bytes and no others."""
+    cdef Found found
+    if not size or not find_frame(data, size, NO_DIRECTION, &found):
+        return False
+    return found.offset == found.wakeup and found.offset + found.size == size and (
+        found.fault == SOUND or or_faulty and found.fault == BAD_CHECKSUM
+    )
 
 
 cdef struct Slice:
@@ -174,6 +189,51 @@ cdef bint cut_text(Slice* row, bint regular) noexcept nogil:
                 stop_before(row, index)
                 return True
     return skip_blanks(row.items[row.stop - 1].end)[0] != 0 and text_follows(row, row.stop, row.data_stop)
+
+
+cdef bint follows_frame(const Slice* row, size_t index) noexcept nogil:
+    """Whether a whole frame ends just before the item, and no other begins with it. A copy is no other."""
+    cdef const uint8_t* end = row.data + row.items[index].start
+    cdef size_t first, size
+    for first in range(min(index, <size_t>COLUMNS)):
+        size = row.items[index].start - row.items[first].start
+        if ends_frame(end - size, size) and is_whole(end - size, size, True):
+            return not frame_from(row, index) or size_from(row, index) == size and memcmp(end - size, end, size) == 0
+    return False
+
+
+cdef inline bint breaks_style(const Item* item) noexcept nogil:
+    cdef const Item* previous = item - 1
+    if item.explicit != previous.explicit:
+        return True
+    return item.digits > 2 if previous.digits <= 2 else previous.digits > 8 and item.digits != previous.digits
+
+
+cdef void cut_note(Slice* row, const Style* style, bint regular) noexcept nogil:
+    """Behind the bytes, what is written unlike them is a note, though it may look like hex: 2253, f129, "bad crc"."""
+    cdef const Item* last = row.items + row.stop - 1
+    cdef Text after = skip_blanks(last.end)
+    cdef size_t index, tries = 0
+    cdef bint early
+    for index in range(1, 0 if regular else row.stop):
+        if breaks_style(row.items + index):
+            tries += 1
+            if tries > 2 * COLUMNS:
+                return
+            early = index > 1 and follows_frame(row, index - 1)  # 0C F129
+            if early or follows_frame(row, index) or ends_pairs(row, index, style):
+                stop_before(row, index - early)
+                return
+    if (is_letter(after[0]) or is_hanzi(after[0])) and after - last.end < 2 and follows_frame(row, row.stop - 1):
+        stop_before(row, row.stop - 1)  # 22 V
+
+
+cdef inline bint ends_pairs(const Slice* row, size_t index, const Style* style) noexcept nogil:
+    """Whether a longer word ends a line of spaced pairs, in a log that groups no bytes."""
+    cdef const Item* item = row.items + index
+    if not style.known or style.grouped or style.offset_digits or index < 2 or index + 1 < row.stop:
+        return False
+    return 2 < item.digits <= 12 and (item - 1).digits == (item - 2).digits == 2 and (item - 1).gap == SPACE
 
 
 cdef bint is_trailing_count(const Slice* row, const Style* style) noexcept nogil:
@@ -352,8 +412,12 @@ cdef void describe(const Slice* row, const Style* style, bint regular, Run* run)
     run.numeric = True
     run.style.gap = kind_of(first[1].gap) if run.items > 1 else 0
     run.style.grouped = first.digits > 3
+    run.even = True
     if run.style.decimal:
         return
+    for index in range(row.first, row.first if regular else row.stop):
+        if row.items[index].explicit != first.explicit or not first.explicit and row.items[index].digits != 2:
+            run.even = False
     for index in range(row.first, row.stop - 1):
         run.numeric &= row.items[index].decimal
         run.padded |= row.items[index].digits > 1 and row.items[index].text[0] == c"0"
@@ -428,10 +492,13 @@ cdef int cut_run(const Chain* chain, Buffer* data, const Style* style, Lead lead
     elif lead != DATA_LEAD and not run.style.decimal:
         run.has_text = cut_text(&row, chain.regular)
         run.counted = cut_count_in_bytes(&row) or cut_trailing_numbers(&row, style)
+        if not run.has_text:
+            cut_note(&row, style, chain.regular)
         row.first = count_columns(&row, style, lead if row.stop > 1 else ANY_LEAD)
         if row.first and lead != ANY_LEAD:
             run.counted |= value_of(row.items + row.first - 1).decimal == <int64_t>size_from(&row, row.first)
     describe(&row, style, chain.regular, run)
+    run.style.trimmed = run.items < chain.count and not run.has_text
     run.proven = holds_frame(data.data + run.start, run.size)
     run.first = value_of(row.items)
     if row.stop > 1:
@@ -449,7 +516,7 @@ cdef int literal_run(Buffer* data, size_t start, Run* run) except -1 nogil:
     memset(run, 0, sizeof(Run))
     run.start = start
     run.size = run.items = data.size - start
-    run.style.explicit = run.style.literal = True
+    run.style.explicit = run.style.literal = run.even = True
     run.first = Number(-1, -1, -1)
     run.proven = holds_frame(data.data + start, run.size)
     return 0

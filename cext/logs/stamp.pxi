@@ -264,7 +264,7 @@ cdef Text read_date(Text text, Date* date) noexcept nogil:
         at += 1
     if at != NULL and at[0] == separator and (first > 99 or year_follows(at + 1)):
         at = read_part(at + 1, 4, &third)
-    if at == NULL:
+    if at == NULL or third == ABSENT and at[0] == c":":  # a counter and an hour, as in 12-10:15:01
         return NULL
     if first > 99:
         return at if set_date(date, first, second, third) else NULL

@@ -1,11 +1,22 @@
 # Sends each piece of data to its stream of the scanner, with its time; fills in what a dump leaves out.
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memcmp
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.framing.scanner cimport Scanner
 from meterwire._native.model.span cimport LINE, Connection, Position
+
+cpdef enum Verdict:
+    # How a line, or one piece of it, was read.
+    NO_BYTES
+    HEADING
+    DATE
+    DUMP_MARK  # a * or the last offset
+    PROSE  # it has numbers, which are not written as the log's bytes are
+    SHOWN_BELOW
+    COPY
+    LEFT_OUT  # it has hex that may be data
+    DATA
 
 
 cdef struct Dump:
@@ -18,18 +29,9 @@ cdef struct Dump:
 
 
 cdef enum:
-    RECENT = 4096  # bytes in which a repeat is looked for
     REPEAT = 1 << 23  # bytes that the * of a log may stand for, in all
 
 LONGEST_REPEAT = REPEAT
-
-
-cdef bint contains(const Buffer* buffer, const uint8_t* data, size_t size) noexcept nogil:
-    cdef size_t at
-    for at in range(buffer.size - size + 1 if size <= buffer.size else 0):
-        if buffer.data[at] == data[0] and memcmp(buffer.data + at, data, size) == 0:
-            return True
-    return False
 
 
 cdef int64_t distance(Number start, Number end, int radix) noexcept nogil:
@@ -45,7 +47,8 @@ cdef class Traffic:
     cdef Context context
     cdef Dump dump
     cdef int64_t filled_in  # bytes, for each * so far
-    cdef Buffer recent  # the last marked bytes that went one way
+    cdef Repeats repeats
+    cdef bint reordered  # lines come out of their files' order
     cdef Connection* connection  # where the last bytes went,
     cdef int side
     cdef Position position  # and where they stood
@@ -59,17 +62,18 @@ cdef class Traffic:
         self.position.place = LINE
 
     def __dealloc__(self):
-        buffer_free(&self.recent)
+        free_repeats(&self.repeats)
         buffer_free(&self.dump.row)
 
     cdef int send(self, const uint8_t* data, size_t size) except -1 nogil:
         cdef size_t done = min(size, self.already_fed)
         self.already_fed -= done
         if size > done:
+            self.links.scanner.begin_line(self.connection, self.side, data + done, size - done)
             self.links.scanner.feed(self.connection, self.side, data + done, size - done, &self.position)
         return 0
 
-    cdef int choose_stream(self, const Line* line, const Piece* piece, bint alone, uint64_t number) except -1 nogil:
+    cdef int choose_stream(self, bint indented, uint64_t number) except -1 nogil:
         """Unmarked data is the other direction in a log that marks one, and a stream apart in one that marks both."""
         cdef const bint* seen = self.context.sides_seen
         cdef int side = self.context.mark.side
@@ -81,22 +85,26 @@ cdef class Traffic:
             self.links.close()
             link = self.links.find(&self.context.route, aside)
         if side == UNMARKED:
-            # Wireshark's hex dump of a stream indents one direction.
-            side = seen[SENT] and not aside or line.indented and piece.bare and piece.run.style.offset_digits == 8
+            side = seen[SENT] and not aside or indented
         elif self.context.mark.strength and not link.marked and self.context.route.sender < 0:
             self.links.scanner.mark_sides(link.connection)
             link.marked = True
-        if not alone and (link.connection != self.connection or side != self.side or self.recent.size > RECENT):
-            self.recent.size = 0
+        link.connection.reordered = self.reordered
         self.connection, self.side = link.connection, side
         return 0
 
-    cdef int take_data(self, const Line* line, const Piece* piece, uint64_t number) except -1 nogil:
-        cdef const uint8_t* data = line.data.data + piece.run.start
-        cdef size_t size = piece.run.size
-        cdef bint alone = not note_data(&self.context, line, piece)
-        if alone and line.words and self.context.sides_seen[RECEIVED] and contains(&self.recent, data, size):
-            return 0  # "Processing: ...", which shows again what was received
+    cdef Py_ssize_t take_data(
+        self, const Line* line, const Piece* piece, uint64_t number, const Shapes* habits
+    ) except -1 nogil:
+        """Returns how many of its first bytes were left out as a copy."""
+        cdef size_t repeated = follow_piece(&self.repeats, &self.context, line, piece, number, habits)
+        if repeated < piece.run.size:
+            self.take_new(line, piece, repeated, number)
+        return repeated
+
+    cdef int take_new(self, const Line* line, const Piece* piece, size_t start, uint64_t number) except -1 nogil:
+        cdef const uint8_t* data = line.data.data + piece.run.start + start
+        cdef size_t size = piece.run.size - start
         if piece.run.style.offset_digits:
             self.reach_offset(piece.run.first, number)
             self.dump.offset = piece.run.first
@@ -104,27 +112,28 @@ cdef class Traffic:
             self.dump.pad_held = piece.run.swapped and data[size - 1] == 0
         elif self.dump.row.size:
             self.end_dump()
-        self.choose_stream(line, piece, alone, number)
-        if self.context.mark.side != UNMARKED:
-            buffer_add(&self.recent, data, min(size, <size_t>RECENT))
+        # Wireshark's hex dump of a stream indents one direction.
+        self.choose_stream(line.indented and piece.bare and piece.run.style.offset_digits == 8, number)
         self.position.number = number
         self.clock.set_time(&self.context.stamp, &self.position)
         return self.send(data, size - self.dump.pad_held)
 
     cdef int take_message(self, const Line* line, const uint8_t* text, uint64_t number) except -1 nogil:
+        """Returns a Verdict."""
         cdef Position position
         text = skip_blanks(text)
         if self.dump.row.size and text[0] == c"*" and not skip_blanks(text + 1)[0]:
             self.dump.repeated = True
-        elif self.dump.row.size and line.count == 1 and pieces_of(line).bare and line.words == 0:
+            return DUMP_MARK
+        if self.dump.row.size and line.count == 1 and pieces_of(line).bare and line.words == 0:
             self.dump.pad_held &= pieces_of(line).run.first.hex % 2 == 0
             self.reach_offset(pieces_of(line).run.first, number)
-        elif has_date(&line.stamp) and line.stamp.kind == NO_TIME and line.other_words == 0:
+            return DUMP_MARK
+        if has_date(&line.stamp) and line.stamp.kind == NO_TIME and line.other_words == 0:
             position.number = number
             self.clock.set_date(&line.stamp.date, &position)
-        else:
-            note_message(&self.context, line)
-        return 0
+            return DATE
+        return HEADING if note_message(&self.context, line) else NO_BYTES
 
     cdef int reach_offset(self, Number offset, uint64_t number) except -1 nogil:
         """Feeds what lies between the last row and this offset."""

@@ -33,6 +33,7 @@ cdef struct Word:
     uint64_t hash
     uint8_t meaning
     uint8_t strength
+    bint again  # it speaks of another try
 
 
 cdef inline uint64_t mix(uint64_t hash, uint64_t more) noexcept nogil:
@@ -62,12 +63,12 @@ cdef inline uint64_t hash_of(Text text, size_t size) noexcept nogil:
     return hash
 
 
-cdef int learn(Meaning meaning, Strength strength, str words) except -1:
+cdef int learn(Meaning meaning, Strength strength, str words, bint again=False) except -1:
     cdef bytes word
     cdef uint64_t hash
     for word in words.encode().split():
         hash = hash_of(word, len(word))
-        word_slot(hash)[0] = Word(hash, meaning, strength)
+        word_slot(hash)[0] = Word(hash, meaning, strength, again)
     return 0
 
 
@@ -83,7 +84,7 @@ learn(RECEIVED_WORD, HINT, """in input response resp rsp res reply answer ans up
 learn(DATA_WORD, NO_MARK, """hex hexdump dump data frame frames packet pkt message msg buffer buf buff raw payload apdu
     adu pdu value bytearray 报文 数据 帧 内容 消息 原始 源码 原文 指令 包 報文 數據""")
 learn(LABEL_WORD, NO_MARK, """len length size count cnt total num no seq sn id line ret rc errno code status crc cs
-    checksum addr address reg register timeout elapsed cost retry pid tid thread baud 长度 长 大小 共 序号 编号 地址
+    checksum addr address reg register timeout elapsed cost pid tid thread baud 长度 长 大小 共 序号 编号 地址
     表号 校验 耗时 超时 次数 字节数 波特率""")
 learn(UNIT_WORD, NO_MARK, "byte bytes octets chars ms 字节 个字节 毫秒")
 learn(PORT_WORD, NO_MARK, """com uart usart rs serial port channel chan ch bus fd socket sock conn
@@ -93,6 +94,9 @@ learn(MASTER_WORD, NO_MARK, "master host pc server fep 主站 主机 上位机 �
 learn(TIME_WORD, NO_MARK, "time ts timestamp 时间 时间戳")
 learn(DIRECTION_WORD, NO_MARK, "dir direction 方向")
 learn(LEVEL_WORD, NO_MARK, "trace debug dbg info inf notice verbose 调试 信息")
+learn(SENT_WORD, PLAIN, "resend resending resent retransmit retransmitting 重发 补发", again=True)
+learn(LABEL_WORD, NO_MARK, "retry retries attempt", again=True)
+learn(OTHER_WORD, NO_MARK, "retrying again 重试 重新 再次", again=True)
 learn(OTHER_WORD, NO_MARK, "收发 发现 发生 触发 开发 转发 回收 抄读")  # their characters would pass for marks
 
 

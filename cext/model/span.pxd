@@ -26,10 +26,14 @@ cdef enum Fault:
     SOUND
     BAD_CHECKSUM
     TRUNCATED
-    # Only in pasted hex and text logs, and only in frames that end in 16:
+    # Only in pasted hex and text logs:
     BAD_END  # it has the promised size, but its last byte is not 16
     TOO_LONG  # it ends in 16, later than promised
-    LENGTHS_DIFFER  # its header gives the length twice, differently
+    LENGTHS_DIFFER  # it is whole, but a length in it is not what the rest of it shows
+
+
+cdef enum:
+    UNCHECKED = 3  # the variant of a frame that a log gives without its checksum
 
 
 cdef enum Clock:
@@ -69,6 +73,7 @@ cdef struct Connection:
     Endpoint ends[2]  # ends[side] sends that side's bytes
     int8_t listener  # the end whose port stays the same after a reconnection
     uint8_t from_start  # the input shows it open, so that no frame went before
+    uint8_t reordered  # its lines are not fed in the order of their numbers
     const char* name  # a serial port's or peer's name as UTF-8 without control characters, or NULL
     void* context  # the sink's own; NULL at first
 

@@ -16,6 +16,22 @@ WORDINGS = {
         "bad_checksum", "checksum is $F, should be $W (offset $o)", "校验和为 $F，应为 $W（偏移 $o）"),
     record.CRC_DIFFERS: (
         "bad_checksum", "CRC is $C, should be $D (offset $o)", "CRC 为 $C，应为 $D（偏移 $o）"),
+    record.CRC_SWAPPED: (
+        "bad_checksum", "CRC is $C, should be $D: its two bytes are swapped (offset $o)",
+        "CRC 为 $C，应为 $D：高低字节颠倒（偏移 $o）"),
+    record.CRC_ABSENT: (
+        "truncated", "length says $w bytes, $f given: the CRC was cut off, or not logged",
+        "按长度域应有 $w 字节，实有 $f 字节：CRC 被截断或未记入日志"),
+    record.LENGTH_IS_WRONG: (
+        "bad_value", "length at offset $o is $f, but the message behind it has $w bytes",
+        "长度域（偏移 $o）为 $f，但其后的报文有 $w 字节"),
+    record.ADDRESS_SIZE_DIFFERS: (
+        "bad_value", "the address at offset $o has $f bytes and must have $w, so no meter takes this frame; a short "
+        "one needs leading zeros", "地址域（偏移 $o）有 $f 字节，应为 $w 字节，电表不会接受此帧；位数不足时高位应补 0"),
+    record.OTHER_ADDRESS_SIZE: (
+        "ambiguous", "the address at offset $o is read as $f bytes, since $w give no valid header. Some provinces have "
+        "a longer address, which a profile's address_size sets",
+        "按 $w 字节地址解析不通，已按 $f 字节地址（偏移 $o）解析。部分省份的地址较长，可用配置文件的 address_size 指定"),
     record.FIELD_CHECKSUM_DIFFERS: (
         "bad_checksum", "$s at offset $o is $F, should be $W", "$s（偏移 $o）为 $F，应为 $W"),
     record.FRAME_CUT: (

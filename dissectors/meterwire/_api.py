@@ -3,6 +3,7 @@
 import datetime
 import io
 import os
+import re
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -43,6 +44,7 @@ def read(
     edition: Choices = (),
     date: Date = None,
     timezone: Zone = None,
+    log_format: str | None = None,
 ) -> Iterator[Frame]: ...
 @overload
 def read(
@@ -52,6 +54,7 @@ def read(
     edition: Choices = (),
     date: Date = None,
     timezone: Zone = None,
+    log_format: str | None = None,
 ) -> Iterator[Record]: ...
 def read(
     *sources: Source,
@@ -60,6 +63,7 @@ def read(
     edition: Choices = (),
     date: Date = None,
     timezone: Zone = None,
+    log_format: str | None = None,
 ) -> Iterator[Record]:
     """The frames of captures, logs or dumps, given as paths or binary files, one by one as they are read.
 
@@ -67,7 +71,14 @@ def read(
     """
     inputs, tables = inputs_of(sources), tables_for(profile, edition)
     return records_of(
-        inputs, tables, warn, all_records=all_records, lazy=True, date=as_date(date), timezone=as_zone(timezone)
+        inputs,
+        tables,
+        warn,
+        all_records=all_records,
+        lazy=True,
+        date=as_date(date),
+        timezone=as_zone(timezone),
+        log_format=_format(log_format),
     )
 
 
@@ -84,6 +95,7 @@ def readings(
     edition: Choices = (),
     date: Date = None,
     timezone: Zone = None,
+    log_format: str | None = None,
 ) -> "pyarrow.Table":
     """One row for each measured value, as `meterwire readings` writes them. It needs the extra `parquet`."""
     from meterwire.analysis.readings import readings_consumer, remarks
@@ -98,7 +110,9 @@ def readings(
         notify=warn,
     )
     decoder = Decoder(consumer, tables_for(profile, edition), notify=warn)
-    for _ in Reading(inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone):
+    for _ in Reading(
+        inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone, log_format=_format(log_format)
+    ):
         pass
     consumer.finish()
     for words in remarks(consumer):
@@ -132,6 +146,14 @@ class Scanner:
             return self._gatherer.take_all()
         finally:
             self._in_use.release()
+
+
+def _format(text: str | None) -> re.Pattern[str] | None:
+    if text is None:
+        return None
+    from meterwire.sources.logs import parse_format
+
+    return parse_format(text)
 
 
 def warn(words: Words) -> None:

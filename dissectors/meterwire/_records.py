@@ -56,6 +56,10 @@ class FrameTree(NamedTuple):
     items: list[ItemTree]
     problems: list[Problem]
 
+    def wire(self, raw: bytes) -> bytes:
+        """The frame as places count in it. One that travels as hex digits is shown by the bytes that they spell."""
+        return self.plain if len(self.plain) < len(raw) else raw
+
 
 def all_nodes(nodes: Iterable[Node]) -> Iterator[Node]:
     """With those inside them, in wire order."""

@@ -180,17 +180,6 @@ def test_a_short_rest_of_a_frame_is_not_left_out_in_silence(rest):
     assert read_log(f"RX: {REPLY.hex(' ')}\nstill pending {rest}\n").messages == []
 
 
-@pytest.mark.parametrize(
-    "row",
-    [
-        "\t0x0000:  4500 003c 0001 4000 4006 0000 0a00 0001  E..<..@.@.......",
-        "0000  00 01 02 03 04 05 06 07 08 09 0a 0b 08 00 45 00   ..............E.",
-    ],
-)
-def test_a_dump_of_whole_packets_is_named(row):
-    assert "line 1: this is a dump of whole network packets" in read_log(row + "\n").messages[0]
-
-
 def test_one_byte_before_a_text_column_and_more_columns_is_data():
     rows = [("OUT", REQUEST, ""), ("IN", REPLY[:1], "h"), ("IN", REPLY[1:], "")]
     text = "".join(f"28.1  {mark}  {data.hex(' '):60}{shown:8}2.1.0\n" for mark, data, shown in rows)
@@ -215,9 +204,3 @@ def test_an_ipv6_address_as_java_writes_it_is_a_link():
     result = read_log(f"recv from /2001:db8:0:0:0:0:0:1:40001 {REPLY.hex(' ')}\n")
     assert (result.found, result.messages) == ([REPLY], [])
     assert result.spans[0].name == "[2001:db8:0:0:0:0:0:1]:40001"
-
-
-@pytest.mark.parametrize(("seconds", "told"), [((9, 8, 8, 7, 6), True), ((6, 7, 9, 8, 9), False)])
-def test_an_export_with_the_newest_line_first_gets_a_message(seconds, told):
-    result = read_log("".join(f"2024-05-17 14:05:0{second},RX,{REPLY.hex()}\n" for second in seconds))
-    assert any("the newest line comes first" in message for message in result.messages) == told

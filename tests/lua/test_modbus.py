@@ -136,3 +136,13 @@ def test_a_faulty_preference_is_named_and_names_nothing(tshark):
     done = tshark.start(capture, "-ometerbus.profile:acrel-aem96 2=acrel-aem96,ct=1/3")
     assert '"2=acrel-aem96,ct=1/3" is no Modbus profile' in done.stderr.decode()
     assert ("FC03" in done.stdout.decode(), "Voltage" in done.stdout.decode()) == (True, False)
+
+
+def test_modbus_ascii_whole_in_parts_and_with_a_wrong_lrc(tshark):
+    ask, answer, write = b":010300500001AB\r\n", b":01030208CD25\r\n", b":110600010003E5\r\n"
+    talk = [down(ask), up(answer), down(ask[:5]), down(ask[5:-1]), down(ask[-1:]), up(answer[:1]), up(answer[1:])]
+    talk += [down(write), up(write), down(ask), up(b":0183027A\r\n"), down(ask), up(answer.replace(b"25", b"26"))]
+    found = compare(
+        tshark, connection([step for steps in talk for step in steps]), AEM96, at_least=10, profile=["acrel-aem96"]
+    )
+    assert [item["id"] for item in found[3]["items"]] == ["FC03", "0050"]

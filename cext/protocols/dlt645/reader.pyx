@@ -17,9 +17,10 @@ from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport Body, Entry, Table
 from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
-    MISFIT, NOT_DEFINED, NO_POINT, PARTS_LOST, Item, Mark, Record, add_item, end_item, go_back, mark_of, problem_count,
+    ADDRESS_SIZE_DIFFERS, MISFIT, NOT_DEFINED, NO_POINT, PARTS_LOST, Item, Mark, Record, add_item, add_problem,
+    end_item, go_back, mark_of, problem_count,
 )
-from meterwire._native.model.span cimport SOUND, TRUNCATED, Protocol
+from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, Protocol, Span
 
 from meterwire import layout
 from meterwire.protocols.dlt645 import commands, frame
@@ -116,11 +117,17 @@ for code, sources in commands.COMMANDS.items():
 
 cdef class FrameReader(Reader):
     cdef void identify(self, Record* record) noexcept nogil:
-        if record.span.size >= ADDRESS_AT + ADDRESS_SIZE:
-            record.device_size = 2 * ADDRESS_SIZE
-            put_code(record.device, little_endian(record.span.data + ADDRESS_AT, ADDRESS_SIZE), 2 * ADDRESS_SIZE)
-        if record.span.size > CONTROL_AT:
-            record.function = record.span.data[<int>CONTROL_AT] & FUNCTION
+        cdef size_t size = address_size(&record.span)
+        if record.span.size >= ADDRESS_AT + size:
+            record.device_size = 2 * max(size, <size_t>ADDRESS_SIZE)
+            put_code(record.device, little_endian(record.span.data + ADDRESS_AT, size), record.device_size)
+        if record.span.size > size + 2:
+            record.function = record.span.data[size + 2] & FUNCTION
+
+    cdef int note_fault(self, Record* record) except -1 nogil:
+        if record.span.fault == LENGTHS_DIFFER:
+            add_problem(record, ADDRESS_SIZE_DIFFERS, NULL, ADDRESS_AT, address_size(&record.span), ADDRESS_SIZE)
+        return Reader.note_fault(self, record)
 
     cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
         cdef size_t end = remove_offset(record)
@@ -134,13 +141,14 @@ cdef class FrameReader(Reader):
         return True
 
     cdef int read(self, Record* record, DeviceStates** states, DeviceState** state) except -1 nogil:
-        cdef size_t end = remove_offset(record)
+        cdef bint misplaced = record.span.fault == LENGTHS_DIFFER  # every field behind the address
+        cdef size_t end = 0 if misplaced else remove_offset(record)
         cdef Message message
         cdef Meter* meter = NULL
         cdef Walk walk
         start_walk(&walk, record, self.index, <const Rules*>record.unread, FILLER)
         walk.cut = record.span.fault == TRUNCATED
-        if not read_header(&walk, &HEADER, DATA_AT):
+        if misplaced or not read_header(&walk, &HEADER, DATA_AT):
             return take_raw(&walk)
         walk.cursor.end = end
         message = message_of(record, cursor_left(&walk.cursor))
@@ -153,6 +161,15 @@ cdef class FrameReader(Reader):
         if message.sound and meter != NULL:
             pair(record, &message, meter, states)
         return 0
+
+
+cdef inline size_t address_size(const Span* span) noexcept nogil:
+    """Where it is wrong, the second 68 is the one whose length field suits the frame's size."""
+    cdef size_t second
+    for second in range(2, span.size - 4 if span.fault == LENGTHS_DIFFER else 0):
+        if span.data[second] == span.data[0] and second + 5 + span.data[second + 2] == span.size:
+            return second - 1
+    return ADDRESS_SIZE
 
 
 cdef size_t remove_offset(Record* record) except? 0 nogil:

@@ -1,8 +1,7 @@
 # What a 376.1 frame tells of its exchange.
 
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from meterwire._native.base.cursor cimport little_endian
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (
     ANSWER_GIVEN, ANSWER_REFUSED, ANSWER_UNKNOWN, CONFIRMED, DENIED, PARTLY_DENIED, Answer, Asked, ExchangeRules, Facts,
@@ -11,7 +10,7 @@ from meterwire._native.model.exchange cimport (
 from meterwire._native.model.protocols cimport NATURES, protocol_number
 from meterwire._native.model.record cimport NUMBER, Item, Record, Value, item_count, items_of, value_named, values_of
 from meterwire._native.model.span cimport DOWN
-from meterwire._native.protocols.gdw3761.header cimport CONTROL_AT, FORWARDING, MASTER_AT, SEQ_AT, TERMINAL_AT, UNITS_AT
+from meterwire._native.protocols.gdw3761.header cimport CONTROL_AT, FORWARDING, MASTER_AT, SEQ_AT, UNITS_AT
 
 
 cdef enum Verdict:
@@ -34,8 +33,8 @@ cdef const char* FORWARD_RESULT = interned("forward_result")
 
 cdef void tell_facts(const Record* record, Facts* facts) noexcept nogil:
     cdef const uint8_t* data = record.span.data
-    cdef uint8_t seq = data[<int>SEQ_AT], a3 = data[<int>MASTER_AT]
-    cdef bint to_all = little_endian(data + TERMINAL_AT, 2) == ALL_TERMINALS
+    cdef uint8_t seq = behind_address(record)[<int>SEQ_AT], a3 = behind_address(record)[<int>MASTER_AT]
+    cdef bint to_all = terminal_number(record) == (<uint64_t>ALL_TERMINALS + 1 << 8 * record.span.variant) - 1
     cdef const Item* last
     facts.initiates = data[<int>CONTROL_AT] & PRM != 0
     facts.to_group = record.span.direction == DOWN and (a3 & GROUP_ADDRESS or to_all)
@@ -45,7 +44,7 @@ cdef void tell_facts(const Record* record, Facts* facts) noexcept nogil:
     facts.part, facts.part_before = seq & NUMBER_BITS, (seq - 1) & NUMBER_BITS
     if item_count(record):
         last = items_of(record) + item_count(record) - 1
-        facts.content_start = UNITS_AT
+        facts.content_start = UNITS_AT + record.span.variant
         facts.content_end = max(<uint16_t>(last.offset + last.length), facts.content_start)
 
 

@@ -3,28 +3,30 @@
 68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
 """
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp
 
 from meterwire._native.base.cursor cimport cursor_left, little_endian
-from meterwire._native.base.format cimport put_char, put_code, put_padded
-from meterwire._native.decode.compiler cimport Rules, lasting
+from meterwire._native.base.format cimport digit_count, put_char, put_code, put_padded
+from meterwire._native.decode.compiler cimport Rules, Tables, lasting
 from meterwire._native.decode.reader cimport DeviceState, DeviceStates, Reader, find_state, rules_for
 from meterwire._native.decode.walker cimport ALL_EDITIONS, Walk, misfit, read_header, read_layout, start_walk, take_raw
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport Body
 from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
-    CIPHER_TEXT, LENGTH_REPEATED_WRONGLY, TOO_SHORT, Mark, Record, add_problem, go_back, items_of, mark_of,
+    CIPHER_TEXT, LENGTH_REPEATED_WRONGLY, OTHER_ADDRESS_SIZE, TOO_SHORT, Mark, Record, add_problem, go_back, items_of,
+    mark_of,
 )
 from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, Protocol
 from meterwire._native.protocols.gdw3761.header cimport (
-    AFN_AT, CONTROL_AT, FORWARDING, LENGTH_AT, MASTER_AT, REGION_AT, SEQ_AT, TERMINAL_AT, UNITS_AT,
+    AFN_AT, CONTROL_AT, FORWARDING, LENGTH_AT, MASTER_AT, REGION_AT, SEQ_AT, UNITS_AT,
 )
 
 from meterwire.layout import Name
 from meterwire.protocols.gdw3761 import frame
 
+include "address.pxi"
 include "requests.pxi"
 include "units.pxi"
 include "exchanges.pxi"
@@ -56,7 +58,7 @@ cdef Protocol GDW3761 = protocol_number("gdw3761")
 cdef int FILLER = frame.FILLER
 cdef size_t[PASSWORD_CHOICES] PASSWORD_SIZES = frame.PASSWORD_SIZES
 cdef Body[PASSWORD_CHOICES] PASSWORDS
-cdef Body[4] HEADERS  # by DIR and PRM
+cdef Body[PROVINCIAL_EXTRA + 1][4] HEADERS  # by the address's extra bytes, and by DIR and PRM
 cdef Body APPLICATION_HEADER = lasting().body(frame.APPLICATION_HEADER)
 cdef Body EVENT_COUNTERS = lasting().body(frame.EVENT_COUNTERS)
 cdef Body TIME_TAG = lasting().body(frame.TIME_TAG)
@@ -67,8 +69,9 @@ cdef uint8_t[256][2] HAS_PASSWORD  # by AFN and DIR
 
 for place, size in enumerate(frame.PASSWORD_SIZES):
     PASSWORDS[<int>place] = lasting().body(frame.PASSWORDS[size])
-for (is_up, initiator), header in frame.HEADERS.items():
-    HEADERS[2 * <int>is_up + <int>initiator] = lasting().body(header)
+for extra in range(PROVINCIAL_EXTRA + 1):
+    for bits in range(4):
+        HEADERS[<int>extra][<int>bits] = lasting().body(frame.header(bits >= 2, bits % 2 == 1, ADDRESS_SIZE + extra))
 for code, function in frame.AFNS.items():
     HAS_PASSWORD[<int>code][0], HAS_PASSWORD[<int>code][1] = function.password_down, function.password_up
 
@@ -83,14 +86,24 @@ cdef struct Parts:
 
 
 cdef class FrameReader(Reader):
+    cdef bint knows_choice
+    cdef int chosen_extra  # bytes of the address, as a profile says; or -1
+
+    cdef void learn_choice(self) noexcept with gil:
+        size = (<Tables>self.index.tables).catalog.address_size
+        self.knows_choice, self.chosen_extra = True, size - ADDRESS_SIZE if size else -1
+
     cdef void identify(self, Record* record) noexcept nogil:
-        cdef const uint8_t* data = record.span.data
         cdef char* out = record.device
-        if record.span.size >= MASTER_AT:
-            out = put_char(put_code(out, little_endian(data + REGION_AT, 2), 4), c'-')
-            record.device_size = put_padded(out, little_endian(data + TERMINAL_AT, 2), 5) - record.device
-        if record.span.size > AFN_AT:
-            record.function = data[<int>AFN_AT]
+        if not self.knows_choice:
+            self.learn_choice()
+        record.span.variant = extra_address_bytes(&record.span, self.chosen_extra)
+        if record.span.size >= MASTER_AT + <size_t>record.span.variant:
+            out = put_char(put_code(out, little_endian(record.span.data + REGION_AT, 2), 4), c'-')
+            out = put_padded(out, terminal_number(record), max(digit_count(terminal_number(record)), <size_t>5))
+            record.device_size = out - record.device
+        if record.span.size > AFN_AT + <size_t>record.span.variant:
+            record.function = behind_address(record)[<int>AFN_AT]
 
     cdef bint is_private(self, const Record* record) noexcept nogil:
         return record.function != FORWARDING
@@ -105,7 +118,9 @@ cdef class FrameReader(Reader):
         return Reader.note_fault(self, record)
 
     cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
-        if record.function == FORWARDING or cipher_text_end(record.span.data, record.span.size - TAIL_SIZE):
+        if record.function == FORWARDING or record.span.variant != max(self.chosen_extra, 0):
+            return False
+        if cipher_text_end(record.span.data, record.span.variant, record.span.size - TAIL_SIZE):
             return False
         cdef Terminal* terminal = terminal_of(record, states)
         record.unread = rules_for(self.index.tables, record, &terminal.state)
@@ -115,13 +130,13 @@ cdef class FrameReader(Reader):
     cdef int read(self, Record* record, DeviceStates** states, DeviceState** state) except -1 nogil:
         cdef const uint8_t* data = record.span.data
         cdef uint8_t control = data[<int>CONTROL_AT] if record.span.size > CONTROL_AT else 0
-        cdef size_t end = user_data_end(record), address_size
+        cdef size_t end = user_data_end(record), extra = record.span.variant, address_size
         cdef Walk walk
         start_walk(&walk, record, self.index, <const Rules*>record.unread, FILLER)
         walk.up, walk.cut, walk.cursor.end = control & DIR != 0, record.span.fault == TRUNCATED, end
-        if read_header(&walk, &HEADERS[control >> 6], AFN_AT):
+        if read_header(&walk, &HEADERS[extra][control >> 6], AFN_AT + extra):
             address_size = record.header.size
-            if read_header(&walk, &APPLICATION_HEADER, UNITS_AT) and has_room_for_unit(&walk):
+            if read_header(&walk, &APPLICATION_HEADER, UNITS_AT + extra) and has_room_for_unit(&walk):
                 if states != NULL:
                     state[0] = &terminal_of(record, states).state
                     walk.rules = rules_for(self.index.tables, record, state[0])
@@ -131,23 +146,29 @@ cdef class FrameReader(Reader):
         if record.wants_header and not walk.cut:
             walk.cursor.at, walk.cursor.end = end, end + 1
             read_header(&walk, &CHECKSUM, end + 1)
+        if <int>extra != max(self.chosen_extra, 0):
+            add_problem(
+                record, OTHER_ADDRESS_SIZE, NULL, REGION_AT, ADDRESS_SIZE + extra,
+                ADDRESS_SIZE + max(self.chosen_extra, 0)
+            )
         return 0
 
 
 cdef inline Terminal* terminal_of(const Record* record, DeviceStates** states) except NULL nogil:
-    return <Terminal*>find_state(states, GDW3761, little_endian(record.span.data + REGION_AT, 4), sizeof(Terminal))
+    cdef uint64_t address = little_endian(record.span.data + REGION_AT, 4 + record.span.variant)
+    return <Terminal*>find_state(states, GDW3761, address, sizeof(Terminal))
 
 
 cdef inline Request* request_of(Terminal* terminal, const Record* record) noexcept nogil:
     """The one that a sound frame answers, or NULL."""
-    cdef const uint8_t* data = record.span.data
-    cdef uint8_t control = data[<int>CONTROL_AT]
+    cdef const uint8_t* data = behind_address(record)
+    cdef uint8_t control = record.span.data[<int>CONTROL_AT]
     return NULL if control & PRM else request_for(terminal, control >> 7, data[<int>AFN_AT], data[<int>SEQ_AT])
 
 
 cdef inline int pair(Terminal* terminal, Record* record, Request* request, int64_t meter_identifier) except -1 nogil:
-    cdef const uint8_t* data = record.span.data
-    cdef uint8_t control = data[<int>CONTROL_AT], seq = data[<int>SEQ_AT]
+    cdef const uint8_t* data = behind_address(record)
+    cdef uint8_t control = record.span.data[<int>CONTROL_AT], seq = data[<int>SEQ_AT]
     if request != NULL:
         answer(terminal, request, record, seq)
     elif control & PRM and (control & LINK_FUNCTION != NO_REPLY or seq & CON):
@@ -174,20 +195,20 @@ cdef inline int read_at(Walk* walk, const Body* body, size_t start, size_t end) 
     return 0
 
 
-cdef inline size_t before(size_t end, size_t size) noexcept nogil:
+cdef inline size_t before(const Walk* walk, size_t end, size_t size) noexcept nogil:
     """Where a part of AUX begins. It is absent if it would leave no room for a unit."""
-    return end - size if end >= UNITS_AT + ID_SIZE + size else end
+    return end - size if end >= UNITS_AT + walk.record.span.variant + ID_SIZE + size else end
 
 
 cdef inline Parts parts_of(const Walk* walk) noexcept nogil:
     """With no PW."""
     cdef const uint8_t* data = walk.cursor.data
-    cdef bint has_time_tag = not walk.cut and data[<int>SEQ_AT] & TPV
+    cdef bint has_time_tag = not walk.cut and behind_address(walk.record)[<int>SEQ_AT] & TPV
     cdef bint has_counters = not walk.cut and walk.up and data[<int>CONTROL_AT] & ACD
     cdef Parts parts
     parts.checksum = walk.cursor.end
-    parts.time_tag = before(parts.checksum, TIME_TAG_SIZE if has_time_tag else 0)
-    parts.password = parts.counters = before(parts.time_tag, COUNTERS_SIZE if has_counters else 0)
+    parts.time_tag = before(walk, parts.checksum, TIME_TAG_SIZE if has_time_tag else 0)
+    parts.password = parts.counters = before(walk, parts.time_tag, COUNTERS_SIZE if has_counters else 0)
     parts.password_choice = PASSWORD_CHOICES - 1
     return parts
 
@@ -196,8 +217,8 @@ cdef inline bint try_password(Walk* walk, Parts* parts, int choice) noexcept nog
     """Ends the walk's region before a PW of that size, if the frame may have one."""
     cdef const uint8_t* data = walk.cursor.data
     cdef size_t size = PASSWORD_SIZES[choice]
-    cdef bint has_one = not walk.cut and HAS_PASSWORD[data[<int>AFN_AT]][walk.up]
-    if size and (not has_one or before(parts.counters, size) == parts.counters):
+    cdef bint has_one = not walk.cut and HAS_PASSWORD[behind_address(walk.record)[<int>AFN_AT]][walk.up]
+    if size and (not has_one or before(walk, parts.counters, size) == parts.counters):
         return False
     if size == PASSWORD_SIZE and data[<int>LENGTH_AT] & 3 == ID_130:
         return False
@@ -229,7 +250,7 @@ cdef int read_application_layer(Walk* walk, Terminal* terminal, size_t address_s
 
 cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) except -1 nogil:
     """Settles the size of PW and the edition. Returns whether the units fit."""
-    cdef uint8_t afn = walk.cursor.data[<int>AFN_AT]
+    cdef uint8_t afn = behind_address(walk.record)[<int>AFN_AT]
     cdef int protocol_id = walk.cursor.data[<int>LENGTH_AT] & 3
     cdef bint readable = protocol_id in (ID_130, ID_3761) or afn in (0x00, 0x02)
     cdef int choice, first = 0 if HAS_PASSWORD[afn][walk.up] else PASSWORD_CHOICES - 1
@@ -249,13 +270,13 @@ cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) 
     return False
 
 
-cdef inline size_t cipher_text_end(const uint8_t* data, size_t checksum) noexcept nogil:
+cdef inline size_t cipher_text_end(const uint8_t* data, size_t extra, size_t checksum) noexcept nogil:
     """Where the PW begins, in a frame that has the shape of an encrypted one; else 0."""
     cdef const uint8_t* zeros = b"\0\0\0\0\0\0\0\0\0\0\0\0"
-    cdef size_t behind = (checksum - AFN_AT) % CIPHER_BLOCK
+    cdef size_t behind = (checksum - AFN_AT - extra) % CIPHER_BLOCK
     if data[<int>CONTROL_AT] & (DIR | PRM) != PRM or behind not in (0, TIME_TAG_SIZE):
         return 0
-    if checksum < AFN_AT + CIPHER_BLOCK + PASSWORD_SIZE:
+    if checksum < AFN_AT + extra + CIPHER_BLOCK + PASSWORD_SIZE:
         return 0
     cdef const uint8_t* password = data + checksum - behind - PASSWORD_SIZE
     if memcmp(password, zeros, MAC_SIZE) == 0 or memcmp(password + MAC_SIZE, zeros, PASSWORD_SIZE - MAC_SIZE):
@@ -264,7 +285,7 @@ cdef inline size_t cipher_text_end(const uint8_t* data, size_t checksum) noexcep
 
 
 cdef bint find_cipher_text(const Walk* walk, Parts* parts) noexcept nogil:
-    cdef size_t end = cipher_text_end(walk.cursor.data, parts.checksum)
+    cdef size_t end = cipher_text_end(walk.cursor.data, walk.record.span.variant, parts.checksum)
     if end:
         parts.password, parts.password_choice = end, 0
         parts.counters = parts.time_tag = end + PASSWORD_SIZE
@@ -272,7 +293,7 @@ cdef bint find_cipher_text(const Walk* walk, Parts* parts) noexcept nogil:
 
 
 cdef int show_cipher_text(Walk* walk, const Parts* parts) except -1 nogil:
-    walk.cursor.at, walk.cursor.end = AFN_AT, parts.password
+    walk.cursor.at, walk.cursor.end = AFN_AT + walk.record.span.variant, parts.password
     walk.record.function = -1
-    add_problem(walk.record, CIPHER_TEXT, CIPHER, AFN_AT, cursor_left(&walk.cursor), 0)
+    add_problem(walk.record, CIPHER_TEXT, CIPHER, walk.cursor.at, cursor_left(&walk.cursor), 0)
     return take_raw(walk)

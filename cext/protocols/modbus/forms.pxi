@@ -5,6 +5,7 @@ from libc.stdint cimport uint8_t, uint16_t
 from meterwire._native.base.cursor cimport big_endian
 from meterwire._native.framing.framer cimport Window, look
 from meterwire._native.model.span cimport DOWN, Direction
+from meterwire._native.protocols.modbus.envelope cimport MOST_MESSAGE
 
 cdef enum:
     LAST_FUNCTION = 0x2B
@@ -37,7 +38,6 @@ cdef inline bint is_mirrored(uint8_t function) noexcept nogil:
 
 
 cdef enum:
-    MOST_MESSAGE = 254
     FILE_REFERENCE = 6  # opens each record of functions 14 and 15
     DEVICE_IDENTIFICATION = 0x0E  # the one interface of function 2B whose size can be told
 

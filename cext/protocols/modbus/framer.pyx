@@ -2,9 +2,10 @@
 
     RTU         unit function data CRC(2)
     Modbus/TCP  transaction(2) 00 00 length(2) unit function data
+    ASCII       : unit function data LRC CR LF, in hex digits
 
-Neither has a start mark or a direction bit, and one in two million random places passes for an RTU frame. So a frame
-needs evidence from where it stands, and the earlier frames decide between its readings as a request and as a reply.
+None has a direction bit, two have no start mark, and one in two million random places passes for an RTU frame. So a
+frame needs evidence from where it stands, and earlier frames decide between its readings as a request and as a reply.
 """
 
 from libc.stdint cimport uint8_t, uint16_t
@@ -19,12 +20,15 @@ from meterwire._native.framing.framer cimport (
 )
 from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.span cimport DOWN, SOUND, UP, Direction, Protocol
-from meterwire._native.protocols.modbus.envelope cimport CRC_SIZE, MBAP_SIZE, RTU, TCP
+from meterwire._native.protocols.modbus.envelope cimport (
+    ASCII, ASCII_START, CRC_SIZE, MBAP_SIZE, MOST_MESSAGE, RTU, TCP, from_ascii,
+)
 
 include "forms.pxi"
 include "junk.pxi"
 
 cdef enum:
+    LAST_UNIT = 247
     PIPELINE = 8  # the Modbus/TCP requests that are remembered
     FOLLOWING = 32  # the most junk between a doubtful RTU frame and the frame that vouches for it
 
@@ -36,6 +40,8 @@ cdef struct Dialogue:
     uint8_t mbap  # the last frame was Modbus/TCP
     uint8_t seen_mbap
     uint8_t seen_rtu
+    uint8_t seen_ascii
+    uint8_t checked[2]  # by side: it has had a frame with a right CRC
     uint8_t sent[2]  # by side: a bit for each Direction that a frame's form has proved
 
 
@@ -273,28 +279,32 @@ cdef inline size_t mbap_length(Window* window) noexcept nogil:
     return data[5] if data[4] == 0 and 2 <= data[5] <= 254 else 0
 
 
+cdef Reading read_sized(Window* window, const Setting* setting, const Request* asked, size_t size) noexcept nogil:
+    """Of a message whose size is known: the reading that has it. Its own size is 0 where neither has."""
+    cdef uint8_t function = look(window, 2)[1]
+    cdef Reading reply = read_reply(window, setting, asked)
+    cdef Reading request = reply if is_mirrored(function) else read_as(window, DOWN)
+    if request.form.size != size and reply.form.size != size:
+        reply.form.size = 0
+        reply.direction = UP if function & 0x80 or asked != NULL or only_replies(setting) else DOWN
+        return reply
+    if request.form.size != size:
+        return reply
+    if reply.form.size == size and (reply.awaited or only_replies(setting) or reply.form.usual > request.form.usual):
+        return reply
+    return request
+
+
 cdef Reading read_mbap(Window* window, const Setting* setting, size_t length) noexcept nogil:
-    """The reading that has the header's length; its size is 0 where neither has."""
     cdef const uint8_t* data = look(window, MBAP_SIZE + 2)
-    cdef const uint8_t* message = data + MBAP_SIZE
     cdef Window inner
     open_window(&inner, window.cursor.data, window.cursor.at + MBAP_SIZE, window.cursor.end, window.final)
     if cursor_left(&inner.cursor) >= length:
         inner.cursor.end = inner.cursor.at + length
         inner.final = True
-    cdef const Request* asked = request_for(setting, True, big_endian(data, 2), message)
-    cdef Reading reply = read_reply(&inner, setting, asked)
-    cdef Reading request = reply if is_mirrored(message[1]) else read_as(&inner, DOWN)
+    cdef Reading reading = read_sized(&inner, setting, request_for(setting, True, word(data), data + MBAP_SIZE), length)
     window.need = inner.need
-    if request.form.size != length and reply.form.size != length:
-        reply.form.size = 0
-        reply.direction = UP if message[1] & 0x80 or asked != NULL or only_replies(setting) else DOWN
-        return reply
-    if request.form.size != length:
-        return reply
-    if reply.form.size == length and (reply.awaited or only_replies(setting) or reply.form.usual > request.form.usual):
-        return reply
-    return request
+    return reading
 
 
 cdef inline bint is_sequel(Window* window, const Setting* setting, size_t transaction, Reading first) noexcept nogil:
@@ -342,14 +352,25 @@ cdef bint sound_mbap(Window* window, const Setting* setting, bint any_function, 
     return accept(found, MODBUS, reading.direction, size)
 
 
+include "ascii.pxi"
+include "misframed.pxi"
+
+
 cdef bint sound_modbus(Window* window, const Setting* setting, Found* found) noexcept nogil:
     if not is_sought(window, MODBUS):
         return False
-    if not dialogue_of(setting).mbap:
-        return sound_rtu(window, setting, found) or sound_mbap(window, setting, False, found)
-    if sound_mbap(window, setting, False, found) or (not window.need and sound_rtu(window, setting, found)):
+    if dialogue_of(setting).mbap:
+        if find_wrong_length(window, setting, found) or sound_mbap(window, setting, False, found):
+            return True
+    if not window.need and (sound_rtu(window, setting, found) or find_swapped_crc(window, setting, found)):
         return True
-    return setting.anchored and sound_mbap(window, setting, True, found)
+    if sound_mbap(window, setting, dialogue_of(setting).mbap and setting.anchored, found):
+        return True
+    if window.need:
+        return False
+    return find_ascii(window, setting, found) or not window.need and (
+        find_unchecked(window, setting, found) or find_wrong_length(window, setting, found)
+    )
 
 
 cdef bint suspect_reading(Window* window, Reading reading, size_t size, Suspect* suspect) noexcept nogil:
@@ -385,9 +406,10 @@ cdef bint suspect_awaited(Window* window, const Setting* setting, Suspect* suspe
 
 
 cdef bint suspect_pasted(Window* window, const Setting* setting, Suspect* suspect) noexcept nogil:
-    """The whole input as one RTU frame: a wrong CRC if a reading has its size, else cut if one is longer."""
-    cdef const uint8_t* data = look(window, 5) if setting.pasted else NULL
-    if data == NULL or not 1 <= data[0] <= 247 or data[1] & 0x7F not in (0x03, 0x04, 0x05, 0x06, 0x10):
+    """All up to a flush as one RTU frame: a wrong CRC if a reading has its size. A first one may also be cut."""
+    cdef bint opens_line = setting.knowledge.in_lines and setting.anchored
+    cdef const uint8_t* data = look(window, 5) if setting.pasted or opens_line else NULL
+    if data == NULL or not 1 <= data[0] <= LAST_UNIT or data[1] & 0x7F not in (0x03, 0x04, 0x05, 0x06, 0x10):
         return False
     cdef Reading readings[2]
     cdef int i
@@ -396,7 +418,7 @@ cdef bint suspect_pasted(Window* window, const Setting* setting, Suspect* suspec
     for i in range(2):
         if readings[i].form.usual and ends_input(window, readings[i].form.size + CRC_SIZE):
             return suspect_reading(window, readings[i], readings[i].form.size + CRC_SIZE, suspect)
-    for i in range(2):
+    for i in range(2 if setting.pasted else 0):
         if readings[i].form.usual and window.final and look(window, readings[i].form.size + CRC_SIZE) == NULL:
             return suspect_reading(window, readings[i], readings[i].form.size + CRC_SIZE, suspect)
     return False
@@ -419,13 +441,21 @@ cdef inline void note_request(Request* request, int side, size_t transaction, Cu
     request.awaits = True
 
 
+cdef inline Cursor message_of(const uint8_t* frame, const Found* found, uint8_t* room) noexcept nogil:
+    """From the unit on."""
+    if found.variant == ASCII:
+        return cursor_over(room, from_ascii(frame, found.size, room))
+    cdef size_t skip = MBAP_SIZE if found.variant == TCP else 0
+    return cursor_over(frame + skip, found.size - skip)
+
+
 cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found* found) noexcept nogil:
     """Notes a Modbus frame in the connection's dialogue, which must exist."""
     cdef Dialogue* dialogue = <Dialogue*>memory
     cdef bint mbap = found.variant == TCP
-    cdef size_t skip = MBAP_SIZE if mbap else 0
+    cdef uint8_t room[MOST_MESSAGE + 1]
     cdef size_t transaction = big_endian(frame, 2) if mbap else 0
-    cdef Cursor message = cursor_over(frame + skip, found.size - skip)
+    cdef Cursor message = message_of(frame, found, room)
     cdef int index = open_request(dialogue, mbap, transaction, message.data)
     # A faulty reply can be held until the other side has asked again, and must not end that new request.
     if index >= 0 and (found.fault == SOUND or dialogue.requests[index].side == side):
@@ -436,7 +466,9 @@ cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found*
         memset(dialogue.requests, 0, sizeof(dialogue.requests))
     dialogue.mbap = mbap
     dialogue.seen_mbap |= mbap
-    dialogue.seen_rtu |= not mbap
+    dialogue.seen_rtu |= found.variant == RTU
+    dialogue.seen_ascii |= found.variant == ASCII
+    dialogue.checked[side] |= found.variant == RTU
     if not is_mirrored(message.data[1]):
         dialogue.sent[side] |= 1 << <int>found.direction
     if found.direction == UP:
@@ -447,7 +479,7 @@ cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found*
     else:
         note_request(&dialogue.requests[0], side, 0, message)
         # A broadcast gets no reply, so the same write again is no confirmation.
-        dialogue.requests[0].awaits = frame[0] != 0 or not is_mirrored(frame[1])
+        dialogue.requests[0].awaits = message.data[0] != 0 or not is_mirrored(message.data[1])
 
 
 cdef bint awaits_rtu(const Knowledge* knowledge) noexcept nogil:
@@ -460,7 +492,9 @@ cdef bint is_rtu_only(const Knowledge* knowledge) noexcept nogil:
 
 
 cdef bint may_answer_itself(const uint8_t* frame, const Found* found) noexcept nogil:
-    return is_mirrored(frame[MBAP_SIZE + 1]) if found.variant == TCP else is_mirrored(frame[1]) and frame[0] != 0
+    cdef uint8_t room[MOST_MESSAGE + 1]
+    cdef const uint8_t* message = message_of(frame, found, room).data
+    return is_mirrored(message[1]) and (found.variant == TCP or message[0] != 0)
 
 
 cdef Checksum find_crc(const uint8_t* frame, size_t size) noexcept nogil:
@@ -469,6 +503,8 @@ cdef Checksum find_crc(const uint8_t* frame, size_t size) noexcept nogil:
 
 
 cdef bint is_evident(const uint8_t* data, size_t size) noexcept nogil:
+    if size > LEAST_DIGITS + 2 and data[0] == ASCII_START and data[size - 2] == c"\r" and data[size - 1] == c"\n":
+        return stands_alone(data, size)
     if size >= 8 and data[2] == data[3] == data[4] == 0 and data[5] == size - 6:
         return 0 < data[7] & 0x7F <= LAST_FUNCTION
     return 5 <= size <= 256 and 0 < data[1] & 0x7F <= LAST_FUNCTION and crc16(&CRC_TABLE, data, size) == 0
@@ -476,7 +512,7 @@ cdef bint is_evident(const uint8_t* data, size_t size) noexcept nogil:
 
 cdef BareFramer FRAMER = BareFramer(
     MODBUS, sizeof(Dialogue), find_crc, sound_modbus, suspect_modbus, note_modbus, pass_junk, holds_frame, awaits_rtu,
-    is_rtu_only, may_answer_itself, is_evident,
+    is_rtu_only, may_answer_itself, is_evident, stands_alone,
 )
 fill_crc_table(&CRC_TABLE, 0xA001)
 set_bare_framer(&FRAMER)

@@ -5,11 +5,17 @@ from libc.stdint cimport uint8_t, uint64_t
 from meterwire._native.base.cursor cimport eight_bytes
 from meterwire._native.framing.envelope cimport lacks_header
 from meterwire._native.framing.framer cimport START
+from meterwire._native.protocols.modbus.envelope cimport ASCII_START, is_hex_digit
 
 cdef enum:
     SIGHT = 8  # the bytes that tell whether a Modbus frame may begin
     ZERO_AT = 4  # far from other frames, each Modbus frame that counts has a zero here
     BLOCK = 64
+
+
+cdef inline bint is_common_in_ascii(const uint8_t* data) noexcept nogil:
+    """Whether the function's first digit is 0, 1, 8 or 9. Far from other frames, only such a frame counts."""
+    return data[3] & 0xF6 == 0x30
 
 
 cdef inline bint may_begin(const uint8_t* data, size_t left, bint far) noexcept nogil:
@@ -18,6 +24,8 @@ cdef inline bint may_begin(const uint8_t* data, size_t left, bint far) noexcept 
         return True
     if (data[ZERO_AT] == 0 or not far) and is_function(data[1] & 0x7F):
         return True
+    if data[0] == ASCII_START:
+        return is_hex_digit(data[1]) and is_hex_digit(data[2]) and (not far or is_common_in_ascii(data))
     return data[0] == START and not lacks_header(data, left)
 
 
@@ -32,7 +40,7 @@ cdef inline size_t pass_block(const uint8_t* data, size_t left) noexcept nogil:
     for at in range(BLOCK):
         marks[at] = (data[at] == START) | (data[at + ZERO_AT] == 0) & (
             (data[at + 1] & 0x7F <= LAST_FUNCTION) | (data[at + 2] == 0)
-        )
+        ) | (data[at] == ASCII_START) & (data[at + 3] & 0xF6 == 0x30)
     for eighth in range(BLOCK // 8):
         marked, at = eight_bytes(marks + 8 * eighth), 8 * eighth
         while marked:

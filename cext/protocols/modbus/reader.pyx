@@ -2,13 +2,14 @@
 
 RTU:                                          unit | function | data | CRC
 Modbus/TCP:  transaction | protocol | length | unit | function | data
+ASCII:                                    : | unit | function | data | LRC | CR LF
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_room
-from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, cursor_over, cursor_take
+from meterwire._native.base.cursor cimport Cursor, big_endian, byte_sum, cursor_left, cursor_over, cursor_take
 from meterwire._native.base.format cimport put, put_code, put_unsigned
 from meterwire._native.decode.compiler cimport lasting
 from meterwire._native.decode.reader cimport (
@@ -18,10 +19,11 @@ from meterwire._native.decode.walker cimport Walk, item_problem, misfit, read_la
 from meterwire._native.model.program cimport NO_BYTE, Body, Entry
 from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
-    BYTES_OVER, NOT_DEFINED, NO_POINT, NUMBER, Item, Record, add_item, add_value, end_item, problem_count,
+    BYTES_OVER, CHECKSUM_DIFFERS, CRC_ABSENT, LENGTH_IS_WRONG, NOT_DEFINED, NO_POINT, NUMBER, Item, Record, add_item,
+    add_problem, add_value, end_item, problem_count,
 )
-from meterwire._native.model.span cimport SOUND, TRUNCATED, UP, Protocol, Span
-from meterwire._native.protocols.modbus.envelope cimport CRC_SIZE, MBAP_SIZE, RTU, TCP
+from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, UP, Protocol, Span
+from meterwire._native.protocols.modbus.envelope cimport ASCII, CRC_SIZE, MBAP_SIZE, MOST_MESSAGE, RTU, TCP, from_ascii
 
 from meterwire.protocols.modbus import frame, functions
 
@@ -83,6 +85,7 @@ cdef uint32_t COIL_ON = functions.COIL_ON, COIL_OFF = functions.COIL_OFF
 cdef Body RTU_HEADER = lasting().body(frame.HEADER)
 cdef Body TCP_HEADER = lasting().body([*frame.MBAP, *frame.HEADER])
 cdef Body CRC = lasting().body([frame.CRC])
+cdef Body LRC = lasting().body([frame.LRC])
 cdef Body EXCEPTION = lasting().body(functions.EXCEPTION)
 cdef Body RANGE = lasting().body(functions.RANGE)
 cdef Function[FUNCTION + 1] FUNCTIONS
@@ -111,11 +114,30 @@ cdef class FrameReader(Reader):
         forget_states(&self.maps)
 
     cdef void identify(self, Record* record) noexcept nogil:
-        cdef size_t start = MBAP_SIZE if record.span.variant == TCP else 0
-        if record.span.size > start:
-            record.device_size = put_unsigned(record.device, record.span.data[start]) - record.device
-        if record.span.size > start + 1:
-            record.function = record.span.data[start + 1] & FUNCTION
+        cdef uint8_t start[MOST_MESSAGE + 1]
+        cdef size_t skip = MBAP_SIZE if record.span.variant == TCP else 0
+        cdef Cursor message = cursor_over(record.span.data + skip, max(record.span.size, skip) - skip)
+        if record.span.variant == ASCII:
+            message = cursor_over(start, from_ascii(record.span.data, min(record.span.size, <size_t>5), start))
+        if message.end > 0:
+            record.device_size = put_unsigned(record.device, message.data[0]) - record.device
+        if message.end > 1:
+            record.function = message.data[1] & FUNCTION
+
+    cdef int note_fault(self, Record* record) except -1 nogil:
+        cdef const Span* span = &record.span
+        cdef uint8_t message[MOST_MESSAGE + 1]
+        cdef size_t at
+        if span.variant == ASCII:
+            at = from_ascii(span.data, span.size, message) - 1
+            add_problem(record, CHECKSUM_DIFFERS, NULL, at, message[at], <uint8_t>-byte_sum(message, at))
+        elif span.fault == LENGTHS_DIFFER:
+            add_problem(record, LENGTH_IS_WRONG, NULL, MBAP_SIZE - 2, word(span.data + 4), span.size - MBAP_SIZE)
+        elif span.fault == TRUNCATED and span.variant == RTU and span.size + CRC_SIZE == span.length:
+            add_problem(record, CRC_ABSENT, NULL, span.size, span.size, span.length)
+        else:
+            return Reader.note_fault(self, record)
+        return 0
 
     cdef int note_gap(self, const Span* gap, uint64_t after) except -1 nogil:
         gaps_of(gap).after = after
@@ -126,6 +148,8 @@ cdef class FrameReader(Reader):
         cdef Buffer* requests = NULL
         cdef Message message
         cdef Walk walk
+        if record.span.variant == ASCII:
+            decode_ascii(record)
         start_walk(&walk, record, self.index, NULL, NO_BYTE)
         walk.cut, walk.up = record.span.fault == TRUNCATED, record.span.direction == UP
         if not read_envelope(&walk, &message):
@@ -188,19 +212,28 @@ cdef inline size_t size_of(Space space, size_t count) noexcept nogil:
 # The frame
 
 
+cdef int decode_ascii(Record* record) except -1 nogil:
+    """Makes the record's `plain`, which is the message and its LRC."""
+    cdef uint8_t* plain = buffer_room(&record.scratch, MOST_MESSAGE + 1)
+    record.scratch.size = record.plain_size = from_ascii(record.span.data, record.span.size, plain)
+    record.plain = plain
+    return 0
+
+
 cdef bint read_envelope(Walk* walk, Message* message) except -1 nogil:
-    """Reads the header and the CRC. The cursor is then on the data."""
+    """Reads the header and the checksum. The cursor is then on the data."""
     cdef const Span* span = &walk.record.span
     cdef Walk tail
     if not read_layout(walk, &TCP_HEADER if span.variant == TCP else &RTU_HEADER):
         return False
     if span.variant == RTU:
         walk.cursor.end = max(walk.cursor.at, min(span.size, <size_t>span.length - CRC_SIZE))
-    if span.variant == RTU and not walk.cut:
+    walk.cursor.end -= span.variant == ASCII
+    if span.variant in (RTU, ASCII) and not walk.cut:
         tail = walk[0]
-        tail.cursor.at, tail.cursor.end = walk.cursor.end, span.size
-        read_layout(&tail, &CRC)
-    cdef const uint8_t* header = span.data + walk.cursor.at - HEADER_SIZE
+        tail.cursor.at, tail.cursor.end = walk.cursor.end, walk.record.plain_size
+        read_layout(&tail, &CRC if span.variant == RTU else &LRC)
+    cdef const uint8_t* header = walk.record.plain + walk.cursor.at - HEADER_SIZE
     message.unit, message.code, message.function = header[0], header[1], &FUNCTIONS[header[1] & FUNCTION]
     message.transaction = <int32_t>word(span.data) if span.variant == TCP else RTU_TRANSACTION
     message.data, message.size = header + HEADER_SIZE, cursor_left(&walk.cursor)
@@ -270,7 +303,8 @@ cdef const Request* answered(const Buffer* requests, const Message* reply, const
         return NULL
     if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after:
         return NULL
-    if record.span.position.number < request.place and record.span.position.nanoseconds <= request.time:
+    cdef bint stands_before = record.span.position.number < request.place and not record.span.connection.reordered
+    if stands_before and record.span.position.nanoseconds <= request.time:
         return NULL  # it came first, and was held up
     return request if reply.code & ERROR or suits(reply, request) else NULL
 

@@ -1,8 +1,10 @@
 import sys
+from functools import partial
 from typing import Any
 
 import click
 
+from meterwire.cli import terminal
 from meterwire.cli.options import Choices, input_options, meters_option
 from meterwire.cli.printing import bulk_printer, format_option
 from meterwire.cli.run import Run
@@ -20,12 +22,34 @@ from meterwire.cli.terminal import said
 )
 @format_option
 @meters_option
+@click.option(
+    "--explain",
+    is_flag=True,
+    help=said(
+        "In place of the frames, show how each line of a log was read.",
+        "不显示报文，改为显示日志的每一行是如何读取的。",
+    ),
+)
 @input_options
-def command(inputs: tuple[str, ...], form: str, **choices: Any) -> None:
+def command(inputs: tuple[str, ...], form: str, explain: bool, **choices: Any) -> None:
     if choices["meters"] and not choices["device"]:
         raise click.UsageError(said("--meters goes with --device METER", "--meters 须与 --device 电表地址 一起使用"))
+    if explain:
+        sys.exit(_explain(inputs, form, Choices(**choices)))
     with bulk_printer(form) as output:
         run = Run(inputs, Choices(**choices), output.consumer)
         may_wait = form != "text" and run.reading.total_bytes is not None  # files, unlike pipes, bring more at once
         status = run.read(prints=True) if may_wait else run.read(output.flush, prints=True)
     sys.exit(status)
+
+
+def _explain(inputs: tuple[str, ...], form: str, choices: Choices) -> int:
+    from meterwire._native.model.record import Consumer
+    from meterwire.output.explanations import as_json, as_text
+
+    if choices != choices.unfiltered():
+        raise click.UsageError(
+            said("--explain shows every line, and takes no filter", "--explain 显示每一行，不能筛选")
+        )
+    spell = as_json if form == "json" else partial(as_text, lang=terminal.language(), with_source=form == "text")
+    return Run(inputs, choices, Consumer(), explain=lambda each: print(spell(each))).read(sys.stdout.flush, prints=True)

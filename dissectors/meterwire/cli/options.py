@@ -44,6 +44,7 @@ class Choices(NamedTuple):
     pn: tuple[range, ...] = ()
     no_heartbeats: bool = False
     meters: Path | None = None
+    log_format: re.Pattern[str] | None = None
 
     def selection(self) -> Selection:
         devices = [name for text in self.device for name in device_names(text)]
@@ -68,7 +69,14 @@ class Choices(NamedTuple):
 
     def unfiltered(self) -> Choices:
         """For a consumer that needs every frame, and applies the selection itself."""
-        return Choices(self.profile, self.edition, date=self.date, timezone=self.timezone, meters=self.meters)
+        return Choices(
+            self.profile,
+            self.edition,
+            date=self.date,
+            timezone=self.timezone,
+            meters=self.meters,
+            log_format=self.log_format,
+        )
 
     def decoder(self, consumer: Consumer) -> Decoder:
         return Decoder(consumer, Tables(parse_catalog(self.profile, self.edition)), self.selection(), terminal.notify)
@@ -210,7 +218,30 @@ clock_options = _all_of(
     timezone_option,
 )
 
+
+def _log_format(text: str) -> re.Pattern[str]:
+    from meterwire.sources.logs import parse_format
+
+    try:
+        return parse_format(text)
+    except MeterwireError as error:
+        raise click.BadParameter(said(*error.words)) from None
+
+
+_log_format_option = click.option(
+    "--log-format",
+    type=_log_format,
+    metavar="REGEX",
+    help=said(
+        "Read a log's lines by a regular expression with the named groups data, time, direction and link.",
+        "按正则表达式读取日志的各行，命名分组为 data、time、direction 和 link。",
+    ),
+)
+
 input_options = _all_of(
-    click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."), decoding_options, clock_options
+    click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."),
+    decoding_options,
+    clock_options,
+    _log_format_option,
 )
 """For a command that reads files."""

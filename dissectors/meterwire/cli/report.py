@@ -166,7 +166,12 @@ class _Passes:
         background = Background.consuming(consumer)
         decoder = Decoder(background.consumer, Tables(self._catalog), None, notify)
         reading = Reading(
-            self._sources, decoder, notify=notify, date=self._choices.date, timezone=self._choices.timezone
+            self._sources,
+            decoder,
+            notify=notify,
+            date=self._choices.date,
+            timezone=self._choices.timezone,
+            log_format=self._choices.log_format,
         )
         progress = terminal.Progress(True)
         try:

@@ -17,13 +17,19 @@ from meterwire.sources import Reading
 
 if TYPE_CHECKING:
     from meterwire._native.capture.packets import Cut
+    from meterwire.sources.logs import Explanation
 
 
 class Run:
     """An absent file or a faulty profile is refused here, before the command opens its output."""
 
     def __init__(
-        self, arguments: Sequence[str], choices: Choices, consumer: Consumer | Decoder, cut: "Cut | None" = None
+        self,
+        arguments: Sequence[str],
+        choices: Choices,
+        consumer: Consumer | Decoder,
+        cut: "Cut | None" = None,
+        explain: "Callable[[Explanation], None] | None" = None,
     ) -> None:
         self.inputs = parse_inputs(arguments)
         self.files = [*self.inputs, *profile_files(choices.profile), choices.meters]
@@ -36,6 +42,8 @@ class Run:
             date=choices.date,
             timezone=choices.timezone,
             cut=cut,
+            log_format=choices.log_format,
+            explain=explain,
         )
 
     def read(self, drain: Callable[[], object] = lambda: None, *, prints: bool = False) -> int:
@@ -66,11 +74,14 @@ def none_admitted(frames: int) -> Words:
 
 
 def no_frame_words(reading: Reading) -> Words:
-    if reading.packets:
-        return Words(f"no frame found in {reading.packets:,} packets", f"{reading.packets:,} 个数据包中未找到报文")
-    if reading.bytes_read:
-        return Words(f"no frame found in {reading.bytes_read:,} bytes", f"{reading.bytes_read:,} 字节中未找到报文")
+    seen = reading.seen_instead()
+    en, zh = (f": {seen.en}", f"：{seen.zh}") if seen else ("", "")
+    if count := reading.packets:
+        return Words(f"no frame found in {count:,} packets{en}", f"{count:,} 个数据包中未找到报文{zh}")
+    if count := reading.bytes_read:
+        return Words(f"no frame found in {count:,} bytes{en}", f"{count:,} 字节中未找到报文{zh}")
     return Words(
-        "no frame found: one of 376.1 or 645 runs from 68 to 16, and one of Modbus RTU ends in its CRC",
-        "未找到报文：376.1 和 645 报文以 68 开始、以 16 结束，Modbus RTU 报文以 CRC 结束",
+        "no frame found: one of 376.1 or 645 runs from 68 to 16, and one of Modbus RTU ends in its CRC"
+        + f"; {en[2:]}" * bool(seen),
+        "未找到报文：376.1 和 645 报文以 68 开始、以 16 结束，Modbus RTU 报文以 CRC 结束" + f"；{zh[1:]}" * bool(seen),
     )

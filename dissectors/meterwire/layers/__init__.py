@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from meterwire.layers.protocols.gdw3761 import GDW3761SMS as GDW3761SMS
     from meterwire.layers.protocols.gdw3761 import join_sms as join_sms
     from meterwire.layers.protocols.gdw3761 import split_sms as split_sms
+    from meterwire.layers.protocols.modbus import ModbusASCII as ModbusASCII
     from meterwire.layers.protocols.modbus import ModbusRTU as ModbusRTU
     from meterwire.layers.protocols.modbus import ModbusTCP as ModbusTCP
 

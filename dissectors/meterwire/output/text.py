@@ -131,7 +131,7 @@ class TreeText:
     def _body(self, frame: Frame) -> Iterator[str]:
         tree = tree_of(frame, self._lang)
         found = rows(frame, tree, self._lang)
-        columns = _ByteColumns(frame.raw, tree.plain)
+        columns = _ByteColumns(tree.wire(frame.raw), tree.plain)
         widths = (2 * row.depth + width(row.label) for row in found if row.value and row.style != "item")
         label_width = min(max(widths, default=0), _WIDEST_LABEL)
         for problem in tree.problems:
@@ -149,7 +149,7 @@ class TreeText:
             for carried in row.frames:
                 yield "    " + self._paint(f"{self._say(_CARRIES)} {self._title(carried)}", "title")
                 yield from (f"    {line}" for line in self._body(carried))
-        yield from (f"  {self._paint(line.rstrip(), 'faint')}" for line in columns.skip_to(len(frame.raw)))
+        yield from (f"  {self._paint(line.rstrip(), 'faint')}" for line in columns.skip_to(len(tree.wire(frame.raw))))
 
     def _own_part(self, columns: _ByteColumns, found: list[Row]) -> Iterator[str]:
         """The bytes that this frame adds to an item of several frames."""

@@ -29,6 +29,8 @@ class Profile(NamedTuple):
     """Modbus: a RegisterMap, or None."""
     objects: Mapping[int, Any] = MappingProxyType({})
     """698.45, by OI."""
+    address_size: int = 0
+    """376.1: of a province's address; 0 where the profile does not say."""
 
     @property
     def ratios(self) -> Mapping[str, str]:
@@ -112,6 +114,11 @@ class Catalog(NamedTuple):
                 f"the ratios given are not applied to {name.en}: its values are as the meters sent them",
                 f"给出的变比未用于 {name.zh}：其数值均为电表上送的原值",
             )
+
+    @property
+    def address_size(self) -> int:
+        """It holds for all devices, since a device is known only once its address has been read."""
+        return next((profile.address_size for _, profile in reversed(self.profiles) if profile.address_size), 0)
 
     def definitions(self, *names: str) -> Definitions:
         """For the device that goes by these names, the most exact first. A later choice outranks an earlier one."""

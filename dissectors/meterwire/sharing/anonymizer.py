@@ -57,6 +57,8 @@ class Draft:
 
     def wire(self) -> bytes:
         """A checksum is as far off as it was."""
+        if len(self.old) < len(self.raw):
+            return self._as_digits()
         raw, new = self.raw, self.new[: len(self.raw)]
         for at, inner in self.carried:
             new[at : at + len(inner.raw)] = inner.wire()
@@ -68,6 +70,13 @@ class Draft:
             given = int.from_bytes(raw[at : at + size], "little")
             new[at : at + size] = (given ^ compute(raw[start:at]) ^ compute(new[start:at])).to_bytes(size, "little")
         return bytes(new)
+
+    def _as_digits(self) -> bytes:
+        """Of a frame that travels as hex digits behind a start mark. Its last byte makes up the sum."""
+        if self.new == self.old:
+            return self.raw
+        last = self.old[-1] + sum(self.old[:-1]) - sum(self.new[:-1]) & 0xFF
+        return self.raw[:1] + bytes([*self.new[:-1], last]).hex().upper().encode() + self.raw[1 + 2 * len(self.old) :]
 
     def spread(self) -> list[Draft]:
         """Does to the parts what was done to the joined data. Returns their frames, in order."""

@@ -3,10 +3,11 @@
 import datetime
 import errno
 import itertools
+import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Protocol
 
 from meterwire._native.framing.scanner import Scanner
 from meterwire._native.model.span import Sink
@@ -16,6 +17,7 @@ from meterwire.sources.blocks import BLOCK, TICK, gunzip, read_blocks
 
 if TYPE_CHECKING:
     from meterwire._native.capture.packets import Cut, Packets
+    from meterwire.sources.logs import Explanation, LogReader
 
 IDLE_SECONDS: dict[kinds.Kind, float] = {"capture": 5, "text": 2, "dump": 2}
 """How long a pipe is silent before a cut frame is reported. A capture leaves time for TCP to resend."""
@@ -109,14 +111,21 @@ class Reading:
         date: datetime.date | None = None,
         timezone: datetime.tzinfo | None = None,
         cut: "Cut | None" = None,
+        log_format: re.Pattern[str] | None = None,
+        explain: "Callable[[Explanation], None] | None" = None,
     ) -> None:
         """`cut` is given the packets of network captures."""
         self._cut = cut
         self._inputs = list(inputs)
         self._scanner = Scanner(sink)
         self._notify = notify
-        self._date = date
-        self._timezone = timezone
+        self._log_options: dict[str, Any] = {
+            "date": date,
+            "timezone": timezone,
+            "log_format": log_format,
+            "explain": explain,
+        }
+        self._logs: LogReader | None = None
         self._readers: dict[kinds.Kind, _Reader] = {}
         self._packets: Packets | None = None
         self._current: Input = b""
@@ -129,21 +138,40 @@ class Reading:
 
     @property
     def packets(self) -> int:
-        return self._packets.count if self._packets else 0
+        return sum(packets.count for packets in (self._packets, self._logs and self._logs.packets) if packets)
 
     @property
     def frameless_streams(self) -> int:
         return self._scanner.frameless_streams
 
+    def seen_instead(self) -> Words | None:
+        """Of a reading that has ended with no frame."""
+        from meterwire.sources.strangers import seen_instead
+
+        if self._scanner.frameless_sample:
+            return seen_instead(self._scanner.frameless_bytes, self._scanner.frameless_sample)
+        if self._logs and not self.packets:
+            return Words(
+                "it is text in which no bytes were recognised. decode --explain shows how each line was read, and "
+                "--log-format says how to read them",
+                "这是文本，但其中没有认出字节数据。decode --explain 可显示每一行的读法，--log-format 可指定读法",
+            )
+        return Words("they carry no data of TCP or UDP", "其中没有 TCP 或 UDP 数据") if self.packets else None
+
     def __iter__(self) -> Iterator[None]:
         failure = None
         try:
-            for source in self._inputs:
-                self._current = source
-                yield from self._read(source)
+            yield from self._read_all()
         except MeterwireError as error:
             failure = error
         self.close()
+        if count := self._scanner.unchecked_frames:
+            self._notify(
+                Words(
+                    f"messages logged without their CRC: {count:,}. They are read unchecked, so damage would not show",
+                    f"有 {count:,} 条报文记录时不带 CRC，已不经校验直接解析，即使损坏也无法发现",
+                )
+            )
         yield
         if failure:
             raise failure
@@ -153,11 +181,25 @@ class Reading:
         while self._readers:
             self._readers.pop(next(iter(self._readers))).close()
 
+    def _read_all(self) -> Iterator[None]:
+        paths = [source for source in self._inputs if isinstance(source, Path)]
+        if len(self._inputs) == len(paths) == 2 and self.total_bytes:
+            from meterwire.sources.logs import halves_of
+
+            if halves := halves_of(paths, **self._log_options):
+                self._readers["text"] = self._log_reader()
+                self.bytes_read = self.total_bytes
+                yield from self._log_reader().read_halves(halves)
+                return
+        for source in self._inputs:
+            self._current = source
+            yield from self._read(source)
+
     def _read(self, source: Input) -> Iterator[None]:
         if isinstance(source, Pasted):
             from meterwire.sources.logs import feed_pasted
 
-            feed_pasted(self._scanner, source.text, notify=self._say, date=self._date, timezone=self._timezone)
+            feed_pasted(self._scanner, source.text, notify=self._say, **self._log_options)
             yield
         elif isinstance(source, bytes):
             yield from self._feed("dump", self._count(source[at : at + BLOCK] for at in range(0, len(source), BLOCK)))
@@ -183,11 +225,21 @@ class Reading:
                 raise MeterwireError(*_about(self._current, refusal))
             blocks = itertools.chain([head], blocks)
             if (kind := kinds.kind_of(head)) != "gzip":
-                yield from self._feed(kind, blocks)
+                yield from self._feed(self._as_asked(kind), blocks)
                 return
             blocks = gunzip(blocks, self._say_damaged)
         words = Words(f"it is gzipped more than {MAX_GZIP_LAYERS} times", f"gzip 压缩超过 {MAX_GZIP_LAYERS} 层")
         raise MeterwireError(*_about(self._current, words))
+
+    def _as_asked(self, kind: kinds.Kind) -> kinds.Kind:
+        """The options for logs have the last word on a file that may be one, and say that they cannot on a capture."""
+        if kind == "dump" and self._log_options["log_format"]:
+            return "text"
+        for option in "log_format", "explain":
+            if kind != "text" and self._log_options[option]:
+                flag = "--" + option.replace("_", "-")
+                self._say(Words(f"it is no text log, so {flag} does not apply", f"不是文本日志，{flag} 对其无效"))
+        return kind
 
     def _feed(self, kind: kinds.Kind, blocks: Iterator[bytes]) -> Iterator[None]:
         if kind not in self._readers:
@@ -208,11 +260,13 @@ class Reading:
             captures = _Captures(self._scanner, self._say, self._say_damaged, self._cut)
             self._packets = captures.packets
             return captures
-        if kind == "text":
-            from meterwire.sources.logs import LogReader
+        return self._log_reader() if kind == "text" else _Dumps(self._scanner)
 
-            return LogReader(self._scanner, notify=self._say, date=self._date, timezone=self._timezone)
-        return _Dumps(self._scanner)
+    def _log_reader(self) -> "LogReader":
+        from meterwire.sources.logs import LogReader
+
+        self._logs = self._logs or LogReader(self._scanner, notify=self._say, **self._log_options)
+        return self._logs
 
     def _say(self, words: Words) -> None:
         self._notify(_about(self._current, words))

@@ -1,6 +1,7 @@
 """Inputs as records, one by one."""
 
 import datetime
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -21,11 +22,14 @@ def records_of(
     lazy: bool = False,
     date: datetime.date | None = None,
     timezone: datetime.tzinfo | None = None,
+    log_format: re.Pattern[str] | None = None,
 ) -> Iterator[Any]:
     """Frames or, with `all_records`, any Record. If `lazy`, most are decoded only when they are looked at."""
     gatherer = Gatherer(lazy=lazy)
     waiting = Backpressure(Decoder(gatherer, tables, Selection(frames_only=not all_records), notify), gatherer)
-    return _drained(Reading(inputs, waiting, notify=notify, date=date, timezone=timezone), waiting)
+    return _drained(
+        Reading(inputs, waiting, notify=notify, date=date, timezone=timezone, log_format=log_format), waiting
+    )
 
 
 def _drained(reading: Reading, waiting: Backpressure) -> Iterator[Any]:

@@ -14,6 +14,7 @@ _shown: ContextVar[Lang | None] = ContextVar("lang", default=None)
 
 LABELS = {
     "wakeup": "前导字节数", "edition": "版本", "checksum": "校验和", "crc": "CRC 校验", "end": "结束符",
+    "lrc": "LRC 校验",
     "raw": "未解析的字节", "id": "数据项", "index": "序号", "dir": "传输方向", "pn": "信息点",
     "unit_id": "数据单元标识", "pw": "消息认证码", "di": "数据标识", "seq": "帧序号", "part": "部分数据",
 }  # fmt: skip

@@ -32,10 +32,10 @@ class FrameViews(NamedTuple):
         view = {
             "title": self._title(frame),
             "problems": self._problems(tree, mask),
-            "wire": _hex(frame.raw, mask),
+            "wire": _hex(tree.wire(frame.raw), mask),
             "rows": [self._row(row, mask) for row in self._rows(frame, tree, mask)],
         }
-        return view if tree.plain == frame.raw else {**view, "plain": _hex(tree.plain, mask)}
+        return view if tree.plain == tree.wire(frame.raw) else {**view, "plain": _hex(tree.plain, mask)}
 
     def _problems(self, tree: FrameTree, mask: Mask) -> list[str]:
         """Their texts quote bytes and checksums."""

@@ -21,7 +21,7 @@ from meterwire.layout import (
     field,
     flag,
 )
-from meterwire.protocols.gdw3761.formats import A16, COUNT8, COUNT16
+from meterwire.protocols.gdw3761.formats import A16, COUNT8
 from meterwire.protocols.registry import BY_ID
 
 FILLER = 0xEE
@@ -44,6 +44,8 @@ def editions_under(protocol_id: int, allowed: tuple[int, ...]) -> tuple[int, ...
 
 PASSWORD_SIZES = (16, 2, 0)
 """In the order in which they are tried, each under every edition."""
+ADDRESS_SIZES = (5, 6, 7)
+"""The standard's first. Jilin has 7, with four bytes for the terminal."""
 MOST_ITEMS = 8192
 """In one frame. Identifiers alone could name 262,000."""
 
@@ -97,7 +99,7 @@ def _word(size: int, *fields: Bit) -> Bits:
     return Bits(size, fields, fill=False)
 
 
-def _header(up: bool, initiator: bool) -> Body:
+def header(up: bool, initiator: bool, address_size: int = ADDRESS_SIZES[0]) -> Body:
     counting = [
         flag("fcb", "FCB: frame count", "FCB：帧计数位", 5),
         flag("fcv", "FCV: count valid", "FCV：帧计数有效", 4),
@@ -120,12 +122,12 @@ def _header(up: bool, initiator: bool) -> Body:
             bit("function", "Link function", "链路功能码", 0, 4, functions),
         ),
         field("region", "Region", "行政区划码", Address(2, fill=False)),
-        field("terminal", "Terminal", "终端地址", COUNT16),
+        field("terminal", "Terminal", "终端地址", Int(address_size - 3, fill=False)),
         _word(1, flag("group_address", "Group address", "组地址", 0), bit("msa", "Master address", "主站地址", 1, 7)),
     ]
 
 
-HEADERS = {(up, initiator): _header(up, initiator) for up in (False, True) for initiator in (False, True)}
+HEADERS = {(up, initiator): header(up, initiator) for up in (False, True) for initiator in (False, True)}
 """From the first byte to the address, by the DIR and PRM bits."""
 
 APPLICATION_HEADER: Body = [

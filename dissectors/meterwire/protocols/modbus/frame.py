@@ -1,7 +1,8 @@
-"""The two frames around a function's data. All but the CRC travels high byte first.
+"""The three frames around a function's data. All but the CRC travels high byte first.
 
 RTU:                                          unit | function | data | CRC
 Modbus/TCP:  transaction | protocol | length | unit | function | data
+ASCII, as hex digits:                     : | unit | function | data | LRC | CR LF
 """
 
 from meterwire.layout import Bits, Body, Int, bit, field, flag
@@ -24,3 +25,4 @@ HEADER: Body = [
          fill=False),
 ]  # fmt: skip
 CRC = field("crc", "CRC", "CRC校验码", Int(2, fill=False, hex=True))
+LRC = field("lrc", "LRC", "LRC校验码", Int(1, fill=False, hex=True))

@@ -68,6 +68,11 @@ def parse_catalog(profiles: Sequence[str] = (), editions: Sequence[str] = ()) ->
         if source not in loaded:
             loaded[source] = load_profile(source)
         profile = with_ratios(loaded[source], ratios)
+        if profile.address_size and any(devices):
+            raise MeterwireError(
+                f"{source} sets address_size, which holds for all devices: give it without DEVICE=",
+                f"{source} 设置了 address_size，它对所有设备生效：请去掉“设备=”",
+            )
         chosen += [(device, profile) for device in devices]
     catalog = _Parsed(tuple(chosen), tuple(_edition_option(option) for option in editions))
     catalog.options = tuple(profiles), tuple(editions)

@@ -1,7 +1,20 @@
-"""Text logs, hex dumps and pasted hex. docs/logs.md says how a line is read; the work on each line is in cext/log_*."""
+"""Text logs, hex dumps and pasted hex. docs/logs.md says how a line is read; the work on each line is in cext/logs/."""
 
 from meterwire.sources.logs._encoding import looks_like_text
-from meterwire.sources.logs._pasted import feed_pasted, parse_hex
+from meterwire.sources.logs._format import parse_format
+from meterwire.sources.logs._halves import halves_of
+from meterwire.sources.logs._hex import parse_hex
+from meterwire.sources.logs._lines import REASONS, Explanation
+from meterwire.sources.logs._pasted import feed_pasted
 from meterwire.sources.logs._reader import LogReader
 
-__all__ = ["LogReader", "feed_pasted", "looks_like_text", "parse_hex"]
+__all__ = [
+    "REASONS",
+    "Explanation",
+    "LogReader",
+    "feed_pasted",
+    "halves_of",
+    "looks_like_text",
+    "parse_format",
+    "parse_hex",
+]

@@ -30,7 +30,7 @@ def looks_like_text(head: bytes) -> bool:
     """Whether an input that begins so is a log. A log may hold some raw bytes beside its hex."""
     text = Recoder().recode(head[:_HEAD], at_once=True)
     controls = len(text) - len(text.translate(None, _CONTROLS))
-    if 8 * controls <= text.count(b"\n"):
+    if 8 * controls <= text.count(b"\n") or controls == 1 < text.count(b"\n"):
         return re.search(rb"[\t-~]{2}", text) is not None or head[:2] not in _MARKS
     return re.search(_HEX_TEXT, text, re.IGNORECASE) is not None
 

@@ -1,53 +1,21 @@
-"""Hex that a user pastes. Unlike a log it is read strictly: a slip of the finger is an error that names its place."""
+"""What a user pastes: hex, or lines of a log. Both are read strictly."""
 
-import datetime as dt
 import re
-import unicodedata
+from typing import Any
 
 from meterwire._native.framing.scanner import Scanner
 from meterwire._words import MeterwireError, Notify
-from meterwire.sources.logs._reader import LogReader, examine
+from meterwire.sources.logs._hex import parse_hex
+from meterwire.sources.logs._lines import Explanation
+from meterwire.sources.logs._reader import LogOptions, LogReader, examine
 from meterwire.sources.logs._survey import Sighting
 
-_TOKEN = r"\\?[^\s\\,:;.|_\-\[\](){}<>'\"、\ufeff\u200b]+"
-_HEX = r"(?:0x|\\x|\$)([0-9a-f]+)|0?([0-9a-f]{1,2})h|([0-9a-f]+)"
 # A byte with a wrong character, among spaced bytes or in a long word of hex.
 _SLIP = (
     r"(?<![\w:.-])(?:(?:[0-9a-f]{2} )*(?:\d[g-z]|[g-z]\d)(?: [0-9a-f]{2}\b){2}"
     r"|(?:[0-9a-f]{2} ){2,}+(?:(?:\d[g-z]|[g-z]\d)\b|\S{1,3}(?: [0-9a-f]{2}\b){2})|[0-9a-f]{8,}[g-z][0-9a-f]+\b)"
 )
 _LINE = 1  # a Place of cext/model/span.pxd
-
-
-def _not_hex(token: str, count: int) -> MeterwireError:
-    shown = ascii(token[:24]) if not token.isprintable() else f'"{token[:24]}"'
-    return MeterwireError(f"{shown} is not hex (after {count} bytes)", f"{shown} 不是十六进制（在第 {count} 字节之后）")
-
-
-def parse_hex(text: str) -> bytes:
-    """The bytes of text that is hex and nothing else, in any notation."""
-    items: list[tuple[str, bool]] = []  # digits, and whether 0x or H says that they are whole
-    for token in re.findall(_TOKEN, unicodedata.normalize("NFKC", text)):
-        match = re.fullmatch(_HEX, token, re.IGNORECASE)
-        if match is None:
-            count = sum((len(digits) + 1) // 2 for digits, _ in items)
-            good = re.match(r"(?:[0-9a-fA-F]{2})*", token) if len(token) > 8 else None
-            start = good.end() if good else 0
-            raise _not_hex(token[start:], count + start // 2)
-        items.append((match[match.lastindex or 0], match[3] is None))
-    if not items:
-        raise MeterwireError("no hex was given", "没有给出十六进制内容")
-    unpadded = len(items) > 1 and all(len(d) == 1 or (len(d) == 2 and d[0] != "0") for d, _ in items)
-    data = bytearray()
-    for digits, whole in items:
-        if len(digits) % 2 and not (len(digits) == 1 and (whole or unpadded)):
-            shown = digits if len(digits) <= 24 else f"{digits[:10]}...{digits[-10:]}"
-            raise MeterwireError(
-                f'"{shown}" has an odd number of hex digits ({len(digits)}): one is missing or too many',
-                f'"{shown}" 的十六进制位数为奇数（{len(digits)} 位）：少了或多了一位',
-            )
-        data += bytes.fromhex(digits.zfill(2))
-    return bytes(data)
 
 
 def _check_line(line: Sighting) -> None:
@@ -60,25 +28,21 @@ def _check_line(line: Sighting) -> None:
         )
 
 
-def feed_pasted(
-    scanner: Scanner,
-    text: str,
-    *,
-    notify: Notify = lambda _: None,
-    date: dt.date | None = None,
-    timezone: dt.tzinfo | None = None,
-) -> None:
-    """Feed hex, or whole lines of a log, to a scanner."""
+def feed_pasted(scanner: Scanner, text: str, *, notify: Notify = lambda _: None, **choices: Any) -> None:
+    """Feed hex, or whole lines of a log, to a scanner. The choices are those of LogOptions."""
+    options = LogOptions(**choices)
     encoded = text.encode(errors="replace") + b"\n"
-    lines = examine(scanner, encoded)
-    if any(line.dressed for line in lines):
+    lines = [] if options.log_format else examine(scanner, encoded)
+    if options.log_format or any(line.dressed for line in lines):
         for line in lines:
             _check_line(line)
-        reader = LogReader(scanner, notify=notify, date=date, timezone=timezone)
+        reader = LogReader(scanner, notify=notify, **choices)
         reader.feed(encoded)
         reader.close()
-    else:
-        data = parse_hex(text)
-        stream = scanner.connect(meant=True)
-        stream.feed(data, at={"nanoseconds": 0, "number": 1, "clock": 0, "digits": 0, "place": _LINE})
-        stream.close()
+        return
+    data = parse_hex(text)
+    if options.explain:
+        options.explain(Explanation(1, "data", text, data=data))
+    stream = scanner.connect(meant=True)
+    stream.feed(data, at={"nanoseconds": 0, "number": 1, "clock": 0, "digits": 0, "place": _LINE})
+    stream.close()

@@ -1,18 +1,30 @@
 """The reader of text logs."""
 
 import datetime as dt
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from meterwire._native.framing.scanner import Scanner
 from meterwire._native.logs.reader import LONGEST_LINE, LONGEST_REPEAT, MOST_LINKS, LineReader
 from meterwire._words import Notify, Words
 from meterwire.sources.logs._calendar import Calendar
 from meterwire.sources.logs._encoding import Recoder
-from meterwire.sources.logs._survey import Sighting, Survey
+from meterwire.sources.logs._fields import join_fields
+from meterwire.sources.logs._format import FormatReader
+from meterwire.sources.logs._guess import Guess
+from meterwire.sources.logs._lines import Explain
+from meterwire.sources.logs._order import MOST_REORDERED, Halves, have_times, merged
+from meterwire.sources.logs._survey import LINES, Sighting, Survey
+
+if TYPE_CHECKING:
+    from meterwire._native.capture.packets import Packets
 
 _TROUBLES = {
     "passed_over": Words(
-        "hex that is not marked as traffic and starts no frame was left out",
-        "这里的十六进制内容没有收发标记，也不是帧的开头，未读取",
+        "hex that is not marked as traffic and starts no frame was left out; see decode --explain",
+        "这里的十六进制内容没有收发标记，也不是帧的开头，未读取；可用 decode --explain 查看",
     ),
     "odd_digits": Words(
         "the hex has an odd number of digits; the one left over was left out",
@@ -26,16 +38,14 @@ _TROUBLES = {
         f"the * before this line counts as a gap: no more than {LONGEST_REPEAT >> 20} MiB are filled in for a log",
         f"该行之前的 * 按缺失处理：一份日志最多补出 {LONGEST_REPEAT >> 20} MiB 的重复数据",
     ),
-    "packet_dump": Words(
-        "this is a dump of whole network packets. Their headers are read as junk, and a frame that spans packets is "
-        "broken. Give the capture file instead, or make one with Wireshark's File > Import from Hex Dump",
-        "这是完整网络数据包的转储：包头会被当作无效字节，跨包的帧会损坏。"
-        "请改用抓包文件，或用 Wireshark 的“文件 > 从 Hex 转储导入”生成",
+    "turned_round": Words(
+        "the newest line comes first, so the log is read from its end", "记录按时间倒序排列，已改为从末尾向前读取"
     ),
     "newest_first": Words(
-        "the newest line comes first, so replies are paired with the wrong requests and Modbus values may get the "
-        "wrong names. Sort the file with the oldest line first",
-        "记录按时间倒序排列，应答会配错请求，Modbus 数值的名称可能出错。请按时间从早到晚排序后再读取",
+        f"the newest line comes first, but a slow pipe or more than {MOST_REORDERED >> 20} MiB cannot be turned round. "
+        "Replies are paired with the wrong requests: sort the file with the oldest line first",
+        f"记录按时间倒序排列，但缓慢的管道或超过 {MOST_REORDERED >> 20} MiB 的内容无法倒转。"
+        "应答会配错请求：请按时间从早到晚排序后再读取",
     ),
     "too_many_links": Words(
         f"more than {MOST_LINKS} ports or peers; all start afresh, and a frame or an exchange may be cut here",
@@ -44,50 +54,100 @@ _TROUBLES = {
 }
 
 
+_MERGED = Words("the two files each hold one direction, and are merged by time", "两个文件各含一个方向，已按时间合并")
+_ALTERNATED = Words(
+    "the two files each hold one direction and no common times; their frames are taken to alternate",
+    "两个文件各含一个方向且没有可比的时间，按一问一答交替排列",
+)
+_KEPT_APART = Words(
+    "the two files each hold one direction, but no common times and unlike numbers of frames; replies are not paired",
+    "两个文件各含一个方向，但没有可比的时间且帧数不同，应答不与请求配对",
+)
+
+
+class LogOptions(NamedTuple):
+    date: dt.date | None = None
+    """The log's first day."""
+    timezone: dt.tzinfo | None = None
+    """With it, times that have a whole date become UTC."""
+    log_format: re.Pattern[str] | None = None
+    explain: Explain | None = None
+
+
 class LogReader:
-    """Feeds the bytes in a log, or in a set of logs, to a scanner.
+    """Feeds the bytes in a log, or in a set of logs, to a scanner. The choices are those of LogOptions."""
 
-    `date` is the log's first day. With `timezone`, times that have a whole date become UTC.
-    """
-
-    def __init__(
-        self, scanner: Scanner, *, notify: Notify, date: dt.date | None = None, timezone: dt.tzinfo | None = None
-    ) -> None:
-        self._notify = notify
-        self._calendar = Calendar(notify, date, timezone)
+    def __init__(self, scanner: Scanner, *, notify: Notify, **choices: Any) -> None:
+        self._scanner, self._notify, self._options = scanner, notify, LogOptions(**choices)
+        self._calendar = Calendar(notify, self._options.date, self._options.timezone)
         self._lines = LineReader(scanner, self._calendar, self._report)
-        self._recoder = Recoder()
-        self._survey = Survey(self._lines, self._calendar)
+        self.packets: Packets | None = None
+        """Where the log is a dump of whole packets."""
+        self._begin_file()
+
+    def _begin_file(self) -> None:
+        self._recoder, self._is_empty = Recoder(), True
+        self._file: FormatReader | Guess
+        if pattern := self._options.log_format:
+            self._file = FormatReader(pattern, self._lines, self._notify, self._options.explain)
+        else:
+            self._file = Guess(self._lines, self._calendar, self._report, self._packets, self._options.explain)
+
+    def _packets(self) -> "Packets":
+        from meterwire._native.capture.packets import Packets
+
+        self.packets = self.packets or Packets(self._scanner, self._notify)
+        return self.packets
+
+    @property
+    def in_order(self) -> bool:
+        """Whether the lines of this file are read as they stand."""
+        return self._file.in_order
 
     def feed(self, chunk: bytes) -> None:
-        self._read(self._recoder.recode(bytes(chunk)))
+        self._is_empty = False
+        self._file.feed(self._recoder.recode(bytes(chunk)))
 
     def idle(self) -> None:
         """The pipe has gone quiet: give what can be given without more input."""
-        self._read(self._recoder.recode(b"", at_once=True))
-        self._lines.idle()
+        self._file.feed(self._recoder.recode(b"", at_once=True))
+        self._file.idle()
 
     def end_of_file(self) -> None:
         """Another file may follow. Its lines count from 1, and it may complete a frame that this one began."""
-        self._read(self._recoder.recode(b"", at_once=True), final=True)
-        self._lines.end_of_file()
-        self._recoder = Recoder()
-        self._survey = Survey(self._lines, self._calendar)
+        if not self._is_empty:
+            self._file.feed(self._recoder.recode(b"", at_once=True))
+            self._file.end_of_file()
+            self._begin_file()
+
+    def read_halves(self, halves: Halves) -> Iterator[None]:
+        """Pauses now and then, so that the sink can be drained."""
+        if not halves.can_be_merged:
+            self._notify(_KEPT_APART)
+            for text in halves.texts:
+                for at in range(0, len(text), LONGEST_LINE):
+                    self.feed(text[at : at + LONGEST_LINE])
+                    yield
+                self.end_of_file()
+                self._lines.close()
+            return
+        self._notify(_MERGED if have_times(halves.outlines) else _ALTERNATED)
+        self._file.look_ahead(b"".join(entry.text for entry in islice(merged(halves), LINES)))
+        for count, entry in enumerate(merged(halves)):
+            self._lines.dialect.set_stream(entry.side, halves.have_own_names)
+            self._file.feed_entry(entry)
+            if count % LINES == 0:
+                yield
 
     def close(self) -> None:
         self.end_of_file()
         self._lines.close()
+        if self.packets:
+            self.packets.close()
         if (count := self._lines.passed_over) > 1:
             self._notify(Words(f"hex was left out on {count} lines in all", f"共 {count} 行的十六进制内容未读取"))
         if (count := self._lines.damaged) > 1:
             self._notify(Words(f"{count} lines in all have an odd number of digits", f"共 {count} 行的位数为奇数"))
-
-    def _read(self, text: bytes, *, final: bool = False) -> None:
-        told = len(self._survey.troubles)
-        self._survey.look(text, final=final)
-        for trouble, line in list(self._survey.troubles.items())[told:]:
-            self._report(trouble, line)
-        self._lines.feed(text)
 
     def _report(self, trouble: str, line: int) -> None:
         words = _TROUBLES[trouble]
@@ -98,5 +158,5 @@ def examine(scanner: Scanner, text: bytes) -> list[Sighting]:
     """What the reader would find on the first lines of a text. The scanner is not fed."""
     calendar = Calendar(lambda _: None, None, None)
     survey = Survey(LineReader(scanner, calendar, lambda *_: None), calendar)
-    survey.look(text, final=True)
+    survey.look(join_fields(text)[0], final=True)
     return survey.sightings

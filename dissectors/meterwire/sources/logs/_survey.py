@@ -1,24 +1,30 @@
 """A look at the first lines of a log before they are read, for what no single line can show.
 
-That is: whether the first "byte" of each line is a counter, a length or an offset; whether the log is a table; whether
-two unknown labels stand for the directions; whether times stand on lines of their own; and the order of day and month.
+That is: whether the first "byte" of each line is a counter, a length or an offset; whether the log is a table, or a
+dump of packets; whether two unknown labels stand for the directions; which lines only show what others show; whether
+times stand on lines of their own, or fall; and the order of day and month.
 The native reader also learns the shapes of lines as it examines them.
 """
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from meterwire._native.logs.reader import LONGEST_LINE, LineReader
+from meterwire._native.logs.reader import LONGEST_LINE, Habit, LineReader, is_frame
 from meterwire.sources.logs._calendar import Calendar, Parts
+from meterwire.sources.logs._lines import LINE_END
+from meterwire.sources.logs._packets import starts_packet
 
-_LINES = 500
+LINES = 500
 _DATA_COLUMN = (
     r"(hex ?)?(data|value|bytes?|payload|frame|message)( ?\(?hex\)?)?|hex|.*(rx/tx|[rt]x data)|数据|报文|值|内容"
 )
 _TIME_COLUMN = r"(start.?|abs\w* |rel\w* )?time|时间|时刻"
-# IPv4 with TCP or UDP; Ethernet with IPv4, IPv6 or a VLAN; Linux SLL.
-_PACKET_START = r"45.{10}[04]000..(06|11)|.{24}(080045|86dd6|8100)|000[0-4].{4}000[06].{16}(0800|86dd)"
+_HINT = 1  # a Strength of cext/logs/words.pxi
+_MINUTE = 60 * 10**9
+_DAY = 24 * 60 * _MINUTE
 _UNITS = {"ms": -3, "us": -6, "ns": -9}  # folding turns µ into u
 
 
@@ -28,11 +34,15 @@ class Sighting(NamedTuple):
     text: str
     doubtful: bool = False  # it has hex that was not taken, or an odd number of digits
     date: tuple[Parts, int] | None = None
-    size: int = 0  # of its data
+    data: bytes = b""
+    repeated: bool = False  # that data is a copy of what stands above
+    wording: int = 0  # a hash of all the words before its data
     timed: bool = False  # it has a time, or its data takes one from a heading
     moment: int = 0  # that time, in nanoseconds and without its date
     proven: bool = False  # its data holds the start of a frame
     label: int = 0  # a hash of the last word before its data
+    role: bool = False  # that word names a party
+    strength: int = 0  # of its own mark
     side: int = -1  # that its mark gives
     worded: bool = False  # that mark is a word such as "send"
     bare: bool = False  # nothing stands before the hex
@@ -103,28 +113,66 @@ def _labels(rows: list[Sighting]) -> tuple[int, int]:
         return 0, 0
     if {row.label for row in rows if row.proven} != set(labels):
         return 0, 0
+    copies = [label for label in labels if all(row.repeated for row in rows if row.label == label)]
+    if copies and not any(row.role for row in rows):
+        return 0, 0
     return (labels[1], labels[0]) if sides == {1} else (labels[0], labels[1])
 
 
 def _is_in_records(sightings: list[Sighting]) -> bool:
     """Whether the data has no time, but every line that starts a frame has a message with a time above it."""
-    if any(row.size and row.timed for row in sightings):
+    if any(row.data and row.timed for row in sightings):
         return False
     starts = [-1, *(index for index, row in enumerate(sightings) if row.proven)]
     return len(starts) > 2 and all(any(row.timed for row in sightings[a + 1 : b]) for a, b in pairwise(starts))
 
 
-def _runs_backwards(sightings: list[Sighting]) -> bool:
-    """Whether, within each day, the times of the data fall and never rise."""
-    rows = [row for row in sightings if row.size and row.timed]
+def _runs_backwards(rows: list[Sighting]) -> bool:
+    """Whether the times of the data fall and never rise. One long fall may be a clock that was set."""
+    rows = [row for row in rows if row.timed]
     steps = [b.moment - a.moment for a, b in pairwise(rows) if a.date == b.date and a.moment != b.moment]
-    return len(steps) >= 3 and max(steps) < 0
+    steps = [(step + _DAY // 2) % _DAY - _DAY // 2 for step in steps] if rows and not rows[0].date else steps
+    days = [row.date[0] for row in rows if row.date and not row.date[1]]
+    if max(steps, default=-1) > 0 or any(a < b for a, b in pairwise(days)):
+        return False
+    return len(steps) > 1 or (len(steps) == 1 and -steps[0] < _MINUTE and len({row.side for row in rows}) > 1)
 
 
-def _starts_packet(text: str) -> bool:
-    """Whether a line is the first row of a dump of a whole IP packet, as tcpdump and Wireshark write it."""
-    row = re.match(r"\s*(?:0x)?0000:?\s+((?:[0-9a-f]{2} {0,2}){16})", text)
-    return bool(row and re.match(_PACKET_START, row[1].replace(" ", "")))
+def _is_preview(row: Sighting, following: Sighting | None) -> bool:
+    """As a message is before it gets its CRC, or a frame as it is built before it is sent."""
+    if not following or not following.proven or following.wording == row.wording or row.data not in following.data:
+        return False
+    if row.proven and len(row.data) == len(following.data):
+        return row.strength <= _HINT < following.strength and following.side == 0
+    return not is_frame(row.data) and len(row.data) > 3 and (row.strength <= _HINT or row.side == following.side)
+
+
+def _grows(steps: list[tuple[Sighting, Sighting | None]]) -> bool:
+    """Whether each line that leaves a frame unfinished is followed by one that begins with the same bytes."""
+    longer = [b.data.startswith(a.data) for a, b in steps if b and b.wording == a.wording and not is_frame(a.data)]
+    return len(longer) >= 2 and all(longer) and any(b and a.data != b.data and b.proven for a, b in steps)
+
+
+def _is_doubled(rows: list[Sighting]) -> bool:
+    """Whether every line stands twice, as when a logger has two handlers. Requests alone may be retries."""
+    pairs = list(zip(rows[::2], rows[1::2], strict=False))
+    return len({row.side for row in rows}) > 1 and len(pairs) > 1 and all(a.text == b.text for a, b in pairs)
+
+
+def _habits(rows: list[Sighting]) -> Iterator[tuple[int, Habit]]:
+    by_wording: dict[int, list[tuple[Sighting, Sighting | None]]] = defaultdict(list)
+    for row, following in zip(rows, [*rows[1:], None], strict=False):
+        by_wording[row.wording].append((row, following))
+    is_doubled = _is_doubled(rows)
+    for wording, steps in by_wording.items():
+        if wording and all(_is_preview(*step) for step in steps):
+            yield wording, Habit.PREVIEWS
+        if wording and is_doubled:
+            yield wording, Habit.DOUBLES
+        if _grows(steps):
+            yield wording, Habit.GROWS
+        if 2 * sum(row.repeated for row, _ in steps) < len(steps):
+            yield wording, Habit.BRINGS
 
 
 class Survey:
@@ -132,7 +180,10 @@ class Survey:
 
     def __init__(self, reader: LineReader, calendar: Calendar) -> None:
         self.sightings: list[Sighting] = []
-        self.troubles: dict[str, int] = {}  # that concern the whole file, with the line that shows each
+        self.packets = False
+        """It is a dump of whole network packets."""
+        self.newest_first = 0
+        """If so, the first line that has data."""
         self._reader = reader
         self._calendar = calendar
         self._partial = b""
@@ -142,31 +193,39 @@ class Survey:
         reader.dialect.set_table(0, -1, -1, 0, -1, False)
         reader.dialect.set_numbered(False, False)
 
+    @property
+    def has_seen_enough(self) -> bool:
+        """To choose the way to read the file."""
+        return self._data_seen or self.packets or len(self.sightings) >= LINES
+
     def look(self, chunk: bytes, *, final: bool = False) -> None:
-        room = _LINES - len(self.sightings)
+        room = LINES - len(self.sightings)
         if room <= 0:
             return
-        *lines, self._partial = re.split(rb"\r*\n|\r", self._partial + chunk, maxsplit=room)
+        *lines, self._partial = re.split(LINE_END, self._partial + chunk, maxsplit=room)
         if final or len(self._partial) > LONGEST_LINE:
             lines.append(self._partial)
             self._partial = b""
         for line in lines:
             self._examine(line[:LONGEST_LINE])
         if lines:
-            self._reader.dialect.set_numbered(self._numbered(bare=False), self._numbered(bare=True))
-            self._reader.dialect.set_labels(*_labels([row for row in self.sightings if row.size]))
-            self._reader.set_in_records(_is_in_records(self.sightings))
-            if _runs_backwards(self.sightings):
-                self.troubles.setdefault("newest_first", next(n for n, row in enumerate(self.sightings, 1) if row.size))
+            self._conclude()
+
+    def _conclude(self) -> None:
+        dialect, rows = self._reader.dialect, [row for row in self.sightings if row.data]
+        dialect.set_numbered(self._numbered(bare=False), self._numbered(bare=True))
+        dialect.set_labels(*_labels(rows))
+        dialect.set_habits(_habits(rows))
+        self._reader.set_in_records(_is_in_records(self.sightings))
+        self.newest_first = self.sightings.index(rows[0]) + 1 if _runs_backwards(rows) else 0
 
     def _examine(self, line: bytes) -> None:
         sighting = Sighting(**self._reader.examine(line))
         self.sightings.append(sighting)
-        if _starts_packet(sighting.text):
-            self.troubles.setdefault("packet_dump", len(self.sightings))
+        self.packets |= not self._data_seen and starts_packet(sighting.text)
         if sighting.date:
             self._calendar.learn(*sighting.date)
-        self._data_seen |= sighting.size > 0
+        self._data_seen |= bool(sighting.data)
         if not self._data_seen:
             self._table = _table_under(sighting.text) or self._table
         if table := self._table:
@@ -175,5 +234,5 @@ class Survey:
             self._reader.dialect.set_table(ord(table.delimiter), *table[1:], self._decimal)
 
     def _numbered(self, *, bare: bool) -> bool:
-        lines = [index for index, row in enumerate(self.sightings) if row.size and row.bare == bare]
+        lines = [index for index, row in enumerate(self.sightings) if row.data and row.bare == bare]
         return _is_numbered([self.sightings[index] for index in lines], lines)

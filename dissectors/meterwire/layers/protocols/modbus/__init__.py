@@ -1,5 +1,5 @@
 """The layers of Modbus."""
 
-from meterwire.layers.protocols.modbus.frame import ModbusRTU, ModbusTCP
+from meterwire.layers.protocols.modbus.frame import ModbusASCII, ModbusRTU, ModbusTCP
 
-__all__ = ["ModbusRTU", "ModbusTCP"]
+__all__ = ["ModbusASCII", "ModbusRTU", "ModbusTCP"]

@@ -7,7 +7,7 @@ from meterwire.layers.building.attempt import Attempt, Record
 from meterwire.layers.building.builder import Builder, Wish
 from meterwire.layers.building.values import listed
 from meterwire.layers.framing.frame import Frame
-from meterwire.layers.protocols.modbus.frame import ModbusTCP
+from meterwire.layers.protocols.modbus.frame import ModbusASCII, ModbusTCP
 from meterwire.layers.protocols.modbus.values import bytes_for
 from meterwire.protocols.modbus.functions import FUNCTIONS, function_id
 from meterwire.protocols.modbus.maps import Space
@@ -23,7 +23,7 @@ class _Modbus(Builder):
     options = ()
 
     def header_keys(self, layer: type[Frame]) -> set[str]:
-        return super().header_keys(layer) | super().header_keys(ModbusTCP)
+        return super().header_keys(layer) | super().header_keys(ModbusTCP) | super().header_keys(ModbusASCII)
 
     def record_for(self, wish: Wish) -> Record:
         header = {"unit": int(wish.named_device().rpartition("/")[2]), **wish.header}
@@ -33,7 +33,7 @@ class _Modbus(Builder):
         return {"header": header, "items": [], "value": item}
 
     def layer_for(self, layer: type[Frame], record: Record) -> type[Frame]:
-        return ModbusTCP if "transaction" in record["header"] else layer
+        return ModbusTCP if "transaction" in record["header"] else ModbusASCII if "lrc" in record["header"] else layer
 
     def frame_of(self, layer: Any, record: Record, attempt: Attempt) -> Frame:
         frame, up = self.header_of(layer, record["header"], attempt), record.get("direction") == "up"

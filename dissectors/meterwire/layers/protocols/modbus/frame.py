@@ -2,6 +2,7 @@
 
 RTU:                                          unit | function | data | CRC
 Modbus/TCP:  transaction | protocol | length | unit | function | data
+ASCII, as hex digits:                     : | unit | function | data | LRC | CR LF
 """
 
 from __future__ import annotations
@@ -36,7 +37,7 @@ from meterwire.layers.protocols.modbus.values import (
 )
 from meterwire.layout import Body, Int
 from meterwire.protocols.catalog import Definitions
-from meterwire.protocols.modbus.frame import CRC, HEADER, MBAP
+from meterwire.protocols.modbus.frame import CRC, HEADER, LRC, MBAP
 from meterwire.protocols.modbus.functions import FUNCTIONS, function_id
 from meterwire.protocols.modbus.maps import Space
 
@@ -44,6 +45,7 @@ _DOWN, _UP = 0, 1
 _DIRECTIONS = {_DOWN: ("down", "下行"), _UP: ("up", "上行")}
 _ERROR, _DIAGNOSTICS, _READ = 0x80, 0x08, 0x03
 _DIAGNOSTICS_SIZE, _MBAP_SIZE = 4, 6
+_ASCII = rb":((?:[0-9A-Fa-f]{2}){3,255})(\r?\n|\Z)"
 _MOST_ZEROS, _LAST_UNIT, _MOST_READ = 32, 247, 250
 
 
@@ -85,7 +87,7 @@ def _layout(header: Body, trailer: Sequence[Any] = ()) -> tuple[tuple[Step, ...]
 
 
 class Modbus(Frame):
-    """What the two framings share. The first item is the function; those behind it are named values.
+    """What the three framings share. The first item is the function; those behind it are named values.
 
     No byte says which way a frame travels, so `dir` takes none. Beside bytes it is an input, and so is `request`.
     """
@@ -131,6 +133,8 @@ class Modbus(Frame):
 
     @classmethod
     def read(cls, data: bytes, link: Link, *, direction: str | None = None, mbap: bool | None = None) -> Frame:
+        if not mbap and re.match(_ASCII, data):
+            return ModbusASCII.using(cls.catalog)(data, dir=direction, _link=link)
         if mbap is None:
             mbap = ModbusTCP.begins(data) and data[5] == len(data) - _MBAP_SIZE and not ModbusRTU.is_sound(data)
         return (ModbusTCP if mbap else ModbusRTU).using(cls.catalog)(data, dir=direction, _link=link)
@@ -419,6 +423,45 @@ class ModbusTCP(Modbus):
         source = self.write_message(writer)
         if len(writer.out) >= _MBAP_SIZE:
             writer.settle("length", len(writer.out) - _MBAP_SIZE)
+        source.check_all_written()
+
+
+class ModbusASCII(Modbus):
+    """A frame of Modbus ASCII. Offsets count in the bytes that its digits spell."""
+
+    name = "Modbus ASCII"
+    header_steps, fields_desc = _layout(HEADER, [extra_field("lrc", LRC.format, key="lrc", optional=False)])
+    unit = 1
+
+    def read_frame(self, data: bytes, link: Link) -> int:
+        if not (frame := re.match(_ASCII, data)):
+            self.keep_raw(data)
+            self.problems.append(Problem("bad_value", "these bytes are not a colon, pairs of hex digits and CR LF"))
+            self._notes["tail"] = 0
+            return len(data)
+        *message, lrc = bytes.fromhex(frame[1].decode())
+        self.read_header(bytes(message))
+        self._data = bytes(message[2:])
+        fitting = [up for up in _DIRECTIONS if _message_size(bytes(message), up) == len(message)]
+        self.fields["dir"] = self.choose_direction(fitting, link)
+        if lrc == (due := -sum(message) & 0xFF):
+            self._trace.derived["lrc"] = True
+        else:
+            text = f"lrc at offset {len(message)}: it is {lrc:02X}, should be {due:02X}"
+            self.problems.append(Problem("bad_checksum", text))
+        self.read_data(link, 2, cut=False, all_there=True)
+        self.fields["lrc"] = lrc
+        return frame.end()
+
+    def guess_payload_class(self, payload: bytes) -> type[Packet]:
+        return type(self) if re.match(_ASCII, payload) else Padding
+
+    def write_frame(self, writer: Writer) -> None:
+        source = self.write_message(writer)
+        if source.notes.get("tail") != 0:
+            lrc = -sum(writer.out) & 0xFF if source.is_open("lrc") else source.given("lrc")
+            writer.out += encode_field(self.fieldtype["lrc"], lrc, 1)
+            writer.out[:] = b":%s\r\n" % writer.out.hex().upper().encode()
         source.check_all_written()
 
 

@@ -42,7 +42,7 @@ class Plugin(Part):
 
     def bodies(self) -> Iterator[Body]:
         """All but those of the maps."""
-        yield from (frame.MBAP, frame.HEADER, [frame.CRC], EXCEPTION)
+        yield from (frame.MBAP, frame.HEADER, [frame.CRC, frame.LRC], EXCEPTION)
         yield from (body for each in FUNCTIONS.values() for body in (each.item.down, each.item.up) if body)
 
     def add_filters(self, filters: Filters) -> None:
@@ -74,6 +74,7 @@ class Plugin(Part):
             "mbap": convert.body(frame.MBAP),
             "header": convert.body(frame.HEADER),
             "crc": convert.node(frame.CRC),
+            "lrc": convert.node(frame.LRC),
             "range": convert.body(RANGE),
             "exception": convert.body(EXCEPTION),
             "functions": {code: _function(function, convert) for code, function in FUNCTIONS.items()},

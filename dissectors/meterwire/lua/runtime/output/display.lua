@@ -214,6 +214,7 @@ local function show_frame(place, link, frame, raw, range)
         name_ends(place.pinfo, reading.direction, device)
     end
     if view then
+        view.in_digits = reading.in_digits
         run_as(protocol, place, function()
             tree.set_label(item, frame.shape.title .. ", " .. text)
             show_facts(view, item, frame, reading, device)

@@ -1,7 +1,8 @@
 -- Puts entries into Wireshark's tree, each over its own bytes and under its path as a filter name.
 --
 -- A `view` has the protocol's `fields`, `experts` and `own` nodes, and the `tvb` with the `offset` in it of place 1.
--- `holders` gains the item of each entry that may hold frames.
+-- `holders` gains the item of each entry that may hold frames. `in_digits`: each byte travels as two hex digits, and
+-- one start mark stands before them all.
 
 local octets = require("base.octets")
 local own = require("definitions").own
@@ -40,6 +41,9 @@ function tree.set_label(item, label)
 end
 
 local function range(view, entry)
+    if view.in_digits then
+        return view.tvb(view.offset + 2 * entry.at - 1, 2 * entry.size)
+    end
     return view.tvb(view.offset + entry.at - 1, entry.size)
 end
 

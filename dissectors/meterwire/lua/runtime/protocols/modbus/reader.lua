@@ -2,6 +2,7 @@
 --
 -- RTU:                                          unit | function | data | CRC
 -- Modbus/TCP:  transaction | protocol | length | unit | function | data
+-- ASCII, as hex digits:                     : | unit | function | data | LRC | CR LF
 
 local data = require("definitions")
 local envelope = require("decode.envelope")
@@ -41,6 +42,7 @@ local function parse(frame, raw)
     local unit_at = frame.mbap and MBAP_SIZE + 1 or 1
     local unit, code = raw:byte(unit_at, unit_at + 1)
     local first = unit_at + 2
+    local trailer = frame.ascii and 1 or CRC_SIZE
     return {
         raw = raw,
         up = frame.up,
@@ -50,7 +52,7 @@ local function parse(frame, raw)
         refuses = code and code >= 128,
         about = code and rules.functions[code % 128],
         first = first,
-        limit = frame.mbap and #raw + 1 or math.max(math.min(#raw, (frame.length or #raw) - CRC_SIZE) + 1, first),
+        limit = frame.mbap and #raw + 1 or math.max(math.min(#raw, (frame.length or #raw) - trailer) + 1, first),
     }
 end
 
@@ -150,6 +152,8 @@ end
 local function close(reader, frame, raw, out)
     if frame.fault == "truncated" then
         envelope.report_cut(reader, out)
+    elseif frame.ascii then
+        envelope.check(reader, rules.lrc, #raw, raw:byte(-1), shape.lrc(raw), out)
     elseif not frame.mbap and (out or frame.fault) then
         local at = #raw - 1
         local given, computed = raw:byte(at) + 256 * raw:byte(at + 1), shape.crc(raw, 1, at - 1)
@@ -165,6 +169,7 @@ local function show_header(reader, frame, message, out)
 end
 
 function modbus.read(frame, raw, keeps, context, place)
+    raw = frame.ascii and shape.from_ascii(raw:match("%x+")) or raw
     local message, out, request = parse(frame, raw), keeps and {} or nil, nil
     local reader = layout.reader(raw, data.default, frame.up, false, true)
     if context then
@@ -188,6 +193,7 @@ function modbus.read(frame, raw, keeps, context, place)
     close(reader, frame, raw, out)
     local direction = frame.up and "up" or "down"
     local reading = { entries = out, notes = reader.notes, direction = direction, summary = summary(message, items) }
+    reading.in_digits = frame.ascii
     return reading, message.unit, request and request.frame
 end
 

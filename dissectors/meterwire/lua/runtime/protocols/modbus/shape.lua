@@ -4,13 +4,14 @@
 -- Its link's `bus` has the requests that are `waiting`, and what the connection has had.
 
 local forms = require("protocols.modbus.forms")
+local octets = require("base.octets")
 
 local byte, bxor, rshift = string.byte, bit.bxor, bit.rshift
 
 local shape = { unmarked = true, column = "Modbus", header_size = 2 }
 
 local MBAP_SIZE, CRC_SIZE, LEAST_MEANT = 6, 2, 5
-local MOST_WAITING = 8
+local MOST_WAITING, LEAST_DIGITS, COLON = 8, 6, 0x3A
 local READS = { [0x01] = true, [0x02] = true, [0x03] = true, [0x04] = true, [0x17] = true }
 -- The functions whose frames may be faulty with no request.
 local ALONE = { [0x03] = true, [0x04] = true, [0x05] = true, [0x06] = true, [0x10] = true }
@@ -31,6 +32,17 @@ function shape.crc(data, first, last)
         crc = bxor(rshift(crc, 8), TABLE[bxor(crc, byte(data, at)) % 256])
     end
     return math.floor(crc)
+end
+
+-- The bytes that the hex digits of an ASCII frame spell: the message and its LRC.
+function shape.from_ascii(digits)
+    return (digits:gsub("%x%x", function(pair)
+        return string.char(tonumber(pair, 16))
+    end))
+end
+
+function shape.lrc(message)
+    return -octets.sum(message, 1, #message - 1) % 256
 end
 
 -- Whether a reply of this size at `start` is the one that a request waits for.
@@ -150,11 +162,37 @@ local function mbap(scan, bus, at, anchored)
     return chosen
 end
 
--- Returns a header as shapes.recognise does, with `up` and `mbap`; or nil. Where a place is not `anchored`, only a
--- usual or an awaited frame counts.
+-- Intel HEX has the same envelope, so the first frame must have a usual form. Later ones may have a wrong LRC.
+local function ascii(scan, bus, at, anchored)
+    local digits, ending = scan.data:sub(at, at + 2 * forms.MOST_SIZE + 4):match("^:(%x*)(\r?\n?)")
+    local length, is_ended = 1 + #digits + #ending, ending:sub(-1) == "\n"
+    if not is_ended and at + length > #scan.data and not scan.final then
+        return (anchored or bus.has_ascii) and { at = at, unfinished = true } or nil
+    elseif #digits < LEAST_DIGITS or #digits % 2 == 1 or not (is_ended or scan.meant and at + length > #scan.data) then
+        return nil
+    end
+    local message, chosen = shape.from_ascii(digits), nil
+    for _, header in ipairs(readings({ data = message:sub(1, -2), side = scan.side }, bus, 1, false)) do
+        chosen = chosen or header.length == #message + 1 and header
+    end
+    local is_usual, is_sound = chosen and chosen.usual, shape.lrc(message) == byte(message, -1)
+    if not (is_usual or bus.has_ascii) or not (is_sound or is_usual and (scan.meant or bus.has_ascii)) then
+        return nil
+    end
+    chosen = chosen or { shape = shape, up = byte(message, 2) >= 128 or is_server(scan.side, bus) or false }
+    chosen.at, chosen.length, chosen.ascii = at, length, message
+    chosen.sound, chosen.firm, chosen.whole = is_sound, true, not is_sound
+    return chosen
+end
+
+-- Returns a header as shapes.recognise does, with `up`, and `mbap` or `ascii`; or nil. Where a place is not
+-- `anchored`, only a usual or an awaited frame counts.
 function shape.recognise(scan, at, anchored)
     local bus = scan.side.link.bus or SILENT_BUS
-    if at == #scan.data then
+    local text = byte(scan.data, at) == COLON and ascii(scan, bus, at, anchored)
+    if text then
+        return text
+    elseif at == #scan.data then
         local may_begin = bus.has_mbap or bus.has_rtu and byte(scan.data, at) ~= 0 or not next(scan.proved)
         return anchored and may_begin and { at = at, unfinished = true } or nil
     end
@@ -169,10 +207,11 @@ end
 -- Notes a sound frame that has been taken.
 local function note(scan, header)
     local side, start = scan.side, header.mbap and header.at + MBAP_SIZE or header.at
-    local bus, head = side.link.bus or { waiting = {}, first_side = side }, scan.data:sub(start, start + 5)
+    local bus = side.link.bus or { waiting = {}, first_side = side }
+    local head = header.ascii and header.ascii:sub(1, 6) or scan.data:sub(start, start + 5)
     local is_mirrored = forms.is_mirrored(byte(head, 2))
     side.link.bus, bus.last_is_mbap, bus.has_two_sides = bus, header.mbap, bus.has_two_sides or bus.first_side ~= side
-    bus[header.mbap and "has_mbap" or "has_rtu"] = true
+    bus[header.mbap and "has_mbap" or header.ascii and "has_ascii" or "has_rtu"] = true
     if header.up then
         side.has_replied = side.has_replied or not is_mirrored
         return header.answered and table.remove(bus.waiting, header.answered)
@@ -191,7 +230,7 @@ end
 
 -- The scanner has made a frame of this header.
 function shape.taken(scan, header, frame)
-    frame.up, frame.mbap = header.up, header.mbap
+    frame.up, frame.mbap, frame.ascii = header.up, header.mbap, header.ascii and true
     if not frame.fault then
         note(scan, header)
     end
