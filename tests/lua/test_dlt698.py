@@ -16,6 +16,7 @@ from support.reference import public_frames
 from support.traffic import connection, converted
 
 _NOT_IN_RECORDS = {"device", "direction", "response_in", "response_time", "checksum_ok", "request_in", "problem"}
+_NOT_IN_RECORDS |= {"finding"}
 
 
 def recorded(capture, **choices):
