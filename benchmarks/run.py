@@ -4,6 +4,7 @@ It needs Linux, tshark, xxd and the `test` extra. The inputs take 3 GB; they are
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -117,6 +118,15 @@ def sharing(bench: Bench) -> Iterator[Row]:
     yield longer("A built frame", ours, "`python -c pass`", bench.time(sys.executable, "-c", "pass").seconds)
 
 
+def view(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("station", MILLION)
+    tshark = bench.time("tshark", "-n", "-r", capture).seconds
+    figures = json.loads(subprocess.check_output([sys.executable, HERE / "view.py", capture]))
+    megabytes = figures.pop("megabytes")
+    for what, seconds in figures.items():
+        yield faster(f"`view`, {what}", Timing(seconds, megabytes), "`tshark -n -r`", tshark)
+
+
 def scale(bench: Bench) -> Iterator[Row]:
     for command in (("decode", "-f", "json"), ("stats",)):
         job = f"`{' '.join(command)}`"
@@ -179,7 +189,8 @@ def session(bench: Bench) -> Iterator[Row]:
 
 
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    job.__name__: job for job in (station, outputs, sharing, scale, pasted, other, dlt645, modbus, log, plugin, session)
+    job.__name__: job
+    for job in (station, outputs, view, sharing, scale, pasted, other, dlt645, modbus, log, plugin, session)
 }
 
 

@@ -1,10 +1,11 @@
-# Keeps a few frames of many.
+# Keeps a few frames of many, or the numbers of all.
 
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 
+from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, allocated, find_row, free_rows
-from meterwire._native.model.record cimport Consumer, Record as Decoded
+from meterwire._native.model.record cimport NO_HEADER, Consumer, Record as Decoded
 from meterwire._native.model.span cimport FRAME, Connection
 
 cdef enum:
@@ -18,21 +19,23 @@ cdef struct Wanted:
 
 
 cdef class FrameKeeper(Consumer):
-    """Keeps the frames with these numbers and the replies to them, and hands every record on to `behind`."""
+    """Keeps the frames with these numbers and the replies to them, and hands every record on to any `behind`."""
 
     cdef readonly dict frames
     cdef HashTable* wanted
     cdef Consumer behind
+    cdef list decoders  # as a Gatherer's
     cdef size_t size
 
-    def __cinit__(self, numbers, Consumer behind not None):
+    def __cinit__(self, numbers, Consumer behind=None):
         cdef uint64_t n
-        self.frames, self.behind = {}, behind
+        self.frames, self.decoders, self.takes_unread = {}, [], behind is None
+        self.behind = Consumer() if behind is None else behind
         self.wanted = <HashTable*>allocated(sizeof(HashTable))
         self.wanted.row_size = sizeof(Wanted)
         for n in set(numbers):
             add_row(self.wanted, n)
-        behind.tables = self.tables
+        self.behind.tables = self.tables
 
     def __dealloc__(self):
         if self.wanted != NULL:
@@ -55,6 +58,25 @@ cdef class FrameKeeper(Consumer):
         return find_row(self.wanted, record.n) != NULL
 
     cdef int keep(self, const Decoded* record) except -1 with gil:
-        self.frames[record.n] = copy_of(record, self.tables)
+        cdef Record copy = copy_of(record, self.tables)
+        copy.decoders = self.decoders
+        self.frames[record.n] = copy
         self.size += record.plain_size
         return 0
+
+
+cdef class FrameNumbers(Consumer):
+    cdef Buffer found
+
+    def __cinit__(self):
+        self.takes_unread, self.wants_header = True, NO_HEADER
+
+    def __dealloc__(self):
+        buffer_free(&self.found)
+
+    cdef int take(self, const Decoded* record) except -1 nogil:
+        return buffer_add(&self.found, &record.n, sizeof(uint64_t)) if record.span.kind == FRAME else 0
+
+    def numbers(self):
+        """Each in eight bytes, in the machine's order."""
+        return self.found.data[:self.found.size] if self.found.size else b""

@@ -24,6 +24,7 @@ def tree_of(Frame frame not None, lang):
             _records.Problem(problem_code(problems + i).decode(), problem_text(problems + i, language))
             for i in range(problem_count(record))
         ],
+        [problems[i].offset for i in range(problem_count(record))],
     )
 
 

@@ -55,6 +55,7 @@ class FrameTree(NamedTuple):
     header: list[Node]
     items: list[ItemTree]
     problems: list[Problem]
+    problem_offsets: list[int]
 
     def wire(self, raw: bytes) -> bytes:
         """The frame as places count in it. One that travels as hex digits is shown by the bytes that they spell."""

@@ -21,7 +21,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     elif target.is_symlink():
         raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
     draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
-    with _unwinding_on_signals():
+    with unwinding_on_signals():
         try:
             with draft.open("xb") as file:
                 if exists:
@@ -38,7 +38,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _unwinding_on_signals() -> Iterator[None]:
+def unwinding_on_signals() -> Iterator[None]:
     """A signal that would end the program at once first unwinds the block, as Ctrl-C does."""
     received: list[int] = []
 

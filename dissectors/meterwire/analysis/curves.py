@@ -31,6 +31,13 @@ class Source(NamedTuple):
     pn: int | None
 
 
+class Kind(NamedTuple):
+    quantity: str
+    phase: str
+    present: bool
+    """Present values are kept apart from a stored curve: joined, the two would show dips that never happened."""
+
+
 class Curve:
     def __init__(self) -> None:
         self._points: set[Point] = set()
@@ -66,16 +73,17 @@ class Curves:
     def __init__(self, devices: Sequence[str]) -> None:
         self.undated = self.doubtful = self.absurd = 0
         self._device_ranks = {device: rank for rank, device in reversed(list(enumerate(devices)))}
+        self.owners: dict[Source, set[str | None]] = defaultdict(set)
+        """The links and meters that the values of a drawn source came with."""
         self._turns: Counter[Source] = Counter()
         self._ranks: dict[Source, tuple[int, int]] = {}
-        self._kept: dict[Source, dict[tuple[str, str], Curve]] = {}
+        self._kept: dict[Source, dict[Kind, Curve]] = {}
 
-    @property
-    def source_count(self) -> int:
-        return len(self._ranks)
+    def left_out(self) -> list[Source]:
+        return [source for source in self._ranks if source not in self._kept]
 
-    def sources(self) -> list[tuple[Source, dict[tuple[str, str], Curve]]]:
-        """Each with its curves, by quantity and phase."""
+    def sources(self) -> list[tuple[Source, dict[Kind, Curve]]]:
+        """Each with its curves."""
         return [(source, self._kept[source]) for source in sorted(self._kept, key=self._ranks.__getitem__)]
 
     def take(self, batch: Batch) -> None:
@@ -96,7 +104,8 @@ class Curves:
             if source not in self._ranks:
                 self._meet(source)
             if (curves := self._kept.get(source)) is not None:
-                curves[row.quantity, row.phase or ""].add(
+                self.owners[source] |= {row.link, row.meter}
+                curves[Kind(row.quantity, row.phase or "", row.period == "present")].add(
                     ((time.replace(tzinfo=None) - _EPOCH).total_seconds(), row.value)
                 )
 

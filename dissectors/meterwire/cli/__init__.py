@@ -16,6 +16,7 @@ from meterwire.cli.terminal import said
 
 COMMANDS = (
     "decode",
+    "view",
     "stats",
     "readings",
     "report",

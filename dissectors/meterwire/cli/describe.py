@@ -33,7 +33,7 @@ from meterwire.protocols.profiles import parse_catalog
 @profile_option
 def command(words: tuple[str, ...], form: str, profile: tuple[str, ...]) -> None:
     chosen = parse_catalog(profile).profiles
-    found, in_full = _find(Definitions(tuple(profile for _, profile in reversed(chosen))), words)
+    found, in_full = find(Definitions(tuple(profile for _, profile in reversed(chosen))), words)
     for entry in found:
         if form == "json":
             terminal.write_bytes(f"{descriptions.as_json(entry, layouts=in_full)}\n".encode())
@@ -45,7 +45,7 @@ def command(words: tuple[str, ...], form: str, profile: tuple[str, ...]) -> None
         sys.exit(1)
 
 
-def _find(definitions: Definitions, words: tuple[str, ...]) -> tuple[list[listing.Listed], bool]:
+def find(definitions: Definitions, words: tuple[str, ...]) -> tuple[list[listing.Listed], bool]:
     """The entries, and whether their layouts are wanted."""
     if not words:
         return list(listing.everything(definitions)), False

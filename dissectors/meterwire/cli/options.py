@@ -228,7 +228,7 @@ def _log_format(text: str) -> re.Pattern[str]:
         raise click.BadParameter(said(*error.words)) from None
 
 
-_log_format_option = click.option(
+log_format_option = click.option(
     "--log-format",
     type=_log_format,
     metavar="REGEX",
@@ -242,6 +242,6 @@ input_options = _all_of(
     click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."),
     decoding_options,
     clock_options,
-    _log_format_option,
+    log_format_option,
 )
 """For a command that reads files."""

@@ -18,7 +18,7 @@ from meterwire._native.output.frames import Frame, FrameKeeper
 from meterwire._words import MeterwireError, Notify, Words
 from meterwire.analysis.curves import QUANTITIES, Curves
 from meterwire.analysis.readings import CHINA, readings_consumer
-from meterwire.analysis.stats import Finding, Summary, Survey, Thresholds
+from meterwire.analysis.stats import Summary, Survey, Thresholds
 from meterwire.cli import terminal
 from meterwire.cli.inputs import parse_inputs
 from meterwire.cli.options import Choices, input_options
@@ -46,7 +46,8 @@ MOST_WARNINGS = 20
 @threshold_option
 @input_options
 def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, thresholds: Thresholds, **options: Any) -> None:
-    from meterwire.output.report import Contents, chosen_findings, render
+    from meterwire.output.report.page import Contents, frames_wanted, render
+    from meterwire.output.report.sections import findings_section
 
     if output.suffix.lower() not in ("", ".html", ".htm"):  # as in -o *.pcap, which would replace a capture
         raise MeterwireError(f"{output}: the report's name must end in .html", f"{output}：报告的文件名应以 .html 结尾")
@@ -56,14 +57,16 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
         summary, status = passes.survey(thresholds)
         if not summary.frames:
             sys.exit(status)
-        findings = chosen_findings(summary)
-        frames, curves, omissions = passes.details(summary, findings)
+        sections = [findings_section(summary)]
+        frames, curves, omissions = passes.details(summary, frames_wanted(sections))
         contents = Contents(
             [_name(source) for source in sources],
             choices != choices.unfiltered(),
             choices.timezone or CHINA,
             summary,
-            findings,
+            sections,
+            [],
+            {},
             frames,
             curves,
             passes.warnings,
@@ -123,8 +126,8 @@ class _Passes:
             terminal.notify(none_admitted(decoder.frames))
         return summary, exit_status(reading, decoder)
 
-    def details(self, summary: Summary, findings: Sequence[Finding]) -> tuple[dict[int, Frame], Curves, list[Words]]:
-        """The frames of the findings with their replies and requests, the curves, and where none were looked for."""
+    def details(self, summary: Summary, wanted: set[int]) -> tuple[dict[int, Frame], Curves, list[Words]]:
+        """The wanted frames with their replies and requests, the curves, and where none were looked for."""
         devices = [device.device for device in islice(summary.devices(), CURVE_DEVICES) if device.device]
         curves, choices, omissions = Curves(devices), self._choices, []
         if summary.device_count > CURVE_DEVICES and not choices.device:
@@ -138,7 +141,7 @@ class _Passes:
         readings = readings_consumer(
             curves.take, timezone=choices.timezone, selection=choices.selection(), quantities=QUANTITIES
         )
-        keeper = FrameKeeper((n for finding in findings for n in finding.frames), readings)
+        keeper = FrameKeeper(wanted, readings)
         reading, _ = self._read(keeper)
         readings.finish()
         if reading.bytes_read != self._size:
@@ -152,7 +155,7 @@ class _Passes:
 
     def _requests_of(self, frames: dict[int, Frame]) -> dict[int, Frame]:
         lacking = {frame.request for frame in frames.values() if frame.request} - frames.keys()
-        keeper = FrameKeeper(lacking, Consumer())
+        keeper = FrameKeeper(lacking)
         if lacking:
             self._read(keeper, until=max(lacking))
         return keeper.frames

@@ -42,7 +42,7 @@ def said(en: str, zh: str) -> str:
     return Words(en, zh).say(_language)
 
 
-def _set_language(_context: click.Context, _option: click.Parameter, lang: Lang | None) -> None:
+def set_language(lang: Lang | None) -> None:
     global _language
     _language = lang or _language
 
@@ -53,7 +53,7 @@ def language_option(command: _Command) -> _Command:
         type=click.Choice(["en", "zh"]),
         is_eager=True,
         expose_value=False,
-        callback=_set_language,
+        callback=lambda _context, _option, lang: set_language(lang),
         help=said("English or Chinese. The default follows the locale.", "英文或中文，默认随系统区域设置。"),
     )(command)
 

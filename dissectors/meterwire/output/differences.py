@@ -42,18 +42,18 @@ def text_lines(differences: Sequence[Difference], lang: Lang) -> Iterator[str]:
         yield _SAME.say(lang)
     for difference in (each for each in differences if not each.routine):
         yield f"{difference.path}  {Words(difference.name.en, difference.name.zh).say(lang)}"
-        texts = [_text(side, lang) for side in (difference.a, difference.b)]
+        texts = [side_text(side, lang) for side in (difference.a, difference.b)]
         room = min(max(map(width, texts)), _WIDEST_VALUE)
         for letter, text, side in zip("AB", texts, (difference.a, difference.b), strict=True):
-            yield f"  {letter}  {pad(text, room)}  {_hex(side.wire) if side else ''}".rstrip()
+            yield f"  {letter}  {pad(text, room)}  {side_hex(side)}".rstrip()
     if routine := [each for each in differences if each.routine]:
         is_all = len(routine) == len(differences)
         yield from [_ONLY_ROUTINE.say(lang)] if is_all else ["", _ROUTINE.say(lang)]
         room = max(len(each.path) for each in routine)
-        yield from (f"  {each.path:{room}}  {_text(each.a, lang)} -> {_text(each.b, lang)}" for each in routine)
+        yield from (f"  {each.path:{room}}  {side_text(each.a, lang)} -> {side_text(each.b, lang)}" for each in routine)
 
 
-def _text(side: Side | None, lang: Lang) -> str:
+def side_text(side: Side | None, lang: Lang) -> str:
     if side is None:
         return _ABSENT.say(lang)
     if side.node and side.node.children is None:
@@ -63,5 +63,6 @@ def _text(side: Side | None, lang: Lang) -> str:
     return printable(side.value if isinstance(side.value, str) else as_json(side.value).replace('"', ""))
 
 
-def _hex(data: bytes) -> str:
+def side_hex(side: Side | None) -> str:
+    data = side.wire if side else b""
     return data[:_MOST_BYTES].hex(" ").upper() + " .." * (len(data) > _MOST_BYTES)

@@ -20,6 +20,7 @@ class LayoutRow(NamedTuple):
     """In the records; empty where the row has no value."""
     unit: str = ""
     choices: tuple[tuple[int, str], ...] = ()
+    repeats: bool = False
 
 
 class Describer:
@@ -42,7 +43,7 @@ class Describer:
                 yield from self.rows(node.body, depth + 1, f"{path}{node.name.key}.")
             case layout.Repeat():
                 first, *rest = self._node(node.element, depth, path)
-                yield from (first._replace(text=f"{first.text} × {self._count(node.times)}"), *rest)
+                yield from (first._replace(text=f"{first.text} × {self._count(node.times)}", repeats=True), *rest)
             case layout.Const():
                 yield LayoutRow(depth, self._say("Constant", "固定值"), len(node.value), node.value.hex(" ").upper())
             case layout.Spare():

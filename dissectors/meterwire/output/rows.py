@@ -92,7 +92,7 @@ def _with_address_words(row: Row, frame: Frame, lang: Lang) -> Row:
 
 def value_text(node: Node, plain: bytes, lang: Lang) -> str:
     """One value with its words or its unit."""
-    return _Maker(FrameTree(plain, [], [], []), lang).text(node)
+    return _Maker(FrameTree(plain, [], [], [], []), lang).text(node)
 
 
 class _Maker:

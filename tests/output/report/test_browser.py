@@ -1,28 +1,23 @@
 """The page in headless Chromium. No test may cause a console message, a dialog or a request."""
 
 import os
-import shutil
 
 import pytest
 
 from support import captures
+from support.browsers import chromium
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, unit
 from support.reference import ROOT
-from support.scenes import exchanges
+from support.scenes import answer, bcd, exchanges, read
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="the browser tests need playwright")
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        pytest.skip("no Chromium on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program, args=FLAGS)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture(scope="module")
@@ -53,12 +48,12 @@ def visit(browser):
 
 
 def column(page, number):
-    return page.locator(f"tbody td:nth-child({number})").all_inner_texts()
+    return page.locator(f"#devices tbody td:nth-child({number})").all_inner_texts()
 
 
 def open_all(page):
     for row in page.locator(".findings li").all():
-        row.locator("button").first.click()
+        row.locator("[data-frame]").first.click()
     page.evaluate("document.querySelectorAll('details').forEach((each) => { each.open = true; })")
 
 
@@ -77,9 +72,9 @@ def test_devices_sort_and_search(visit, faults):
 
 def test_findings_filter(visit, faults):
     page = visit(faults)
-    shown = page.locator(".findings li:visible b.mono")
+    shown = page.locator(".findings li:visible .device")
     assert shown.first.inner_text() == "4401-01008"  # it fell silent
-    page.locator(".chips [data-code=unanswered]").click()
+    page.locator("#findings .chips [data-code=unanswered]").click()
     assert shown.all_inner_texts() == ["000001013002", "4401-01002"]
     page.get_by_label("Search findings").fill("0d.f161")
     assert shown.all_inner_texts() == ["4401-01002"]
@@ -87,7 +82,7 @@ def test_findings_filter(visit, faults):
 
 def test_a_field_and_its_bytes_light_each_other_in_a_carried_frame(visit, faults):
     page = visit(faults)
-    page.locator("li", has_text="000001013002").locator("button").click()
+    page.locator(".findings li", has_text="000001013002").locator("[data-frame]").first.click()
     carried = page.locator(".frame .frame").first
     carried.locator(".row", has_text="Data identifier").hover()
     assert " ".join(carried.locator(".hex .lit").all_inner_texts()) == "33 33 34 33 00 00 01 00"
@@ -134,5 +129,40 @@ def test_text_from_a_capture_stays_text(visit, tmp_path):
 def test_a_narrow_window_does_not_scroll_sideways(visit, faults):
     page = visit(faults)
     page.set_viewport_size({"width": 360, "height": 700})
-    page.locator("li", has_text="000001013002").locator("button").click()
+    page.locator(".findings li", has_text="000001013002").locator("[data-frame]").first.click()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_device_narrows_the_page_to_it_and_its_meters(visit, faults):
+    page = visit(faults)
+    page.locator("#devices").get_by_role("button", name="4401-01013").click()
+    assert sorted(column(page, 1))[-2:] == ["000001013002", "4401-01013"]
+    assert page.locator(".findings li:visible .device").all_inner_texts() == ["000001013002"]
+    assert page.locator("[data-tile=findings] dd").first.inner_text() == "1"
+    assert not page.locator("#traffic").is_visible()
+    page.locator("#chosen").click()
+    assert len(column(page, 1)) == 15
+
+
+def test_the_counts_follow_the_search_and_back_restores_both(visit, faults):
+    page = visit(faults)
+    search, chips = page.get_by_label("Search findings"), page.locator("#findings .chips button:visible")
+    search.fill("01002")
+    assert chips.all_inner_texts() == ["Unanswered 1"]
+    page.locator(".findings li:visible .device").click()
+    search.fill("nothing has this")
+    page.evaluate("history.back()")
+    page.locator("#chosen").wait_for(state="hidden")
+    assert (search.input_value(), page.locator(".findings li:visible").count()) == ("01002", 1)
+
+
+def test_a_point_of_a_curve_is_read_by_keyboard_and_pointer(visit, tmp_path):
+    volts = [(read("02010100"), answer("02010100", bcd(value, 2, 1))) for value in (220.5, 187.2, 231)]
+    page = visit(written(tmp_path, "-", stdin=exchanges(*volts)))
+    chart = page.locator("#curves figure")
+    chart.press("ArrowRight")
+    value, line, time = chart.locator(".readout").inner_text().split(" · ")
+    assert (value, line, time[:10]) == ("187.2 V", "Phase A, present values", "2024-05-17")
+    box = chart.locator(".plot").bounding_box()
+    page.mouse.move(box["x"] + box["width"] - 8, box["y"] + 8)
+    assert chart.locator(".readout").inner_text().startswith("231.0 V")

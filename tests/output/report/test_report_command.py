@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from meterwire.analysis.curves import MOST_POINTS, Curve
 from meterwire.cli.report import command
 from meterwire.output.report import page as budgets
-from meterwire.output.report.charts import Chart, Line
+from meterwire.output.report.charts import SIZE, Chart, Line
 from support.cli import run
 from support.frames import gdw3761, gdw3761_around, unit
 from support.reference import ROOT
@@ -36,7 +36,7 @@ def test_a_pipe_gives_the_page_of_a_file(tmp_path):
     assert run("report", FAULTS, "-o", tmp_path / "r.html").returncode == 0
     page = (tmp_path / "r.html").read_text("utf-8")
     assert report(FAULTS.read_bytes()) == page.replace("faults.pcapng", "standard input")
-    assert "Frames that the findings point to" not in page
+    assert "Frames that the lists point to" not in page
 
 
 def test_a_finding_brings_the_other_half_of_its_exchange():
@@ -53,7 +53,7 @@ def test_a_finding_brings_the_other_half_of_its_exchange():
 def test_a_curve_has_the_values_read():
     page = report(exchanges(voltage(220.5), voltage(187.2), voltage(231)))
     assert "000012345601</span> · Voltage, V" in page
-    assert "lowest 187.2 · highest 231.0" in page
+    assert re.findall(r"<td>([\d.]+) V <time>", page) == ["187.2", "231.0"]
 
 
 def test_values_with_no_date_are_counted_and_not_drawn():
@@ -76,9 +76,12 @@ def test_a_long_curve_keeps_its_dip_and_its_peak():
 def test_each_value_is_drawn_inside_its_chart(values, step, from_zero):
     start = datetime.datetime(2024, 5, 17, tzinfo=datetime.UTC).timestamp() + 0.5
     points = [(start + at * step, None if value is None else Decimal(value)) for at, value in enumerate(values)]
-    places = re.findall(r"[ML] (\S+) ([^ \"]+)", Chart(None, [Line(None, "first", points)], "utc", from_zero).svg())
-    assert len(places) == len(values) - values.count(None)
-    assert all(0 <= float(x) <= 520 and 0 <= float(y) <= 230 for x, y in places)
+    line = Line(None, "first", points)
+    chart = Chart(None, "", [line], "utc", from_zero=from_zero)
+    places = re.findall(r"[ML](-?\d+) (-?\d+)", "".join(chart.paths(line)))
+    assert len(places) == len(chart.readout(line).split()) == len(values) - values.count(None)
+    assert all(0 <= int(place) <= SIZE for pair in places for place in pair)
+    assert all(0 <= place <= 100 for place, _ in chart.value_ticks())
 
 
 def test_what_exceeds_a_budget_is_cut_with_a_note(tmp_path, monkeypatch):
@@ -93,7 +96,7 @@ def test_what_exceeds_a_budget_is_cut_with_a_note(tmp_path, monkeypatch):
     assert len(json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode()) < 155_000
     assert "2,001 of 3,001 findings" in page
     assert f"The last {3001 - len(data['devices']):,} of 3,001 devices" in page
-    assert f"Frames that the findings point to: {1000 - len(data['frames']):,}." in page
+    assert f"Frames that the lists point to: {1000 - len(data['frames']):,}." in page
     assert "3001" in data["frames"], "the one event is not crowded out"
 
 

@@ -1,121 +1,121 @@
-"""Charts as SVG, drawn by leather. Titles and legends stay in the page, so that no text from a capture comes here."""
+"""Charts as SVG. Titles and legends stay in the page, so that no text from a capture comes here.
+
+The lines stretch with the page while the labels keep their size, so that they are legible on a phone and on paper.
+"""
 
 import datetime
 import math
-import re
 import statistics
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from itertools import pairwise
 from typing import NamedTuple
-from xml.etree import ElementTree
-
-import leather
-from markupsafe import Markup
 
 from meterwire._words import Words
-from meterwire.analysis.curves import Curve, Point
+from meterwire.analysis.curves import Curve, Kind, Point
 from meterwire.analysis.stats import Timeline
 
-_WIDTH, _HEIGHT = 520, 230
-_MOST_TICKS = 5
+SIZE = 1000
+"""Of the square in which lines are drawn."""
+
+_MOST_TICKS = 4
 _DAY = 86400
 _STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, _DAY, 2 * _DAY, 7 * _DAY)
 _EPOCH = datetime.datetime(1970, 1, 1)
-_TITLES = {"active_power": Words("Active power, kW", "有功功率（kW）"), "voltage": Words("Voltage, V", "电压（V）")}
+_TIME_FORMS = {"no_year": "%m-%d %H:%M:%S", "time_of_day": "%H:%M:%S"}
+_QUANTITIES = {
+    "active_power": (Words("Active power", "有功功率"), "kW"),
+    "voltage": (Words("Voltage", "电压"), "V"),
+}
 _TRAFFIC_POINTS = 128
 _TRAFFIC = (
     ("frames", Words("Frames", "帧"), "first"),
-    ("requests", Words("Requests", "请求"), "bad"),
+    ("requests", Words("Requests", "请求"), "second wide"),
     ("answered", Words("Answered", "应答"), "fine"),
 )
 _LATENCY = (("p95", Words("95th percentile", "95% 分位"), "second"), ("median", Words("Median", "中位数"), "first"))
 
+Value = tuple[float, Decimal]
+Tick = tuple[float, str]
+"""Its place in per cent, and its label."""
+
 
 class Line(NamedTuple):
     name: Words
-    colour: str
-    """A class of the style sheet."""
+    style: str
+    """Classes of the style sheet."""
     points: list[Point]
-
-
-class Chart(NamedTuple):
-    title: Words
-    lines: list[Line]
-    clock: str
-    """As Timeline.clock."""
-    from_zero: bool = True
+    joined: bool = True
+    """Else each value is a dot: nothing is known of the time between two."""
 
     @property
-    def extremes(self) -> tuple[Decimal, Decimal]:
-        values = [value for line in self.lines for _, value in line.points if value is not None]
-        return min(values), max(values)
+    def values(self) -> list[Value]:
+        return [(time, value) for time, value in self.points if value is not None]
+
+    @property
+    def extremes(self) -> tuple[Value, Value]:
+        """The first of the lowest values, and of the highest."""
+        return min(self.values, key=lambda point: point[1]), max(self.values, key=lambda point: point[1])
+
+
+class Chart:
+    def __init__(self, title: Words, unit: str, lines: list[Line], clock: str, *, from_zero: bool = True) -> None:
+        """`clock` is as Timeline.clock. Each line has a value."""
+        self.title, self.unit, self.lines, self.clock = title, unit, lines, clock
+        times = [time for line in lines for time, _ in line.points]
+        self._span = min(times), max(times)
+        self._first, self._last = self._span if max(times) > min(times) else (times[0] - 60, times[0] + 60)
+        self._levels = _levels([value for line in lines for _, value in line.values] + [Decimal(0)] * from_zero)
 
     @property
     def period(self) -> str:
-        form = {"no_year": "%m-%d %H:%M", "time_of_day": "%H:%M:%S"}.get(self.clock, "%Y-%m-%d %H:%M")
-        return " – ".join(dict.fromkeys(self._time_text(time, form) for time in self._span))
+        return " – ".join(dict.fromkeys(map(self.time_text, self._span)))
 
-    @property
-    def _span(self) -> tuple[float, float]:
-        times = [time for line in self.lines for time, _ in line.points]
-        return min(times), max(times)
-
-    def svg(self) -> Markup:
-        chart = leather.Chart()
-        first, last = self._span
-        first, last = (first, last) if first < last else (first - 60, last + 60)
-        ticks, form = _time_ticks(first, last, dated=self.clock != "time_of_day")
-        chart.set_x_scale(_TimeScale(first, last))
-        chart.add_x_axis(ticks, lambda time, *_: self._time_text(time, form))
-        chart.add_y_scale(*self._value_range())
-        chart.add_y_axis(tick_formatter=lambda value, *_: f"{Decimal(value).normalize():,f}".rjust(5))
-        for line in self.lines:
-            chart.add_series(leather.Series(list(_with_breaks(line.points))), _Stroke(line.colour))
-        drawing = ElementTree.tostring(chart.to_svg_group(_WIDTH, _HEIGHT), encoding="unicode")
-        drawing = re.sub(r'(\.\d)\d+(?=[ "])', r"\1", drawing)  # coordinates only: a label ends in <
-        return Markup(f'<svg viewBox="18 14 {_WIDTH} {_HEIGHT - 34}" role="img">{drawing}</svg>')
-
-    def _value_range(self) -> tuple[Decimal, Decimal]:
-        low, high = self.extremes
-        if self.from_zero:
-            low, high = min(low, Decimal(0)), max(high, Decimal(0))
-        return (low, high) if low < high else (low - bool(low), high + 1)
-
-    def _time_text(self, time: float, form: str) -> str:
+    def time_text(self, time: float, form: str = "") -> str:
         if self.clock == "elapsed":
             return f"{time:,.0f} s"
+        form = form or _TIME_FORMS.get(self.clock, "%Y-%m-%d %H:%M:%S")
         return (_EPOCH + datetime.timedelta(seconds=time)).strftime(form)
 
+    def short_time(self, time: float) -> str:
+        """Without what the chart's period tells."""
+        is_one_day = self._first // _DAY == self._last // _DAY or self.clock == "time_of_day"
+        return self.time_text(time, "%H:%M:%S" if is_one_day else "%m-%d %H:%M")
 
-class _TimeScale(leather.Linear):  # type: ignore[misc]
-    """From the first time to the last, where leather would round both outwards."""
+    def time_ticks(self) -> list[Tick]:
+        times, form = _time_ticks(self._first, self._last, dated=self.clock != "time_of_day")
+        return [(100 * self._x(time) / SIZE, self.time_text(time, form)) for time in times]
 
-    def __init__(self, first: float, last: float) -> None:
-        self._first, self._last = first, last
+    def value_ticks(self) -> list[Tick]:
+        form = ",f" if max(map(abs, self._levels)) < 10**6 else ".3g"
+        return [(100 * self._y(level) / SIZE, format(level.normalize(), form)) for level in self._levels]
 
-    def contains(self, time: float) -> bool:
-        return self._first <= time <= self._last
+    def paths(self, line: Line) -> tuple[str, str]:
+        """The strokes, and the dots of the values that have no neighbour."""
+        runs = [[f"{self._x(time)} {self._y(value)}" for time, value in run] for run in _runs(line)]
+        strokes = "".join("M" + "L".join(run) for run in runs if len(run) > 1)
+        return strokes, "".join(f"M{run[0]}h.01" for run in runs if len(run) == 1)
 
-    def project(self, time: float, left: float, right: float) -> float:
-        return round(left + (right - left) * (time - self._first) / (self._last - self._first), 1)
+    def readout(self, line: Line) -> str:
+        """For the page's script, which takes their places from the paths: each value, and its seconds."""
+        ordered = sorted(_runs(line), key=lambda run: len(run) == 1)
+        return " ".join(f"{value:f},{time:.0f}" for run in ordered for time, value in run)
+
+    def _x(self, time: float) -> int:
+        return round(SIZE * (time - self._first) / (self._last - self._first))
+
+    def _y(self, value: Decimal) -> int:
+        return round(SIZE * (self._levels[-1] - value) / (self._levels[-1] - self._levels[0]))
 
 
-class _Stroke(leather.Line):  # type: ignore[misc]
-    def __init__(self, colour: str) -> None:
-        super().__init__("currentColor")
-        self._colour = colour
-
-    def legend_to_svg(self, *_: object) -> list[object]:
-        return []
-
-    def to_svg(self, *arguments: object) -> ElementTree.Element:
-        group: ElementTree.Element = super().to_svg(*arguments)
-        group.set("class", self._colour)
-        for path in group:
-            if "L" not in path.attrib["d"]:  # a value with no neighbour
-                path.attrib.update({"d": path.attrib["d"] + " h0", "class": "dot"})
-        return group
+def _levels(values: Sequence[Decimal]) -> list[Decimal]:
+    """Round numbers, from the lowest value or below to the highest or above."""
+    low, high = min(values), max(values)
+    low, high = (low, high) if low < high else (low - bool(low), high + 1)
+    rough = (high - low) / _MOST_TICKS
+    step = next(step for digit in (1, 2, 5, 10) if (step := Decimal(digit).scaleb(rough.adjusted())) >= rough)
+    first, last = (low / step).to_integral_value(ROUND_FLOOR), (high / step).to_integral_value(ROUND_CEILING)
+    return [step * number for number in range(int(first), int(last) + 1)]
 
 
 def _time_ticks(first: float, last: float, *, dated: bool) -> tuple[list[float], str]:
@@ -127,21 +127,25 @@ def _time_ticks(first: float, last: float, *, dated: bool) -> tuple[list[float],
     return [time for time in range(int(first) // step * step, int(last) + 1, step) if time >= first] or [first], form
 
 
-def _with_breaks(points: Sequence[Point]) -> Iterator[Point]:
-    """No line is drawn across a hole of many times the usual interval."""
-    steps = [later[0] - earlier[0] for earlier, later in pairwise(points) if later[0] > earlier[0]]
+def _runs(line: Line) -> Iterator[list[Value]]:
+    """No line is drawn across a missing value, or a hole of many times the usual interval."""
+    steps = [later[0] - earlier[0] for earlier, later in pairwise(line.points) if later[0] > earlier[0]]
     longest = 5 * statistics.median(steps) if steps else 0
-    yield points[0]
-    for earlier, later in pairwise(points):
-        if later[0] - earlier[0] > longest:
-            yield later[0], None
-        yield later
+    run: list[Value] = []
+    for time, value in line.points:
+        if run and (value is None or not line.joined or time - run[-1][0] > longest):
+            yield run
+            run = []
+        if value is not None:
+            run.append((time, value))
+    if run:
+        yield run
 
 
-def _chart(title: Words, lines: list[Line], clock: str, *, from_zero: bool = True) -> list[Chart]:
+def _chart(title: Words, unit: str, lines: list[Line], clock: str, *, from_zero: bool = True) -> list[Chart]:
     """Empty where there is no value to draw."""
-    lines = [line for line in lines if any(value is not None for _, value in line.points)]
-    return [Chart(title, lines, clock, from_zero)] if lines else []
+    lines = [line for line in lines if line.values]
+    return [Chart(title, unit, lines, clock, from_zero=from_zero)] if lines else []
 
 
 def timeline_charts(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
@@ -154,26 +158,27 @@ def _traffic_chart(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
     size = math.ceil(len(timeline.buckets) / _TRAFFIC_POINTS)
     groups = [timeline.buckets[at : at + size] for at in range(0, len(timeline.buckets), size)]
     lines = []
-    for key, name, colour in _TRAFFIC:
+    for key, name, style in _TRAFFIC:
         counts = [(group[0].start, sum(getattr(bucket, key) for bucket in group)) for group in groups]
         points: list[Point] = [(_on_clock(start, zone), Decimal(count)) for start, count in counts]
         if timeline.width > 1:  # the capture covers only a part of both ends, which must not look like an outage
             points.insert(-1, (points[-1][0], None))
             points.insert(1, (points[0][0], None))
-        lines.append(Line(name, colour, points))
+        lines.append(Line(name, style, points))
     seconds = f"{size * timeline.width:,.0f}"
-    return _chart(Words(f"Traffic in each {seconds} s", f"每 {seconds} 秒的流量"), lines, timeline.clock)
+    return _chart(Words(f"Traffic in each {seconds} s", f"每 {seconds} 秒的流量"), "", lines, timeline.clock)
 
 
 def _latency_chart(timeline: Timeline, zone: datetime.tzinfo) -> list[Chart]:
+    """As dots, since devices are asked in bursts."""
     lines = []
-    for key, name, colour in _LATENCY:
+    for key, name, style in _LATENCY:
         points = [
             (_on_clock(bucket.start, zone), Decimal(f"{getattr(bucket.latency, key):.1f}") if bucket.latency else None)
             for bucket in timeline.buckets
         ]
-        lines.append(Line(name, colour, points))
-    return _chart(Words("Latency of the devices, ms", "设备应答时延（ms）"), lines, timeline.clock)
+        lines.append(Line(name, style, points, joined=False))
+    return _chart(Words("Latency of the devices", "设备应答时延"), "ms", lines, timeline.clock)
 
 
 def _on_clock(seconds: float, zone: datetime.tzinfo) -> float:
@@ -181,12 +186,16 @@ def _on_clock(seconds: float, zone: datetime.tzinfo) -> float:
     return (moment.astimezone(zone).replace(tzinfo=None) - _EPOCH).total_seconds()
 
 
-def curve_charts(curves: dict[tuple[str, str], Curve]) -> list[Chart]:
+def curve_charts(curves: dict[Kind, Curve]) -> list[Chart]:
     charts = []
-    for quantity, title in _TITLES.items():
-        lines = [
-            Line(Words(phase or "Total", phase or "总"), f"phase-{phase or 'all'}", curves[quantity, phase].points())
-            for phase in sorted(phase for each, phase in curves if each == quantity)
-        ]
-        charts += _chart(title, lines, "local", from_zero=quantity != "voltage")
+    for quantity, (title, unit) in _QUANTITIES.items():
+        lines = [_curve_line(kind, curves[kind]) for kind in sorted(curves) if kind.quantity == quantity]
+        charts += _chart(title, unit, lines, "local", from_zero=quantity != "voltage")
     return charts
+
+
+def _curve_line(kind: Kind, curve: Curve) -> Line:
+    phase = Words(f"Phase {kind.phase}", f"{kind.phase} 相") if kind.phase else Words("Total", "总")
+    source = Words("present values", "实时值") if kind.present else Words("stored curve", "曲线数据")
+    name = Words(f"{phase.en}, {source.en}", f"{phase.zh}，{source.zh}")
+    return Line(name, f"phase-{kind.phase or 'all'}", curve.points(), joined=not kind.present)

@@ -1,22 +1,26 @@
-// Text from the capture reaches the page only through textContent.
-"use strict";
+// The report's lists. What the reader has chosen and typed is kept in the history, so that Back restores it.
 
-const read = (id) => JSON.parse(document.getElementById(id).textContent);
 const data = read("data");
-const words = read("words");
 const FIRST_NUMBER_COLUMN = 3;
-const BYTES_ACROSS = 16;
+const viewer = window.parent !== window && location.protocol === "http:" && window.parent.showFrames;
+const parts = [];
+let state = {};
 
-function add(parent, tag, className = "", text = "") {
-  const element = parent.appendChild(document.createElement(tag));
-  if (className) element.className = className;
-  element.textContent = text;
-  return element;
+function apply(next) {
+  state = next ?? {};
+  for (const part of parts) part();
 }
 
-const grouped = (value) => value.toLocaleString("en");
+function change(changes, isStep = false) {
+  history[isStep ? "pushState" : "replaceState"]({ ...state, ...changes }, "");
+  apply(history.state);
+}
 
-// Shows the first of the items that `find` gives for the section's search words. Returns what starts that anew.
+// `owners` are a device's name, its link and its meter, so that a terminal brings the meters behind it.
+const isChosen = (owners) => !state.device || owners.includes(state.device);
+const ownersOf = (element) => JSON.parse(element.dataset.of);
+
+// Shows the first of the items that `find` gives for the section's search words.
 function pager(section, first, find, draw) {
   const [status, more] = section.querySelector(".pager").children;
   const search = section.querySelector("input");
@@ -24,23 +28,23 @@ function pager(section, first, find, draw) {
   function show() {
     const shown = found.slice(0, limit);
     draw(shown);
-    status.textContent = status.dataset.words
-      .replace("{0}", grouped(shown.length))
-      .replace("{1}", grouped(found.length));
+    status.textContent = filled(status.dataset.words, grouped(shown.length), grouped(found.length));
     more.hidden = shown.length === found.length;
   }
   function restart() {
-    const wanted = search.value.toLowerCase().split(/\s+/);
-    found = find((text) => wanted.every((word) => text.includes(word)));
+    const typed = state[section.id] ?? "";
+    if (search.value !== typed) search.value = typed;
+    const wanted = typed.toLowerCase().split(/\s+/);
+    found = find(({ text, owners }) => isChosen(owners) && wanted.every((word) => text.includes(word)));
     limit = first;
     show();
   }
-  search.addEventListener("input", restart);
+  search.addEventListener("input", () => change({ [section.id]: search.value }));
   more.addEventListener("click", () => {
     limit += Math.min(3 * limit, 1000);
     show();
   });
-  restart();
+  parts.push(restart);
   return restart;
 }
 
@@ -49,16 +53,18 @@ function setUpDevices(section) {
   const heads = [...section.querySelectorAll("th")];
   const devices = data.devices.map((cells) => ({
     cells,
+    owners: [cells[0], cells[2]],
     text: cells.slice(0, FIRST_NUMBER_COLUMN).join(" ").toLowerCase(),
   }));
   function draw(shown) {
     body.textContent = "";
     for (const { cells } of shown) {
       const row = add(body, "tr", cells[FIRST_NUMBER_COLUMN] ? "faulty" : "");
-      for (const cell of cells) add(row, "td", "", grouped(cell));
+      add(add(row, "td"), "button", "device", cells[0]).value = cells[0];
+      for (const cell of cells.slice(1)) add(row, "td", "", grouped(cell));
     }
   }
-  const restart = pager(section, 25, (matches) => devices.filter((device) => matches(device.text)), draw);
+  const restart = pager(section, 25, (matches) => devices.filter(matches), draw);
   heads.forEach((head, column) =>
     head.addEventListener("click", () => {
       const order = head.getAttribute("aria-sort");
@@ -82,132 +88,114 @@ function sortDevices(devices, column, sign) {
   devices.sort((a, b) => a.isEmpty - b.isEmpty || sign * ((a.key > b.key) - (a.key < b.key)));
 }
 
-function setUpFindings(section) {
-  const findings = [...section.querySelectorAll("li")].map((row) => ({
+// Findings, missing meters, events or broken rules.
+function setUpEntries(section) {
+  const entries = [...section.querySelectorAll("li")].map((row) => ({
     row,
+    code: row.dataset.code,
+    owners: ownersOf(row),
     text: `${row.dataset.code} ${row.textContent}`.toLowerCase(),
   }));
   const chips = [...section.querySelectorAll(".chips button")];
-  let code = null;
-  const restart = pager(
-    section,
-    20,
-    (matches) => findings.filter(({ row, text }) => (!code || row.dataset.code === code) && matches(text)),
-    (shown) => {
-      for (const { row } of findings) row.hidden = true;
-      for (const { row } of shown) row.hidden = false;
-    },
-  );
-  for (const chip of chips) {
-    chip.addEventListener("click", () => {
-      code = code === chip.dataset.code ? null : chip.dataset.code;
-      for (const each of chips) each.setAttribute("aria-pressed", each.dataset.code === code);
-      restart();
-    });
+  const key = `${section.id}-code`;
+  function find(matches) {
+    const found = entries.filter(matches);
+    for (const chip of chips) {
+      const count = found.filter(({ code }) => code === chip.dataset.code).length;
+      const isWhole = !state.device && !state[section.id];
+      chip.lastElementChild.textContent = isWhole ? chip.dataset.count : grouped(count);
+      chip.setAttribute("aria-pressed", chip.dataset.code === state[key]);
+      chip.hidden = !count && chip.dataset.code !== state[key];
+    }
+    return found.filter(({ code }) => !state[key] || code === state[key]);
   }
-  for (const button of section.querySelectorAll("[data-frame]")) {
-    button.addEventListener("click", () => toggleExchange(button));
+  pager(section, section.id === "findings" ? 20 : 10, find, (shown) => {
+    for (const { row } of entries) row.hidden = true;
+    for (const { row } of shown) row.hidden = false;
+  });
+  for (const chip of chips) {
+    chip.addEventListener("click", () => change({ [key]: state[key] === chip.dataset.code ? null : chip.dataset.code }));
   }
 }
 
-function toggleExchange(button) {
+// All the frames of the entry, each with its request or replies. The one that was clicked is open.
+function toggleFrames(button) {
   const row = button.closest("li");
+  const buttons = [...row.querySelectorAll("[data-frame]")];
+  const numbers = buttons.flatMap(({ dataset }) => data.exchanges[dataset.frame] ?? (viewer ? [Number(dataset.frame)] : []));
+  const shown = [...new Set(numbers)].sort((a, b) => a - b);
+  if (viewer) return viewer(shown, Number(button.dataset.frame));
   const opens = button.getAttribute("aria-expanded") === "false";
-  for (const each of row.querySelectorAll("[data-frame]")) each.setAttribute("aria-expanded", opens && each === button);
-  for (const exchange of row.querySelectorAll(".exchange")) exchange.remove();
+  for (const each of buttons) each.setAttribute("aria-expanded", opens && each === button);
+  row.querySelector(".exchange")?.remove();
   if (!opens) return;
   const exchange = add(row, "div", "exchange");
-  for (const n of data.exchanges[button.dataset.frame]) {
-    drawFrame(exchange, data.frames[n], `#${n}`, String(n) === button.dataset.frame);
+  for (const n of shown) drawFrame(exchange, data.frames[n], `#${n}`, String(n) === button.dataset.frame);
+}
+
+// The tiles are of the whole capture, or else of the chosen device.
+function setUpTiles() {
+  const count = (selector) => [...document.querySelectorAll(selector)].filter((row) => isChosen(ownersOf(row))).length;
+  const sum = (rows, column) => rows.reduce((total, row) => total + row[column], 0);
+  const tiles = [...document.querySelectorAll("[data-tile]")].map((tile) => ({
+    tile,
+    whole: [...tile.querySelectorAll("dd")].map((part) => part.textContent),
+  }));
+  function figures() {
+    const devices = data.devices.filter((cells) => isChosen([cells[0], cells[2]]));
+    const own = devices.find((cells) => cells[0] === state.device);
+    const counted = own ? [own] : devices; // a terminal's frames include those that it forwards
+    const [expected, collected] = data.rates[state.device] ?? [];
+    return {
+      findings: [count("#findings li"), count("#findings li:has(.fault)")],
+      collection: expected ? [`${(Math.floor((1000 * collected) / expected) / 10).toFixed(1)} %`, collected, expected] : [],
+      rules: [count("#rules li"), count("#rules li:has(.fault)")],
+      devices: [devices.length, devices.filter((cells) => cells[FIRST_NUMBER_COLUMN]).length],
+      frames: [sum(counted, 4)],
+      requests: [5, 6, 7].map((column) => sum(counted, column)),
+      latency: own && own[8] !== "-" ? [`${own[8]} ms`, own[9]] : [],
+    };
   }
-}
-
-function drawFrame(parent, frame, prefix, isOpen) {
-  const box = add(parent, "details", "frame");
-  box.open = isOpen;
-  const summary = add(box, "summary");
-  add(summary, "b", "", `${prefix} ${frame.title}`);
-  add(summary, "span", "faint", frame.origin);
-  for (const problem of frame.problems) add(box, "p", "problem", problem);
-  const panes = add(box, "div", "panes");
-  const fields = drawTree(add(panes, "div", "tree"), frame.rows);
-  const bytes = drawBytes(add(panes, "div", "hex"), frame);
-  linkUp(panes, fields, bytes);
-  box.addEventListener("toggle", () => scrollToItems(panes.firstChild));
-  for (const row of frame.rows) {
-    for (const carried of row.slice(6)) drawFrame(box, carried, words.carries, true);
-  }
-}
-
-function scrollToItems(tree) {
-  const item = tree.querySelector(".item");
-  if (item) tree.scrollTop = item.offsetTop - 3 * item.offsetHeight;
-}
-
-function drawTree(tree, rows) {
-  return rows.map(([depth, start, stop, label, value, style]) => {
-    const element = add(tree, "div", `row ${style}`);
-    element.tabIndex = 0;
-    element.style.setProperty("--depth", depth);
-    add(element, "span", "", label);
-    add(element, "span", "", value);
-    return { element, start, stop };
+  parts.push(() => {
+    const narrowed = state.device && figures();
+    for (const { tile, whole } of tiles) {
+      const [value = "–", ...notes] = narrowed ? narrowed[tile.dataset.tile].map(grouped) : [];
+      const texts = narrowed ? [value, notes.length ? filled(tile.dataset.note, ...notes) : ""] : whole;
+      tile.querySelectorAll("dd").forEach((part, at) => (part.textContent = texts[at]));
+    }
   });
 }
 
-function drawBytes(pane, { wire, plain = "" }) {
-  const size = wire.length / 2;
-  const blocks = [
-    [words.wire, wire, 0],
-    [words.plain, plain.slice(0, wire.length), 0],
-    [words.joined, plain.slice(wire.length), size],
-  ];
-  const bytes = [];
-  for (const [title, digits, first] of blocks.filter(([, digits]) => digits)) {
-    add(pane, "p", "faint", title);
-    const grid = add(pane, "div", "grid");
-    digits.match(/../g).forEach((text, at) => {
-      if (at % BYTES_ACROSS === 0) add(grid, "i", "", at.toString(16).toUpperCase().padStart(4, "0"));
-      bytes.push({ element: add(grid, "span", text === "**" ? "masked" : "", text), offset: first + at });
-    });
-  }
-  return bytes;
+function setUpChoice(clear) {
+  clear.addEventListener("click", () => change({ device: null }, true));
+  parts.push(() => {
+    clear.hidden = !state.device;
+    clear.textContent = filled(clear.dataset.words, state.device);
+    for (const part of document.querySelectorAll(".of-all")) part.hidden = Boolean(state.device);
+    for (const chart of document.querySelectorAll("figure[data-of]")) chart.hidden = !isChosen(ownersOf(chart));
+    document.getElementById("no-curves").hidden = Boolean(document.querySelector("#curves figure:not([hidden])"));
+  });
 }
 
-// A field lights up its bytes. A byte lights up the narrowest fields that have it: several, where they share a word.
-function linkUp(panes, fields, bytes) {
-  const holds = (field, offset) => field.start <= offset && offset < field.stop;
-  const size = (field) => field.stop - field.start;
-  function light(chosen, byte) {
-    for (const field of fields) field.element.classList.toggle("lit", chosen.includes(field));
-    for (const { element, offset } of bytes) {
-      element.classList.toggle("lit", offset === byte?.offset || chosen.some((field) => holds(field, offset)));
-    }
+document.addEventListener("click", (event) => {
+  const target = event.target.closest("button, nav a");
+  if (target?.dataset.frame) toggleFrames(target);
+  else if (target?.matches(".device")) change({ device: target.value }, true);
+  else if (target?.hash) {
+    event.preventDefault(); // a step in the history would lose the state
+    document.querySelector(target.hash).scrollIntoView();
   }
-  function follow({ target }) {
-    const byte = bytes.find(({ element }) => element === target);
-    const field = fields.find(({ element }) => element.contains(target));
-    if (byte) {
-      const around = fields.filter((each) => holds(each, byte.offset));
-      const narrowest = Math.min(...around.map(size));
-      light(around.filter((each) => size(each) === narrowest), byte);
-      reveal(panes.firstChild);
-    } else if (field) {
-      light([field]);
-      reveal(panes.lastChild);
-    }
-  }
-  panes.addEventListener("mouseover", follow);
-  panes.addEventListener("focusin", follow);
-}
+});
 
-// Scrolls the pane alone, so that the page stays still under the pointer.
-function reveal(pane) {
-  const lit = pane.querySelector(".lit");
-  if (!lit) return;
-  const top = lit.offsetTop - pane.scrollTop;
-  if (top < 0 || top + lit.offsetHeight > pane.clientHeight) pane.scrollTop = lit.offsetTop - pane.clientHeight / 3;
+if (viewer) {
+  document.body.classList.add("framed");
+  for (const button of document.querySelectorAll("[data-frame]")) button.disabled = false;
+  window.parent.takeDrops(window);
 }
-
 setUpDevices(document.getElementById("devices"));
-if (document.querySelector(".findings")) setUpFindings(document.getElementById("findings"));
+for (const list of document.querySelectorAll(".entries")) setUpEntries(list.closest("section"));
+for (const figure of document.querySelectorAll("figure")) setUpChart(figure);
+setUpTiles();
+setUpChoice(document.getElementById("chosen"));
+for (const event of ["pageshow", "popstate"]) addEventListener(event, () => apply(history.state));
+apply(history.state);

@@ -1,15 +1,16 @@
 """Which bytes of a frame must not be shown: those of passwords and keys, and all that may be or betray one."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from meterwire._native.output.frames import Frame, tree_of
 from meterwire._records import FrameTree, ItemTree, Node
 from meterwire._words import Words
-from meterwire.analysis.stats import Finding
+from meterwire.analysis.differences import Difference
 from meterwire.layout import Embedded, Field, Item
 from meterwire.layout.walk import named
+from meterwire.output.report.sections import Entry
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.interface import knowledge_of
 
@@ -48,19 +49,36 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
     return Mask(frozenset(hidden), untrusted)
 
 
-def without_secrets(finding: Finding, frame: Frame | None) -> Finding:
+def without_secrets(entry: Entry, frame: Frame | None) -> Entry:
     """A PW that did not fit is read as further identifiers, which the sentence about a command would spell out."""
-    if not knowledge_of(finding.protocol).password_follows_items:
-        return finding
+    if not knowledge_of(entry.protocol).password_follows_items:
+        return entry
     if frame is None:
-        betrays = finding.code == "control"
+        betrays = entry.code == "control"
     else:
         tree = tree_of(frame, "en")
         untrusted = mask_of(frame, tree).untrusted
         sound = {item.id for item in tree.items if item.id_place.start not in untrusted}
         doubtful = {item.id for item in tree.items} - sound
-        betrays = any(re.search(rf"{re.escape(id)}(?!\d)", finding.text.en) for id in doubtful)
-    return finding._replace(text=_MASKED_FINDING) if betrays else finding
+        betrays = any(re.search(rf"{re.escape(id)}(?!\d)", entry.text.en) for id in doubtful)
+    return entry._replace(text=_MASKED_FINDING) if betrays else entry
+
+
+def may_betray(difference: Difference, frames: Sequence[Frame]) -> bool:
+    """Whether the values of a difference between these frames must be masked."""
+    masks = [mask_of(frame, tree_of(frame, "en")) for frame in _with_carried(frames)]
+    if any(mask.untrusted for mask in masks):
+        return not difference.routine or difference.name.key in _CHECKSUMS
+    nodes = [side.node for side in (difference.a, difference.b) if side]
+    is_plain = all(node and node.children is None and not _holds_frames(node) for node in nodes)
+    may_hold = not is_plain or difference.name.key in (*_CHECKSUMS, *_UNREAD, "data", "registers")
+    return difference.name.secret or (may_hold and any(mask.hidden for mask in masks))
+
+
+def _with_carried(frames: Iterable[Frame]) -> Iterator[Frame]:
+    for frame in frames:
+        yield frame
+        yield from _with_carried(carried for item in frame.items for carried in item.frames)
 
 
 def has_secret(item: Item) -> bool:
