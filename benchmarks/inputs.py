@@ -79,11 +79,17 @@ def station_of(terminals: int, shuffled: bool = False) -> Callable[[int], Iterat
     return make
 
 
+def night(meters: int) -> Iterator[bytes]:
+    yield PCAP_HEADER
+    yield from station.night(meters)
+
+
 MAKERS: dict[str, Callable[[int], Iterator[bytes]]] = {
     "station": station_of(2000),
     "crowd": station_of(200_000),
     "shuffled-station": station_of(2000, shuffled=True),
     "shuffled-crowd": station_of(200_000, shuffled=True),
+    "night": night,
     "bus": bus_dump,
     "sscom": sscom_log,
     "modbus": modbus_tcp,

@@ -108,6 +108,18 @@ def outputs(bench: Bench) -> Iterator[Row]:
     yield Row("`report`", ours, "`tshark -n -r`", tshark, f"a page of {page.stat().st_size / MILLION:.1f} MB")
 
 
+def collection(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("station", MILLION)
+    tshark = bench.time("tshark", "-n", "-r", capture).seconds
+    for command in ("collection", "events"):
+        yield faster(f"`{command}`", bench.time(*METERWIRE, command, capture), "`tshark -n -r`", tshark)
+    capture = bench.input("night", MILLION)
+    tshark = bench.time("tshark", "-n", "-r", capture).seconds
+    for job in ("collection", "collection -f json"):
+        ours = bench.time(*METERWIRE, *job.split(), capture)
+        yield faster(f"`{job}`, 1,000,000 meters", ours, "`tshark -n -r`", tshark)
+
+
 def sharing(bench: Bench) -> Iterator[Row]:
     capture, output = bench.input("station", MILLION), bench.folder / "out.pcapng"
     tshark = bench.time("tshark", "-n", "-r", capture).seconds
@@ -190,7 +202,7 @@ def session(bench: Bench) -> Iterator[Row]:
 
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     job.__name__: job
-    for job in (station, outputs, view, sharing, scale, pasted, other, dlt645, modbus, log, plugin, session)
+    for job in (station, outputs, collection, view, sharing, scale, pasted, other, dlt645, modbus, log, plugin, session)
 }
 
 

@@ -121,6 +121,28 @@ def packets(frames: int, terminal_count: int, shuffled: bool = False) -> Iterato
         yield terminal.connection.packet(not heartbeat, reply, seconds + min(step / 2, 0.5))
 
 
+def night(meters: int, each: int = 200) -> Iterator[bytes]:
+    """Each terminal gives its list, and then its meters' daily freezes, eight a request. One in 16 has none."""
+    day, read_at = bytes.fromhex("160524"), bytes.fromhex("0300170524")
+    freeze, empty = read_at + b"\x04" + bcd(4000, 5) + bcd(1000, 5) * 4, b"\xee" * 5 + b"\x04" + b"\xee" * 25
+    seconds, list_unit = float(START), b"\x00\x00\x02\x01"
+    count, numbers = each.to_bytes(2, "little"), [pn.to_bytes(2, "little") for pn in range(1, each + 1)]
+    for number in range(meters // each):
+        entries = (
+            pn * 2 + b"\x62\x1e" + bcd(number * each + place + 1, 6) + bytes(6) + b"\x04\x09" + bytes(7)
+            for place, pn in enumerate(numbers)
+        )
+        exchanges = [(0x0A, list_unit + count + b"".join(numbers), list_unit + count + b"".join(entries))]
+        for group in range(1, each // 8 + 1):
+            unit, last = bytes([0xFF, group, 0x01, 0x14]), empty if (number + group) % 2 else freeze
+            exchanges.append((0x0D, unit + day * 8, unit + (day + freeze) * 7 + day + last))
+        terminal = Terminal(number)
+        for exchange in exchanges:
+            for up, frame in enumerate(terminal.exchange(False, *exchange)):
+                seconds += 0.01
+                yield terminal.connection.packet(bool(up), frame, seconds)
+
+
 def write_station(path: Path, frames: int = 1_000_000, terminals: int = 2000) -> None:
     with path.open("wb") as file:
         file.write(PCAP_HEADER)

@@ -19,7 +19,10 @@ from meterwire._native.model.record cimport (
 from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK
 from meterwire._native.model.times cimport Second, put_moment, put_next_time
 
+from meterwire._terms import PROBLEMS_ZH, UNITS_ZH
+
 cdef enum:
+    MOST_TERMS = 64
     NUMBER_WIDTH = 7
     DEVICE_WIDTH = 12
     MOST_GROUPS = 3  # of items with one id
@@ -28,6 +31,29 @@ cdef enum:
     MOST_BYTES = 12  # of a value
     MOST_TEXT = 64
     ROOM = 1024  # for all of a part that has a bounded size
+
+
+cdef const char* TERMS[MOST_TERMS][2]  # codes and units, in each language; NULL ends them
+
+
+cdef int list_terms() except -1:
+    terms = {**PROBLEMS_ZH, **UNITS_ZH}
+    assert len(terms) < MOST_TERMS
+    for place, (english, chinese) in enumerate(terms.items()):
+        TERMS[<int>place][0], TERMS[<int>place][1] = interned(english), interned(chinese)
+    return 0
+
+list_terms()
+
+
+cdef inline const char* term_in(Language language, const char* term) noexcept nogil:
+    """`term` is interned."""
+    cdef size_t i = 0
+    while language == CHINESE and TERMS[i][0] != NULL:
+        if TERMS[i][0] == term:
+            return TERMS[i][1]
+        i += 1
+    return term
 
 
 cdef struct LineWords:
@@ -138,7 +164,7 @@ cdef char* put_frame(Buffer* buffer, char* out, const Record* record, Language l
         out = put_char(put_unsigned(put_text(out, words.reply_to), record.request), c')')
     if record.problems.size:
         out = room(buffer, out, ROOM + problem_room(problems_of(record)))
-        out = literal(put_text(literal(out, " !"), problem_code(problems_of(record))), ": ")
+        out = literal(put_text(literal(out, " !"), term_in(language, problem_code(problems_of(record)))), ": ")
         out = put_problem(out, problems_of(record), language)
     if problem_count(record) > 1:
         out = put_char(put_unsigned(literal(out, " (+"), problem_count(record) - 1), c')')
@@ -262,7 +288,9 @@ cdef char* put_value(
         if value.label.key == START_ADDRESS:
             return put_char(put_code(out, value.number, 4), c'H')
         out = put_decimal(out, value.number, value.decimals)
-        return put_words(buffer, put_char(out, c' '), value.label.unit) if value.label.unit[0] else out
+        if value.label.unit[0]:
+            out = put_words(buffer, put_char(out, c' '), term_in(language, value.label.unit))
+        return out
     if value.kind == TIME:
         return put_moment(out, value)
     if value.kind == MISSING:

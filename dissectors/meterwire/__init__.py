@@ -12,29 +12,44 @@ if TYPE_CHECKING:
     from meterwire._api import InputWarning, Scanner, decode, read, readings
     from meterwire._native.output.frames import Frame, Record
     from meterwire._records import Item, Problem
+    from meterwire._surveys import Cause, Collection, Device, Finding, MeterDay, Stats, collection, events, stats
     from meterwire._tools import build, convert, diff, fix
     from meterwire._words import MeterwireError
+    from meterwire.analysis.events import Event
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Cause",
+    "Collection",
+    "Device",
+    "Event",
+    "Finding",
     "Frame",
     "InputWarning",
     "Item",
+    "MeterDay",
     "MeterwireError",
     "Problem",
     "Record",
     "Scanner",
+    "Stats",
     "build",
+    "collection",
     "convert",
     "decode",
     "diff",
+    "events",
     "fix",
     "read",
     "readings",
+    "stats",
 ]
 
 _HOMES = {
+    **dict.fromkeys(("Cause", "Collection", "Device", "Finding", "MeterDay", "Stats"), "_surveys"),
+    **dict.fromkeys(("collection", "events", "stats"), "_surveys"),
+    "Event": "analysis.events",
     "Frame": "_native.output.frames",
     "Record": "_native.output.frames",
     "Item": "_records",

@@ -25,11 +25,14 @@ from meterwire.sources.records import records_of
 if TYPE_CHECKING:
     import pyarrow
 
+    from meterwire.analysis.stats import Summary, Survey
+
 Source = str | os.PathLike[str] | BinaryIO | Iterable[Any]
 Choices = str | os.PathLike[str] | int | Iterable[str | os.PathLike[str] | int]
 """One value of the command line's option, or several."""
 Date = datetime.date | str | None
 Zone = datetime.tzinfo | str | None
+Meters = str | os.PathLike[str] | None
 
 
 class InputWarning(UserWarning):
@@ -90,14 +93,18 @@ def decode(data: bytes | bytearray | memoryview | str, *, profile: Choices = (),
 
 def readings(
     *sources: Source,
-    meters: str | os.PathLike[str] | None = None,
+    meters: Meters = None,
     profile: Choices = (),
     edition: Choices = (),
     date: Date = None,
     timezone: Zone = None,
     log_format: str | None = None,
+    floats: bool = False,
 ) -> "pyarrow.Table":
-    """One row for each measured value, as `meterwire readings` writes them. It needs the extra `parquet`."""
+    """One row for each measured value, as `meterwire readings` writes them. It needs the extra `parquet`.
+
+    `value` is an exact decimal; with `floats`, the nearest float, which pandas keeps as a number.
+    """
     from meterwire.analysis.readings import readings_consumer, remarks
     from meterwire.output.tables import arrow
 
@@ -117,7 +124,31 @@ def readings(
     consumer.finish()
     for words in remarks(consumer):
         warn(words)
-    return arrow.table_of(batches)
+    table = arrow.table_of(batches)
+    return arrow.with_floats(table) if floats else table
+
+
+def survey(
+    sources: Iterable[Source],
+    meters: Meters,
+    profile: Choices,
+    edition: Choices,
+    date: Date,
+    timezone: Zone,
+    log_format: str | None,
+    **wants: Any,
+) -> tuple["Survey", "Summary", Reading]:
+    """For the functions of _surveys.py."""
+    from meterwire.analysis.stats import Survey
+
+    zone = as_zone(timezone)
+    running = Survey(timezone=zone, meters=None if meters is None else Path(meters), notify=warn, **wants)
+    decoder = Decoder(running.consumer, tables_for(profile, edition), notify=warn)
+    inputs, pattern = inputs_of(sources), _format(log_format)
+    reading = Reading(inputs, decoder, notify=warn, date=as_date(date), timezone=zone, log_format=pattern)
+    for _ in reading:
+        pass
+    return running, running.finish(), reading
 
 
 class Scanner:

@@ -9,10 +9,11 @@ from libc.string cimport memset
 from meterwire._native.base.hash_table cimport digest_of, mixed
 from meterwire._native.model.exchange cimport (
     ANSWER_UNKNOWN, COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts, Outcome,
-    describe_item,
+    describe_item, describe_value,
 )
+from meterwire._native.model.labels cimport FROZEN_AT
 from meterwire._native.model.protocols cimport nature_of
-from meterwire._native.model.record cimport Item, Record, item_count, items_of
+from meterwire._native.model.record cimport TIME, Item, Record, Value, item_count, items_of, values_of
 from meterwire._native.model.span cimport NO_CLOCK, OFFSET, Endpoint
 
 cdef enum:
@@ -134,7 +135,14 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
         nature_of(record).rules.tell_command(record, item, &asked.subject)
         visit.device.epoch += asked.purposes & RESETS_DATA != 0
         expect_absence(&visit.device.presence, asked.purposes)
+    elif not visit.up:
+        describe_value(&asked.subject, freeze_asked_for(record, item))
     return asked.purposes
+
+
+cdef inline const Value* freeze_asked_for(const Record* record, const Item* item) noexcept nogil:
+    cdef const Value* first = values_of(&record.values) + item.first
+    return first if item.first < item.end and first.kind == TIME and first.label.role == FROZEN_AT else NULL
 
 
 cdef int add_retry(const Visit* visit, Exchange* exchange) except -1 nogil:

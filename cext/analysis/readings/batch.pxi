@@ -7,6 +7,7 @@ from libc.string cimport memset
 from meterwire._native.base.buffer cimport Buffer, buffer_free
 from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.string_pool cimport NO_TEXT, Text, Texts, clear_texts, free_texts, text_at
+from meterwire._native.model.record cimport Value
 from meterwire._native.model.span cimport LOCAL, NO_YEAR, TIME_OF_DAY, UTC, Position
 from meterwire._native.model.times cimport TIME_ROOM, put_time
 
@@ -34,6 +35,7 @@ cdef struct Row:
     int64_t captured  # with `clock` and `digits`, a span.Position
     int64_t number  # the value is number / 10 ** decimals
     uint64_t frame
+    const Value* value  # on its record's tape, while that is in hand
     int32_t texts[TEXT_COLUMNS]  # their numbers among the batch's
     int32_t pn  # this and the tariff are negative where there is none
     int32_t tariff

@@ -3,17 +3,19 @@
 # A terminal keeps its list by number: an entry moves its number to a point, and point 0 deletes it. A write is kept
 # apart from what is known until the terminal answers it.
 
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 from meterwire._native.analysis.exchanges.analysis cimport Exchange, Visit, asked_of, purposes_of
-from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
+from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, find_row, free_rows, row_for
+from meterwire._native.base.string_pool cimport Texts, free_texts, number_text
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (
     ANSWER_GIVEN, ANSWER_UNKNOWN, CLEARS_METERS, LISTS_METERS, WRITES_METERS, Asked,
 )
+from meterwire._native.model.labels cimport CHINESE, ENGLISH, Label
 from meterwire._native.model.record cimport (
-    END, NUMBER, OBJECT, TEXT, Item, Record, Value, item_count, items_of, text_of, values_of,
+    END, NUMBER, OBJECT, TEXT, Item, Record, Value, choice_of, item_count, items_of, text_of, values_of,
 )
 
 cdef enum:
@@ -26,7 +28,11 @@ cdef struct Meter:
 
 cdef struct Listing:
     Meter meter
-    uint32_t number  # in the terminal's list; 0 where it is not known
+    uint16_t number  # in the terminal's list; 0 where it is not known
+    uint8_t port
+    uint8_t speed  # as the list numbers them
+    uint8_t protocol_code  # likewise; 0 where the terminal is not to read it
+    uint32_t frame  # 0 where the user gave it
 
 
 cdef struct Point:
@@ -42,12 +48,21 @@ cdef struct Terminal:
     HashRow row
     Point* points
     uint64_t last_write
+    const Label* speeds  # these two have the words for its listings' numbers
+    const Label* protocols
+    int32_t name  # among the list's names
+    bint has_list
 
 
 cdef const char* NUMBER_FIELD = interned("number")
 cdef const char* POINT_FIELD = interned("pn")
 cdef const char* ADDRESS_FIELD = interned("address")
+cdef const char* PORT_FIELD = interned("port")
+cdef const char* SPEED_FIELD = interned("baud_code")
+cdef const char* PROTOCOL_FIELD = interned("protocol")
 cdef Listing UNLISTED
+
+ListEntry = namedtuple("ListEntry", "pn meter port speed protocol is_read frame")
 
 
 cdef struct Number:
@@ -59,6 +74,7 @@ cdef class MeterList:
     cdef HashTable terminals
     cdef HashTable points
     cdef HashTable numbers
+    cdef Texts names
     cdef bint has_points
 
     def __cinit__(self):
@@ -69,11 +85,42 @@ cdef class MeterList:
         free_rows(&self.terminals)
         free_rows(&self.points)
         free_rows(&self.numbers)
+        free_texts(&self.names)
 
     def add(self, str terminal, uint32_t pn, str meter):
-        """Both addresses are spelled as in the records."""
-        cdef bytes address = terminal.encode(), digits = meter.encode()
-        self.point(digest_of(0, <const char*>address, len(address)), pn).known.meter = meter_at(digits, len(digits))
+        """Both addresses are spelled as in the records. Returns the meter that the point had, if any."""
+        cdef bytes name = terminal.encode(), digits = meter.encode()
+        cdef Point* point = self.point(self.listing_terminal(name, len(name)).row.key, pn)
+        earlier = meter_text(&point.known.meter)
+        point.known.meter = meter_at(digits, len(digits))
+        return earlier
+
+    def meter(self, str terminal, uint32_t pn, time=None):
+        """As `find`. The time is a datetime on the terminal's clock."""
+        cdef bytes name = terminal.encode()
+        cdef const Point* point = <Point*>find_row(&self.points, digest_of(0, <char*>name, len(name)) + pn)
+        if point == NULL or (time is not None and (time - EPOCH).total_seconds() * A_SECOND < point.since):
+            return None
+        return meter_text(&listing_of(point).meter)
+
+    def listings(self, str name):
+        """The entries of a terminal's list, as it stands now."""
+        cdef bytes address = name.encode()
+        cdef const Terminal* terminal = <Terminal*>find_row(&self.terminals, digest_of(0, <char*>address, len(address)))
+        cdef const Point* point = NULL if terminal == NULL else terminal.points
+        cdef const Listing* entry
+        cdef list found = []
+        while point != NULL:
+            entry = listing_of(point)
+            if entry.frame or entry.meter.digits[0]:
+                speed = words_for(terminal.speeds, entry.speed) if entry.frame and entry.speed else None
+                protocol = words_for(terminal.protocols, entry.protocol_code) if entry.frame else None
+                found.append(ListEntry(
+                    pn_of(point, terminal.row.key), meter_text(&entry.meter), entry.port or None, speed and speed[0],
+                    protocol, not entry.frame or entry.protocol_code != 0, entry.frame
+                ))
+            point = point.next
+        return sorted(found)
 
     cdef int learn(self, const Visit* visit, int64_t now) except -1 nogil:
         """Takes each sound frame to or from a terminal. `now` is the capture's time on the terminal's clock."""
@@ -111,14 +158,17 @@ cdef class MeterList:
         point = self.point(address_of(record), pn)
         if no_time() < time < point.since:
             return 0
-        if not point.written_in or is_same(&point.known, &point.written):
-            meter[0] = point.known.meter
-        elif not point.known.meter.digits[0]:
-            meter[0] = point.written.meter
+        meter[0] = listing_of(point).meter
         return 0
 
     cdef Terminal* terminal(self, uint64_t address) except NULL nogil:
         return <Terminal*>row_for(&self.terminals, address)
+
+    cdef Terminal* listing_terminal(self, const char* name, size_t size) except NULL nogil:
+        cdef Terminal* terminal = self.terminal(digest_of(0, name, size))
+        if not terminal.has_list and size:
+            terminal.name, terminal.has_list = number_text(&self.names, name, size), True
+        return terminal
 
     cdef Point* point(self, uint64_t address, uint32_t pn) except NULL nogil:
         cdef Point* point = <Point*>row_for(&self.points, address + pn)
@@ -132,20 +182,28 @@ cdef class MeterList:
 
     cdef int write_list(self, const Record* record, const Item* item) except -1 nogil:
         cdef Listing listing = UNLISTED
+        cdef Terminal* terminal = self.listing_terminal(record.device, record.device_size)
         cdef const Value* value
         cdef uint32_t i, pn = 0
         for i in range(item.first, item.end):
             value = values_of(&record.values) + i
             if value.kind == NUMBER and value.label.key == NUMBER_FIELD:
-                listing.number = <uint32_t>value.number
+                listing.number = <uint16_t>value.number
             elif value.kind == NUMBER and value.label.key == POINT_FIELD:
                 pn = <uint32_t>value.number
             elif value.kind == TEXT and value.label.key == ADDRESS_FIELD:
                 listing.meter = meter_at(<const char*>text_of(record, value), value.size)
+            elif value.kind == NUMBER and value.label.key == PORT_FIELD:
+                listing.port = <uint8_t>value.number
+            elif value.kind == NUMBER and value.label.key == SPEED_FIELD:
+                listing.speed, terminal.speeds = <uint8_t>value.number, value.label
+            elif value.kind == NUMBER and value.label.key == PROTOCOL_FIELD:
+                listing.protocol_code, terminal.protocols = <uint8_t>value.number, value.label
             elif value.kind == END and value.number == OBJECT:
+                listing.frame = <uint32_t>record.n
                 self.write_entry(record, pn, listing)
                 listing, pn = UNLISTED, 0
-        self.terminal(address_of(record)).last_write = record.n
+        terminal.last_write = record.n
         return 0
 
     cdef int write_entry(self, const Record* record, uint32_t pn, Listing listing) except -1 nogil:
@@ -175,6 +233,36 @@ cdef Meter meter_at(const char* address, size_t size) noexcept nogil:
             return meter
     memcpy(meter.digits, address, size)
     return meter
+
+
+cdef inline size_t meter_size(const Meter* meter) noexcept nogil:
+    cdef size_t size = 0
+    while size < sizeof(meter.digits) and meter.digits[size]:
+        size += 1
+    return size
+
+
+cdef str meter_text(const Meter* meter):
+    return meter.digits[:meter_size(meter)].decode() or None
+
+
+cdef inline const Listing* listing_of(const Point* point) noexcept nogil:
+    """A write that has no answer yet counts, unless the point is known to have another meter."""
+    if not point.written_in or is_same(&point.known, &point.written):
+        return &point.known
+    return &UNLISTED if point.known.meter.digits[0] else &point.written
+
+
+cdef inline int32_t pn_of(const Point* point, uint64_t address) noexcept nogil:
+    return <int32_t>(point.row.key - address)
+
+
+cdef tuple words_for(const Label* label, int64_t number):
+    cdef Value value
+    value.label, value.number = label, number
+    if label == NULL or choice_of(&value, ENGLISH) == NULL:
+        return None
+    return choice_of(&value, ENGLISH).decode(), choice_of(&value, CHINESE).decode()
 
 
 cdef inline bint is_same(const Listing* one, const Listing* other) noexcept nogil:

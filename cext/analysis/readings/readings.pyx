@@ -148,6 +148,13 @@ cdef class Readings(Analysis):
         return 0
 
 
+include "mentions.pxi"
+include "curve_points.pxi"
+include "tries.pxi"
+include "roll.pxi"
+include "witness.pxi"
+
+
 cdef bint is_faulty(const Record* record) noexcept nogil:
     cdef size_t i
     for i in range(problem_count(record)):

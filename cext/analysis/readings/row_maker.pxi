@@ -355,7 +355,7 @@ cdef class RowMaker:
         if memcmp(&meter, &self.meter, sizeof(Meter)):
             self.meter = meter
             row.texts[<int>METER] = self.number(METER, meter.digits, METER_SIZE if meter.digits[0] else 0)
-        row.time, row.pn = scope.time, scope.pn
+        row.time, row.pn, row.value = scope.time, scope.pn, value
         row.number, row.decimals, row.has_value = value.number, value.decimals, value.kind != MISSING
         set_caveats(self.batch, row, scope.caveats | ahead_of(row, self.now))
         return buffer_add(&self.batch.tape, row, sizeof(Row))

@@ -79,7 +79,7 @@ cdef int check_meter_clock(const Scan* scan, const Value* value) except -1 nogil
         return 0  # it is the terminal's clock that is off
     cdef int64_t error = clock - read_at - 59 * (clock > read_at)
     note = note_frame(scan.stats, scan.visit, scan.device, CLOCK_OFF, 1, scan.item, value)
-    add_point(note, scan.item.point)
+    add_point(scan.stats, note, scan.item.point)
     if fabs(<double>error) > fabs(note.amount):
         note.amount = error
     return 0

@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset, strncmp
 from meterwire._native.analysis.exchanges.analysis cimport Device, Visit, named_device, purposes_of
 from meterwire._native.base.hash_table cimport add_row, find_row
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.exchange cimport FORWARDS, LISTS_EVENTS
+from meterwire._native.model.exchange cimport FORWARDS, LISTS_EVENTS, Subject, describe_item
 from meterwire._native.model.labels cimport (
     BY_SETTLEMENT, BY_TARIFF, BY_TIME, CLOCK, FROZEN_AT, INTERVAL, OCCURRED_AT, READ_AT, TARIFF, Label,
 )
@@ -59,7 +59,7 @@ cdef int follow_contents(Stats* stats, const Visit* visit) except -1 nogil:
             note_terminal_events(stats, visit, item)
         elif purposes & FORWARDS:
             follow_meter_items(stats, visit, item)
-        else:
+        elif is_chosen_point(stats, visit.device, item.point):
             follow_item(stats, visit, visit.device, item)
     return 0
 
@@ -114,9 +114,12 @@ cdef int follow_item(Stats* stats, const Visit* visit, Device* device, const Ite
     if first < end and first.kind == ARRAY and first.label.key == REPORTED:
         return note_active_report(stats, visit, device, item, first)
     scan_values(&scan, first, end)
+    cdef const Value* frozen = first if first < end and first.kind == TIME and first.label.role == FROZEN_AT else NULL
+    cdef Subject subject
     if scan.lacks_value and not scan.has_value:
-        add_point(note_frame(stats, visit, device, NO_DATA, 0, item, NULL), item.point)
-    return 0
+        describe_item(&subject, visit.record.function, item)
+        return add_lack(stats, device, &subject, frozen, visit.record.n) if visit.counted else 0
+    return fill_lack(stats, device, item, frozen) if scan.has_value else 0
 
 
 cdef int scan_values(Scan* scan, const Value* value, const Value* end) except -1 nogil:

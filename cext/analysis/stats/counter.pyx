@@ -1,6 +1,7 @@
 """The analysis behind `stats`. It counts what the filters admit, and takes notes."""
 
 cimport cython
+from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
@@ -27,6 +28,7 @@ include "clocks.pxi"
 include "registers.pxi"
 include "events.pxi"
 include "damage.pxi"
+include "lacks.pxi"
 
 
 @cython.no_gc_clear
@@ -52,6 +54,7 @@ cdef class StatsCounter(Analysis):
     cdef int attach(self, Step step) except -1:
         Analysis.attach(self, step)
         self.stats.traffic, self.stats.counts_at, self.stats.harm_at = self.traffic, self.device_at, self.line_at
+        self.stats.selection = <PyObject*>step.selection
         return 0
 
     cdef int on_record(self, const Visit* visit) except -1 nogil:
@@ -73,7 +76,7 @@ cdef class StatsCounter(Analysis):
         if span.fault != SOUND:
             self.faulty_frames += visit.counted
             if visit.device != NULL:
-                counts_of(stats, visit.device).frames += visit.counted
+                count_frame(stats, visit)
             return follow_damage(stats, visit.line, visit.record)
         if harm_of(stats, visit.line).damage != NULL:
             confirm_damage(harm_of(stats, visit.line), span.side)
@@ -104,7 +107,7 @@ cdef class StatsCounter(Analysis):
         return note_presence(self.stats, sighting)
 
     cdef int on_frame(self, const Visit* visit) except -1 nogil:
-        counts_of(self.stats, visit.device).frames += visit.counted
+        count_frame(self.stats, visit)
         if nature_of(visit.record).rules == NULL:
             return 0
         if visit.up:
@@ -113,6 +116,9 @@ cdef class StatsCounter(Analysis):
 
     cdef int on_close(self, Line* line) except -1 nogil:
         return settle_damage(self.stats, line)
+
+    cdef int on_finish(self) except -1:
+        return note_lacks(self.stats, self.rules.came_otherwise)
 
     cdef uint8_t prefetch_device(self, const Device* device) noexcept nogil:
         return prefetch_memory(counts_of(self.stats, device).latencies.bins, 1)
@@ -168,6 +174,9 @@ cdef class StatsCounter(Analysis):
         cdef const Counts* counts = counts_of(self.stats, self.device(number))
         return counts.frames, counts.requests, counts.answered, counts.refused
 
+    def size(self, number):
+        return counts_of(self.stats, self.device(number)).size
+
     def latency(self, number):
         return figures_of(&counts_of(self.stats, self.device(number)).latencies)
 
@@ -183,15 +192,29 @@ cdef class StatsCounter(Analysis):
     def details(self, number):
         cdef const Note* note = self.note_at(number)
         cdef const Value* value = &note.subject.value
-        cdef int i
         item = None if note.subject.entry == NULL else <object>note.subject.entry.label.source
-        points = tuple([note.points[i] for i in range(NOTED_POINTS) if note.points[i]])
+        points = points_of(note)
         earlier = number_text(note.earlier_number, note.earlier_decimals) if note.topic == FALL else None
         return (
             time_text(&note.at), text(note.sender), note.subject.function, text(note.subject.id), item,
             note.subject.point, points, None if value.label == NULL else <object>value.label.source, value.number,
             value_text(value), choice_words(value), earlier, note.earlier_frame, note.mixed != 0
         )
+
+
+cdef inline void count_frame(Stats* stats, const Visit* visit) noexcept nogil:
+    if visit.counted:
+        counts_of(stats, visit.device).frames += 1
+        counts_of(stats, visit.device).size += visit.record.span.size
+
+
+cdef tuple points_of(const Note* note):
+    cdef const NotedPoint* point = note.points
+    cdef list points = []
+    while point != NULL:
+        points.append(point.pn)
+        point = point.next
+    return tuple(sorted(points))
 
 
 cdef str text(const char* utf8):

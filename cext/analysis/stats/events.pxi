@@ -49,7 +49,10 @@ cdef int note_terminal_event(Stats* stats, const Visit* visit, const Value* star
         elif value.kind == NUMBER and value.label.role == POINT:
             event.point = <int32_t>value.number
         value += 1
-    add_point(note_frame(stats, visit, visit.device, EVENT, code, &event, first_time(start, end)), event.point)
+    if is_chosen_point(stats, visit.device, event.point):
+        add_point(
+            stats, note_frame(stats, visit, visit.device, EVENT, code, &event, first_time(start, end)), event.point
+        )
     return 0
 
 

@@ -6,9 +6,8 @@ from libc.string cimport strlen
 from meterwire._native.analysis.exchanges.analysis cimport (
     LOGS_IN_AGAIN, RETURNS, WAS_SILENT, Exchange, Sighting, Visit, asked_of,
 )
-from meterwire._native.base.hash_table cimport add_row, digest_of, find_row, mixed
-from meterwire._native.model.exchange cimport ANSWER_LEFT_OUT, COMMAND, Asked, Subject, describe_item
-from meterwire._native.model.program cimport Entry
+from meterwire._native.base.hash_table cimport digest_of, mixed
+from meterwire._native.model.exchange cimport ANSWER_LEFT_OUT, COMMAND, Subject, describe_item
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport Value, items_of
 from meterwire._native.model.span cimport NO_CLOCK, Position
@@ -87,32 +86,20 @@ cdef int note_commands(Stats* stats, const Exchange* exchange) except -1 nogil:
             note.at, note.subject, note.outcome = exchange.at, subject[0], exchange.outcome
             note.sender, note.usual = exchange.sender, exchange.master
         if has_points:
-            add_point(note, subject.point)
+            add_point(stats, note, subject.point)
     return 0
 
 
 cdef int note_omissions(Stats* stats, const Exchange* exchange) except -1 nogil:
-    cdef const Asked* asked
-    cdef Note* note
+    cdef const Subject* subject
     cdef size_t i
-    for i in range(exchange.asked_count):
-        asked = asked_of(exchange) + i
-        if asked.answer != ANSWER_LEFT_OUT or asked.subject.point < 0 or not is_expected(stats, asked.subject.entry):
+    for i in range(exchange.asked_count if exchange.reply_counted or exchange.counted else 0):
+        subject = &asked_of(exchange)[i].subject
+        if asked_of(exchange)[i].answer != ANSWER_LEFT_OUT or subject.point < 0:
             continue
-        note = note_of(stats, exchange.device, NO_DATA, 0, exchange.reply_counted)
-        if count_in(note, exchange.reply, 1):
-            note.subject, note.up = asked.subject, True
-        add_point(note, asked.subject.point)
+        if series_expected(stats, subject.entry) and is_chosen_point(stats, exchange.device, subject.point):
+            add_lack(stats, exchange.device, subject, &subject.value if subject.value.label else NULL, exchange.reply)
     return 0
-
-
-cdef bint is_expected(Stats* stats, const Entry* entry) except -1 nogil:
-    cdef Traits* traits = <Traits*>find_row(&stats.traits, <size_t>entry + 1)  # its label has its very address
-    if traits == NULL:
-        traits = <Traits*>add_row(&stats.traits, <size_t>entry + 1)
-        with gil:
-            traits.bits = (<object>stats.rules).expects(<object>entry.label.source)
-    return traits.bits != 0
 
 
 cdef int note_presence(Stats* stats, const Sighting* sighting) except -1 nogil:

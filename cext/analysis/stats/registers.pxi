@@ -146,7 +146,7 @@ cdef int note_fall(Scan* scan, const Value* value, const Register* old, const Re
     if told or not scan.visit.counted or not is_new(stats, digest):
         return 0
     note = note_frame(scan.stats, scan.visit, scan.device, FALL, 0, scan.item, value)
-    add_point(note, scan.item.point)
+    add_point(stats, note, scan.item.point)
     if note.count == 1:
         note.usual = scan.tariff if scan.beside_total else 0
         note.subject.value.number, note.subject.value.decimals = new.number, new.decimals

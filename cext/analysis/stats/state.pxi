@@ -1,17 +1,19 @@
 # What `stats` remembers: counts, and notes of what it saw. meterwire.analysis turns notes into findings.
 
 from cpython.object cimport PyObject
-from libc.stdint cimport INT64_MIN, int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport INT64_MIN, int8_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.stdlib cimport free
+from libc.string cimport memcpy, strlen
 
 from meterwire._native.analysis.exchanges.analysis cimport Device, Line, Traffic, Visit, device_numbered
 from meterwire._native.base.hash_table cimport (
-    HashRow, HashTable, add_row, allocated, find_row, free_rows, mixed, row_at,
+    HashRow, HashTable, add_row, allocated, find_row, free_rows, mixed, row_at, row_for,
 )
 from meterwire._native.decode.compiler cimport interned
+from meterwire._native.decode.selection cimport Selection
 from meterwire._native.model.exchange cimport Subject, describe_item, describe_value
-from meterwire._native.model.protocols cimport PROTOCOL_COUNT, protocol_name
-from meterwire._native.model.record cimport NO_POINT, Item, Value
+from meterwire._native.model.protocols cimport NATURES, PROTOCOL_COUNT, protocol_name
+from meterwire._native.model.record cimport NO_POINT, Item, Record, Value
 from meterwire._native.model.span cimport MOST_PROTOCOLS, Position
 
 
@@ -43,7 +45,6 @@ cdef enum Trait:
 
 cdef enum:
     NOTED_FRAMES = 3
-    NOTED_POINTS = 5
     DAMAGE_KINDS = 3
 
 
@@ -62,6 +63,7 @@ cdef struct Damage:
 cdef struct Counts:
     # Behind each Device.
     uint64_t frames
+    uint64_t size  # of those
     uint64_t requests
     uint64_t answered
     uint64_t refused
@@ -75,6 +77,12 @@ cdef struct Harm:
     const char* link  # set with `damage`
 
 
+cdef struct NotedPoint:
+    HashRow row
+    NotedPoint* next
+    int32_t pn
+
+
 cdef struct Note:
     HashRow row
     Device* device
@@ -83,12 +91,12 @@ cdef struct Note:
     uint64_t frames[NOTED_FRAMES]  # the lowest numbers
     Position at  # of the first
     Subject subject  # of the first
+    NotedPoint* points  # different ones above 0
     double amount
     double usual
     int64_t earlier_number  # of a register that fell
     uint64_t earlier_frame
     int8_t earlier_decimals
-    int16_t points[NOTED_POINTS]  # different ones above 0
     uint8_t topic
     uint8_t outcome
     uint8_t up
@@ -109,7 +117,10 @@ cdef struct Stats:
     double fall
     size_t counts_at
     size_t harm_at
+    PyObject* selection
     HashTable notes
+    HashTable noted_points
+    HashTable lacks
     HashTable traits
     HashTable registers
     void* last_register
@@ -144,7 +155,8 @@ cdef int open_stats(Stats* stats, rules) except -1:
     cdef int protocol
     stats.rules, stats.drift, stats.fall = <PyObject*>rules, round(rules.thresholds.drift * 1e9), rules.thresholds.fall
     stats.notes.row_size, stats.traits.row_size = sizeof(Note), sizeof(Traits)
-    stats.registers.row_size = sizeof(Register)
+    stats.registers.row_size, stats.lacks.row_size = sizeof(Register), sizeof(Lack)
+    stats.noted_points.row_size = sizeof(NotedPoint)
     stats.seen = <uint64_t*>allocated(sizeof(uint64_t) << SEEN_BITS)
     stats.spare_bins = stats.own_bins = SPARE_BINS
     stats.zone_period = INT64_MIN
@@ -163,6 +175,8 @@ cdef void free_stats(Stats* stats) noexcept nogil:
     for i in range(2):
         free_latencies(&stats.latencies[i])
     free_rows(&stats.notes)
+    free_rows(&stats.noted_points)
+    free_rows(&stats.lacks)
     free_rows(&stats.traits)
     free_rows(&stats.registers)
     free(stats.seen)
@@ -212,12 +226,24 @@ cdef Note* note_frame(
     return note
 
 
-cdef void add_point(Note* note, int32_t point) noexcept nogil:
-    cdef int i
-    for i in range(NOTED_POINTS if point > 0 else 0):
-        if note.points[i] == 0 or note.points[i] == point:
-            note.points[i] = <int16_t>point
-            return
+cdef int add_point(Stats* stats, Note* note, int32_t pn) except -1 nogil:
+    if pn <= 0 or note == &stats.uncounted:
+        return 0
+    cdef NotedPoint* point = <NotedPoint*>row_for(&stats.noted_points, note.row.key + pn)
+    if not point.pn:
+        point.pn, point.next = pn, note.points
+        note.points = point
+    return 0
+
+
+cdef inline bint is_chosen_point(const Stats* stats, const Device* device, int32_t pn) noexcept nogil:
+    """A frame that the filters admit for one of its points may have others."""
+    cdef Record record
+    if pn <= 0 or not (<Selection>stats.selection).needs_items or not NATURES[device.protocol].has_points:
+        return True
+    record.device_size, record.link = strlen(device.name), NULL
+    memcpy(record.device, device.name, record.device_size)
+    return (<Selection>stats.selection).has_point(&record, pn)
 
 
 cdef bint is_new(Stats* stats, uint64_t digest) noexcept nogil:

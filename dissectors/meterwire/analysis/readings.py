@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from meterwire._native.analysis.readings.readings import Batch, MeterList, Readings
+from meterwire._native.analysis.readings.readings import Batch, Readings
 from meterwire._native.decode.selection import Selection
 from meterwire._words import Notify, Words
-from meterwire.analysis.meter_file import read_meter_file
+from meterwire.analysis.meter_file import load_meters
 from meterwire.analysis.thresholds import Thresholds
 
 CHINA = datetime.timezone(datetime.timedelta(hours=8))
@@ -24,9 +24,7 @@ def readings_consumer(
     notify: Notify = lambda words: None,
 ) -> Readings:
     """Give the selection here and not to the decoder, which would hide the meter lists. Call `finish` at the end."""
-    meter_list = MeterList()
-    for (terminal, pn), meter in read_meter_file(meters, notify).items() if meters else ():
-        meter_list.add(terminal, pn, meter)
+    meter_list = load_meters(meters, notify).by_point
     return Readings(take, batch_size, timezone or CHINA, meter_list, selection or Selection(), quantities, Thresholds())
 
 

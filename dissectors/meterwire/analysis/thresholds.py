@@ -19,3 +19,15 @@ class Thresholds(NamedTuple):
     """Seconds that a clock may be off."""
     fall: float = 0
     """What a register may lose, in its own unit."""
+
+
+NAMES_ZH = {
+    "timeout": "应答超时",
+    "echo": "回显间隔",
+    "retries": "重发次数",
+    "reconnects": "重复登录次数",
+    "lapse": "心跳中断周期",
+    "overlap": "连接重叠",
+    "drift": "时钟偏差",
+    "fall": "示值倒走",
+}

@@ -18,6 +18,8 @@ COMMANDS = (
     "decode",
     "view",
     "stats",
+    "collection",
+    "events",
     "readings",
     "report",
     "convert",

@@ -65,7 +65,7 @@ class Choices(NamedTuple):
             return [] if meters else None
         from meterwire.analysis.meter_file import read_meter_file
 
-        return [point for point, meter in read_meter_file(self.meters).items() if meter in meters]
+        return [entry.point for entry in read_meter_file(self.meters) if entry.point and entry.meter in meters]
 
     def unfiltered(self) -> Choices:
         """For a consumer that needs every frame, and applies the selection itself."""

@@ -4,16 +4,16 @@ from typing import Any
 
 import click
 
-from meterwire.analysis.stats import Survey, Thresholds
+from meterwire.analysis.stats import Thresholds
+from meterwire.analysis.thresholds import NAMES_ZH
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, input_options
-from meterwire.cli.run import Run, none_admitted
+from meterwire.cli.options import Choices, input_options, meters_option
+from meterwire.cli.surveying import Surveying
 from meterwire.cli.terminal import said
-from meterwire.output.background import Background
 from meterwire.output.stats import json_parts, text_lines
 
 _GREATEST = 1_000_000
-_DEFAULTS = ", ".join(f"{name}={value:g}" for name, value in Thresholds()._asdict().items())
+_DEFAULTS = ", ".join(f"{said(name, NAMES_ZH[name])}={value:g}" for name, value in Thresholds()._asdict().items())
 
 
 def _thresholds(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> Thresholds:
@@ -22,6 +22,7 @@ def _thresholds(_context: click.Context, _option: click.Parameter, texts: tuple[
 
 def _threshold(text: str) -> tuple[str, float]:
     name, _, number = text.strip().partition("=")
+    name = next((key for key, chinese in NAMES_ZH.items() if chinese == name), name)
     if name not in Thresholds._fields:
         raise click.BadParameter(said(f"{name!r} is not one of {_DEFAULTS}", f"{name!r} 不是以下阈值之一：{_DEFAULTS}"))
     try:
@@ -43,7 +44,7 @@ threshold_option = click.option(
     callback=_thresholds,
     help=said(
         f"When something becomes a finding: {_DEFAULTS}. Times are seconds; lapse counts heartbeats.",
-        f"判定阈值：{_DEFAULTS}。时间以秒计，lapse 以心跳周期计。",
+        f"判定阈值：{_DEFAULTS}。时间以秒计，心跳中断以心跳周期计。也可用英文名称。",
     ),
 )
 
@@ -66,16 +67,11 @@ threshold_option = click.option(
 )
 @click.option("--all", "whole", is_flag=True, help=said("List every finding and device.", "列出全部发现和设备。"))
 @threshold_option
+@meters_option
 @input_options
 def command(inputs: tuple[str, ...], form: str, whole: bool, thresholds: Thresholds, **options: Any) -> None:
-    choices = Choices(**options)
-    survey = Survey(thresholds, choices.timezone, choices.selection())
-    with Background.consuming(survey.consumer) as counting:
-        run = Run(inputs, choices.unfiltered(), counting.consumer)
-        status = run.read()
-    summary = survey.finish()
-    if run.decoder.frames and not summary.frames:
-        terminal.notify(none_admitted(run.decoder.frames))
+    surveying = Surveying(inputs, Choices(**options), thresholds)
+    (summary, status), run = surveying.read(), surveying.run
     if form == "json":
         sys.stdout.writelines(json_parts(summary, run.reading.packets))
     elif summary.frames:

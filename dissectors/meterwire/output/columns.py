@@ -1,5 +1,6 @@
 """Text in columns. A Chinese character takes two cells of a terminal."""
 
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from unicodedata import east_asian_width
 
@@ -11,3 +12,18 @@ def width(text: str) -> int:
 
 def pad(text: str, cells: int) -> str:
     return text + " " * (cells - width(text))
+
+
+def table(rows: Sequence[Sequence[str]], numbers: Container[int] = ()) -> Iterator[str]:
+    """The columns with these `numbers` are set to the right."""
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield table_row(row, widths, numbers)
+
+
+def table_row(row: Sequence[str], widths: Sequence[int], numbers: Container[int]) -> str:
+    cells = (
+        " " * (cells - width(text)) + text if place in numbers else pad(text, cells)
+        for place, (text, cells) in enumerate(zip(row, widths, strict=True))
+    )
+    return "  ".join(cells).rstrip()

@@ -6,18 +6,20 @@ from itertools import islice
 from typing import Any
 
 from meterwire._words import Lang, Words, printable
+from meterwire.analysis.causes import Cause
+from meterwire.analysis.phrases import counted
 from meterwire.analysis.stats import Device, Finding, Latency, Summary
-from meterwire.analysis.stats.sentences import counted
-from meterwire.output.columns import pad, width
+from meterwire.analysis.stats.rules import CODE_NAMES
+from meterwire.output.columns import table
 from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.registry import BY_ID
 
 FINDING_ROWS, DEVICE_ROWS = 15, 8
 
-_FINDING_HEADS = Words("Finding|Device|Frame|", "发现|设备|帧号|")
+_FINDING_HEADS = Words("Finding|Device|Frame|Packet|", "发现|设备|帧号|包号|")
 _DEVICE_HEADS = Words(
-    "Device|Protocol|Frames|Requests|Answered|Refused|Median ms|95% ms|Max ms",
-    "设备|协议|帧数|请求|应答|拒绝|时延中位 ms|95% ms|最大 ms",
+    "Device|Protocol|Frames|Bytes|Requests|Answered|Refused|Median ms|95% ms|Max ms",
+    "设备|协议|帧数|字节|请求|应答|拒绝|时延中位 ms|95% ms|最大 ms",
 )
 
 
@@ -41,7 +43,7 @@ def json_parts(summary: Summary, packets: int) -> Iterator[str]:
     }
     yield json.dumps(head).removesuffix("}")
     yield from _array("devices", map(_device_object, summary.devices()))
-    yield from _array("findings", map(_finding_object, summary.findings()))
+    yield from _array("findings", map(_finding_object, summary.findings(whole=True)))
     yield "}\n"
 
 
@@ -63,7 +65,17 @@ def _device_object(device: Device) -> dict[str, Any]:
 
 
 def _finding_object(finding: Finding) -> dict[str, Any]:
-    return {**finding._asdict(), "text": finding.text.en}
+    return {**finding._asdict(), "text": finding.text.en, "cause": cause_object(finding.cause)}
+
+
+def cause_object(cause: Cause | None) -> dict[str, Any] | None:
+    return cause and {**cause._asdict(), "text": cause.text.en}
+
+
+def cause_text(cause: Cause, lang: Lang) -> str:
+    frames = [*map(str, cause.frames)]
+    where = Words(f" See frame{'s' * (len(frames) > 1)} {', '.join(frames)}.", f"见第 {'、'.join(frames)} 帧。")
+    return printable(cause.text.say(lang) + where.say(lang) * bool(frames))
 
 
 def text_lines(summary: Summary, packets: int, lang: Lang, *, whole: bool) -> Iterator[str]:
@@ -131,24 +143,38 @@ def _findings(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
     if not summary.finding_count:
         yield Words("No findings.", "没有发现问题。").say(lang)
         return
-    shown: Iterable[Finding] = summary.findings()
+    shown: Iterable[Finding] = summary.findings(whole=whole)
     allowed = summary.codes if whole else shares(summary.codes, FINDING_ROWS)
     if allowed != summary.codes:
         shown = (finding for code, share in allowed.items() for finding in islice(summary.findings(code), share))
-    rows = [
-        (finding.code, subject_name(finding), str(finding.first), printable(finding.text.say(lang)))
-        for finding in shown
-    ]
-    yield from _table(_FINDING_HEADS.say(lang), rows, numbers=range(2, 3))
-    if left := [f"{total - allowed[code]:,} {code}" for code, total in summary.codes.items() if total > allowed[code]]:
-        yield Words(f"Not shown (use --all): {', '.join(left)}.", f"未显示（可用 --all）：{'，'.join(left)}。").say(
-            lang
-        )
+    rows = [_FINDING_HEADS.say(lang).split("|"), *_finding_rows(shown, lang)]
+    if not any(row[3] for row in rows[1:]):  # the input has no packets
+        rows = [[*row[:3], row[4]] for row in rows]
+    yield from table(rows, numbers=range(2, len(rows[0]) - 1))
+    counts = ((code, total - allowed[code]) for code, total in summary.codes.items() if total > allowed[code])
+    if left := [f"{count:,} {code_text(code, lang)}" for code, count in counts]:
+        words = Words(f"Not shown (use --all): {', '.join(left)}.", f"未显示（可用 --all）：{'，'.join(left)}。")
+        yield words.say(lang)
+
+
+def code_text(code: str, lang: Lang) -> str:
+    return CODE_NAMES[code].zh if lang == "zh" else code
+
+
+def _finding_rows(findings: Iterable[Finding], lang: Lang) -> Iterator[list[str]]:
+    """A cause stands below the first finding that it explains."""
+    told = set()
+    for finding in findings:
+        code, text = code_text(finding.code, lang), printable(finding.text.say(lang))
+        yield [code, subject_name(finding), str(finding.first), str(finding.packet or ""), text]
+        if finding.cause and (key := (finding.device, finding.cause.code)) not in told:
+            told.add(key)
+            yield ["", "", "", "", cause_text(finding.cause, lang)]
 
 
 def _devices(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
     rows = [_device_row(device) for device in islice(summary.devices(), None if whole else DEVICE_ROWS)]
-    yield from _table(_DEVICE_HEADS.say(lang), rows, numbers=range(2, 9))
+    yield from table([_DEVICE_HEADS.say(lang).split("|"), *rows], numbers=range(2, 10))
     if left := summary.device_count - len(rows):
         yield Words(
             f"Not shown (use --all): {counted(left, 'device')}.", f"未显示（可用 --all）：{left:,} 个设备。"
@@ -156,16 +182,5 @@ def _devices(summary: Summary, lang: Lang, whole: bool) -> Iterator[str]:
 
 
 def _device_row(device: Device) -> Sequence[str]:
-    counts = (f"{count:,}" for count in (device.frames, device.requests, device.answered, device.refused))
+    counts = (f"{count:,}" for count in (device.frames, device.bytes, device.requests, device.answered, device.refused))
     return subject_name(device), protocol_name(device), *counts, *milliseconds(device.latency)
-
-
-def _table(heads: str, body: Sequence[Sequence[str]], numbers: range) -> Iterator[str]:
-    rows = [heads.split("|"), *body]
-    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = (
-            " " * (cells - width(text)) + text if place in numbers else pad(text, cells)
-            for place, (text, cells) in enumerate(zip(row, widths, strict=True))
-        )
-        yield "  ".join(cells).rstrip()

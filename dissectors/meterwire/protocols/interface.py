@@ -12,7 +12,7 @@ from enum import IntFlag, auto
 from functools import cache
 from importlib import import_module
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from meterwire._words import Words
 from meterwire.layout import Body, Family, Item, Table
@@ -60,6 +60,17 @@ class Purpose(IntFlag):
     """Each is an object that begins with the key of `inner_items`."""
     READS_DATA = auto()
     """A reply has the item again, with its data, or leaves it out."""
+
+
+class Sign(NamedTuple):
+    """What an item or event tells that may explain a missing value. analysis/evidence.py reads each kind."""
+
+    kind: Literal[
+        "power_lost", "reading_failed", "data_reset", "all_reset", "clock_wrong", "port_speeds", "suspension",
+        "meters_found", "ratios",
+    ]  # fmt: skip
+    flag: str = ""
+    """The key of a flag that must be set."""
 
 
 class Knowledge:
@@ -175,6 +186,19 @@ class Knowledge:
     def event_kind(self, code: int, item: Item) -> object:
         """What the records of one event share, from the last one back."""
         return re.sub("[0-9]", "", item.en) if item.period.startswith("event-") else item.en
+
+    def event_name(self, id: str, item: Item) -> Words:
+        """The same for all records of one event, and for their parts."""
+        if not item.period.startswith("event-"):
+            return Words(item.en, item.zh)
+        return Words(re.sub(r" ?[0-9]+", "", item.en), re.sub(r"(第|上)? ?[0-9]+ ?(次|条)?", "", item.zh))
+
+    signs: Mapping[str, Sign] = MappingProxyType({})
+    """By id, in which ? and * stand for any."""
+
+    def edition_name(self, id: str) -> str | None:
+        """Of the edition that has this item, as a terminal's list of meters names it."""
+        return None
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         """A command as a sentence names it. `point` is a pn or an address, or below 0."""

@@ -1,7 +1,7 @@
 import pytest
 
 from meterwire import MeterwireError
-from meterwire.analysis.meter_file import read_meter_file
+from meterwire.analysis.meter_file import load_meters, read_meter_file
 from support import frames
 from support.readings import bcd, energy, reply, request, rows_of, shown
 
@@ -88,7 +88,7 @@ def test_the_users_list_holds_until_the_capture_shows_another(tmp_path):
 )
 def test_the_forms_of_a_users_list(tmp_path, text, encoding):
     (tmp_path / "m.csv").write_bytes(text.encode(encoding))
-    assert read_meter_file(tmp_path / "m.csv") == {("4401-00007", 2): OLD}
+    assert [(entry.point, entry.meter) for entry in read_meter_file(tmp_path / "m.csv")] == [(("4401-00007", 2), OLD)]
 
 
 @pytest.mark.parametrize(
@@ -105,4 +105,4 @@ def test_the_forms_of_a_users_list(tmp_path, text, encoding):
 def test_a_faulty_list_is_refused_by_its_line(tmp_path, lines, message):
     (tmp_path / "m.csv").write_text(f"device,pn,meter\n{lines}\n", "utf-8")
     with pytest.raises(MeterwireError, match=message):
-        read_meter_file(tmp_path / "m.csv")
+        load_meters(tmp_path / "m.csv", print)

@@ -89,6 +89,10 @@ class Terminal:
         asked = [pn for pn, status in self.statuses.items() if status not in ("not_asked", "refused")]
         refused = [[pn] for pn, status in self.statuses.items() if status == "refused"]
         for points in [asked[at : at + 2] for at in range(0, len(asked), 2)] + refused:
+            if all(self.statuses[pn] == "left_out" for pn in points):  # a reply cannot be empty
+                for freeze in self.channel.world.freezes:
+                    if freeze.device == self.device and freeze.pn in points:
+                        freeze.status = "refused"
             request = b"".join(frames.unit(pn, 161) + bcd_time(_DAY, "%y%m%d") for pn in points)
             party.ask(0x0D, request, lambda points=points: self._freezes(points))
 

@@ -1,6 +1,7 @@
 """Devices, exchanges and findings of a whole capture. docs/stats.md describes them."""
 
-from meterwire.analysis.stats.summary import Bucket, Device, Finding, Latency, Summary, Survey, Timeline
+from meterwire.analysis.stats.summary import Bucket, Device, Finding, Latency, Summary, Timeline
+from meterwire.analysis.stats.survey import Survey
 from meterwire.analysis.thresholds import Thresholds
 
 __all__ = ["Bucket", "Device", "Finding", "Latency", "Summary", "Survey", "Thresholds", "Timeline"]

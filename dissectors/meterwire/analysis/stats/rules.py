@@ -2,12 +2,15 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from enum import IntFlag
 from typing import NamedTuple
 
+from meterwire._words import Words
 from meterwire.analysis.stats.notes import Note, Outcome, Topic
 from meterwire.analysis.thresholds import Thresholds
 from meterwire.layout import Field, Float, Item, Name
+from meterwire.layout.walk import named
 from meterwire.protocols.expected import expects, is_expected
 from meterwire.protocols.interface import knowledge_of
 
@@ -32,6 +35,20 @@ CODES: dict[int, str] = {
     Topic.EVENT: "event",
 }
 """The worst first."""
+CODE_NAMES = {
+    "silent": Words("Silent", "心跳中断"),
+    "duplicate_address": Words("Duplicate address", "地址重复"),
+    "energy_backwards": Words("Energy backwards", "电能倒走"),
+    "missing_data": Words("Missing data", "数据缺失"),
+    "unanswered": Words("Unanswered", "无应答"),
+    "refused": Words("Refused", "被拒绝"),
+    "reconnect": Words("Reconnect", "重复登录"),
+    "clock_drift": Words("Clock drift", "时钟偏差"),
+    "damaged": Words("Damaged", "报文损坏"),
+    "retry": Words("Retry", "重发"),
+    "control": Words("Control", "控制与设置"),
+    "event": Words("Event", "事件"),
+}
 HARMLESS = ("control", "event")
 _RANKS = {topic: rank for rank, topic in enumerate(CODES)}
 
@@ -51,6 +68,8 @@ class Trait(IntFlag):
 class Rules(NamedTuple):
     thresholds: Thresholds
     timezone: datetime.tzinfo
+    came_otherwise: Callable[[str, int, Item, str], bool] = lambda terminal, pn, item, day: False
+    """Whether a freeze that a terminal lacks was then read from the meter."""
 
     def traits(self, name: Name, source: object = None) -> int:
         format = source.format if isinstance(source, Field) else None
@@ -58,9 +77,10 @@ class Rules(NamedTuple):
         expected = is_expected(name)
         return order | Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
 
-    def expects(self, item: Item) -> bool:
-        """Whether a reply that leaves this item out is missing data."""
-        return expects(item)
+    def expects(self, item: Item) -> int:
+        """0 unless a reply that leaves this item out is missing data; else the same for items that hold the same."""
+        quantities = (field.name.quantity for field in named(item.up or ()) if is_expected(field.name))
+        return hash((next(filter(None, quantities), ""), item.period)) % 2**62 + 1 if expects(item) else 0
 
     def event_code(self, protocol: str) -> tuple[str, str]:
         """The key of the field that begins a record in a terminal's list of events, and the prefix of its id."""

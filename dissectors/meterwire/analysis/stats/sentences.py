@@ -1,15 +1,17 @@
 """The sentence of each finding. Its subject is the device, which stands beside it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from meterwire._terms import unit_words
 from meterwire._words import Words
+from meterwire.analysis.phrases import counted, duration, runs
 from meterwire.analysis.stats.notes import Details, Note, Outcome, Topic
 from meterwire.layout import Bits, Field
 from meterwire.protocols.interface import knowledge_of
 
-_MOST_POINTS = 4
+_MOST_POINTS, _MOST_RUNS = 4, 12
 _OUTCOMES = {
     Outcome.CONFIRMED: Words("confirmed", "已确认"),
     Outcome.DENIED: Words("refused", "被拒绝"),
@@ -25,18 +27,9 @@ class Facts(NamedTuple):
     times: int
     note: Note
     details: Details
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def duration(seconds: float) -> Words:
-    for size, en, zh in (86400, "days", "天"), (3600, "h", "小时"), (60, "min", "分钟"):
-        if seconds >= 2 * size:
-            number = f"{seconds / size:,.1f}".removesuffix(".0")
-            return Words(f"{number} {en}", f"{number} {zh}")
-    return Words(f"{seconds:.0f} s", f"{seconds:.0f} 秒")
+    meters: Mapping[int, str]
+    """By pn."""
+    whole: bool
 
 
 def _times(count: int) -> str:
@@ -53,12 +46,22 @@ def _item(details: Details) -> Words:
     return Words(id, id) if item is None else Words(f"{id} ({item.en})", f"{id}（{item.zh}）")
 
 
-def _points(details: Details) -> Words:
-    if not details.points:
+def _points(facts: Facts) -> Words:
+    """Each with its meter, where that is known. Many are given as runs, unless the sentence is to be whole."""
+    points, meters, more = facts.details.points, facts.meters, 0
+    if not points:
         return Words("", "")
-    shown, more = [f"p{point}" for point in sorted(details.points[:_MOST_POINTS])], details.points[_MOST_POINTS:]
-    return Words(
-        f" at {', '.join(shown)}{' and more' if more else ''}", f"（{'、'.join(shown)}{' 等' if more else ''}）"
+    if len(points) <= _MOST_POINTS or (facts.whole and meters):
+        names = [f"p{pn} (meter {meters[pn]})" if pn in meters else f"p{pn}" for pn in points]
+    else:
+        names = [f"p{run}" for run in runs(points)]
+        if not facts.whole and len(names) > _MOST_RUNS:
+            names, more = names[:_MOST_RUNS], len(points)
+    en, zh = ", ".join(names), "、".join(names).replace(" (meter ", " 电表 ").replace(")", "")
+    return (
+        Words(f" at {en} and others, {more:,} in all", f"（{zh} 等 {more:,} 个）")
+        if more
+        else Words(f" at {en}", f"（{zh}）")
     )
 
 
@@ -145,7 +148,7 @@ def _clock_off(facts: Facts) -> Words:
         days, hint = math.ceil(abs(error) / 86400), Words("", "")
         size = Words(counted(days, "day"), f"{days:,} 天")
     if key == "meter_clock":
-        points = _points(facts.details)
+        points = _points(facts)
         return Words(
             f"A meter's clock{points.en} is {size.en} {en} at worst against the terminal's, "
             f"in {counted(facts.times, 'reading')}.",
@@ -158,7 +161,7 @@ def _clock_off(facts: Facts) -> Words:
 
 
 def _no_data(facts: Facts) -> Words:
-    count, item, first, points = facts.times, _item(facts.details), _first(facts.times), _points(facts.details)
+    count, item, first, points = facts.times, _item(facts.details), _first(facts.times), _points(facts)
     return Words(
         f"Gave no value in {counted(count, 'reading')}{points.en}{first.en}{item.en}.",
         f"{count:,} 项数据整项为空{points.zh}{first.zh}{item.zh}。",
@@ -167,21 +170,21 @@ def _no_data(facts: Facts) -> Words:
 
 def _fall(facts: Facts) -> Words:
     details, first = facts.details, _first(facts.times)
-    item, points = _item(details), _points(details)
+    item, points = _item(details), _points(facts)
     unit = details.field.name.unit if isinstance(details.field, Field) else ""
     if tariff := int(facts.note.usual):
         item = Words(f"{item.en}, tariff {tariff}", f"{item.zh}费率 {tariff}")
     return Words(
         f"A register fell {_times(facts.times)}{points.en}{first.en}{item.en}, "
-        f"from {details.earlier_value} to {details.value} {unit}.",
+        f"from {details.earlier_value} to {details.value} {unit_words(unit, 'en')}.",
         f"电能示值倒走 {facts.times:,} 次{points.zh}{first.zh}{item.zh}，"
-        f"从 {details.earlier_value} 降至 {details.value} {unit}。",
+        f"从 {details.earlier_value} 降至 {details.value} {unit_words(unit, 'zh')}。",
     )
 
 
 def _event(facts: Facts) -> Words:
     count, details = facts.times, facts.details
-    item, points = Words(*details.choice) if details.choice else _item(details), _points(details)
+    item, points = Words(*details.choice) if details.choice else _item(details), _points(facts)
     dated = Words("", "")
     if details.value and not details.choice and isinstance(details.field, Field) and not details.value.isdigit():
         dated = Words(
@@ -202,7 +205,7 @@ def _command(facts: Facts) -> Words:
 
 def _control(facts: Facts) -> Words:
     count, details, master = facts.times, facts.details, int(facts.note.usual)
-    command, points, outcome = _command(facts), _points(details), _OUTCOMES[Outcome(facts.note.outcome)]
+    command, points, outcome = _command(facts), _points(facts), _OUTCOMES[Outcome(facts.note.outcome)]
     names = [*filter(None, [details.sender]), *[f"MSA {master}"] * (master >= 0)]
     who = (
         Words(f"The master ({', '.join(names)})", f"主站（{'，'.join(names)}）")

@@ -1,17 +1,16 @@
 """The results. Devices and findings stay in the counter until they are asked for, since there may be very many."""
 
-import datetime
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from meterwire._native.analysis.stats.counter import StatsCounter
-from meterwire._native.decode.selection import Selection
 from meterwire._words import Words
-from meterwire.analysis.stats import rules
-from meterwire.analysis.stats.notes import Details, Note
-from meterwire.analysis.stats.rules import CODES, Rules
+from meterwire.analysis.causes import Cause, Causes
+from meterwire.analysis.stats import explaining, rules
+from meterwire.analysis.stats.notes import Details, Note, Topic
+from meterwire.analysis.stats.rules import CODES
 from meterwire.analysis.stats.sentences import Facts, sentence
 from meterwire.analysis.thresholds import Thresholds
 
@@ -42,6 +41,8 @@ class Device(NamedTuple):
     latency: Latency | None
     findings: int
     """Those that are faults."""
+    bytes: int
+    """Of its frames, in both directions."""
 
 
 class Finding(NamedTuple):
@@ -55,6 +56,13 @@ class Finding(NamedTuple):
     frames: tuple[int, ...]
     """The frames to look at: the first few, and the one that `first` is to be compared with."""
     text: Words
+    packet: int | None = None
+    """Of `first` in a capture, as Wireshark numbers it."""
+    line: int | None = None
+    points: tuple[int, ...] = ()
+    meters: tuple[str, ...] = ()
+    """Those of the points, as far as they are known; or the device, if it is a meter."""
+    cause: Cause | None = None
 
     @property
     def is_fault(self) -> bool:
@@ -84,8 +92,8 @@ def _latency(figures: _Figures) -> Latency | None:
 
 
 class Summary:
-    def __init__(self, counter: StatsCounter, thresholds: Thresholds) -> None:
-        self._counter, self.thresholds = counter, thresholds
+    def __init__(self, counter: StatsCounter, thresholds: Thresholds, causes: Causes) -> None:
+        self._counter, self.thresholds, self.causes = counter, thresholds, causes
         self.frames, self.faulty_frames = counter.frames, counter.faulty_frames
         self.skipped_bytes, self.gap_bytes = counter.skipped_bytes, counter.gap_bytes
         self.requests, self.answered, self.refused = counter.exchanges
@@ -100,6 +108,12 @@ class Summary:
         """The number of findings of each code, the worst first."""
         self._faults = array("I", [0]) * counter.device_count
         self._device_numbers = self._rank_devices()
+        for number, note in enumerate(self._notes()):
+            if note.topic == Topic.CLOCK_OFF:
+                explaining.add_clock(causes, self._subject(note), note, Details._make(counter.details(number)))
+
+    def _subject(self, note: Note) -> explaining.Subject:
+        return explaining.Subject(*self._counter.identity(note.device))
 
     def _notes(self, numbers: Iterable[int] | None = None) -> Iterator[Note]:
         return map(Note._make, map(self._counter.note, range(self._counter.note_count) if numbers is None else numbers))
@@ -127,15 +141,29 @@ class Summary:
         ranked.extend(key & _PLACE for key in keys)
         return ranked
 
-    def findings(self, code: str | None = None) -> Iterator[Finding]:
-        """The worst first."""
+    def findings(self, code: str | None = None, *, whole: bool = False) -> Iterator[Finding]:
+        """The worst first. Their sentences name every point and meter if they are to be `whole`."""
         for number, note in zip(self._findings, self._notes(self._findings), strict=True):
-            if code in (None, own := CODES[note.topic]):
-                details, count = Details._make(self._counter.details(number)), self._weight(note)
-                protocol, device, link = self._counter.identity(note.device)
-                frames = tuple(sorted({*note.frames, details.earlier_frame} - {0}))
-                text = sentence(Facts(protocol, count, note, details))
-                yield Finding(own, protocol, device, link, count, note.frames[0], frames, text)
+            if code in (None, CODES[note.topic]):
+                yield self._finding(note, Details._make(self._counter.details(number)), whole)
+
+    def _finding(self, note: Note, details: Details, whole: bool) -> Finding:
+        subject, count, first = self._subject(note), self._weight(note), note.frames[0]
+        meters = explaining.meters_of(self.causes, subject, note, details)
+        place = self.causes.evidence.frame_places.of(first)
+        return Finding(
+            CODES[note.topic],
+            *subject,
+            count,
+            first,
+            frames=tuple(sorted({*note.frames, details.earlier_frame} - {0})),
+            text=sentence(Facts(subject.protocol, count, note, details, meters, whole)),
+            packet=place.packet,
+            line=place.line,
+            points=details.points,
+            meters=(subject.meter,) if subject.meter else tuple(meters.values()),
+            cause=explaining.cause_of(self.causes, subject, note, details, meters),
+        )
 
     @property
     def device_count(self) -> int:
@@ -147,7 +175,15 @@ class Summary:
         for number in self._device_numbers:
             protocol, device, link = counter.identity(number)
             latency = _latency(counter.latency(number))
-            yield Device(protocol or "", device, link, *counter.counts(number), latency, self._faults[number])
+            yield Device(
+                protocol or "",
+                device,
+                link,
+                *counter.counts(number),
+                latency,
+                self._faults[number],
+                counter.size(number),
+            )
 
     def timeline(self) -> Timeline | None:
         """At most 512 buckets; None where the input has no times."""
@@ -183,20 +219,3 @@ class Summary:
                 )
             )
         return remarks
-
-
-class Survey:
-    """Give `consumer` to a decoder that has no filters: a reply must be seen even where the filters leave it out."""
-
-    def __init__(
-        self,
-        thresholds: Thresholds | None = None,
-        timezone: datetime.tzinfo | None = None,
-        selection: Selection | None = None,
-    ) -> None:
-        self._thresholds = thresholds or Thresholds()
-        self.consumer = StatsCounter(Rules(self._thresholds, timezone or rules.CHINA), selection)
-
-    def finish(self) -> Summary:
-        self.consumer.finish()
-        return Summary(self.consumer, self._thresholds)

@@ -55,5 +55,11 @@ def table_of(batches: list[pa.RecordBatch]) -> pa.Table:
     return pa.Table.from_batches(batches, CODED_SCHEMA).cast(SCHEMA)
 
 
+def with_floats(table: pa.Table) -> pa.Table:
+    """By way of text: Arrow's own cast from a decimal misses the nearest float."""
+    values = table["value"].cast(pa.string()).cast(pa.float64())
+    return table.set_column(table.schema.get_field_index("value"), "value", values)
+
+
 def _array(kind: pa.DataType, length: int, *buffers: bytes | None) -> pa.Array:
     return pa.Array.from_buffers(kind, length, [None if data is None else pa.py_buffer(data) for data in buffers])

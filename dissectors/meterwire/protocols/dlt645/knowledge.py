@@ -12,7 +12,7 @@ from meterwire._words import Words
 from meterwire.layout import Family, Item, Table
 from meterwire.protocols.dlt645 import families
 from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
-from meterwire.protocols.interface import Knowledge, Listed, Purpose
+from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
@@ -97,6 +97,17 @@ class _Dlt645(Knowledge):
 
     def event_kind(self, code: int, item: Item) -> object:
         return code >> 8
+
+    def event_name(self, id: str, item: Item) -> Words:
+        en = re.sub(r", (\w+ )*records?\b.*|: (start|end)$", "", item.en)
+        return Words(en, re.sub(r"^(上\d+次|各次)|(记录|发生时刻|结束时刻)$", "", item.zh))
+
+    signs = MappingProxyType(
+        {"0311000[1-9A]": Sign("power_lost"), "0330010[1-9A]": Sign("data_reset"), "C1A": Sign("data_reset")}
+    )
+
+    def edition_name(self, id: str) -> str | None:
+        return {4: "DL/T 645-1997", 8: "DL/T 645-2007"}.get(len(id))
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         return Words(f"a write of {item.en}", f"写 {item.zh}") if function in _WRITES else item

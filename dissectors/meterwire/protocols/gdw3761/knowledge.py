@@ -13,7 +13,7 @@ from meterwire.protocols.gdw3761 import Chapter, events, function_id, functions
 from meterwire.protocols.gdw3761.frame import AFNS
 from meterwire.protocols.gdw3761.purposes import purposes
 from meterwire.protocols.gdw3761.tables import EVENTS, EVENTS_2005, FUNCTIONS, FUNCTIONS_2005
-from meterwire.protocols.interface import Knowledge, Listed, Purpose
+from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
@@ -90,6 +90,20 @@ class _Gdw3761(Knowledge):
 
     def purposes(self, function: int, code: int) -> Purpose:
         return purposes(function, *divmod(code, 1 << 16))
+
+    signs = MappingProxyType({
+        "ERC14": Sign("power_lost"),
+        "ERC3[19]": Sign("reading_failed"),
+        "01.F2": Sign("data_reset"),
+        "01.F[34]": Sign("all_reset"),
+        "ERC1": Sign("all_reset", "initialised"),
+        "ERC2": Sign("all_reset", "point_parameters_lost"),
+        "ERC12": Sign("clock_wrong"),
+        "0[4A].F34": Sign("port_speeds"),
+        "0[4A].F30": Sign("suspension"),
+        "ERC35": Sign("meters_found"),
+        "0[4A].F25": Sign("ratios"),
+    })  # fmt: skip
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         return Words(f"a setting of {item.en}", f"设置 {item.zh}") if function == _SET_PARAMETERS else item
