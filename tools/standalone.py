@@ -18,19 +18,19 @@ import meterwire
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = Path(meterwire.__file__).parent
-LEFT_OUT = ("meterwire.layers", "scapy", "pyshark", "tkinter", "numpy", "pandas", "setuptools", "IPython")
-"""What only a Python program would use."""
+LEFT_OUT = ("pyshark", "matplotlib", "pyx", "cryptography", "pyarrow", "tkinter", "numpy", "setuptools", "IPython")
+"""What only a Python program would use; and pyarrow, which is five times as large as all the rest."""
 BESIDE = ("LICENSE", "README.md", "README.zh.md", "docs", "captures", "wireshark")
 
 
 def contents() -> list[str]:
     """Commands and protocols are imported by name, and native modules hide their imports, so all is listed."""
-    options = [f"--hidden-import={name}" for name in ("json", "decimal", "datetime", "pickle")]
+    options = [f"--hidden-import={name}" for name in ("json", "decimal", "datetime", "scapy.libs.winpcapy")]
     for path in sorted(PACKAGE.rglob("*")):
         folder = path.parent.relative_to(PACKAGE.parent)
         if path.name.endswith((".py", *EXTENSION_SUFFIXES)):
             name = ".".join([*folder.parts, path.name.partition(".")[0]]).removesuffix(".__init__")
-            options += [] if name.startswith(LEFT_OUT) else [f"--hidden-import={name}"]
+            options.append(f"--hidden-import={name}")
         elif path.is_file() and path.suffix not in (".pyc", ".pyi"):
             options.append(f"--add-data={path}:{folder}")
     return options + [f"--exclude-module={name}" for name in LEFT_OUT]
@@ -53,7 +53,7 @@ def build(target: Path) -> Path:
 
 
 def try_out(folder: Path) -> None:
-    """Each kind of part that is loaded late: commands, definitions, profiles, templates, Lua, zones and the extcap."""
+    """Each kind of part that is loaded late: commands, definitions, Scapy, templates, Lua, zones, the extcap."""
     sample = str(folder / "captures" / "station.pcapng")
     with tempfile.TemporaryDirectory() as work:
 
@@ -63,6 +63,8 @@ def try_out(folder: Path) -> None:
             ).stdout
 
         run("--help")
+        run("sniff", "--list")
+        run("build", "0C.F25", "--device", "4401-1")
         run("stats", sample, "--timezone", "Asia/Shanghai")
         run("readings", sample, "-o", "readings.xlsx", "--profile", "acrel-aem96")
         run("report", sample, "-o", "report.html")

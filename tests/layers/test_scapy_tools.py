@@ -15,6 +15,7 @@ from scapy.supersocket import StreamSocket
 from scapy.utils import hexdump, rdpcap
 
 import meterwire
+from meterwire import layers
 from meterwire.layers import DLT645, GDW3761, ModbusRTU, ModbusTCP, bind
 from meterwire.protocols.profiles import parse_catalog
 from support.reference import ROOT
@@ -124,6 +125,17 @@ def test_a_drawing_is_given_every_byte_once(question, reply):
     """build_ps is all that pdfdump and psdump ask of a layer."""
     data, sections = type(question)(reply + reply).build_ps()
     assert data == b"".join(part for _, fields in reversed(sections) for _, _, part in fields) == reply + reply
+
+
+@pytest.mark.parametrize("layer", [each for each in vars(layers).values() if hasattr(each, "next_in_stream")])
+def test_every_frame_layer_can_be_streamed_bound_and_drawn(unbound, layer):
+    data = bytes(layer())
+    assert [layer.tcp_reassemble(data[:size], {}, {}) for size in range(len(data))] == [None] * len(data)
+    assert layer.tcp_reassemble(data + data, {}, {}).payload.load == data
+    assert b"".join(part for _, fields in reversed(layer(data).build_ps()[1]) for _, _, part in fields) == data
+    assert layer.__name__ in rfc(layer, ret=True)
+    bind(9001)
+    assert through(data)[1] == [layer.__name__]
 
 
 def test_a_drawing_puts_a_value_beside_its_bytes():

@@ -31,7 +31,7 @@ _ANY_PORT = "meterwire"
 """The interface for a port that the system does not list; it has an option for the port's name."""
 _LOG = "meterwire_log"
 """The interface for a file that `convert` reads."""
-_LOG_OPTIONS = ("--log", "--date", "--timezone")
+_LOG_OPTIONS = ("--log", "--date", "--timezone", "--log-format")
 _NO_FILTER = Words(
     "a capture filter cannot be applied here: clear it, and use a display filter",
     "此接口不能使用捕获过滤器：请清空它，改用显示过滤器",
@@ -65,11 +65,13 @@ def _interfaces() -> list[str]:
 def _log_configuration() -> list[str]:
     date = said("First day, if the log has none (2024-05-17)", "起始日期，日志未写时填写（2024-05-17）")
     zone = said("Time zone, if the log has none (+08:00)", "时区，日志未写时填写（+08:00）")
+    form = said("Regular expression, if its lines are not understood", "正则表达式，无法识别各行时填写")
     file = {"type": "fileselect", "mustexist": "true", "required": "true"}
     return [
         _sentence("arg", number=0, call="--log", display=said("Log or dump", "日志或二进制文件"), **file),
         _sentence("arg", number=1, call="--date", display=date, type="string"),
         _sentence("arg", number=2, call="--timezone", display=zone, type="string"),
+        _sentence("arg", number=3, call="--log-format", display=form, type="string"),
     ]
 
 
@@ -115,7 +117,7 @@ def _capture(call: argparse.Namespace) -> None:
 def _send_log(call: argparse.Namespace, pipe: BinaryIO) -> None:
     if not call.log:
         raise MeterwireError("no log: choose one in the interface's options", "没有日志：请在接口选项中选择文件")
-    options = [f"--{name}={value}" for name in ("date", "timezone") if (value := getattr(call, name))]
+    options = [f"{name}={value}" for name in _LOG_OPTIONS[1:] if (value := getattr(call, name[2:].replace("-", "_")))]
     with tempfile.TemporaryDirectory(prefix="meterwire-") as folder:
         output = Path(folder, "log.pcapng")
         messages = _convert([*options, "-o", str(output), _existing(call.log)])

@@ -73,8 +73,8 @@ def boxes(layer: Layer) -> list[Box]:
 
 
 def _bit_boxes(step: Any, size: int) -> Iterator[Box]:
-    """In the order of the wire's bytes, each from its highest bit."""
-    places = range(size - 1, -1, -1) if step.bits.big_endian else range(size)
+    """In the order of the wire's bytes, each from its highest bit. `size` is larger where they are spelled out."""
+    places = range(step.bits.size)[:: -1 if step.bits.big_endian else 1]
     bits = (8 * place + bit for place in places for bit in range(7, -1, -1))
     names = (next((field.name for field, codec in step.parts if codec.mask >> bit & 1), "") for bit in bits)
-    return (Box(name, len(list(run)) / 8) for name, run in groupby(names))
+    return (Box(name, len(list(run)) / 8 * size / len(places)) for name, run in groupby(names))

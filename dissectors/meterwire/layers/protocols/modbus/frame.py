@@ -322,6 +322,8 @@ class ModbusRTU(Modbus):
 
     @classmethod
     def leading(cls, data: bytes) -> type[Frame] | None:
+        if re.match(_ASCII, data):
+            return ModbusASCII
         return ModbusTCP if ModbusTCP.begins(data) and not cls._sound_sizes(data) else None
 
     @classmethod
@@ -433,6 +435,12 @@ class ModbusASCII(Modbus):
     header_steps, fields_desc = _layout(HEADER, [extra_field("lrc", LRC.format, key="lrc", optional=False)])
     unit = 1
 
+    @classmethod
+    def next_in_stream(cls, data: bytes) -> tuple[int, int] | None:
+        if (frame := re.search(_ASCII, data)) and frame[2]:
+            return frame.span()
+        return None if re.search(rb":[0-9A-Fa-f]{0,510}\r?\Z", data) else (len(data), len(data))
+
     def read_frame(self, data: bytes, link: Link) -> int:
         if not (frame := re.match(_ASCII, data)):
             self.keep_raw(data)
@@ -460,8 +468,11 @@ class ModbusASCII(Modbus):
         source = self.write_message(writer)
         if source.notes.get("tail") != 0:
             lrc = -sum(writer.out) & 0xFF if source.is_open("lrc") else source.given("lrc")
-            writer.out += encode_field(self.fieldtype["lrc"], lrc, 1)
-            writer.out[:] = b":%s\r\n" % writer.out.hex().upper().encode()
+            writer.add("lrc", encode_field(self.fieldtype["lrc"], lrc, 1))
+            writer.out[:] = writer.out.hex().upper().encode()
+            writer.marks = [mark._replace(start=2 * mark.start, end=2 * mark.end) for mark in writer.marks]
+            writer.add("CR LF", b"\r\n")
+            writer.prepend(":", b":")
         source.check_all_written()
 
 
