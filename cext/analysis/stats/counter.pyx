@@ -16,7 +16,9 @@ from meterwire._native.model.exchange cimport COMMAND, CONFIRMED, Outcome
 from meterwire._native.model.labels cimport CHINESE, ENGLISH
 from meterwire._native.model.protocols cimport nature_of, protocol_name
 from meterwire._native.model.record cimport NUMBER, TIME, Value, choice_of
-from meterwire._native.model.span cimport ECHO, FRAME, GAP, NO_CLOCK, SKIPPED, SOUND, Position, Protocol, Span
+from meterwire._native.model.span cimport (
+    ECHO, FRAME, GAP, NO_CLOCK, SKIPPED, SOUND, UNCHECKED, Position, Protocol, Span,
+)
 from meterwire._native.model.times cimport TIME_ROOM, put_moment, put_time
 
 include "latency.pxi"
@@ -27,6 +29,7 @@ include "contents.pxi"
 include "clocks.pxi"
 include "registers.pxi"
 include "events.pxi"
+include "link_causes.pxi"
 include "damage.pxi"
 include "lacks.pxi"
 
@@ -37,6 +40,7 @@ cdef class StatsCounter(Analysis):
     cdef readonly uint64_t faulty_frames
     cdef readonly uint64_t skipped_bytes
     cdef readonly uint64_t gap_bytes
+    cdef readonly LinkCauses link_causes
     cdef Stats* stats
     cdef object rules
 
@@ -61,6 +65,7 @@ cdef class StatsCounter(Analysis):
         cdef Stats* stats = self.stats
         cdef const Span* span = &visit.record.span
         if span.kind == ECHO:
+            self.link_causes.echoes += 1
             return 0
         if span.kind != FRAME:
             if visit.counted or visit.line.counted:
@@ -70,6 +75,7 @@ cdef class StatsCounter(Analysis):
         stats.bucket = NULL
         if visit.counted:
             self.frames += 1
+            self.link_causes.unchecked += span.variant == UNCHECKED
             stats.bucket = bucket_for(&stats.timeline, &span.position)
             stats.bucket.frames += 1
             stats.bucket.size += span.size
@@ -85,6 +91,7 @@ cdef class StatsCounter(Analysis):
     cdef int on_request(self, const Visit* visit, const Exchange* exchange) except -1 nogil:
         if exchange.counted:
             count_request(self.stats, visit)
+            follow_asking_sides(&self.link_causes, harm_of(self.stats, visit.line), visit)
         return 0
 
     cdef int on_series(self, const Exchange* exchange, uint32_t unanswered) except -1 nogil:
@@ -115,7 +122,7 @@ cdef class StatsCounter(Analysis):
         return 0 if visit.record.carried == NULL else note_carried_faults(self.stats, visit)
 
     cdef int on_close(self, Line* line) except -1 nogil:
-        return settle_damage(self.stats, line)
+        return settle_damage(self.stats, line, &self.link_causes)
 
     cdef int on_finish(self) except -1:
         return note_lacks(self.stats, self.rules.came_otherwise)

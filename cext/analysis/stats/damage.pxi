@@ -1,6 +1,7 @@
 # Faulty frames, junk and gaps. They are gathered for each line, since only its end tells whose they are.
 #
-# A line's `damage` has an entry for each kind, and then for each side the cut frame and the junk that it ends in.
+# A line's `damage` has an entry for each kind, then for each side the cut frame and the junk that it ends in, and
+# last the junk of a side that has had no frame: that is either a capture's start, or garbage in place of replies.
 
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free
@@ -15,6 +16,7 @@ from meterwire._native.model.span cimport FRAME, NO_PROTOCOL, SKIPPED, SOUND, TR
 
 cdef enum:
     LOOSE_KINDS = 2
+    GARBAGE = DAMAGE_KINDS + 2 * LOOSE_KINDS
     MOST_LOOSE_JUNK = 256  # bytes that may be the head of a frame
     GATEWAY_HEADER_SIZE = 13
 
@@ -58,13 +60,15 @@ cdef int follow_damage(Stats* stats, Line* line, const Record* record) except -1
     cdef Topic topic = FAULTY_FRAMES if span.kind == FRAME else JUNK if span.kind == SKIPPED else GAPS
     cdef bint is_short = topic == JUNK and span.length <= MOST_LOOSE_JUNK
     cdef bint loose = is_short or (span.kind == FRAME and span.fault == TRUNCATED)
-    if not line.counted or not (span.kind == FRAME or line.side_has_frames[span.side]):
-        return 0
-    if topic == JUNK and is_padding(span):
+    cdef bint frameless = span.kind != FRAME and not line.side_has_frames[span.side]
+    if not line.counted or (topic != JUNK if frameless else topic == JUNK and is_padding(span)):
         return 0
     if harm.damage == NULL:
-        harm.damage = <Damage*>allocated((DAMAGE_KINDS + 2 * LOOSE_KINDS) * sizeof(Damage))
+        harm.damage = <Damage*>allocated((GARBAGE + 1) * sizeof(Damage))
         harm.link = link_of(stats.traffic, span.connection, line.up_side)
+    if frameless:
+        add_damage(harm.damage + GARBAGE, Damage(1, span.length, line.last_frame))
+        return 0
     confirm_damage(harm, span.side)
     cdef Damage* entries = loose_ends(harm, span.side) if loose else harm.damage
     add_damage(entries + (topic - FAULTY_FRAMES), Damage(1, span.length, line.last_frame))
@@ -81,7 +85,7 @@ cdef const char* link_of(Traffic* traffic, const Connection* connection, int sid
     return kept_name(traffic, end.text, end.length if side == connection.listener else end.host_length)
 
 
-cdef int settle_damage(Stats* stats, Line* line) except -1 nogil:
+cdef int settle_damage(Stats* stats, Line* line, LinkCauses* causes) except -1 nogil:
     """When the line is closed."""
     cdef Harm* harm = harm_of(stats, line)
     cdef Device* owner = line.device
@@ -92,6 +96,9 @@ cdef int settle_damage(Stats* stats, Line* line) except -1 nogil:
     if line.ended:
         confirm_damage(harm, 0)
         confirm_damage(harm, 1)
+    if line.side_has_frames[0] != line.side_has_frames[1] and line.has_frames[0] and not line.has_frames[1]:
+        add_damage(harm.damage + (<int>JUNK - <int>FAULTY_FRAMES), harm.damage[<int>GARBAGE])
+        causes.garbage += harm.damage[<int>GARBAGE].count
     if owner == NULL or line.shared:
         owner = named_device(stats.traffic, NO_PROTOCOL, b"", 0, harm.link)
     for kind in range(DAMAGE_KINDS):

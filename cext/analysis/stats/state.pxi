@@ -75,6 +75,7 @@ cdef struct Harm:
     # Behind each Line.
     Damage* damage  # see damage.pxi; NULL while there is none
     const char* link  # set with `damage`
+    uint8_t has_asked[2]  # by side
 
 
 cdef struct NotedPoint:

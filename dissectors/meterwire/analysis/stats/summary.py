@@ -9,6 +9,7 @@ from meterwire._native.analysis.stats.counter import StatsCounter
 from meterwire._words import Words
 from meterwire.analysis.causes import Cause, Causes
 from meterwire.analysis.stats import explaining, rules
+from meterwire.analysis.stats.link_causes import LinkCauses
 from meterwire.analysis.stats.notes import Details, Note, Topic
 from meterwire.analysis.stats.rules import CODES
 from meterwire.analysis.stats.sentences import Facts, sentence
@@ -194,9 +195,10 @@ class Summary:
 
     @property
     def remarks(self) -> list[Words]:
-        """What could not be checked, and why."""
-        remarks, (down, up) = [], self._counter.directions
-        if self.requests and not (down and up):
+        """What is wrong with a link as a whole, and what could not be checked."""
+        causes = LinkCauses(**self._counter.link_causes)
+        remarks, (down, up) = list(causes.remarks()), self._counter.directions
+        if self.requests and not (down and up) and not causes.garbage and not causes.echoes:
             en, zh = ("master", "主站") if down else ("devices", "设备")
             remarks.append(
                 Words(

@@ -14,6 +14,7 @@ class StatsCounter(Analysis):
     directions: tuple[int, int]
     latencies: tuple[_Figures, _Figures]
     unfollowed: int
+    link_causes: dict[str, int]
     period: tuple[str | None, str | None]
     device_count: int
     note_count: int
