@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from meterwire._words import Words
-from meterwire.analysis.stats.sentences import counted
+from meterwire.analysis.phrases import counted
 
 
 class LinkCauses(NamedTuple):
