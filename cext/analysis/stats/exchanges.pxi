@@ -50,6 +50,9 @@ cdef int note_sendings(Stats* stats, const Exchange* exchange, Topic topic, uint
     cdef Note* note = note_of(stats, exchange.device, topic, exchange.up, exchange.counted and count > 0)
     if count_in(note, n, count):
         note.subject, note.up, note.tapped = exchange.subject, exchange.up, exchange.tapped
+        if topic == RETRY:  # the first sending, and the last one, which the reply answers
+            note.earlier_frame = exchange.first
+            count_in(note, exchange.n, 0)
     return 0
 
 

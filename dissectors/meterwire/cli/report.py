@@ -16,17 +16,19 @@ from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Frame, FrameKeeper
 from meterwire._words import MeterwireError, Notify, Words
+from meterwire.analysis.collection import Measure
 from meterwire.analysis.curves import QUANTITIES, Curves
 from meterwire.analysis.readings import CHINA, readings_consumer
 from meterwire.analysis.stats import Summary, Survey, Thresholds
 from meterwire.cli import terminal
 from meterwire.cli.inputs import parse_inputs
-from meterwire.cli.options import Choices, input_options
+from meterwire.cli.options import Choices, input_options, meters_option
 from meterwire.cli.run import exit_status, none_admitted
 from meterwire.cli.stats import threshold_option
 from meterwire.cli.terminal import said
 from meterwire.output.background import Background
 from meterwire.output.files import whole_file
+from meterwire.output.report import sections as lists
 from meterwire.protocols.profiles import parse_catalog, profile_files
 from meterwire.sources import Input, Pasted, Reading
 
@@ -44,20 +46,23 @@ MOST_WARNINGS = 20
 @click.option("-o", "--output", type=Path, required=True, metavar="FILE.html", help=said("The page.", "报告文件。"))
 @click.option("--show-secrets", is_flag=True, help=said("Do not mask passwords and keys.", "不隐藏密码和密钥。"))
 @threshold_option
+@meters_option
 @input_options
 def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, thresholds: Thresholds, **options: Any) -> None:
     from meterwire.output.report.page import Contents, frames_wanted, render
-    from meterwire.output.report.sections import findings_section
 
     if output.suffix.lower() not in ("", ".html", ".htm"):  # as in -o *.pcap, which would replace a capture
         raise MeterwireError(f"{output}: the report's name must end in .html", f"{output}：报告的文件名应以 .html 结尾")
     choices, sources = Choices(**options), parse_inputs(inputs)
-    with whole_file(output, [*sources, *profile_files(choices.profile)]) as file, _repeatable(sources) as repeatable:
+    with (
+        whole_file(output, [*sources, *profile_files(choices.profile), choices.meters]) as file,
+        _repeatable(sources) as repeatable,
+    ):
         passes = _Passes(repeatable, choices)
-        summary, status = passes.survey(thresholds)
+        survey, summary, status = passes.survey(thresholds)
         if not summary.frames:
             sys.exit(status)
-        sections = [findings_section(summary)]
+        sections, tiles = _lists(survey, summary)
         frames, curves, omissions = passes.details(summary, frames_wanted(sections))
         contents = Contents(
             [_name(source) for source in sources],
@@ -65,8 +70,8 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
             choices.timezone or CHINA,
             summary,
             sections,
-            [],
-            {},
+            tiles,
+            lists.rates_by_link(survey.collection),
             frames,
             curves,
             passes.warnings,
@@ -74,6 +79,16 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
         )
         file.write(render(contents, terminal.language(), show_secrets=show_secrets))
     sys.exit(status)
+
+
+def _lists(survey: Survey, summary: Summary) -> tuple[list[lists.Section], list[lists.Tile]]:
+    sections, tiles = [lists.findings_section(summary)], []
+    if survey.collection.expected:
+        sections.append(lists.meters_section(survey.collection))
+        tiles.append(lists.collection_tile(survey.collection))
+    if events := survey.events.rows(terminal.language()):
+        sections.append(lists.events_section(events))
+    return sections, tiles
 
 
 def _name(source: Input) -> str:
@@ -116,15 +131,23 @@ class _Passes:
         self._size = 0
         self.warnings: list[Words] = []
 
-    def survey(self, thresholds: Thresholds) -> tuple[Summary, int]:
+    def survey(self, thresholds: Thresholds) -> tuple[Survey, Summary, int]:
         """And the exit status."""
-        survey = Survey(thresholds, self._choices.timezone, self._choices.selection())
+        survey = Survey(
+            thresholds,
+            self._choices.timezone,
+            self._choices.selection(),
+            meters=self._choices.meters,
+            notify=self._warn,
+            measure=Measure(),
+            keeps_events=True,
+        )
         reading, decoder = self._read(survey.consumer, self._warn)
         self._size = reading.bytes_read
         summary = survey.finish()
         if decoder.frames and not summary.frames:
             terminal.notify(none_admitted(decoder.frames))
-        return summary, exit_status(reading, decoder)
+        return survey, summary, exit_status(reading, decoder)
 
     def details(self, summary: Summary, wanted: set[int]) -> tuple[dict[int, Frame], Curves, list[Words]]:
         """The wanted frames with their replies and requests, the curves, and where none were looked for."""
@@ -139,7 +162,11 @@ class _Passes:
                 )
             )
         readings = readings_consumer(
-            curves.take, timezone=choices.timezone, selection=choices.selection(), quantities=QUANTITIES
+            curves.take,
+            timezone=choices.timezone,
+            meters=choices.meters,
+            selection=choices.selection(),
+            quantities=QUANTITIES,
         )
         keeper = FrameKeeper(wanted, readings)
         reading, _ = self._read(keeper)

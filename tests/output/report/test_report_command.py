@@ -128,3 +128,32 @@ def test_a_capture_is_not_replaced_by_a_page(tmp_path):
     done = run("report", "-o", tmp_path / "a.pcap", FAULTS)
     assert (done.returncode, "must end in .html" in done.err) == (2, True)
     assert (tmp_path / "a.pcap").read_bytes() == b"capture"
+
+
+def test_causes_missing_meters_and_events_come_with_their_frames():
+    """captures/README.md says what is wrong: a port of 4401-01007 was set to the wrong speed, in frame 293."""
+    page = report(FAULTS.read_bytes())
+    entries = re.findall(r'<li data-code="(\w+)" data-of="([^"]*)">(.*?)</li>', page, re.S)
+    of_terminal = {code: text for code, owners, text in entries if "4401-01007" in owners}
+    assert {"missing_data", "no_data", "ERC31"} <= of_terminal.keys()
+    for code in ("missing_data", "no_data"):
+        assert ('class="cause"' in of_terminal[code], 'data-frame="293"' in of_terminal[code]) == (True, True)
+    assert data_of(page)["rates"]["4401-01007"][:2] == ["0.0%", 0]
+
+
+def test_a_retry_shows_the_first_sending_and_the_answer():
+    request, reply = voltage(220)
+    page = report(log((0, request), (2, request), (4, request), (4.1, reply)))
+    assert re.findall(r'data-frame="(\d+)"', page) == ["1", "2", "3"]
+    assert data_of(page)["exchanges"]["3"] == [3, 4]
+
+
+def test_present_values_and_a_stored_curve_are_separate_lines():
+    stored = gdw3761_around("0D.F89", "up", bytes.fromhex("0000170524 01 02 0022 1022"))
+    present = gdw3761_around("0C.F25", "up", bytes.fromhex("0700170524") + b"\xee" * 32 + b"\x00\x18" + b"\xee" * 28)
+    page = report(log((0, stored), (1, present)))
+    lines = dict(re.findall(r'data-name="(Phase A[^"]*)" data-values="([^"]*)"', page))
+    assert {name: re.findall(r"([\d.]+),", values) for name, values in lines.items()} == {
+        "Phase A, stored curve": ["220.0", "221.0"],
+        "Phase A, present values": ["180.0"],
+    }

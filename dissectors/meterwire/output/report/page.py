@@ -16,6 +16,7 @@ from meterwire._words import Lang, Words
 from meterwire.analysis.curves import Curves, Source
 from meterwire.analysis.stats import Device, Summary
 from meterwire.analysis.stats.rules import HARMLESS
+from meterwire.analysis.thresholds import NAMES_ZH
 from meterwire.output import stats
 from meterwire.output.report.assets import asset, script_json, shown, templates
 from meterwire.output.report.charts import SIZE, curve_charts, timeline_charts
@@ -38,8 +39,7 @@ class Contents(NamedTuple):
     summary: Summary
     sections: Sequence[Section]
     tiles: Sequence[Tile]
-    rates: Mapping[str, tuple[int, int]]
-    """By link: the daily readings that were expected, and those that were collected."""
+    rates: Mapping[str, tuple[str, int, int]]
     frames: Mapping[int, Frame]
     curves: Curves
     warnings: Sequence[Words]
@@ -60,6 +60,7 @@ def render(contents: Contents, lang: Lang, *, show_secrets: bool) -> bytes:
         sections=sections,
         tiles=contents.tiles,
         version=__version__,
+        threshold_names=NAMES_ZH if lang == "zh" else {},
         show_secrets=show_secrets,
         inputs=contents.inputs[:MOST_INPUTS],
         period=[_in_zone(time, contents.zone) for time in (summary.start, summary.end) if time],

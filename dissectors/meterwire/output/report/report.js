@@ -145,10 +145,9 @@ function setUpTiles() {
     const devices = data.devices.filter((cells) => isChosen([cells[0], cells[2]]));
     const own = devices.find((cells) => cells[0] === state.device);
     const counted = own ? [own] : devices; // a terminal's frames include those that it forwards
-    const [expected, collected] = data.rates[state.device] ?? [];
     return {
       findings: [count("#findings li"), count("#findings li:has(.fault)")],
-      collection: expected ? [`${(Math.floor((1000 * collected) / expected) / 10).toFixed(1)} %`, collected, expected] : [],
+      collection: Object.hasOwn(data.rates, state.device) ? data.rates[state.device] : [],
       rules: [count("#rules li"), count("#rules li:has(.fault)")],
       devices: [devices.length, devices.filter((cells) => cells[FIRST_NUMBER_COLUMN]).length],
       frames: [sum(counted, 4)],

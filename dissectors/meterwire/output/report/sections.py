@@ -1,31 +1,22 @@
 """The report's lists: findings, missing meters, events and broken rules. All are drawn and searched alike."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from meterwire._words import Words
+from meterwire.analysis.causes import Cause
+from meterwire.analysis.collection import STATUSES, Collection, MeterDay
+from meterwire.analysis.events import Event
 from meterwire.analysis.stats import Finding, Summary
+from meterwire.analysis.stats.rules import CODE_NAMES
 from meterwire.output import stats
+from meterwire.output.collection import rate
 
 MOST_FINDINGS = 1000
 MOST_ENTRIES = 500
 """Of each other list."""
-
-_CODES = {
-    "silent": Words("Silent", "心跳中断"),
-    "duplicate_address": Words("Duplicate address", "地址重复"),
-    "energy_backwards": Words("Energy backwards", "电能倒走"),
-    "missing_data": Words("Missing data", "数据缺失"),
-    "unanswered": Words("Unanswered", "无应答"),
-    "refused": Words("Refused", "被拒绝"),
-    "reconnect": Words("Reconnect", "重复登录"),
-    "clock_drift": Words("Clock drift", "时钟偏差"),
-    "damaged": Words("Damaged", "报文损坏"),
-    "retry": Words("Retry", "重发"),
-    "control": Words("Control", "控制与设置"),
-    "event": Words("Event", "事件"),
-}
 
 
 class Entry(NamedTuple):
@@ -74,7 +65,7 @@ def findings_section(summary: Summary) -> Section:
         Words("Findings", "发现"),
         Words("the worst first", "按严重程度排序"),
         Words("Search findings", "搜索发现"),
-        _CODES,
+        CODE_NAMES,
         summary.codes,
         [_finding(each) for code, share in shares.items() for each in islice(summary.findings(code), share)],
         "stats --all",
@@ -83,5 +74,72 @@ def findings_section(summary: Summary) -> Section:
 
 
 def _finding(finding: Finding) -> Entry:
-    owners = stats.subject_name(finding), finding.link
-    return Entry(finding.code, finding.is_fault, owners, finding.text, finding.frames, finding.first, finding.protocol)
+    owners = stats.subject_name(finding), finding.link, *finding.meters
+    entry = Entry(finding.code, finding.is_fault, owners, finding.text, finding.frames, finding.first, finding.protocol)
+    return _with_cause(entry, finding.cause)
+
+
+def _with_cause(entry: Entry, cause: Cause | None) -> Entry:
+    return entry._replace(cause=cause.text, frames=tuple(sorted({*entry.frames, *cause.frames}))) if cause else entry
+
+
+def collection_tile(collection: Collection) -> Tile:
+    figures = collection.collected, collection.expected
+    note = Words("{0} of {1} daily readings", "应抄 {1}，成功 {0}")
+    return Tile("collection", Words("Collection rate", "抄表成功率"), rate(*figures), note, figures)
+
+
+def rates_by_link(collection: Collection) -> dict[str, tuple[str, int, int]]:
+    """What the tile shows for one terminal or bus."""
+    collected, expected = Counter[str](), Counter[str]()
+    for tally in collection.tallies:
+        collected[tally.link or ""] += tally.collected
+        expected[tally.link or ""] += tally.expected
+    return {link: (rate(collected[link], count), collected[link], count) for link, count in expected.items()}
+
+
+def meters_section(collection: Collection) -> Section:
+    counts = {status: count for status, count in collection.total.statuses.items() if count and status != "collected"}
+    return Section(
+        "meters",
+        Words("Missing meters", "未抄到的电表"),
+        Words("those with no daily reading", "没有日冻结示值的电表"),
+        Words("Search meters", "搜索电表"),
+        STATUSES,
+        counts,
+        [_missing_meter(row) for row in islice(collection.meters(missing=True), MOST_ENTRIES)],
+        "collection",
+        Words("Every meter gave its reading.", "所有电表均已抄到。"),
+        collection.remarks,
+    )
+
+
+def _missing_meter(row: MeterDay) -> Entry:
+    place = " ".join(filter(None, [row.link, f"p{row.pn}" if row.pn else None]))
+    en, zh = (f"The freeze of {row.day}", f"{row.day} 的日冻结") if row.day else ("The daily freeze", "日冻结")
+    text = Words(f"{en}{f', at {place}' * bool(place)}. Tries: {row.tries}.", f"{place} {zh}，召测 {row.tries} 次。")
+    owners = row.meter or row.link or "?", row.link
+    return _with_cause(Entry(row.status, True, owners, text, row.frames, max(row.frames, default=0)), row.cause)
+
+
+def events_section(events: Sequence[Event]) -> Section:
+    """The rows are in the page's language already."""
+    return Section(
+        "events",
+        Words("Events", "事件"),
+        Words("by the devices' clocks", "按设备时钟"),
+        Words("Search events", "搜索事件"),
+        {event.id: Words(event.id, event.id) for event in events},
+        Counter(event.id for event in events),
+        [_event(event) for event in events[:MOST_ENTRIES]],
+        "events",
+    )
+
+
+def _event(event: Event) -> Entry:
+    times = " – ".join(f"{time:%Y-%m-%d %H:%M:%S}" if time else "…" for time in (event.start, event.end))
+    parts = [event.name, times.removesuffix(" – …").strip("…"), event.pn and f"p{event.pn}", event.meter]
+    text = " · ".join(map(str, filter(None, parts)))
+    detail = Words(event.detail, event.detail) if event.detail else None
+    owners = event.device, event.link, event.meter
+    return Entry(event.id, False, owners, Words(text, text), (event.frame,), event.frame, event.protocol, detail=detail)
