@@ -329,7 +329,10 @@ cdef class Scanner:
         """The first bytes of the longest stream that had no frame."""
         return self._sample.data[:self._sample.size] if self._sample.size else b""
 
-    def connect(self, *, str name=None, tuple ends=None, int listener=1, bint meant=False, bint marked=False):
+    def connect(
+        self, *, str name=None, tuple ends=None, int listener=1, bint meant=False, bint marked=False,
+        bint reordered=False,
+    ):
         """Opens a connection. `ends` are the "host:port" of side 0 and of side 1; `marked` is as mark_sides."""
         if listener not in (0, 1):
             raise ValueError("the listener is end 0 or end 1")
@@ -343,7 +346,7 @@ cdef class Scanner:
         stream.connection = self.open(MEANT if meant else WILD)
         stream.serial = stream.connection.serial
         stream.connection.ends = endpoints
-        stream.connection.listener = listener
+        stream.connection.listener, stream.connection.reordered = listener, reordered
         if name is not None:
             text = "".join([letter if letter.isprintable() else "\ufffd" for letter in name]).encode()
             self.name(stream.connection, text, len(text))

@@ -235,3 +235,11 @@ def test_replies_are_paired_whatever_their_line_numbers(tmp_path):
     )
     with pytest.warns(meterwire.InputWarning):
         assert [frame.request for frame in meterwire.read(log)] == [None, 1, None, 3]
+
+
+@pytest.mark.parametrize(("replies", "requests"), [(4, [None, 1, None, 3, None, 5, None, 7]), (3, [None] * 7)])
+def test_one_binary_dump_for_each_direction(tmp_path, replies, requests):
+    (down := tmp_path / "tx.bin").write_bytes(b"".join(POLLS))
+    (up := tmp_path / "rx.bin").write_bytes(b"".join(VALUES[:replies]))
+    with pytest.warns(meterwire.InputWarning, match="each hold one direction"):
+        assert [frame.request for frame in meterwire.read(up, down)] == requests

@@ -29,6 +29,7 @@ class Scanner:
         listener: int = 1,
         meant: bool = False,
         marked: bool = False,
+        reordered: bool = False,
     ) -> Stream: ...
 
 def work() -> int: ...

@@ -65,9 +65,9 @@ def have_times(outlines: Sequence[Outline]) -> bool:
 
 def merged(halves: "Halves") -> Iterator[Entry]:
     """Frames go by their times; where those do not tell, the two logs take turns."""
-    texts, outlines = [_ended(text) for text in halves.texts], halves.outlines
+    texts, outlines = [text if halves.binary else _ended(text) for text in halves.texts], halves.outlines
     timed = have_times(outlines)
-    starts = [_line_starts(text) for text in texts]
+    starts: list[Sequence[int]] = [range(len(text) + 1) if halves.binary else _line_starts(text) for text in texts]
     frames, lines, side = [0, 0], [0, 0], 1
 
     def up_to(side: int, line: int) -> Entry:
@@ -92,6 +92,8 @@ class Halves(NamedTuple):
 
     texts: Sequence[bytes]
     outlines: Sequence[Outline]
+    binary: bool
+    """They are dumps, in which each byte counts as a line."""
 
     @property
     def can_be_merged(self) -> bool:

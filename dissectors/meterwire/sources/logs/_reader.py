@@ -122,8 +122,11 @@ class LogReader:
 
     def read_halves(self, halves: Halves) -> Iterator[None]:
         """Pauses now and then, so that the sink can be drained."""
+        self._notify(_MERGED if have_times(halves.outlines) else _ALTERNATED if halves.can_be_merged else _KEPT_APART)
+        if halves.binary:
+            yield from self._read_dumps(halves)
+            return
         if not halves.can_be_merged:
-            self._notify(_KEPT_APART)
             for text in halves.texts:
                 for at in range(0, len(text), LONGEST_LINE):
                     self.feed(text[at : at + LONGEST_LINE])
@@ -131,13 +134,22 @@ class LogReader:
                 self.end_of_file()
                 self._lines.close()
             return
-        self._notify(_MERGED if have_times(halves.outlines) else _ALTERNATED)
         self._file.look_ahead(b"".join(entry.text for entry in islice(merged(halves), LINES)))
         for count, entry in enumerate(merged(halves)):
             self._lines.dialect.set_stream(entry.side, halves.have_own_names)
             self._file.feed_entry(entry)
             if count % LINES == 0:
                 yield
+
+    def _read_dumps(self, halves: Halves) -> Iterator[None]:
+        first = self._scanner.connect(marked=True, reordered=True)
+        streams = [first, first if halves.can_be_merged else self._scanner.connect()]
+        for count, entry in enumerate(merged(halves)):
+            streams[entry.side].feed(entry.text, entry.side)
+            if count % LINES == 0:
+                yield
+        for stream in streams:
+            stream.close()
 
     def close(self) -> None:
         self.end_of_file()
