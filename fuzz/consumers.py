@@ -12,8 +12,10 @@ from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Frame, Gatherer, Record
 from meterwire._native.output.writers import JsonWriter, LineWriter
 from meterwire._words import Lang
+from meterwire.analysis.collection import Measure
 from meterwire.analysis.readings import readings_consumer
 from meterwire.analysis.stats import Survey
+from meterwire.output import collection
 from meterwire.output.background import Background
 from meterwire.output.stats import json_parts, text_lines
 from meterwire.output.text import TreeText
@@ -87,6 +89,16 @@ def _stats(lang: Lang) -> Iterator[Consumer]:
         check_text("".join(text_lines(summary, 0, lang, whole=True)))
 
 
+def _collection(lang: Lang) -> Iterator[Consumer]:
+    survey = Survey(measure=Measure(() if lang == "en" else ("0D.F81", "0D.F89")), keeps_values=True, keeps_events=True)
+    yield survey.consumer
+    survey.finish()
+    _parse(b"".join(collection.json_parts(survey.collection)).decode())
+    check_text("".join(collection.text_lines(survey.collection, lang)))
+    list(survey.collection.values())
+    survey.events.rows(lang)
+
+
 def _check_batch(batch: Batch) -> None:
     text = csv_of(batch, b"\n").decode()
     check_text(text)
@@ -101,7 +113,9 @@ def _readings(_: Lang) -> Iterator[Consumer]:
     readings.finish()
 
 
-CONSUMERS: list[Callable] = [contextmanager(each) for each in (_json, _line, _attributes, _tree, _stats, _readings)]
+CONSUMERS: list[Callable] = [
+    contextmanager(each) for each in (_json, _line, _attributes, _tree, _stats, _readings, _collection)
+]
 
 
 def consumer(choice: int):

@@ -155,7 +155,7 @@ class _Sheets:
     def _again(self) -> Iterator[_Row]:
         for row in self._collection.meters(missing=True):
             holes = [holes_text(row)] * self._collection.is_curve
-            status, frames = STATUSES[row.status].say(self._lang), " ".join(map(str, row.frames)) or None
+            status, frames = STATUSES[row.status].say(self._lang), ", ".join(map(str, row.frames)) or None
             yield *row[:4], status, row.tries, frames, *holes, row.cause and cause_text(row.cause, self._lang)
 
     def _ratio(self, link: str | None, pn: int | None, meter: str | None) -> Decimal | None:

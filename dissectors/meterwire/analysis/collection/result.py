@@ -4,7 +4,6 @@ import datetime
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import islice
 from typing import NamedTuple
 
 from meterwire._native.analysis.readings.readings import Roll, Tries
@@ -183,16 +182,18 @@ class Collection:
     def nothing_found(self) -> Words:
         """For an input with no row: what it holds instead."""
         held = sorted(self._tries.mentions.held(), key=lambda each: -each[2])
-        measured = ((id, item, n) for id, item, n in held if any(field.name.quantity for field in named(item.up or ())))
-        shown = list(islice(measured, _MOST_NAMED))
+        measured = [each for each in held if any(field.name.quantity for field in named(each[1].up or ()))]
+        shown = (measured or held)[:_MOST_NAMED]
         en, zh = f"nobody asks for or sends this: {self.measure.en}", f"输入中没有对{self.measure.zh}的召测或上报"
         if not shown:
-            return Words(f"{en}. The input holds no measured value at all", f"{zh}，也没有任何测量数据")
+            return Words(
+                f"{en}. No reply holds an item that has a definition; `decode -f line` shows the frames",
+                f"{zh}。应答中没有已定义的数据项；可用 decode -f line 查看各帧",
+            )
+        hint = Words(". --id measures one of those", "。可用 --id 统计其中一项") if measured else Words("", "")
         return Words(
-            f"{en}. The input holds {'; '.join(f'{id} ({item.en}), {n:,}×' for id, item, n in shown)}. "
-            "--id measures one of those",
-            f"{zh}。其中含有 {'；'.join(f'{id}（{item.zh}）{n:,} 次' for id, item, n in shown)}。"
-            "可用 --id 统计其中一项",
+            f"{en}. The input holds {'; '.join(f'{id} ({item.en}), {n:,}×' for id, item, n in shown)}{hint.en}",
+            f"{zh}。其中含有 {'；'.join(f'{id}（{item.zh}）{n:,} 次' for id, item, n in shown)}{hint.zh}",
         )
 
 

@@ -19,6 +19,7 @@ BATCH_SIZE = 2048
 SHEET_ROWS = 1_048_576
 """Excel's limit, with the heading."""
 
+_TEXT = "@"
 _BUTTON = 4  # the cells that a filter's button and bold type take
 _WIDTHS = {"time": 20, "captured": 20, "link": 21, "device": 14, "meter": 14, "quantity": 30, "period": 13, "value": 14}
 
@@ -75,12 +76,13 @@ class Share(float):
 class Book:
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
-        self.heading = workbook.add_format({"bold": True, "bg_color": "#DDE4EE", "bottom": 1})
+        self.heading = workbook.add_format({"bold": True, "bg_color": "#DDE4EE", "bottom": 1, "align": "center"})
         self._formats: dict[str, Any] = {}
 
     def format(self, pattern: str) -> Any:
         if pattern not in self._formats:
-            self._formats[pattern] = self.workbook.add_format({"num_format": pattern})
+            indent = {"align": "left", "indent": 1} if pattern == _TEXT else {}  # or it touches the number before it
+            self._formats[pattern] = self.workbook.add_format({"num_format": pattern, **indent})
         return self._formats[pattern]
 
     def add_sheet(self, name: str, widths: Mapping[str, int], rows: Iterable[Sequence[object]]) -> "Sheet":
@@ -130,7 +132,7 @@ class Sheet:
         self._sheet.fit_to_pages(1, 0)
         self._sheet.repeat_rows(0)
         for column, (name, cells) in enumerate(self._widths.items()):
-            self._sheet.set_column(column, column, max(cells, width(name) + _BUTTON))
+            self._sheet.set_column(column, column, max(cells + 1, width(name) + _BUTTON))
             self._sheet.write_string(0, column, name, self._book.heading)
         self._row = 1
 
@@ -138,7 +140,7 @@ class Sheet:
         sheet, row, format = self._sheet, self._row, self._book.format
         if isinstance(cell, str):
             # XlsxWriter copies a text in <r> tags into the sheet as XML.
-            sheet.write_string(row, column, f"'{cell}" if cell.startswith("<r>") else cell, format("@"))
+            sheet.write_string(row, column, f"'{cell}" if cell.startswith("<r>") else cell, format(_TEXT))
         elif isinstance(cell, int):
             sheet.write_number(row, column, cell)
         elif isinstance(cell, Decimal):
