@@ -12,7 +12,9 @@ import pytest
 
 import meterwire
 from support.captures import pcap, tcp, tcp_back
+from support.cli import run
 from support.frames import di, dlt645, gdw3761, unit
+from support.reference import ROOT
 from support.samples import samples
 
 READ = dlt645(0x11, di("02010100"))
@@ -128,3 +130,20 @@ def test_a_scanner_refuses_a_second_thread():
 def test_no_record_can_be_made_without_content(kind):
     with pytest.raises(TypeError, match="records come from"):
         kind.__new__(kind)
+
+
+def test_readings_give_floats_on_request():
+    exact, floats = (meterwire.readings(ROOT / "captures/station.pcapng", floats=each) for each in (False, True))
+    assert floats["value"].to_pylist() == [value and float(value) for value in exact["value"].to_pylist()]
+    assert str(floats["value"].type) == "double"
+
+
+def test_stats_are_those_of_the_command():
+    path = ROOT / "captures/faults.pcapng"
+    ours, printed = meterwire.stats(path), json.loads(run("stats", "-f", "json", path).out)
+    assert (ours.packets, ours.frames, ours.answered) == (printed["packets"], printed["frames"], printed["answered"])
+    assert [(each.code, each.packet, each.text) for each in ours.findings] == [
+        (each["code"], each["packet"], each["text"]) for each in printed["findings"]
+    ]
+    frames = [frame for frame in meterwire.read(path) if frame.device == "4401-01007"]
+    assert [each.bytes for each in ours.devices if each.device == "4401-01007"] == [sum(len(f.raw) for f in frames)]

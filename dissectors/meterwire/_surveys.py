@@ -133,7 +133,8 @@ def collection(
 ) -> Collection:
     """Which meters gave their daily reading, or the item with this `id`, which did not, and why."""
     measure = Measure([*map(_id, [id] if isinstance(id, str) else id)])
-    result = survey(sources, meters, profile, edition, date, timezone, log_format, measure=measure)[0].collection
+    options = meters, profile, edition, date, timezone, log_format
+    result = survey(sources, *options, measure=measure, checks_values=False)[0].collection
     if not result.expected:
         warn(result.nothing_found)
     rows = [MeterDay(*row[:8], _cause(row.cause, lang), *row[9:]) for row in result.meters()]
@@ -152,7 +153,8 @@ def events(
     log_format: str | None = None,
 ) -> list[Event]:
     """One for each event of a terminal or meter, in the order of their times."""
-    return survey(sources, meters, profile, edition, date, timezone, log_format, keeps_events=True)[0].events.rows(lang)
+    options = meters, profile, edition, date, timezone, log_format
+    return survey(sources, *options, keeps_events=True, checks_values=False)[0].events.rows(lang)
 
 
 def _cause(cause: causes.Cause | None, lang: Lang) -> Cause | None:

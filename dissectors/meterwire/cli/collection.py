@@ -1,4 +1,5 @@
 import sys
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -54,7 +55,13 @@ def command(inputs: tuple[str, ...], form: str, output: Path | None, thresholds:
     choices, whole = Choices(**options), is_workbook(output)
     frames = choices._replace(id=())
     surveying = Surveying(
-        inputs, frames, thresholds, measure=Measure(choices.id), keeps_values=whole, keeps_events=whole
+        inputs,
+        frames,
+        thresholds,
+        measure=Measure(choices.id),
+        keeps_values=whole,
+        keeps_events=whole,
+        checks_values=whole,
     )
     with surveying.opened(output, COLUMNS) as file:
         summary, status = surveying.read()
@@ -70,6 +77,7 @@ def command(inputs: tuple[str, ...], form: str, output: Path | None, thresholds:
     sys.exit(status)
 
 
+_LINES_AT_ONCE = 1024
 _NONE_CHOSEN = Words("the filters leave none of the meters", "没有符合筛选条件的电表")
 
 
@@ -90,4 +98,6 @@ def _print(collection: Collection, form: str, *, in_short: bool) -> None:
             terminal.write_bytes(part)
     elif collection.expected:
         short = (printable(words.say(lang)) for words in headline(collection))
-        sys.stdout.writelines(f"{line}\n" for line in (short if in_short else text_lines(collection, lang)))
+        lines = short if in_short else text_lines(collection, lang)
+        while text := "".join(f"{line}\n" for line in islice(lines, _LINES_AT_ONCE)):
+            sys.stdout.write(text)

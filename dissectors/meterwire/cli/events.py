@@ -33,7 +33,7 @@ from meterwire.output.files import keep_older
 @meters_option
 @input_options
 def command(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
-    surveying = Surveying(inputs, Choices(**options), keeps_events=True)
+    surveying = Surveying(inputs, Choices(**options), keeps_events=True, checks_values=False)
     with surveying.opened(output, Event._fields) as file:
         summary, status = surveying.read()
         rows = surveying.survey.events.rows(terminal.language())

@@ -109,6 +109,39 @@ def test_another_item_that_holds_the_total_counts():
     assert statuses(station) == {1: "collected"}
 
 
+def unit_of(pn, day=DAY):
+    return frames.unit(pn, 161) + stamp(day, "%y%m%d")
+
+
+def test_a_reply_in_two_frames():
+    station = listing(1, 2, 3)
+    station._send(0x4B, 0x65, 0x0D, unit_of(1) + unit_of(2) + unit_of(3), 1)
+    station._send(0x88, 0x45, 0x0D, unit_of(1) + freeze(10), 1)
+    station._send(0x88, 0x26, 0x0D, unit_of(2) + freeze(20), 1)
+    assert statuses(station) == {1: "collected", 2: "collected", 3: "left_out"}
+
+
+def test_a_reply_for_another_day_is_stale():
+    station = listing(1)
+    station.ask(0x0D, unit_of(1), (0x0D, unit_of(1, DAY_BEFORE) + freeze(10, at(-24))))
+    assert [(row.day, row.status) for row in collected(station).meters] == [(DAY, "stale")]
+
+
+def test_a_request_for_all_points_asks_for_the_list():
+    station = listing(1, 2)
+    station.ask(0x0D, b"\xff\x00" + unit_of(1)[2:], (0x0D, unit_of(1) + freeze(10)))
+    assert statuses(station) == {1: "collected", 2: "left_out"}
+
+
+def test_a_damaged_reply_is_not_collected_and_the_cause_says_so():
+    station = listing(1)
+    station.read({1: freeze(10)})
+    *head, frame = station.sent.pop()
+    station.sent.append((*head, frame[:-2] + bytes([frame[-2] ^ 1, 0x16])))
+    (row,) = collected(station).meters
+    assert (row.status, row.cause.code) == ("unanswered", "not_captured")
+
+
 def test_a_list_that_is_seen_later_names_the_meters():
     station = Station()
     station.read({1: freeze(10)})
@@ -172,6 +205,20 @@ def test_a_plain_bus(order):
         (address(pn), None, DAY, status)
         for pn, status in enumerate(("collected", "stale", "unanswered", "refused", "no_data"), 1)
     ]
+
+
+def test_a_bus_with_the_users_list(tmp_path):
+    (tmp_path / "m.csv").write_text(f"meter\n{address(1)}\n{address(2)}\n")
+    result = meterwire.collection(bus((address(1), "05060101", meter_freeze(10))), meters=tmp_path / "m.csv")
+    assert {row.meter: row.status for row in result.meters} == {address(1): "collected", address(2): "not_asked"}
+    assert result.remarks == []
+
+
+def test_a_log_with_no_date_says_so():
+    log = bus((address(1), "05060101", meter_freeze(10))).read().replace(b"2024-05-17 ", b"")
+    result = meterwire.collection(io.BytesIO(log))
+    assert [(row.day, row.status) for row in result.meters] == [(None, "collected")]
+    assert "--date" in result.remarks[-1]
 
 
 def test_a_curve_has_its_share_and_its_holes():

@@ -70,17 +70,25 @@ class Rules(NamedTuple):
     timezone: datetime.tzinfo
     came_otherwise: Callable[[str, int, Item, str], bool] = lambda terminal, pn, item, day: False
     """Whether a freeze that a terminal lacks was then read from the meter."""
+    checks_values: bool = True
+    """False saves the memory for registers and missing values, where nobody wants those findings."""
 
     def traits(self, name: Name, source: object = None) -> int:
         format = source.format if isinstance(source, Field) else None
         order = Trait.HIGH_BYTE_FIRST * (isinstance(format, Float) or getattr(format, "big_endian", False))
+        if not self.checks_values:
+            return order
         expected = is_expected(name)
         return order | Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
 
     def expects(self, item: Item) -> int:
         """0 unless a reply that leaves this item out is missing data; else the same for items that hold the same."""
         quantities = (field.name.quantity for field in named(item.up or ()) if is_expected(field.name))
-        return hash((next(filter(None, quantities), ""), item.period)) % 2**62 + 1 if expects(item) else 0
+        return (
+            hash((next(filter(None, quantities), ""), item.period)) % 2**62 + 1
+            if self.checks_values and expects(item)
+            else 0
+        )
 
     def event_code(self, protocol: str) -> tuple[str, str]:
         """The key of the field that begins a record in a terminal's list of events, and the prefix of its id."""

@@ -25,7 +25,8 @@ class Survey:
     """Give `consumer` to a decoder that has no filters: a reply must be seen even where the filters leave it out.
 
     After `finish`, `collection` is there if a `measure` was given, and `events` if they were wanted. `keeps_values`
-    keeps the values that were collected, and the meters' ratios.
+    keeps the values that were collected, and the meters' ratios. Without `checks_values`, the findings lack
+    the registers that fell and the values that are missing.
     """
 
     collection: Collection
@@ -41,6 +42,7 @@ class Survey:
         measure: Measure | None = None,
         keeps_values: bool = False,
         keeps_events: bool = False,
+        checks_values: bool = True,
     ) -> None:
         self._thresholds, self._measure, zone = thresholds or Thresholds(), measure, timezone or CHINA
         self.meters = load_meters(meters, notify, keeps_ratios=keeps_values)
@@ -53,7 +55,7 @@ class Survey:
             measure or Measure(), selection or Selection(), keeps_values=keeps_values, forwarded_only=not measure
         )
         self._witness = Witness(self.evidence, zone, self._thresholds)
-        self.consumer = StatsCounter(Rules(self._thresholds, zone, self._came_otherwise), selection)
+        self.consumer = StatsCounter(Rules(self._thresholds, zone, self._came_otherwise, checks_values), selection)
         self.consumer.join(self._tries)
         self.consumer.join(self._witness)
 
