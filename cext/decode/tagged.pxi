@@ -10,7 +10,7 @@ from meterwire._native.model.program cimport (
     AS_COLUMN, AS_ITEM, NAMED, READ_CONTENT, READ_MEMBERS, READ_REFERENCE, READ_TAGGED, READ_TYPE, Body, Entry, Node,
 )
 from meterwire._native.model.record cimport (
-    ARRAY, EMBEDDED, ID_ROOM, ITEM_NAME, MISSING, NOT_A_LENGTH, NO_POINT, NO_SUCH_TAG, OBJECT, TEXT, TOO_DEEP,
+    ARRAY, BYTES, EMBEDDED, ID_ROOM, ITEM_NAME, MISSING, NOT_A_LENGTH, NO_POINT, NO_SUCH_TAG, OBJECT, TEXT, TOO_DEEP,
     TOO_MANY_COLUMNS, TOO_SHORT, Item, Record, Value, add_item, add_value, end_item, value_count, values_of,
 )
 
@@ -85,11 +85,16 @@ cdef bint read_tagged(Walk* walk, const Node* node) except -1 nogil:
 
 
 cdef inline bint cover_tag(Buffer* tape, size_t first, size_t start) noexcept nogil:
-    """Where the tag has one plain value behind it, people see the two together."""
+    """Where the tag has one plain value behind it, people see the two together.
+
+    The `decimals` of a text or of bytes then count the tags and the length that its place begins with.
+    """
     cdef Value* value
     if tape.size == first + sizeof(Value):
         value = <Value*>(tape.data + first)
         if value.kind != MISSING and value.kind != EMBEDDED and value.length:
+            if value.kind == TEXT or value.kind == BYTES:
+                value.decimals += value.offset - <uint16_t>start
             value.length += value.offset - <uint16_t>start
             value.offset = <uint16_t>start
     return True

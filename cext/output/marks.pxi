@@ -8,7 +8,7 @@ from meterwire._native.base.cursor cimport byte_sum
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, allocated, find_row, free_rows
 from meterwire._native.decode.selection cimport Selection
 from meterwire._native.model.labels cimport Label
-from meterwire._native.model.record cimport ARRAY, END, Consumer, Value, problem_count, value_count, values_of
+from meterwire._native.model.record cimport ARRAY, BYTES, END, TEXT, Consumer, Value, problem_count, value_count, values_of
 
 
 cdef class Witness(Consumer):
@@ -36,20 +36,22 @@ def span_of(Record record not None):
 cdef struct MarkRow:
     HashRow row  # by a label's address
     Py_ssize_t number  # in Marker.marks, from 1; 0 for a field with no mark
+    int size  # of its format, or 0 where the data decides
 
 
 cdef class Marker:
     """Much quicker than a tree. `mark_for` is asked once for each field: with its name, its source as in a Node, and
-    whether it is in the header. The fields for which it gives None are passed over.
+    whether it is in the header. The fields for which it gives None are passed over. `size_of` gives the fixed size of
+    a source, or 0. The place of a marked value is without its tags.
     """
 
-    cdef object mark_for
+    cdef object mark_for, size_of
     cdef HashTable* rows
     cdef list marks
     cdef list tables  # which keep the labels alive
 
-    def __cinit__(self, mark_for):
-        self.mark_for, self.marks, self.tables = mark_for, [None], []
+    def __cinit__(self, mark_for, size_of):
+        self.mark_for, self.size_of, self.marks, self.tables = mark_for, size_of, [None], []
         self.rows = <HashTable*>allocated(sizeof(HashTable))
         self.rows.row_size = sizeof(MarkRow)
 
@@ -75,7 +77,8 @@ cdef class Marker:
         cdef bint changed = False
         if problem_count(record) or frame.carried or record.plain_size != record.span.size:
             return None
-        cdef bytearray copy = bytearray(record.span.data[:record.span.size])
+        cdef bytes sent = record.span.data[:record.span.size]
+        cdef bytearray copy = bytearray(sent)
         cdef uint8_t* wire = copy
         cdef list marks = self.marks_of(frame)
         for mark, at, size in marks:
@@ -84,7 +87,7 @@ cdef class Marker:
                 new = mark(old)
                 changed |= new != old
                 for i in range(min(size, <size_t>len(new))):  # some number may be added to each byte on the wire
-                    wire[at + i] += (<const uint8_t*>new)[i] - record.plain[at + i]
+                    wire[at + i] = (<const uint8_t*>sent)[at + i] + (<const uint8_t*>new)[i] - record.plain[at + i]
             elif not isinstance(mark, tuple):
                 return None
         for mark, at, size in marks if changed else ():
@@ -103,13 +106,16 @@ cdef class Marker:
     cdef int add(self, list found, const Buffer* tape, bint in_header) except -1:
         cdef const Value* value = values_of(tape)
         cdef MarkRow* row
+        cdef int tags
         for _ in range(value_count(tape)):
             if value.length and value.kind != END and value.kind != ARRAY:
                 row = <MarkRow*>find_row(self.rows, <size_t>value.label)
                 if row == NULL:
                     row = self.ask(value.label, in_header)
-                if row.number:
-                    found.append((self.marks[row.number], value.offset, value.length))
+                tags = value.decimals if value.kind == TEXT or value.kind == BYTES else 0
+                tags = max(0, value.length - row.size) if row.size else tags
+                if row.number and value.length > tags:
+                    found.append((self.marks[row.number], value.offset + tags, value.length - tags))
             value += 1
         return 0
 
@@ -119,6 +125,7 @@ cdef class Marker:
         if mark is not None:
             row.number = len(self.marks)
             self.marks.append(mark)
+            row.size = self.size_of(<object>label.source)
         return row
 
 

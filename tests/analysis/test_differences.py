@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 import meterwire
+from support import dlt698, local_frames
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 
@@ -104,3 +105,17 @@ def test_the_command_takes_hex_and_frames_of_a_file(log):
 def test_trouble_has_the_status_2(log, suffix, words):
     done = run("diff", f"{log}:1", f"{log}{suffix}")
     assert (done.returncode, done.out, words in done.err) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("make", "path"),
+    [
+        (lambda n: dlt698.reply("20000201", f"12080{n}", piid=n), "items[20000201].voltage_a"),
+        (lambda n: local_frames.gdw3762("06.F5", True, f"0104070{n}{'11' * 6}", seq=n), "items[06.F5].supply_event"),
+        (lambda n: local_frames.cjt188(4, "A017", ("55", "99")[n - 1], seq=n), "items[A017].valve_order"),
+    ],
+    ids=["dlt698", "gdw3762", "cjt188"],
+)
+def test_one_field_is_one_difference_in_every_protocol(make, path):
+    rows = map(json.loads, run("diff", "-f", "json", make(1).hex(), make(2).hex()).out.splitlines())
+    assert [row["path"] for row in rows if not row["routine"]] == [path]

@@ -3,6 +3,7 @@
 import pytest
 
 import meterwire
+from support import dlt698, local_frames
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, modbus_rtu, modbus_tcp, unit
 
@@ -16,6 +17,12 @@ LISTED = {
     **{"meters.collector": "0", "meters.user_class": 5, "meters.user_subclass": 1},
     **{f"meters[{n}].{key}": str(n + 7) for n in (0, 1) for key in ("number", "pn", "address")},
 }
+RELAY = {"trips.relay": "F2050201", "trips.warning_time": "1min", "trips.off_for": 0, "trips.closes_by_itself": "no"}
+OOP, WATER = METER | {"protocol": "698"}, {"device": local_frames.WATER_METER}
+
+
+def apdu(text, **options):
+    return dlt698.frame(text, client=0, **options)
 
 
 def request(afn, data, control=0x4B, seq=0x60):
@@ -41,12 +48,18 @@ CASES = [
     ("02010100", {}, METER, dlt645(0x11, di("02010100"))),
     ("9010", {"wakeup": 2}, METER, b"\xfe\xfe" + dlt645(0x01, di("9010"))),
     ("02010100", {"voltage_a": "220.5 V"}, METER | {"up": True}, dlt645(0x91, di("02010100") + b"\x05\x22")),
-    ("04000102", AUTHORITY | {"time_of_day": "08:45:30"}, METER, dlt645(0x14, f"02010004 {SIGNED} 304508")),
+    (
+        "04000102",
+        AUTHORITY | {"time_of_day": "08:45:30"},
+        METER | {"protocol": "645"},
+        dlt645(0x14, f"02010004 {SIGNED} 304508"),
+    ),
     ("C1C", TRIP, METER, dlt645(0x1C, f"{SIGNED} 1a 00 050403020125")),
     ("C1C", TRIP | {"control_action": "直接合闸"}, METER, dlt645(0x1C, f"{SIGNED} 1c 00 050403020125")),
     ("C13", {}, {}, bytes.fromhex("68 aaaaaaaaaaaa 68 13 00 df 16")),
     ("FC03", {"start_address": "6BH", "count": 3}, {"device": 17}, bytes.fromhex("11 03 006b 0003 7687")),
     ("FC03", {"start_address": "0x6B", "count": 3, "transaction": 1}, {"device": 17}, modbus_tcp("11 03 006b 0003")),
+    ("FC03", {"start_address": 107, "count": 3, "ascii": "true"}, {"device": 17}, b":1103006B00037E\r\n"),
     ("FC10", {"start_address": 1, "registers": "10,258"}, {"device": 17}, modbus_rtu("11 10 0001 0002 04 000a 0102")),
     (
         "FC0F",
@@ -57,6 +70,39 @@ CASES = [
     ("FC03", {"error": True, "exception": 2}, {"device": 1, "up": True}, modbus_rtu("01 83 02")),
     ("0050", {}, {"device": 1, "profile": "acrel-aem96"}, modbus_rtu("01 03 0050 0001")),
     ("0005", {"ct_ratio": 40}, {"device": 1, "profile": "acrel-aem96"}, modbus_rtu("01 10 0005 0001 02 0028")),
+    ("20000200", {"piid": 3}, METER, apdu("0501 03 20000200 00")),
+    ("20000201", {"voltage_a": "220.5V"}, METER | {"up": True}, apdu("8501 00 20000201 01 12089d 0000")),
+    ("20000200", {"dar": 6}, METER | {"up": True}, apdu("8501 00 20000200 00 06 0000")),
+    ("40000200", {"clock": "2026-01-02 03:04:05"}, OOP, apdu("0601 00 40000200 1c07ea0102030405 00")),
+    ("80008100", RELAY, METER, apdu("0701 00 80008100 0101 0204 51f2050201 1101 120000 0300 00")),
+    ("43000100", {"service": "ActionRequestNormal"}, METER, apdu("0701 00 43000100 00 00")),
+    (
+        "50040200",
+        {"rsd.selector": "9", "rsd.nth_last": "1", "columns": "20210200,00100200"},
+        METER,
+        apdu("0503 00 50040200 0901 02 0020210200 0000100200 00"),
+    ),
+    (
+        "20000200",
+        {"meter": "7", "meter_timeout": "10"},
+        METER,
+        apdu("0901 00 003c 01 0705000000000007 000a 01 20000200 00"),
+    ),
+    ("03.F1", {"medium": 3}, {"protocol": "gdw3762"}, local_frames.gdw3762("03.F1", False)),
+    (
+        "13.F1",
+        {"medium": 3, "source": local_frames.CONCENTRATOR, "content_type": 0, "nodes": "", "content": "abcd"},
+        METER,
+        local_frames.gdw3762("13.F1", False, "00 00 02 abcd", node="000012345601"),
+    ),
+    ("901F", {"seq": 1}, WATER, local_frames.cjt188(0x01, "901F")),
+    ("A017", {"seq": 1, "valve_order": "close"}, WATER, local_frames.cjt188(0x04, "A017", "99")),
+    (
+        "0C.F33",
+        {},
+        TERMINAL | {"pn": "1-16", "edition": 2005},
+        gdw3761(0x0C, "ff03 0104", control=0x4B, protocol=1),
+    ),
 ]
 
 
@@ -71,8 +117,21 @@ def test_via_wraps_the_frame_in_a_forwarding_request():
     assert meterwire.build("02010100", {"via.port": 31}, **METER, via="4401-12345") == request(0x10, data)
 
 
+def test_via_a_terminal_of_698_45():
+    inner = dlt645(0x11, di("02010100"))
+    proxied = apdu(f"0907 00 f2010201 0302080100 000a 01f4 10 {inner.hex()} 00", device="000000000007")
+    with pytest.warns(meterwire.InputWarning, match="000000000007 of dlt698"):
+        assert meterwire.build("02010100", **METER, via="7") == proxied
+
+
 UP = METER | {"up": True}
 REFUSALS = [
+    ("80008100", {}, METER, "missing: trips"),
+    ("80008100", {"trips.relay": "F2050201"}, METER, "missing: trips[0].warning_time (min), trips[0].off_for"),
+    ("80008100", RELAY | {"trips.of_for": 1}, METER, "did you mean trips[0].off_for?"),
+    ("80008100", RELAY | {"trips.off_for": "0.5"}, METER, "trips[0].off_for cannot hold 0.5"),
+    ("50040200", {"rsd.selector": 9, "columns": "20210200"}, METER, "missing: rsd.nth_last"),
+    ("A017", {}, WATER, "valve_order (85 = open; 153 = close)"),
     ("C1C", AUTHORITY, METER, "missing: control_action (26 = trip; 27 = allow closing;"),
     ("FC05", {"start_address": 1}, {"device": 1}, "missing: coil_value"),
     ("04.F47", {}, TERMINAL | {"pn": 1}, "missing: purchase_number"),
@@ -93,7 +152,7 @@ REFUSALS = [
     ("02010100", {}, {}, "give the address with --device"),
     ("02010100", {}, TERMINAL, "not an address of DL/T 645"),
     ("02010100", {}, METER | {"pn": 1}, "has no pn"),
-    ("02010100", {}, METER | {"via": "7"}, "not a terminal"),
+    ("02010100", {}, METER | {"via": "7-"}, "not a terminal"),
     ("0C.F129", {}, TERMINAL | {"pn": "8-1"}, "--pn takes numbers"),
     ("02.F3", {}, TERMINAL, "only travels up"),
     ("0C.F999", {}, TERMINAL, "no item has the id"),

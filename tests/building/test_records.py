@@ -8,6 +8,7 @@ import pytest
 import meterwire
 from meterwire.building.records import RecordBuilder, json_values
 from meterwire.protocols.catalog import Catalog
+from support import dlt698, local_frames, sibling_samples
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 from support.reference import public_frames
@@ -22,7 +23,8 @@ def records_of(*frames):
 
 def without_raw(record):
     items = [item | {"frames": list(map(without_raw, item.get("frames", ())))} for item in record["items"]]
-    return {key: record.get(key) for key in ("protocol", "direction", "edition", "header")} | {"items": items}
+    header = {key: value for key, value in record["header"].items() if key not in ("data", "information")}
+    return {key: record.get(key) for key in ("protocol", "direction", "edition")} | {"header": header, "items": items}
 
 
 def values(record):
@@ -30,7 +32,11 @@ def values(record):
 
     def plain(value):
         if isinstance(value, dict):
-            kept = (key for key in value if key not in ("data", "frames") and not key.endswith(("length", "checksum")))
+            kept = (
+                key
+                for key in value
+                if key not in ("data", "information", "frames") and not key.endswith(("length", "checksum"))
+            )
             return {key: plain(value[key]) for key in kept}
         return list(map(plain, value)) if isinstance(value, list) else value
 
@@ -53,7 +59,12 @@ def test_samples_of_the_definitions_build_back():
     assert sum(check_built_back(sample.frames) for sample in chosen) > 225
 
 
-@pytest.mark.parametrize("name", ["gdw3761", "dlt645", "modbus"])
+def test_samples_of_the_other_protocols_build_back():
+    chosen = random.Random(21).sample(sibling_samples.every_frame(), 80) + dlt698.every_definition()[-25:]
+    assert sum(check_built_back([frame]) for frame in chosen) > 70
+
+
+@pytest.mark.parametrize("name", ["gdw3761", "dlt645", "modbus", "dlt698", "siblings"])
 def test_public_frames_build_back(name):
     assert sum(check_built_back([bytes.fromhex(row["hex"])]) for row in public_frames(name)[::3]) > 10
 
@@ -126,3 +137,41 @@ def test_the_command_builds_all_that_it_can():
     done = run("build", "-", stdin="\n".join(lines).encode())
     assert (done.returncode, done.out) == (2, 2 * f"{READING.hex(' ').upper()}\n")
     assert [line[:18] for line in done.err.splitlines()] == ["meterwire: line 3:", "meterwire: line 4:"]
+
+
+def test_an_edit_of_698_45_keeps_the_tags_and_reaches_a_carried_frame():
+    def proxied(inner):
+        return dlt698.frame(f"8907 01 f2010201 01 {dlt698.octets(inner)} 0000")
+
+    def edit(item):
+        item["frames"][0]["items"][0]["fields"]["voltage_a"] = 230
+
+    assert edited(proxied(dlt698.reply("20000201", "060021a5e8")), edit) == proxied(
+        dlt698.reply("20000201", "0600231860")
+    )
+
+
+def test_the_last_fragment_is_held_against_the_others():
+    frames = dlt698.fragments(bytes.fromhex(f"850101 00100200 01 {dlt698.array(*dlt698.u32(1, 2, 3))} 0000"), 8)
+    records, builder = records_of(*frames), RecordBuilder(Catalog(), lambda _: None)
+    with pytest.raises(meterwire.MeterwireError, match="give the records of the others"):
+        builder.build(records[-1])
+    assert [builder.build(record) for record in records] == frames
+    records[-1]["items"][0]["fields"]["forward_active_energy"]["total"] = 7
+    with pytest.raises(meterwire.MeterwireError, match="total is 7"):
+        builder.build(records[-1])
+
+
+def test_what_only_shows_bytes_follows_the_fields_and_cannot_be_edited():
+    def outage(event):
+        return local_frames.gdw3762("06.F5", True, f"01 04 07 {event:02x} 015634120000")
+
+    assert edited(outage(1), lambda item: item["fields"].update(supply_event=2)) == outage(2)
+    with pytest.raises(meterwire.MeterwireError, match=r"header\.data only shows"):
+        meterwire.build((record := records_of(outage(1))[0]) | {"header": record["header"] | {"data": "ffff"}})
+    with pytest.raises(meterwire.MeterwireError, match="content is 02"):
+        edited(outage(1), lambda item: item["fields"].update(content="02015634120000"))
+
+
+def test_the_lrc_follows_an_edit():
+    assert edited(b":1103006B00037E\r\n", lambda item: item["fields"].update(count=4)) == b":1103006B00047D\r\n"

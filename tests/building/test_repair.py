@@ -72,3 +72,8 @@ def test_the_command_says_what_it_changed():
         "meterwire: length at offset 9: 07 is now 04",
         "meterwire: checksum at offset 14: 00 is now 52",
     ]
+
+
+@pytest.mark.parametrize("given", [":1103006B00037F", b":1103006B000300\r\n"], ids=["text", "bytes"])
+def test_modbus_ascii_stays_ascii(given):
+    assert meterwire.fix(given) == b":1103006B00037E\r\n"

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import re
 import subprocess
 from ipaddress import ip_address
 
@@ -11,6 +12,7 @@ import pytest
 
 import meterwire
 from meterwire.sharing.pseudonyms import Pseudonyms
+from support import dlt698, local_frames
 from support.captures import ETHERNET, MASTER, TERMINAL, pcap, udp
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, unit
@@ -128,7 +130,7 @@ def test_the_findings_are_the_same(tmp_path, packets):
 def test_sound_samples_keep_their_numbers_and_faulty_ones_stay_faulty(tmp_path):
     def numbers(value):
         if isinstance(value, dict):
-            return [numbers(each) for key, each in value.items() if "terminal" not in key and "address" not in key]
+            return [numbers(each) for key, each in value.items() if not re.search("terminal|address|itude", key)]
         return list(map(numbers, value)) if isinstance(value, list) else None if isinstance(value, str) else value
 
     rng = random.Random(21)
@@ -142,6 +144,31 @@ def test_sound_samples_keep_their_numbers_and_faulty_ones_stay_faulty(tmp_path):
     ]
     assert [old for old, new in sound if old != new] == []
     assert len(sound) > 300
+
+
+def test_the_other_protocols_lose_the_same_things_and_agree_on_a_meter(tmp_path):
+    listed = f"850101 40010200 01 0906{LISTED} 0000"
+    place = "0203 0204 1600 1171 1117 1123 0204 1601 1117 1108 1129 060000a4b7"
+    frames = [
+        meter(0x91, di("04000401") + wire(LISTED)),
+        dlt698.frame(listed, 0xCB, device=METER),
+        *dlt698.fragments(bytes.fromhex(listed), 6, device=METER),
+        dlt698.frame(f"0901 01 003c 01 0705{LISTED} 000a 01 20000200 00", device=METER),
+        local_frames.gdw3762("06.F5", True, b"\1\4\7\1" + wire(LISTED), node=METER),
+        dlt698.reply("40040200", place, device=METER),
+        dlt698.reply("41030200", "0a08" + b"grid.apn".hex(), device=METER),
+        local_frames.cjt188(0x04, "A017", "99", device=f"11{METER}"),
+    ]
+    log = "".join(f"{frame.hex(' ')}\n" for frame in frames).encode()
+    output = converted(tmp_path, log, anonymize=True, key="k")
+    after = frames_of(output)
+    originals = [bytes.fromhex(METER), bytes.fromhex(LISTED)[:3], bytes.fromhex(LISTED)[3:], b"grid.apn", b"q\x11\x17"]
+    assert [spelled for value in originals for spelled in spellings(value) if spelled in output] == []
+    assert list(map(faults, after)) == list(map(faults, frames_of(log)))
+    assert {frame.device[-12:] for frame in after} == {after[0].device}
+    new = after[0].items[0].fields["meter_address"]
+    assert [new in frame.to_json() for frame in after[1:7]] == [True, False, False, True, True, True]
+    assert after[-1].items[0].fields == {"valve_order": 0x99}
 
 
 def test_wireshark_finds_the_checksums_of_new_headers_right(tmp_path):

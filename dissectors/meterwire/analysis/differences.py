@@ -50,9 +50,14 @@ class _Source(NamedTuple):
     frame: Frame
     tree: FrameTree
 
+    @property
+    def data(self) -> bytes:
+        """As it travels; or, if that is in hex digits, what they spell."""
+        return self.tree.plain if len(self.tree.plain) < len(self.frame.raw) else self.frame.raw
+
     def wire(self, place: range) -> bytes:
         """Behind the frame lie the parts of a long reply, joined."""
-        return (self.frame.raw if place.stop <= len(self.frame.raw) else self.tree.plain)[place.start : place.stop]
+        return (self.data if place.stop <= len(self.data) else self.tree.plain)[place.start : place.stop]
 
     def side(self, node: Node | None) -> Side | None:
         return None if node is None else Side(_value(node), self.wire(node.place), node, self.tree.plain)
@@ -83,8 +88,10 @@ class _Pair(NamedTuple):
         if codes[0] != codes[1]:
             yield Difference(path + "problems", _PROBLEMS, Side(codes[0]), Side(codes[1]))
         routine = {key for frame in (a, b) for key in _routine_keys(frame.protocol)}
+        views = {key for frame in (a, b) for key in knowledge_of(frame.protocol).view_keys}
         for found in self._objects(self.a.tree.header, self.b.tree.header, f"{path}header."):
-            yield found._replace(routine=found.name.key in routine)
+            if found.name.key not in views:
+                yield found._replace(routine=found.name.key in routine)
         for pair in _items_lined_up(self.a.tree.items, self.b.tree.items):
             yield from self._items(*pair, path)
 
@@ -93,7 +100,10 @@ class _Pair(NamedTuple):
         sides = []
         for own, other in ((self.a, self.b), (self.b, self.a)):
             theirs = other.frame.header
-            places = {at for node in own.tree.header if _value(node) != theirs.get(node.name.key) for at in node.place}
+            header = [
+                node for node in own.tree.header if node.name.key not in knowledge_of(own.frame.protocol).view_keys
+            ]
+            places = {at for node in header if _value(node) != theirs.get(node.name.key) for at in node.place}
             places |= {
                 at
                 for item in own.tree.items
@@ -101,7 +111,7 @@ class _Pair(NamedTuple):
                 if _holds_frames(node)
                 for at in node.place
             }
-            sides.append(bytes(byte for at, byte in enumerate(own.frame.raw) if at not in places))
+            sides.append(bytes(byte for at, byte in enumerate(own.data) if at not in places))
         pairs = [pair for pair in zip_longest(*sides) if pair[0] != pair[1]]
         a, b = (bytes(pair[at] for pair in pairs if pair[at] is not None) for at in (0, 1))
         return (Side(a.hex(), a), Side(b.hex(), b)) if pairs else None
@@ -132,7 +142,7 @@ class _Pair(NamedTuple):
     def _objects(self, a: Sequence[Node], b: Sequence[Node], path: str) -> Iterator[Difference]:
         for one, other in _lined_up(a, b, lambda node: node.name.key):
             node = one or other
-            if node and node.name.key != "name":  # it follows from the id beside it, and is in one language
+            if node and not _is_repetition(node):
                 yield from self._nodes(one, other, path + node.name.key)
 
     def _nodes(self, a: Node | None, b: Node | None, path: str) -> Iterator[Difference]:
@@ -147,6 +157,11 @@ class _Pair(NamedTuple):
 
 def _routine_keys(protocol: str) -> set[str]:
     return {*sealing_keys(protocol), *knowledge_of(protocol).sequence_keys}
+
+
+def _is_repetition(node: Node) -> bool:
+    """A name follows from the id beside it, and the bytes of a preview are read by the fields behind it."""
+    return node.name.key == "name" or getattr(getattr(node.source, "format", None), "preview", False)
 
 
 def _is_array(node: Node) -> bool:

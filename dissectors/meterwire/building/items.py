@@ -49,7 +49,7 @@ def build_item(
         return built.data
     if up:
         raise MeterwireError("--via is for a request: leave out --up", "--via 只用于请求：请去掉 --up")
-    return _forwarded(built, via, carrier_fields, catalog)
+    return _forwarded(built, via, carrier_fields, catalog, notify)
 
 
 def _tree_of(fields: Iterable[tuple[str, Any]]) -> Tree:
@@ -74,7 +74,7 @@ def _entry_for(text: str, device: str | None, protocol: str | None, catalog: Cat
             f"no item has the id {text!r}: meterwire describe finds ids by words, and a register needs --profile",
             f"没有标识为 {text!r} 的数据项：可用 meterwire describe 按名称查找；寄存器须用 --profile 指定寄存器表",
         )
-    fitting = [entry for entry in entries if not device or knowledge_of(entry.protocol).device_name(device.strip())]
+    fitting = [entry for entry in entries if not device or _spelled(device, entry.protocol)]
     first, *_ = fitting or entries
     if device and (others := [entry.protocol for entry in fitting if entry.protocol != first.protocol]):
         notify(
@@ -103,8 +103,12 @@ def _points(given: str | int | Iterable[int] | None, entry: Listed) -> list[int 
     return [text if text == "all" else int(text) for text in dict.fromkeys(texts)]
 
 
+def _spelled(device: str, protocol: str) -> str | None:
+    return knowledge_of(protocol).device_name(device.strip()) or builder_of(protocol).device_name(device.strip())
+
+
 def _device_name(text: str | None, protocol: str) -> str | None:
-    if text is not None and (name := knowledge_of(protocol).device_name(text.strip())) is None:
+    if text is not None and (name := _spelled(text, protocol)) is None:
         words = BY_ID[protocol].name
         raise MeterwireError(
             f"{text!r} is not an address of {words.en}, as decode prints them",
@@ -125,7 +129,7 @@ def _build(
     header, fields = _split(tree, entry, up, builder.header_keys(FRAME_LAYERS[entry.protocol]))
     wish = Wish(entry, up, device, points, header, fields)
     record: Record = {"protocol": entry.protocol, "direction": wish.direction, "device": device}
-    return build_record({**record, **builder.record_for(wish)}, Setting(catalog, counts_may_be_stale=False))
+    return build_record({**record, **builder.record_for(wish)}, Setting(catalog, is_typed=True))
 
 
 def _split(tree: Tree, entry: Listed, up: bool, header_keys: set[str]) -> tuple[Tree, Tree]:
@@ -139,12 +143,14 @@ def _split(tree: Tree, entry: Listed, up: bool, header_keys: set[str]) -> tuple[
     return header, fields
 
 
-def _forwarded(built: Built, via: str, fields: Tree, catalog: Catalog) -> bytes:
+def _forwarded(built: Built, via: str, fields: Tree, catalog: Catalog, notify: Notify) -> bytes:
     for protocol in FRAME_LAYERS:
-        usual = knowledge_of(protocol).device_name(via.strip()) and builder_of(protocol).forwarding(
-            built.data, built.record
-        )
-        if usual:
+        name = knowledge_of(protocol).device_name(via.strip())
+        if name and (usual := builder_of(protocol).forwarding(built.data, built.record)):
+            if via.isdecimal() and name != via:  # a terminal of another protocol may have lost its region
+                notify(
+                    Words(f"--via {via} is taken as {name} of {protocol}", f"--via {via} 按 {protocol} 的 {name} 处理")
+                )
             id, defaults = usual
             [entry] = (entry for entry in listing.with_id(Definitions(), id) if entry.protocol == protocol)
             return _build(entry, merged(defaults, fields), catalog, via, [], up=False).data

@@ -9,7 +9,7 @@ from meterwire._native.output.frames import Frame, tree_of
 from meterwire._records import Node, all_nodes
 from meterwire._words import MeterwireError, Words
 from meterwire.layout import Checksum, Embedded, Field, Int
-from meterwire.protocols.envelopes import Envelope, envelopes_of
+from meterwire.protocols.envelopes import Envelope, envelopes_of, in_digits, spelled_by
 from meterwire.protocols.registry import BY_ID
 from meterwire.sources import Pasted
 from meterwire.sources.records import records_of
@@ -45,7 +45,9 @@ class Repair(NamedTuple):
 
 
 def bytes_of(text: str) -> bytes:
-    """Hex as people paste it."""
+    """Hex as people paste it, or the text of a frame that travels in digits."""
+    if (spelled := spelled_by(text.strip().encode("ascii", "replace"))) is not None:
+        return in_digits(spelled)
     words = re.split(r"[\s,;:，、-]+|0[xX]|\\x", text)
     if bad := next((word for word in words if not re.fullmatch("([0-9A-Fa-f]{2})*[Hh]?", word)), None):
         raise MeterwireError(f"{bad[:40]!r} is not bytes in hex", f"{bad[:40]!r} 不是十六进制字节")
@@ -74,6 +76,9 @@ class _Draft:
         self.frame, self.envelope = bytearray(data), envelope
         self.places: dict[tuple[int, int], str] = {}
         """The fields that were written, by offset and size."""
+
+    def wire(self) -> bytes:
+        return in_digits(self.frame) if self.envelope.in_digits else bytes(self.frame)
 
     def seal(self) -> None:
         for length in self.envelope.lengths:
@@ -105,7 +110,8 @@ class _Repairer:
                 if (repaired := self._as(data, protocol, envelope)) is None:
                     continue
                 misfits, changed = _misfits(repaired.frame), bool(repaired.changes)
-                if 0 in envelope.marks or len(protocols) == 1 or not changed or not (misfits or data[0] == _START):
+                is_marked = 0 in envelope.marks or envelope.in_digits
+                if is_marked or len(protocols) == 1 or not changed or not (misfits or data[0] == _START):
                     given = data[len(data) - len(repaired.frame.raw) :]
                     off = sum(abs(length.shortfall(given)) for length in envelope.lengths)
                     is_odd = not all(length.is_plausible(given) for length in envelope.lengths)
@@ -118,8 +124,8 @@ class _Repairer:
 
     def _as(self, data: bytes, protocol: str, envelope: Envelope) -> Repair | None:
         start = len(data) - len(data.lstrip(_WAKE_UP)) if 0 in envelope.marks else 0
-        given = data[start:]
-        if not envelope.may_hold(given):
+        given = spelled_by(data) or data[start:]
+        if envelope.in_digits != bool(spelled_by(data)) or not envelope.may_hold(given):
             return None
         grown = next((length.shortfall(given) for length in envelope.lengths), 0)
         draft = _Draft(given, envelope)
@@ -134,13 +140,11 @@ class _Repairer:
         changes = [
             Change(key, start + at, given[part], new[part]) for key, at, part in places if given[part] != new[part]
         ]
-        return Repair(data[:start] + new, changes, self._read(draft, protocol) or frame)
+        return Repair(data[:start] + draft.wire(), changes, self._read(draft, protocol) or frame)
 
     def _read(self, draft: _Draft, protocol: str) -> Frame | None:
-        frames: list[Frame] = list(records_of([Pasted(draft.frame.hex(" "))], self._tables, lambda _: None))
-        return (
-            frames[0] if [(frame.protocol, frame.raw) for frame in frames] == [(protocol, bytes(draft.frame))] else None
-        )
+        frames: list[Frame] = list(records_of([Pasted(draft.wire().hex(" "))], self._tables, lambda _: None))
+        return frames[0] if [(frame.protocol, frame.raw) for frame in frames] == [(protocol, draft.wire())] else None
 
     def _with_inner_lengths(self, draft: _Draft, frame: Frame, grown: int) -> tuple[_Draft, Frame]:
         """The bytes came or went inside one of the item's regions, if the frame then fits and did not before."""

@@ -3,6 +3,7 @@
 Each protocol's folder has a module `envelope`, whose ENVELOPES are the forms that its frames take.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib import import_module
@@ -94,6 +95,8 @@ class Envelope(NamedTuple):
     checks: Sequence[Check]
     """In wire order."""
     applies: Callable[[Data], bool] = lambda _: True
+    in_digits: bool = False
+    """It travels as hex digits between a colon and a line end. All else here is about the bytes that they spell."""
 
     def may_hold(self, frame: Data) -> bool:
         """Whatever its lengths and checksums say."""
@@ -115,6 +118,16 @@ def sealing_keys(protocol: str) -> set[str]:
     """Those of its lengths and checksums."""
     lengths = {length.key for envelope in envelopes_of(protocol) for length in envelope.lengths}
     return lengths | {check.key for envelope in envelopes_of(protocol) for check in envelope.checks}
+
+
+def spelled_by(data: Data) -> bytes | None:
+    """The bytes of a frame that travels in digits."""
+    found = re.fullmatch(rb":((?:[0-9A-Fa-f]{2})+)(?:\r?\n)?", data)
+    return bytes.fromhex(found[1].decode()) if found else None
+
+
+def in_digits(data: Data) -> bytes:
+    return b":" + data.hex().upper().encode() + b"\r\n"
 
 
 def byte_sum(data: Data) -> int:

@@ -159,6 +159,8 @@ class Knowledge:
     """The items behind a frame's first one give names to bytes of that one."""
     sequence_keys: Collection[str] = ("seq",)
     """Those of the header that only number the frames."""
+    view_keys: Collection[str] = ()
+    """Those of the header that only show bytes which other fields hold."""
 
     # Secrets
 
@@ -176,6 +178,10 @@ class Knowledge:
     """Of its fields of the formats Address, Text and Bytes, those that say nothing about a customer or a network."""
     address_keys: Collection[str] = ()
     """Of its integers, those that are the address of a device."""
+    digit_keys: Collection[str] = ()
+    """Of its fields of the format Bytes, those that are an address or a customer's number, high byte first."""
+    position_keys: Collection[str] = ()
+    """Of its objects, those whose numbers say where a device is."""
 
     # Findings
 

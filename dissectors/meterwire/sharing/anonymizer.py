@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from meterwire._native.decode.compiler import Tables
 from meterwire._native.output.frames import Frame, Marker, Record, tree_of
 from meterwire._records import FrameTree, Node, all_nodes
-from meterwire.layout import Name
+from meterwire.layout import Bit, Field, Name
+from meterwire.layout.walk import format_size
 from meterwire.protocols.envelopes import Check
 from meterwire.protocols.registry import BY_ID
 from meterwire.sharing.marks import Mark, mark_for
@@ -56,7 +57,7 @@ class Draft:
         self.rewrite: Callable[[bytes], object] | None = None
 
     def wire(self) -> bytes:
-        """A checksum is as far off as it was."""
+        """A checksum is as far off as it was, or has its bytes swapped as they were."""
         if len(self.old) < len(self.raw):
             return self._as_digits()
         raw, new = self.raw, self.new[: len(self.raw)]
@@ -67,8 +68,11 @@ class Draft:
         if new == raw:
             return raw
         for (_, compute, size, start, _), at in self.checks:
-            given = int.from_bytes(raw[at : at + size], "little")
-            new[at : at + size] = (given ^ compute(raw[start:at]) ^ compute(new[start:at])).to_bytes(size, "little")
+            due = compute(raw[start:at])
+            order: Literal["big", "little"] = "big" if int.from_bytes(raw[at : at + size]) == due else "little"
+            order = "little" if raw[at] == due & 0xFF else order
+            given = int.from_bytes(raw[at : at + size], order)
+            new[at : at + size] = (given ^ due ^ compute(new[start:at])).to_bytes(size, order)
         return bytes(new)
 
     def _as_digits(self) -> bytes:
@@ -95,9 +99,11 @@ class Anonymizer:
         self.unexplained = 0
         """The bytes that were blanked because nothing says what they hold."""
         self._tables = tables
-        self._markers = {id: Marker(partial(self._mark_for, id)) for id in BY_ID}
+        self._markers = {id: Marker(partial(self._mark_for, id), _fixed_size) for id in BY_ID}
         self._replacers = {
             Mark.DIGITS: pseudonyms.digits,
+            Mark.HIGH_FIRST: pseudonyms.high_first,
+            Mark.FLAGGED: pseudonyms.flagged,
             Mark.NUMBER: pseudonyms.number,
             Mark.IP: pseudonyms.ip,
             Mark.MAC: pseudonyms.mac,
@@ -140,9 +146,11 @@ class Anonymizer:
                 new[at : at + size] = mark(plain[at : at + size])
             elif mark is Mark.FRAMES:
                 carried = self._put_frames(draft, at, size, carried)
-            elif mark is Mark.PART:
-                is_part = True
-                self._hold_part(frame, draft, at, size)
+            elif mark is Mark.NUMBERS:
+                draft.blank(list(_numbers_in(tree_of(frame, "en"), range(at, at + size))), 0)
+            elif mark in (Mark.PART, Mark.FRAGMENT):
+                if is_part := mark is Mark.PART or len(plain) == len(draft.raw):
+                    self._hold_part(frame, draft, at, size)
             else:
                 blanks.append((at, size))
                 draft.blank([(at, size)], 0xFF if mark is Mark.PHONE else 0)
@@ -243,6 +251,20 @@ def _sender(frame: Frame) -> object:
 
 def _range(place: Place) -> range:
     return range(place[0], sum(place))
+
+
+def _fixed_size(source: object) -> int:
+    return format_size(source.format) or 0 if isinstance(source, Field) else 0
+
+
+def _numbers_in(tree: FrameTree, place: range) -> Iterator[Place]:
+    """Without their tags."""
+    for node in all_nodes([node for item in tree.items for node in item.fields]):
+        if node.children is None and node.value is not None and node.place and node.place.start in place:
+            if size := _fixed_size(node.source):
+                yield node.place.stop - size, size
+            elif isinstance(node.source, Bit) and not node.source.boolean:
+                yield node.place.start, len(node.place)
 
 
 def _parts_in(draft: Draft, held: Sequence[tuple[Draft, Place]]) -> list[Part]:

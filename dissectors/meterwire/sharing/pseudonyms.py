@@ -42,6 +42,14 @@ class Pseudonyms:
         new = self._replaced("digits", address, _BCD, lambda data: len({*data}) > 1 or data[0] not in _NO_DEVICE)
         return self._listed("address", address, new, lambda data: data[::-1].hex().upper())
 
+    def high_first(self, address: bytes) -> bytes:
+        return self.digits(address[::-1])[::-1]
+
+    def flagged(self, address: bytes) -> bytes:
+        """Behind a byte that counts the digits, where there is one."""
+        flag = int(len(address) > 1 and address[0] % 16 == len(address) - 2)
+        return address[:flag] + self.high_first(address[flag:])
+
     def _number(self, address: bytes) -> bytes:
         """Binary, low byte first."""
         new = self._replaced("number", address, _HEX, lambda data: {*data} not in ({0}, {0xEE}, {0xFF}))

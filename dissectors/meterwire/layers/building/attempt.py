@@ -9,6 +9,7 @@ from meterwire._words import MeterwireError
 from meterwire.protocols.catalog import Catalog
 
 if TYPE_CHECKING:
+    from meterwire.layers.decode.codec import Codec
     from meterwire.layers.decode.layer import Layer
 
 T = TypeVar("T")
@@ -17,6 +18,13 @@ Record = Mapping[str, Any]
 
 class UnknownField(MeterwireError):
     """Under another guess the field may have a place, so any other fault says more."""
+
+
+class Form(NamedTuple):
+    """What a value is written by."""
+
+    codec: Codec
+    unit: str
 
 
 class Guesses:
@@ -47,8 +55,8 @@ class Setting(NamedTuple):
     catalog: Catalog
     earlier: Sequence[Record] = ()
     """The last frames that were built before it, as they read back."""
-    counts_may_be_stale: bool = True
-    """They are in a record that may have been edited; those that a person types are meant."""
+    is_typed: bool = False
+    """By a person, whose counts are meant. Those in a record may be stale, since it may have been edited."""
     depth: int = 0
     """The number of frames around it."""
 
@@ -60,14 +68,19 @@ class Attempt:
         self.pick = guesses.pick
         self.earlier = setting.earlier
         self.definitions = setting.catalog.definitions(device)
-        self.recounts = setting.counts_may_be_stale and self.pick("recounts", (False, True))
+        self.is_typed = setting.is_typed
+        self.recounts = not setting.is_typed and self.pick("recounts", (False, True))
         """The record's counts and lengths are worked out anew."""
         self.carry = carry
         """Takes the bytes of a field for frames, and `carried`. Returns those bytes with the edits of these records."""
         self.edition: int | None = None
+        self.raw = ""
+        """That of the record."""
         self.identifier = ""
         """The id of the item that the frame's header selects."""
         self.carried: list[Record] = []
         """The records of the item's frames that no field has taken yet."""
         self.classes: list[type[Layer]] = []
         """Those of the objects that were made."""
+        self.forms: dict[str, Form] = {}
+        """By key, those of the values that no such class has a field for."""

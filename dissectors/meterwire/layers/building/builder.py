@@ -12,8 +12,9 @@ from meterwire._words import MeterwireError
 from meterwire.layers.building.attempt import Attempt, Record
 from meterwire.layers.building.objects import fields_by_key, layer_of, put, unknown_field
 from meterwire.layers.decode.items import ItemLayer, UnknownItem
+from meterwire.layers.decode.layer import Layer
 from meterwire.layers.framing.frame import FRAME_LAYERS, Frame, item_record
-from meterwire.protocols.interface import Listed
+from meterwire.protocols.interface import Listed, knowledge_of
 from meterwire.protocols.registry import BY_ID
 
 
@@ -44,8 +45,12 @@ class Builder:
 
     # From a wish to a record
 
+    def device_name(self, text: str) -> str | None:
+        """For an address that the protocol's `Knowledge` does not take."""
+        return None
+
     def header_keys(self, layer: type[Frame]) -> set[str]:
-        return {*fields_by_key(layer), *self.options} - {"raw"}
+        return {*fields_by_key(layer), *self.options} - {"raw", *knowledge_of(layer.protocol).view_keys}
 
     def record_for(self, wish: Wish) -> Record:
         """Its `header` and `items`. What the header lacks is left to the layer."""
@@ -56,14 +61,24 @@ class Builder:
         """If its devices pass frames on to meters: the id and the usual fields of the request that carries this one."""
         return None
 
+    def line_of(self, record: Record) -> tuple[int, bool]:
+        return 2400, True
+
     # From a record to a frame
+
+    def editions_for(self, header: Record, allowed: tuple[int, ...]) -> tuple[int, ...]:
+        """Those to try, for a record that names none."""
+        return allowed
 
     def layer_for(self, layer: type[Frame], record: Record) -> type[Frame]:
         """Where the protocol has several."""
         return layer
 
     def frame_of(self, layer: type[Frame], record: Record, attempt: Attempt) -> Frame:
-        """The header has lost its lengths and checksums. The record's `length` is the one that it had, or None."""
+        """The header has lost its lengths, checksums and views.
+
+        The record has their keys in `seals`, the `length` or None, and the `views`.
+        """
         frame = self.header_of(layer, record["header"], attempt)
         frame.items = [self.item_of(layer, item, direction_of(record), attempt) for item in record["items"]]
         return frame
@@ -85,20 +100,33 @@ class Builder:
     def filled(self, cls: type[ItemLayer], item: Record, attempt: Attempt) -> ItemLayer:
         attempt.carried = list(item.get("frames") or ())
         made = layer_of(cls, item["fields"], attempt)
-        if attempt.carried:
-            raise MeterwireError(
-                f"{item['id']} has more frames than its content holds: delete one of the two",
-                f"{item['id']} 的 frames 多于其内容中的报文：请删去二者之一",
-            )
+        no_frames_left(item, attempt)
         return made
 
-    def wanted(self, frame: Frame, record: Record) -> list[Record]:
-        """The items that the frame must read back as."""
+    def wanted(self, frame: Frame, record: Record, read: Record) -> tuple[Record, list[Record]]:
+        """The header and the items that the frame must read back as. `read` is what it does read back as."""
+        header = {key: value for key, value in Layer.to_dict(frame).items() if key in record["header"]}
+        return header, self.wanted_items(frame, record)
+
+    def wanted_items(self, frame: Frame, record: Record) -> list[Record]:
         pairs = zip(record["items"], frame.items, strict=True)
         return [{**item, "fields": item_record(made)["fields"]} for item, made in pairs]
 
     def read_back(self, frame: Frame) -> Record:
         return frame.to_dict()
+
+
+def no_frames_left(item: Record, attempt: Attempt) -> None:
+    if attempt.carried:
+        raise MeterwireError(
+            f"{item['id']} has more frames than its content holds: delete one of the two",
+            f"{item['id']} 的 frames 多于其内容中的报文：请删去二者之一",
+        )
+
+
+def usual_line(record: Record) -> tuple[int, bool]:
+    """For the meter that a frame is meant for: the baud rate, and whether the parity is even rather than none."""
+    return builder_of(record["protocol"]).line_of(record)
 
 
 def layer_of_unknown(item: Record, attempt: Attempt) -> ItemLayer:

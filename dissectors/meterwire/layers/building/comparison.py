@@ -7,7 +7,7 @@ from typing import Any
 
 from meterwire._words import MeterwireError, Words
 from meterwire.layers.building.attempt import Attempt, Record, UnknownField
-from meterwire.layers.building.objects import fields_by_key, is_count
+from meterwire.layers.building.objects import fields_by_key, is_count, previews
 from meterwire.layers.building.values import hint_for
 from meterwire.layers.decode.fields import LayerField, LayoutField, ValueField, ValueListField
 from meterwire.layers.decode.layer import Layer
@@ -20,9 +20,10 @@ class Comparison:
     def __init__(self, attempt: Attempt) -> None:
         fields = list(_fields_in(dict.fromkeys(attempt.classes)))
         self._counts = {field.key for field in fields if is_count(field)}
-        self._values = {field.key: field for field in fields if isinstance(field, ValueField)}
+        self._values = attempt.forms | {field.key: field for field in fields if isinstance(field, ValueField)}
         self._arrays = {field.key: field for field in fields if isinstance(field, LayerField)}
-        self._recounts = attempt.recounts
+        self._previews = {key for cls in attempt.classes for key in previews(cls)}
+        self._recounts, self._raw = attempt.recounts, attempt.raw
 
     def check(self, header: Record, items: list[Record], read: Record) -> None:
         """Raises MeterwireError for the fields that are missing, or else for the first that differs."""
@@ -33,7 +34,7 @@ class Comparison:
         ]
         missing = list(dict.fromkeys(path for path, wanted, _ in differences if wanted is _ABSENT))
         if missing and not any(path.endswith("raw") for path in missing):
-            raise self._missing(missing)
+            raise self.missing(missing)
         if (ids := _headings(items, items)) != (found_ids := _headings(read["items"], items)):
             differences.insert(0, ("items", ids, found_ids))
         of_header = self._differences(header, read["header"], "header.")
@@ -63,7 +64,7 @@ class Comparison:
             wanted = {} if wanted is _ABSENT else wanted
             for key in {**found, **wanted}:
                 follows = key in self._counts and (self._recounts or key not in wanted)
-                if not follows and key != "name":
+                if not follows and not self._is_preview(key, wanted, found) and key != "name":
                     yield from self._differences(wanted.get(key, _ABSENT), found.get(key, _ABSENT), f"{path}{key}.")
         elif isinstance(wanted, list) and isinstance(found, list) and not any(isinstance(n, int) for n in wanted):
             if len(wanted) != len(found):
@@ -73,6 +74,10 @@ class Comparison:
         elif not self._is_same(wanted, found, path):
             yield path[:-1], wanted, found
 
+    def _is_preview(self, key: str, wanted: Record, found: Record) -> bool:
+        """One that was not edited, of fields that stand behind it."""
+        return key in self._previews and key not in list(found)[-1:] and str(wanted.get(key, "")) in self._raw
+
     def _is_same(self, wanted: Any, found: Any, path: str) -> bool:
         field = self._values.get(path[:-1].rpartition(".")[2])
         if field and field.codec.is_list and isinstance(wanted, list) and isinstance(found, list):
@@ -81,7 +86,7 @@ class Comparison:
             return wanted.lower().replace("-", ":") == found.lower().replace("-", ":")
         return bool(wanted == found)
 
-    def _missing(self, paths: list[str]) -> MeterwireError:
+    def missing(self, paths: list[str]) -> MeterwireError:
         """What several elements lack is named once."""
         shapes = Counter(re.sub(r"\[\d+]", "", path) for path in paths)
         named = dict.fromkeys(shape if shapes[shape := re.sub(r"\[\d+]", "", path)] > 1 else path for path in paths)

@@ -15,7 +15,7 @@ from meterwire.layers.building.values import listed, value_for
 from meterwire.layers.decode.fields import EmbeddedField, ItemField, LayerField, LayoutField, ValueField, ValueListField
 from meterwire.layers.decode.items import DelegateStep, ItemLayer, UnknownItem, in_edition, key_in, look_up, table_class
 from meterwire.layers.decode.layer import Layer
-from meterwire.layers.decode.steps import Step
+from meterwire.layers.decode.steps import PreviewStep, Step
 from meterwire.layers.decode.structure import Branch, FirstFitStep
 
 L = TypeVar("L", bound=Layer)
@@ -89,15 +89,15 @@ def _content(field: LayoutField, given: Any, attempt: Attempt, path: str) -> Any
     if isinstance(field, ValueField):
         return value_for(field, given, path)
     if isinstance(field, ValueListField):
-        return [value_for(field.element, each, f"{path}[{at}]") for at, each in enumerate(_elements(given, path))]
+        return [value_for(field.element, each, f"{path}[{at}]") for at, each in enumerate(elements(given, path))]
     if isinstance(field, LayerField) and field.islist:
-        return [layer_of(field.cls, each, attempt, f"{path}[{at}].") for at, each in enumerate(_elements(given, path))]
+        return [layer_of(field.cls, each, attempt, f"{path}[{at}].") for at, each in enumerate(elements(given, path))]
     if isinstance(field, LayerField):
         return layer_of(field.cls, given, attempt, f"{path}.")
     return field.any2i(None, given)
 
 
-def _elements(given: Any, path: str) -> list[Any]:
+def elements(given: Any, path: str) -> list[Any]:
     """In a mapping, a number is an element's place, and any other key holds for all elements."""
     if isinstance(given, list | tuple | range):
         return list(given)
@@ -131,6 +131,10 @@ def _steps_in(holder: object) -> Iterator[Step]:
     if isinstance(holder, list | tuple):
         for each in holder:
             yield from _steps_in(each)
+
+
+def previews(cls: type[Layer]) -> list[str]:
+    return [step.field.key for step in _steps(cls, PreviewStep)]
 
 
 def _selects_item(cls: type[Layer], key: str) -> bool:

@@ -10,10 +10,10 @@ from meterwire._words import MeterwireError
 from meterwire.layers.building.attempt import Attempt, Guesses, Record, Setting, UnknownField
 from meterwire.layers.building.builder import builder_of
 from meterwire.layers.building.comparison import Comparison
-from meterwire.layers.decode.layer import Layer
 from meterwire.layers.framing.frame import FRAME_LAYERS, WAKE_UP, split_frames
 from meterwire.protocols.catalog import Catalog
 from meterwire.protocols.envelopes import sealing_keys
+from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.registry import BY_ID
 
 _MOST_ATTEMPTS = 200
@@ -31,7 +31,11 @@ def build_record(record: Any, setting: Setting) -> Built:
     record = _checked(record, setting.depth)
     length, sealing = record["header"].get("length"), sealing_keys(record["protocol"])
     record["length"] = length if type(length) is int else None
-    record["header"] = {key: value for key, value in record["header"].items() if key not in sealing}
+    record["seals"] = sealing & record["header"].keys()
+    record["views"] = _views(record)
+    record["header"] = {
+        key: value for key, value in record["header"].items() if key not in {*sealing, *record["views"]}
+    }
     guesses, found, faults = Guesses(), dict[int, Built](), []
     for _ in range(_MOST_ATTEMPTS):
         attempt = Attempt(setting, str(record.get("device")), guesses, partial(_carry, setting))
@@ -46,6 +50,20 @@ def build_record(record: Any, setting: Setting) -> Built:
     if not found:
         raise min(faults, key=lambda ranked: ranked[:2])[2]
     return found[min(found)]
+
+
+def _views(record: Record) -> dict[str, str]:
+    """The keys of the header that only show bytes of other fields. To edit one would have no effect."""
+    views = {
+        key: record["header"][key] for key in knowledge_of(record["protocol"]).view_keys if key in record["header"]
+    }
+    for key, value in views.items():
+        if not isinstance(value, str) or value not in str(record.get("raw", "")):
+            raise MeterwireError(
+                f"header.{key} only shows bytes of the record's raw: leave it out, and edit the fields",
+                f"header.{key} 只是记录中 raw 的一部分字节：请删去它，改为编辑各字段",
+            )
+    return views
 
 
 def _checked(record: Any, depth: int) -> dict[str, Any]:
@@ -75,16 +93,15 @@ def _is_item(item: Any) -> bool:
 def _write(record: Record, attempt: Attempt) -> Built:
     protocol = BY_ID[record["protocol"]]
     builder, definitions = builder_of(protocol.id), attempt.definitions
-    attempt.edition = record.get("edition")
+    attempt.edition, attempt.raw = record.get("edition"), str(record.get("raw", ""))
     if protocol.editions and attempt.edition not in protocol.editions:
-        attempt.edition = attempt.pick("edition", definitions.editions)
+        attempt.edition = attempt.pick("edition", builder.editions_for(record["header"], definitions.editions))
     editions = [(None, attempt.edition)] if protocol.editions and attempt.edition else []
     own = Catalog([(None, profile) for profile in reversed(definitions.profiles)], editions)
     try:
         frame = builder.frame_of(builder.layer_for(FRAME_LAYERS[protocol.id], record).using(own), record, attempt)
         built = Built(bytes(frame), builder.read_back(frame))
-        header = {key: value for key, value in Layer.to_dict(frame).items() if key in record["header"]}
-        wanted = builder.wanted(frame, record)
+        header, wanted = builder.wanted(frame, record, built.record)
     except (ValueError, TypeError, AttributeError, LookupError, ArithmeticError) as error:  # the layers' ways to refuse
         raise MeterwireError(f"it cannot be written: {error}", f"无法写出该报文（{error}）") from None
     Comparison(attempt).check(header, wanted, built.record)

@@ -6,15 +6,17 @@ from decimal import DecimalException
 from typing import Any
 
 from meterwire._words import MeterwireError, Words
+from meterwire.layers.building.attempt import Form
 from meterwire.layers.decode.fields import ValueField
 from meterwire.layers.decode.numbers import BitmapCodec, SelectorCodec
-from meterwire.layers.decode.strings import TimeCodec
+from meterwire.layers.decode.strings import DateCodec, TimeCodec
+from meterwire.layout import Length
 
 _FLAGS = {"true": True, "yes": True, "是": True, "false": False, "no": False, "否": False}
 _MOST_IN_RANGE = 0x10000
 
 
-def value_for(field: ValueField, given: Any, path: str) -> Any:
+def value_for(field: ValueField | Form, given: Any, path: str) -> Any:
     """As the records have it. Raises MeterwireError if the field's format cannot hold it."""
     if given is None:
         return None
@@ -23,7 +25,8 @@ def value_for(field: ValueField, given: Any, path: str) -> Any:
         if isinstance(given, dict) or (isinstance(given, list) and not codec.is_list):
             raise ValueError("it takes one value")
         value = codec.coerce(_from_text(field, given) if isinstance(given, str) else given)
-        codec.encode(value, codec.size if isinstance(codec.size, int) else None)
+        if not (isinstance(codec.size, Length) and codec.size.in_bits):  # that grows to hold its bits
+            codec.encode(value, codec.size if isinstance(codec.size, int) else None)
     except (ValueError, TypeError, ArithmeticError, MemoryError) as error:
         cause = "it is out of range" if isinstance(error, DecimalException | MemoryError) else error
         hint = hint_for(field)
@@ -33,12 +36,12 @@ def value_for(field: ValueField, given: Any, path: str) -> Any:
     return value
 
 
-def hint_for(field: ValueField) -> Words:
+def hint_for(field: ValueField | Form) -> Words:
     """What the field takes, in brackets, where its name does not say."""
     if choices := field.codec.choices:
         en, zh = ("; ".join(f"{number} = {words[at]}" for number, words in choices.items()) for at in (0, 1))
     else:
-        en = zh = field.codec.default if isinstance(field.codec, TimeCodec) else field.unit
+        en = zh = field.codec.default if isinstance(field.codec, TimeCodec | DateCodec) else field.unit
     return Words(f" ({en})", f"（{zh}）") if en else Words("", "")
 
 
@@ -52,11 +55,11 @@ def listed(text: str) -> list[Any]:
     return elements
 
 
-def _from_text(field: ValueField, text: str) -> Any:
+def _from_text(field: ValueField | Form, text: str) -> Any:
     codec = field.codec
     if isinstance(codec, BitmapCodec | SelectorCodec):
         return [int(part) if re.fullmatch("[0-9]{1,5}", part) else _word(field, part) for part in listed(text)]
-    if isinstance(codec, TimeCodec):
+    if isinstance(codec, TimeCodec | DateCodec):
         return text.strip().replace(" ", "T")
     if isinstance(codec.default, str | bytes):
         return text
@@ -73,7 +76,7 @@ def _from_text(field: ValueField, text: str) -> Any:
     return text
 
 
-def _word(field: ValueField, text: str) -> str:
+def _word(field: ValueField | Form, text: str) -> str:
     """One of the field's words in its own case, if the text is one."""
     words = (word for pair in (field.codec.choices or {}).values() for word in pair)
     return next((word for word in words if word.casefold() == text.casefold()), text)

@@ -23,6 +23,8 @@ class _Cjt188(Knowledge):
     id_pattern = r"[0-9A-F]{4}|C[0-3][0-9A-F]"
     open_functions = (0x01, 0x03)
     is_meter = True
+    view_keys = ("data",)
+    public_keys = ("clock_bytes",)
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         return (items()[key],) if key in items() else ()

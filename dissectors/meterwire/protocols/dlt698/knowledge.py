@@ -22,6 +22,15 @@ class _Dlt698(Knowledge):
     reads_toml = True
     is_meter = True
     function_key = "service"
+    sequence_keys = ("piid", "fragment_number")
+    view_keys = ("data",)
+    public_keys = (
+        *("logical_name", "version", "software_date", "hardware_date", "vendor_information", "esam_version", "hours"),
+        *("active_accuracy_class", "reactive_accuracy_class", "nameplate_voltage", "nameplate_current", "netmask"),
+        *("maximum_current_or_metering_range", "supported_protocols"),
+    )
+    digit_keys = ("address", "communication_address", "meter_serial_number", "customer_number", "addresses_of_groups")
+    position_keys = ("longitude", "latitude")
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         from meterwire.protocols.dlt698 import objects

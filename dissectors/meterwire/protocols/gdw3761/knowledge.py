@@ -35,8 +35,10 @@ class _Gdw3761(Knowledge):
     public_keys = (
         *("software_version", "hardware_version", "protocol_version", "version_before", "version_after", "key_version"),
         *("vendor", "chip_code", "capacity_code", "module_model", "di", "subnet_mask", "reactive_power_bytes"),
+        "ratio_bytes",
     )
     address_keys = ("terminal", "terminal_address", "group_addresses", "relayed_terminals")
+    position_keys = ("longitude", "latitude")
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         afn, number = (None, key) if table in _EVENT_TABLES else divmod(key, 1 << 16)

@@ -22,6 +22,8 @@ class _Gdw3762(Knowledge):
     function_key = "afn"
     open_functions = (0x00, 0x01, 0x10, 0x11, 0x12)
     one_per_link = True
+    view_keys = ("information", "data")
+    public_keys = ("chip", "protocol_filed", "protocol_released", "version_date_digits", "version_digits")
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         return (functions()[key],) if key in functions() else ()

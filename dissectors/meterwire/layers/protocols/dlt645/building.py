@@ -26,6 +26,9 @@ class _Dlt645(Builder):
         header = {"address": address, "dir": int(wish.up), **own, **wish.header}
         return {"header": header, "items": [{"id": header.get("di", id), "fields": wish.fields}]}
 
+    def line_of(self, record: Record) -> tuple[int, bool]:
+        return 1200 if record.get("edition") == 1997 else 2400, True
+
     def frame_of(self, layer: Any, record: Record, attempt: Attempt) -> Frame:
         if len(record["items"]) != 1:
             raise MeterwireError("a DL/T 645 frame has one item", "DL/T 645 报文只有一个数据项")

@@ -6,14 +6,15 @@ from typing import Any
 
 from meterwire._words import MeterwireError
 from meterwire.layers.building.attempt import Attempt, Record
-from meterwire.layers.building.builder import Builder, Wish
+from meterwire.layers.building.builder import Builder, Wish, usual_line
 from meterwire.layers.decode.numbers import SelectorCodec
 from meterwire.layers.framing.frame import Frame
-from meterwire.layers.protocols.gdw3761.units import split_id
+from meterwire.layers.protocols.gdw3761.units import point_codec, split_id
 from meterwire.layout import Selector
+from meterwire.protocols.gdw3761.frame import FORERUNNER, ID_2005, ID_3761, editions_under
 from meterwire.protocols.gdw3761.tables import EVENTS
 
-_POINTS, _FUNCTIONS = SelectorCodec(Selector("points")), SelectorCodec(Selector("functions"))
+_FUNCTIONS = SelectorCodec(Selector("functions"))
 _MOST_SHARING = 64
 _MOST_SET_APART = 8
 _METER_PORT = 2
@@ -38,54 +39,59 @@ class _Gdw3761(Builder):
         return {"header": header, "items": items}
 
     def forwarding(self, frame: bytes, record: Record) -> tuple[str, dict[str, Any]]:
-        baud = 9600 if record["protocol"] == "modbus" else 1200 if record.get("edition") == 1997 else 2400
+        baud, is_even = usual_line(record)
         line = {
             "baud_code": _BAUD_CODES[baud],
             "stop_bits": 1,
-            "parity_used": baud != 9600,
+            "parity_used": is_even,
             "parity": 0,
             "data_bits": 8,
         }
         waits = {"reply_timeout": {"unit": 1, "value": 10}, "byte_timeout": 500}
         return "10.F1", {"port": _METER_PORT, "serial_settings": line, **waits, "content": frame}
 
+    def editions_for(self, header: Record, allowed: tuple[int, ...]) -> tuple[int, ...]:
+        """That of 2005 is another protocol to a terminal, so it is never taken just because the fields fit it."""
+        is_older = str(header.get("protocol_id", ID_2005 if allowed == (FORERUNNER,) else ID_3761)) == str(ID_2005)
+        return editions_under(ID_2005 if is_older else ID_3761, allowed)
+
     def frame_of(self, layer: type[Frame], record: Record, attempt: Attempt) -> Frame:
         frame = super().frame_of(layer, record, attempt)
         frame.edition = attempt.edition
         if "afn" in record["header"] and "msa" in record["header"] and "pw" not in record["header"]:
             frame.pw = b""  # a whole header that has none
-        items = frame.items
+        items, points = frame.items, point_codec(attempt.edition)
         for made, item in zip(items, record["items"], strict=True):
             made.pn = item.get("pn", 0)
-        if any(_shared_ids(items)):
+        if any(_shared_ids(items, points)):
             apart = attempt.pick("items apart", [0, len(items), *range(1, min(len(items) - 1, _MOST_SET_APART))])
-            for first, unit_id in _shared_ids(items[apart:]):
+            for first, unit_id in _shared_ids(items[apart:], points):
                 first.unit_id = unit_id
         return frame
 
 
-def _shared_ids(items: Sequence[Any]) -> Iterator[tuple[Any, bytes]]:
+def _shared_ids(items: Sequence[Any], codec: SelectorCodec) -> Iterator[tuple[Any, bytes]]:
     """For each longest run of items that one DA and DT can name: its first item, and those four bytes."""
     pairs = [(item.pn, split_id(item.id)) for item in items]
     at = 0
     while at < len(items):
         runs = (pairs[at:end] for end in range(min(at + _MOST_SHARING, len(items)), at + 1, -1))
-        count, unit_id = next(((len(run), found) for run in runs if (found := _unit_id(run))), (1, None))
+        count, unit_id = next(((len(run), found) for run in runs if (found := _unit_id(run, codec))), (1, None))
         if unit_id:
             yield items[at], unit_id
         at += count
 
 
-def _unit_id(run: Sequence[tuple[Any, tuple[int, int]]]) -> bytes | None:
+def _unit_id(run: Sequence[tuple[Any, tuple[int, int]]], codec: SelectorCodec) -> bytes | None:
     points, ids = (list(dict.fromkeys(column)) for column in zip(*run, strict=True))
     if list(product(points, ids)) != list(run) or len({afn for afn, _ in ids}) > 1:
         return None
     functions = [fn for _, fn in ids]
     try:
-        da, dt = _POINTS.encode(points, 2), _FUNCTIONS.encode(functions, 2)
+        da, dt = codec.encode(points, 2), _FUNCTIONS.encode(functions, 2)
     except ValueError:
         return None
-    return da + dt if (_POINTS.decode(da), _FUNCTIONS.decode(dt)) == (points, functions) else None
+    return da + dt if (codec.decode(da), _FUNCTIONS.decode(dt)) == (points, functions) else None
 
 
 BUILDER = _Gdw3761()

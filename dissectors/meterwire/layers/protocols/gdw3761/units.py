@@ -47,13 +47,13 @@ def function_items(definitions: Definitions, afn: int, fn: int, edition: int | N
     return look_up(definitions, FUNCTIONS_2005 if edition == FORERUNNER else FUNCTIONS, afn << 16 | fn)
 
 
-def _point_codec(edition: int | None) -> SelectorCodec:
+def point_codec(edition: int | None) -> SelectorCodec:
     return _POINTS_2005 if edition == FORERUNNER else _POINTS
 
 
 def _points(da: bytes, edition: int | None = None) -> list[Any]:
     try:
-        return _point_codec(edition).decode(da)
+        return point_codec(edition).decode(da)
     except ValueError:
         return [None] * max(1, da[0].bit_count())
 
@@ -73,7 +73,7 @@ def _is_unit_id(data: bytes, afn: int, any_point: bool) -> bool:
 @lru_cache(4096, typed=True)
 def _single_id(pn: Any, fn: int, edition: int | None) -> bytes:
     try:
-        return _point_codec(edition).encode([pn], 2) + _FUNCTIONS.encode([fn] if fn else [], 2)
+        return point_codec(edition).encode([pn], 2) + _FUNCTIONS.encode([fn] if fn else [], 2)
     except ValueError:
         raise ValueError(f"no identifier has pn {pn!r} and F{fn}") from None
 

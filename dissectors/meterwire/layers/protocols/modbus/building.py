@@ -23,17 +23,27 @@ class _Modbus(Builder):
     options = ()
 
     def header_keys(self, layer: type[Frame]) -> set[str]:
-        return super().header_keys(layer) | super().header_keys(ModbusTCP) | super().header_keys(ModbusASCII)
+        return super().header_keys(layer) | super().header_keys(ModbusTCP) | {"ascii"}
+
+    def line_of(self, record: Record) -> tuple[int, bool]:
+        return 9600, False
 
     def record_for(self, wish: Wish) -> Record:
         header = {"unit": int(wish.named_device().rpartition("/")[2]), **wish.header}
+        if "ascii" in header:
+            if str(header.pop("ascii")).lower() != "true" or "transaction" in header:
+                raise MeterwireError(
+                    "give ascii=true, with no transaction, or leave it out",
+                    "请给出 ascii=true（不带 transaction），或不给出",
+                )
+            header["lrc"] = None
         item = {"id": wish.entry.id, "fields": wish.fields}
         if wish.entry.id.startswith("FC") and wish.entry.error:
             return {"header": header, "items": [item]}
         return {"header": header, "items": [], "value": item}
 
     def layer_for(self, layer: type[Frame], record: Record) -> type[Frame]:
-        return ModbusTCP if "transaction" in record["header"] else ModbusASCII if "lrc" in record["header"] else layer
+        return ModbusTCP if "transaction" in record["header"] else ModbusASCII if "lrc" in record["seals"] else layer
 
     def frame_of(self, layer: Any, record: Record, attempt: Attempt) -> Frame:
         frame, up = self.header_of(layer, record["header"], attempt), record.get("direction") == "up"
@@ -64,7 +74,7 @@ class _Modbus(Builder):
         where = {"reference_type": _FILE_REFERENCE, "file_number": file, "record_number": number, "count": width}
         return [asks(file_records=[where])]
 
-    def wanted(self, frame: Frame, record: Record) -> list[Record]:
+    def wanted_items(self, frame: Frame, record: Record) -> list[Record]:
         made = frame.items[-1:] if "value" in record else frame.items
         return [{"id": item.id, "fields": item.to_dict()} for item in made] if not _only_asks(frame) else []
 
