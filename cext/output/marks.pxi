@@ -8,7 +8,9 @@ from meterwire._native.base.cursor cimport byte_sum
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, allocated, find_row, free_rows
 from meterwire._native.decode.selection cimport Selection
 from meterwire._native.model.labels cimport Label
-from meterwire._native.model.record cimport ARRAY, BYTES, END, TEXT, Consumer, Value, problem_count, value_count, values_of
+from meterwire._native.model.record cimport (
+    ARRAY, BYTES, END, TEXT, Consumer, Value, problem_count, value_count, values_of
+)
 
 
 cdef class Witness(Consumer):

@@ -175,3 +175,11 @@ def test_what_only_shows_bytes_follows_the_fields_and_cannot_be_edited():
 
 def test_the_lrc_follows_an_edit():
     assert edited(b":1103006B00037E\r\n", lambda item: item["fields"].update(count=4)) == b":1103006B00047D\r\n"
+
+
+@pytest.mark.parametrize("pn", [1.0, "1"])
+def test_a_record_that_another_program_respelt_is_built(pn):
+    frame = tariffs("0000020000", "0000020000")
+    [record] = records_of(frame)
+    text = json.dumps(record | {"type": "Frame", "items": [record["items"][0] | {"pn": pn}]}, default=float)
+    assert bytes.fromhex(run("build", "-", stdin=text.encode()).out) == frame

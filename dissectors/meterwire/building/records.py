@@ -47,8 +47,7 @@ class RecordBuilder:
 
 
 def is_other_record(record: Any) -> bool:
-    """Skipped bytes, a gap or an echo."""
-    return isinstance(record, Mapping) and record.get("type", "frame") != "frame"
+    return isinstance(record, Mapping) and record.get("type") in ("skipped", "gap", "echo")
 
 
 def json_values(lines: Iterable[bytes]) -> Iterator[tuple[int, Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
@@ -78,7 +79,13 @@ def _checked(record: Any, depth: int) -> dict[str, Any]:
             "a record needs its header, and items that each have an id and fields",
             "记录须含 header，且每个数据项须含 id 和 fields",
         )
-    return {**record, "items": [{**item, "id": item["id"].upper()} for item in items]}
+    return {**record, "items": list(map(_usual_item, items))}
+
+
+def _usual_item(item: Record) -> Record:
+    """Some programs write a whole number as 3.0, or as text."""
+    point = re.fullmatch(r"([0-9]{1,9})(\.0+)?", str(item.get("pn")))
+    return {**item, "id": item["id"].upper()} | ({"pn": int(point[1])} if point else {})
 
 
 def _is_item(item: Any) -> bool:
