@@ -10,6 +10,7 @@ TYPE_CHECKING = False  # typing takes long to import, and a Ctrl-C here would en
 
 if TYPE_CHECKING:
     from meterwire._api import InputWarning, Scanner, decode, read, readings
+    from meterwire._checking import Breach, Breaches, check
     from meterwire._native.output.frames import Frame, Record
     from meterwire._records import Item, Problem
     from meterwire._surveys import Cause, Collection, Device, Finding, MeterDay, Stats, collection, events, stats
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Breach",
+    "Breaches",
     "Cause",
     "Collection",
     "Device",
@@ -35,6 +38,7 @@ __all__ = [
     "Scanner",
     "Stats",
     "build",
+    "check",
     "collection",
     "convert",
     "decode",
@@ -55,6 +59,7 @@ _HOMES = {
     "Item": "_records",
     "Problem": "_records",
     "MeterwireError": "_words",
+    **dict.fromkeys(("Breach", "Breaches", "check"), "_checking"),
     **dict.fromkeys(("build", "convert", "diff", "fix"), "_tools"),
 }
 

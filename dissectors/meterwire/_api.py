@@ -81,7 +81,7 @@ def read(
         lazy=True,
         date=as_date(date),
         timezone=as_zone(timezone),
-        log_format=_format(log_format),
+        log_format=as_format(log_format),
     )
 
 
@@ -118,7 +118,7 @@ def readings(
     )
     decoder = Decoder(consumer, tables_for(profile, edition), notify=warn)
     for _ in Reading(
-        inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone, log_format=_format(log_format)
+        inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone, log_format=as_format(log_format)
     ):
         pass
     consumer.finish()
@@ -179,7 +179,7 @@ class Scanner:
             self._in_use.release()
 
 
-def _format(text: str | None) -> re.Pattern[str] | None:
+def as_format(text: str | None) -> re.Pattern[str] | None:
     if text is None:
         return None
     from meterwire.sources.logs import parse_format

@@ -26,6 +26,7 @@ from meterwire import layout
 from meterwire.protocols.dlt645 import commands, frame
 
 include "exchanges.pxi"
+include "check.pxi"
 
 
 cdef enum Offset:

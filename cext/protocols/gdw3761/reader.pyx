@@ -30,6 +30,11 @@ include "address.pxi"
 include "requests.pxi"
 include "units.pxi"
 include "exchanges.pxi"
+include "check/memory.pxi"
+include "check/frames.pxi"
+include "check/requests.pxi"
+include "check/replies.pxi"
+include "check/terminal.pxi"
 
 
 cdef enum Size:

@@ -30,6 +30,7 @@ from meterwire.protocols.modbus import frame, functions
 include "maps.pxi"
 include "values.pxi"
 include "exchanges.pxi"
+include "check.pxi"
 
 
 cdef enum:

@@ -20,6 +20,7 @@ COMMANDS = (
     "stats",
     "collection",
     "events",
+    "check",
     "readings",
     "report",
     "convert",

@@ -238,10 +238,20 @@ log_format_option = click.option(
     ),
 )
 
-input_options = _all_of(
-    click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."),
-    decoding_options,
-    clock_options,
-    log_format_option,
+scope_options = _all_of(
+    click.option(
+        "--ignore", multiple=True, metavar="RULE", help=said("Leave out rules: G42,D3.", "忽略某些规则：G42,D3。")
+    ),
+    click.option(
+        "--level",
+        type=click.Choice(["error", "advice"]),
+        default="advice",
+        help=said("error leaves out the advice.", "取 error 时不报告建议级的规则。"),
+    ),
 )
+"""Which rules `check` reports."""
+
+reading_options = _all_of(decoding_options, clock_options, log_format_option)
+
+input_options = _all_of(click.argument("inputs", nargs=-1, required=True, metavar="INPUT..."), reading_options)
 """For a command that reads files."""

@@ -13,7 +13,7 @@ from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
 from meterwire._words import MeterwireError, Words, printable
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, decoding_options, timezone_option
+from meterwire.cli.options import Choices, decoding_options, scope_options, timezone_option
 from meterwire.cli.printing import Printer, format_option, printer
 from meterwire.cli.taps import NetworkTap, SerialTap, Tap
 from meterwire.cli.terminal import said
@@ -92,6 +92,9 @@ class _Wishes(NamedTuple):
     write: Path | None
     rotate: int | None
     quiet: bool
+    check: bool
+    ignore: tuple[str, ...]
+    level: str
 
 
 @click.command(
@@ -182,6 +185,13 @@ class _Wishes(NamedTuple):
     zh="文件达到此大小（如 100M、2G）后换用下一个编号的文件。",
 )
 @_option("-q", "--quiet", is_flag=True, en="Print no frames, only the totals.", zh="不显示报文，只显示总计。")
+@_option(
+    "--check",
+    is_flag=True,
+    en="Print no frames, but each breach of the standards' rules.",
+    zh="不显示报文，而是显示违反标准规则之处。",
+)
+@scope_options
 @format_option
 @decoding_options
 @timezone_option
@@ -194,18 +204,30 @@ def command(form: str, **values: Any) -> None:
     if wishes.write and not wishes.rotate:
         refuse_input(wishes.write, profile_files(values["profile"]))
     guard = _saving_goes_on if wishes.write else nullcontext
-    output = Printer(Consumer(), lambda: None) if wishes.quiet else printer(form, guard)
-    decoder = Choices(**values).decoder(output.consumer)
+    choices, live = Choices(**values), None
+    if wishes.check:
+        from meterwire.cli.check import LiveCheck
+
+        live = LiveCheck(wishes.ignore, wishes.level, choices, None if wishes.quiet else form, guard)
+        if wishes.most and choices != choices.unfiltered():
+            raise click.UsageError(said("with --check, -c takes no filters", "与 --check 同用时，-c 不能加筛选条件"))
+        output, choices = Printer(live.consumer, live.flush), choices.unfiltered()
+    else:
+        output = Printer(Consumer(), lambda: None) if wishes.quiet else printer(form, guard)
+    decoder = choices.decoder(output.consumer)
     decoder.most = wishes.most or 0
     with ExitStack() as stack:
         tap = _open(wishes)
         stack.callback(tap.source.close)
+        if live:
+            live.patience = tap.idle
         recording = None
         if wishes.write:
             recording = stack.enter_context(closing(Recording(wishes.write, tap.header, wishes.rotate)))
         outcome = Watch(tap, decoder, output.flush, recording).run(wishes.duration)
+    status = live.finish() if live else 0
     _sum_up(tap, decoder, outcome, recording)
-    sys.exit(1 if tap.lost() or outcome.undecoded or outcome.unshown or not decoder.frames else 0)
+    sys.exit(status or (1 if tap.lost() or outcome.undecoded or outcome.unshown or not decoder.frames else 0))
 
 
 @contextmanager
@@ -242,6 +264,7 @@ def _check(wishes: _Wishes) -> None:
     needs = dict.fromkeys(("bpf", "no_promiscuous") if wishes.ports else (), "-i")
     needs |= dict.fromkeys(Settings._fields if wishes.interfaces else (), "--serial")
     needs |= {} if wishes.write else {"rotate": "-w"}
+    needs |= dict.fromkeys(() if wishes.check else ("ignore", "level"), "--check")
     for name, needed in needs.items():
         if context.get_parameter_source(name) != ParameterSource.DEFAULT:
             option = f"--{name.replace('_', '-')}"
