@@ -89,7 +89,8 @@ def station(bench: Bench) -> Iterator[Row]:
     for options in ("-f json", "-f line", f"{one} -f json", f"{one} -f text"):
         ours = bench.time(*METERWIRE, "decode", *options.split(), capture)
         yield faster(f"`decode {options}`", ours, "`tshark -n -r`", tshark)
-    yield faster("`stats`", bench.time(*METERWIRE, "stats", capture), "`tshark -n -r`", tshark)
+    for command in ("stats", "check"):
+        yield faster(f"`{command}`", bench.time(*METERWIRE, command, capture), "`tshark -n -r`", tshark)
     for what, loop in (("`device` and `direction`", READ_LOOP), ("every field", FIELDS_LOOP)):
         ours = bench.time(sys.executable, "-c", loop, capture)
         yield faster(f"`meterwire.read`, {what}", ours, "`tshark -n -r`", tshark)

@@ -144,7 +144,7 @@ def survey(
     zone = as_zone(timezone)
     running = Survey(timezone=zone, meters=None if meters is None else Path(meters), notify=warn, **wants)
     decoder = Decoder(running.consumer, tables_for(profile, edition), notify=warn)
-    inputs, pattern = inputs_of(sources), _format(log_format)
+    inputs, pattern = inputs_of(sources), as_format(log_format)
     reading = Reading(inputs, decoder, notify=warn, date=as_date(date), timezone=zone, log_format=pattern)
     for _ in reading:
         pass

@@ -364,7 +364,7 @@ cdef bint inspect_reply(Scene* scene, const Said* said) except -1 nogil:
 
 
 cdef inline bint is_short_address(const Scene* scene, const Said* said) noexcept nogil:
-    """A meter's own address may be padded with AA, so only one that names nobody, or that hides more, is not its own."""
+    """A meter's own address may be padded with AA, so one that differs from the request's may be its own."""
     return said.address != BROADCAST and said.address & 0xFF != WILDCARD_BYTE and (
         scene.request == NULL or said.address != said_in(scene.request.record).address
     )

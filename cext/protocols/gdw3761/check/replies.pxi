@@ -138,7 +138,8 @@ cdef int inspect_stray(Scene* scene, const Head* head) except -1 nogil:
         if uplink.asked_seq == head.number and uplink.asked_master == head.master:
             scene.confusing = little_endian(scene.record.span.data + REGION_AT, 4) != uplink.asked_address
             return breaks(scene, "other_address", scene.confusing)
-    if scene.from_start or past.logged_in or scene.stamp - scene.since > PATIENT * scene.timeout:
+    cdef bint is_anew = past.logged_in and (scene.up or asker.first_number != head.number)  # it may have been a retry
+    if scene.from_start or is_anew or scene.stamp - scene.since > PATIENT * scene.timeout:
         return breaks(scene, "stray", True)
     if asker != NULL and asker.known and (asker.first_number - head.number) & NUMBER_BITS > EARLIER_NUMBERS:
         return breaks(scene, "stray", True)
