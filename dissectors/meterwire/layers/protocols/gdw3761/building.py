@@ -11,7 +11,7 @@ from meterwire.layers.decode.numbers import SelectorCodec
 from meterwire.layers.framing.frame import Frame
 from meterwire.layers.protocols.gdw3761.units import point_codec, split_id
 from meterwire.layout import Selector
-from meterwire.protocols.gdw3761.frame import FORERUNNER, ID_2005, ID_3761, editions_under
+from meterwire.protocols.gdw3761.frame import ADDRESS_SIZES, FORERUNNER, ID_2005, ID_3761, editions_under
 from meterwire.protocols.gdw3761.tables import EVENTS
 
 _FUNCTIONS = SelectorCodec(Selector("functions"))
@@ -56,6 +56,11 @@ class _Gdw3761(Builder):
         return editions_under(ID_2005 if is_older else ID_3761, allowed)
 
     def frame_of(self, layer: type[Frame], record: Record, attempt: Attempt) -> Frame:
+        if _has_long_address(record, attempt):
+            raise MeterwireError(
+                "only the standard's address of 5 bytes can be written, not a longer address_size",
+                "只能生成标准的 5 字节地址，不支持更长的 address_size",
+            )
         frame = super().frame_of(layer, record, attempt)
         frame.edition = attempt.edition
         if "afn" in record["header"] and "msa" in record["header"] and "pw" not in record["header"]:
@@ -68,6 +73,12 @@ class _Gdw3761(Builder):
             for first, unit_id in _shared_ids(items[apart:], points):
                 first.unit_id = unit_id
         return frame
+
+
+def _has_long_address(record: Record, attempt: Attempt) -> bool:
+    """By a profile, or as the reader guessed: its problem names the setting in either language."""
+    by_profile = any(profile.address_size > ADDRESS_SIZES[0] for profile in attempt.definitions.profiles)
+    return by_profile or "address_size" in str(record.get("problems"))
 
 
 def _shared_ids(items: Sequence[Any], codec: SelectorCodec) -> Iterator[tuple[Any, bytes]]:
