@@ -1,5 +1,7 @@
 """The line between a concentrator and its module, and a bus of water and heat meters."""
 
+from datetime import timedelta
+
 from buses import Log
 from wire import bcd, bcd_time, dlt645
 
@@ -51,6 +53,7 @@ def module() -> bytes:
     read(7, METERS[2], FROZEN_ENERGY, dlt645(METERS[2], 0xD1, data=b"\2"))
     read(8, METERS[3], FROZEN_ENERGY, None)
     log.exchange(gdw3762(0x43, 9, 0x12, 3), gdw3762(0x83, 9, 0x00, 1, confirmation))
+    log.now += timedelta(minutes=25)
     report_supply(2, 2)
     return log.content()
 

@@ -70,6 +70,7 @@ def _items(entries: Iterable[Listed]) -> str:
 def _gdw3761(entries: list[Listed]) -> Iterator[str]:
     events = sum(entry.id.startswith("ERC") for entry in entries)
     yield f"{len(entries) - events} functions and {events} events. Clauses are those of the 2012 draft.\n"
+    yield "An item of [Q/GDW 130-2005](gdw130.md) has a row of its own where it differs.\n"
     for prefix, chapter in groupby(entries, lambda entry: entry.id[:2]):
         yield "### Events\n" if prefix == "ER" else f"### AFN {prefix}: {AFNS[int(prefix, 16)].en}\n"
         yield _items(chapter)

@@ -108,11 +108,14 @@ cdef class Witness(Analysis):
         cdef const Position* at = &visit.record.span.position
         if visit.record.span.kind != FRAME:
             return 0
-        cdef int64_t time = at.nanoseconds // 1000000 if at.clock == UTC or at.clock == LOCAL else 0
-        time += self.zone.offset(time, False) if at.clock == UTC else 0
-        cdef FramePlace place = FramePlace(<uint32_t>at.number, <uint32_t>(time // A_SECOND), at.place)
+        cdef FramePlace place = FramePlace(<uint32_t>at.number, <uint32_t>self.second_of(at), at.place)
         buffer_add(&self.places, &place, sizeof(FramePlace))
         return self.hand_on_places() if self.places.size == PLACES_AT_ONCE * sizeof(FramePlace) else 0
+
+    cdef inline int64_t second_of(self, const Position* at) except? -1 nogil:
+        """Since 1970 on the devices' clocks, or 0."""
+        cdef int64_t time = at.nanoseconds // 1000000 if at.clock == UTC or at.clock == LOCAL else 0
+        return (time + (self.zone.offset(time, False) if at.clock == UTC else 0)) // A_SECOND
 
     cdef int hand_on_places(self) except -1 with gil:
         self.listener.places(bytes_of(&self.places))
@@ -273,6 +276,7 @@ cdef class Witness(Analysis):
             None if source.entry == NULL else <object>source.entry.label.source,
             said_in(record, source.first, source.end),
             self.is_counted(visit, source, pn),
+            self.second_of(&record.span.position),
         )
         if command == NULL:
             self.listener.statement(statement, True)

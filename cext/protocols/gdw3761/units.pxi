@@ -82,7 +82,7 @@ cdef inline bint name_item(Walk* walk, Item* item) except -1 nogil:
     if entry == NULL or entry.sides[walk.up].nodes == NULL:
         item_problem(walk, NOT_DEFINED, item.id, item.id_offset, UNKNOWN_UNIT)
         return False
-    item.entry, item.caveats = entry, entry.caveats if walk.up else 0
+    item.entry, item.caveats = entry, entry.caveats if entry.sides[walk.up].size else 0
     return True
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 from meterwire.analysis.events import Events, holds_events, spans_of
 from meterwire.analysis.places import Places
 from meterwire.analysis.statements import Said, Statement
+from meterwire.analysis.supply import SupplyReports
 from meterwire.layout import Item
 from meterwire.protocols.interface import Sign, knowledge_of
 
@@ -61,6 +62,7 @@ class Evidence:
 
     def __init__(self, events: Events | None, *, keeps_ratios: bool) -> None:
         self._events, self._keeps_ratios = events, keeps_ratios
+        self._supply = SupplyReports()
         self.frame_places = Places()
         self.outages: dict[Subject, list[Spell]] = defaultdict(list)
         self.failures: dict[Subject, list[Spell]] = defaultdict(list)
@@ -92,7 +94,10 @@ class Evidence:
     def statement(self, fields: tuple[object, ...], _is_confirmed: bool) -> None:
         """A command comes unless it was refused."""
         statement = Statement._make(fields)
-        statement = statement._replace(values=[*map(Said._make, statement.values)])
+        for each in self._supply.split(statement._replace(values=[*map(Said._make, statement.values)])):
+            self._take(each)
+
+    def _take(self, statement: Statement) -> None:
         if self._events and statement.counted and (statement.item is None or holds_events(statement.item)):
             self._events.take(statement)
         sign = sign_of(statement.protocol, statement.id)

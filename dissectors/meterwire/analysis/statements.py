@@ -46,6 +46,12 @@ class Statement(NamedTuple):
     values: list[Said]
     counted: bool
     """The filters admit it."""
+    second: int
+    """Of its frame, since 1970 on the devices' clocks; 0 where the input has no date."""
+
+    @property
+    def time(self) -> datetime.datetime | None:
+        return datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=self.second) if self.second else None
 
     def get(self, key: str) -> Said | None:
         return next((said for said in self.values if said.name.key == key), None)

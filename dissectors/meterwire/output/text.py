@@ -11,6 +11,7 @@ from meterwire.output.rows import Row, rows
 from meterwire.protocols.registry import BY_ID
 
 _DIRECTIONS = {"down": Words("down to", "下行至"), "up": Words("up from", "上行自"), None: Words("", "")}
+_WAYS = {"down": Words("down", "下行"), "up": Words("up", "上行")}
 _OTHERS = {
     "skipped": Words("skipped {} bytes that are no frame", "跳过 {} 字节（不是报文）"),
     "gap": Words("gap: the capture lacks {} bytes", "缺口：抓包缺少 {} 字节"),
@@ -113,11 +114,16 @@ class TreeText:
         ids = list(dict.fromkeys(item.id for item in frame.items))
         parts = [
             self._say(BY_ID[frame.protocol].name) + (f"-{frame.edition}" if frame.edition else ""),
-            f"{self._say(_DIRECTIONS[frame.direction])} {frame.device or '?'}".strip(),
+            self._way(frame),
             " ".join(ids[:_MOST_IDS] + ["..."] * (len(ids) > _MOST_IDS)),
             self._say(_REPLY, frame.request) if frame.request else "",
         ]
         return "  ".join(filter(None, parts))
+
+    def _way(self, frame: Frame) -> str:
+        if frame.device is None and frame.direction:
+            return self._say(_WAYS[frame.direction])
+        return f"{self._say(_DIRECTIONS[frame.direction])} {frame.device or '?'}".strip()
 
     def _origin(self, record: Record) -> str:
         places = ((_PACKET, record.packet), (_LINE, record.line), (_OFFSET, record.offset))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from meterwire.layout import Item, Table
 from meterwire.protocols.gdw3762 import FUNCTIONS, function_id, functions
-from meterwire.protocols.interface import Knowledge, Listed, Purpose
+from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
@@ -22,6 +23,7 @@ class _Gdw3762(Knowledge):
     function_key = "afn"
     open_functions = (0x00, 0x01, 0x10, 0x11, 0x12)
     one_per_link = True
+    signs = MappingProxyType({"06.F5": Sign("power_lost")})
     view_keys = ("information", "data")
     public_keys = ("chip", "protocol_filed", "protocol_released", "version_date_digits", "version_digits")
 

@@ -1,6 +1,21 @@
 """What the module reports unasked (AFN 06)."""
 
-from meterwire.layout import REST, Body, Const, FirstFit, Item, Ref, Repeat, Sized, Switch, field, group, preview
+from meterwire.layout import (
+    REST,
+    Body,
+    Const,
+    Field,
+    FirstFit,
+    Item,
+    Ref,
+    Repeat,
+    Role,
+    Sized,
+    Switch,
+    field,
+    group,
+    preview,
+)
 from meterwire.protocols.gdw3762.common import (
     ADDRESS,
     CONTENT,
@@ -55,14 +70,23 @@ _NODES_AND_METERS = node_list(  # table 53
     Repeat(group("meters", "Meter", "下接从节点", [NODE_ADDRESS, METER_PROTOCOL]), Ref("meter_count")),
 )
 
+
+def _as_meter(address: Field) -> Field:
+    return address._replace(name=address.name._replace(role=Role.METER))
+
+
 _SUPPLY_EVENT = choice(
     "supply_event", "Event", "事件类型", {1: ("power failed", "停电"), 2: ("power returned", "复电")}
 )
 _POWERED = choice("powered", "Supply", "带电状态", {0: ("off", "停电"), 1: ("on", "未停电")})
-_COLLECTED_METERS = Repeat(group("meters", "Meter", "电能表", [NODE_ADDRESS, _POWERED]), REST)  # table 55
+_COLLECTED_METERS = Repeat(group("meters", "Meter", "电能表", [_as_meter(NODE_ADDRESS), _POWERED]), REST)  # table 55
 _OUTAGE: Body = [
     _SUPPLY_EVENT,
-    Switch("node_type", {0: [_COLLECTED_METERS]}, default=[Repeat(field("nodes", "Node", "节点地址", ADDRESS), REST)]),
+    Switch(
+        "node_type",
+        {0: [_COLLECTED_METERS]},
+        default=[Repeat(_as_meter(field("nodes", "Node", "节点地址", ADDRESS)), REST)],
+    ),
 ]
 _REFUSED_NODES = node_list(field("node_type", "Kind of node", "设备类型", U8))  # table 57
 
@@ -98,6 +122,6 @@ FUNCTIONS = {
         2: _report(2, "Report of meter data", "上报抄读数据", _METER_DATA),
         3: _report(3, "Report of a task's end", "上报路由工况变动信息", _TASK_ENDED),
         4: _report(4, "Report of nodes and their meters", "上报从节点信息及设备类型", _NODES_AND_METERS),
-        5: _report(5, "Report of a node's event", "上报从节点事件", _EVENT),
+        5: _report(5, "Report of a node's event", "上报从节点事件", _EVENT)._replace(period="event"),
     }
 }

@@ -30,7 +30,7 @@ _LAST = "last"
 def function_class(afn: int, fn: int, item: Item, side: str) -> type[ItemLayer]:
     id_ = function_id(afn, fn)
     name = f"AFN{afn:02X}_F{fn}"
-    caveats = ("unconfirmed_layout",) * (item.unconfirmed and side == "up")
+    caveats = ("unconfirmed_layout",) * bool(item.unconfirmed and getattr(item, side))
     return item_class(
         id_, item, side, getattr(item, side), name=name, frame="GDW3761", own=UNIT_FIELDS, _caveats=caveats
     )

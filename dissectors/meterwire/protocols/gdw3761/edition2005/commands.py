@@ -24,5 +24,5 @@ _REPLY: Body = [  # no source, so the length must bear it out
 
 CHANGES = {
     0x05: {12: changed(_REDUCTION, _REDUCTION.down[:3], None)},  # with no duration and no warning times
-    0x10: {1: changed(_FORWARDING, _TRANSPARENT, _REPLY)},
+    0x10: {1: changed(_FORWARDING, _TRANSPARENT, _REPLY)._replace(unconfirmed=True)},
 }

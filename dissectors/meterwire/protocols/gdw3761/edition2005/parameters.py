@@ -195,7 +195,9 @@ _PARAMETERS = {
     62: Parameter("VPN mode", "虚拟专网工作方式", CLAUSE, _VPN_MODE),
 }
 
+_UNSETTLED = 15
+
 CHANGES = {
-    0x04: {fn: parameter.setting() for fn, parameter in _PARAMETERS.items()},
-    0x0A: {fn: parameter.enquiry() for fn, parameter in _PARAMETERS.items()},
+    0x04: {fn: parameter.setting()._replace(unconfirmed=fn == _UNSETTLED) for fn, parameter in _PARAMETERS.items()},
+    0x0A: {fn: parameter.enquiry()._replace(unconfirmed=fn == _UNSETTLED) for fn, parameter in _PARAMETERS.items()},
 }

@@ -18,7 +18,7 @@ function findings.facts(_, raw)
     if byte(raw, CONTROL_AT) >= 128 then
         return NONE, true
     end
-    return is_command(raw) and COMMAND or NONE, false, raw:sub(1, SER_AT - 1) .. raw:sub(SER_AT + 1, -3)
+    return is_command(raw) and COMMAND or NONE, false, #raw == SER_AT + 2 and raw:sub(1, SER_AT - 1) or raw
 end
 
 function findings.verdict(_, raw)

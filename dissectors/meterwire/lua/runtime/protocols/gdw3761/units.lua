@@ -21,7 +21,7 @@ words.add({ unconfirmed_layout = words.both("layout not confirmed", "格式未�
 
 local IDENTIFIER_SIZE = units.IDENTIFIER_SIZE
 local MOST_RUNS = 3
-local NONE = {}
+local NONE, UNCONFIRMED = {}, { "unconfirmed_layout" }
 local SHARED_AFNS = { [0x00] = true, [0x02] = true } -- alike under every protocol id
 
 -- By DA and DT: the points, of which those with no number are false, and the functions.
@@ -86,7 +86,7 @@ local function begin_item(reader, afn, unit_at, pn, fn, item)
         local at = unit_at + IDENTIFIER_SIZE == reader.at and unit_at or reader.at
         return layout.add(reader.items, {
             node = own.item, at = at, size = 0, value = id, item = item, pn = pn,
-            caveats = item and item.unconfirmed and reader.up and { "unconfirmed_layout" } or nil,
+            caveats = item and item.unconfirmed and item[reader.up and "up" or "down"][1] and UNCONFIRMED or nil,
             { node = own.pn, at = unit_at, size = 2, value = pn },
             { node = own.fn, at = unit_at + 2, size = 2, value = fn },
         })
