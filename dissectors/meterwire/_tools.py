@@ -6,7 +6,19 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from meterwire._api import Choices, Date, Source, Zone, as_date, as_zone, inputs_of, tables_for, texts_of, warn
+from meterwire._api import (
+    Choices,
+    Date,
+    Source,
+    Zone,
+    as_date,
+    as_format,
+    as_zone,
+    inputs_of,
+    tables_for,
+    texts_of,
+    warn,
+)
 from meterwire._native.decode.selection import Selection
 from meterwire._native.output.frames import Frame
 from meterwire._words import MeterwireError
@@ -80,6 +92,7 @@ def convert(
     edition: Choices = (),
     date: Date = None,
     timezone: Zone = None,
+    log_format: str | None = None,
     **filters: object,
 ) -> int:
     """Writes a pcapng file as `meterwire convert` does, and returns how many frames passed the filters.
@@ -91,9 +104,12 @@ def convert(
     date, timezone = as_date(date), as_zone(timezone)
     wishes = Wishes(Path(output), packets, anonymize, key, None if map is None else Path(map), date, timezone)
     inputs, selection = inputs_of(sources), _selection(filters, timezone)
+    pattern = as_format(log_format)
     with spool_beside(wishes.output) as spool:
         converter = Converter(spool, wishes, tables_for(profile, edition), selection, warn)
-        reading = Reading(inputs, converter.decoder, notify=warn, date=date, timezone=timezone, cut=converter.cut)
+        reading = Reading(
+            inputs, converter.decoder, notify=warn, date=date, timezone=timezone, log_format=pattern, cut=converter.cut
+        )
         with converter.outputs([*inputs, *profile_files(texts_of(profile))], "en"):
             for _ in reading:
                 converter.drain()

@@ -197,6 +197,12 @@ def test_a_key_makes_files_agree_and_the_map_tells_the_owner(tmp_path):
     assert f"{len(UNKNOWN)} bytes that no definition explains were blanked" in done.err
 
 
+def test_a_log_of_ones_own_format_is_cut_by_number(tmp_path):
+    log = "".join(f"ab|{frame.hex()}|cd\n" for frame in (TURNS[5][1], READING)).encode()
+    [only] = frames_of(converted(tmp_path, log, log_format=r"\|(?P<data>\w+)\|", frame=2))
+    assert only.raw == READING
+
+
 def test_replacements_keep_addresses_apart_and_wildcards_matching():
     names = Pseudonyms("k")
     assert len({names.number(number.to_bytes(2, "little")) for number in range(4096)}) == 4096
