@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from meterwire._words import Words
 from meterwire.layout import Item, Table
 from meterwire.protocols.gdw3761 import Chapter, events, function_id, functions
-from meterwire.protocols.gdw3761.frame import AFNS
+from meterwire.protocols.gdw3761.frame import ADDRESS_SIZES, AFNS
 from meterwire.protocols.gdw3761.purposes import purposes
 from meterwire.protocols.gdw3761.tables import EVENTS, EVENTS_2005, FUNCTIONS, FUNCTIONS_2005
 from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
@@ -18,7 +18,7 @@ from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
 
-_LAST_TERMINAL = 0xFFFF
+_LAST_TERMINAL, _LAST_LONG_TERMINAL = 0xFFFF, 0xFFFFFFFF
 _SET_PARAMETERS, _EVENT_RECORDS = 0x04, 0x0E
 _EVENT_TABLES = (EVENTS, EVENTS_2005)
 
@@ -28,6 +28,7 @@ class _Gdw3761(Knowledge):
     id_pattern = r"[0-9A-F]{2}\.F\d{1,4}|ERC\d{1,3}"
     has_points = True
     sequence_keys = ("seq", "pfc", "fcb")
+    reads_toml = True
     function_key = "afn"
     open_functions = (0x00, 0x02, 0x09, 0x0B, 0x0C, 0x0D, 0x0E)
     inner_items = MappingProxyType({"erc": EVENTS})
@@ -78,10 +79,21 @@ class _Gdw3761(Knowledge):
         return [_function(definitions, int(afn, 16), int(fn))]
 
     def device_name(self, text: str) -> str | None:
-        match = re.fullmatch(r"([0-9A-F]{4})-([0-9]{1,5})", text.upper())
-        return f"{match[1]}-{int(match[2]):05}" if match and int(match[2]) <= _LAST_TERMINAL else None
+        match = re.fullmatch(r"([0-9A-F]{4})-([0-9]{1,10})", text.upper())
+        last = _LAST_LONG_TERMINAL if match and len(match[2]) > 5 else _LAST_TERMINAL
+        return f"{match[1]}-{int(match[2]):05}" if match and int(match[2]) <= last else None
+
+    def add_toml(self, profile: Profile, tables: Sequence[Mapping[str, object]], *, trusted: bool) -> Profile:
+        from meterwire.protocols.profiles.entries import Entry
+
+        for table in tables:
+            size = Entry(table, ["address_size"]).number("address_size", None, ADDRESS_SIZES[0], ADDRESS_SIZES[-1])
+            profile = profile._replace(address_size=size)
+        return profile
 
     def add_python(self, profile: Profile, names: Mapping[str, Any]) -> Profile:
+        if "ADDRESS_SIZE" in names:
+            profile = self.add_toml(profile, [{"address_size": names["ADDRESS_SIZE"]}], trusted=False)
         added, own_events = names.get("FUNCTIONS") or {}, names.get("EVENTS") or {}
         if not (added or own_events):
             return profile
