@@ -172,14 +172,14 @@ cdef class Witness(Analysis):
         return 0
 
     cdef int on_end(self, const Exchange* exchange) except -1 nogil:
-        if not self.open_commands or not exchange.purposes & COMMAND:
-            return 0
-        with gil:
-            for number, statement in self.commands.pop(<size_t>exchange, ()):
-                answer = asked_of(exchange)[<size_t>number].answer
-                if answer != ANSWER_REFUSED:
-                    self.listener.statement(statement, answer == ANSWER_GIVEN)
-            self.open_commands = len(self.commands)
+        return self.tell_commands(exchange) if self.open_commands and exchange.purposes & COMMAND else 0
+
+    cdef int tell_commands(self, const Exchange* exchange) except -1 with gil:
+        for number, statement in self.commands.pop(<size_t>exchange, ()):
+            answer = asked_of(exchange)[<size_t>number].answer
+            if answer != ANSWER_REFUSED:
+                self.listener.statement(statement, answer == ANSWER_GIVEN)
+        self.open_commands = len(self.commands)
         return 0
 
     cdef int on_frame(self, const Visit* visit) except -1 nogil:
@@ -232,13 +232,15 @@ cdef class Witness(Analysis):
 
     cdef inline const Telling* telling(self, const Source* source) except NULL nogil:
         cdef Telling* telling = <Telling*>find_row(&self.tellings, <size_t>source.entry)
-        if telling == NULL:
-            telling = <Telling*>add_row(&self.tellings, <size_t>source.entry)
-            with gil:
-                item, protocol = <object>source.entry.label.source, protocol_name(source.entry.protocol)
-                id = source.id[:source.id_size].decode()
-                telling.wanted = self.listener.wants(None if protocol == NULL else protocol.decode(), id, item)
-                telling.may_hold_others = not item.period or item.period.startswith("event")
+        return self.new_telling(source) if telling == NULL else telling
+
+    cdef Telling* new_telling(self, const Source* source) except NULL with gil:
+        """Apart, since a function that has Python variables takes the GIL on every call."""
+        cdef Telling* telling = <Telling*>add_row(&self.tellings, <size_t>source.entry)
+        item, protocol = <object>source.entry.label.source, protocol_name(source.entry.protocol)
+        id = source.id[:source.id_size].decode()
+        telling.wanted = self.listener.wants(None if protocol == NULL else protocol.decode(), id, item)
+        telling.may_hold_others = not item.period or item.period.startswith("event")
         return telling
 
     cdef int note_spoken(
