@@ -6,16 +6,18 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from xml.etree import ElementTree
 
 from meterwire._native.analysis.readings.readings import COLUMNS, Batch, csv_of
 from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Frame, Gatherer, Record
 from meterwire._native.output.writers import JsonWriter, LineWriter
 from meterwire._words import Lang
+from meterwire.analysis.check import Audit
 from meterwire.analysis.collection import Measure
 from meterwire.analysis.readings import readings_consumer
 from meterwire.analysis.stats import Survey
-from meterwire.output import collection
+from meterwire.output import check, collection
 from meterwire.output.background import Background
 from meterwire.output.stats import json_parts, text_lines
 from meterwire.output.text import TreeText
@@ -99,6 +101,15 @@ def _collection(lang: Lang) -> Iterator[Consumer]:
     survey.events.rows(lang)
 
 
+def _check(lang: Lang) -> Iterator[Consumer]:
+    audit = Audit()
+    yield audit.consumer
+    verdict = audit.finish()
+    _parse("".join(check.json_parts(verdict)))
+    check_text("".join(check.text_lines(verdict, lang, whole=True)))
+    ElementTree.fromstring(check.junit(verdict, lang))
+
+
 def _check_batch(batch: Batch) -> None:
     text = csv_of(batch, b"\n").decode()
     check_text(text)
@@ -114,7 +125,7 @@ def _readings(_: Lang) -> Iterator[Consumer]:
 
 
 CONSUMERS: list[Callable] = [
-    contextmanager(each) for each in (_json, _line, _attributes, _tree, _stats, _readings, _collection)
+    contextmanager(each) for each in (_json, _line, _attributes, _tree, _stats, _readings, _collection, _check)
 ]
 
 

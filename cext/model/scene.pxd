@@ -10,7 +10,7 @@ from libc.string cimport strcmp
 from meterwire._native.base.hash_table cimport digest_of, mixed
 from meterwire._native.model.exchange cimport Facts
 from meterwire._native.model.labels cimport Label
-from meterwire._native.model.record cimport NUMBER, Item, Problem, Record, Value, values_of
+from meterwire._native.model.record cimport BYTES_OVER, NUMBER, TOO_SHORT, Item, Problem, Record, Value, values_of
 from meterwire._native.model.span cimport PACKET, Span
 
 cdef enum:
@@ -55,10 +55,12 @@ cdef struct Sent:
     Sent* older
     Record* record  # of its first sending
     const void* device  # the step's
+    size_t* kept  # the checker's count of bytes, to which it adds its size
+    size_t size
     uint64_t n  # of its last sending
     uint64_t era
     uint64_t digest
-    uint64_t exchange  # the step's `began`, or 0
+    uint64_t exchange  # the `began` of the step's exchange while that is open; else 0
     int64_t stamp  # of its last sending or reply
     int64_t patience
     int64_t notes[SMALL_MEMORY]  # the observer's own
@@ -93,7 +95,7 @@ cdef struct Scene:
     Sent* request  # that it answers; NULL unless that is sure
     Sent* own  # where it asks; it is the earlier one, if it repeats one
     const Sent* displaced  # an open request that has its tag, or that it follows on a bus
-    void* memory  # of its device
+    void* memory  # of its device; NULL for junk, and perhaps for a silence
     int64_t* line_memory
     int64_t* input_memory  # this one is never zeroed
     PyObject* tables
@@ -175,7 +177,9 @@ cdef inline bint differs(Scene* scene, const char* name, int64_t found, int64_t 
 cdef inline bint shows_problem(Scene* scene, const char* name, const Problem* problem) except -1 nogil:
     """`problem` may be NULL."""
     if problem == NULL:
+        note(scene, "lacks_bytes", 0)
         return breaks(scene, name, False)
+    note(scene, "lacks_bytes", (problem.cause == TOO_SHORT) - (problem.cause == BYTES_OVER))
     scene.label = problem.label
     breaks_with(scene, name, True, problem.found, problem.wanted)
     scene.label = NULL

@@ -33,6 +33,16 @@ def test_frames_are_printed_as_they_come_and_nothing_is_sent(wire):
     assert not wire.has_received()
 
 
+def test_breaches_are_printed_as_they_happen(wire):
+    with sniffing("--serial", wire.path, "--check", "--level", "error") as sniffer:
+        wire.send(ASK + ANSWER + dlt645(0x17, "18"))
+        (breach,) = sniffer.records(1)
+        assert (breach["rule"], breach["by"], breach["frames"]) == ("D54", "master", [3])
+        assert sniffer.stop() == 3
+    assert "Broken: 1 (error)" in "".join(sniffer.err)
+    assert not wire.has_received()
+
+
 def test_a_cut_frame_is_reported_after_the_idle_time_and_the_file_replays_it(wire, tmp_path):
     saved = tmp_path / "saved.pcapng"
     with sniffing("--serial", wire.path, "--idle", "0.2", "-w", saved) as sniffer:
@@ -184,6 +194,7 @@ def test_the_port_opens_with_its_settings_and_with_rts_and_dtr_low(monkeypatch):
         (["--serial", __file__], "this is no serial port"),
         (["--serial", "a", "--serial", "a"], "one port, or the two of a tap"),
         (["--serial", "a", "--bpf", "tcp"], "--bpf goes with -i"),
+        (["--serial", "a", "--level", "error"], "--level goes with --check"),
         (["--serial", "a", "--rotate", "1M"], "--rotate goes with -w"),
         (["--serial", "a", "--rotate", "100"], "not a size such as"),
         (["--serial", "a", "--rotate", "1M", "-w", ""], "-w takes the name of a file"),

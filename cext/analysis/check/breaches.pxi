@@ -69,7 +69,7 @@ cdef struct Held:
 
 
 cdef struct Silence:
-    # Of an exchange: the breach, or the step's word that no reply came, whichever is first.
+    # A missing reply, until the step ends its exchange.
     HashRow row
     Breach breach
 
@@ -133,6 +133,8 @@ cdef struct Court:
     HashTable kinds
     uint64_t serial
     uint64_t eras
+    size_t kept  # the bytes of all open requests
+    uint64_t unfollowed  # requests for which there was no room
 
 
 cdef bint judge_fact(Scene* scene, const Told* told, int64_t found, int64_t wanted) except -1 nogil:
@@ -305,24 +307,16 @@ cdef inline uint64_t exchange_key(uint64_t began, bint carried) noexcept nogil:
 
 cdef int await_outcome(Court* court, const Breach* breach) except -1 nogil:
     """Whether a request went unanswered is for the step to say."""
-    cdef Silence* silence = <Silence*>find_row(&court.silences, court.bench.silent_exchange)
-    if silence == NULL:
+    if find_row(&court.silences, court.bench.silent_exchange) == NULL:
         (<Silence*>add_row(&court.silences, court.bench.silent_exchange)).breach = breach[0]
-    elif silence.breach.check == NULL:
-        remove_row(&court.silences, &silence.row)
-        if court.bench.watch.directions == BOTH_WAYS:
-            add_breach(court, breach)
     return 0
 
 
-cdef int take_outcome(Court* court, const Exchange* exchange, const LineWatch* watch) except -1 nogil:
-    cdef uint64_t key = exchange_key(exchange.began, exchange.carried)
-    cdef Silence* silence = <Silence*>find_row(&court.silences, key)
+cdef inline int take_outcome(Court* court, const Exchange* exchange, const LineWatch* watch) except -1 nogil:
+    cdef Silence* silence = <Silence*>find_row(&court.silences, exchange_key(exchange.began, exchange.carried))
     if silence == NULL:
-        if exchange.outcome == UNCONFIRMED:
-            add_row(&court.silences, key)
         return 0
-    if silence.breach.check != NULL and exchange.outcome == UNCONFIRMED and watch.directions == BOTH_WAYS:
+    if exchange.outcome == UNCONFIRMED and watch.directions == BOTH_WAYS:
         add_breach(court, &silence.breach)
     remove_row(&court.silences, &silence.row)
     return 0

@@ -113,6 +113,11 @@ cdef class Checker(Analysis):
         return 0
 
     cdef int on_end(self, const Exchange* exchange) except -1 nogil:
+        cdef Dialogue* dialogue = &self.line_watch(exchange.line).dialogue
+        if NATURES[exchange.addressee.protocol].has_points:
+            dialogue = &self.device_watch(exchange.addressee).dialogue
+        if not exchange.reply and not exchange.carried:
+            give_up_sent(dialogue, exchange)
         return take_outcome(self.court, exchange, self.line_watch(exchange.line))
 
     cdef int on_frame(self, const Visit* visit) except -1 nogil:
@@ -232,6 +237,10 @@ cdef class Checker(Analysis):
         return self.traffic.directions[0], self.traffic.directions[1]
 
     @property
+    def unfollowed(self):
+        return self.court.unfollowed
+
+    @property
     def protocols(self):
         return [protocol_name(number).decode() for number in range(MOST_PROTOCOLS) if self.asked_for >> number & 1]
 
@@ -307,6 +316,9 @@ cdef int inspect_frame(
         follow_spoilt(scene, False, part & ANSWERS != 0 and answered == NULL)
     if review_requests(scene, dialogue, answered):
         begin_telling(scene)
+    if part & ASKS and not has_room(<Court*>scene.court, record):
+        scene.confusing = True
+        return 0
     if part & ASKS:
         scene.own = own_request(scene, dialogue, part & AWAITS != 0)
     if answered != NULL:

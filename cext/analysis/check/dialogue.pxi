@@ -7,8 +7,9 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from meterwire._native.analysis.exchanges.analysis cimport Device, Exchange
-from meterwire._native.model.exchange cimport Facts
+from meterwire._native.model.exchange cimport UNCONFIRMED, Facts
 from meterwire._native.model.protocols cimport nature_of
+from meterwire._native.model.record cimport Record, item_count
 from meterwire._native.model.record_copy cimport copy_record, copy_size
 from meterwire._native.model.scene cimport EXACT_FIT, FAR_OFF, Distance, Observer, Scene, Sent
 
@@ -16,11 +17,14 @@ cdef enum:
     MOST_SENT = 64
     LONGEST_WAIT = 10  # timeouts
     FORWARDING_WAIT = 3
+    MOST_ITEMS_ASKED = 2048  # in one request
+    MOST_KEPT = 256 << 20  # bytes
 
 
 cdef inline void drop_sent(Sent** place) noexcept nogil:
     cdef Sent* sent = place[0]
     place[0] = sent.older
+    sent.kept[0] -= sent.size
     free(sent)
 
 
@@ -93,6 +97,12 @@ cdef int take_reply(Scene* scene, Dialogue* dialogue, Sent* sent, Distance dista
     return 0
 
 
+cdef inline bint has_room(Court* court, const Record* request) noexcept nogil:
+    cdef bint fits = court.kept < MOST_KEPT and item_count(request) <= MOST_ITEMS_ASKED
+    court.unfollowed += not fits
+    return fits
+
+
 cdef Sent* own_request(Scene* scene, Dialogue* dialogue, bint awaits) except NULL nogil:
     """The earlier one that the frame repeats, or a new one. Sets the scene's `displaced`."""
     cdef uint64_t era = (<Court*>scene.court).bench.watch.era
@@ -115,11 +125,14 @@ cdef Sent* own_request(Scene* scene, Dialogue* dialogue, bint awaits) except NUL
 
 
 cdef inline Sent* new_sent(const Scene* scene, uint64_t era, bint awaits) except NULL nogil:
-    cdef Sent* sent = <Sent*>malloc(sizeof(Sent) + copy_size(scene.record))
+    cdef size_t size = sizeof(Sent) + copy_size(scene.record)
+    cdef Sent* sent = <Sent*>malloc(size)
     if sent == NULL:
         with gil:
             raise MemoryError
     memset(sent, 0, sizeof(Sent))
+    sent.size, sent.kept = size, &(<Court*>scene.court).kept
+    sent.kept[0] += size
     sent.record = copy_record(<uint8_t*>(sent + 1), scene.record)
     sent.era, sent.digest, sent.tag, sent.master = era, scene.digest, scene.facts.tag, scene.facts.master
     sent.up, sent.awaits, sent.carried, sent.pipelined = scene.up, awaits, scene.carried, scene.facts.pipelined
@@ -141,6 +154,16 @@ cdef int take_request(Scene* scene, Dialogue* dialogue, const Exchange* exchange
     if not scene.carried:
         dialogue.last_request, dialogue.era = sent.n, sent.era
     return 0
+
+
+cdef void give_up_sent(Dialogue* dialogue, const Exchange* exchange) noexcept nogil:
+    """The step has ended an exchange with no reply, perhaps before the other side has shown that it is there."""
+    cdef Sent* sent = dialogue.requests
+    while sent != NULL:
+        if sent.exchange == exchange.began and not sent.carried:
+            sent.exchange = 0
+            sent.overdue |= exchange.outcome != UNCONFIRMED
+        sent = sent.older
 
 
 cdef inline bint is_overdue(const Sent* sent, const Scene* scene) noexcept nogil:
@@ -178,7 +201,7 @@ cdef inline bint is_spent(const Sent* sent, const Scene* scene, uint64_t era) no
 
 
 cdef int judge_silence(const Scene* present, Sent* sent) except -1 nogil:
-    """In a scene of its own, which has the present one's memories."""
+    """In a scene of its own, which has the present one's memory if it is of the same device."""
     cdef Court* court = <Court*>present.court
     cdef Bench bench = court.bench
     cdef Scene scene = present[0]
@@ -188,6 +211,8 @@ cdef int judge_silence(const Scene* present, Sent* sent) except -1 nogil:
         court.bench.silent_exchange = exchange_key(sent.exchange, sent.carried)
     scene.record, scene.request, scene.own, scene.names = sent.record, sent, NULL, court.bench.book.names
     scene.up, scene.carried = not sent.up, sent.carried
+    if court.bench.device != bench.device:
+        scene.memory = NULL
     begin_telling(&scene)
     (<const Observer*>nature_of(sent.record).observer).inspect_silence(&scene)
     court.bench = bench

@@ -94,11 +94,9 @@ cdef bint is_on_wrong_side(Scene* scene) except -1 nogil:
         return differs(scene, "direction", was_up, was_up)
     scene.up = not was_up
     note(scene, "up", scene.up)
-    if scene.judge(scene, note(scene, "direction", 1), was_up, scene.up):
-        return True
-    scene.up, watch.sides[side] = was_up, BOTH_WAYS
-    note(scene, "up", was_up)
-    return False
+    if not scene.judge(scene, note(scene, "direction", 1), was_up, scene.up):
+        watch.sides[side] = BOTH_WAYS  # no rule holds here, and it is not sure who sent this frame
+    return True
 
 
 cdef bint judge_item(Scene* scene, const Item* item, bint whole) except -1 nogil:

@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
-from typing import Any, NamedTuple
+from itertools import groupby
+from typing import Any
 
 from meterwire._words import Lang, Words, printable
-from meterwire.analysis.check import Breach, Listed, Scope, Verdict, all_rules
+from meterwire.analysis.check import Breach, Group, Listed, Scope, Verdict, all_rules
 from meterwire.analysis.check.scope import LEVELS, rulebooks
 from meterwire.output.columns import pad, width
 from meterwire.protocols.interface import knowledge_of
@@ -53,25 +53,8 @@ def device_name(breach: Breach) -> str:
 # Text
 
 
-class _Group(NamedTuple):
-    """The breaches of one rule by one side."""
-
-    shown: list[Breach]
-    devices: int
-
-
-def _groups(verdict: Verdict, most: int | None) -> Iterator[_Group]:
-    for _, breaches in groupby(verdict.breaches(), lambda breach: (breach.rule, breach.by)):
-        yield _group(breaches, most)
-
-
-def _group(breaches: Iterator[Breach], most: int | None) -> _Group:
-    shown = list(islice(breaches, most))
-    return _Group(shown, len(shown) + sum(1 for _ in breaches))
-
-
 def text_lines(verdict: Verdict, lang: Lang, *, whole: bool) -> Iterator[str]:
-    groups = list(_groups(verdict, None if whole else SCREEN_ROWS))
+    groups = list(verdict.groups(None if whole else SCREEN_ROWS))
     yield totals(verdict).say(lang)
     yield from (words.say(lang) for words in verdict.remarks())
     fitting = groups if whole else groups[: SCREEN_ROWS // 3]
@@ -101,7 +84,7 @@ def totals(verdict: Verdict) -> Words:
     )
 
 
-def _group_lines(group: _Group, most: int | None, lang: Lang) -> Iterator[str]:
+def _group_lines(group: Group, most: int | None, lang: Lang) -> Iterator[str]:
     rule, name = group.shown[0].rule, BY_ID[group.shown[0].protocol].name.say(lang)
     yield f"  {rule.id:<5} {rule.words.say(lang)} ({name}, {rule.clause})"
     lines = [f"        {breach_line(breach, lang)}" for breach in group.shown[:most]]
@@ -128,8 +111,8 @@ def junit(verdict: Verdict, lang: Lang) -> bytes:
     """A suite for each protocol and a case for each rule: failed by an error, and skipped where it did not apply."""
     from xml.etree import ElementTree as xml
 
-    broken: dict[Rule, list[_Group]] = {}
-    for group in _groups(verdict, MOST_JUNIT_ROWS):
+    broken: dict[Rule, list[Group]] = {}
+    for group in verdict.groups(MOST_JUNIT_ROWS):
         broken.setdefault(group.shown[0].rule, []).append(group)
     root = xml.Element("testsuites", name="meterwire check")
     for protocol, rules in groupby(verdict.rules, lambda pair: pair[0]):
@@ -150,7 +133,7 @@ def junit(verdict: Verdict, lang: Lang) -> bytes:
     return bytes(xml.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
 
 
-def _junit_lines(group: _Group, lang: Lang) -> Iterator[str]:
+def _junit_lines(group: Group, lang: Lang) -> Iterator[str]:
     yield f"{group.shown[0].by.say(lang)}:"
     yield from _group_lines(group, None, lang)
 

@@ -5,7 +5,7 @@ fact is not told, since the capture does not show it, the rules that need it are
 """
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -147,9 +147,14 @@ def in_range(*when: Test, refusable: bool = False) -> Check:
     return never("out_of_range", en, zh, *when, alone=True, refusable=refusable)
 
 
-def fits(name: str, *when: Test) -> Check:
+def fits(name: str) -> Iterator[Check]:
     """The observer names a problem of the record."""
-    return never(name, "{field} does not fit its layout", "{field}不符合规定的格式", *when, alone=True)
+    wordings = {
+        1: ("{field} needs {wanted} bytes, and {found} are left", "{field}需要 {wanted} 字节，只剩 {found} 字节"),
+        -1: ("bytes beyond its layout: {found}", "比格式规定多出 {found} 字节"),
+        0: ("{field} has no valid value", "{field}的值无效"),
+    }
+    return (never(name, *words, Fact("lacks_bytes")(sign), alone=True) for sign, words in wordings.items())
 
 
 # What is told of the frames of every protocol.

@@ -174,6 +174,8 @@ cdef inline bint inspect_items(Scene* scene, const Head* head, bint whole, bint 
             observe(scene, "point", item.point)
         if fits and item.entry != NULL and (head.afn < AFN_SPARE or head.afn == AFN_FORWARD):
             inspect_values(scene, item)
+        if fits and scene.up and AFN_PRESENT <= item.code >> 16 <= AFN_PAST:
+            inspect_measured(scene, item)
         if head.afn == AFN_TASKS and not scene.up:
             differs(scene, "task_item", item.code, items_of(record).code)
     scene.item = NULL
@@ -220,6 +222,8 @@ cdef int inspect_values(Scene* scene, const Item* item) except -1 nogil:
     """For an item that fits its layout."""
     cdef const uint8_t* data = data_in(scene.record, item)
     cdef size_t at
+    if item.code not in (SET_SCHEDULE, OPEN_SESSION) and not has_usual_size(scene.record, item):
+        return 0
     if item.code == SECURITY_ERROR and data[0] in (1, 2):
         breaks(scene, "security_filler", not is_all(data + 1, item.length - 1, 0xFF))
     elif scene.up:

@@ -10,6 +10,7 @@ from meterwire._native.model.record cimport (
     IN_METER_DATA, MISFIT, UNKNOWN_UNIT, Item, Problem, Record, items_of, problem_count, problems_of,
 )
 from meterwire._native.model.scene cimport ONE_SECOND, Scene
+from meterwire._native.model.span cimport UP
 
 
 cdef enum Afn:
@@ -197,6 +198,22 @@ cdef inline uint32_t first_code(const Record* record) noexcept nogil:
 
 cdef inline const uint8_t* data_in(const Record* record, const Item* item) noexcept nogil:
     return record.span.data + item.offset
+
+
+cdef inline bint has_usual_size(const Record* record, const Item* item) noexcept nogil:
+    """For the items that are read by offset, since a profile may give them other layouts."""
+    cdef uint32_t code = item.code
+    if code in (SET_TIMING, SET_CLOCK, HEARTBEAT, READ_CLOCK):
+        return item.length == 6
+    if code in (SET_PURCHASE, SECURITY_ERROR):
+        return item.length == 17
+    if code in (IMPORTANT_EVENTS, ORDINARY_EVENTS):
+        return item.length >= (4 if record.span.direction == UP else 2)
+    if code == SEND_FILE:
+        return item.length >= 11
+    if code == BATCH_PROGRESS:
+        return item.length >= 5
+    return item.length == (16 if code == SET_EVENTS else 2 if code == READ_COUNTERS else 48 if code == SET_BANKS else 0)
 
 
 cdef inline const Problem* first_misfit(const Record* record) noexcept nogil:

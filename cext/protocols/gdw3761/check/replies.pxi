@@ -376,11 +376,11 @@ cdef int compare_pointers(Scene* scene, const Item* asked, const Item* given, bi
     cdef const uint8_t* wanted = data_in(scene.request.record, asked)
     cdef const uint8_t* found = data_in(scene.record, given) + COUNTERS_SIZE
     cdef Asking* asking = <Asking*>&scene.request.notes[0]
-    cdef uint8_t count = found[1] - found[0], skipped = found[0] - wanted[0], room = wanted[1] - wanted[0]
     cdef uint8_t earlier = asking.event_pointer
-    asking.event_pointer = found[1]
-    if item_count(scene.request.record) > 1:
+    if item_count(scene.request.record) > 1 or asked.length < 2 or not has_usual_size(scene.record, given):
         return 0
+    cdef uint8_t count = found[1] - found[0], skipped = found[0] - wanted[0], room = wanted[1] - wanted[0]
+    asking.event_pointer = found[1]
     if goes_on and asking.items_given and not asking.uncounted and differs(scene, "next_pointer", found[0], earlier):
         return 0
     if count and room:

@@ -92,7 +92,8 @@ cdef inline void remember_request(const Scene* scene, const Head* head, Initiato
 
 cdef int64_t age_of(const Scene* scene, const Sent* request, const uint8_t* time_tag, int64_t stamp) noexcept nogil:
     """The seconds from its Tp to this stamp, by the terminal's clock; or NO_AGE."""
-    cdef int64_t clock = clock_at(<Past*>scene.memory, stamp), sent_at = sending_time(time_tag)
+    cdef int64_t clock = 0 if scene.memory == NULL else clock_at(<Past*>scene.memory, stamp)
+    cdef int64_t sent_at = sending_time(time_tag)
     if request.up or clock == 0 or sent_at == NO_MOMENT:
         return NO_AGE
     cdef int64_t age = (date_of(clock // SECONDS_A_DAY).day - 1) * SECONDS_A_DAY + clock % SECONDS_A_DAY - sent_at

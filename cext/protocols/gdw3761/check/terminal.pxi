@@ -112,25 +112,23 @@ cdef inline int follow_items(Scene* scene, const Head* head) except -1 nogil:
     cdef const Record* record = scene.record
     cdef Past* past = <Past*>scene.memory
     cdef const uint8_t* counters = NULL
+    cdef bint lists_events = False
     cdef const Item* item
     cdef size_t i
-    for i in range(item_count(record) if head.afn in (AFN_LINK, AFN_PRESENT, AFN_PAST, AFN_EVENTS) else 0):
-        scene.item = item = items_of(record) + i
-        if item.code in (HEARTBEAT, READ_CLOCK) and item.length == 6:
+    for i in range(item_count(record) if head.afn in (AFN_LINK, AFN_PRESENT, AFN_EVENTS) else 0):
+        item = items_of(record) + i
+        if item.code in (HEARTBEAT, READ_CLOCK) and has_usual_size(record, item):
             past.clock = max(moment_with_weekday(data_in(record, item)), 0) if scene.timed else 0
             past.clock_stamp = scene.stamp
-        elif item.code == READ_COUNTERS or head.afn == AFN_EVENTS:
-            counters = data_in(record, item)
-        elif head.afn != AFN_LINK:
-            inspect_measured(scene, item)
-    scene.item = NULL
+        elif item.code in (READ_COUNTERS, IMPORTANT_EVENTS, ORDINARY_EVENTS) and has_usual_size(record, item):
+            counters, lists_events = data_in(record, item), item.code != READ_COUNTERS
     if head.control & ACD:
         counters = record.span.data + tail_start(record, head) - COUNTERS_SIZE
     if counters != NULL:
         follow_counters(scene, head, counters)
     elif past.counters.cleared_by and not head.initiates:
         breaks(scene, "acd_stays", False)
-    return follow_events(scene, head) if head.afn == AFN_EVENTS and item_count(record) == 1 else 0
+    return follow_events(scene, head) if lists_events and item_count(record) == 1 else 0
 
 
 cdef inline int inspect_measured(Scene* scene, const Item* item) except -1 nogil:
@@ -217,7 +215,7 @@ cdef inline int follow_master(Scene* scene, const Head* head, bint whole) except
         past.counters.resetting = head.afn == AFN_RESET
     for i in range(item_count(scene.record) if whole and head.afn in (AFN_SET, AFN_CONTROL, AFN_EVENTS) else 0):
         unsettle(past, items_of(scene.record)[i].code)
-    if whole and first_code(scene.record) == SEND_FILE and not scene.own.sendings:
+    if whole and is_segment(scene.record) and not scene.own.sendings:
         inspect_segment(scene, &past.transfer)
     return 0
 
@@ -255,6 +253,8 @@ cdef int take_confirmation(Scene* scene) except -1 nogil:
         item = items_of(request) + i
         data = data_in(request, item)
         unsettle(past, item.code)
+        if not has_usual_size(request, item):
+            continue
         if item.code == SET_TIMING:
             past.timing = Timing(little_endian(data + 2, 2) & 0xFFF, True, data[1], data[3] >> 4 & 3, data[4], data[5])
         elif item.code == SET_EVENTS:
@@ -279,6 +279,10 @@ cdef int take_purchase(Scene* scene, int group, uint32_t number) except -1 nogil
 
 
 # Files
+
+
+cdef inline bint is_segment(const Record* record) noexcept nogil:
+    return first_code(record) == SEND_FILE and has_usual_size(record, items_of(record))
 
 
 cdef int inspect_segment(Scene* scene, Transfer* transfer) except -1 nogil:
@@ -317,7 +321,7 @@ cdef int inspect_segment(Scene* scene, Transfer* transfer) except -1 nogil:
 cdef int inspect_group_transfer(Scene* scene) except -1 nogil:
     """Only its first segment, to a terminal that was seen to log in, in an input that has no announcement at all."""
     cdef const uint8_t* data = data_in(scene.record, items_of(scene.record))
-    if first_code(scene.record) != SEND_FILE or data[0] == 0 or data[2] != 0 or little_endian(data + 5, 4) > 1:
+    if not is_segment(scene.record) or data[0] == 0 or data[2] != 0 or little_endian(data + 5, 4) > 1:
         return 0
     if (<Uplink*>scene.line_memory).logged_in and is_after_2009(scene):
         breaks(scene, "unannounced", not scene.input_memory[0])

@@ -1,6 +1,6 @@
 """The standards' rules that a capture shows broken. docs/check.md describes them."""
 
-from meterwire.analysis.check.audit import Audit, Breach, Verdict
+from meterwire.analysis.check.audit import Audit, Breach, Group, Verdict
 from meterwire.analysis.check.scope import Listed, Scope, all_rules
 
-__all__ = ["Audit", "Breach", "Listed", "Scope", "Verdict", "all_rules"]
+__all__ = ["Audit", "Breach", "Group", "Listed", "Scope", "Verdict", "all_rules"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from meterwire._native.analysis.check.checker import Checker
@@ -32,6 +33,13 @@ class Breach(NamedTuple):
     @property
     def text(self) -> Words:
         return sentence(self.protocol, self.rule, self.by, self.deed)
+
+
+class Group(NamedTuple):
+    """The breaches of one rule by one side."""
+
+    shown: list[Breach]
+    devices: int
 
 
 class _Plan:
@@ -99,6 +107,12 @@ class Verdict:
         """The errors first; then the master's first, by rule, and the most frequent first."""
         return (_breach(self._checker.breach(key[-1])) for key in self._order)
 
+    def groups(self, most: int | None = None) -> Iterator[Group]:
+        """In the same order, each with up to so many of its breaches."""
+        for _, keys in groupby(self._order, lambda key: key[:3]):
+            numbers = [key[-1] for key in keys]
+            yield Group([_breach(self._checker.breach(number)) for number in numbers[:most]], len(numbers))
+
     def remarks(self) -> Iterator[Words]:
         """What could not be checked, and why."""
         checker = self._checker
@@ -114,6 +128,11 @@ class Verdict:
             yield Words(
                 "The input has no times, so the rules that need them are withheld.",
                 "输入没有时间，需要时间的规则未作判定。",
+            )
+        if checker.unfollowed:
+            yield Words(
+                f"Requests that were not judged, being too large or too many at once: {checker.unfollowed:,}.",
+                f"有 {checker.unfollowed:,} 个请求因过大或同时未应答的过多而未作判定。",
             )
         if checker.losses:
             yield Words(

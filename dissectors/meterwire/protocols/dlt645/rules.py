@@ -166,7 +166,7 @@ RULES = [
          never("long_write", "L is {found}", "数据长度 L 为 {found}", alone=True)),
     Rule("D32", ADVICE, EITHER, "2007 附录 数据标识; 1997",
          "A value has the size and coding of its identifier.", "数据的长度和编码符合其数据标识的规定。",
-         fits("coding")),
+         *fits("coding")),
     Rule("D33", ERROR, DEVICE, "2010 参变量; 1997",
          "Passwords cannot be read.", "密码不可读出。",
          must(_DI.other_than((0x04000C01, 0x04000C0A)), _OLD(0)), must(_DI.other_than(0xC212), _OLD(1))),
