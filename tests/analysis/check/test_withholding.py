@@ -98,6 +98,7 @@ WITHHELD = {
     "a lost reply": Terminal().ask().reply().lose().wait(60).beat(),
     "a lost request": Terminal().ask().lose().reply().wait(60).beat(),
     "a lost request at the end": Terminal().ask().lose().reply(),
+    "a late reply to a lost request": Terminal().ask().lose().ask().reply(number=1).wait(40).beat(),
     "a lost part": Terminal().ask().reply(flags=0x40).reply(flags=0, number=2).lose().reply(flags=0x20, number=3),
     "a lost permission": Terminal().set(5, unit(0, 37)).order(5, unit(0, 29)).lose().yes().report(0x0C, energy()),
     "a setting that may have changed": Terminal().set(4, timing(1)).order(4, timing(0)).report(0x0C, energy()),

@@ -80,12 +80,22 @@ cdef inline bint begins_unasked(const Record* reply, const Record* request) noex
     return reply.items.size != 0
 
 
+cdef bint may_answer_unseen(const Scene* scene, const Head* head) noexcept nogil:
+    """Whether its request may have been sent before what was seen."""
+    cdef Past* past = <Past*>scene.memory
+    cdef const Initiator* asker = initiator_of(past, not scene.up, head.master)
+    cdef bint is_anew = past.logged_in and (scene.up or asker.first_number != head.number)  # it may have been a retry
+    if scene.from_start or is_anew or scene.stamp - scene.since > PATIENT * scene.timeout:
+        return False
+    return asker == NULL or not asker.known or (asker.first_number - head.number) & NUMBER_BITS <= EARLIER_NUMBERS
+
+
 cdef Distance distance_from(const Scene* scene, const Sent* request) noexcept nogil:
     cdef Head head = head_of(scene.record), asked = head_of(request.record)
     cdef bint goes_on = continues(&head, &asked, request)
     cdef bint other_number = head.number != ((<Asking*>&request.notes[0]).next_number if goes_on else asked.number)
-    if other_number and not head.first and not goes_on:
-        return FAR_OFF  # its first frames were not seen
+    if other_number and not goes_on and (not head.first or may_answer_unseen(scene, &head)):
+        return FAR_OFF  # its first frames were not seen, or its request
     cdef int misses = other_number + has_other_msa(&head, &asked) + has_other_tag(&head, &asked, request)
     if not has_due_afn(&head, &asked, request.record):
         misses += 1
@@ -130,20 +140,14 @@ cdef inline int inspect_reply(Scene* scene, const Head* head, bint whole) except
 
 
 cdef int inspect_stray(Scene* scene, const Head* head) except -1 nogil:
-    """Its request may have been sent before what was seen, or to another address."""
-    cdef Past* past = <Past*>scene.memory
+    """Its request may have been sent to another address."""
+    cdef const Past* past = <Past*>scene.memory
     cdef const Uplink* uplink = <Uplink*>scene.line_memory
-    cdef const Initiator* asker = initiator_of(past, not scene.up, head.master)
     if scene.up and uplink.asked_address and not past.heard and head.afn in (AFN_CONFIRM, uplink.asked_afn):
         if uplink.asked_seq == head.number and uplink.asked_master == head.master:
             scene.confusing = little_endian(scene.record.span.data + REGION_AT, 4) != uplink.asked_address
             return breaks(scene, "other_address", scene.confusing)
-    cdef bint is_anew = past.logged_in and (scene.up or asker.first_number != head.number)  # it may have been a retry
-    if scene.from_start or is_anew or scene.stamp - scene.since > PATIENT * scene.timeout:
-        return breaks(scene, "stray", True)
-    if asker != NULL and asker.known and (asker.first_number - head.number) & NUMBER_BITS > EARLIER_NUMBERS:
-        return breaks(scene, "stray", True)
-    return 0
+    return 0 if may_answer_unseen(scene, head) else breaks(scene, "stray", True)
 
 
 cdef inline bint misses_header(
