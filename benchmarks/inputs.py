@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import concentrators
 import station
 from station import PCAP_HEADER, START, Connection, bcd
 
@@ -90,6 +91,7 @@ MAKERS: dict[str, Callable[[int], Iterator[bytes]]] = {
     "shuffled-station": station_of(2000, shuffled=True),
     "shuffled-crowd": station_of(200_000, shuffled=True),
     "night": night,
+    "concentrators": concentrators.capture,
     "bus": bus_dump,
     "sscom": sscom_log,
     "modbus": modbus_tcp,

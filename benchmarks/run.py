@@ -169,6 +169,14 @@ def dlt645(bench: Bench) -> Iterator[Row]:
     yield faster("645 dump to JSON", bench.time(*METERWIRE, "decode", "-f", "json", dump), "the `dlt645` package", peer)
 
 
+def dlt698(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("concentrators", MILLION)
+    ours = bench.time(*METERWIRE, "decode", "-f", "json", capture)
+    yield faster("698.45 to JSON", ours, "`tshark -n -r`", bench.time("tshark", "-n", "-r", capture).seconds)
+    peer = bench.time(sys.executable, HERE / "dlt698_peer.py", capture, str(MILLION)).seconds
+    yield faster("The same", ours, "the `dlt698` package's bare parse", peer)
+
+
 def modbus(bench: Bench) -> Iterator[Row]:
     capture = bench.input("modbus", MILLION // 2)
     peer = bench.time("tshark", "-n", "-r", capture, "-T", "ek", "-J", "modbus").seconds
@@ -203,7 +211,10 @@ def session(bench: Bench) -> Iterator[Row]:
 
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     job.__name__: job
-    for job in (station, outputs, collection, view, sharing, scale, pasted, other, dlt645, modbus, log, plugin, session)
+    for job in (
+        *(station, outputs, collection, view, sharing, scale, pasted, other),
+        *(dlt645, dlt698, modbus, log, plugin, session),
+    )
 }
 
 

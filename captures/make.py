@@ -4,12 +4,14 @@ import sys
 from pathlib import Path
 
 import buses
+import generations
 import local_buses
 import stations
 
 SAMPLES = {
     "station.pcapng": stations.healthy,
     "faults.pcapng": stations.faulty,
+    "generations.pcapng": generations.mixed,
     "dlt645.log": buses.meters,
     "modbus.log": buses.modbus_meter,
     "gdw3762.log": local_buses.module,

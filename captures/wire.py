@@ -40,13 +40,22 @@ def dlt645(meter: str, control: int, identifier: str = "", data: bytes = b"") ->
     return body + bytes([sum(body) % 256, 0x16])
 
 
-def modbus_rtu(message: bytes) -> bytes:
+def _with_crc(message: bytes, polynomial: int, inverted: int = 0) -> bytes:
     crc = 0xFFFF
     for byte in message:
         crc ^= byte
         for _ in range(8):
-            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
-    return message + struct.pack("<H", crc)
+            crc = crc >> 1 ^ (polynomial if crc & 1 else 0)
+    return message + struct.pack("<H", crc ^ inverted)
+
+
+def modbus_rtu(message: bytes) -> bytes:
+    return _with_crc(message, 0xA001)
+
+
+def dlt698(server: str, control: int, client: int, data: bytes) -> bytes:
+    head = struct.pack("<HBB6sB", len(data) + 15, control, 5, bytes.fromhex(server)[::-1], client)
+    return b"\x68" + _with_crc(_with_crc(head, 0x8408, 0xFFFF) + data, 0x8408, 0xFFFF) + b"\x16"
 
 
 def _checksum(data: bytes) -> bytes:

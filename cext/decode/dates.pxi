@@ -8,7 +8,7 @@ from libc.string cimport memcpy, memset
 from meterwire._native.base.cursor cimport big_endian
 from meterwire._native.base.format cimport NUMBER_ROOM, put_padded
 from meterwire._native.decode.formats cimport is_on_calendar
-from meterwire._native.model.program cimport MILLISECONDS, SPARE_PART, YEAR, Node
+from meterwire._native.model.program cimport MILLISECONDS, SECONDS, SPARE_PART, YEAR, Node
 from meterwire._native.model.record cimport MISSING, NOT_A_TIME, TEXT, TIME, WILDCARD, Moment, Value
 from meterwire._native.model.times cimport put_moment
 
@@ -22,6 +22,8 @@ cdef bint read_date(Walk* walk, const Node* node, const uint8_t* data, Value* va
     cdef uint32_t year = <uint32_t>big_endian(data, 2), milliseconds = ANY_YEAR
     cdef bint all_wild = year == ANY_YEAR, all_zero = year == 0
     cdef int i, last = YEAR
+    if read_usual_date(node, data, year, value):
+        return True
     memset(&moment, 0, sizeof(Moment))
     for i in range(1, node.width):
         if node.data[i] == MILLISECONDS:
@@ -43,6 +45,17 @@ cdef bint read_date(Walk* walk, const Node* node, const uint8_t* data, Value* va
     for i in range(<int>MILLISECONDS):
         value.number = <int64_t>(<uint64_t>value.number << 8 | moment.parts[i])
     return year == ANY_YEAR or FIRST_YEAR <= year < FIRST_YEAR + 100 or spell_date(walk, value, year)
+
+
+cdef inline bint read_usual_date(const Node* node, const uint8_t* data, uint32_t year, Value* value) noexcept nogil:
+    """Of this century, down to the second, with no wildcard, and on a day that every month has."""
+    if node.width != 6 or node.data[5] != SECONDS or not FIRST_YEAR <= year < FIRST_YEAR + 100:
+        return False
+    if not (1 <= data[2] <= 12 and 1 <= data[3] <= 28 and data[4] < 24 and data[5] < 60 and data[6] < 60):
+        return False
+    value.kind, value.size = TIME, SECONDS
+    value.number = <int64_t>(<uint64_t>(year - FIRST_YEAR) << 40 | big_endian(data + 2, 5))
+    return True
 
 
 cdef inline uint8_t like_year(uint32_t year) noexcept nogil:

@@ -296,7 +296,7 @@ cdef void begin_carried(
     begin_record(record, &span)
     record.n, record.carrier, record.outer_request = carrier.n, item, carrier.request
     record.link, record.link_size = carrier.link, carrier.link_size
-    if nature_of(carrier).has_points:
+    if nature_of(carrier).has_points or nature_of(carrier).is_meter:  # whatever forwards is a terminal
         record.link, record.link_size = carrier.device, carrier.device_size
 
 

@@ -7,7 +7,8 @@ from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, curs
 from meterwire._native.decode.compiler cimport find_entry, lasting
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport (
-    AS_COLUMN, AS_ITEM, NAMED, READ_CONTENT, READ_MEMBERS, READ_REFERENCE, READ_TAGGED, READ_TYPE, Body, Entry, Node,
+    AS_COLUMN, AS_ITEM, NAMED, READ_CONTENT, READ_INT, READ_MEMBERS, READ_REFERENCE, READ_TAGGED, READ_TYPE, Body,
+    Entry, Node,
 )
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, EMBEDDED, ID_ROOM, ITEM_NAME, MISSING, NOT_A_LENGTH, NO_POINT, NO_SUCH_TAG, OBJECT, TEXT, TOO_DEEP,
@@ -65,12 +66,16 @@ cdef inline int64_t take_length(Walk* walk, const Label* label) except -2 nogil:
 cdef bint read_tagged(Walk* walk, const Node* node) except -1 nogil:
     cdef const uint8_t* tag = cursor_peek(&walk.cursor, 1)
     cdef size_t start = walk.cursor.at, first = walk.tape.size, opened
+    cdef const Node* only
     cdef uint32_t i
     if tag == NULL:
         return misfit(walk, TOO_SHORT, &node.label, 0, 1)
     for i in range(node.case_count):
         if node.cases[i].value == tag[0]:
             walk.cursor.at += 1
+            only = node.cases[i].body.nodes
+            if node.cases[i].body.size == 1 and only.operation == READ_INT:
+                return read_number(walk, only) and cover_tag(walk.tape, first, start)
             return read_body(walk, &node.cases[i].body) and cover_tag(walk.tape, first, start)
     if node.style == NAMED and tag[0] == NULL_TAG:
         walk.cursor.at += 1
@@ -158,7 +163,7 @@ cdef bint read_reference(Walk* walk, const Node* node) except -1 nogil:
     cdef const uint8_t* data = cursor_take(&walk.cursor, size)
     if data == NULL:
         return misfit(walk, TOO_SHORT, &node.label, cursor_left(&walk.cursor), size)
-    cdef Column named = Column(NULL, node.table, <uint32_t>big_endian(data, size), NO_RECORD)
+    cdef Column named = Column(NULL, 0, 0, <uint32_t>big_endian(data, size), NO_RECORD)
     if node.style == AS_COLUMN:
         named.entry = own_column(walk.nesting.owner, named.code)
     if named.entry == NULL:
@@ -166,6 +171,9 @@ cdef bint read_reference(Walk* walk, const Node* node) except -1 nogil:
         named.entry = named.entry if named.entry.editions else NULL
     if node.style == AS_ITEM:
         return read_item(walk, node, &named)
+    named.id_at = <uint32_t>walk.record.text.size
+    named.id_size = <uint16_t>put_id(<char*>buffer_room(&walk.record.text, ID_ROOM), node.table, named.code)
+    walk.record.text.size += named.id_size
     add_name(walk, &named, size)
     return read_column(walk, node, &named) if node.style == AS_COLUMN else read_body(walk, &node.body)
 
@@ -179,9 +187,9 @@ cdef inline const Entry* own_column(const Entry* owner, uint32_t code) noexcept 
 
 cdef inline int add_name(Walk* walk, const Column* named, size_t size) except -1 nogil:
     """`id` and `name`, for the last `size` bytes."""
-    cdef char id[ID_ROOM]
     cdef size_t offset = walk.cursor.at - size
-    keep_text(walk, add_value(walk.tape, REFERRED_ID, TEXT, offset, size), id, put_id(id, named.table, named.code))
+    id = add_value(walk.tape, REFERRED_ID, TEXT, offset, size)
+    id.number, id.size = named.id_at, named.id_size
     name = add_value(walk.tape, REFERRED_NAME, ITEM_NAME if named.entry else MISSING, offset, size)
     name.number = <size_t>named.entry
     return 0
@@ -193,9 +201,9 @@ cdef bint read_item(Walk* walk, const Node* node, const Column* named) except -1
     cdef Buffer* tape = walk.tape
     cdef size_t shared = (nesting.shared_end - nesting.shared_first) * sizeof(Value)
     cdef Item* item = add_item(record, named.code, NO_POINT, walk.cursor.at)
-    item.entry, item.id_length = named.entry, named.table.digits // 2
+    item.entry, item.id_length = named.entry, node.table.digits // 2
     item.id_offset -= item.id_length
-    put_id(item.id, named.table, named.code)
+    put_id(item.id, node.table, named.code)
     if shared:
         buffer_room(&record.values, shared)
         buffer_add(&record.values, values_of(&record.values) + nesting.shared_first, shared)

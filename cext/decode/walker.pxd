@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.base.cursor cimport Cursor, cursor_over
@@ -17,7 +17,8 @@ cdef enum:
 
 cdef struct Column:
     const Entry* entry  # NULL where it is unknown
-    const Table* table
+    uint32_t id_at  # in the record's text, so that every row shares it
+    uint16_t id_size
     uint32_t code
     int inside  # how many of those behind it lie in it; -1 unless it is a record
 

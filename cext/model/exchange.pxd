@@ -22,6 +22,7 @@ cdef enum Purpose:
     FORWARDS = 1024
     LISTS_EVENTS = 2048
     READS_DATA = 4096
+    AS_TERMINAL = 8192
 
 
 cdef enum Outcome:

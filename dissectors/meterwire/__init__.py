@@ -1,4 +1,4 @@
-"""A protocol analyser for Q/GDW 376.1, DL/T 645 and Modbus.
+"""A protocol analyser for Q/GDW 376.1, DL/T 645, DL/T 698.45 and Modbus.
 
 What this package and `meterwire.layers` export is public, with the vocabulary of `meterwire.layout` that profiles are
 written in. Each name is loaded when it is first used.

@@ -12,7 +12,8 @@ from meterwire._native.base.format cimport put
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, find_row, free_rows, row_at
 from meterwire._native.base.string_pool cimport Text, Texts, free_texts, number_text, text_at
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.labels cimport FROZEN_AT, INTERVAL, METER_ADDRESS
+from meterwire._native.model.cells cimport cell_with, first_row, is_row, is_table
+from meterwire._native.model.labels cimport FROZEN_AT, INTERVAL, METER_ADDRESS, POINT
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
@@ -74,6 +75,7 @@ cdef struct Mention:
 
 cdef class Mentions:
     cdef object measure
+    cdef MeterList meters
     cdef HashTable measures
     cdef Texts pool
     cdef Buffer found  # of Mention, in the order of their values
@@ -81,9 +83,12 @@ cdef class Mentions:
     cdef const Record* record
     cdef const Value* values
     cdef int64_t now
+    cdef bint of_terminal
+    cdef const Value* rows[2]  # that the value in hand lies in: one of a table, and one of a table in its cell
+    cdef const Value* row_ends[2]
 
-    def __cinit__(self, measure):
-        self.measure, self.measures.row_size = measure, sizeof(Measure)
+    def __cinit__(self, measure, MeterList meters):
+        self.measure, self.meters, self.measures.row_size = measure, meters, sizeof(Measure)
 
     def __dealloc__(self):
         free_rows(&self.measures)
@@ -102,25 +107,41 @@ cdef class Mentions:
         cdef Measure* measure
         cdef uint32_t number
         self.record, self.values, self.now, self.found.size = record, values_of(&record.values), now, 0
+        self.of_terminal = is_terminals(visit)
         for number in range(0 if visit.facts.wildcard else item_count(record)):
             item = items_of(record) + number
             if item.entry == NULL:
                 continue
+            self.row_ends[0] = self.row_ends[1] = self.values
             measure = self.measure_of(item.entry, item.id, strlen(item.id))
             measure.replies += visit.up and item.first < item.end
             if measure.holds or measure.dates:
                 self.add(number, item.first, item.end, measure, measure)
             if not measure.holds and measure.rhythm in (UNTIMED, DAILY):
-                self.find_inside(number, item.first, item.end, measure)
+                self.find_inside(number, self.start_in(item), item.end, measure)
         return 0
+
+    cdef inline uint32_t start_in(self, const Item* item) noexcept nogil:
+        """A meter's item holds others only as a table. If that has rows, the list of its columns is passed over."""
+        cdef const Value* first = self.values + item.first
+        cdef const Value* end = self.values + item.end
+        if not nature_of(self.record).is_meter:
+            return item.first
+        if not is_table(first, end):
+            return item.end
+        return item.first if first_row(first, end) == end else <uint32_t>(first_row(first, end) - self.values)
 
     cdef int find_inside(self, uint32_t item, uint32_t at, uint32_t end, const Measure* outer) except -1 nogil:
         """The name of an item inside another stands behind its id, and its values fill the rest of their object."""
         cdef const Value* value
         cdef Measure* measure
         cdef uint32_t behind
+        cdef int level
         while at < end:
             value, at = self.values + at, at + 1
+            if is_row(value):
+                level = value < self.row_ends[0]
+                self.rows[level], self.row_ends[level] = value, self.values + container_end(self.values, at, end)
             if value.kind != ITEM_NAME or value == self.values or (value - 1).kind != TEXT:
                 continue
             measure = self.measure_of(
@@ -162,6 +183,8 @@ cdef class Mentions:
             return self.keep(&mention) if item.point > 0 or item.point == ALL_POINTS else 0
         if self.add_for_named_meters(&mention, item) or nature_of(self.record).has_points:
             return 0
+        if self.of_terminal:
+            return self.add_for_named_points(&mention, item)
         mention.meter = self.address(self.record.device, self.record.device_size)
         return self.keep(&mention) if mention.meter else 0
 
@@ -181,8 +204,13 @@ cdef class Mentions:
             value += 1
 
     cdef const Value* nearest(self, const Mention* mention, const Item* item, int role) noexcept nogil:
-        """The first with this role among its values; else the last before them; else the first behind."""
+        """The first with this role among its values; else the last before them; else the first behind.
+
+        For a cell it is that of its row, or else one before the table.
+        """
         cdef uint32_t i
+        if self.values + mention.first <= self.row_ends[0] and self.row_ends[0] != self.values:
+            return self.nearest_to_cell(self.values + mention.first, item, role)
         for i in range(mention.first, mention.end):
             if has_role(self.values + i, role):
                 return self.values + i
@@ -193,6 +221,24 @@ cdef class Mentions:
             if has_role(self.values + i, role):
                 return self.values + i
         return NULL
+
+    cdef const Value* nearest_to_cell(self, const Value* cell, const Item* item, int role) noexcept nogil:
+        cdef const Value* value = cell_with(self.rows[1], role) if cell <= self.row_ends[1] else NULL
+        if value == NULL or value.kind == MISSING:
+            value = cell_with(self.rows[0], role)
+        if value != NULL:
+            return value
+        value = self.values + item.first
+        return value if has_role(value, role) else NULL
+
+    cdef int add_for_named_points(self, Mention* mention, const Item* item) except -1 nogil:
+        """Point 0 stands for all."""
+        cdef uint32_t i
+        for i in range(item.first, item.end if self.record.span.direction != UP else 0):
+            if self.values[i].kind == NUMBER and self.values[i].label.role == POINT:
+                mention.pn = <int32_t>self.values[i].number or ALL_POINTS
+                self.keep(mention)
+        return 0
 
     cdef bint add_for_named_meters(self, Mention* mention, const Item* item) except -1 nogil:
         """For the nearest address and those in a row with it. False where the item names none."""
@@ -205,6 +251,8 @@ cdef class Mentions:
         while value < self.values + item.end and has_role(value, METER_ADDRESS):
             meter = meter_at(<const char*>text_of(self.record, value), value.size if value.kind == TEXT else 0)
             mention.meter = self.address_of_meter(&meter)
+            if self.of_terminal and not nature_of(self.record).has_points:
+                mention.pn = self.meters.pn_with(address_of(self.record), &meter)
             if mention.meter:
                 self.keep(mention)
             value += 1

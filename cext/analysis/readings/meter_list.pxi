@@ -13,10 +13,12 @@ from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (
     ANSWER_GIVEN, ANSWER_UNKNOWN, CLEARS_METERS, LISTS_METERS, WRITES_METERS, Asked,
 )
-from meterwire._native.model.labels cimport CHINESE, ENGLISH, Label
+from meterwire._native.model.labels cimport CHINESE, ENGLISH, METER_ADDRESS, POINT, Label
+from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
     END, NUMBER, OBJECT, TEXT, Item, Record, Value, choice_of, item_count, items_of, text_of, values_of,
 )
+from meterwire._native.model.span cimport UP
 
 cdef enum:
     METER_SIZE = 12
@@ -59,10 +61,16 @@ cdef const char* POINT_FIELD = interned("pn")
 cdef const char* ADDRESS_FIELD = interned("address")
 cdef const char* PORT_FIELD = interned("port")
 cdef const char* SPEED_FIELD = interned("baud_code")
+cdef const char* BAUD_FIELD = interned("baud")
 cdef const char* PROTOCOL_FIELD = interned("protocol")
 cdef Listing UNLISTED
 
 ListEntry = namedtuple("ListEntry", "pn meter port speed protocol is_read frame")
+
+
+cdef struct Whereabouts:
+    HashRow row
+    Point* point  # the last that was given this meter
 
 
 cdef struct Number:
@@ -74,17 +82,19 @@ cdef class MeterList:
     cdef HashTable terminals
     cdef HashTable points
     cdef HashTable numbers
+    cdef HashTable whereabouts
     cdef Texts names
     cdef bint has_points
 
     def __cinit__(self):
         self.terminals.row_size, self.points.row_size = sizeof(Terminal), sizeof(Point)
-        self.numbers.row_size = sizeof(Number)
+        self.numbers.row_size, self.whereabouts.row_size = sizeof(Number), sizeof(Whereabouts)
 
     def __dealloc__(self):
         free_rows(&self.terminals)
         free_rows(&self.points)
         free_rows(&self.numbers)
+        free_rows(&self.whereabouts)
         free_texts(&self.names)
 
     def add(self, str terminal, uint32_t pn, str meter):
@@ -93,6 +103,7 @@ cdef class MeterList:
         cdef Point* point = self.point(self.listing_terminal(name, len(name)).row.key, pn)
         earlier = meter_text(&point.known.meter)
         point.known.meter = meter_at(digits, len(digits))
+        self.place(point.row.key - pn, &point.known.meter, point)
         return earlier
 
     def meter(self, str terminal, uint32_t pn, time=None):
@@ -161,6 +172,18 @@ cdef class MeterList:
         meter[0] = listing_of(point).meter
         return 0
 
+    cdef int place(self, uint64_t address, const Meter* meter, Point* point) except -1 nogil:
+        (<Whereabouts*>row_for(&self.whereabouts, digest_of(address, meter.digits, METER_SIZE))).point = point
+        return 0
+
+    cdef int32_t pn_with(self, uint64_t address, const Meter* meter) noexcept nogil:
+        """The point at which a terminal lists this meter, or 0."""
+        cdef uint64_t key = digest_of(address, meter.digits, METER_SIZE)
+        cdef const Whereabouts* found = <Whereabouts*>find_row(&self.whereabouts, key)
+        if found == NULL or not meter.digits[0] or memcmp(&listing_of(found.point).meter, meter, sizeof(Meter)):
+            return 0
+        return pn_of(found.point, address)
+
     cdef Terminal* terminal(self, uint64_t address) except NULL nogil:
         return <Terminal*>row_for(&self.terminals, address)
 
@@ -189,20 +212,24 @@ cdef class MeterList:
             value = values_of(&record.values) + i
             if value.kind == NUMBER and value.label.key == NUMBER_FIELD:
                 listing.number = <uint16_t>value.number
-            elif value.kind == NUMBER and value.label.key == POINT_FIELD:
+            elif value.kind == NUMBER and (value.label.key == POINT_FIELD or value.label.role == POINT):
                 pn = <uint32_t>value.number
-            elif value.kind == TEXT and value.label.key == ADDRESS_FIELD:
+            elif value.kind == TEXT and (value.label.key == ADDRESS_FIELD or value.label.role == METER_ADDRESS):
                 listing.meter = meter_at(<const char*>text_of(record, value), value.size)
             elif value.kind == NUMBER and value.label.key == PORT_FIELD:
                 listing.port = <uint8_t>value.number
-            elif value.kind == NUMBER and value.label.key == SPEED_FIELD:
+            elif value.kind == NUMBER and value.label.key in (SPEED_FIELD, BAUD_FIELD):
                 listing.speed, terminal.speeds = <uint8_t>value.number, value.label
             elif value.kind == NUMBER and value.label.key == PROTOCOL_FIELD:
                 listing.protocol_code, terminal.protocols = <uint8_t>value.number, value.label
             elif value.kind == END and value.number == OBJECT:
                 listing.frame = <uint32_t>record.n
+                if not (pn or listing.number) and record.span.direction != UP:  # an address alone deletes its entry
+                    pn, listing = self.pn_with(address_of(record), &listing.meter), UNLISTED
                 self.write_entry(record, pn, listing)
                 listing, pn = UNLISTED, 0
+        if pn:  # and so does a point alone
+            self.write_entry(record, pn, UNLISTED)
         terminal.last_write = record.n
         return 0
 
@@ -215,6 +242,8 @@ cdef class MeterList:
                 write(earlier, UNLISTED, record.n)
         if point != NULL:
             write(point, listing, record.n)
+            if not nature_of(record).has_points:
+                self.place(address_of(record), &listing.meter, point)
             if point != number.points[0] and point != number.points[1]:
                 earlier = number.points[0]
                 number.points[earlier != NULL and earlier.known.number == listing.number] = point

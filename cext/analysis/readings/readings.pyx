@@ -7,7 +7,7 @@ from meterwire._native.analysis.exchanges.analysis cimport Analysis, Exchange, V
 from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
 from meterwire._native.decode.selection cimport Selection, has_problems, is_listed
-from meterwire._native.model.exchange cimport CLEARS_METERS, COMMAND, WRITES_METERS, Facts, Outcome
+from meterwire._native.model.exchange cimport AS_TERMINAL, CLEARS_METERS, COMMAND, WRITES_METERS, Facts, Outcome
 from meterwire._native.model.protocols cimport find_facts, nature_of
 from meterwire._native.model.record cimport (
     EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, UNKNOWN_UNIT, Problem, Record, Value, items_of,
@@ -92,7 +92,7 @@ cdef class Readings(Analysis):
             self.maker.memory.last_command = visit.record.n
         if visit.carried:
             return 0
-        if nature_of(visit.record).has_points:
+        if is_terminals(visit):
             self.meters.learn(visit, self.now)
         return self.add_rows(visit.record)
 
@@ -153,6 +153,11 @@ include "curve_points.pxi"
 include "tries.pxi"
 include "roll.pxi"
 include "witness.pxi"
+
+
+cdef inline bint is_terminals(const Visit* visit) noexcept nogil:
+    """Whether the frame's device speaks for meters behind it."""
+    return nature_of(visit.record).has_points or visit.purposes & AS_TERMINAL
 
 
 cdef bint is_faulty(const Record* record) noexcept nogil:

@@ -12,9 +12,11 @@ from meterwire._native.base.hash_table cimport HashRow, HashTable, free_rows, ro
 from meterwire._native.base.string_pool cimport NO_TEXT, number_text
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.decode.selection cimport Selection, is_listed, listed
+from meterwire._native.model.cells cimport cell_with, is_row
 from meterwire._native.model.labels cimport (
     BY_ORDER, BY_RECORD, BY_SETTLEMENT, BY_TARIFF, BY_TIME, ENDED_AT, FREEZE_MODE, FROZEN_AT, HOUR, INTERVAL,
-    METER_ADDRESS, NO_ROLE, NO_TARIFF, OCCURRED_AT, ORDER, PACKED_LAYOUT, PHASE_FLAG, POINT, READ_AT, TARIFF, Label,
+    METER_ADDRESS, NO_ROLE, NO_TARIFF, OCCURRED_AT, ORDER, PACKED_LAYOUT, PHASE_FLAG, POINT, READ_AT, SUMMARY, TARIFF,
+    Label,
 )
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport nature_of, protocol_name
@@ -69,6 +71,7 @@ cdef struct Scope:
     uint8_t is_void  # an event that has not happened
     uint8_t goes_on  # an event that has not ended
     uint8_t has_id  # that the filter asks for
+    uint8_t in_row
 
 
 cdef struct Passed:
@@ -85,6 +88,7 @@ cdef enum:
 cdef const char* ID_KEY = interned("id")
 cdef const char* SETTLEMENT = interned("settlement")
 cdef const char* AT_END = interned("end")
+cdef const char* BEFORE_END = interned("before_end")
 cdef const char* NO_WORD = interned("")
 
 
@@ -177,6 +181,36 @@ cdef class RowMaker:
             self.recall_times(scope)
         return 0
 
+    cdef int begin_row(self, Scope* scope, const Value* row, const Value* end) except -1 nogil:
+        """A table that has no period is a store of other devices' values, whose rows must name their meter."""
+        cdef const Value* head
+        cdef int[4] roles = [METER_ADDRESS, FROZEN_AT, READ_AT, ENDED_AT]
+        cdef int role
+        if not scope.traits.period[0]:
+            memset(&scope.meter, 0, sizeof(Meter))
+        scope.in_row = True
+        for role in roles:
+            head = cell_with(row, role)
+            if head != NULL and (head.kind != MISSING or role != FROZEN_AT or not scope.is_frozen):
+                self.note_role(head, end, scope)
+        return 0
+
+    cdef int begin_cell(self, Scope* scope, const Entry* entry) except -1 nogil:
+        """It has the period and the time of its table. In a store, it has its own period and the row's times."""
+        cdef Scope row = scope[0]
+        self.begin_item(scope, entry)
+        cdef const char* detail = scope.detail
+        if row.traits.period[0]:
+            row.first_row, row.detail = scope.first_row, detail if detail[0] else row.detail
+            if row.traits.is_event and (detail == AT_END or detail == BEFORE_END):
+                row.time, row.is_void = row.ended_at, row.is_void or row.goes_on
+            scope[0] = row
+        elif not scope.traits.is_past:
+            scope.time = scope.read_at = row.time if row.read_at == no_time() else row.read_at
+        elif row.is_frozen and not scope.traits.is_event:
+            freeze(scope, row.frozen)
+        return 0
+
     cdef void recall_times(self, Scope* scope) noexcept nogil:
         """Those of the item's record, if the meter has just given them."""
         cdef const Traits* traits = scope.traits
@@ -202,7 +236,12 @@ cdef class RowMaker:
     cdef const Value* read_array(self, const Value* value, const Value* end, const Scope* outer) except NULL nogil:
         cdef const Label* label = value.label
         cdef Scope scope
+        cdef Scope row
         cdef int index = 0
+        if is_row(value):
+            row = outer[0]
+            self.begin_row(&row, value, end)
+            outer = &row
         value += 1
         while value < end and value.kind != END:
             scope = outer[0]
@@ -242,11 +281,13 @@ cdef class RowMaker:
             return self.read_array(value, end, scope)
         if value.kind == OBJECT:
             return self.read_object(value, end, scope)
-        if label.role != NO_ROLE:
+        if label.role != NO_ROLE and label.role != SUMMARY:
             self.note_role(value, end, scope)
         elif label.quantity[0]:
             if scope.has_id and not scope.is_void and value.kind in (NUMBER, FLAG, MISSING):
                 self.add_row(value, scope)
+        elif value.kind == ITEM_NAME and scope.in_row:
+            self.begin_cell(scope, <const Entry*><size_t>value.number)
         elif value.kind == ITEM_NAME:
             self.begin_item(scope, <const Entry*><size_t>value.number)
         elif value.kind == TEXT and label.key == ID_KEY and not scope.has_id:

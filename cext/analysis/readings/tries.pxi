@@ -103,7 +103,7 @@ cdef class Tries(Readings):
         buffer_free(&self.answered)
 
     def measure(self, measure, Selection chosen not None, *, bint keeps_values=False, bint forwarded_only=False):
-        self.mentions, self.chosen, self.midnight_ends_day = Mentions(measure), chosen, -1
+        self.mentions, self.chosen, self.midnight_ends_day = Mentions(measure, self.meters), chosen, -1
         self.keeps_values, self.forwarded_only = keeps_values, forwarded_only
         self.days.row_size, self.open_wishes.row_size = sizeof(MeterDay), sizeof(Wishes)
 
@@ -346,7 +346,7 @@ cdef class Tries(Readings):
 
     cdef inline int32_t link_of(self, const Visit* visit) except -2 nogil:
         cdef const Record* record = visit.record
-        if nature_of(record).has_points:
+        if is_terminals(visit):
             return number_text(&self.links, record.device, record.device_size)
         return number_text(&self.links, record.link, record.link_size)
 
@@ -376,7 +376,7 @@ cdef class Tries(Readings):
         if mention.pn and not row.meter:
             self.meters.find(visit.record, mention.pn, <int64_t>(day + 1) * A_DAY if day >= 0 else no_time(), &meter)
             row.meter = self.mentions.address_of_meter(&meter)
-        row.remarks |= 0 if visit.carried or nature_of(visit.record).has_points else DIRECT
+        row.remarks |= 0 if visit.carried or is_terminals(visit) else DIRECT
         return row
 
     cdef MeterDay* curve_day(

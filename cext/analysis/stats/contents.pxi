@@ -6,9 +6,10 @@ from libc.string cimport memcpy, memset, strncmp
 from meterwire._native.analysis.exchanges.analysis cimport Device, Visit, named_device, purposes_of
 from meterwire._native.base.hash_table cimport add_row, find_row
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.exchange cimport FORWARDS, LISTS_EVENTS, Subject, describe_item
+from meterwire._native.model.cells cimport cell_with, first_row, is_row, is_table
+from meterwire._native.model.exchange cimport AS_TERMINAL, FORWARDS, LISTS_EVENTS, Subject, describe_item
 from meterwire._native.model.labels cimport (
-    BY_SETTLEMENT, BY_TARIFF, BY_TIME, CLOCK, FROZEN_AT, INTERVAL, OCCURRED_AT, READ_AT, TARIFF, Label,
+    BY_SETTLEMENT, BY_TARIFF, BY_TIME, CLOCK, FROZEN_AT, INTERVAL, METER_ADDRESS, OCCURRED_AT, READ_AT, TARIFF, Label,
 )
 from meterwire._native.model.program cimport YEAR, Entry
 from meterwire._native.model.protocols cimport nature_of
@@ -20,6 +21,7 @@ from meterwire._native.model.record cimport (
 cdef const char* PRESENT = interned("present")
 cdef const char* CURVE = interned("curve")
 cdef const char* METER_CLOCK = interned("meter_clock")
+cdef const char* STARTED_AT = interned("started_at")
 cdef const char* TARGET = interned("target")
 cdef const char* REPORTED = interned("reported_events")
 
@@ -37,6 +39,7 @@ cdef struct Scan:
     Register* total  # the last that was followed
     bint total_unfollowed
     int traits  # of the value in hand
+    bint in_row
     bint frozen  # `moment` is a FROZEN_AT
     bint beside_total  # the values are tariffs in an array
     bint fell  # the last total did
@@ -60,8 +63,85 @@ cdef int follow_contents(Stats* stats, const Visit* visit) except -1 nogil:
         elif purposes & FORWARDS:
             follow_meter_items(stats, visit, item)
         elif is_chosen_point(stats, visit.device, item.point):
-            follow_item(stats, visit, visit.device, item)
+            follow_own_or_relayed(stats, visit, item)
     return 0
+
+
+cdef inline int follow_own_or_relayed(Stats* stats, const Visit* visit, const Item* item) except -1 nogil:
+    """An item that begins with an address is that meter's. One that is a table is followed row by row."""
+    cdef const Value* value = values_of(&visit.record.values) + item.first
+    cdef const Value* end = values_of(&visit.record.values) + item.end
+    cdef Device* device = visit.device
+    if value.kind == TEXT and value.label.role == METER_ADDRESS and visit.purposes & AS_TERMINAL:
+        device = meter_named(visit, value)
+    if not (nature_of(visit.record).is_meter and is_table(value, end)):
+        return follow_item(stats, visit, device, item)
+    value = first_row(value, end)
+    while value < end:
+        follow_row(stats, visit, device, item, value, NULL)
+        value = first_row(end_of(value + 1), end)
+    return 0
+
+
+cdef inline Device* meter_named(const Visit* visit, const Value* address) except NULL nogil:
+    cdef const char* text = <const char*>text_of(visit.record, address)
+    cdef Device* meter = named_device(visit.traffic, visit.device.protocol, text, address.size, visit.device.name)
+    meter.wildcard = not is_decimal(text, address.size)
+    return meter
+
+
+cdef int follow_row(
+    Stats* stats, const Visit* visit, Device* device, const Item* table, const Value* row, const Value* stored
+) except -1 nogil:
+    """A table that has no period is a store of other devices' values. `stored` dates a row that has no time."""
+    cdef const Value* frozen = time_in(row, FROZEN_AT)
+    cdef const Value* end = end_of(row + 1)
+    if strncmp(table.entry.period, b"event", 5) == 0:
+        return note_meter_event(stats, visit, device, table, row, end)
+    if table.entry.period[0]:
+        return follow_values(stats, visit, device, table, row + 1, end, stored if frozen == NULL else frozen, True)
+    cdef const Value* meter = cell_with(row, METER_ADDRESS)
+    if meter != NULL and meter.kind == TEXT:
+        follow_cells(stats, visit, meter_named(visit, meter), table, row, frozen)
+    return 0
+
+
+cdef int follow_cells(
+    Stats* stats, const Visit* visit, Device* meter, const Item* table, const Value* row, const Value* stored
+) except -1 nogil:
+    cdef const Value* read_at = time_in(row, READ_AT)
+    cdef const Value* cell = row + 1
+    cdef const Value* end
+    cdef Item item = table[0]
+    while cell.kind == OBJECT:
+        end = end_of(cell + 1)
+        if cell[2].kind == ITEM_NAME and cell[1].size < ID_ROOM:
+            memcpy(item.id, text_of(visit.record, cell + 1), cell[1].size)
+            item.id[cell[1].size], item.entry = 0, <const Entry*><size_t>cell[2].number
+            if is_row(cell + 3):
+                follow_row(stats, visit, meter, &item, cell + 3, stored)
+            elif read_at != NULL:
+                follow_values(stats, visit, meter, &item, cell + 3, end, read_at, False)
+        cell = end + 1
+    return 0
+
+
+cdef inline const Value* time_in(const Value* row, int role) noexcept nogil:
+    cdef const Value* time = cell_with(row, role)
+    return time if time != NULL and time.kind == TIME else NULL
+
+
+cdef int follow_values(
+    Stats* stats, const Visit* visit, Device* device, const Item* item, const Value* first, const Value* end,
+    const Value* moment, bint is_frozen
+) except -1 nogil:
+    """Those of a row or of one cell."""
+    cdef Scan scan
+    memset(&scan, 0, sizeof(Scan))
+    scan.stats, scan.visit, scan.device, scan.item = stats, visit, device, item
+    scan.moment, scan.frozen, scan.in_row = moment, is_frozen, True
+    scan_values(&scan, first, end)
+    return note_absence(&scan, moment if is_frozen else NULL)
 
 
 cdef int follow_meter_items(Stats* stats, const Visit* visit, const Item* carrier) except -1 nogil:
@@ -115,11 +195,16 @@ cdef int follow_item(Stats* stats, const Visit* visit, Device* device, const Ite
         return note_active_report(stats, visit, device, item, first)
     scan_values(&scan, first, end)
     cdef const Value* frozen = first if first < end and first.kind == TIME and first.label.role == FROZEN_AT else NULL
+    return note_absence(&scan, frozen)
+
+
+cdef inline int note_absence(const Scan* scan, const Value* frozen) except -1 nogil:
+    cdef const Record* record = scan.visit.record
     cdef Subject subject
     if scan.lacks_value and not scan.has_value:
-        describe_item(&subject, visit.record.function, item)
-        return add_lack(stats, device, &subject, frozen, visit.record.n) if visit.counted else 0
-    return fill_lack(stats, device, item, frozen) if scan.has_value else 0
+        describe_item(&subject, record.function, scan.item)
+        return add_lack(scan.stats, scan.device, &subject, frozen, record.n) if scan.visit.counted else 0
+    return fill_lack(scan.stats, scan.device, scan.item, frozen) if scan.has_value else 0
 
 
 cdef int scan_values(Scan* scan, const Value* value, const Value* end) except -1 nogil:
@@ -200,6 +285,8 @@ cdef inline int traits_of(Stats* stats, const Label* label) except -1 nogil:
 cdef inline int scan_time(Scan* scan, const Value* value) except -1 nogil:
     cdef uint8_t role = value.label.role
     cdef const char* period = scan.item.entry.period
+    if scan.in_row:
+        return check_meter_clock(scan, value) if role == CLOCK and not scan.frozen else 0
     if role == CLOCK:
         return 0 if scan.visit.repeated else check_clock(scan, value)
     if value.label.key == METER_CLOCK:

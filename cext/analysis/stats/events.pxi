@@ -18,6 +18,12 @@ cdef inline const Value* first_time(const Value* value, const Value* end) noexce
     return value if value < end else NULL
 
 
+cdef inline const Value* next_start(const Value* value, const Value* end) noexcept nogil:
+    while value < end and not (value.kind == TIME and value.label.key == STARTED_AT):
+        value += 1
+    return value if value < end else NULL
+
+
 cdef int note_terminal_events(Stats* stats, const Visit* visit, const Item* item) except -1 nogil:
     """The records of an item that lists events."""
     cdef const Value* value = values_of(&visit.record.values) + item.first
@@ -74,10 +80,13 @@ cdef int note_meter_event(
 
     A record with no time is empty. It is known by its time, since its number grows with each later event.
     """
-    cdef const Value* time = first_time(value, end)
+    cdef const Value* time = next_start(value, end)
     cdef uint64_t kind = event_kind(stats, meter, item)
-    if time != NULL and visit.counted and is_new(stats, mixed(mixed(meter.row.key, kind), time.number)):
-        note_frame(stats, visit, meter, EVENT, kind, item, time)
+    time = first_time(value, end) if time == NULL else time
+    while time != NULL:
+        if visit.counted and is_new(stats, mixed(mixed(meter.row.key, kind), time.number)):
+            note_frame(stats, visit, meter, EVENT, kind, item, time)
+        time = next_start(time + 1, end)
     return 0
 
 

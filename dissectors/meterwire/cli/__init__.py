@@ -93,8 +93,8 @@ def _fail(ctx: click.Context, words: Words) -> NoReturn:
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     help=said(
-        "Read Q/GDW 376.1, DL/T 645 and Modbus traffic from captures, logs, pasted hex and live taps.",
-        "解析抓包文件、日志、粘贴的十六进制和实时监听中的 Q/GDW 376.1、DL/T 645 与 Modbus 报文。",
+        "Read Q/GDW 376.1, DL/T 645, DL/T 698.45 and Modbus traffic from captures, logs, pasted hex and live taps.",
+        "解析抓包文件、日志、粘贴的十六进制和实时监听中的 Q/GDW 376.1、DL/T 645、DL/T 698.45 与 Modbus 报文。",
     ),
 )
 @click.version_option(__version__, prog_name="meterwire")

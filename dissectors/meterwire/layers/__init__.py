@@ -17,6 +17,7 @@ from meterwire.protocols.catalog import Catalog
 if TYPE_CHECKING:
     from meterwire.layers._session import MeterSession
     from meterwire.layers.protocols.dlt645 import DLT645 as DLT645
+    from meterwire.layers.protocols.dlt698 import DLT698 as DLT698
     from meterwire.layers.protocols.gdw3761 import GDW3761 as GDW3761
     from meterwire.layers.protocols.gdw3761 import GDW3761SMS as GDW3761SMS
     from meterwire.layers.protocols.gdw3761 import join_sms as join_sms

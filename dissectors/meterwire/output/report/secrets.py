@@ -35,10 +35,16 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
     untrusted = range(0)
     if not knowledge_of(frame.protocol).open_functions:
         hidden.update(offset for node in tree.header if node.name.key == "data" for offset in node.place)
+    unnamed = [node for node in nodes if node.name.key in knowledge_of(frame.protocol).unnamed_keys]
     if hidden or _may_hold_secret(frame, tree, nodes):
+        hidden.update(offset for node in unnamed for offset in node.place)
         unread = [node for node in nodes if node.name.key in _UNREAD]
         if unread or {problem.code for problem in tree.problems} - {"bad_value", "out_of_range", "ambiguous"}:
             untrusted = range(_data_start(tree, unread), len(tree.plain))
+    if any(problem.code == "bad_checksum" for problem in tree.problems) and (unnamed or len(tree.problems) > 1):
+        # Where header fields are read from the user data, damage may have made them of a password.
+        starts = [node.place.start for node in tree.header if node.name.hidden]
+        untrusted = range(starts[0], len(tree.plain)) if starts else untrusted
     hidden.update(untrusted)
     for item in tree.items:
         hidden.update(_in_carried(item, tree.plain))

@@ -36,6 +36,7 @@ Kind = Callable[[Name], Tagged]
 
 _IN_THOUSANDS = {"W": "kW", "var": "kvar", "VA": "kVA"}
 """The standard's units of power, and those of our quantities."""
+_TEXTS = (Tag.OCTET_STRING, Tag.VISIBLE_STRING)
 _OTHERS = Repeat(t.any_value(Name("others", "Further value", "其他数据")), REST)
 
 
@@ -152,13 +153,22 @@ def or_several(kind: Kind) -> Kind:
     return either(kind, array(kind))
 
 
+def _sure(members: Body) -> int | None:
+    """How many keep their names if the count is off: none with a unit, and no text that a password may slip into."""
+    guarded = any(each.name.secret for each in named(members))
+    for at, member in enumerate(members):
+        is_text = isinstance(member, Tagged) and not member.cases.keys().isdisjoint(_TEXTS)
+        if (guarded and is_text) or any(each.name.unit for each in named([member])):
+            return at
+    return None
+
+
 def structure(*members: Member, open_ended: bool = False) -> Kind:
     """One that is `open_ended` is followed by values that the frame does not name."""
 
     def build(name: Name) -> Tagged:
         first = [member.node() for member in members]
-        scaled = (at for at, node in enumerate(first) if any(each.name.unit for each in named([node])))
-        sure = None if open_ended else next(scaled, None)
+        sure = None if open_ended else _sure(first)
         return _tagged(name, {Tag.STRUCTURE: [Group(name, [Members(first, _OTHERS, sure)])]})
 
     return build

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from meterwire._words import Words
@@ -31,6 +32,13 @@ class _Dlt698(Knowledge):
     )
     digit_keys = ("address", "communication_address", "meter_serial_number", "customer_number", "addresses_of_groups")
     position_keys = ("longitude", "latitude")
+    unnamed_keys = ("octet_string", "visible_string", "utf8_string")
+
+    @cached_property
+    def open_functions(self) -> Collection[str]:  # type: ignore[override]
+        from meterwire.protocols.dlt698.services import OPEN
+
+        return OPEN
 
     def lookup(self, table: Table, key: int, profiles: Sequence[Profile]) -> tuple[Item, ...]:
         from meterwire.protocols.dlt698 import objects

@@ -39,7 +39,9 @@ _PIID_ACD = Bits(1, [_PRIORITY, flag("acd", "ACD: events wait", "ACD：请求访
 
 DAR = field("dar", "Result (DAR)", "结果（DAR）", t.enum(words.DAR))
 METER = Name("meter", "Meter", "目标服务器地址", role=Role.METER)(t.TSA)
-_UNREAD = field("unread", "Not read: the standard leaves its coding open", "未解析（标准未明确编码）", Bytes(REST))
+_UNREAD = field(
+    "unread", "Not read: the standard leaves its coding open", "未解析（标准未明确编码）", Bytes(REST), secret=True
+)
 _FRAME = field("content", "Content", "报文内容", Embedded(LENGTH))
 
 
@@ -143,7 +145,7 @@ _NEXT: Body = [
     _BLOCK,
     Tagged({0: [DAR], 1: [_list(_GOT)], 2: [_list(_GOT_RECORD)]}),
 ]
-_INNER_APDU = field("apdu", "APDU", "应用层数据单元", t.OCTETS)
+_INNER_APDU = field("apdu", "APDU", "应用层数据单元", t.OCTETS, secret=True)
 _FORWARDED = Repeat(field("contents", "Content", "透明数据", Embedded(LENGTH)), LENGTH)
 
 # fmt: off
@@ -335,3 +337,15 @@ APDUS: Mapping[int, Body] = {
 }
 """By their first byte."""
 APDU: Body = [Tagged(APDUS)]
+
+OPEN = {
+    "LINK-Request",
+    "LINK-Response",
+    *(
+        service[0]
+        for code, each in {**_CLIENT, **_SERVER}.items()
+        for service in (each.values() if isinstance(each, Mapping) else [each])
+        if code != 0x02
+    ),
+}
+"""The names of the services that hold a secret only where an item says so."""

@@ -14,6 +14,7 @@ from meterwire.layout import (
     Choices,
     Field,
     Float,
+    Given,
     Group,
     Int,
     Length,
@@ -21,6 +22,7 @@ from meterwire.layout import (
     Node,
     Reference,
     Repeat,
+    Role,
     Switch,
     Tagged,
     Text,
@@ -164,10 +166,10 @@ TYPES["ms"] = [
     field("selection", "Selection", "选择方式", enum(words.METER_SETS)),
     Switch("selection", {
         0: (),
-        1: (),
+        1: [Name("entry_number", "Entry", "配置序号", role=Role.POINT, hidden=True)(Given(0))],
         2: [Repeat(field("user_types", "User type", "用户类型", U8), LENGTH)],
-        3: [Repeat(field("addresses", "Address", "用户地址", TSA), LENGTH)],
-        4: [Repeat(field("entries", "Entry", "配置序号", U16), LENGTH)],
+        3: [Repeat(Name("addresses", "Address", "用户地址", role=Role.METER)(TSA), LENGTH)],
+        4: [Repeat(Name("entries", "Entry", "配置序号", role=Role.POINT)(U16), LENGTH)],
         5: _REGIONS,
         6: _REGIONS,
         7: _REGIONS,
@@ -177,11 +179,23 @@ TYPES["ms"] = [
 ]  # fmt: skip
 
 _BY = oad(Name("by", "By", "对象属性描述符"))
-_RANGE: Body = [_BY, any_value(_FROM), any_value(_TO), any_value(Name("every", "Step", "数据间隔"))]
+
+
+def _asked_time(key: str, en: str, zh: str) -> Field:
+    return Name(key, en, zh, role=Role.FROZEN_AT)(DATE_TIME_S)
+
+
+def _sought(name: Name) -> Tagged:
+    """As any value, but a time says which freeze is asked for."""
+    time = _asked_time("date_time_s", "date_time_s", "日期时间")
+    return Tagged({Tag.DATE_TIME_S: [Group(name, [time])]}, [DATA], name)
+
+
+_RANGE: Body = [_BY, _sought(_FROM), any_value(_TO), any_value(Name("every", "Step", "数据间隔"))]
 _METERS = group("meter_set", "Meters", "电能表集合", [MS])
-_AT: Body = [field("at", "At", "时间", DATE_TIME_S), _METERS]
+_AT: Body = [_asked_time("at", "At", "时间"), _METERS]
 _BETWEEN: Body = [
-    field("since", "From", "起始时间", DATE_TIME_S),
+    _asked_time("since", "From", "起始时间"),
     field("until", "Before", "结束时间", DATE_TIME_S),
     group("spacing", "Step", "时间间隔", TI),
     _METERS,
@@ -191,7 +205,7 @@ TYPES["rsd"] = [
     field("selector", "Selector", "选择方法", enum(words.SELECTORS)),
     Switch("selector", {
         0: (),
-        1: [_BY, any_value(VALUE)],
+        1: [_BY, _sought(VALUE)],
         2: _RANGE,
         3: [Repeat(group("ranges", "Range", "区间", _RANGE), LENGTH)],
         4: _AT,

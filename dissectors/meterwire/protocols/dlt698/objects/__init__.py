@@ -5,13 +5,18 @@ from functools import cache
 from importlib import import_module
 
 from meterwire.layout import Body, Group, Item, Members, Name, Node, Repeat, Table, Tagged
+from meterwire.layout.walk import named
 from meterwire.protocols.dlt698.kinds import Member, Object
 from meterwire.protocols.dlt698.tables import METHODS, SETTINGS
-from meterwire.protocols.dlt698.types import UNKNOWN
+from meterwire.protocols.dlt698.types import UNKNOWN, VALUE, any_value
 
 Objects = Mapping[int, Object]
 Label = tuple[str, str]
 
+_GUARDED: Body = [any_value(VALUE._replace(secret=True))]
+"""All the attributes of an object that has a password among them."""
+_DETAILS = {1: "before_start", 2: "start", 3: "before_end", 4: "end"}
+"""What the feature of an OAD means in the record of an event."""
 _MODULES = {
     0x0: "energy",
     0x1: "energy",
@@ -64,7 +69,7 @@ def item(table: Table, key: int, owner: Object) -> Item:
         return Item(en, zh, down=body, up=())
     period = owner.period if number in owner.records or not owner.records else ""
     columns = {oad: Item(*_label(each.name), (), body_of(each)) for oad, each in owner.columns.items()}
-    return Item(en, zh, down=(), up=body, period=period, columns=columns or None)
+    return Item(en, zh, down=(), up=body, period=period, detail=_DETAILS.get(feature, ""), columns=columns or None)
 
 
 _bodies: dict[int, tuple[Member, Body]] = {}
@@ -91,11 +96,15 @@ def _method(owner: Object, number: int) -> Item:
     return Item(*_within(_label(owner), (method.en, method.zh)), body_of(method.parameter), body_of(method.result))
 
 
+def _has_secret(owner: Object) -> bool:
+    return any(each.name.secret for member in owner.attributes.values() for each in named(body_of(member)))
+
+
 def _attribute(owner: Object, number: int, index: int) -> tuple[str, str, Body]:
     member = owner.attributes.get(number)
     unnamed = (f"attribute {number}", f"属性{number}") if number else ("all attributes", "全部属性")
     label = _within(_label(owner), _label(member.name) if member else unnamed)
-    body = body_of(member) if member else UNKNOWN
+    body = body_of(member) if member else _GUARDED if number == 0 and _has_secret(owner) else UNKNOWN
     if not index:
         return *label, body
     inner, body = _element(body, index)

@@ -74,7 +74,7 @@ _TASK = m("Task entry", "任务配置单元", structure(
 ))
 _STARTED_AT = m("Collection began at", "采集启动时标", STAMP)
 _READ_AT = Member(q.READ_AT._replace(zh="采集成功时标"), STAMP)
-_STORED_AT = m("Stored at", "采集存储时标", STAMP)
+_STORED_AT = Member(Name("stored_at", "Stored at", "采集存储时标", role=Role.FROZEN_AT), STAMP)
 _DATA_PLAN = m("Data plan", "普通采集方案", structure(
     _PLAN, _DEPTH,
     m("Reads", "采集方式", structure(

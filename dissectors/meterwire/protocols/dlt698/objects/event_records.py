@@ -28,7 +28,7 @@ from meterwire.protocols.dlt698.words import listed
 
 EVENT_NUMBER = m("Event's number", "事件记录序号", U32)
 EVENT_START = Member(Name("started_at", "Event's start", "事件发生时间", role=Role.READ_AT), STAMP)
-EVENT_END = Member(Name("ended_at", "Event's end", "事件结束时间"), STAMP)
+EVENT_END = Member(Name("ended_at", "Event's end", "事件结束时间", role=Role.ENDED_AT), STAMP)
 _STAGES = listed(
     "start reported=发生已上报; start confirmed=发生已确认; end reported=结束已上报; end confirmed=结束已确认"
 )

@@ -1,0 +1,181 @@
+"""`stats`, `collection` and `events` on a concentrator and on a meter."""
+
+import csv
+import io
+import json
+
+import pytest
+
+from support import dlt698 as d
+from support.cli import run
+from support.scenes import log
+
+HUB = "440100001234"
+METERS = {2: "000000000012", 3: "000000000013", 4: "000000000014"}
+MIDNIGHT = "2024-05-17 00:00:00"
+DAY = ["50040200", "20210200", "00100200"]
+ALL_METERS = "01"
+
+
+def meter(entry):
+    return "55" + d.tsa(METERS[entry])
+
+
+def talk(service, asked, given, device=HUB):
+    return [d.frame(f"0{service} 01 {asked} 00", device=device), d.frame(f"8{service} 01 {given} 0000", device=device)]
+
+
+def listed(entry):
+    line = "1603", "1603", "51f2010201", "0900", "1104", "1101", "1601", "120898", "12000f"
+    return d.structure(f"12{entry:04x}", d.structure(meter(entry), *line), "00", "00")
+
+
+def frozen(hundredths, time=MIDNIGHT):
+    return d.array(d.stamp(time), d.array(*d.u32(hundredths))) if hundredths else d.array("00", "00")
+
+
+def day_read(*rows, meters=ALL_METERS, order=1):
+    chosen = ["202a0200", DAY][::order]
+    asked = f"60120300 05 {d.stamp(MIDNIGHT)[2:]} {meters} {d.columns(*chosen)}"
+    return talk("503", asked, d.records("60120300", chosen, *([meter(n), cell][::order] for n, cell in rows)))
+
+
+def own_day_read(time, *rows):
+    asked = f"50040200 01 20210200 {d.stamp(time)} {d.columns(*DAY[1:])}"
+    return talk("503", asked, d.records("50040200", DAY[1:], *rows), d.METER)
+
+
+LIST = talk("501", "60000200", f"60000200 01 {d.array(*map(listed, METERS))}")
+SOUND = [(entry, frozen(100 * entry)) for entry in METERS]
+
+
+def output(command, frames, *options):
+    return run(command, "-", *options, stdin=log(*enumerate(frames))).out
+
+
+def statuses(*frames):
+    rows = json.loads(output("collection", frames, "-f", "json"))["meters"]
+    return [(row["pn"], row["meter"], row["day"], row["status"], row["first_try"]) for row in rows]
+
+
+def findings(*frames):
+    return [(each["code"], each["device"]) for each in json.loads(output("stats", frames, "-f", "json"))["findings"]]
+
+
+def events(*frames):
+    rows = csv.DictReader(io.StringIO(output("events", frames)))
+    return [(row["id"], row["meter"], row["start"][11:], row["end"][11:]) for row in rows]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_every_listed_meter_is_expected(order):
+    assert statuses(*LIST, *day_read((2, frozen(100)), (3, frozen(0)), order=order)) == [
+        (2, METERS[2], "2024-05-16", "collected", True),
+        (3, METERS[3], "2024-05-16", "no_data", False),
+        (4, METERS[4], "2024-05-16", "left_out", False),
+    ]
+
+
+@pytest.mark.parametrize("meters", [f"03 01 {d.tsa(METERS[3])}", "04 01 0003"])
+def test_a_selection_of_one_meter_and_a_stale_freeze(meters):
+    found = statuses(*LIST, *day_read((3, frozen(100, "2024-05-16 00:00:00")), meters=meters))
+    assert [row[3] for row in found] == ["not_asked", "stale", "not_asked"]
+
+
+def test_without_a_list_the_rows_name_their_meters():
+    assert statuses(*day_read(*SOUND[:2])) == [(None, METERS[n], "2024-05-16", "collected", True) for n in (2, 3)]
+
+
+def test_a_reply_in_blocks_is_one_try():
+    rows = [d.records("60120300", ["202a0200", DAY], [meter(entry), cell]) for entry, cell in SOUND]
+    blocks = [d.frame(f"850501 {int(n == 2):02x} {n:04x} 02 01 {row} 0000", device=HUB) for n, row in enumerate(rows)]
+    more = [d.frame(f"050501 {n:04x} 00", device=HUB) for n in range(2)]
+    found = statuses(*LIST, day_read()[0], blocks[0], more[0], blocks[1], more[1], blocks[2])
+    assert [row[3:] for row in found] == [("collected", True)] * 3
+
+
+@pytest.mark.parametrize(
+    ("method", "parameter", "dar", "left"),
+    [
+        ("60008300", "120003", "00", [2, 4]),
+        ("60008300", "120003", "03", [2, 3, 4]),
+        ("60008500", d.structure(meter(4), "51f2010201"), "00", [2, 3]),
+        ("60008600", "00", "00", []),
+    ],
+)
+def test_the_list_follows_confirmed_methods(method, parameter, dar, left):
+    change = talk("701", f"{method} {parameter}", f"{method} {dar} 00")
+    assert [row[0] for row in statuses(*LIST, *change, *day_read((2, frozen(100)))) if row[0]] == left
+
+
+def test_a_plan_that_names_the_day_freeze_asks_for_nothing():
+    plan = d.structure(
+        "1101", "120100", d.structure("1101", "1101"), d.array("5b" + d.columns(DAY)[2:]), "5c01", "1602"
+    )
+    found = statuses(*LIST, *talk("701", f"60147f00 {d.array(plan)}", "60147f00 00 00"), *day_read(*SOUND))
+    assert [row[3:] for row in found] == [("collected", True)] * 3
+
+
+def test_a_meters_own_day_freeze():
+    first = own_day_read("2024-05-16 00:00:00", [d.stamp("2024-05-16 00:00:00"), d.array(*d.u32(100))])
+    assert statuses(*first, *own_day_read(MIDNIGHT)) == [
+        (None, d.METER, "2024-05-15", "collected", True),
+        (None, d.METER, "2024-05-16", "no_data", False),
+    ]
+
+
+def test_registers_are_followed_by_meter():
+    earlier = [(entry, frozen(value, "2024-05-16 00:00:00")) for entry, value in ((2, 100), (3, 90000), (4, 100))]
+    assert findings(*day_read(*SOUND[::-1])) == []
+    assert findings(*day_read(*earlier), *day_read(*SOUND)) == [("energy_backwards", METERS[3])]
+
+
+def test_values_by_proxy_are_not_the_concentrators():
+    def read(entry, oad, value):
+        target = d.tsa(METERS[entry])
+        return talk("901", f"003c 01 {target} 0000 01 {oad}", f"01 {target} 01 {oad} 01 {value}")
+
+    assert findings(*read(2, "00100201", "0600009000"), *read(3, "00100201", "0600000001")) == []
+    assert findings(*read(2, "40000200", d.stamp("2020-01-01 00:00:00"))) == [("clock_drift", METERS[2])]
+
+
+def test_a_refusal_and_a_missing_freeze():
+    assert findings(*talk("501", "20000200", "20000200 00 04")) == [("refused", HUB)]
+    assert findings(*day_read((2, frozen(0)))) == [("missing_data", METERS[2])]
+
+
+FAILURES = d.frame(
+    "880201 01"
+    + d.records(
+        "310f0200",
+        ["20240200", "201e0200", "20200200"],
+        *([meter(entry), d.stamp("2024-05-17 00:05:00"), "00"] for entry in (3, 4)),
+    )
+    + "0000",
+    device=HUB,
+)
+
+
+def test_each_row_is_an_event_of_the_meter_that_it_names():
+    chosen = [["30110200", "201e0200", "20200200"], "202a0200"]
+    outage = d.array(d.stamp("2024-05-16 10:00:00"), d.stamp("2024-05-16 10:30:00"))
+    store = d.frame(f"850301 {d.records('60120300', chosen, [outage, meter(2)], [outage, meter(3)])} 0000", device=HUB)
+    assert events(FAILURES, store, FAILURES) == [
+        ("30110200", METERS[2], "10:00:00", "10:30:00"),
+        ("30110200", METERS[3], "10:00:00", "10:30:00"),
+        ("310F0200", METERS[3], "00:05:00", ""),
+        ("310F0200", METERS[4], "00:05:00", ""),
+    ]
+
+
+def test_a_reported_failure_explains_a_missing_value():
+    frames = [*LIST, FAILURES, *day_read(SOUND[0], (3, frozen(0)), SOUND[2])]
+    rows = json.loads(output("collection", frames, "-f", "json"))["meters"]
+    assert [row["cause"] and row["cause"]["code"] for row in rows] == [None, "reading_failed", None]
+
+
+def test_a_meter_behind_a_concentrator_can_be_chosen():
+    assert (
+        len(output("decode", [*day_read(SOUND[0]), *day_read(SOUND[1])], "--device", "13", "-f", "line").splitlines())
+        == 1
+    )
