@@ -25,6 +25,7 @@ from meterwire.protocols.dlt698 import frame, services
 include "message.pxi"
 include "pairing.pxi"
 include "exchanges.pxi"
+include "check.pxi"
 
 cdef Protocol DLT698 = protocol_number("dlt698")
 cdef uint8_t SCRAMBLING = frame.SCRAMBLING

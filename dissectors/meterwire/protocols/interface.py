@@ -60,6 +60,8 @@ class Purpose(IntFlag):
     """Each is an object that begins with the key of `inner_items`."""
     READS_DATA = auto()
     """A reply has the item again, with its data, or leaves it out."""
+    AS_TERMINAL = auto()
+    """A device that may be a meter or a terminal is the latter here: it speaks of or for meters behind it."""
 
 
 class Sign(NamedTuple):
@@ -166,10 +168,12 @@ class Knowledge:
 
     function_key = "function"
     """The key of the header that holds a frame's function code."""
-    open_functions: Collection[int] = ()
+    open_functions: Collection[int | str] = ()
     """They hold a secret only where an item says so. Any other function may, be it one that we do not know."""
     inner_items: Mapping[str, Table] = MappingProxyType({})
     """By the key of a field: the table in which its value selects the item that follows."""
+    unnamed_keys: Collection[str] = ()
+    """Of the texts and bytes that are read by their tags alone. One may be a password that has strayed."""
     names_cut_items = True
     """The item of a frame that is cut short is still looked up."""
     password_follows_items = False

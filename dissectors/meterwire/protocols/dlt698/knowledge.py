@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from meterwire._words import Words
 from meterwire.layout import Item, Table
-from meterwire.protocols.dlt698.purposes import purposes, sets
+from meterwire.protocols.dlt698.purposes import PROXY, purposes, sets
 from meterwire.protocols.dlt698.tables import ATTRIBUTES, METHODS, SETTINGS
-from meterwire.protocols.interface import Knowledge, Listed, Purpose
+from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
 
 if TYPE_CHECKING:
     from meterwire.protocols.catalog import Definitions, Profile
@@ -32,6 +33,7 @@ class _Dlt698(Knowledge):
     )
     digit_keys = ("address", "communication_address", "meter_serial_number", "customer_number", "addresses_of_groups")
     position_keys = ("longitude", "latitude")
+    names_cut_items = False
     unnamed_keys = ("octet_string", "visible_string", "utf8_string")
 
     @cached_property
@@ -79,8 +81,21 @@ class _Dlt698(Knowledge):
     def purposes(self, function: int, code: int) -> Purpose:
         return purposes(function, code)
 
+    signs = MappingProxyType({
+        **dict.fromkeys(("301102??", "310602??"), Sign("power_lost")),
+        **dict.fromkeys(("301302??", "310002??"), Sign("data_reset")),
+        "310F02??": Sign("reading_failed"),
+        "310502??": Sign("clock_wrong"),
+    })  # fmt: skip
+
+    def edition_name(self, id: str) -> str | None:
+        return "DL/T 698.45"
+
     def command_words(self, item: Words, function: int, point: int) -> Words:
-        return Words(f"a setting of {item.en}", f"设置 {item.zh}") if sets(function) else item
+        words = Words(f"a setting of {item.en}", f"设置 {item.zh}") if sets(function) else item
+        return (
+            Words(f"{words.en} for a meter, by proxy", f"经代理对电表{words.zh}") if function % 256 == PROXY else words
+        )
 
 
 KNOWLEDGE = _Dlt698()

@@ -345,7 +345,7 @@ OPEN = {
         service[0]
         for code, each in {**_CLIENT, **_SERVER}.items()
         for service in (each.values() if isinstance(each, Mapping) else [each])
-        if code != 0x02
+        if code != 0x02 and "Trans" not in service[0]
     ),
 }
-"""The names of the services that hold a secret only where an item says so."""
+"""The names of the services that hold a secret only where an item says so: neither CONNECT nor one that forwards."""
