@@ -9,7 +9,8 @@ from meterwire._native.analysis.exchanges.analysis cimport (
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, digest_of, find_row, free_rows, row_for
 from meterwire._native.decode.selection cimport Selection, is_listed
-from meterwire._native.model.exchange cimport ANSWER_GIVEN, ANSWER_REFUSED, COMMAND, LISTS_EVENTS, LOGS_IN
+from meterwire._native.model.cells cimport cell_with, first_row, is_row
+from meterwire._native.model.exchange cimport ANSWER_GIVEN, ANSWER_REFUSED, AS_TERMINAL, COMMAND, LISTS_EVENTS, LOGS_IN
 from meterwire._native.model.labels cimport CHINESE, ENGLISH, METER_ADDRESS, POINT
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport nature_of, protocol_name
@@ -202,9 +203,26 @@ cdef class Witness(Analysis):
         cdef const Telling* telling = self.telling(&source)
         if visit.carried and visit.up and nature_of(visit.record).is_meter:
             self.note_spoken(visit, &source, visit.record.device, visit.record.device_size)
+        if visit.purposes & AS_TERMINAL:
+            source.meter = leading_meter(visit.record, item)
         if telling.may_hold_others and visit.up and self.take_inner(visit, item, telling.wanted):
             return 0
-        return self.tell(visit, &source, command) if telling.wanted else 0
+        return self.tell_rows(visit, &source, command) if telling.wanted else 0
+
+    cdef int tell_rows(self, const Visit* visit, const Source* source, const Exchange* command) except -1 nogil:
+        """Each row of a table is a statement, about the meter that it names."""
+        cdef const Value* values = values_of(&visit.record.values)
+        cdef const Value* end = values + source.end
+        cdef const Value* row = first_row(values + source.first, end)
+        cdef Source one = source[0]
+        if row == end:
+            return self.tell(visit, source, command)
+        while row < end:
+            one.first = <uint32_t>(row - values) + 1
+            one.end, one.meter = container_end(values, one.first, source.end), meter_in(row, source.meter)
+            self.tell(visit, &one, command)
+            row = first_row(values + one.end, end)
+        return 0
 
     cdef bint take_inner(self, const Visit* visit, const Item* item, bint is_wanted) except -1 nogil:
         """Returns whether it holds items that are wanted, or events with no definition."""
@@ -212,9 +230,12 @@ cdef class Witness(Analysis):
         cdef Source source = Source(item, NULL, NULL, 0, 0, 0, NULL)
         cdef bint lists_events = is_wanted and purposes_of(visit.traffic, visit.record, item.code) & LISTS_EVENTS
         cdef bint found = lists_events, is_named
-        cdef uint32_t i = item.first
+        cdef uint32_t i = item.first, row_end = 0
         while i < item.end:
-            if values[i].kind == TEXT and values[i].label.role == METER_ADDRESS:
+            if i >= row_end and is_row(values + i):
+                row_end = container_end(values, i + 1, item.end)
+                source.meter = meter_in(values + i, leading_meter(visit.record, item))
+            elif i >= row_end and values[i].kind == TEXT and values[i].label.role == METER_ADDRESS:
                 source.meter = values + i
             i += 1
             if values[i - 1].kind != TEXT or values[i - 1].label.key != ID_KEY:
@@ -225,6 +246,8 @@ cdef class Witness(Analysis):
             source.first, source.end = i + is_named, container_end(values, i, item.end)
             if is_named and source.meter != NULL and source.first < source.end:
                 self.note_spoken(visit, &source, <const char*>text_of(visit.record, source.meter), source.meter.size)
+            if source.first == source.end and nature_of(visit.record).is_meter:
+                continue  # a mere reference
             if self.telling(&source).wanted if is_named else lists_events:
                 self.tell(visit, &source, NULL)
                 found, i = True, source.end
@@ -264,7 +287,7 @@ cdef class Witness(Analysis):
         meter = None if source.meter == NULL else text_in(record, source.meter)
         protocol = record.span.protocol if source.entry == NULL else source.entry.protocol or record.span.protocol
         device = record.device[:record.device_size].decode()
-        link = device if nature_of(record).has_points else None
+        link = device if is_terminals(visit) else None
         is_timed = record.span.position.clock != NO_CLOCK
         cdef tuple statement = (
             record.n,
@@ -273,7 +296,7 @@ cdef class Witness(Analysis):
             link or (None if record.link == NULL else record.link[:record.link_size].decode(errors="replace")),
             meter if meter and protocol != record.span.protocol else device,
             pn if pn > 0 else None,
-            meter or (device if nature_of(record).is_meter else None),
+            meter or (device if nature_of(record).is_meter and link is None else None),
             source.id[:source.id_size].decode(),
             None if source.entry == NULL else <object>source.entry.label.source,
             said_in(record, source.first, source.end),
@@ -298,6 +321,16 @@ cdef class Witness(Analysis):
         return source.meter != NULL or selection.has_point(visit.record, pn)
 
 
+cdef inline const Value* leading_meter(const Record* record, const Item* item) noexcept nogil:
+    cdef const Value* value = values_of(&record.values) + item.first
+    return value if item.first < item.end and value.kind == TEXT and value.label.role == METER_ADDRESS else NULL
+
+
+cdef inline const Value* meter_in(const Value* row, const Value* otherwise) noexcept nogil:
+    cdef const Value* meter = cell_with(row, METER_ADDRESS)
+    return meter if meter != NULL and meter.kind == TEXT else otherwise
+
+
 cdef inline str text_in(const Record* record, const Value* value):
     return (<const char*>text_of(record, value))[:value.size].decode(errors="replace")
 
@@ -312,7 +345,8 @@ cdef list said_in(const Record* record, uint32_t first, uint32_t end):
     for i in range(first, end):
         value, words = values_of(&record.values) + i, None
         if value.kind == OBJECT or value.kind == ARRAY:
-            parents.append(<object>value.label.name if value.kind == OBJECT else parents[len(parents) - 1])
+            is_named = value.kind == OBJECT and not (i + 1 < end and value[1].label.key == ID_KEY)
+            parents.append(<object>value.label.name if is_named else parents[len(parents) - 1])
         elif value.kind == END:
             parents.pop()
         if value.kind not in (NUMBER, FLAG, MISSING, TIME, TEXT) or value.label.secret or value.label.key == ID_KEY:

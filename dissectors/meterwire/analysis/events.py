@@ -123,7 +123,9 @@ class Events:
         kind = knowledge.event_name(statement.id, statement.item) if statement.item else statement.id
         for span in spans_of(statement):
             told = self._with_meter(_Told(statement._replace(values=[]), span))
-            series = self._series[statement.protocol, statement.link, statement.device, statement.pn, kind]
+            series = self._series[
+                statement.protocol, statement.link, statement.device, statement.pn or statement.meter, kind
+            ]
             key = _identity(statement, span, knowledge.has_points)
             if (earlier := series.get(key)) is None:
                 series[key] = told
