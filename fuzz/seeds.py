@@ -129,7 +129,7 @@ def _logs(rng: random.Random) -> Seeds:
 
 
 def _profiles(rng: random.Random) -> Seeds:
-    for page in sorted((ROOT / "docs").glob("*.md")):
+    for page in sorted((ROOT / "docs").rglob("*.md")):
         for example in re.findall(r"```toml\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
             yield 0, example.encode()
     for path in sorted((ROOT / "dissectors").rglob("*.toml")):

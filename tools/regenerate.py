@@ -11,8 +11,8 @@ ROOT = Path(__file__).resolve().parents[1]
 
 if __name__ == "__main__":
     texts = {
-        "docs/coverage.md": coverage_page.page(),
-        "docs/rules.md": rules_page.page(),
+        "docs/reference/coverage.md": coverage_page.page(),
+        "docs/reference/rules.md": rules_page.page(),
         "wireshark/meterwire.lua": plugin.generate(),
     }
     for name, text in texts.items():

@@ -136,4 +136,4 @@ def test_the_page_of_rules_is_up_to_date(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "tools")
     import rules_page
 
-    assert (ROOT / "docs/rules.md").read_text("utf-8") == rules_page.page()
+    assert (ROOT / "docs/reference/rules.md").read_text("utf-8") == rules_page.page()

@@ -17,7 +17,7 @@ import pytest
 from support.cli import run
 from support.reference import ROOT
 
-PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("captures/*.md")])
+PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("captures/*.md")])
 
 
 def blocks(page):
@@ -68,4 +68,6 @@ def test_the_coverage_page_is_up_to_date(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "tools")
     import coverage_page
 
-    assert (ROOT / "docs/coverage.md").read_text("utf-8") == coverage_page.page(), "run python tools/regenerate.py"
+    assert (ROOT / "docs/reference/coverage.md").read_text("utf-8") == coverage_page.page(), (
+        "run python tools/regenerate.py"
+    )

@@ -82,7 +82,7 @@ def test_filters(tshark, filters):
 
 
 def test_the_filters_of_the_manual_are_valid(tshark):
-    page = (ROOT / "docs/wireshark.md").read_text("utf-8").partition("## Filters")[2].partition("\n## ")[0]
+    page = (ROOT / "docs/reference/wireshark.md").read_text("utf-8").partition("## Filters")[2].partition("\n## ")[0]
     filters = [text.replace("\\|", "|") for text in re.findall(r"^\| `(.+?)` \|", page, re.MULTILINE)[:10]]
     assert len(filters) == 10
     assert tshark.matching(TALK, " || ".join(f"({text})" for text in filters), "-2")

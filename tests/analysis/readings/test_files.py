@@ -151,7 +151,7 @@ def test_a_full_disk_leaves_no_file(day, name):
 
 
 def test_the_manuals_query_over_a_month(tmp_path, monkeypatch):
-    (query,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/readings.md").read_text("utf-8"), re.S)
+    (query,) = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/reference/readings.md").read_text("utf-8"), re.S)
     (tmp_path / "meters.csv").write_text("device,pn,meter\n4401-12345,1,12345601\n", "utf-8")
     (tmp_path / "readings").mkdir()
     for day in range(32):  # a freeze is read on the morning after its day, from 30 April to 31 May

@@ -15,7 +15,7 @@ from support.reference import ROOT
 
 
 def example(language):
-    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs/profiles.md").read_text("utf-8"), re.DOTALL)[1]
+    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs/reference/profiles.md").read_text("utf-8"), re.DOTALL)[1]
 
 
 def saved(folder, name, language):
