@@ -16,7 +16,7 @@ from meterwire.protocols.interface import knowledge_of
 
 _WAKE_UP = b"\xfe"
 _UNREAD = ("raw", "part")
-_CHECKSUMS = ("checksum", "crc")
+_CHECKSUMS = ("checksum", "crc", "lrc")
 _MASKED_FINDING = Words(
     "The details are masked: they may have been read from a password.", "详情已隐藏：其内容可能读自密码。"
 )
