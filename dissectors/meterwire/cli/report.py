@@ -16,6 +16,7 @@ from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Frame, FrameKeeper
 from meterwire._words import MeterwireError, Notify, Words
+from meterwire.analysis.check import Audit, Verdict
 from meterwire.analysis.collection import Measure
 from meterwire.analysis.curves import QUANTITIES, Curves
 from meterwire.analysis.readings import CHINA, readings_consumer
@@ -59,10 +60,11 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
         _repeatable(sources) as repeatable,
     ):
         passes = _Passes(repeatable, choices)
-        survey, summary, status = passes.survey(thresholds)
+        audit = Audit()
+        survey, summary, status = passes.survey(thresholds, audit)
         if not summary.frames:
             sys.exit(status)
-        sections, tiles = _lists(survey, summary)
+        sections, tiles = _lists(survey, summary, audit.verdict())
         frames, curves, omissions = passes.details(summary, frames_wanted(sections))
         contents = Contents(
             [_name(source) for source in sources],
@@ -81,13 +83,16 @@ def command(inputs: tuple[str, ...], output: Path, show_secrets: bool, threshold
     sys.exit(status)
 
 
-def _lists(survey: Survey, summary: Summary) -> tuple[list[lists.Section], list[lists.Tile]]:
+def _lists(survey: Survey, summary: Summary, verdict: Verdict) -> tuple[list[lists.Section], list[lists.Tile]]:
     sections, tiles = [lists.findings_section(summary)], []
     if survey.collection.expected:
         sections.append(lists.meters_section(survey.collection))
         tiles.append(lists.collection_tile(survey.collection))
     if events := survey.events.rows(terminal.language()):
         sections.append(lists.events_section(events))
+    if verdict.checked:
+        sections.append(lists.rules_section(verdict))
+        tiles.append(lists.rules_tile(verdict))
     return sections, tiles
 
 
@@ -131,8 +136,8 @@ class _Passes:
         self._size = 0
         self.warnings: list[Words] = []
 
-    def survey(self, thresholds: Thresholds) -> tuple[Survey, Summary, int]:
-        """And the exit status."""
+    def survey(self, thresholds: Thresholds, audit: Audit) -> tuple[Survey, Summary, int]:
+        """And the exit status. The audit is made in the same pass."""
         survey = Survey(
             thresholds,
             self._choices.timezone,
@@ -142,6 +147,7 @@ class _Passes:
             measure=Measure(),
             keeps_events=True,
         )
+        survey.consumer.join(audit.consumer)
         reading, decoder = self._read(survey.consumer, self._warn)
         self._size = reading.bytes_read
         summary = survey.finish()

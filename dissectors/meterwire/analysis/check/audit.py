@@ -1,5 +1,6 @@
 """Gives the rules to the native checker, and makes breaches of what it finds."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import groupby
@@ -100,12 +101,13 @@ class Verdict:
             if (rule := _rule(row.protocol, row.check)) in places
         )
         self.breach_count = len(self._order)
-        self.broken = {self.rules[key[2]][1] for key in self._order}
+        self.broken = Counter(self.rules[key[2]][1] for key in self._order)
+        """With the number of each rule's breaches."""
         self.has_errors = any(rule.level == ERROR for rule in self.broken)
 
-    def breaches(self) -> Iterator[Breach]:
+    def breaches(self, rule: Rule | None = None) -> Iterator[Breach]:
         """The errors first; then the master's first, by rule, and the most frequent first."""
-        return (_breach(self._checker.breach(key[-1])) for key in self._order)
+        return (_breach(self._checker.breach(key[-1])) for key in self._order if rule in (None, self.rules[key[2]][1]))
 
     def groups(self, most: int | None = None) -> Iterator[Group]:
         """In the same order, each with up to so many of its breaches."""

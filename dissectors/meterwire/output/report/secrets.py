@@ -57,6 +57,8 @@ def mask_of(frame: Frame, tree: FrameTree) -> Mask:
 
 def without_secrets(entry: Entry, frame: Frame | None) -> Entry:
     """A PW that did not fit is read as further identifiers, which the sentence about a command would spell out."""
+    if entry.unquoting and (frame is None or any(map(_is_faulty_with_secret, _with_carried([frame])))):
+        return entry._replace(text=entry.unquoting, detail=None)
     if not knowledge_of(entry.protocol).password_follows_items:
         return entry
     if frame is None:
@@ -68,6 +70,10 @@ def without_secrets(entry: Entry, frame: Frame | None) -> Entry:
         doubtful = {item.id for item in tree.items} - sound
         betrays = any(re.search(rf"{re.escape(id)}(?!\d)", entry.text.en) for id in doubtful)
     return entry._replace(text=_MASKED_FINDING) if betrays else entry
+
+
+def _is_faulty_with_secret(frame: Frame) -> bool:
+    return bool(frame.problems and mask_of(frame, tree_of(frame, "en")).hidden)
 
 
 def may_betray(difference: Difference, frames: Sequence[Frame]) -> bool:

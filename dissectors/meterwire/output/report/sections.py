@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from meterwire._words import Words
 from meterwire.analysis.causes import Cause
+from meterwire.analysis.check import Breach, Verdict
 from meterwire.analysis.collection import STATUSES, Collection, MeterDay
 from meterwire.analysis.events import Event
 from meterwire.analysis.stats import Finding, Summary
 from meterwire.analysis.stats.rules import CODE_NAMES
-from meterwire.output import stats
+from meterwire.output import check, stats
 from meterwire.output.collection import rate
+from meterwire.protocols.rules import ERROR
 
 MOST_FINDINGS = 1000
 MOST_ENTRIES = 500
@@ -31,6 +33,8 @@ class Entry(NamedTuple):
     protocol: str | None = None
     cause: Words | None = None
     detail: Words | None = None
+    unquoting: Words | None = None
+    """In the place of the text and the detail, where they may quote a faulty frame's password."""
 
 
 class Section(NamedTuple):
@@ -142,4 +146,35 @@ def _event(event: Event) -> Entry:
     text = " · ".join(map(str, filter(None, parts)))
     detail = Words(event.detail, event.detail) if event.detail else None
     owners = event.device, event.link, event.meter
-    return Entry(event.id, False, owners, Words(text, text), (event.frame,), event.frame, event.protocol, detail=detail)
+    entry = Entry(event.id, False, owners, Words(text, text), (event.frame,), event.frame, event.protocol)
+    return entry._replace(detail=detail, unquoting=Words(event.name or event.id, event.name or event.id))
+
+
+def rules_tile(verdict: Verdict) -> Tile:
+    errors = sum(count for rule, count in verdict.broken.items() if rule.level == ERROR)
+    note = Words("{0} of them errors", "其中错误 {0} 项")
+    return Tile("rules", Words("Breaches of rules", "违反规则"), f"{verdict.breach_count:,}", note, [errors])
+
+
+def rules_section(verdict: Verdict) -> Section:
+    counts = {rule.id: count for rule, count in verdict.broken.items()}
+    shares = stats.shares(counts, MOST_ENTRIES)
+    return Section(
+        "rules",
+        Words("Broken rules", "违反的规则"),
+        Words("errors first, then advice", "先列错误，后列建议"),
+        Words("Search rules", "搜索规则"),
+        {id: Words(id, id) for id in counts},
+        counts,
+        [_breach(each) for rule in verdict.broken for each in islice(verdict.breaches(rule), shares.get(rule.id, 0))],
+        "check --all",
+        check.totals(verdict),
+        list(verdict.remarks()),
+    )
+
+
+def _breach(breach: Breach) -> Entry:
+    rule, owners, frames = breach.rule, (check.device_name(breach), breach.link), breach.frames
+    times = Words(f"{breach.count:,} times", f"共 {breach.count:,} 次") if breach.count > 1 else None
+    entry = Entry(rule.id, rule.level == ERROR, owners, breach.text, frames, frames[0], breach.protocol)
+    return entry._replace(detail=times, unquoting=rule.words)
