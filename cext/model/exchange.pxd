@@ -131,3 +131,10 @@ cdef inline void describe_value(Subject* subject, const Value* value) noexcept n
     """`value` may be NULL."""
     if value != NULL:
         subject.value = value[0]
+
+
+cdef inline Answer answer_for(Outcome outcome) noexcept nogil:
+    """To each thing asked, where the outcome holds for all."""
+    if outcome == CONFIRMED or outcome == DENIED:
+        return ANSWER_GIVEN if outcome == CONFIRMED else ANSWER_REFUSED
+    return ANSWER_FAILED if outcome == FAILED else ANSWER_UNKNOWN

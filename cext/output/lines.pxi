@@ -1,6 +1,6 @@
 # Writes each record as one line for people: when, who, which items, the first values, and the problems.
 
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
@@ -16,8 +16,10 @@ from meterwire._native.model.record cimport (
     SIGN_UNKNOWN, TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Record, Value, choice_of, item_count, items_of, problem_count,
     problems_of, text_of, value_count, values_of,
 )
-from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK
-from meterwire._native.model.times cimport Second, put_moment, put_next_time
+from meterwire._native.model.span cimport FRAME, GAP, LOCAL, NO_CLOCK, UTC, Position
+from meterwire._native.model.times cimport put_moment, put_next_time
+
+import datetime
 
 from meterwire._terms import PROBLEMS_ZH, UNITS_ZH
 
@@ -54,6 +56,16 @@ cdef inline const char* term_in(Language language, const char* term) noexcept no
             return TERMS[i][1]
         i += 1
     return term
+
+
+cdef int64_t ZONE_PERIOD = 900 * <int64_t>1000000000  # no zone changes its offset within one
+cdef object EPOCH = datetime.datetime.fromtimestamp(0, datetime.UTC)
+
+
+cdef struct Offset:
+    int64_t period
+    int64_t nanoseconds
+    char text[6]
 
 
 cdef struct LineWords:
@@ -97,13 +109,17 @@ cdef const char* BYTE_COUNT = interned("byte_count")
 
 cdef class LineWriter(Writer):
     cdef Language language
+    cdef object zone  # in which times in UTC are shown, or None
+    cdef Offset offset
 
-    def __cinit__(self, write, bint chinese):
+    def __cinit__(self, write, bint chinese, zone=None):
+        self.zone, self.offset.period = zone, INT64_MIN
         self.language = CHINESE if chinese else ENGLISH
         self.wants_header = NO_HEADER
 
     cdef int take(self, const Record* record) except -1 nogil:
-        cdef char* out = put_place(<char*>buffer_room(&self.out, ROOM), record, &self.second)
+        cdef char* out = put_number(<char*>buffer_room(&self.out, ROOM), record)
+        out = put_char(self.put_when(out, record.span.position), c' ')
         if record.span.kind == FRAME:
             out = put_frame(&self.out, out, record, self.language)
         else:
@@ -111,20 +127,32 @@ cdef class LineWriter(Writer):
         self.out.size = put_char(out, c'\n') - <char*>self.out.data
         return self.write_if_full()
 
+    cdef inline char* put_when(self, char* out, Position at) except NULL nogil:
+        if at.clock != UTC or self.zone is None:
+            return out if at.clock == NO_CLOCK else put_next_time(put_char(out, c' '), &at, &self.second)
+        if at.nanoseconds // ZONE_PERIOD != self.offset.period:
+            self.find_offset(at.nanoseconds // ZONE_PERIOD)
+        at.nanoseconds, at.clock = <int64_t>(<uint64_t>at.nanoseconds + <uint64_t>self.offset.nanoseconds), LOCAL
+        return put(put_next_time(put_char(out, c' '), &at, &self.second), self.offset.text, sizeof(self.offset.text))
+
+    cdef int find_offset(self, int64_t period) except -1 with gil:
+        moment = EPOCH + datetime.timedelta(seconds=period * (ZONE_PERIOD // 1000000000))
+        minutes = round(moment.astimezone(self.zone).utcoffset().total_seconds() / 60)
+        cdef bytes text = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}".encode()
+        self.offset.period, self.offset.nanoseconds = period, minutes * 60 * 10**9
+        put(self.offset.text, <const char*>text, sizeof(self.offset.text))
+        return 0
+
 
 cdef inline char* pad(char* out, size_t used, size_t width) noexcept nogil:
     memset(out, c' ', DEVICE_WIDTH)
     return out + (width - used if used < width else 0)
 
 
-cdef char* put_place(char* out, const Record* record, Second* second) noexcept nogil:
+cdef inline char* put_number(char* out, const Record* record) noexcept nogil:
     if record.n:
-        out = put_unsigned(pad(out, digit_count(record.n), NUMBER_WIDTH), record.n)
-    else:
-        out = pad(out, 0, NUMBER_WIDTH)
-    if record.span.position.clock != NO_CLOCK:
-        out = put_next_time(put_char(out, c' '), &record.span.position, second)
-    return put_char(out, c' ')
+        return put_unsigned(pad(out, digit_count(record.n), NUMBER_WIDTH), record.n)
+    return pad(out, 0, NUMBER_WIDTH)
 
 
 cdef char* put_non_frame(char* out, const Record* record, const LineWords* words) noexcept nogil:

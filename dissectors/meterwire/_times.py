@@ -6,6 +6,8 @@ from contextlib import suppress
 
 from meterwire._words import MeterwireError
 
+CHINA = dt.timezone(dt.timedelta(hours=8))
+"""The devices' zone, unless the user gives another."""
 DATE = r"(\d{4})[-/.年]?(\d\d?)[-/.月]?(\d\d?)日?"
 
 
@@ -39,3 +41,12 @@ def zone_of(text: str) -> dt.tzinfo:
 
 def refusal(text: str, en: str, zh: str) -> MeterwireError:
     return MeterwireError(f"{text!r} is not {en}", f"{text!r} 不是有效的{zh}")
+
+
+def in_zone(time: str, zone: dt.tzinfo | None) -> str:
+    """A record's time with the zone's offset, if it is in UTC. Its fraction stays as it is."""
+    found = re.fullmatch(r"(.*?)(\.\d+)?Z", time)
+    if zone is None or found is None:
+        return time
+    local = dt.datetime.fromisoformat(found[1] + "Z").astimezone(zone).isoformat()
+    return local[:19] + (found[2] or "") + local[19:]

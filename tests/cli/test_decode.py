@@ -122,7 +122,7 @@ def test_a_pasted_frame_that_is_wrong_says_how(frame, words):
 def test_a_line_tells_who_what_and_the_first_values(capture):
     lines = [" ".join(line.split()) for line in run("decode", "-f", "line", capture).out.splitlines()]
     assert lines[0] == (
-        "1 2024-05-17T00:45:35.000000Z 376.1 up 4401-12345 0C.F129 p2 Forward active energy: "
+        "1 2024-05-17T08:45:35.000000+08:00 376.1 up 4401-12345 0C.F129 p2 Forward active energy: "
         "Total 1668.1668 kWh, Tariff 1000.0001 kWh, no data"
     )
     assert "[645 up 000012345601 02010100 Voltage, phase A: 220.5 V]" in lines[2]

@@ -8,7 +8,10 @@ from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from meterwire._native.base.hash_table cimport HashRow, HashTable, row_at
 from meterwire._native.decode.selection cimport Selection
-from meterwire._native.model.exchange cimport Asked, Facts, Outcome, Subject
+from meterwire._native.model.exchange cimport (
+    ANSWER_EMPTY, ANSWER_FAILED, ANSWER_GIVEN, ANSWER_REFUSED, CONFIRMED, DENIED, FAILED, UNCERTAIN, Asked, Facts,
+    Outcome, Subject,
+)
 from meterwire._native.model.record cimport DEVICE_ROOM, Consumer, Record, Value
 from meterwire._native.model.span cimport Position, Protocol
 
@@ -42,6 +45,7 @@ cdef struct Device:
     const char* link  # or NULL
     Presence presence
     int64_t owes_until  # a stamp: so long, a further reply to an exchange that has ended may be on its way
+    uint32_t owed_tag
     char name[DEVICE_ROOM]  # empty for a link itself
     uint32_t number
     uint16_t epoch  # grows with each command that may change its registers
@@ -89,6 +93,7 @@ cdef struct Exchange:
     uint64_t reply  # the n of its reply's first frame, or 0
     uint64_t digest
     int64_t stamp
+    int64_t waited  # from its first sending to its last
     Value valid_until  # of a command; its label is NULL where there is none
     uint32_t retries  # in this series
     uint32_t tag
@@ -105,8 +110,9 @@ cdef struct Exchange:
     uint8_t reply_counted
     uint8_t excused  # the capture cannot show its reply
     uint8_t overtaken  # its sender has gone on
+    uint8_t left_behind  # a later request from its sender has been answered
     uint8_t passed_over  # a reply that may have been its own has come, or that to a later request
-    uint8_t shadowed  # it was sent while its device owed a reply
+    uint8_t shadowed  # a reply to another request with its tag may be taken for its own
     uint8_t carried
     uint8_t exclusive  # its line carries one request at a time
     uint8_t forwards
@@ -239,6 +245,15 @@ cdef inline int purposes_of(Traffic* traffic, const Record* record, uint32_t cod
 
 cdef inline Asked* asked_of(const Exchange* exchange) noexcept nogil:
     return <Asked*>(exchange + 1)
+
+
+cdef inline Outcome outcome_of(const Exchange* exchange, const Asked* command) noexcept nogil:
+    """Of one command in an exchange that has ended. Only a reply about that very command confirms it."""
+    if not exchange.reply:
+        return <Outcome>exchange.outcome
+    if command.answer == ANSWER_GIVEN or command.answer == ANSWER_EMPTY:
+        return CONFIRMED
+    return DENIED if command.answer == ANSWER_REFUSED else FAILED if command.answer == ANSWER_FAILED else UNCERTAIN
 
 
 cdef inline Device* device_numbered(const Traffic* traffic, size_t number) noexcept nogil:

@@ -3,16 +3,23 @@
 # A terminal leaves out data that it does not have. The rest of its reply may follow in further frames, so what is left
 # out is judged only when its next reply begins.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from meterwire._native.model.exchange cimport (
-    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_REFUSED, ANSWER_UNKNOWN, COMMAND, CONFIRMED, FORWARDS,
-    READS_DATA, Answer, Asked, JudgeItem, Outcome, describe_value,
+    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_UNKNOWN, COMMAND, CONFIRMED, FORWARDS, READS_DATA, UNCERTAIN,
+    Answer, Asked, JudgeItem, Outcome, answer_for, describe_value,
 )
 from meterwire._native.model.protocols cimport nature_of
-from meterwire._native.model.record cimport MISSING, NUMBER, Item, Record, Value, item_count, items_of, values_of
+from meterwire._native.model.record cimport (
+    CAME_LATE, CONTRADICTS, IN_DOUBT, MISSING, NUMBER, Item, Record, Value, item_count, items_of, values_of,
+)
 from meterwire._native.model.span cimport SOUND
+
+)
+
+cdef enum:
+    BUS_HASTE = 3  # on a line that carries one request at a time, no reply is later than this part of a timeout
 
 
 cdef int follow_reply(const Visit* visit) except -1 nogil:
@@ -33,9 +40,13 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
     if exchange != NULL:
         exchange.device, exchange.reply, exchange.reply_counted = visit.device, record.n, visit.counted
         exchange.outcome = outcome
-        if tells:
+        if is_in_doubt(visit, exchange) and exchange.purposes & COMMAND:
+            exchange.outcome = UNCERTAIN
+        elif tells:
             answer_all(record, exchange)
         end_series(traffic, exchange, 0)
+    elif not record.request and visit.device.owed_tag == visit.facts.tag:
+        visit.device.owes_until = 0
     for i in range(traffic.analysis_count):
         (<Analysis>traffic.analyses[i]).on_reply(visit, exchange, outcome, &reason)
     if exchange != NULL:
@@ -50,7 +61,9 @@ cdef inline Exchange* answered_exchange(const Visit* visit) noexcept nogil:
     cdef uint64_t request = visit.record.request
     cdef Exchange** place = place_of(visit.device, request) if request else stray_reply_to(visit)
     visit.line.has_replies[visit.up] |= not visit.carried
-    if place == NULL and request:
+    if place == NULL and visit.record.pairing & CAME_LATE:
+        place = stray_reply_to(visit)  # the reply before it was taken for this one's
+    elif place == NULL and request:
         place = place_of(visit.line.wildcard, request)
     elif place == NULL and visit.facts.wildcard and not visit.carried:
         excuse_last_request(visit.line, visit.up)
@@ -60,13 +73,42 @@ cdef inline Exchange* answered_exchange(const Visit* visit) noexcept nogil:
     return unlinked(place)
 
 
+cdef bint is_in_doubt(const Visit* visit, const Exchange* answered) noexcept nogil:
+    """Whether the reply may be that to another request. If so, its own may yet come, and be taken for the next's."""
+    cdef Exchange* other = answered.older
+    cdef int64_t patience = timeout_of(visit.traffic, answered) // (BUS_HASTE if answered.exclusive else 1)
+    cdef bint rivalled = False
+    while other != NULL:
+        other.left_behind |= other.master == answered.master and other.up == answered.up
+        if other.line == answered.line and other.up == answered.up and not other.passed_over:
+            other.passed_over = not other.forwards
+            if is_rival(visit, other, answered):
+                other.passed_over = other.shadowed = True
+                rivalled |= visit.stamp - other.stamp <= patience
+        other = other.older
+    if not visit.facts.anonymous or visit.record.outer_request == answered.n:
+        return visit.record.pairing & IN_DOUBT
+    if rivalled or answered.retries:
+        visit.device.owed_tag = answered.tag
+        visit.device.owes_until = visit.stamp + (min(patience, answered.waited) if not rivalled else patience)
+        visit.device.owes_until += 1
+    return rivalled or answered.shadowed or visit.record.pairing & IN_DOUBT
+
+
+cdef inline bint is_rival(const Visit* visit, const Exchange* other, const Exchange* answered) noexcept nogil:
+    if other.tag != answered.tag or other.master != answered.master or other.digest == answered.digest:
+        return False
+    return visit.facts.bare or other.subject.function == answered.subject.function
+
+
 cdef Exchange** stray_reply_to(const Visit* visit) noexcept nogil:
     """A reply that the decoder could not pair answers the oldest request that it suits, unless that is a command."""
     cdef Exchange** place = &visit.device.open_exchanges
     cdef Exchange** oldest = NULL
     cdef bint suits
-    while place[0] != NULL:
+    while place[0] != NULL and not visit.record.pairing & CONTRADICTS:
         suits = visit.facts.bare or place[0].subject.function == visit.record.function
+        suits &= not visit.up or place[0].master == visit.facts.master
         if suits and place[0].up != visit.up and not place[0].purposes & COMMAND:
             if visit.stamp - place[0].stamp <= timeout_of(visit.traffic, place[0]):
                 oldest = place
@@ -104,8 +146,10 @@ cdef inline void answer_all(const Record* reply, Exchange* exchange) noexcept no
     for i in range(exchange.asked_count):
         if judge_item != NULL:
             asked[i].answer = judge_item(reply, <Outcome>exchange.outcome, asked + i)
+        elif exchange.outcome == CONFIRMED:
+            asked[i].answer = answer_in(reply, items_of(reply))
         else:
-            asked[i].answer = answer_in(reply, items_of(reply)) if exchange.outcome == CONFIRMED else ANSWER_REFUSED
+            asked[i].answer = answer_for(<Outcome>exchange.outcome)
 
 
 cdef inline Answer answer_in(const Record* reply, const Item* item) noexcept nogil:

@@ -48,7 +48,9 @@ cdef int follow_request(Visit* visit) except -1 nogil:
     if visit.repeated and not echo:
         add_retry(visit, exchange)
     exchange.n, exchange.tag, exchange.stamp = visit.record.n, facts.tag, visit.stamp
-    exchange.excused, exchange.overtaken = visit.carried, False
+    exchange.excused, exchange.overtaken, exchange.passed_over = visit.carried, False, False
+    if visit.device.owes_until:
+        exchange.shadowed |= visit.stamp < visit.device.owes_until and facts.tag == visit.device.owed_tag
     if facts.wildcard:
         visit.line.wildcard = visit.device
     if not visit.carried:
@@ -91,6 +93,8 @@ cdef inline bint is_repeated(const Visit* visit, const Exchange* exchange) noexc
         return visit.repeated  # the terminal was asked again, and the meter not yet
     if has_gap(exchange) or (visit.up and exchange.tag != visit.facts.tag):
         return False
+    if exchange.purposes & COMMAND and exchange.left_behind and exchange.tag != visit.facts.tag:
+        return False  # each may have its own outcome
     return visit.stamp - exchange.stamp <= 2 * timeout_of(visit.traffic, exchange) and not is_one_sided(exchange)
 
 
@@ -117,9 +121,19 @@ cdef Exchange* new_exchange(const Visit* visit, uint64_t digest) except NULL nog
     describe_item(&exchange.subject, record.function, items_of(record) if count else NULL)
     for i in range(count):
         exchange.purposes |= add_asked(visit, items_of(record) + i, asked_of(exchange) + i)
+    if exchange.purposes & COMMAND:
+        find_validity(record, &exchange.valid_until)
     if exchange.purposes & COMMAND and end.length:
         exchange.sender = kept_name(visit.traffic, end.text, end.host_length)
     return exchange
+
+
+cdef void find_validity(const Record* record, Value* valid_until) noexcept nogil:
+    cdef const Value* values = values_of(&record.values)
+    cdef size_t i
+    for i in range(value_count(&record.values)):
+        if values[i].kind == TIME and values[i].label.role == VALID_UNTIL:
+            valid_until[0] = values[i]
 
 
 cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) except -1 nogil:
@@ -152,6 +166,7 @@ cdef int add_retry(const Visit* visit, Exchange* exchange) except -1 nogil:
     if exchange.retries == 0:
         exchange.first_retry = visit.record.n
     exchange.retries += 1
+    exchange.waited += visit.stamp - exchange.stamp
     exchange.sends += not exchange.excused or exchange.sends == 0
     exchange.counted |= visit.counted
     return 0
@@ -225,9 +240,9 @@ cdef int settle_exchanges(Traffic* traffic, Device* device) except -1 nogil:
 
 cdef Exchange** place_of(Device* device, uint64_t n) noexcept nogil:
     """Of the exchange whose request frame `n` sent, or NULL."""
-    cdef Exchange** place = NULL if device == NULL else &device.open_exchanges
+    cdef Exchange** place = NULL if device == NULL or n == 0 else &device.open_exchanges
     while place != NULL and place[0] != NULL:
-        if place[0].n == n or place[0].first == n:
+        if place[0].n == n or place[0].first == n or place[0].first_retry == n:
             return place
         place = &place[0].older
     return NULL

@@ -11,7 +11,7 @@ from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, fi
 from meterwire._native.base.string_pool cimport Texts, free_texts, number_text
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (
-    ANSWER_GIVEN, ANSWER_UNKNOWN, CLEARS_METERS, LISTS_METERS, WRITES_METERS, Asked,
+    ANSWER_GIVEN, ANSWER_UNKNOWN, CLEARS_METERS, LISTS_METERS, UNCERTAIN, WRITES_METERS, Asked,
 )
 from meterwire._native.model.labels cimport CHINESE, ENGLISH, METER_ADDRESS, POINT, Label
 from meterwire._native.model.protocols cimport nature_of
@@ -158,6 +158,8 @@ cdef class MeterList:
             asked += 1
         if asked.answer != ANSWER_UNKNOWN:
             settle(self.terminal(address_of(reply)), exchange.n, asked.answer == ANSWER_GIVEN, now)
+        elif exchange.outcome == UNCERTAIN:
+            write_nothing(self.terminal(address_of(reply)), exchange.n)
         return 0
 
     cdef int find(self, const Record* record, int pn, int64_t time, Meter* meter) except -1 nogil:

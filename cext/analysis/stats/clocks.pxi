@@ -41,6 +41,13 @@ cdef int64_t local_seconds(Stats* stats, const Position* at) except? -1 nogil:
     return seconds + (stats.zone_offset if at.clock == UTC else 0)
 
 
+cdef bint has_expired(Stats* stats, const Value* valid_until, const Position* at) except -1 nogil:
+    if valid_until.label == NULL or valid_until.size >> 8 != YEAR or at.clock not in (UTC, LOCAL):
+        return False
+    cdef int64_t end = seconds_of(valid_until)
+    return end != NO_TIME and end < local_seconds(stats, at)
+
+
 cdef int check_clock(const Scan* scan, const Value* value) except -1 nogil:
     """The clock was read at some time between the request and the reply, and is cut to its last part."""
     cdef const Record* record = scan.visit.record

@@ -14,8 +14,8 @@ from meterwire._native.model.labels cimport (
 from meterwire._native.model.program cimport YEAR, Entry
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
-    ARRAY, END, ID_ROOM, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, TEXT, TIME, Item, Record, Value, item_count,
-    items_of, text_of, value_named, values_of,
+    ARRAY, END, ID_ROOM, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, REQUEST_UNCERTAIN, TEXT, TIME, Item, Record,
+    Value, item_count, items_of, text_of, value_named, values_of,
 )
 
 cdef const char* PRESENT = interned("present")
@@ -55,7 +55,7 @@ cdef int follow_contents(Stats* stats, const Visit* visit) except -1 nogil:
     cdef size_t i
     for i in range(item_count(record)):
         item = items_of(record) + i
-        if item.entry == NULL or item.first == item.end:
+        if item.entry == NULL or item.first == item.end or item.caveats & REQUEST_UNCERTAIN:
             continue
         purposes = purposes_of(visit.traffic, record, item.code) if nature_of(record).has_points else 0
         if purposes & LISTS_EVENTS:

@@ -12,7 +12,7 @@ from meterwire._native.base.format cimport NUMBER_ROOM, put_decimal
 from meterwire._native.base.hash_table cimport allocated, row_at
 from meterwire._native.base.prefetch cimport prefetch_memory
 from meterwire._native.decode.selection cimport Selection
-from meterwire._native.model.exchange cimport COMMAND, CONFIRMED, Outcome
+from meterwire._native.model.exchange cimport COMMAND, CONFIRMED, UNCERTAIN, Outcome
 from meterwire._native.model.labels cimport CHINESE, ENGLISH
 from meterwire._native.model.protocols cimport nature_of, protocol_name
 from meterwire._native.model.record cimport NUMBER, TIME, Value, choice_of
@@ -103,7 +103,9 @@ cdef class StatsCounter(Analysis):
     ) except -1 nogil:
         if exchange != NULL and exchange.counted:
             count_answer(self.stats, visit, exchange)
-        return 0 if outcome == CONFIRMED else note_refusal(self.stats, visit, exchange, reason)
+        if visit.record.pairing & CAME_LATE:
+            note_frame(self.stats, visit, visit.device, LATE, 0, NULL, NULL)
+        return 0 if outcome == CONFIRMED or outcome == UNCERTAIN else note_refusal(self.stats, visit, exchange, reason)
 
     cdef int on_end(self, const Exchange* exchange) except -1 nogil:
         if exchange.purposes & COMMAND:

@@ -9,7 +9,10 @@ from meterwire._native.base.hash_table cimport add_row, digest_of, find_row, mix
 from meterwire._native.model.labels cimport POINT
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport protocol_name
-from meterwire._native.model.record cimport ID_ROOM, ITEM_NAME, NO_POINT, NUMBER, OBJECT, TIME, Item, Value, values_of
+from meterwire._native.model.record cimport (
+    BYTES_OVER, ID_ROOM, ITEM_NAME, NO_POINT, NUMBER, OBJECT, TIME, TOO_SHORT, Item, Problem, Record, Value,
+    problem_count, problems_of, values_of,
+)
 
 
 cdef inline const Value* first_time(const Value* value, const Value* end) noexcept nogil:
@@ -49,6 +52,9 @@ cdef int note_terminal_event(Stats* stats, const Visit* visit, const Value* star
     event.entry, event.point = NULL, NO_POINT
     put_unsigned(put_text(id, stats.event_prefixes[visit.device.protocol]), code)[0] = 0
     memcpy(event.id, id, ID_ROOM)
+    if has_misfit(visit.record, start):  # a maker's own record, with the code of one of the standard's
+        note_frame(stats, visit, visit.device, EVENT, mixed(code, 1), &event, NULL)
+        return 0
     while value < end:
         if value.kind == ITEM_NAME and event.entry == NULL:
             event.entry = <const Entry*><size_t>value.number
@@ -60,6 +66,17 @@ cdef int note_terminal_event(Stats* stats, const Visit* visit, const Value* star
             stats, note_frame(stats, visit, visit.device, EVENT, code, &event, first_time(start, end)), event.point
         )
     return 0
+
+
+cdef bint has_misfit(const Record* record, const Value* part) noexcept nogil:
+    """A field that lacks all its bytes is reported at the part's end."""
+    cdef const Problem* problem
+    cdef size_t i
+    for i in range(problem_count(record)):
+        problem = problems_of(record) + i
+        if problem.cause in (TOO_SHORT, BYTES_OVER) and part.offset < problem.offset <= part.offset + part.length:
+            return True
+    return False
 
 
 cdef uint64_t event_kind(Stats* stats, const Device* meter, const Item* item) except? 0 nogil:

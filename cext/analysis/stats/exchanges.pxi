@@ -1,10 +1,10 @@
 # Counts of requests and replies, and notes of retries, refusals, commands and data that is left out.
 
-from libc.stdint cimport UINT32_MAX, int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport UINT32_MAX, int64_t, uint32_t, uint64_t
 from libc.string cimport strlen
 
 from meterwire._native.analysis.exchanges.analysis cimport (
-    LOGS_IN_AGAIN, RETURNS, WAS_SILENT, Exchange, Sighting, Visit, asked_of,
+    LOGS_IN_AGAIN, RETURNS, WAS_SILENT, Exchange, Sighting, Visit, asked_of, outcome_of,
 )
 from meterwire._native.base.hash_table cimport digest_of, mixed
 from meterwire._native.model.exchange cimport ANSWER_LEFT_OUT, COMMAND, Subject, describe_item
@@ -12,8 +12,11 @@ from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport Value, items_of
 from meterwire._native.model.span cimport NO_CLOCK, Position
 
-cdef enum:
-    MOST_COMMANDS = 64  # of one frame
+
+cdef enum Remark:
+    # On a command. As analysis.stats.notes.Remark.
+    EXPIRED = 1
+    UNFINISHED = 2
 
 
 cdef inline void count_request(Stats* stats, const Visit* visit) noexcept nogil:
@@ -66,30 +69,51 @@ cdef int note_refusal(Stats* stats, const Visit* visit, const Exchange* exchange
     if count_in(note, visit.record.n, 1):
         describe_item(&note.subject, visit.record.function, NULL if visit.facts.unnamed else items_of(visit.record))
         if exchange != NULL:
-            note.subject = exchange.subject
+            note.subject = refused_in(exchange)[0]
         note.at, note.up, note.subject.value = visit.record.span.position, visit.up, reason[0]
     return 0
 
 
-cdef int note_commands(Stats* stats, const Exchange* exchange) except -1 nogil:
-    """Those for several measuring points share a note; those for different registers do not."""
-    cdef bint has_points = NATURES[exchange.device.protocol].has_points
-    cdef const Subject* subject
-    cdef uint64_t kind
-    cdef Note* note
+cdef const Subject* refused_in(const Exchange* exchange) noexcept nogil:
     cdef size_t i
-    for i in range(min(exchange.asked_count, <uint16_t>MOST_COMMANDS)):
-        if not asked_of(exchange)[i].purposes & COMMAND:
-            continue
-        subject = &asked_of(exchange)[i].subject
-        kind = digest_of(mixed(subject.function, subject.value.number), subject.id, strlen(subject.id))
-        kind = mixed(mixed(mixed(kind, <size_t>exchange.sender), exchange.master), 0 if has_points else subject.point)
-        note = note_of(stats, exchange.device, CONTROL, mixed(kind, exchange.outcome), exchange.counted)
-        if count_in(note, exchange.began, 1):
-            note.at, note.subject, note.outcome = exchange.at, subject[0], exchange.outcome
-            note.sender, note.usual = exchange.sender, exchange.master
-        if has_points:
-            add_point(stats, note, subject.point)
+    for i in range(exchange.asked_count):
+        if asked_of(exchange)[i].answer == ANSWER_REFUSED:
+            return &asked_of(exchange)[i].subject
+    return &exchange.subject
+
+
+cdef int note_commands(Stats* stats, const Exchange* exchange) except -1 nogil:
+    cdef bint expired = has_expired(stats, &exchange.valid_until, &exchange.at)
+    cdef const Asked* asked
+    cdef size_t i
+    for i in range(exchange.asked_count):
+        asked = asked_of(exchange) + i
+        if asked.purposes & COMMAND:
+            note_command(stats, exchange, &asked.subject, outcome_of(exchange, asked), EXPIRED if expired else 0)
+    return 0
+
+
+cdef int note_command(
+    Stats* stats, const Exchange* exchange, const Subject* subject, Outcome outcome, int remarks
+) except -1 nogil:
+    """Those for several measuring points share a note, as do the pieces of one; those for two registers do not."""
+    cdef bint has_points = NATURES[exchange.device.protocol].has_points
+    cdef Counts* counts = counts_of(stats, exchange.device)
+    cdef uint64_t kind = digest_of(mixed(subject.function, subject.value.number), subject.id, strlen(subject.id))
+    kind = mixed(mixed(mixed(kind, <size_t>exchange.sender), exchange.master), 0 if has_points else subject.point)
+    kind = mixed(mixed(kind, NO_OUTCOME), counts.transfers) if subject.piece else mixed(mixed(kind, outcome), remarks)
+    if subject.piece == EARLIER_PIECE and outcome == CONFIRMED:
+        outcome, remarks = UNCERTAIN, UNFINISHED
+    if subject.piece == LAST_PIECE or (subject.piece and (outcome == DENIED or outcome == FAILED)):
+        counts.transfers += 1
+    cdef Note* note = note_of(stats, exchange.device, CONTROL, kind, exchange.counted)
+    if count_in(note, exchange.began, 1):
+        note.at, note.subject = exchange.at, subject[0]
+        note.sender, note.usual = exchange.sender, exchange.master
+    if exchange.began >= note.latest:
+        note.outcome, note.amount, note.latest = outcome, remarks, exchange.began
+    if has_points:
+        add_point(stats, note, subject.point)
     return 0
 
 

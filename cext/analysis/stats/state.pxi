@@ -34,6 +34,7 @@ cdef enum Topic:
     FAULTY_FRAMES
     JUNK
     GAPS
+    LATE
 
 
 cdef enum Trait:
@@ -69,6 +70,7 @@ cdef struct Counts:
     uint64_t refused
     Latencies latencies
     uint16_t kinds  # of its notes
+    uint16_t transfers  # commands in pieces that have ended
 
 
 cdef struct Harm:
@@ -97,6 +99,7 @@ cdef struct Note:
     double usual
     int64_t earlier_number  # of a register that fell
     uint64_t earlier_frame
+    uint64_t latest  # the frame that began the last of its commands
     int8_t earlier_decimals
     uint8_t topic
     uint8_t outcome

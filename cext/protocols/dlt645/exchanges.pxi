@@ -6,10 +6,12 @@ from meterwire._native.base.cursor cimport little_endian
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport CONFIRMED, DENIED, ExchangeRules, Facts, Outcome, Subject, describe_value
 from meterwire._native.model.protocols cimport NATURES, protocol_number
-from meterwire._native.model.record cimport OBJECT, Item, Record, Value, value_named, values_of
+from meterwire._native.model.record cimport OBJECT, Item, Record, Value, item_count, items_of, value_named, values_of
 
 cdef enum:
     FOLLOW_UP_1997 = 0x02
+    REPEAT_1997 = 0x03
+    BAUD_RATE_1997 = 0x0C
     FOLLOW_UP_2007 = 0x12
 
 cdef const char* ACTION = interned("control_action")
@@ -17,7 +19,8 @@ cdef const char* ACTION = interned("control_action")
 
 cdef void tell_facts(const Record* record, Facts* facts) noexcept nogil:
     facts.wildcard = memchr(record.device, c'A', record.device_size) != NULL
-    facts.first = record.function not in (FOLLOW_UP_1997, FOLLOW_UP_2007)
+    facts.first = record.function not in (FOLLOW_UP_1997, FOLLOW_UP_2007) and record.plain_size == record.span.size
+    facts.anonymous = item_count(record) and items_of(record).id_offset == CONTROL_AT
     facts.final, facts.restates = not record.span.data[<int>CONTROL_AT] & MORE, True
 
 
@@ -28,7 +31,7 @@ cdef void tell_command(const Record* request, const Item* item, Subject* subject
 cdef Outcome judge_reply(const Record* reply, Value* reason) noexcept nogil:
     cdef const Value* first = values_of(&reply.values)
     if not reply.span.data[<int>CONTROL_AT] & ERROR:
-        return CONFIRMED
+        return DENIED if reply.function == BAUD_RATE_1997 and reply.plain[<int>DATA_AT] == 0xFF else CONFIRMED
     if reply.values.size and first.kind == OBJECT:
         reason[0] = first[0]
         reason.number = little_endian(reply.plain + first.offset, first.length)

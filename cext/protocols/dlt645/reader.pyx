@@ -4,12 +4,15 @@
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcmp
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.cursor cimport cursor_left, cursor_over, little_endian
 from meterwire._native.base.format cimport put_char, put_code
 from meterwire._native.decode.compiler cimport Rules, find_entry, lasting, table_of
-from meterwire._native.decode.reader cimport DeviceState, DeviceStates, Reader, find_state, rules_for
+from meterwire._native.decode.reader cimport (
+    LONGEST_WAIT, DeviceState, DeviceStates, Reader, find_state, has_waited, may_be_misplaced, rules_for,
+)
 from meterwire._native.decode.walker cimport (
     Walk, has_problem, item_problem, put_id, read_header, read_layout, read_whole, start_walk, take_bytes, take_raw,
 )
@@ -67,16 +70,25 @@ cdef struct Request:
     int64_t time
     uint64_t address
     int64_t identifier  # or -1
+    const Command* command
     uint8_t function
+    uint8_t side
 
 
 cdef struct Meter:
     DeviceState state  # its memory holds the parts gathered
     Request request
+    Request earlier  # which that one took the place of
     bint gathering
     uint32_t gathered_identifier
     uint8_t last_number
     size_t last_start  # of the last part
+    # For 1997, whose parts have no numbers:
+    uint64_t last_part  # the n of its frame
+    uint8_t follow_ups  # requests since then
+    uint8_t followed  # since the last read there has been a follow-up, or a request for one
+    uint8_t is_asked  # the input shows its requests
+    uint8_t is_complete
 
 
 cdef struct Message:
@@ -86,6 +98,7 @@ cdef struct Message:
     uint64_t address
     int64_t identifier  # or -1
     int number  # of the part, or -1
+    uint64_t disturbed  # as Disturbed.before
     bint sound
 
 
@@ -132,9 +145,9 @@ cdef class FrameReader(Reader):
 
     cdef bint defer(self, Record* record, DeviceStates** states) except -1 nogil:
         cdef size_t end = remove_offset(record)
-        cdef Message message = message_of(record, end - DATA_AT)
+        cdef Message message = message_of(record, end - DATA_AT, NULL)
         record.plain, record.scratch.size = record.span.data, 0
-        if message.control & MORE or message.command.follows:
+        if message.control & MORE or message.command.follows or record.function == REPEAT_1997:
             return False
         cdef Meter* meter = <Meter*>find_state(states, DLT645, message.address, sizeof(Meter))
         record.unread = rules_for(self.index.tables, record, &meter.state)
@@ -152,11 +165,12 @@ cdef class FrameReader(Reader):
         if misplaced or not read_header(&walk, &HEADER, DATA_AT):
             return take_raw(&walk)
         walk.cursor.end = end
-        message = message_of(record, cursor_left(&walk.cursor))
-        walk.up, record.edition = message.control & DIR != 0, message.command.edition
         if states != NULL:
-            meter = <Meter*>find_state(states, DLT645, message.address, sizeof(Meter))
+            meter = <Meter*>find_state(states, DLT645, address_of(record), sizeof(Meter))
             walk.rules = rules_for(self.index.tables, record, &meter.state)
+        message = message_of(record, cursor_left(&walk.cursor), NULL if meter == NULL else &meter.request)
+        message.disturbed = 0 if states == NULL else states[0].disturbed.before
+        walk.up, record.edition = message.control & DIR != 0, message.command.edition
         read_envelope(&walk, &message)
         read_item(&walk, &message, meter)
         if message.sound and meter != NULL:
@@ -187,16 +201,22 @@ cdef size_t remove_offset(Record* record) except? 0 nogil:
     return max(end, min(size, <size_t>DATA_AT))
 
 
-cdef Message message_of(const Record* record, size_t size) noexcept nogil:
-    """`size` is that of the data."""
+cdef inline uint64_t address_of(const Record* record) noexcept nogil:
+    return little_endian(record.plain + ADDRESS_AT, ADDRESS_SIZE)
+
+
+cdef Message message_of(const Record* record, size_t size, const Request* open) noexcept nogil:
+    """`size` is that of the data. The meter's open request, which may be NULL, tells which edition's reply it is."""
     cdef const uint8_t* plain = record.plain
     cdef Message message
     message.control = plain[<int>CONTROL_AT]
-    message.address = little_endian(plain + ADDRESS_AT, ADDRESS_SIZE)
+    message.address = address_of(record)
     message.identifier = message.number = -1
     message.sound = record.span.fault == SOUND
     message.command = COMMANDS[message.control & FUNCTION]
-    if message.command[1].entry != NULL and not is_repeat(message.control, plain + DATA_AT, size):
+    if open != NULL and open.n and message.control & DIR and open.function == message.control & FUNCTION:
+        message.command = open.command
+    elif message.command[1].entry != NULL and not is_repeat(message.control, plain + DATA_AT, size):
         message.command += 1
     if message.command.entry == NULL or message.control & (DIR | ERROR) == ERROR:
         message.body = NULL
@@ -277,7 +297,7 @@ cdef int read_part(Walk* walk, const Message* message, Meter* meter, Item* item)
     cdef Walk own = walk[0]
     cdef Mark mark = mark_of(walk.record)
     cdef size_t first_problem = problem_count(walk.record)
-    if message.command.reads:
+    if message.command.reads and not repeats_part(message, meter):
         if message.sound and more:
             begin_parts(meter, walk)
     elif walk.identifier != ACTIVE_REPORT and not join_part(walk, message, meter):
@@ -292,9 +312,15 @@ cdef int read_part(Walk* walk, const Message* message, Meter* meter, Item* item)
     return 0
 
 
+cdef inline bint repeats_part(const Message* message, const Meter* meter) noexcept nogil:
+    """Whether it answers a 1997 request to repeat, where the last reply was not an item's first."""
+    return meter != NULL and meter.followed and message.control & FUNCTION == REPEAT_1997
+
+
 cdef int begin_parts(Meter* meter, const Walk* walk) except -1 nogil:
     drop_parts(meter)
     meter.gathering, meter.gathered_identifier, meter.last_number, meter.last_start = True, walk.identifier, 0, 0
+    meter.last_part, meter.follow_ups, meter.followed, meter.is_complete = walk.record.n, 0, False, False
     return buffer_add(&meter.state.memory, walk.cursor.data + walk.cursor.at, cursor_left(&walk.cursor))
 
 
@@ -309,9 +335,14 @@ cdef bint join_part(Walk* walk, const Message* message, Meter* meter) except -1 
     cdef Buffer* parts = &meter.state.memory
     cdef Record* record = walk.record
     cdef bint repeats = message.number > 0 and message.number == meter.last_number
-    cdef bint in_turn = message.number < 0 or message.number == meter.last_number + 1 or repeats
+    cdef bint in_turn = message.number == meter.last_number + 1 or repeats
     if not message.sound:
         return False
+    if message.number < 0:
+        repeats = message.command.reads and is_last_part(walk, meter)
+        in_turn = meter.follow_ups == 0 if repeats else is_next_part(message, meter)
+        meter.last_part, meter.follow_ups, meter.followed = record.n, 0, True
+        meter.is_complete = not message.control & MORE
     if not (meter.gathering and meter.gathered_identifier == walk.identifier and in_turn) or parts.size > MOST_JOINED:
         drop_parts(meter)
         return False
@@ -323,9 +354,22 @@ cdef bint join_part(Walk* walk, const Message* message, Meter* meter) except -1 
     record.plain, record.plain_size = record.scratch.data, record.scratch.size
     walk.cursor = cursor_over(record.plain, record.plain_size)
     walk.cursor.at = record.span.size
-    if message.number < 0 and not message.control & MORE:
-        drop_parts(meter)  # without numbers, a repeated last part would be added again
     return True
+
+
+cdef inline bint is_last_part(const Walk* walk, const Meter* meter) noexcept nogil:
+    cdef const Buffer* parts = &meter.state.memory
+    cdef size_t size = cursor_left(&walk.cursor)
+    if not meter.gathering or parts.size - meter.last_start != size:
+        return False
+    return size == 0 or memcmp(parts.data + meter.last_start, walk.cursor.data + walk.cursor.at, size) == 0
+
+
+cdef inline bint is_next_part(const Message* message, const Meter* meter) noexcept nogil:
+    """Each request asks for the next, so there must have been just one. Damage may hide another."""
+    if meter.is_complete or meter.follow_ups != meter.is_asked:
+        return False
+    return message.disturbed <= meter.last_part or (message.command.reads and meter.is_asked)
 
 
 # Requests
@@ -334,22 +378,40 @@ cdef bint join_part(Walk* walk, const Message* message, Meter* meter) except -1 
 cdef int pair(Record* record, const Message* message, Meter* meter, DeviceStates** states) except -1 nogil:
     cdef Request* request = &meter.request
     if message.command.reads and message.identifier >= 0 and message.control & (DIR | MORE) != DIR | MORE:
-        drop_parts(meter)
+        if not repeats_part(message, meter):
+            drop_parts(meter)
+            meter.followed = False
     if not message.control & DIR:
-        if has_wildcards(message.address):
-            request = &(<Meter*>find_state(states, DLT645, ANY_METER, sizeof(Meter))).request
-        request[0] = Request(
-            record.n, record.span.position.nanoseconds, message.address, message.identifier, record.function
-        )
-        record.asks = message.address != BROADCAST and (
-            message.command.entry == NULL or message.command.entry.sides[1].nodes != NULL
-        )
-        return 0
-    if not answers(message, request):
+        return add_request(record, message, meter, states)
+    if not answers(message, request, record) and message.identifier >= 0 and answers(message, &meter.earlier, record):
+        request, record.pairing = &meter.earlier, CAME_LATE
+    elif not answers(message, request, record):
         request = &(<Meter*>find_state(states, DLT645, ANY_METER, sizeof(Meter))).request
-    if answers(message, request):
-        record.request, record.request_time = request.n, request.time
-        request.n = 0
+    if not answers(message, request, record):
+        record.pairing = CONTRADICTS if meter.request.n and meter.request.function == record.function else 0
+        return 0
+    if may_be_misplaced(states[0], record, request.n, request.time, request.side) and message.identifier < 0:
+        record.pairing |= IN_DOUBT
+    record.request, record.request_time = request.n, request.time
+    request.n = meter.earlier.n = 0
+    return 0
+
+
+cdef inline int add_request(Record* record, const Message* message, Meter* meter, DeviceStates** states) except -1 nogil:
+    meter.is_asked = True
+    if record.function == FOLLOW_UP_1997:
+        meter.follow_ups, meter.followed = min(meter.follow_ups + 1, 2), True
+    if has_wildcards(message.address):
+        meter = <Meter*>find_state(states, DLT645, ANY_METER, sizeof(Meter))
+    if meter.request.n and meter.request.identifier >= 0 and meter.request.identifier != message.identifier:
+        meter.earlier = meter.request
+    meter.request = Request(
+        record.n, record.span.position.nanoseconds, message.address, message.identifier, message.command,
+        record.function, record.span.side
+    )
+    record.asks = message.address != BROADCAST and (
+        message.command.entry == NULL or message.command.entry.sides[1].nodes != NULL
+    )
     return 0
 
 
@@ -361,11 +423,11 @@ cdef bint has_wildcards(uint64_t address) noexcept nogil:
     return address == BROADCAST
 
 
-cdef bint answers(const Message* reply, const Request* request) noexcept nogil:
+cdef bint answers(const Message* reply, const Request* request, const Record* record) noexcept nogil:
     cdef bint reports = reply.command.follows and reply.identifier == ACTIVE_REPORT
     cdef uint64_t byte
     cdef int i
-    if request.n == 0 or request.function != reply.control & FUNCTION:
+    if request.n == 0 or request.function != record.function or has_waited(record, request.time, LONGEST_WAIT):
         return False
     if request.identifier >= 0 and reply.identifier >= 0 and request.identifier != reply.identifier and not reports:
         return False

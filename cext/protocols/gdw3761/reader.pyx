@@ -70,6 +70,7 @@ cdef Body TIME_TAG = lasting().body(frame.TIME_TAG)
 cdef Body CHECKSUM = lasting().body([frame.CHECKSUM])
 cdef const Label* UNIT_ID = lasting().label(Name("DA and DT", "DA and DT", "数据单元标识"))
 cdef const Label* CIPHER = lasting().label(Name("raw", "Application layer", "应用层数据"))
+cdef uint8_t[PASSWORD_SIZE] ZEROS
 cdef uint8_t[256][2] HAS_PASSWORD  # by AFN and DIR
 
 for place, size in enumerate(frame.PASSWORD_SIZES):
@@ -88,6 +89,7 @@ cdef struct Parts:
     size_t time_tag
     size_t checksum
     int password_choice
+    size_t least_password
 
 
 cdef class FrameReader(Reader):
@@ -127,6 +129,8 @@ cdef class FrameReader(Reader):
             return False
         if cipher_text_end(record.span.data, record.span.variant, record.span.size - TAIL_SIZE):
             return False
+        if is_setting(record):
+            return False
         cdef Terminal* terminal = terminal_of(record, states)
         record.unread = rules_for(self.index.tables, record, &terminal.state)
         pair(terminal, record, request_of(terminal, record), -1)
@@ -164,21 +168,22 @@ cdef inline Terminal* terminal_of(const Record* record, DeviceStates** states) e
     return <Terminal*>find_state(states, GDW3761, address, sizeof(Terminal))
 
 
-cdef inline Request* request_of(Terminal* terminal, const Record* record) noexcept nogil:
+cdef inline Request* request_of(Terminal* terminal, Record* record) noexcept nogil:
     """The one that a sound frame answers, or NULL."""
-    cdef const uint8_t* data = behind_address(record)
-    cdef uint8_t control = record.span.data[<int>CONTROL_AT]
-    return NULL if control & PRM else request_for(terminal, control >> 7, data[<int>AFN_AT], data[<int>SEQ_AT])
+    if record.span.data[<int>CONTROL_AT] & PRM:
+        return NULL
+    cdef Envelope reply = envelope_of(record)
+    return request_for(terminal, record, &reply)
 
 
 cdef inline int pair(Terminal* terminal, Record* record, Request* request, int64_t meter_identifier) except -1 nogil:
-    cdef const uint8_t* data = behind_address(record)
-    cdef uint8_t control = record.span.data[<int>CONTROL_AT], seq = data[<int>SEQ_AT]
+    cdef uint8_t control = record.span.data[<int>CONTROL_AT], seq = behind_address(record)[<int>SEQ_AT]
+    cdef Envelope envelope
     if request != NULL:
         answer(terminal, request, record, seq)
     elif control & PRM and (control & LINK_FUNCTION != NO_REPLY or seq & CON):
-        record.asks = True
-        add_request(terminal, record, control >> 7, data[<int>AFN_AT], seq, meter_identifier)
+        record.asks, envelope = True, envelope_of(record)
+        add_request(terminal, record, &envelope, meter_identifier)
     return 0
 
 
@@ -232,6 +237,31 @@ cdef inline bint try_password(Walk* walk, Parts* parts, int choice) noexcept nog
     return True
 
 
+cdef inline bint is_setting(const Record* record) noexcept nogil:
+    """A reset, a setting or a control from the master. Their layouts have no length, so the PW must tell it."""
+    return record.function in (0x01, 0x04, 0x05) and not record.span.data[<int>CONTROL_AT] & DIR
+
+
+cdef inline uint32_t master_bit(const Record* record) noexcept nogil:
+    return 1U << (behind_address(record)[<int>MASTER_AT] >> 1) % 32
+
+
+cdef inline void learn_password(Terminal* terminal, const Record* record, size_t size) noexcept nogil:
+    terminal.full_passwords &= ~master_bit(record)
+    terminal.full_passwords |= master_bit(record) if size == PASSWORD_SIZE else 0
+
+
+cdef size_t least_password(const Walk* walk, const Terminal* terminal, const Parts* parts) noexcept nogil:
+    """Short data must not borrow the PW: that of a master that has shown its size, or one that ends in zeros."""
+    cdef Walk trial = walk[0]
+    cdef Parts tried = parts[0]
+    if not try_password(&trial, &tried, 0):
+        return 0
+    if terminal != NULL and terminal.full_passwords & master_bit(walk.record):
+        return PASSWORD_SIZE
+    return memcmp(walk.cursor.data + tried.password + MAC_SIZE, ZEROS, PASSWORD_SIZE - MAC_SIZE) == 0
+
+
 cdef int read_application_layer(Walk* walk, Terminal* terminal, size_t address_size) except -1 nogil:
     """From the first unit on. `address_size` is that of the header's tape before AFN. `terminal` may be NULL."""
     cdef Record* record = walk.record
@@ -240,12 +270,15 @@ cdef int read_application_layer(Walk* walk, Terminal* terminal, size_t address_s
     cdef Parts parts = parts_of(walk)
     cdef Mark mark = mark_of(record)
     cdef Reading reading
-    if not read_items(walk, &parts, -1 if request == NULL else request.meter_identifier, &reading):
-        if pairs and items_of(record).entry == NULL and find_cipher_text(walk, &parts):
-            go_back(record, mark)
-            record.header.size = address_size
-            show_cipher_text(walk, &parts)
-            pairs = False
+    parts.least_password = least_password(walk, terminal, &parts) if is_setting(record) else 0
+    if read_items(walk, &parts, -1 if request == NULL else request.meter_identifier, &reading):
+        if pairs and is_setting(record):
+            learn_password(terminal, record, parts.counters - parts.password)
+    elif pairs and items_of(record).entry == NULL and find_cipher_text(walk, &parts):
+        go_back(record, mark)
+        record.header.size = address_size
+        show_cipher_text(walk, &parts)
+        pairs = False
     read_at(walk, &PASSWORDS[parts.password_choice], parts.password, parts.counters)
     read_at(walk, &EVENT_COUNTERS, parts.counters, parts.time_tag)
     read_at(walk, &TIME_TAG, parts.time_tag, parts.checksum)
@@ -260,6 +293,8 @@ cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) 
     cdef bint readable = protocol_id in (ID_130, ID_3761) or afn in (0x00, 0x02)
     cdef int choice, first = 0 if HAS_PASSWORD[afn][walk.up] else PASSWORD_CHOICES - 1
     for choice in range(first, PASSWORD_CHOICES if readable and not walk.cut else 0):
+        if PASSWORD_SIZES[choice] < parts.least_password:
+            break
         if try_password(walk, parts, choice) and read_fitting_units(walk, afn, asked, reading):
             if reading.alike and (protocol_id == ID_130 or (protocol_id == ID_3761 and reading.alike != ALL_EDITIONS)):
                 walk.record.edition = year_of(reading.edition)
@@ -277,14 +312,13 @@ cdef bint read_items(Walk* walk, Parts* parts, int64_t asked, Reading* reading) 
 
 cdef inline size_t cipher_text_end(const uint8_t* data, size_t extra, size_t checksum) noexcept nogil:
     """Where the PW begins, in a frame that has the shape of an encrypted one; else 0."""
-    cdef const uint8_t* zeros = b"\0\0\0\0\0\0\0\0\0\0\0\0"
     cdef size_t behind = (checksum - AFN_AT - extra) % CIPHER_BLOCK
     if data[<int>CONTROL_AT] & (DIR | PRM) != PRM or behind not in (0, TIME_TAG_SIZE):
         return 0
     if checksum < AFN_AT + extra + CIPHER_BLOCK + PASSWORD_SIZE:
         return 0
     cdef const uint8_t* password = data + checksum - behind - PASSWORD_SIZE
-    if memcmp(password, zeros, MAC_SIZE) == 0 or memcmp(password + MAC_SIZE, zeros, PASSWORD_SIZE - MAC_SIZE):
+    if memcmp(password, ZEROS, MAC_SIZE) == 0 or memcmp(password + MAC_SIZE, ZEROS, PASSWORD_SIZE - MAC_SIZE):
         return 0
     return password - data
 

@@ -5,8 +5,8 @@ Modbus/TCP:  transaction | protocol | length | unit | function | data
 ASCII:                                    : | unit | function | data | LRC | CR LF
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy, memmove
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_room
 from meterwire._native.base.cursor cimport Cursor, big_endian, byte_sum, cursor_left, cursor_over, cursor_take
@@ -29,6 +29,7 @@ from meterwire.protocols.modbus import frame, functions
 
 include "maps.pxi"
 include "values.pxi"
+include "requests.pxi"
 include "exchanges.pxi"
 include "check.pxi"
 
@@ -38,8 +39,6 @@ cdef enum:
     ERROR = 0x80
     FUNCTION = 0x7F
     RTU_TRANSACTION = -1
-    MOST_REQUESTS = 32
-    MOST_DATA = 252  # of a request that is kept
     FILE_RANGE_SIZE = 7  # reference type, file, record, count
     GAPS = 0x100  # no unit has this number
     METER = 0x200  # plus the unit, where there is no link
@@ -63,21 +62,6 @@ cdef struct Message:
     int32_t transaction
     const uint8_t* data
     size_t size
-
-
-cdef struct Request:
-    uint64_t n
-    uint64_t place  # its packet, line or offset
-    int64_t time
-    int32_t transaction
-    uint8_t code
-    size_t size
-    uint8_t data[MOST_DATA]
-
-
-cdef struct Gaps:
-    DeviceState state
-    uint64_t after  # the number of the frame before the connection's last gap
 
 
 cdef Protocol MODBUS = protocol_number("modbus")
@@ -146,7 +130,7 @@ cdef class FrameReader(Reader):
 
     cdef int read(self, Record* record, DeviceStates** states, DeviceState** state) except -1 nogil:
         cdef const Request* request = NULL
-        cdef Buffer* requests = NULL
+        cdef Unit* unit
         cdef Message message
         cdef Walk walk
         if record.span.variant == ASCII:
@@ -156,30 +140,38 @@ cdef class FrameReader(Reader):
         if not read_envelope(&walk, &message):
             return take_raw(&walk)
         if record.span.fault != SOUND:
+            if walk.up and record.span.variant != TCP:
+                spend_oldest(unit_of(states, &message), &message, record)
             return read_function(&walk, &message, NULL)
-        requests = &find_state(states, MODBUS, message.unit, sizeof(DeviceState)).memory
+        unit = unit_of(states, &message)
         if walk.up:
-            request = answered(requests, &message, record)
+            request = answered(unit, &message, record, states[0])
         read_function(&walk, &message, request)
-        if message.function.space != NO_SPACE and not message.code & ERROR and problem_count(record) == 0:
+        if message.function.space != NO_SPACE and problem_count(record) == 0:
             follow_map(&walk, self.meter(record, message.unit, states), &message, request)
         if request != NULL:
-            record.request, record.request_time = request.n, request.time
-            remove_request(requests, request)
+            close_request(unit, request, &message, record)
         elif not walk.up and (record.span.variant == TCP or message.unit != BROADCAST):
             record.asks = True
-            add_request(requests, &message, record)
+            add_request(unit, &message, record)
         return 0
 
     cdef Meter* meter(self, const Record* record, uint8_t unit, DeviceStates** states) except NULL nogil:
-        cdef Meter* meter
-        if record.link == NULL:
-            meter = <Meter*>find_state(states, MODBUS, METER + unit, sizeof(Meter))
-        else:
-            meter = meter_on_link(&self.meters, record, unit)
+        cdef Meter* everyone
+        if self.meters != NULL and self.meters.count >= MOST_DEVICES:
+            forget_states(&self.meters)
+        cdef Meter* meter = self.find_meter(record, unit, states)
         if meter.map == NULL:
             meter.map = find_map(&self.maps, self.index.tables, rules_for(self.index.tables, record, &meter.state))
+            if unit != BROADCAST and meter.map.source != NULL:
+                everyone = self.find_meter(record, BROADCAST, states)
+                meter.next, everyone.next = everyone.next, meter
         return meter
+
+    cdef Meter* find_meter(self, const Record* record, uint8_t unit, DeviceStates** states) except NULL nogil:
+        if record.link == NULL:
+            return <Meter*>find_state(states, MODBUS, METER + unit, sizeof(Meter))
+        return meter_on_link(&self.meters, record, unit)
 
 
 cdef Meter* meter_on_link(DeviceStates** meters, const Record* record, uint8_t unit) except NULL nogil:
@@ -188,8 +180,6 @@ cdef Meter* meter_on_link(DeviceStates** meters, const Record* record, uint8_t u
     cdef Buffer* link
     cdef Meter* meter
     cdef size_t i
-    if meters[0] != NULL and meters[0].count >= MOST_DEVICES:
-        forget_states(meters)
     for i in range(record.link_size):
         digest = 131 * digest + <uint8_t>record.link[i]
     while True:
@@ -263,63 +253,6 @@ cdef int read_function(Walk* walk, const Message* message, const Request* reques
     return 0
 
 
-# Requests
-
-
-cdef inline Gaps* gaps_of(const Span* span) except NULL nogil:
-    return <Gaps*>find_state(<DeviceStates**>&span.connection.context, MODBUS, GAPS, sizeof(Gaps))
-
-
-cdef const Request* open_request(const Buffer* requests, int32_t transaction) noexcept nogil:
-    cdef const Request* all = <const Request*>requests.data
-    cdef size_t i
-    for i in range(requests.size // sizeof(Request)):
-        if all[i].transaction == transaction:
-            return &all[i]
-    return NULL
-
-
-cdef void remove_request(Buffer* requests, const Request* request) noexcept nogil:
-    requests.size -= sizeof(Request)
-    memmove(<void*>request, request + 1, requests.data + requests.size - <const uint8_t*>request)
-
-
-cdef int add_request(Buffer* requests, const Message* message, const Record* record) except -1 nogil:
-    cdef const Request* replaced = open_request(requests, message.transaction)
-    if replaced != NULL or requests.size == MOST_REQUESTS * sizeof(Request):
-        remove_request(requests, replaced if replaced != NULL else <const Request*>requests.data)
-    cdef Request* request = <Request*>buffer_room(requests, sizeof(Request))
-    requests.size += sizeof(Request)
-    request.n, request.time = record.n, record.span.position.nanoseconds
-    request.place = record.span.position.number
-    request.transaction, request.code = message.transaction, message.code
-    request.size = min(message.size, <size_t>MOST_DATA)
-    memcpy(request.data, message.data, request.size)
-    return 0
-
-
-cdef const Request* answered(const Buffer* requests, const Message* reply, const Record* record) except? NULL nogil:
-    cdef const Request* request = open_request(requests, reply.transaction)
-    if request == NULL or request.code != reply.code & FUNCTION:
-        return NULL
-    if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after:
-        return NULL
-    cdef bint stands_before = record.span.position.number < request.place and not record.span.connection.reordered
-    if stands_before and record.span.position.nanoseconds <= request.time:
-        return NULL  # it came first, and was held up
-    return request if reply.code & ERROR or suits(reply, request) else NULL
-
-
-cdef bint suits(const Message* reply, const Request* request) noexcept nogil:
-    cdef size_t size = min(reply.function.echoed, request.size)
-    if not reply.function.reads:
-        return size <= reply.size and memcmp(reply.data, request.data, size) == 0
-    if request.size < 4:
-        return False
-    size = size_of(reply.function.space, word(&request.data[2]))
-    return reply.size == 1 + size and reply.data[0] == size
-
-
 # Runs
 
 
@@ -327,20 +260,38 @@ cdef int follow_map(Walk* walk, Meter* meter, const Message* message, const Requ
     """For a message that fits its layout."""
     cdef const Function* function = message.function
     cdef Run run
+    cdef bint certain = request != NULL and not walk.record.pairing & IN_DOUBT
+    if not (message.code & ERROR or (walk.up and (certain or function.reads))):
+        doubt_write(walk, meter, message)
     if meter.map.source == NULL:
+        return 0
+    if message.code & ERROR:
+        if certain and not leaves_open(message.data[0]):
+            doubt_ratios(walk, meter, written(function, request.data, request.size), -1)
         return 0
     if function.space == FILES:
         return name_file_records(walk, meter, message, request)
-    if request != NULL:
+    if certain:
         learn_ratios(walk, meter, written(function, request.data, request.size))
     if request != NULL and function.reads:
         run = run_of(function.space, word(request.data), word(&request.data[2]), message.data + 1)
-        learn_ratios(walk, meter, run)
+        if certain:
+            learn_ratios(walk, meter, run)
     elif function.mirrored or not walk.up:
         run = written(function, message.data, message.size)
     else:
         return 0
     return 0 if run.data == NULL else name_values(walk, meter, run)
+
+
+cdef int doubt_write(const Walk* walk, Meter* meter, const Message* message) except -1 nogil:
+    """For a request, or a reply to none that is certain. Every meter on the link may obey one to unit 0."""
+    cdef Run run = written(message.function, message.data, message.size)
+    while meter != NULL and run.space == HOLDING_REGISTERS:
+        if meter.map.source != NULL:
+            doubt_ratios(walk, meter, run, 1)
+        meter = meter.next if message.unit == BROADCAST else NULL
+    return 0
 
 
 cdef inline Run run_of(Space space, uint32_t address, uint32_t count, const uint8_t* data) noexcept nogil:

@@ -22,7 +22,9 @@ from meterwire.protocols.modbus.maps import MOST_DIGITS
 cdef struct Meter:
     DeviceState state  # its memory holds the name of its link
     Map* map
+    Meter* next  # on its link; that of unit 0 is the first
     Ratio learned[RATIO_COUNT]
+    uint32_t writes[RATIO_COUNT]  # of another value since then, which may have been carried out
 
 
 cdef struct Run:
@@ -127,7 +129,7 @@ cdef int apply_ratios(Record* record, Item* item, const Meter* meter, const Poin
     for i in range(RATIO_COUNT):
         if point.ratios >> i & 1:
             ratios[count] = meter.map.given[i] if meter.map.given[i].number else meter.learned[i]
-            if ratios[count].number == 0:
+            if ratios[count].number == 0 or (meter.writes[i] and not meter.map.given[i].number):
                 item.caveats |= SECONDARY_SIDE
                 return 0
             count += 1
@@ -154,19 +156,37 @@ cdef int multiply(Record* record, const Item* item, Ratio factor) except -1 nogi
 
 cdef int learn_ratios(const Walk* walk, Meter* meter, Run run) except -1 nogil:
     """Takes the ratios from a run that the meter is now known to hold."""
-    cdef const Point* point
-    cdef int64_t place
     cdef int i
-    for i in range(RATIO_COUNT if run.space == HOLDING_REGISTERS else 0):
-        if meter.map.ratio_registers[i] == NO_REGISTER:
-            continue
-        point = find_point(meter.map, run.space, meter.map.ratio_registers[i])
-        place = <int64_t>meter.map.ratio_registers[i] - run.address
-        if run.data != NULL and 0 <= place and place + point.width <= run.count:
-            read_ratio(walk[0], point, run.data + 2 * place, &meter.learned[i])
-        elif -<int64_t>point.width < place < run.count:
-            meter.learned[i].number = 0
+    for i in range(RATIO_COUNT):
+        if ratio_in(walk, meter, i, &run, &meter.learned[i]):
+            meter.writes[i] = 0
     return 0
+
+
+cdef int doubt_ratios(const Walk* walk, Meter* meter, Run run, int step) except -1 nogil:
+    """A step of 1 for a run that may have been written, and of -1 once that has been refused."""
+    cdef Ratio ratio
+    cdef int i
+    for i in range(RATIO_COUNT):
+        if ratio_in(walk, meter, i, &run, &ratio) and (step > 0 or meter.writes[i]):
+            if ratio.number != meter.learned[i].number or ratio.decimals != meter.learned[i].decimals:
+                meter.writes[i] += step
+    return 0
+
+
+cdef inline bint ratio_in(const Walk* walk, Meter* meter, int which, const Run* run, Ratio* ratio) except -1 nogil:
+    """Whether the run touches the ratio's registers. It is then set, to unknown unless the run gives all of it."""
+    if run.space != HOLDING_REGISTERS or meter.map.ratio_registers[which] == NO_REGISTER:
+        return False
+    cdef const Point* point = find_point(meter.map, run.space, meter.map.ratio_registers[which])
+    cdef int64_t place = <int64_t>meter.map.ratio_registers[which] - run.address
+    if run.data != NULL and 0 <= place and place + point.width <= run.count:
+        read_ratio(walk[0], point, run.data + 2 * place, ratio)
+    elif -<int64_t>point.width < place < run.count:
+        ratio[0] = Ratio(0, 0)
+    else:
+        return False
+    return True
 
 
 cdef int read_ratio(Walk walk, const Point* point, const uint8_t* data, Ratio* ratio) except -1 nogil:

@@ -1,5 +1,6 @@
 """The formats of `decode` and `sniff`."""
 
+import datetime
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import click
 
 from meterwire._native.model.record import Consumer
+from meterwire._times import CHINA
 from meterwire.cli import INTERRUPTED, terminal
 from meterwire.cli.terminal import said
 
@@ -43,11 +45,11 @@ class Printer(NamedTuple):
             sys.stdout.flush()
 
 
-def printer(form: str, guard: Guard = nullcontext) -> Printer:
+def printer(form: str, guard: Guard = nullcontext, zone: datetime.tzinfo | None = None) -> Printer:
     """Each write is made within a `guard()`, which may keep its failure from the decoder."""
     if form == "text":
-        return _tree_printer(guard)
-    new_writer, write = _writing(form)
+        return _tree_printer(zone, guard)
+    new_writer, write = _writing(form, zone)
 
     def guarded(text: memoryview) -> None:
         with guard():
@@ -58,14 +60,14 @@ def printer(form: str, guard: Guard = nullcontext) -> Printer:
 
 
 @contextmanager
-def bulk_printer(form: str) -> "Iterator[Printer | Background]":
+def bulk_printer(form: str, zone: datetime.tzinfo | None = None) -> "Iterator[Printer | Background]":
     """One that uses the other cores, where the format is not made in Python."""
     if form == "text":
-        yield _tree_printer()
+        yield _tree_printer(zone)
         return
     from meterwire.output.background import Background
 
-    new_writer, write = _writing(form)
+    new_writer, write = _writing(form, zone)
 
     def print_now(text: memoryview) -> None:
         write(text)
@@ -81,22 +83,22 @@ def bulk_printer(form: str) -> "Iterator[Printer | Background]":
         raise
 
 
-def _writing(form: str) -> "tuple[Callable[[Write], Writer], Write]":
+def _writing(form: str, zone: datetime.tzinfo | None) -> "tuple[Callable[[Write], Writer], Write]":
     if form == "json":
         from meterwire._native.output.writers import JsonWriter
 
         return JsonWriter, terminal.write_bytes
     from meterwire._native.output.writers import LineWriter
 
-    return lambda write: LineWriter(write, terminal.language() == "zh"), terminal.text_writer()
+    return lambda write: LineWriter(write, terminal.language() == "zh", zone or CHINA), terminal.text_writer()
 
 
-def _tree_printer(guard: Guard = nullcontext) -> Printer:
+def _tree_printer(zone: datetime.tzinfo | None, guard: Guard = nullcontext) -> Printer:
     from meterwire._native.output.frames import Gatherer, Record
     from meterwire.output.text import TreeText
 
     colour = terminal.wants_colour()
-    tree = TreeText(terminal.language(), colour)
+    tree = TreeText(terminal.language(), colour, zone or CHINA)
 
     def write(records: list[Record]) -> None:
         with guard():

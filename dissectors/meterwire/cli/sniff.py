@@ -213,7 +213,7 @@ def command(form: str, **values: Any) -> None:
             raise click.UsageError(said("with --check, -c takes no filters", "与 --check 同用时，-c 不能加筛选条件"))
         output, choices = Printer(live.consumer, live.flush), choices.unfiltered()
     else:
-        output = Printer(Consumer(), lambda: None) if wishes.quiet else printer(form, guard)
+        output = Printer(Consumer(), lambda: None) if wishes.quiet else printer(form, guard, choices.timezone)
     decoder = choices.decoder(output.consumer)
     decoder.most = wishes.most or 0
     with ExitStack() as stack:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+from meterwire._times import in_zone
 from meterwire._words import Lang, Words, printable
 from meterwire.analysis.causes import Cause
 from meterwire.analysis.phrases import counted
@@ -43,7 +44,7 @@ def json_parts(summary: Summary, packets: int) -> Iterator[str]:
     }
     yield json.dumps(head).removesuffix("}")
     yield from _array("devices", map(_device_object, summary.devices()))
-    yield from _array("findings", map(_finding_object, summary.findings(whole=True)))
+    yield from _array("findings", map(_finding_object, summary.findings(whole=True, in_utc=True)))
     yield "}\n"
 
 
@@ -65,7 +66,10 @@ def _device_object(device: Device) -> dict[str, Any]:
 
 
 def _finding_object(finding: Finding) -> dict[str, Any]:
-    return {**finding._asdict(), "text": finding.text.en, "cause": cause_object(finding.cause)}
+    fields = {**finding._asdict(), "text": finding.text.en, "cause": cause_object(finding.cause)}
+    if finding.outcome is None:
+        del fields["outcome"]
+    return fields
 
 
 def cause_object(cause: Cause | None) -> dict[str, Any] | None:
@@ -93,7 +97,8 @@ def totals(summary: Summary, packets: int) -> Iterator[Words]:
     if packets:
         en, zh = f"{counted(packets, 'packet')}, {en}", f"{packets:,} 个数据包，{zh}"
     if summary.start and summary.end:
-        en, zh = f"{en}, {summary.start} to {summary.end}", f"{zh}，{summary.start} 至 {summary.end}"
+        start, end = in_zone(summary.start, summary.zone), in_zone(summary.end, summary.zone)
+        en, zh = f"{en}, {start} to {end}", f"{zh}，{start} 至 {end}"
     yield Words(en, zh)
     en = f"{counted(summary.requests, 'request')}, {summary.answered:,} answered, {summary.refused:,} refused"
     zh = f"请求 {summary.requests:,}，应答 {summary.answered:,}，拒绝 {summary.refused:,}"

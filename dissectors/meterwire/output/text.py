@@ -1,10 +1,12 @@
 """A record as `decode` shows it by default: a header line, then each field's bytes beside its name and value."""
 
+import datetime
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from meterwire._native.output.frames import Frame, Record, tree_of
 from meterwire._terms import problem_words
+from meterwire._times import in_zone
 from meterwire._words import Lang, Words, printable
 from meterwire.output.columns import pad, width
 from meterwire.output.rows import Row, rows
@@ -95,8 +97,9 @@ class _ByteColumns:
 
 
 class TreeText:
-    def __init__(self, lang: Lang, colour: bool) -> None:
+    def __init__(self, lang: Lang, colour: bool, zone: datetime.tzinfo | None = None) -> None:
         self._lang = lang
+        self._zone = zone
         self._colour = colour
 
     def text(self, record: Record) -> str:
@@ -128,7 +131,7 @@ class TreeText:
     def _origin(self, record: Record) -> str:
         places = ((_PACKET, record.packet), (_LINE, record.line), (_OFFSET, record.offset))
         parts = [
-            record._time_text if record.elapsed is None else f"{record.elapsed:f} s",
+            in_zone(record._time_text or "", self._zone) if record.elapsed is None else f"{record.elapsed:f} s",
             *(self._say(words, number) for words, number in places if number is not None),
             f"{record.src or '?'} -> {record.dst or '?'}" if record.src or record.dst else record.link,
         ]

@@ -27,6 +27,7 @@ from support.scenes import (
 VOLTAGE = read("02010100"), answer("02010100", bcd(220, 2, 1))
 CURRENT = read("02020100"), answer("02020100", bcd(5, 3, 3))
 REGISTER = modbus_rtu("03 03 0050 0001"), modbus_rtu("03 03 02 08cd")
+SECOND = unit(2, 129) + registers(100)
 UNANSWERED = [("unanswered", TERMINAL, 1)]
 
 
@@ -46,12 +47,12 @@ def test_a_request_is_given_up_when_a_later_one_is_answered_or_its_connection_en
 
 def test_a_late_reply_and_replies_out_of_order_are_answers():
     assert Scene().ask(0, seq=9).until(50).reply(100, seq=9).found() == []
-    assert Scene().ask(0, data=unit(2, 129), seq=9).poll(1).reply(3, seq=9).until(900).found() == []
+    assert Scene().ask(0, data=unit(2, 129), seq=9).poll(1).reply(3, data=SECOND, seq=9).until(900).found() == []
 
 
 def test_a_master_may_use_one_number_for_all_its_requests_and_replies():
     assert Scene().beat(0, 60, 120, rseq=0).found() == []
-    assert Scene().ask(0).ask(0.2, data=unit(2, 129)).reply(1).reply(2).until(100).found() == []
+    assert Scene().ask(0).ask(0.2, data=unit(2, 129)).reply(1).reply(2, data=SECOND).until(100).found() == []
 
 
 def test_a_reply_in_several_frames_is_one_answer():
@@ -190,7 +191,7 @@ def test_a_control_tells_who_when_and_how_it_ended(reply, end, outcome):
     (control,) = scene.until(end).survey().findings("control")
     assert control.first == 3
     assert control.text.en.startswith(
-        "The master (10.0.0.1, MSA 1) sent 05.F1 (Trip) at p1 once at 2024-05-17T00:45:36Z"
+        "The master (10.0.0.1, MSA 1) sent 05.F1 (Trip) at p1 once at 2024-05-17T08:45:36+08:00"
     )
     assert control.text.en.endswith(outcome)
 

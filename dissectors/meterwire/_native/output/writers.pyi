@@ -1,3 +1,4 @@
+import datetime
 from collections.abc import Callable
 
 from meterwire._native.model.record import Consumer
@@ -5,7 +6,9 @@ from meterwire._native.model.record import Consumer
 class JsonWriter(Writer): ...
 
 class LineWriter(Writer):
-    def __init__(self, write: Callable[[memoryview], object], chinese: bool) -> None: ...
+    def __init__(
+        self, write: Callable[[memoryview], object], chinese: bool, zone: datetime.tzinfo | None = None
+    ) -> None: ...
 
 class Writer(Consumer):
     piece: int

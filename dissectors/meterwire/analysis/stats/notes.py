@@ -25,11 +25,12 @@ class Topic(IntEnum):
     """`usual` is the tariff, if it is one of several in the item."""
     EVENT = 10
     CONTROL = 11
-    """`usual` is the master's address (MSA), or -1."""
+    """`usual` is the master's address (MSA), or -1. `amount` is a Remark."""
     FAULTY_FRAMES = 12
     JUNK = 13
     GAPS = 14
     """In both, `amount` is the bytes."""
+    LATE = 15
 
 
 class Outcome(IntEnum):
@@ -40,6 +41,18 @@ class Outcome(IntEnum):
     UNCONFIRMED = 4
     NOT_AWAITED = 5
     NOT_CAPTURED = 6
+    FAILED = 7
+    UNCERTAIN = 8
+    """A reply came, and leaves it open."""
+
+
+class Remark(IntEnum):
+    """On a command."""
+
+    NONE = 0
+    EXPIRED = 1
+    UNFINISHED = 2
+    """Its last piece is not in the input."""
 
 
 class Note(NamedTuple):

@@ -30,6 +30,7 @@ CODES: dict[int, str] = {
     Topic.FAULTY_FRAMES: "damaged",
     Topic.JUNK: "damaged",
     Topic.GAPS: "damaged",
+    Topic.LATE: "late_reply",
     Topic.RETRY: "retry",
     Topic.CONTROL: "control",
     Topic.EVENT: "event",
@@ -50,6 +51,15 @@ CODE_NAMES = {
     "event": Words("Event", "事件"),
 }
 HARMLESS = ("control", "event")
+OUTCOMES: dict[int, str] = {
+    Outcome.CONFIRMED: "confirmed",
+    Outcome.DENIED: "refused",
+    Outcome.FAILED: "failed",
+    Outcome.UNCONFIRMED: "unanswered",
+    Outcome.UNCERTAIN: "unknown",
+    Outcome.NOT_AWAITED: "unknown",
+    Outcome.NOT_CAPTURED: "unknown",
+}
 _RANKS = {topic: rank for rank, topic in enumerate(CODES)}
 
 # Combined energies are sums with signs, and so are forward and reverse reactive energy: they may fall.
@@ -125,5 +135,5 @@ def weight(note: Note, thresholds: Thresholds, *, has_twin: bool, directions: tu
 
 
 def rank(note: Note) -> int:
-    """Lower is worse. A command that failed comes before those that did not."""
-    return 2 * _RANKS[note.topic] + (note.outcome not in (Outcome.DENIED, Outcome.PARTLY_DENIED, Outcome.UNCONFIRMED))
+    """Lower is worse. A command that may have gone wrong comes before the others."""
+    return 2 * _RANKS[note.topic] + (note.outcome in (Outcome.CONFIRMED, Outcome.NOT_AWAITED, Outcome.NOT_CAPTURED))

@@ -1,13 +1,15 @@
 """The sentence of each finding. Its subject is the device, which stands beside it."""
 
+import datetime
 import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from meterwire._terms import unit_words
+from meterwire._times import in_zone
 from meterwire._words import Words
 from meterwire.analysis.phrases import counted, duration, runs
-from meterwire.analysis.stats.notes import Details, Note, Outcome, Topic
+from meterwire.analysis.stats.notes import Details, Note, Outcome, Remark, Topic
 from meterwire.layout import Bits, Field
 from meterwire.protocols.interface import knowledge_of
 
@@ -15,11 +17,16 @@ _MOST_POINTS, _MOST_RUNS = 4, 12
 _OUTCOMES = {
     Outcome.CONFIRMED: Words("confirmed", "已确认"),
     Outcome.DENIED: Words("refused", "被拒绝"),
-    Outcome.PARTLY_DENIED: Words("its frame was refused in part", "所在帧被部分拒绝"),
+    Outcome.FAILED: Words("failed", "失败"),
+    Outcome.UNCERTAIN: Words("the reply leaves the outcome unknown", "应答不能表明执行结果"),
     Outcome.UNCONFIRMED: Words("not confirmed", "未获确认"),
     Outcome.NOT_AWAITED: Words("no confirmation is due", "无需确认"),
     Outcome.NOT_CAPTURED: Words("the input does not show a reply", "输入中看不到应答"),
 }
+_UNFINISHED = Words("its last segment is not in the input", "输入中没有最后一段")
+_EXPIRED = Words(
+    " Its time of validity had passed, so that the meter should refuse it.", "命令有效截止时间已过，电表应予拒绝。"
+)
 
 
 class Facts(NamedTuple):
@@ -30,6 +37,8 @@ class Facts(NamedTuple):
     meters: Mapping[int, str]
     """By pn."""
     whole: bool
+    zone: datetime.tzinfo | None = None
+    """In which times of the capture are given; None for UTC."""
 
 
 def _times(count: int) -> str:
@@ -97,6 +106,13 @@ def _retry(facts: Facts) -> Words:
     count, item, first = facts.times, _item(facts.details), _first(facts.times)
     en, zh = ("Sent a frame again", "向主站重发") if facts.note.up else ("Had to be asked again", "主站重发请求")
     return Words(f"{en} {_times(count)}{first.en}{item.en}.", f"{zh} {count:,} 次{first.zh}{item.zh}。")
+
+
+def _late(facts: Facts) -> Words:
+    return Words(
+        f"Answered {_times(facts.times)} after the master had gone on, which may take it for the next reply.",
+        f"{facts.times:,} 次在主站发出下一请求后才应答，主站可能将其当作下一请求的应答。",
+    )
 
 
 def _refused(facts: Facts) -> Words:
@@ -206,6 +222,8 @@ def _command(facts: Facts) -> Words:
 def _control(facts: Facts) -> Words:
     count, details, master = facts.times, facts.details, int(facts.note.usual)
     command, points, outcome = _command(facts), _points(facts), _OUTCOMES[Outcome(facts.note.outcome)]
+    outcome = _UNFINISHED if facts.note.amount == Remark.UNFINISHED else outcome
+    remark = _EXPIRED if facts.note.amount == Remark.EXPIRED else Words("", "")
     names = [*filter(None, [details.sender]), *[f"MSA {master}"] * (master >= 0)]
     who = (
         Words(f"The master ({', '.join(names)})", f"主站（{'，'.join(names)}）")
@@ -215,10 +233,11 @@ def _control(facts: Facts) -> Words:
     when = Words("", "")
     if details.time:
         time = details.time.partition(".")[0] + "Z" * (details.time.endswith("Z") and "." in details.time)
+        time = in_zone(time, facts.zone)
         when = Words(f"{', first' * (count > 1)} at {time}", f"，{'首次' * (count > 1)}于 {time}")
     return Words(
-        f"{who.en} sent {command.en}{points.en} {_times(count)}{when.en}: {outcome.en}.",
-        f"{who.zh}下发 {command.zh}{points.zh} {count:,} 次{when.zh}：{outcome.zh}。",
+        f"{who.en} sent {command.en}{points.en} {_times(count)}{when.en}: {outcome.en}.{remark.en}",
+        f"{who.zh}下发 {command.zh}{points.zh} {count:,} 次{when.zh}：{outcome.zh}。{remark.zh}",
     )
 
 
@@ -248,6 +267,7 @@ def _gaps(facts: Facts) -> Words:
 _SENTENCES: dict[int, Callable[[Facts], Words]] = {
     Topic.UNANSWERED: _unanswered,
     Topic.RETRY: _retry,
+    Topic.LATE: _late,
     Topic.REFUSED: _refused,
     Topic.LOGIN: _login,
     Topic.LAPSE: _lapse,

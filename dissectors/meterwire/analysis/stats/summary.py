@@ -1,5 +1,6 @@
 """The results. Devices and findings stay in the counter until they are asked for, since there may be very many."""
 
+import datetime
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -64,6 +65,8 @@ class Finding(NamedTuple):
     meters: tuple[str, ...] = ()
     """Those of the points, as far as they are known; or the device, if it is a meter."""
     cause: Cause | None = None
+    outcome: str | None = None
+    """Of a control finding: confirmed, refused, failed, unanswered or unknown."""
 
     @property
     def is_fault(self) -> bool:
@@ -93,8 +96,8 @@ def _latency(figures: _Figures) -> Latency | None:
 
 
 class Summary:
-    def __init__(self, counter: StatsCounter, thresholds: Thresholds, causes: Causes) -> None:
-        self._counter, self.thresholds, self.causes = counter, thresholds, causes
+    def __init__(self, counter: StatsCounter, thresholds: Thresholds, causes: Causes, zone: datetime.tzinfo) -> None:
+        self._counter, self.thresholds, self.causes, self.zone = counter, thresholds, causes, zone
         self.frames, self.faulty_frames = counter.frames, counter.faulty_frames
         self.skipped_bytes, self.gap_bytes = counter.skipped_bytes, counter.gap_bytes
         self.requests, self.answered, self.refused = counter.exchanges
@@ -142,13 +145,16 @@ class Summary:
         ranked.extend(key & _PLACE for key in keys)
         return ranked
 
-    def findings(self, code: str | None = None, *, whole: bool = False) -> Iterator[Finding]:
-        """The worst first. Their sentences name every point and meter if they are to be `whole`."""
+    def findings(self, code: str | None = None, *, whole: bool = False, in_utc: bool = False) -> Iterator[Finding]:
+        """The worst first. Their sentences name every point and meter if they are to be `whole`.
+
+        They give times in the devices' zone, unless `in_utc`.
+        """
         for number, note in zip(self._findings, self._notes(self._findings), strict=True):
             if code in (None, CODES[note.topic]):
-                yield self._finding(note, Details._make(self._counter.details(number)), whole)
+                yield self._finding(note, Details._make(self._counter.details(number)), whole, in_utc)
 
-    def _finding(self, note: Note, details: Details, whole: bool) -> Finding:
+    def _finding(self, note: Note, details: Details, whole: bool, in_utc: bool) -> Finding:
         subject, count, first = self._subject(note), self._weight(note), note.frames[0]
         meters = explaining.meters_of(self.causes, subject, note, details)
         place = self.causes.evidence.frame_places.of(first)
@@ -158,12 +164,13 @@ class Summary:
             count,
             first,
             frames=tuple(sorted({*note.frames, details.earlier_frame} - {0})),
-            text=sentence(Facts(subject.protocol, count, note, details, meters, whole)),
+            text=sentence(Facts(subject.protocol, count, note, details, meters, whole, None if in_utc else self.zone)),
             packet=place.packet,
             line=place.line,
             points=details.points,
             meters=(subject.meter,) if subject.meter else tuple(meters.values()),
             cause=explaining.cause_of(self.causes, subject, note, details, meters),
+            outcome=rules.OUTCOMES.get(note.outcome),
         )
 
     @property
