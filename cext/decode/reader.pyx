@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t, uint64_t
 
 from meterwire._native.decode.compiler cimport Rules, Tables
 from meterwire._native.framing.envelope cimport frame_checksum
-from meterwire._native.framing.framer cimport END, START, Checksum
+from meterwire._native.framing.framer cimport END, START, Checksum, has_swapped_crc
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
     CHECKSUM_DIFFERS, CRC_DIFFERS, CRC_SWAPPED, END_DIFFERS, FRAME_CUT, FRAME_TOO_LONG, Cause, Record, add_problem,

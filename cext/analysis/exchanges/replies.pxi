@@ -16,8 +16,6 @@ from meterwire._native.model.record cimport (
 )
 from meterwire._native.model.span cimport SOUND
 
-)
-
 cdef enum:
     BUS_HASTE = 3  # on a line that carries one request at a time, no reply is later than this part of a timeout
 

@@ -20,8 +20,8 @@ from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport Body, Entry, Table
 from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
-    ADDRESS_SIZE_DIFFERS, MISFIT, NOT_DEFINED, NO_POINT, PARTS_LOST, Item, Mark, Record, add_item, add_problem,
-    end_item, go_back, mark_of, problem_count,
+    ADDRESS_SIZE_DIFFERS, CAME_LATE, CONTRADICTS, IN_DOUBT, MISFIT, NOT_DEFINED, NO_POINT, PARTS_LOST, Item, Mark,
+    Record, add_item, add_problem, end_item, go_back, mark_of, problem_count,
 )
 from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, Protocol, Span
 

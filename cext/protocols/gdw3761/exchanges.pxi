@@ -1,6 +1,6 @@
 # What a 376.1 frame tells of its exchange.
 
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (

@@ -24,8 +24,13 @@ cdef struct Form:
 
 
 cdef inline bint is_function(uint8_t function) noexcept nogil:
-    """01-08, 0E-11, 14-18 and 2B."""
-    return function == LAST_FUNCTION or (function < 32 and 0x01F3C1FE >> function & 1)
+    """01-08, 0B, 0C, 0E-11, 14-18 and 2B."""
+    return function == LAST_FUNCTION or (function < 32 and 0x01F3D9FE >> function & 1)
+
+
+cdef inline bint is_users(uint8_t function) noexcept nogil:
+    """The codes that the standard leaves to the user. Nothing tells their size."""
+    return 0x41 <= function <= 0x48 or 0x64 <= function <= 0x6E
 
 
 cdef inline bint may_be_message(uint8_t function) noexcept nogil:
@@ -91,7 +96,7 @@ cdef inline Form request_form(Window* window, uint8_t function) noexcept nogil:
     if function in (0x01, 0x02, 0x03, 0x04):
         data = look(window, 6)
         return sized(6, is_quantity(function, word(data + 4))) if data != NULL else no_form()
-    if function in (0x07, 0x11):
+    if function in (0x07, 0x0B, 0x0C, 0x11):
         return sized(2, True)
     if function in (0x0F, 0x10, 0x17):
         return write_form(window, function, 11 if function == 0x17 else 7)
@@ -121,6 +126,10 @@ cdef Form identification_form(Window* window) noexcept nogil:
     return sized(size, 1 <= data[3] <= 4)
 
 
+cdef inline bint is_exception_to_unknown(const uint8_t* data) noexcept nogil:
+    return data[1] & 0x80 and (data[2] == 1 or (is_users(data[1] & 0x7F) and 1 <= data[2] <= 11))
+
+
 cdef inline Form reply_form(Window* window, uint8_t function) noexcept nogil:
     cdef const uint8_t* data = look(window, 3)
     if data == NULL:
@@ -129,13 +138,17 @@ cdef inline Form reply_form(Window* window, uint8_t function) noexcept nogil:
     if function & 0x80:
         if is_function(function & 0x7F):
             return sized(3, 1 <= data[2] <= 11)
-        return sized(3, False) if data[2] == 1 else no_form()
+        return sized(3, False) if is_exception_to_unknown(data) else no_form()
     if function in (0x01, 0x02, 0x11):
         return sized(3 + count, True) if count else no_form()
     if function in (0x03, 0x04, 0x17):
         return sized(3 + count, count % 2 == 0) if count else no_form()
     if function == 0x07:
         return sized(3, True)
+    if function == 0x0B and look(window, 6) != NULL:
+        return sized(6, word(data + 2) in (0x0000, 0xFFFF))
+    if function == 0x0C:
+        return sized(3 + count, count <= 70) if count >= 6 else no_form()
     if function in (0x0F, 0x10) and look(window, 6) != NULL:
         return sized(6, is_quantity(function, word(data + 4)))
     if function == 0x14 and count >= 2 and look(window, 5) != NULL:

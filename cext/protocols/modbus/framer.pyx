@@ -29,6 +29,7 @@ include "junk.pxi"
 
 cdef enum:
     LAST_UNIT = 247
+    LONGEST_TWIN = 9  # of a reply that begins as a sound read request: a zero byte more
     PIPELINE = 8  # the Modbus/TCP requests that are remembered
     FOLLOWING = 32  # the most junk between a doubtful RTU frame and the frame that vouches for it
 
@@ -203,7 +204,8 @@ cdef inline bint is_rtu(Window* window, const Setting* setting, Reading reading)
     cdef bint expected = knowledge.meant or dialogue_of(setting).seen_rtu
     if reading.awaited:
         return has_crc(window, reading.form)
-    if data[0] == 0 and not (reading.form.usual and (reading.direction == DOWN or is_mirrored(data[1]))):
+    cdef bint may_be_to_all = reading.direction == DOWN or is_mirrored(data[1]) or data[1] & 0x80
+    if data[0] == 0 and not (reading.form.usual and may_be_to_all):
         return False
     if not reading.form.usual:
         return expected and setting.anchored and has_crc(window, reading.form)
@@ -233,21 +235,26 @@ cdef inline Reading read_reply(Window* window, const Setting* setting, const Req
     return reading
 
 
+cdef inline bint may_end_as_reply(Window* window, Form reply) noexcept nogil:
+    """For the start of a sound request. Only a zero keeps its CRC right, so no longer reply is waited for."""
+    return reply.size + CRC_SIZE <= LONGEST_TWIN and has_crc(window, reply)
+
+
 cdef inline bint is_likely_reply(Window* window, const Setting* setting, Reading reply) noexcept nogil:
     if reply.awaited or (reply.form.usual and only_replies(setting)):
         return True
-    if not (setting.pasted and reply.form.usual and reply.form.size > 6):
+    if not (setting.pasted and reply.form.usual and reply.form.size > 6) or setting.knowledge.two_sided:
         return False
     # Only a rival reading is worth the wait for the input's end, during which the other side may ask again.
     cdef Form request = form_of(window, DOWN)
-    if not (has_crc(window, reply.form) and request.usual and has_crc(window, request)):
+    if not (request.usual and has_crc(window, request) and may_end_as_reply(window, reply.form)):
         return False
     return ends_input(window, reply.form.size + CRC_SIZE)
 
 
 cdef bint sound_rtu(Window* window, const Setting* setting, Found* found) noexcept nogil:
     cdef const uint8_t* data = look(window, 4)
-    if data == NULL or not (is_function(data[1] & 0x7F) or (data[1] & 0x80 and data[2] == 1)):
+    if data == NULL or not (is_function(data[1] & 0x7F) or is_exception_to_unknown(data)):
         return False
     cdef const Request* asked = request_for(setting, False, 0, data)
     cdef Reading request, reply
@@ -330,12 +337,12 @@ cdef inline bint has_sequel(Window* window, const Setting* setting, Reading read
     return followed
 
 
-cdef inline bint expects_mbap(const Setting* setting, Form form) noexcept nogil:
+cdef inline bint expects_mbap(const Setting* setting, Form form, bint is_common) noexcept nogil:
     if dialogue_of(setting).seen_mbap:
         return setting.anchored or (form.usual and setting.near)
     if setting.knowledge.meant:
         return setting.anchored or (form.usual and setting.near and not setting.suspected)
-    return setting.anchored and form.usual
+    return setting.anchored and (form.usual or is_common)
 
 
 cdef bint sound_mbap(Window* window, const Setting* setting, bint any_function, Found* found) noexcept nogil:
@@ -346,13 +353,16 @@ cdef bint sound_mbap(Window* window, const Setting* setting, bint any_function, 
     cdef size_t size = MBAP_SIZE + length
     if window.need or not (reading.form.size or any_function) or look(window, size) == NULL:
         return False
-    if not (expects_mbap(setting, reading.form) or has_sequel(window, setting, reading, size)):
+    cdef bint is_common = reading.form.size and look(window, size)[MBAP_SIZE + 1] in (1, 2, 3, 4, 5, 0x0F, 0x10)
+    is_common &= reading.direction == DOWN
+    if not (expects_mbap(setting, reading.form, is_common) or has_sequel(window, setting, reading, size)):
         return False
     found.variant = TCP
     return accept(found, MODBUS, reading.direction, size)
 
 
 include "ascii.pxi"
+include "open_ended.pxi"
 include "misframed.pxi"
 
 
@@ -365,6 +375,8 @@ cdef bint sound_modbus(Window* window, const Setting* setting, Found* found) noe
     if not window.need and (sound_rtu(window, setting, found) or find_swapped_crc(window, setting, found)):
         return True
     if sound_mbap(window, setting, dialogue_of(setting).mbap and setting.anchored, found):
+        return True
+    if not window.need and find_open_ended(window, setting, found):
         return True
     if window.need:
         return False
@@ -469,7 +481,7 @@ cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found*
     dialogue.seen_rtu |= found.variant == RTU
     dialogue.seen_ascii |= found.variant == ASCII
     dialogue.checked[side] |= found.variant == RTU
-    if not is_mirrored(message.data[1]):
+    if not (is_mirrored(message.data[1]) or is_users(message.data[1])):
         dialogue.sent[side] |= 1 << <int>found.direction
     if found.direction == UP:
         return

@@ -19,8 +19,8 @@ from meterwire._native.decode.walker cimport Walk, item_problem, misfit, read_la
 from meterwire._native.model.program cimport NO_BYTE, Body, Entry
 from meterwire._native.model.protocols cimport protocol_number
 from meterwire._native.model.record cimport (
-    BYTES_OVER, CHECKSUM_DIFFERS, CRC_ABSENT, LENGTH_IS_WRONG, NOT_DEFINED, NO_POINT, NUMBER, Item, Record, add_item,
-    add_problem, add_value, end_item, problem_count,
+    BYTES_OVER, CHECKSUM_DIFFERS, CRC_ABSENT, IN_DOUBT, LENGTH_IS_WRONG, NOT_DEFINED, NO_POINT, NUMBER, Item, Record,
+    add_item, add_problem, add_value, end_item, problem_count,
 )
 from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, UP, Protocol, Span
 from meterwire._native.protocols.modbus.envelope cimport ASCII, CRC_SIZE, MBAP_SIZE, MOST_MESSAGE, RTU, TCP, from_ascii

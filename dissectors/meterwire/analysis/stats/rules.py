@@ -46,6 +46,7 @@ CODE_NAMES = {
     "reconnect": Words("Reconnect", "重复登录"),
     "clock_drift": Words("Clock drift", "时钟偏差"),
     "damaged": Words("Damaged", "报文损坏"),
+    "late_reply": Words("Late reply", "应答迟到"),
     "retry": Words("Retry", "重发"),
     "control": Words("Control", "控制与设置"),
     "event": Words("Event", "事件"),

@@ -45,6 +45,7 @@ class Survey:
         checks_values: bool = True,
     ) -> None:
         self._thresholds, self._measure, zone = thresholds or Thresholds(), measure, timezone or CHINA
+        self._zone = zone
         self.meters = load_meters(meters, notify, keeps_ratios=keeps_values)
         self.events = Events(self.meters.by_point.meter)
         self.evidence = Evidence(self.events if keeps_events else None, keeps_ratios=keeps_values)
@@ -62,7 +63,7 @@ class Survey:
     def finish(self) -> Summary:
         self.consumer.finish()
         causes = Causes(self.evidence, self.meters.by_point, self._witness)
-        summary = Summary(self.consumer, self._thresholds, causes)
+        summary = Summary(self.consumer, self._thresholds, causes, self._zone)
         if self._measure:
             self.collection = Collection(self._tries, self._measure, causes, self.meters.loose)
         return summary
