@@ -11,7 +11,7 @@ import meterwire
 from meterwire.layers import MeterSession
 from meterwire.layers.framing.frame import FRAME_LAYERS, Link
 from meterwire.protocols.profiles import parse_catalog
-from support import frames
+from support import doubts, frames
 from support.captures import pcap
 from support.definitions import vectors
 from support.modbus_samples import echoed, modbus_samples, read
@@ -19,6 +19,7 @@ from support.modbus_talk import framed, packets
 from support.reference import public_frames, shared
 from support.samples import family_samples, mutate, samples
 from support.sibling_samples import every_frame, mutants, shuffled
+from support.simulation import Faults, simulate
 from support.traffic import connection, up
 
 KEYS = ("protocol", "direction", "device", "edition", "raw", "header", "items")
@@ -81,7 +82,7 @@ def assert_alike(cases, **options):
 
 def assert_capture_alike(capture, profile=()):
     """Through MeterSession."""
-    decoded = list(meterwire.read(io.BytesIO(capture), profile=profile))
+    decoded = [frame for frame in meterwire.read(io.BytesIO(capture), profile=profile) if frame.type == "frame"]
     sniffed = sniff(offline=io.BytesIO(capture), session=MeterSession(catalog=parse_catalog(profile)))
     assert decoded
     assert_none(list(compare("capture", decoded, [packet.lastlayer() for packet in sniffed])))
@@ -252,3 +253,12 @@ def test_those_cut():
 @pytest.mark.parametrize("edition", ["2005", "2009"])
 def test_2005_under_one_edition(edition):
     assert_alike([("2005", b"".join(every_frame()[-200::4]))], edition=[edition])
+
+
+def test_exchanges_in_doubt():
+    assert_capture_alike(doubts.all_captured(), [doubts.AEM96])
+
+
+def test_a_simulation_with_faults():
+    world = simulate(1, Faults(0.07, 0.07, 0.07, 0.07, 0.2), terminals=1, rounds=2)
+    assert_capture_alike(world.pcap(), [doubts.AEM96])

@@ -7,12 +7,14 @@ import pytest
 
 from meterwire.lua.plugin import generate
 from meterwire.protocols.profiles import parse_catalog
+from support import doubts
 from support.captures import pcap
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 from support.modbus_samples import modbus_samples, read, refused, words
 from support.modbus_talk import framed, packets
 from support.plugin_parity import assert_same, compare, under_lua_54
 from support.reference import public_frames, shared
+from support.simulation import Faults, simulate
 from support.traffic import connection, converted, down, up, wrecked
 
 every_sample = cache(modbus_samples)
@@ -146,3 +148,12 @@ def test_modbus_ascii_whole_in_parts_and_with_a_wrong_lrc(tshark):
         tshark, connection([step for steps in talk for step in steps]), AEM96, at_least=10, profile=["acrel-aem96"]
     )
     assert [item["id"] for item in found[3]["items"]] == ["FC03", "0050"]
+
+
+def test_exchanges_in_doubt(tshark):
+    compare(tshark, doubts.all_captured(), AEM96, at_least=200, profile=doubts.AEM96)
+
+
+def test_a_simulation_with_late_and_repeated_replies(tshark):
+    world = simulate(1, Faults(repetition=0.1, delay=0.15, quirks=0.2), terminals=1, rounds=2)
+    compare(tshark, world.pcap(), AEM96, at_least=200, profile=doubts.AEM96)

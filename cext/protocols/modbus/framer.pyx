@@ -29,7 +29,6 @@ include "junk.pxi"
 
 cdef enum:
     LAST_UNIT = 247
-    LONGEST_TWIN = 9  # of a reply that begins as a sound read request: a zero byte more
     PIPELINE = 8  # the Modbus/TCP requests that are remembered
     FOLLOWING = 32  # the most junk between a doubtful RTU frame and the frame that vouches for it
 
@@ -235,11 +234,6 @@ cdef inline Reading read_reply(Window* window, const Setting* setting, const Req
     return reading
 
 
-cdef inline bint may_end_as_reply(Window* window, Form reply) noexcept nogil:
-    """For the start of a sound request. Only a zero keeps its CRC right, so no longer reply is waited for."""
-    return reply.size + CRC_SIZE <= LONGEST_TWIN and has_crc(window, reply)
-
-
 cdef inline bint is_likely_reply(Window* window, const Setting* setting, Reading reply) noexcept nogil:
     if reply.awaited or (reply.form.usual and only_replies(setting)):
         return True
@@ -247,7 +241,7 @@ cdef inline bint is_likely_reply(Window* window, const Setting* setting, Reading
         return False
     # Only a rival reading is worth the wait for the input's end, during which the other side may ask again.
     cdef Form request = form_of(window, DOWN)
-    if not (request.usual and has_crc(window, request) and may_end_as_reply(window, reply.form)):
+    if not (request.usual and has_crc(window, request) and has_crc(window, reply.form)):
         return False
     return ends_input(window, reply.form.size + CRC_SIZE)
 

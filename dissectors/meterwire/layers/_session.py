@@ -122,6 +122,7 @@ class _Capture:
     def _packet(self, span: Collected) -> Packet:
         connection = self._connection(span)
         connection.link.name = _link_name(span)
+        connection.link.next_frame(span.position["nanoseconds"], span.side, span.disturbance)
         data = WAKE_UP * span.wakeup + span.data
         packet: Packet = Raw(data)
         if layer := FRAME_LAYERS.get(span.protocol or ""):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import product
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
 from scapy.packet import Packet, Padding, Raw
 
@@ -33,6 +33,19 @@ FRAME_LAYERS: dict[str, type[Frame]] = {}
 """By the protocol's name in the records."""
 
 
+SECOND = 10**9
+USUAL_WAIT, LONGEST_WAIT = 30 * SECOND, 900 * SECOND
+
+
+class Turn(NamedTuple):
+    """Where a frame stands on its link."""
+
+    number: int = 0
+    time: int | None = None
+    side: int = 0
+    carrier: Frame | None = None
+
+
 class Link:
     """What the earlier frames of one connection tell about the next. Each protocol keeps its own state here."""
 
@@ -47,8 +60,39 @@ class Link:
         """The request of the next reply, where the caller knows it."""
         self.joined = b""
         """The data of all parts of the next reply, where the caller knows it."""
+        self.turn = Turn()
+        """Of the frame in hand."""
+        self._disturbed = Turn()
+        """Of the first sound frame behind the last junk, faulty frame or gap."""
+        self._may_have_asked = 0
         self._states: dict[Hashable, Any] = {}
         self._lasting = {} if lasting is None else lasting
+
+    def next_frame(self, time: int | None, side: int = 0, disturbance: int = 0) -> None:
+        """The arguments are those of the scanner's span."""
+        self.turn = Turn(self.turn.number + 1, time, side)
+        if disturbance:
+            self._disturbed, self._may_have_asked = self.turn, disturbance >> 1
+
+    def since(self, earlier: Turn) -> int:
+        """In nanoseconds; 0 where there are no times."""
+        return 0 if self.turn.time is None or earlier.time is None else self.turn.time - earlier.time
+
+    def is_disturbed_since(self, earlier: Turn) -> bool:
+        return earlier.number < self._disturbed.number
+
+    def is_carried_back(self, request: Turn) -> bool:
+        """Whether the frame in hand comes in the reply to the frame that carried this request."""
+        return self.turn.carrier is not None and self.turn.carrier.request is request.carrier is not None
+
+    def may_be_misplaced(self, request: Turn) -> bool:
+        """For a reply that is known by its place alone: whether it may answer a request that was not read."""
+        sides, self._may_have_asked = self._may_have_asked, 0
+        if self.is_carried_back(request):
+            return False
+        if self.is_disturbed_since(request) or self.since(request) > USUAL_WAIT:
+            return True
+        return bool(sides >> request.side & 1) and self.since(self._disturbed) <= USUAL_WAIT
 
     def state(self, key: Hashable, new: Callable[[], T]) -> T:
         return _kept(self._states, key, new)
@@ -61,6 +105,7 @@ class Link:
         """For the frames that a frame carries. Those in a faulty one know nothing of others."""
         link = self.state((Link, frame.bus), lambda: Link(self._lasting)) if frame._is_whole else Link()
         link.name, link.depth, link.travels = frame.bus or self.name, self.depth + 1, frame.dir
+        link.turn = Turn(link.turn.number + 1, self.turn.time, self.turn.side, frame)
         return link
 
 

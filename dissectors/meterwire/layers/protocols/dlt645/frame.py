@@ -17,7 +17,7 @@ from meterwire.layers.decode.plan import Plan, extra_field
 from meterwire.layers.decode.reader import Reader, Stop
 from meterwire.layers.decode.steps import encode_field
 from meterwire.layers.decode.writer import Source, Writer
-from meterwire.layers.framing.frame import Link, item_record
+from meterwire.layers.framing.frame import Frame, Link, item_record
 from meterwire.layers.framing.summed import SummedFrame
 from meterwire.layers.protocols.dlt645.pairing import Meters, may_answer
 from meterwire.layout import REST, Body, Bytes, Delegate, Int, Item, Table
@@ -209,28 +209,28 @@ class DLT645(SummedFrame):
         self.put_tail(frame[end : end + 2])
         return len(data) - len(frame) + end + 2
 
-    def _command_for(self, data: bytes) -> Command | None:
+    def _command_for(self, data: bytes, request: Frame | None) -> Command | None:
         """Code 03 is "repeat" of 1997 or "authenticate" of 2007."""
         commands = COMMANDS.get(self.function, ())
         if self.function != _SHARED_CODE:
             return commands[0] if commands else None
         side = _side(self.dir, self.error)
         old = {"down": not self.length, "error": self.length == 1, "up": data[3:4] != bytes([_SECURITY_CLASS])}[side]
-        return commands[0 if old else 1]
+        return commands[0 if (old if request is None else not request.length) else 1]
 
     def _read_data(self, reader: Reader, link: Link | None) -> None:
-        command, side = self._command_for(reader.data), _side(self.dir, self.error)
+        meters = link.state(Meters, Meters) if link else Meters()
+        command, side = self._command_for(reader.data, meters.open_request(self)), _side(self.dir, self.error)
         if command and command.edition:
             self.fields["edition"] = command.edition
         if command and not _has_body(command, self.dir, self.error):
             command = None
         fits = command is not None and self._read_identifier(reader, command, side)
-        meters = link.state(Meters, Meters) if link else Meters()
         if link and self.dir:
-            self.request = meters.answer(self)
+            self.request = meters.answer(self, link)
             self.request = link.answered or self.request
         elif link:
-            meters.ask(self, reads=bool(command and command.reads))
+            meters.ask(self, link, reads=bool(command and command.reads))
         if command is None:
             item: ItemLayer = UnknownItem.read(reader, f"C{self.function:02X}", foreign=False)
         elif reader.is_cut or not fits:
@@ -264,7 +264,8 @@ class DLT645(SummedFrame):
         if side != "up" or not (command.follows or command.reads):
             return self._read_command(reader, command, side)
         own = reader.data[reader.at : reader.end]
-        before = meters.follow(self, own) if command.follows else meters.begin(self, own)
+        follows = command.follows or (self.function == _SHARED_CODE and meters.is_following(self))
+        before = (meters.follow if follows else meters.begin)(self, own, self._link or Link())
         if self._link and self._link.joined:
             before = self._link.joined.removesuffix(own)
         if before is None:

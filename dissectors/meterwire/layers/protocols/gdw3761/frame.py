@@ -18,7 +18,7 @@ from meterwire.layers.decode.reader import Problem, Reader, Stop
 from meterwire.layers.decode.writer import Source, Writer
 from meterwire.layers.framing.frame import Link, item_record
 from meterwire.layers.framing.summed import SummedFrame
-from meterwire.layers.protocols.gdw3761.pairing import Exchanges, may_answer
+from meterwire.layers.protocols.gdw3761.pairing import Envelope, Exchanges, may_answer
 from meterwire.layers.protocols.gdw3761.units import (
     UNIT_ID_SIZE,
     function_class,
@@ -44,6 +44,7 @@ _head, _aux = Plan(_FILLED_IN), Plan(())
 _HEADERS = {bits: _head.steps(body, first=1) for bits, body in spec.HEADERS.items()}
 _APPLICATION = _head.steps(spec.APPLICATION_HEADER)
 _EC, _TP = _aux.steps(spec.EVENT_COUNTERS, first=_APPLICATION[-1].number + 1), _aux.steps(spec.TIME_TAG)
+_SETTINGS = (0x01, 0x04, 0x05)
 _SECOND_LENGTH = 3
 """The number of the step that passes over it."""
 _EC_NAMES, _TP_NAMES = {"ec1", "ec2"}, {"pfc", "sent_at", "allowed_delay"}
@@ -70,7 +71,7 @@ class _Reading(NamedTuple):
 class GDW3761(SummedFrame):
     """A frame of Q/GDW 376.1. The fields that are None are worked out from the items when it is built."""
 
-    __slots__ = ["_asked"]
+    __slots__ = ["_asked", "_envelope"]
     name = "Q/GDW 376.1"
     protocol = "gdw3761"
     tables = (EVENTS, EVENTS_2005)
@@ -121,6 +122,7 @@ class GDW3761(SummedFrame):
         frame = self.read_wakeup(data)
         self._asked: frozenset[str] = frozenset()
         """The meter identifiers in the frame."""
+        self._envelope = Envelope()
         control = frame[_CONTROL_AT] if len(frame) > _CONTROL_AT else 0
         reader = Reader(frame, self.catalog.definitions(), self.filler, up=bool(control & 0x80))
         steps = _HEADERS[reader.up, bool(control & 0x40)]
@@ -163,14 +165,19 @@ class GDW3761(SummedFrame):
             self.report(reader)
             return
         exchanges = link.state((Exchanges, self.device), Exchanges) if self._is_whole else Exchanges()
+        units = bytes(reader.data[reader.at : reader.end])
+        has_tag = self.tpv and len(units) >= UNIT_ID_SIZE + _TP_SIZE
+        self._envelope = Envelope(units[:-_TP_SIZE], units[-_TP_SIZE:-1]) if has_tag else Envelope(units)
         if not self.prm:
-            self.request = link.answered or exchanges.answer(self)
+            self.request = link.answered or exchanges.answer(self, link)
         aux = self._set_aux_aside(reader)
-        reading, edition = self._best_reading(reader)
+        reading, edition = self._best_reading(reader, exchanges)
         if not reading.fits and self._read_as_cipher_text(whole, reading):
             return
         if self.prm:
-            exchanges.ask(self)
+            exchanges.ask(self, link)
+        if reading.fits and self._is_setting:
+            exchanges.full_passwords[self.msa] = reader.end - reading.reader.end == spec.PASSWORD_SIZES[0]
         self.fields["items"] = reading.items
         self._asked = frozenset(reading.reader.meter_identifiers)
         if edition:
@@ -207,13 +214,24 @@ class GDW3761(SummedFrame):
         ours = self.protocol_id in (_OURS, _OLDER) or self.afn in (_CONFIRM, _LINK_TEST)
         return _Reading(reader, (read_units if ours else read_foreign_unit)(reader, self.afn))
 
-    def _best_reading(self, reader: Reader) -> tuple[_Reading, int | None]:
+    @property
+    def _is_setting(self) -> bool:
+        return self.afn in _SETTINGS and not self.dir
+
+    def _least_password(self, reader: Reader, exchanges: Exchanges) -> int:
+        """Short data must not borrow the PW: that of a master that has shown its size, or one that ends in zeros."""
+        size = spec.PASSWORD_SIZES[0]
+        if not self._is_setting or reader.is_cut or self.protocol_id == _OLDER or reader.left - size < UNIT_ID_SIZE:
+            return 0
+        return size if exchanges.full_passwords.get(self.msa) else not any(reader.data[: reader.end][4 - size :])
+
+    def _best_reading(self, reader: Reader, exchanges: Exchanges) -> tuple[_Reading, int | None]:
         """With the edition that it shows."""
         editions = spec.editions_under(self.protocol_id, reader.definitions.editions)
         sizes: Sequence[int] = spec.PASSWORD_SIZES if self.protocol_id != _OLDER else spec.PASSWORD_SIZES[1:]
         sizes = sizes if self._has_password(self.afn, reader.up) and not reader.is_cut else (0,)
-        firsts = []
-        for size in (size for size in sizes if reader.left - size >= UNIT_ID_SIZE):
+        firsts, least = [], self._least_password(reader, exchanges)
+        for size in (size for size in sizes if least <= size <= reader.left - UNIT_ID_SIZE):
             firsts.append(first := self._read_units(reader, size, editions[0]))
             others = editions[1:] if first.reader.saw_editions and not reader.is_cut else ()
             readings = [first, *(self._read_units(reader, size, edition) for edition in others)]
@@ -339,5 +357,5 @@ class GDW3761(SummedFrame):
         return int(reply.seq == request.seq or not reply.fir or reply.request is other)
 
     def _pass_on(self, clone: GDW3761) -> GDW3761:
-        clone._asked = getattr(self, "_asked", frozenset())
+        clone._asked, clone._envelope = getattr(self, "_asked", frozenset()), getattr(self, "_envelope", Envelope())
         return super()._pass_on(clone)

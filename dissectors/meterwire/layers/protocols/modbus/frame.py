@@ -26,9 +26,8 @@ from meterwire.layers.framing.frame import FRAME_LAYERS, Frame, Link
 from meterwire.layers.protocols.modbus.items import FunctionLayer, function_class, point_classes
 from meterwire.layers.protocols.modbus.pairing import Unit, may_answer
 from meterwire.layers.protocols.modbus.values import (
-    Ratios,
+    Meter,
     bytes_for,
-    learn,
     merged,
     named,
     request_in,
@@ -37,11 +36,13 @@ from meterwire.layers.protocols.modbus.values import (
 )
 from meterwire.layout import Body, Int
 from meterwire.protocols.catalog import Definitions
-from meterwire.protocols.modbus.frame import CRC, HEADER, LRC, MBAP
+from meterwire.protocols.modbus.frame import BROADCAST, CRC, HEADER, LRC, MBAP
 from meterwire.protocols.modbus.functions import FUNCTIONS, function_id
 from meterwire.protocols.modbus.maps import Space
 
 _DOWN, _UP = 0, 1
+_LEAVE_OPEN = (0x05, 0x0B)
+"""Exceptions after which a write may be carried out all the same."""
 _DIRECTIONS = {_DOWN: ("down", "下行"), _UP: ("up", "上行")}
 _ERROR, _DIAGNOSTICS, _READ = 0x80, 0x08, 0x03
 _DIAGNOSTICS_SIZE, _MBAP_SIZE = 4, 6
@@ -165,7 +166,7 @@ class Modbus(Frame):
             return _UP if self.error else fitting[0]
         if link.travels is not None:
             return link.travels
-        return _UP if link.state((Unit, self.unit), Unit).awaiting(self, link.gaps) else _DOWN
+        return _UP if link.state((Unit, self.unit), Unit).awaits(self, link) else _DOWN
 
     def read_data(self, link: Link, offset: int, *, cut: bool, all_there: bool) -> None:
         """With `_data`, `dir`, and the `problems` of the frame around them."""
@@ -173,23 +174,28 @@ class Modbus(Frame):
         names = (f"{link.name}/{self.unit}", str(self.unit)) if link.name else (str(self.unit),)
         reader = Reader(self._data, self.catalog.definitions(*names), up=bool(self.dir), offset=offset)
         reader.is_cut, reader.in_region = cut, all_there
-        if self._is_whole:
-            self._pair(link)
+        in_doubt = self._is_whole and self._pair(link)
+        if self.dir and not self._is_whole and "transaction" not in self.fields:
+            link.state((Unit, self.unit), Unit).spend(self, link)
         item = self._read_function(reader)
         self.fields["items"] = [item]
-        if self._is_whole and isinstance(item, FunctionLayer) and not self.error:
-            self._name_values(item, reader, link)
+        if self._is_whole and isinstance(item, FunctionLayer):
+            self._name_values(item, reader, link, in_doubt=in_doubt)
+        for each in self.fields["items"] if in_doubt and not self.error else ():
+            each._notes["caveats"] = (*each._notes.get("caveats", ()), "request_uncertain")
         self.report(reader)
         self.follow_items(_header_for(item))
 
-    def _pair(self, link: Link) -> None:
-        unit = link.state((Unit, self.unit), Unit)
+    def _pair(self, link: Link) -> bool:
+        """Returns whether its request is in doubt."""
+        unit, in_doubt = link.state((Unit, self.unit), Unit), False
         if not self.dir:
-            unit.ask(self, link.gaps)
+            unit.ask(self, link)
         elif link.answered is None:
-            self.request = unit.answer(self, link.gaps)
+            self.request, in_doubt = unit.answer(self, link)
         elif may_answer(self, link.answered):
             self.request = link.answered
+        return in_doubt
 
     def _read_function(self, reader: Reader) -> ItemLayer:
         if not (self.dir if self.error else self.function in FUNCTIONS):
@@ -200,15 +206,27 @@ class Modbus(Frame):
         item.read_region(reader, item.steps)
         return item
 
-    def _name_values(self, item: FunctionLayer, reader: Reader, link: Link) -> None:
-        if (registers := reader.definitions.registers) is None:
-            return
+    def _name_values(self, item: FunctionLayer, reader: Reader, link: Link, *, in_doubt: bool) -> None:
         request: Any = self.request and self.request.items[0]
+        is_certain = self.request is not None and not in_doubt
+        meters: dict[int, Meter] = link.lasting(Modbus, dict)
+        if (registers := reader.definitions.registers) is not None:
+            meters.setdefault(self.unit, Meter(registers))
+        if not (reader.faults or self.error or (self.dir and (is_certain or FUNCTIONS[self.function].reads))):
+            for unit, each in meters.items():
+                if self.unit in (unit, BROADCAST):
+                    each.doubt(item, 1)
+        if registers is None:
+            return
+        meter, is_sound = meters[self.unit], self.request is not None and not self.request.problems
+        if self.error:
+            if is_certain and is_sound and not reader.faults and self._data[0] not in _LEAVE_OPEN:
+                meter.doubt(request, -1)
+            return
         found = [] if reader.faults else list(runs(item, request))
-        learned: Ratios = link.lasting((Modbus, self.unit), dict)
-        if self.request is not None:
-            written = [] if self.request.problems else list(runs(request, None))
-            learn(learned, registers, request, written + found)
+        if is_certain:
+            meter.learn(request, (list(runs(request, None)) if is_sound else []) + found)
+        learned = meter.ratios()
         for point, faults in (each for run in found for each in named(run, registers, learned)):
             self.fields["items"].append(point)
             reader.faults += [fault._replace(problem=_at(point, fault.problem)) for fault in faults]

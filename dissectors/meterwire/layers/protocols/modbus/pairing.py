@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from meterwire.layers.framing.frame import Frame
+from dataclasses import dataclass
+
+from meterwire.layers.framing.frame import LONGEST_WAIT, SECOND, USUAL_WAIT, Frame, Link, Turn
 from meterwire.layers.protocols.modbus.values import bytes_for
 from meterwire.protocols.modbus.frame import BROADCAST
 from meterwire.protocols.modbus.functions import FUNCTIONS
 
 _MOST_OPEN = 32
+_LONGEST_BUS_WAIT, _LONGEST_DOUBT, _LEAST_LATENCY = 300 * SECOND, 10 * SECOND, SECOND // 50
 
 
 def may_answer(reply: Frame, request: Frame) -> bool:
@@ -22,30 +25,93 @@ def may_answer(reply: Frame, request: Frame) -> bool:
     return bool(given.startswith(asked[: function.echoed]))
 
 
+@dataclass(eq=False)
+class _Open:
+    request: Frame
+    turn: Turn
+    gaps: int
+    spent: Turn | None = None
+    """It may have had its reply; the doubt began then."""
+    contested: bool = False
+    """That reply may have been another request's."""
+    dormant: bool = False
+    """The line has been idle since, so that its reply could only come as late as the last."""
+
+    def is_like(self, frame: Frame) -> bool:
+        return self.request.fields.get("transaction") == frame.fields.get("transaction")
+
+
 class Unit:
-    """The open requests to one unit on one connection."""
+    """The open requests to one unit on one connection, the oldest first."""
 
     def __init__(self) -> None:
-        self._open: dict[int | None, tuple[Frame, int]] = {}
-        """By transaction, which RTU lacks; each with the number of gaps before it. The oldest is first."""
+        self._open: list[_Open] = []
+        self._replied = Turn()
+        self._latency = self._patience = self._lateness = 0
+        self._doubtful_reply = b""
 
-    def ask(self, request: Frame, gaps: int) -> None:
-        transaction = request.fields.get("transaction")
-        if transaction is None and request.unit == BROADCAST:
+    def ask(self, request: Frame, link: Link) -> None:
+        if "transaction" not in request.fields and request.unit == BROADCAST:
             return
-        self._open.pop(transaction, None)
-        self._open[transaction] = request, gaps
-        if len(self._open) > _MOST_OPEN:
-            del self._open[next(iter(self._open))]
+        self._open = [old for old in self._open if not (old.is_like(request) and self._is_over(old, link))]
+        self._open = [*self._open, _Open(request, link.turn, link.gaps)][-_MOST_OPEN:]
 
-    def awaiting(self, reply: Frame, gaps: int) -> Frame | None:
-        transaction = reply.fields.get("transaction")
-        request, gaps_before = self._open.get(transaction, (None, 0))
-        if request is None or (transaction is None and gaps != gaps_before):
-            return None
-        return request if may_answer(reply, request) else None
+    def _is_over(self, old: _Open, link: Link) -> bool:
+        if old.spent is None:
+            return link.since(old.turn) > USUAL_WAIT
+        if link.turn.time is None or link.since(old.spent) > _LONGEST_DOUBT:
+            return True
+        old.dormant = link.since(self._replied) > self._patience
+        return old.dormant and link.since(old.turn) > 2 * self._lateness
 
-    def answer(self, reply: Frame, gaps: int) -> Frame | None:
-        if request := self.awaiting(reply, gaps):
-            del self._open[reply.fields.get("transaction")]
-        return request
+    def _suiting(self, reply: Frame, link: Link) -> list[_Open]:
+        on_bus = "transaction" not in reply.fields
+        return [
+            old
+            for old in self._open
+            if may_answer(reply, old.request)
+            and link.since(old.turn) <= (_LONGEST_BUS_WAIT if on_bus else LONGEST_WAIT)
+            and not (on_bus and old.gaps != link.gaps)
+            and not (old.dormant and link.since(old.turn) < self._lateness // 2)
+        ]
+
+    def awaits(self, reply: Frame, link: Link) -> bool:
+        """One that may have had its reply does not make a reply of a frame that could be a request."""
+        return any(old.spent is None for old in self._suiting(reply, link))
+
+    def answer(self, reply: Frame, link: Link) -> tuple[Frame | None, bool]:
+        """The request that it most likely answers, and whether that is in doubt."""
+        suiting = self._suiting(reply, link)
+        if carried := next((old for old in suiting if link.is_carried_back(old.turn)), None):
+            self._open.remove(carried)
+            return carried.request, False
+        if not suiting:
+            return None, False
+        chosen = suiting[-1]
+        rival = next((old for old in reversed(suiting) if old.request._data != chosen.request._data), None)
+        in_doubt = rival is not None or (chosen.contested and reply._data == self._doubtful_reply)
+        least = self._latency // 2 or _LEAST_LATENCY
+        waited = link.since(chosen.turn)
+        if rival and not rival.spent and 0 < waited < least < link.since(rival.turn) - waited:
+            chosen = rival
+        in_doubt |= "transaction" not in reply.fields and link.may_be_misplaced(chosen.turn)
+        self._close(suiting[0], chosen, reply, link, in_doubt=in_doubt)
+        return chosen.request, in_doubt
+
+    def _close(self, oldest: _Open, chosen: _Open, reply: Frame, link: Link, *, in_doubt: bool) -> None:
+        """The oldest that suits the reply is over, with all before it. Each later one may have been answered."""
+        waited, place = link.since(chosen.turn), self._open.index(oldest) + 1
+        if in_doubt:
+            self._doubtful_reply = reply._data
+        elif not chosen.spent and chosen is next(old for old in reversed(self._open) if old.is_like(reply)):
+            self._latency = waited
+        self._replied, self._lateness = link.turn, link.since(oldest.turn)
+        self._patience = 2 * max(self._latency, waited * in_doubt, _LEAST_LATENCY)
+        for old in self._open[place:]:
+            if may_answer(reply, old.request):
+                old.spent, old.contested, old.dormant = oldest.spent or link.turn, in_doubt, False
+        self._open[:place] = [old for old in self._open[:place] if not old.is_like(reply)]
+
+    def spend(self, damaged: Frame, link: Link) -> None:
+        if len(self._open) == 1 and self._open[0].request.function == damaged.function:
+            self._open[0].spent, self._replied, self._patience, self._lateness = link.turn, link.turn, 0, 0

@@ -19,6 +19,7 @@ from meterwire.protocols.modbus.maps import MOST_DIGITS, RegisterMap, Space
 _WRITE_COIL, _MASK_WRITE, _READ_FILES = 0x05, 0x16, 0x14
 _MOST_RATIO_DIGITS = 9
 _FILE_REFERENCE = 6
+_WRITE_REGISTERS = 0x10
 
 Ratios = dict[str, Decimal]
 
@@ -99,17 +100,41 @@ def _as_ratio(value: Any) -> Decimal | None:
     return ratio if max(len(digits), -int(exponent)) <= _MOST_RATIO_DIGITS else None
 
 
-def learn(learned: Ratios, registers: RegisterMap, request: FunctionLayer, found: Sequence[Run]) -> None:
-    """From a request that was answered with no exception, and the runs of it and of its reply."""
-    for name, address in registers.sources.items():
-        cls = point_classes(registers, Space.HOLDING_REGISTERS, address)[-1]
-        own = range(address, address + cls._point.width)
-        if request._code == _MASK_WRITE and request.start_address in own:
-            learned.pop(name, None)
-        for run in (run for run in found if run.space is Space.HOLDING_REGISTERS and any(map(run.has, own))):
-            learned.pop(name, None)
-            if run.has(address, len(own)) and (ratio := _as_ratio(*_read(cls, run)[0].fields.values())):
-                learned[name] = ratio
+class Meter:
+    """What is known of one unit's ratios."""
+
+    def __init__(self, registers: RegisterMap) -> None:
+        self._registers = registers
+        self._learned: dict[str, Decimal | None] = {}
+        self._writes = dict.fromkeys(registers.sources, 0)
+        """Of another value since it was learned, which may have been carried out."""
+
+    def ratios(self) -> Ratios:
+        return {name: ratio for name, ratio in self._learned.items() if ratio and not self._writes[name]}
+
+    def learn(self, request: FunctionLayer, found: Sequence[Run]) -> None:
+        """From a request that was answered with no exception, and the runs of it and of its reply."""
+        for name, ratio in self._touched(request, found):
+            self._learned[name], self._writes[name] = ratio, 0
+
+    def doubt(self, write: FunctionLayer, step: int) -> None:
+        """A step of 1 for what may have been written, and of -1 once that has been refused."""
+        for name, ratio in self._touched(write, list(runs(write, None))):
+            if ratio != self._learned.get(name):
+                self._writes[name] = max(self._writes[name] + step, 0)
+
+    def _touched(self, item: FunctionLayer, found: Sequence[Run]) -> Iterator[tuple[str, Decimal | None]]:
+        """The ratios whose registers are written or read, with None where their values are not all given."""
+        unseen = range(0)
+        if item._code == _MASK_WRITE or (item._code == _WRITE_REGISTERS and item._side == "up"):
+            unseen = range(item.start_address, item.start_address + (1 if item._code == _MASK_WRITE else item.count))
+        for name, address in self._registers.sources.items():
+            cls = point_classes(self._registers, Space.HOLDING_REGISTERS, address)[-1]
+            own = range(address, address + cls._point.width)
+            if any(each in unseen for each in own):
+                yield name, None
+            for run in (run for run in found if run.space is Space.HOLDING_REGISTERS and any(map(run.has, own))):
+                yield name, _as_ratio(*_read(cls, run)[0].fields.values()) if run.has(address, len(own)) else None
 
 
 def _scale(layer: PointLayer, reader: Reader, run: Run, ratios: Mapping[str, Decimal | None]) -> None:

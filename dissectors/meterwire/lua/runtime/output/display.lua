@@ -20,6 +20,7 @@ local own = require("definitions").own
 local requests = require("analysis.requests")
 local scanner = require("framing.scanner")
 local tree = require("output.tree")
+local turns = require("decode.turns")
 local values = require("decode.values")
 local words = require("base.words")
 
@@ -136,13 +137,18 @@ local function read(place, link, frame, raw)
     local name, context = frame.shape.name, nil
     if link and not frame.fault and not frame.serial then
         context = link[name] or {}
-        link[name] = context
+        link[name], context.turn = context, turns.next(link, place.pinfo)
     end
     local reading, device, request = frame.shape.reader.read(frame, raw, place.tvb ~= nil, context, place)
     if context then
+        context.turn.answered = request
         exchanges.note(frame, place.pinfo.number, place.pinfo.abs_ts, request)
     elseif link and frame.fault then
         requests.excuse(link, reading.direction)
+        turns.disturb(link, place.pinfo, raw, reading.direction ~= "up")
+        if link[name] and frame.shape.reader.note_damage then
+            frame.shape.reader.note_damage(link[name], frame, raw, place)
+        end
     end
     if frame.fault or not ((device or reading.bus) and frame.shape.findings) then
         return reading, device
@@ -166,6 +172,7 @@ local function show_embedded(place, link, frame, up, entry)
     if link and not frame.fault then
         link[key] = link[key] or {}
         requests.carry(link[key], frame)
+        turns.carry(link[key], link, frame)
     end
     for _, span in ipairs(frame.inside[entry.at]) do
         if span.shape then
@@ -259,6 +266,9 @@ function show_span(place, link, span, data)
     local range = place.tvb and place.tvb(place.offset + span.at - 1 - wakeup, span.size + wakeup) or place.whole
     local raw = data:sub(span.at, span.at + span.size - 1)
     if not shape then
+        if link then
+            turns.disturb(link, place.pinfo, raw, true)
+        end
         local kind = span.unfinished and "unfinished" or "skipped"
         return show_other(place, span, range, own[kind], raw, words.say(kind):format(#raw))
     elseif not shape.is_read then

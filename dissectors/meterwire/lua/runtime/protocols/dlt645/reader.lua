@@ -23,6 +23,7 @@ words.add({
 })
 
 local ADDRESS_AT, CONTROL_AT, DATA_AT = 2, 9, 11
+local SHARED_CODE = 0x03
 local SECURITY = 0x07 -- the class of identifiers that authentication has
 local MOST_BYTES_IN_GIST = 16 -- the summary gives the value of an item up to this size
 
@@ -56,10 +57,10 @@ end
 
 -- `first` and `limit` bound the bytes between the identifier and the part number. There is no `body` where the
 -- standard has no such frame.
-local function parse(raw, plain, cut)
+local function parse(raw, plain, cut, asked)
     local control = raw:byte(CONTROL_AT)
     local up, refuses = control >= 128, control % 128 >= 64
-    local command = find_command(control % 32, up, refuses, plain)
+    local command = asked or find_command(control % 32, up, refuses, plain)
     local side = refuses and (up and "error") or not refuses and (up and "up" or "down")
     local body = command and command[side]
     local size = body and command.identified[side] and command.table.size
@@ -114,7 +115,7 @@ end
 local function read_part(reader, frame, message, entry, out)
     if frame.earlier then
         return read_joined(reader, message, frame.earlier, entry, out)
-    elseif message.command.follows and not requests.is_report(message) then
+    elseif frame.is_stray or message.command.follows and not requests.is_report(message) then
         return layout.misfit(reader, out, "short_data", "lost_part")
     elseif message.more then
         return layout.try(reader, message.body, out)
@@ -181,7 +182,10 @@ end
 function dlt645.read(frame, raw, keeps, link)
     local limit = math.max(envelope.data_limit(frame, raw), DATA_AT)
     local plain = raw:sub(DATA_AT, limit - 1):gsub(".", LESS_OFFSET)
-    local message = parse(raw, plain, frame.fault == "truncated")
+    if link and raw:byte(CONTROL_AT) >= 128 and raw:byte(CONTROL_AT) % 32 == SHARED_CODE then
+        frame.asked = requests.command(link, DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 5)], SHARED_CODE)
+    end
+    local message = parse(raw, plain, frame.fault == "truncated", frame.asked)
     local request = link and requests.follow(link, frame, message)
     if link then
         requests.gather(link, frame, message, plain:sub(message.first - DATA_AT + 1, message.limit - DATA_AT))

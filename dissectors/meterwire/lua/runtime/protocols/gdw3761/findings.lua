@@ -13,11 +13,12 @@ local findings = {}
 local NONE = {}
 local CONTROL_AT, TERMINAL_AT, AFN_AT, UNITS_AT = 7, 10, 13, 15
 local TIME_TAG_SIZE, COUNTERS_SIZE, TRAILER_SIZE = 6, 2, 2
-local NO_REPLY_FUNCTION, CONFIRM = 4, 0x00
+local NO_REPLY_FUNCTION, CONFIRM, FILE_TRANSFER = 4, 0x00, 0x0F
 local DENIALS = { ["00.F2"] = true, ["00.F4"] = true }
 local FAILURES = { -- by a field's key: whether its value is one
     error_code = function(value) return value ~= 0 end,
-    forward_result = function(value) return value <= 2 or value == 4 end,
+    forward_result = function(value, orders) return value == 0 or value == 4 or value <= 2 and not orders end,
+    segment = function(value) return value >= 0xFFFFFFFD end,
 }
 
 local function purposes_of(afn, fn)
@@ -45,10 +46,13 @@ function findings.facts(_, raw, reading)
     return purposes, false, content, seq % 16 + 16 * master
 end
 
+-- A meter that gave no sound reply in time to an order may well have obeyed.
 local function failure_in(entries)
+    local orders = entries[#entries] and entries[#entries].node.key == "switch_command"
     for _, entry in ipairs(entries) do
         local fails = FAILURES[entry.node.key or false]
-        local reason = fails and entry.value and fails(entry.value) and values.spoken(entry) or failure_in(entry)
+        local reason = fails and entry.value and fails(entry.value, orders) and values.spoken(entry)
+            or failure_in(entry)
         if reason then
             return reason
         end
@@ -72,7 +76,7 @@ function findings.verdict(_, raw, reading)
     elseif control % 128 >= 64 then
         return control < 128 and purposes.command and "control"
     end
-    return (afn == CONFIRM and mask ~= 1 or purposes.forwards) and judge_reply
+    return (afn == CONFIRM and mask ~= 1 or afn == FILE_TRANSFER or purposes.forwards) and judge_reply
 end
 
 local function items_of(raw)

@@ -22,7 +22,8 @@ local gdw3761 = { description = "Q/GDW 376.1 (master station and terminal)" }
 
 local CONTROL_AT, ADDRESS_AT, AFN_AT, UNITS_AT = 7, 8, 13, units.AT
 local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
-local OLD_PROTOCOL = units.OLD_PROTOCOL
+local OLD_PROTOCOL, FULL_PASSWORD = units.OLD_PROTOCOL, 16
+local SETTINGS = { [0x01] = true, [0x04] = true, [0x05] = true }
 local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
 local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
@@ -80,15 +81,29 @@ local function password_sizes(header)
     return header.protocol == OLD_PROTOCOL and OLD_PASSWORDS or rules.password_sizes
 end
 
+local function is_setting(header)
+    return SETTINGS[header.afn] and not header.up
+end
+
+-- Short data must not borrow the PW: that of a master that has shown its size, or one that ends in zeros.
+local function least_password(reader, header, frame)
+    if not is_setting(header) or header.protocol == OLD_PROTOCOL or not has_room(reader.limit, FULL_PASSWORD) then
+        return 0
+    end
+    local ends_in_zeros = reader.data:sub(reader.limit - 12, reader.limit - 1) == ("\0"):rep(12)
+    return frame.has_full_password and FULL_PASSWORD or ends_in_zeros and 1 or 0
+end
+
 -- Returns the reading that counts, and whether it fits, the edition that it shows and whether it is ambiguous.
-local function best_reading(reader, header, asked_item)
+local function best_reading(reader, header, frame)
     local year, aux_at, fallback = editions.tried(reader.definitions, header)[1], reader.limit, nil
+    local least = least_password(reader, header, frame)
     for _, size in ipairs(password_sizes(header)) do
-        if has_room(aux_at, size) then
+        if has_room(aux_at, size) and size >= least then
             reader.limit = fallback and reader.limit or aux_at - size
             local first = fallback and units.read_again(fallback, year, reader.keeps, aux_at - size)
                 or units.read(reader, header, year)
-            local chosen, edition, ambiguous = editions.choose(first, asked_item)
+            local chosen, edition, ambiguous = editions.choose(first, frame.asked_item)
             if chosen then
                 return chosen, true, edition, ambiguous
             end
@@ -166,7 +181,7 @@ local function read_user_data(reader, header, frame, out)
     end
     local aux, aux_at = find_aux(header, limit)
     reader.limit = aux_at
-    local reading, fits, edition, ambiguous = best_reading(reader, header, frame.asked_item)
+    local reading, fits, edition, ambiguous = best_reading(reader, header, frame)
     local password_at = not fits and not frame.fault and cipher_password_at(reading, limit)
     if password_at then
         return read_cipher_text(reading, password_at, limit, out)
@@ -176,6 +191,7 @@ local function read_user_data(reader, header, frame, out)
     if ambiguous then
         layout.report(reading, out, "ambiguous", "several_editions", UNITS_AT, reading.limit - UNITS_AT)
     end
+    reading.password_size = fits and aux_at - reading.limit
     read_aux(reading, aux, aux_at, limit, out)
     return reading, (header.protocol == units.OUR_PROTOCOL or header.protocol == OLD_PROTOCOL) and edition or nil
 end
@@ -212,6 +228,7 @@ local function read_into(outline, frame, raw, header, definitions, keeps)
     outline.entries, outline.notes, outline.edition, outline.summary = out, reading.notes, edition, summary(reading)
     outline.direction = #raw >= CONTROL_AT and (header.up and "up" or "down")
     outline.count, outline.meter_item = reading.count, editions.meter_item(reading)
+    outline.password_size = reading.password_size
 end
 
 -- Requests, confirmations and heartbeats are mostly alike for all terminals. If no tree is wanted, each is read once.
@@ -219,23 +236,30 @@ local OUTLINES = memo(new_outline)
 
 local function outline_for(frame, raw, header, definitions, keeps)
     local is_common = #raw <= MOST_COMMON_SIZE and not (keeps or frame.fault) and definitions == data.default
-        and not frame.asked_item
+        and not frame.asked_item and not frame.has_full_password
     return is_common and OUTLINES[words.language .. header.kind .. raw:sub(UNITS_AT, -3)] or new_outline()
 end
 
 function gdw3761.read(frame, raw, keeps, link)
     local header, device = parse_header(raw, frame.fault == "truncated"), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
     local definitions = catalog.definitions(device)
-    local request = link and not header.initiator and requests.answered(link, header, device)
+    local request = link and not header.initiator and requests.answered(link, raw, header, device)
     if request and request.meter_item then
         frame.asked_item = request.meter_item
+    end
+    local passwords = link and is_setting(header) and requests.full_passwords(link, device)
+    if passwords and passwords[requests.master(raw)] then
+        frame.has_full_password = true
     end
     local outline = outline_for(frame, raw, header, definitions, keeps)
     if not outline.notes then
         read_into(outline, frame, raw, header, definitions, keeps)
     end
+    if passwords and outline.password_size then
+        passwords[requests.master(raw)] = outline.password_size == FULL_PASSWORD
+    end
     if link and header.initiator and outline.count > 0 then
-        requests.await(link, frame, header, device, outline.meter_item)
+        requests.await(link, frame, raw, header, device, outline.meter_item)
     end
     return outline, device, request and request.frame
 end

@@ -1,5 +1,6 @@
 -- What analysis/requests.lua and analysis/contents.lua ask of a sound Modbus frame.
 
+local modbus_requests = require("protocols.modbus.pairing")
 local rules = require("definitions").modbus
 
 local findings = {}
@@ -24,7 +25,9 @@ end
 function findings.verdict(frame, raw)
     local _, code = head(frame, raw)
     if frame.up then
-        return code >= 128 and "refused"
+        local is_write = (rules.purposes[code % 128] or NONE).command
+        return code >= 128 and not (is_write and modbus_requests.leaves_open(raw:byte(frame.mbap and -1 or -3)))
+            and "refused"
     end
     return (rules.purposes[code] or NONE).command and "control"
 end

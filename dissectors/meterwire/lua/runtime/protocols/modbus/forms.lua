@@ -90,6 +90,8 @@ local FORMS = {
     [0x06] = mirrored(fixed(6)),
     [0x07] = both(fixed(2), fixed(3)),
     [0x08] = mirrored(fixed(6, function(data, at) return word(data, at, 2) <= 0x15 end)),
+    [0x0B] = both(fixed(2), fixed(6, function(data, at) return word(data, at, 2) % 0xFFFF == 0 end)),
+    [0x0C] = both(fixed(2), counted(3, 6, function(count) return count <= 70 end)),
     [0x0E] = mirrored(fixed(8, function(data, at) return word(data, at, 2) == 0xAACC end)),
     [0x0F] = both(writing(7), RANGE),
     [0x10] = both(writing(7), RANGE),
@@ -105,8 +107,15 @@ local FORMS = {
 local EXCEPTION = both(nil, fixed(3, function(data, at)
     return byte(data, at + 2) >= 1 and byte(data, at + 2) <= 11
 end))
-local NO_SUCH_FUNCTION = both(nil, { head = 3, measure = function(data, at)
-    return byte(data, at + 2) == 1 and 3 or nil, false
+
+-- The codes that the standard leaves to the user. Nothing tells their size.
+function forms.is_users(code)
+    return code >= 0x41 and code <= 0x48 or code >= 0x64 and code <= 0x6E
+end
+
+local NO_SUCH_FUNCTION = both(nil, { head = 3, measure = function(data, at, code)
+    local exception = byte(data, at + 2)
+    return exception >= 1 and exception <= (forms.is_users(code - 128) and 11 or 1) and 3 or nil, false
 end })
 
 function forms.is_mirrored(code)

@@ -9,6 +9,7 @@ local maps = {}
 
 words.add({
     secondary_side = words.both("secondary side", "二次侧"),
+    request_uncertain = words.both("request uncertain", "对应请求不确定"),
     sign_unknown = words.both("sign unknown", "符号未知"),
     faulty_profile = words.both(
         'meterwire: "%s" is no Modbus profile. Write [UNIT=]NAME[,vt=N][,ct=N], where NAME is one of: %s',

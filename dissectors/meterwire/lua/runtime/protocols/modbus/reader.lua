@@ -9,6 +9,7 @@ local envelope = require("decode.envelope")
 local layout = require("decode.layout")
 local maps = require("protocols.modbus.maps")
 local modbus_values = require("protocols.modbus.values")
+local requests = require("protocols.modbus.pairing")
 local runs = require("protocols.modbus.runs")
 local shape = require("protocols.modbus.shape")
 local values = require("decode.values")
@@ -20,7 +21,8 @@ local modbus = { description = "Meterbus (Modbus with meter profiles)", preferen
 
 local TCP_PORT = 502
 local MBAP_SIZE, CRC_SIZE = 6, 2
-local MOST_REQUESTS, MOST_VALUES_TOLD = 32, 2
+local MOST_VALUES_TOLD = 2
+local BROADCAST = "0"
 
 local learned_on_links
 
@@ -56,22 +58,10 @@ local function parse(frame, raw)
     }
 end
 
--- Notes a sound frame among its unit's open requests. Returns the one that it answers: {frame, message}.
-local function follow(open, frame, message)
-    local place = #open + 1
-    for index, request in ipairs(open) do
-        place = request.message.transaction == message.transaction and index or place
-    end
-    local request = open[place] and open[place].message
-    if message.up then
-        local answers = request and request.code == message.code and not request.refuses
-            and (message.refuses or runs.suits(message, request))
-        return answers and table.remove(open, place) or nil
-    elseif frame.mbap or message.unit ~= "0" then
-        if request or #open == MOST_REQUESTS then
-            table.remove(open, request and place or 1)
-        end
-        open[#open + 1] = { frame = frame, message = message }
+function modbus.note_damage(context, frame, raw, place)
+    local message = frame.up and not (frame.mbap or frame.ascii) and parse(frame, raw)
+    if message and context[message.unit or false] then
+        requests.spend(context[message.unit], message.code, place.pinfo.abs_ts)
     end
 end
 
@@ -90,25 +80,40 @@ function modbus.link_name(place, up)
     return link_names(place, up)[1] or false
 end
 
+-- For a request, or a reply to none that is certain. Every meter on the link may obey one to unit 0.
+local function doubt_write(meters, message)
+    local run = runs.written(message)
+    for unit, meter in pairs(run and meters or {}) do
+        if unit == message.unit or message.unit == BROADCAST then
+            modbus_values.doubt(meter, run, message.raw, 1)
+        end
+    end
+end
+
 -- The unit's map with the ratios that hold for this message, after learning from it; nil if it has no map.
+-- `request` is one that is certain.
 local function meter_for(context, place, message, request)
     local names = link_names(place, message.up)
+    local store, key = names[1] and learned_on_links or context, "meters on " .. (names[1] or "")
     for index, link in ipairs(names) do
         names[index] = link .. "/" .. message.unit
     end
-    local store, key = names[1] and learned_on_links or context, "ratios of " .. (names[1] or message.unit)
-    names[#names + 1] = message.unit
-    local choice = maps.choose(names)
-    if not choice then
-        return nil
+    names[#names + 1], store[key] = message.unit, store[key] or {}
+    local choice, meters = maps.choose(names), store[key]
+    local meter = choice and (meters[message.unit] or { map = require(choice.module), learned = {}, writes = {} })
+    meters[message.unit] = meter or nil
+    if not (message.refuses or message.up and (request or message.about.reads)) then
+        doubt_write(meters, message)
     end
-    local map, learned = require(choice.module), store[key] or {}
-    if request then
-        store[key] = learned
-        modbus_values.learn(map, learned, runs.written(request), request.raw)
-        modbus_values.learn(map, learned, runs.read(message, request), message.raw)
+    if meter and request and not message.refuses then
+        modbus_values.learn(meter, runs.written(request), request.raw)
+        modbus_values.learn(meter, runs.read(message, request), message.raw)
+    elseif meter and request and not requests.leaves_open(message.raw:byte(message.first)) then
+        modbus_values.doubt(meter, runs.written(request), request.raw, -1)
     end
-    return { map = map, ratios = { vt = choice.given.vt or learned.vt, ct = choice.given.ct or learned.ct } }
+    if meter and not message.refuses then
+        return { map = meter.map, ratios = modbus_values.ratios(meter, choice.given) }
+    end
 end
 
 local function read_function(reader, message, request)
@@ -174,20 +179,27 @@ function modbus.read(frame, raw, keeps, context, place)
     local reader = layout.reader(raw, data.default, frame.up, false, true)
     if context then
         context[message.unit] = context[message.unit] or {}
-        request = follow(context[message.unit], frame, message)
+        if message.up then
+            request, frame.in_doubt = requests.answered(context[message.unit], message, context.turn)
+        elseif frame.mbap or message.unit ~= BROADCAST then
+            requests.ask(context[message.unit], frame, message, context.turn)
+        end
         frame.asked = request and request.message
     end
     if out then
         show_header(reader, frame, message, out)
     end
     local items = { message.code and read_function(reader, message, frame.asked) }
-    if context and message.about and message.about.space and not message.refuses and not reader.notes[1] then
-        frame.meter = meter_for(context, place, message, frame.asked)
+    if context and message.about and message.about.space and not reader.notes[1] then
+        frame.meter = meter_for(context, place, message, not frame.in_doubt and frame.asked or nil)
     end
     for _, run in ipairs(frame.meter and runs.all(message, frame.asked) or {}) do
         modbus_values.name(reader, frame.meter, run, items)
     end
     for _, item in ipairs(items) do
+        if frame.in_doubt and not message.refuses then
+            modbus_values.add_doubt(item)
+        end
         layout.add(out, item)
     end
     close(reader, frame, raw, out)

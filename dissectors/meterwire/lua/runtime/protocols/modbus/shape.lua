@@ -15,6 +15,8 @@ local MOST_WAITING, LEAST_DIGITS, COLON = 8, 6, 0x3A
 local READS = { [0x01] = true, [0x02] = true, [0x03] = true, [0x04] = true, [0x17] = true }
 -- The functions whose frames may be faulty with no request.
 local ALONE = { [0x03] = true, [0x04] = true, [0x05] = true, [0x06] = true, [0x10] = true }
+local COMMON = { true, true, true, true, true, [0x0F] = true, [0x10] = true }
+local LAST_UNIT, START = 247, 0x68
 local SILENT_BUS = { waiting = {} }
 
 local TABLE = {}
@@ -105,7 +107,7 @@ end
 -- Whether an RTU reading may count, if its CRC holds.
 local function has_evidence(scan, bus, header, anchored)
     local unit, code = byte(scan.data, header.at, header.at + 1)
-    if unit == 0 and not (header.usual and not header.up or forms.is_mirrored(code)) then
+    if unit == 0 and not (header.usual and (not header.up or code >= 128) or forms.is_mirrored(code)) then
         return header.answered
     end
     return header.answered or header.usual or anchored and (scan.meant or bus.has_rtu)
@@ -116,6 +118,26 @@ local function is_suspect(scan, header)
     local code, size = byte(scan.data, header.at + 1), #scan.data
     return header.answered and header.usual or header.at == 1 and size <= header.length and (scan.meant == shape
         or scan.meant and size >= LEAST_MEANT and header.usual and ALONE[code % 128])
+end
+
+-- The user's functions, and 08 with more than one word to return: only the CRC tells their size.
+local function open_ended(scan, bus, at)
+    local data, side = scan.data, scan.side
+    local unit, code, high, low = byte(data, at, at + 3)
+    local is_query = code == 0x08 and high == 0 and low == 0
+    if not (is_query or forms.is_users(code)) or unit == 0 or unit > LAST_UNIT
+        or not (bus.has_rtu or scan.meant and unit ~= START) then
+        return nil
+    end
+    local crc = 0xFFFF
+    for size = 1, math.min(#data - at + 1, forms.MOST_SIZE + CRC_SIZE) do
+        crc = bxor(rshift(crc, 8), TABLE[bxor(crc, byte(data, at + size - 1)) % 256])
+        if crc == 0 and (is_query and size >= 10 and size % 2 == 0 or not is_query and size >= 4) then
+            local answered = awaited(scan, bus, at, size - CRC_SIZE, false)
+            local up = side.travels_up or side.travels_up == nil and (answered ~= nil or is_server(side, bus))
+            return { shape = shape, at = at, length = size, up = up or false, answered = up and answered, sound = true }
+        end
+    end
 end
 
 local function rtu(scan, bus, at, anchored)
@@ -135,7 +157,7 @@ local function rtu(scan, bus, at, anchored)
         end
         doubt = doubt or (header.firm or may_finish) and header
     end
-    return doubt
+    return anchored and open_ended(scan, bus, at) or doubt
 end
 
 local function mbap(scan, bus, at, anchored)
@@ -148,7 +170,8 @@ local function mbap(scan, bus, at, anchored)
     end
     local length, is_known, chosen = MBAP_SIZE + size, anchored and (bus.has_mbap or scan.meant), nil
     for _, header in ipairs(readings(scan, bus, at, true)) do
-        local suits = header.length == length and (header.usual or is_known)
+        local suits = header.length == length
+            and (header.usual or is_known or anchored and not header.up and COMMON[code])
         chosen = chosen or (suits or at + length - 1 > #data and anchored and header.length <= length) and header
     end
     if not chosen and anchored and (bus.last_is_mbap or scan.meant == shape) then
@@ -209,7 +232,7 @@ local function note(scan, header)
     local side, start = scan.side, header.mbap and header.at + MBAP_SIZE or header.at
     local bus = side.link.bus or { waiting = {}, first_side = side }
     local head = header.ascii and header.ascii:sub(1, 6) or scan.data:sub(start, start + 5)
-    local is_mirrored = forms.is_mirrored(byte(head, 2))
+    local is_mirrored = forms.is_mirrored(byte(head, 2)) or forms.is_users(byte(head, 2)) -- it proves no direction
     side.link.bus, bus.last_is_mbap, bus.has_two_sides = bus, header.mbap, bus.has_two_sides or bus.first_side ~= side
     bus[header.mbap and "has_mbap" or header.ascii and "has_ascii" or "has_rtu"] = true
     if header.up then

@@ -124,16 +124,47 @@ local function read_ratio(point, data)
     return entry.value and maps.ratio(values.text(entry)) or nil
 end
 
--- Changes the `learned` ratios by a run that was written or read, whose values are in `data`.
-function modbus_values.learn(map, learned, run, data)
+-- For a reply that another request could own.
+function modbus_values.add_doubt(item)
+    add_caveat(item, "request_uncertain")
+    item.gist = item.gist and item.gist .. " [" .. words.say("request_uncertain") .. "]"
+end
+
+-- By name, the ratios whose registers a run touches; false where its values, which are in `data`, are not all given.
+local function touched(map, run, data)
+    local found = {}
     for name, address in pairs(run and run.space == modbus_values.HOLDING_REGISTERS and map.sources or NONE) do
         local point, place = point_at(map, run.space, address, math.huge), address - run.address
         if run.at and place >= 0 and place + point.width <= run.count then
-            learned[name] = read_ratio(point, data:sub(run.at + 2 * place, run.at + 2 * (place + point.width) - 1))
+            local first = run.at + 2 * place
+            found[name] = read_ratio(point, data:sub(first, first + 2 * point.width - 1)) or false
         elseif place > -point.width and place < run.count then
-            learned[name] = nil
+            found[name] = false
         end
     end
+    return found
+end
+
+-- What is `known` of a unit is its map, the `learned` ratios, and the `writes` of other values since then.
+function modbus_values.learn(known, run, data)
+    for name, ratio in pairs(touched(known.map, run, data)) do
+        known.learned[name], known.writes[name] = ratio or nil, nil
+    end
+end
+
+-- A step of 1 for a run that may have been written, and of -1 once that has been refused.
+function modbus_values.doubt(known, run, data, step)
+    for name, ratio in pairs(touched(known.map, run, data)) do
+        local old, count = known.learned[name], (known.writes[name] or 0) + step
+        if not (ratio and old and ratio.digits == old.digits and ratio.places == old.places) then
+            known.writes[name] = count > 0 and count or nil
+        end
+    end
+end
+
+function modbus_values.ratios(known, given)
+    local learned, writes = known.learned, known.writes
+    return { vt = given.vt or not writes.vt and learned.vt, ct = given.ct or not writes.ct and learned.ct }
 end
 
 return modbus_values

@@ -1,0 +1,55 @@
+-- Where a frame stands on its link, as far as pairing needs it: "Requests" in docs/decoding.md.
+--
+-- A link has one `turn`, which is that of the frame in hand: its `number`, `time` and `side`, and the frame that it
+-- `answered`. Inside another frame, it has that `carrier` and the frame that the carrier answers, `carried_back`.
+
+local turns = { USUAL_WAIT = 30, LONGEST_WAIT = 900 } -- seconds
+
+local LEAST_DISTURBING = 3 -- bytes
+local IDLE = { ["\0"] = "", ["\x55"] = "", ["\xFE"] = "", ["\xFF"] = "" } -- what an idle line and padding give
+
+local function turn_of(link)
+    link.turn = link.turn or { number = 0, disturbed_before = 0 }
+    return link.turn
+end
+
+-- Bytes that are no sound frame have come.
+function turns.disturb(link, pinfo, raw, may_ask)
+    if #raw:gsub(".", IDLE) >= LEAST_DISTURBING then
+        local turn = turn_of(link)
+        turn.disturbed_before, turn.disturbed_at = turn.number + 1, pinfo.abs_ts
+        turn.may_have_asked = may_ask and pinfo.src_port or turn.may_have_asked
+    end
+end
+
+-- For each sound frame.
+function turns.next(link, pinfo)
+    local turn = turn_of(link)
+    turn.number, turn.time, turn.side = turn.number + 1, pinfo.abs_ts, pinfo.src_port
+    return turn
+end
+
+function turns.carry(link, outer, carrier)
+    local turn = turn_of(link)
+    turn.carrier, turn.carried_back = carrier, outer.turn and outer.turn.answered
+end
+
+-- Gives a request what the functions below ask of it.
+function turns.stamp(request, turn)
+    request.turn, request.time, request.side, request.carrier = turn.number, turn.time, turn.side, turn.carrier
+    return request
+end
+
+function turns.is_carried_back(turn, request)
+    return request.carrier ~= nil and request.carrier == turn.carried_back
+end
+
+-- For a reply that is known by its place alone: whether it may answer a request that was not read.
+function turns.may_be_misplaced(turn, request)
+    local side = turn.may_have_asked
+    turn.may_have_asked = nil
+    return request.turn < turn.disturbed_before or turn.time - request.time > turns.USUAL_WAIT
+        or side ~= nil and side == request.side and turn.time - turn.disturbed_at <= turns.USUAL_WAIT
+end
+
+return turns
