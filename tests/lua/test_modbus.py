@@ -151,7 +151,10 @@ def test_modbus_ascii_whole_in_parts_and_with_a_wrong_lrc(tshark):
 
 
 def test_exchanges_in_doubt(tshark):
-    compare(tshark, doubts.all_captured(), AEM96, at_least=200, profile=doubts.AEM96)
+    """The plugin shows a short damaged reply only with the next packet."""
+    late = "the reply damaged"
+    compare(tshark, doubts.all_captured(but=late), AEM96, at_least=200, profile=doubts.AEM96)
+    assert "request uncertain" in tshark.run(doubts.capture(doubts.ALL[late]), AEM96).splitlines()[-1]
 
 
 def test_a_simulation_with_late_and_repeated_replies(tshark):

@@ -200,9 +200,8 @@ SHORT = {
     "F75 alone": paced(order(4, unit(1, 75))),
 }
 
-_POLL = ask(0x50), give(2200)
 SOUND = {
-    name: paced(*_POLL, *((up, modbus_rtu(data)) for up, data in enumerate(frames)), *_POLL)
+    name: paced(*RATIOS, *((up, modbus_rtu(data)) for up, data in enumerate(frames)), *CURRENT)
     for name, frames in {
         "event counter": ("01 0b", "01 0b ffff 0108"),
         "event log": ("01 0c", "01 0c 08 0000 0108 0121 2000"),
@@ -221,10 +220,10 @@ ALL = {
 }
 
 
-def all_captured():
+def all_captured(but=None):
     """Each on a connection of its own."""
     scene = Scene()
-    for place, talk in enumerate(ALL.values()):
+    for place, talk in enumerate(talk for name, talk in ALL.items() if name != but):
         for time, up, frame in talk:
             scene.send(place * 5 + time, up, frame, port=40000 + place)
     return scene.capture()

@@ -37,6 +37,7 @@ include "lacks.pxi"
 @cython.no_gc_clear
 cdef class StatsCounter(Analysis):
     cdef readonly uint64_t frames
+    cdef readonly uint64_t carried_frames
     cdef readonly uint64_t faulty_frames
     cdef readonly uint64_t skipped_bytes
     cdef readonly uint64_t gap_bytes
@@ -101,11 +102,16 @@ cdef class StatsCounter(Analysis):
     cdef int on_reply(
         self, const Visit* visit, const Exchange* exchange, Outcome outcome, const Value* reason
     ) except -1 nogil:
-        if exchange != NULL and exchange.counted:
+        cdef bint refuses = outcome != CONFIRMED and outcome != UNCERTAIN
+        if exchange != NULL and not exchange.counted and refuses and visit.counted:  # or it would be one of none
+            counts_of(self.stats, exchange.addressee).requests += 1
+            self.stats.requests += 1
+            count_answer(self.stats, visit, exchange)
+        elif exchange != NULL and exchange.counted:
             count_answer(self.stats, visit, exchange)
         if visit.record.pairing & CAME_LATE:
             note_frame(self.stats, visit, visit.device, LATE, 0, NULL, NULL)
-        return 0 if outcome == CONFIRMED or outcome == UNCERTAIN else note_refusal(self.stats, visit, exchange, reason)
+        return note_refusal(self.stats, visit, exchange, reason) if refuses else 0
 
     cdef int on_end(self, const Exchange* exchange) except -1 nogil:
         if exchange.purposes & COMMAND:
@@ -117,6 +123,7 @@ cdef class StatsCounter(Analysis):
 
     cdef int on_frame(self, const Visit* visit) except -1 nogil:
         count_frame(self.stats, visit)
+        self.carried_frames += visit.counted and visit.carried
         if nature_of(visit.record).rules == NULL:
             return 0
         if visit.up:

@@ -99,6 +99,7 @@ class Summary:
     def __init__(self, counter: StatsCounter, thresholds: Thresholds, causes: Causes, zone: datetime.tzinfo) -> None:
         self._counter, self.thresholds, self.causes, self.zone = counter, thresholds, causes, zone
         self.frames, self.faulty_frames = counter.frames, counter.faulty_frames
+        self.carried_frames = counter.carried_frames
         self.skipped_bytes, self.gap_bytes = counter.skipped_bytes, counter.gap_bytes
         self.requests, self.answered, self.refused = counter.exchanges
         self.latency, self.master_latency = map(_latency, counter.latencies)

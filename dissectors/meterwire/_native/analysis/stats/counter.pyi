@@ -7,6 +7,7 @@ _Figures = tuple[int, float, float, float, float] | None
 
 class StatsCounter(Analysis):
     frames: int
+    carried_frames: int
     faulty_frames: int
     skipped_bytes: int
     gap_bytes: int

@@ -351,6 +351,9 @@ function display.show(tvb, pinfo, root, chunk, record, link)
             show_built_in(here, span, data)
         end
         local place = earlier and begins_earlier(record, span) and earlier or here
+        if link and span.at + span.size - 1 <= #held and (span.fault or not span.shape) then
+            turns.disturb(link, pinfo, data:sub(span.at, span.at + span.size - 1))
+        end
         -- A frame that was held up whole behind a cut one is out of its turn, and would pair with a later request.
         local text, item, view = show_span(place, span.at + span.size - 1 > #held and link or nil, span, data)
         if place == earlier and record.ended then
