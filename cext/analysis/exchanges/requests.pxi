@@ -11,9 +11,9 @@ from meterwire._native.model.exchange cimport (
     ANSWER_UNKNOWN, COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts, Outcome,
     describe_item, describe_value,
 )
-from meterwire._native.model.labels cimport FROZEN_AT
+from meterwire._native.model.labels cimport FROZEN_AT, VALID_UNTIL
 from meterwire._native.model.protocols cimport nature_of
-from meterwire._native.model.record cimport TIME, Item, Record, Value, item_count, items_of, values_of
+from meterwire._native.model.record cimport TIME, Item, Record, Value, item_count, items_of, value_count, values_of
 from meterwire._native.model.span cimport NO_CLOCK, OFFSET, Endpoint
 
 cdef enum:

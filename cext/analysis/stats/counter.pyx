@@ -15,7 +15,7 @@ from meterwire._native.decode.selection cimport Selection
 from meterwire._native.model.exchange cimport COMMAND, CONFIRMED, UNCERTAIN, Outcome
 from meterwire._native.model.labels cimport CHINESE, ENGLISH
 from meterwire._native.model.protocols cimport nature_of, protocol_name
-from meterwire._native.model.record cimport NUMBER, TIME, Value, choice_of
+from meterwire._native.model.record cimport CAME_LATE, NUMBER, TIME, Value, choice_of
 from meterwire._native.model.span cimport (
     ECHO, FRAME, GAP, NO_CLOCK, SKIPPED, SOUND, UNCHECKED, Position, Protocol, Span,
 )

@@ -7,7 +7,10 @@ from meterwire._native.analysis.exchanges.analysis cimport (
     LOGS_IN_AGAIN, RETURNS, WAS_SILENT, Exchange, Sighting, Visit, asked_of, outcome_of,
 )
 from meterwire._native.base.hash_table cimport digest_of, mixed
-from meterwire._native.model.exchange cimport ANSWER_LEFT_OUT, COMMAND, Subject, describe_item
+from meterwire._native.model.exchange cimport (
+    ANSWER_LEFT_OUT, ANSWER_REFUSED, COMMAND, CONFIRMED, DENIED, EARLIER_PIECE, FAILED, LAST_PIECE, NO_OUTCOME,
+    UNCERTAIN, Asked, Outcome, Subject, describe_item,
+)
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport Value, items_of
 from meterwire._native.model.span cimport NO_CLOCK, Position

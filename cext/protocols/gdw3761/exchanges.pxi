@@ -28,7 +28,7 @@ cdef enum Result:
     CANNOT_FORWARD = 0
     NO_REPLY_IN_TIME = 1
     FAULTY_REPLY = 2
-    METER_CONFIRMED = 3
+    METER_OBEYED = 3
     METER_DENIED = 4
 
 
@@ -106,7 +106,7 @@ cdef Outcome outcome_of_forwarding(const Record* reply, const Item* item, Value*
     cdef int64_t result = number_named(reply, item, FORWARD_RESULT)
     cdef bint switches = item.code == SWITCH_ON or value_named(reply, item, SWITCH) != NULL
     if switches and result not in (CANNOT_FORWARD, METER_DENIED):
-        return CONFIRMED if result == METER_CONFIRMED else UNCERTAIN
+        return CONFIRMED if result == METER_OBEYED else UNCERTAIN
     if result not in (CANNOT_FORWARD, NO_REPLY_IN_TIME, FAULTY_REPLY, METER_DENIED):
         return CONFIRMED
     reason[0] = value_named(reply, item, FORWARD_RESULT)[0]
