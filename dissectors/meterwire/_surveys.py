@@ -35,6 +35,8 @@ class Finding(NamedTuple):
     points: tuple[int, ...]
     meters: tuple[str, ...]
     cause: Cause | None
+    outcome: str | None
+    """Of a control finding: confirmed, refused, failed, unanswered or unknown."""
 
 
 class Device(NamedTuple):

@@ -73,7 +73,7 @@ def test_the_parts_of_1997_are_joined_only_where_none_can_be_lost(name):
 
 def test_the_request_tells_a_repeat_from_authentication():
     [item] = frames_of(doubts.ALL["a repeat like 2007's"])[1].items
-    assert (item.id, *map(str, item.fields.values())) == ("9010", "123407.56")
+    assert (item.id, str(item.fields["forward_active_energy"]["total"])) == ("9010", "123407.56")
 
 
 @pytest.mark.parametrize("name", doubts.REGISTERS)

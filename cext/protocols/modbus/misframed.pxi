@@ -63,10 +63,11 @@ cdef bint find_wrong_length(Window* window, const Setting* setting, Found* found
     cdef Reading request = reply if reply.awaited or is_mirrored(data[MBAP_SIZE + 1]) else read_as(&inner, DOWN)
     if length == reply.form.size or length == request.form.size:
         return False
+    cdef size_t least = 2 if dialogue_of(setting).seen_mbap else 3  # two bytes may be an RTU request's wrong CRC
     window.need = inner.need
     for i in range(2):
         reading = reply if i else request
-        if reading.form.size and reading.form.usual and not window.need:
+        if reading.form.size >= least and reading.form.usual and not window.need:
             if ends_input(window, MBAP_SIZE + reading.form.size):
                 found.variant, found.fault = TCP, LENGTHS_DIFFER
                 return accept(found, MODBUS, reading.direction, MBAP_SIZE + reading.form.size)
