@@ -17,8 +17,9 @@ end
 function turns.disturb(link, pinfo, raw, may_ask)
     if #raw:gsub(".", IDLE) >= LEAST_DISTURBING then
         local turn = turn_of(link)
+        local goes_on = turn.disturbed_before > turn.number
         turn.disturbed_before, turn.disturbed_at = turn.number + 1, pinfo.abs_ts
-        turn.may_have_asked = may_ask and pinfo.src_port or turn.may_have_asked
+        turn.may_have_asked = may_ask and pinfo.src_port or goes_on and turn.may_have_asked or nil
     end
 end
 

@@ -29,7 +29,8 @@ local function is_over(unit, request, now)
         return now - request.time > turns.USUAL_WAIT
     end
     request.dormant = now - unit.replied_at > unit.patience
-    return now - request.spent > LONGEST_DOUBT or request.dormant and now - request.time > 2 * unit.lateness
+    return now == 0 -- a file that was converted from an input with no times
+        or now - request.spent > LONGEST_DOUBT or request.dormant and now - request.time > 2 * unit.lateness
 end
 
 function requests.ask(unit, frame, message, turn)
