@@ -164,7 +164,7 @@ cdef int replay(Flows flows, const Stream* stream, const Tags* tags, Cursor data
     span.side = stream.side
     span.connection = stream.connection
     span.position = tags.position
-    return flows.scanner.sink.take(&span)
+    return flows.scanner.replay(&span)
 
 
 cdef int take_upper_pdu(Flows flows, const Packet* packet) except -1 nogil:

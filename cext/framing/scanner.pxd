@@ -37,6 +37,8 @@ cdef class Scanner:
                   const Position* at) except -1 nogil
     # The input lacks the next `length` bytes of this side.
     cdef int gap(self, Connection* connection, int side, uint64_t length, const Position* at) except -1 nogil
+    # Hands on junk, a gap or an echo that an earlier scan found.
+    cdef int replay(self, const Span* span) except -1 nogil
     # No byte will complete what this side holds: it has ended or fallen idle. Feeding may go on afterwards.
     cdef int flush(self, Connection* connection, int side) except -1 nogil
     # The bytes that this side holds while it waits for more.

@@ -424,6 +424,12 @@ cdef class Scanner:
         backlog.loss.position = at[0]
         return 0
 
+    cdef int replay(self, const Span* span) except -1 nogil:
+        cdef Link* link = <Link*>span.connection
+        if span.kind != ECHO:
+            disturb(link, span.side, span.length, span.kind == SKIPPED and is_idle(span.data, span.size), True)
+        return self.sink.take(span)
+
     cdef int flush(self, Connection* connection, int side) except -1 nogil:
         cdef Link* link = <Link*>connection
         cdef Backlog* backlog = backlog_of(link, side)

@@ -397,7 +397,7 @@ cdef int pair(Record* record, const Message* message, Meter* meter, DeviceStates
     return 0
 
 
-cdef inline int add_request(Record* record, const Message* message, Meter* meter, DeviceStates** states) except -1 nogil:
+cdef int add_request(Record* record, const Message* message, Meter* meter, DeviceStates** states) except -1 nogil:
     meter.is_asked = True
     if record.function == FOLLOW_UP_1997:
         meter.follow_ups, meter.followed = min(meter.follow_ups + 1, 2), True
