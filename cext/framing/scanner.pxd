@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t, uint64_t
 
 from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.framing.framer cimport Found
-from meterwire._native.model.span cimport Connection, Direction, Position, Release, Sink
+from meterwire._native.model.span cimport Connection, Direction, Position, Release, Sink, Span
 
 
 cdef enum Trust:
