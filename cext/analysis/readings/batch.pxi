@@ -126,6 +126,14 @@ cdef class Batch:
         for column in range(<int>TEXT_COLUMNS):
             clear_texts(&self.texts[column])
 
+    cdef void clear_rows(self) noexcept nogil:
+        """A few texts are kept, so that the next frame need not number them again."""
+        cdef int column
+        self.tape.size = 0
+        for column in range(<int>TEXT_COLUMNS):
+            if self.texts[column].count > 32:
+                clear_texts(&self.texts[column])
+
     def rows(self):
         cdef list texts = [strings_of(&self.texts[column]) for column in range(<int>TEXT_COLUMNS)]
         return [reading_of(self, rows_of(self) + i, texts) for i in range(row_count(self))]

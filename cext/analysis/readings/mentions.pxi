@@ -22,7 +22,8 @@ from meterwire._native.model.record cimport (
 )
 from meterwire._native.model.span cimport UP
 
-ctypedef uint64_t Address  # of a meter: up to 15 decimal digits and their count, or a number in a pool; 0 for none
+# Of a meter: up to 15 decimal digits and their count, or a number in a pool. 0 is none, and 1 never occurs.
+ctypedef uint64_t Address
 
 
 cdef enum Rhythm:
@@ -156,16 +157,16 @@ cdef class Mentions:
                 at = behind
         return 0
 
-    cdef Measure* measure_of(self, const Entry* entry, const char* id, size_t size) except NULL nogil:
+    cdef inline Measure* measure_of(self, const Entry* entry, const char* id, size_t size) except NULL nogil:
         cdef Measure* measure = <Measure*>find_row(&self.measures, <size_t>entry)
-        if measure != NULL:
-            return measure
-        measure = <Measure*>add_row(&self.measures, <size_t>entry)
+        return self.new_measure(entry, id, size) if measure == NULL else measure
+
+    cdef Measure* new_measure(self, const Entry* entry, const char* id, size_t size) except NULL with gil:
+        cdef Measure* measure = <Measure*>add_row(&self.measures, <size_t>entry)
         memcpy(measure.id, id, min(size, <size_t>ID_ROOM - 1))
-        with gil:
-            item = <object>entry.label.source
-            measure.rhythm, measure.back, measure.holds, measure.dates = self.measure.of(measure.id.decode(), item)
-            measure.has_meter = item.point == MEASURING_POINT
+        item = <object>entry.label.source
+        measure.rhythm, measure.back, measure.holds, measure.dates = self.measure.of(measure.id.decode(), item)
+        measure.has_meter = item.point == MEASURING_POINT
         return measure
 
     cdef int add(
@@ -258,7 +259,7 @@ cdef class Mentions:
             value += 1
         return True
 
-    cdef Address address(self, const char* text, size_t size) except? 0 nogil:
+    cdef Address address(self, const char* text, size_t size) except 1 nogil:
         cdef uint64_t number = 0
         cdef size_t i
         for i in range(size):
@@ -267,7 +268,7 @@ cdef class Mentions:
             number = 10 * number + text[i] - c'0'
         return <uint64_t>size << 56 | number
 
-    cdef inline Address address_of_meter(self, const Meter* meter) except? 0 nogil:
+    cdef inline Address address_of_meter(self, const Meter* meter) except 1 nogil:
         return self.address(meter.digits, meter_size(meter))
 
     cdef char* put_address(self, char* out, Address address) noexcept nogil:

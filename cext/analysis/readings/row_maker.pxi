@@ -3,7 +3,7 @@
 # It knows no item. It walks a record's values with a Scope, which the roles of earlier fields and the axes of arrays
 # change, and which ends with its object.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memchr, memcmp, memset, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_room
@@ -100,6 +100,7 @@ cdef class RowMaker:
     cdef const char* quantities
     cdef HashTable traits
     cdef MeterMemory memory
+    cdef bint totals_only  # the tariffs in an array give no rows
     # Of the frame that is being read:
     cdef const Record* record
     cdef int64_t now
@@ -246,6 +247,8 @@ cdef class RowMaker:
         while value < end and value.kind != END:
             scope = outer[0]
             follow_axis(&scope, label, index)
+            if self.totals_only and label.axis == BY_TARIFF and scope.tariff > 0:
+                return value + container_end(value, 0, <uint32_t>(end - value)) + 1
             value = self.read_value(value, end, &scope)
             index += 1
         return value + 1

@@ -105,6 +105,7 @@ cdef class Tries(Readings):
     def measure(self, measure, Selection chosen not None, *, bint keeps_values=False, bint forwarded_only=False):
         self.mentions, self.chosen, self.midnight_ends_day = Mentions(measure, self.meters), chosen, -1
         self.keeps_values, self.forwarded_only = keeps_values, forwarded_only
+        self.maker.totals_only = not keeps_values and self.selection.ids == NULL
         self.days.row_size, self.open_wishes.row_size = sizeof(MeterDay), sizeof(Wishes)
 
     def has_collected(self, str link, str meter, int32_t day):
@@ -233,7 +234,7 @@ cdef class Tries(Readings):
             self.read(visit.record, passed, self.carrier_fits or not visit.carried)
         if self.mentions.count() and (self.answered.size or self.is_in_time(visit.record)):
             self.take_mentions(visit)
-        self.batch.clear()
+        self.batch.clear_rows()
         return 0
 
     cdef int take_mentions(self, const Visit* visit) except -1 nogil:
