@@ -9,6 +9,7 @@ local exchanges = require("analysis.exchanges")
 local requests = require("analysis.requests")
 local shapes = require("framing.shapes")
 local streams = require("capture.streams")
+local turns = require("decode.turns")
 
 local shortcut = {}
 
@@ -39,7 +40,9 @@ function shortcut.take(tvb, pinfo, root, chunk)
         return false
     end
     local frame = { serial = false, number = false, time = false }
+    local turn = turns.next(link, pinfo)
     local reading, device, request = shape.reader.read(frame, chunk, false, context)
+    turn.answered = request
     exchanges.note(frame, number, pinfo.abs_ts, request)
     PLACE.pinfo = pinfo
     requests.follow(link, shape, frame, chunk, reading, device, request, PLACE)
