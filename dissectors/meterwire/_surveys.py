@@ -111,7 +111,7 @@ def stats(
     _, summary, reading = survey(sources, meters, profile, edition, date, timezone, log_format, thresholds=limits)
     findings = [
         Finding(**{**each._asdict(), "text": each.text.say(lang), "cause": _cause(each.cause, lang)})
-        for each in summary.findings(whole=True)
+        for each in summary.findings(whole=True, in_utc=True)
     ]
     return Stats(
         reading.packets,

@@ -14,7 +14,7 @@ from meterwire._native.decode.reader cimport (
 from meterwire._native.model.record cimport (
     CAME_LATE, CONTRADICTS, IN_DOUBT, REQUEST_UNCERTAIN, Record, item_count, items_of,
 )
-from meterwire._native.model.span cimport NO_CLOCK, Position, Span
+from meterwire._native.model.span cimport DISTURBED, NO_CLOCK, Position, Span
 
 cdef enum:
     MOST_REQUESTS = 32
@@ -161,6 +161,7 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
             rival = newest if newest != NULL and not is_same(newest, request) else rival
             newest = request
     if newest == NULL:
+        states.disturbed.kind &= DISTURBED  # a request that could not be read has had its reply
         record.pairing = CONTRADICTS if contradicted else 0
         return NULL
     if rival != NULL:

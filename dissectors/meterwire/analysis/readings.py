@@ -6,11 +6,10 @@ from pathlib import Path
 
 from meterwire._native.analysis.readings.readings import Batch, Readings
 from meterwire._native.decode.selection import Selection
+from meterwire._times import CHINA
 from meterwire._words import Notify, Words
 from meterwire.analysis.meter_file import load_meters
 from meterwire.analysis.thresholds import Thresholds
-
-CHINA = datetime.timezone(datetime.timedelta(hours=8))
 
 
 def readings_consumer(

@@ -15,11 +15,12 @@ from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Frame, FrameKeeper
+from meterwire._times import CHINA
 from meterwire._words import MeterwireError, Notify, Words
 from meterwire.analysis.check import Audit, Verdict
 from meterwire.analysis.collection import Measure
 from meterwire.analysis.curves import QUANTITIES, Curves
-from meterwire.analysis.readings import CHINA, readings_consumer
+from meterwire.analysis.readings import readings_consumer
 from meterwire.analysis.stats import Summary, Survey, Thresholds
 from meterwire.cli import terminal
 from meterwire.cli.inputs import parse_inputs

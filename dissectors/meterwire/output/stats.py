@@ -92,10 +92,10 @@ def text_lines(summary: Summary, packets: int, lang: Lang, *, whole: bool) -> It
 
 
 def totals(summary: Summary, packets: int) -> Iterator[Words]:
-    en = f"{counted(summary.frames, 'frame')} of {counted(summary.device_count, 'device')}"
+    carried = f" (and {summary.carried_frames:,} inside them)" * bool(summary.carried_frames)
+    en = f"{counted(summary.frames, 'frame')}{carried} of {counted(summary.device_count, 'device')}"
     zh = f"{summary.device_count:,} 个设备的 {summary.frames:,} 帧"
     if summary.carried_frames:
-        en += f" (and {summary.carried_frames:,} inside them)"
         zh += f"（另有其中转发的 {summary.carried_frames:,} 帧）"
     if packets:
         en, zh = f"{counted(packets, 'packet')}, {en}", f"{packets:,} 个数据包，{zh}"

@@ -14,9 +14,6 @@ from meterwire.layout.walk import named
 from meterwire.protocols.expected import expects, is_expected
 from meterwire.protocols.interface import knowledge_of
 
-CHINA = datetime.timezone(datetime.timedelta(hours=8))
-
-
 CODES: dict[int, str] = {
     Topic.STOPPED: "silent",
     Topic.SECOND_LINE: "duplicate_address",

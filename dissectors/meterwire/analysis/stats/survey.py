@@ -6,6 +6,7 @@ from pathlib import Path
 from meterwire._native.analysis.readings.readings import Tries, Witness
 from meterwire._native.analysis.stats.counter import StatsCounter
 from meterwire._native.decode.selection import Selection
+from meterwire._times import CHINA
 from meterwire._words import Notify
 from meterwire.analysis.causes import Causes
 from meterwire.analysis.collection import Collection, Measure
@@ -13,7 +14,7 @@ from meterwire.analysis.collection.measure import QUANTITY
 from meterwire.analysis.events import Events
 from meterwire.analysis.evidence import Evidence
 from meterwire.analysis.meter_file import load_meters
-from meterwire.analysis.stats.rules import CHINA, Rules
+from meterwire.analysis.stats.rules import Rules
 from meterwire.analysis.stats.summary import Summary
 from meterwire.analysis.thresholds import Thresholds
 from meterwire.layout import Item

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from meterwire._native.output.frames import Frame
+from meterwire._times import CHINA
 from meterwire._words import MeterwireError, Words, printable
 from meterwire.analysis.differences import differences
-from meterwire.analysis.readings import CHINA
 from meterwire.building.repair import bytes_of, repair
 from meterwire.cli import terminal
 from meterwire.cli.describe import find

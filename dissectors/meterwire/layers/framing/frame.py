@@ -85,9 +85,14 @@ class Link:
         """Whether the frame in hand comes in the reply to the frame that carried this request."""
         return self.turn.carrier is not None and self.turn.carrier.request is request.carrier is not None
 
+    def take_unread_requests(self) -> int:
+        """A bit for each side whose junk may have been a request. The reply in hand ends that doubt."""
+        sides, self._may_have_asked = self._may_have_asked, 0
+        return sides
+
     def may_be_misplaced(self, request: Turn) -> bool:
         """For a reply that is known by its place alone: whether it may answer a request that was not read."""
-        sides, self._may_have_asked = self._may_have_asked, 0
+        sides = self.take_unread_requests()
         if self.is_carried_back(request):
             return False
         if self.is_disturbed_since(request) or self.since(request) > USUAL_WAIT:

@@ -86,6 +86,7 @@ class Unit:
             self._open.remove(carried)
             return carried.request, False
         if not suiting:
+            link.take_unread_requests()
             return None, False
         chosen = suiting[-1]
         rival = next((old for old in reversed(suiting) if old.request._data != chosen.request._data), None)

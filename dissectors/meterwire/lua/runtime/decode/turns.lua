@@ -23,6 +23,19 @@ function turns.disturb(link, pinfo, raw, may_ask)
     end
 end
 
+-- The bytes that a packet leaves waiting disturb, unless the next packet of a stream goes on with them.
+function turns.hold(link, pinfo, raw)
+    turn_of(link).held = { raw = raw, src_port = pinfo.src_port, abs_ts = pinfo.abs_ts }
+end
+
+function turns.release(link, pinfo)
+    local held = turn_of(link).held
+    link.turn.held = nil
+    if held and (pinfo.port_type == 0 or pinfo.src_port ~= held.src_port) then
+        turns.disturb(link, held, held.raw, true)
+    end
+end
+
 -- For each sound frame.
 function turns.next(link, pinfo)
     local turn = turn_of(link)

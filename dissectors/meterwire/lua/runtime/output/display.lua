@@ -345,6 +345,9 @@ function display.show(tvb, pinfo, root, chunk, record, link)
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held
     local earlier = wanted and record.held and reassembled(here, record, data)
+    if link then
+        turns.release(link, pinfo)
+    end
     for index = 1, #record do
         local span = record[index]
         if span.shape and span.shape.is_read and span.shape.reader.built_in then
@@ -360,6 +363,9 @@ function display.show(tvb, pinfo, root, chunk, record, link)
             note_number(view, item, own.begins_in, record.ended.first)
         end
         info = joined(info, text)
+    end
+    if record.waiting and link then
+        turns.hold(link, pinfo, data:sub(-record.waiting))
     end
     if record.waiting then
         info = joined(info, show_waiting(here, record, data))

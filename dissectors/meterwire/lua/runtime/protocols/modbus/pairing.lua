@@ -89,6 +89,7 @@ function requests.answered(unit, reply, turn)
         end
     end
     if not chosen then
+        turn.may_have_asked = nil -- a request that could not be read has had its reply
         return nil
     end
     local in_doubt = rival ~= nil or chosen.contested and data_of(reply) == unit.doubtful_reply
