@@ -64,7 +64,7 @@ def try_out(folder: Path) -> None:
 
         run("--help")
         run("sniff", "--list")
-        run("build", "0C.F25", "--device", "4401-1")
+        run("build", "0C.F25", "--device", "4401-1", "--pn", "1")
         run("stats", sample, "--timezone", "Asia/Shanghai")
         run("readings", sample, "-o", "readings.xlsx", "--profile", "acrel-aem96")
         run("report", sample, "-o", "report.html")

@@ -71,7 +71,6 @@ def test_a_port_has_one_identity(windows):
 def test_a_double_click_opens_the_page(monkeypatch, clicked, given, run):
     calls = []
     monkeypatch.setattr(standalone, "_is_clicked", lambda: clicked)
-    monkeypatch.setattr(cli, "COMMANDS", ("view", "stats"))
     monkeypatch.setattr(cli, "main", lambda: calls.append(sys.argv[1:]))
     monkeypatch.setattr(sys, "argv", ["meterwire", *given])
     standalone.main()

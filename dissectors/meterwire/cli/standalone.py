@@ -1,5 +1,6 @@
 """The entry of the stand-alone program, which has no `python -m` and may be started with the mouse."""
 
+import os
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -22,17 +23,27 @@ def _are_files(arguments: list[str]) -> bool:
     return all(Path(argument).is_absolute() and Path(argument).is_file() for argument in arguments)
 
 
+def _restore_environment() -> None:
+    """A browser or tshark that we start must load the system's libraries, and not those of this folder."""
+    if getattr(sys, "frozen", False) and sys.platform == "linux":
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", ""):
+            os.environ["LD_LIBRARY_PATH"] = original
+        os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # so that this program, started anew, finds them again
+
+
 def main() -> None:
+    _restore_environment()
     if sys.argv[1:2] == ["extcap"]:
         from meterwire.cli import extcap
 
         extcap.main()
     elif _is_clicked() and _are_files(sys.argv[1:]):
-        sys.argv.insert(1, "view" if "view" in cli.COMMANDS else "--help")
+        sys.argv.insert(1, "view")
         try:
             cli.main()
         except SystemExit as end:
-            if sys.platform == "win32" and (end.code not in (0, cli.INTERRUPTED) or sys.argv[1] != "view"):
+            if sys.platform == "win32" and end.code not in (0, cli.INTERRUPTED):
                 with suppress(EOFError, KeyboardInterrupt):  # or the window would close on the message
                     input(said("Press Enter to close this window.", "按回车键关闭此窗口。"))
             raise
