@@ -13,23 +13,16 @@ from meterwire import __version__
 from meterwire._words import MeterwireError, Words, printable
 from meterwire.cli import terminal, usage
 from meterwire.cli.terminal import said
+from meterwire.protocols.registry import PROTOCOLS
 
-COMMANDS = (
-    "decode",
-    "view",
-    "stats",
-    "collection",
-    "events",
-    "check",
-    "readings",
-    "report",
-    "convert",
-    "sniff",
-    "describe",
-    "build",
-    "diff",
-    "wireshark",
-)
+_BY_TASK = {
+    Words("Look at frames", "查看报文"): ("view", "decode", "sniff", "wireshark"),
+    Words("Find what went wrong", "排查问题"): ("collection", "stats", "check"),
+    Words("Export and share", "导出与分享"): ("readings", "events", "report", "convert"),
+    Words("Look up, build and compare", "查询、生成与比较"): ("describe", "build", "diff"),
+}
+COMMANDS = tuple(name for names in _BY_TASK.values() for name in names)
+_DECODED = [protocol for protocol in PROTOCOLS if protocol.dissector]
 
 UNUSABLE = 2
 INTERRUPTED = 130
@@ -42,10 +35,13 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-        return _with_placeholders(command)
+        return _load(cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in _BY_TASK.items():
+            with formatter.section(said(*task)):
+                formatter.write_dl([(name.ljust(width), _first_sentence(_load(name))) for name in names])
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -75,6 +71,15 @@ class _Commands(click.Group):
             _fail(ctx, Words(f"cannot write: {cause}", f"无法写入：{cause}"))
 
 
+def _load(name: str) -> click.Command:
+    return _with_placeholders(import_module(f"{__name__}.{name}").command)
+
+
+def _first_sentence(command: click.Command) -> str:
+    """Click would cut it at the window's edge, and knows no Chinese full stop."""
+    return "".join(command.get_short_help_str(limit=sys.maxsize).partition("。")[:2])
+
+
 def _with_placeholders(command: click.Command) -> click.Command:
     command.options_metavar = usage.translated("[OPTIONS]")
     if isinstance(command, click.Group):
@@ -93,8 +98,14 @@ def _fail(ctx: click.Context, words: Words) -> NoReturn:
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     help=said(
-        "Read Q/GDW 376.1, DL/T 645, DL/T 698.45 and Modbus traffic from captures, logs, pasted hex and live taps.",
-        "解析抓包文件、日志、粘贴的十六进制和实时监听中的 Q/GDW 376.1、DL/T 645、DL/T 698.45 与 Modbus 报文。",
+        "Read the traffic of metering networks from captures, logs, pasted hex and live taps. It only listens.\n\n"
+        f"\b\n{', '.join(protocol.name.en for protocol in _DECODED)}",
+        "解析抓包文件、日志、粘贴的十六进制和实时监听中的计量通信报文。只监听，不发送。\n\n"
+        f"\b\n{'、'.join(protocol.name.zh for protocol in _DECODED)}",
+    ),
+    epilog=said(
+        "Start with 'meterwire view'. 'meterwire COMMAND --help' gives a command's options.",
+        "可从 'meterwire view' 开始。用 'meterwire 命令 --help' 查看命令的选项。",
     ),
 )
 @click.version_option(__version__, prog_name="meterwire")

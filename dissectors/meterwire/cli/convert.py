@@ -19,10 +19,10 @@ _FILE = click.Path(path_type=Path, readable=False)
 @click.command(
     "convert",
     help=said(
-        "Write logs and dumps as pcapng, for Wireshark.\n\nEach frame becomes one packet. A network capture can also "
-        "be cut down by the filters, and any input made safe to share. INPUT is as for decode.",
-        "把日志和二进制文件转为 pcapng，供 Wireshark 打开。\n\n每帧写为一个数据包。也可按筛选条件截取网络抓包，"
-        "或脱敏后再分享。INPUT 与 decode 相同。",
+        "Write logs as pcapng, or cut a capture down and make it safe to share.\n\nEach frame of a log or dump becomes "
+        "one packet, for Wireshark. INPUT is as for decode.",
+        "把日志转为 pcapng，或截取抓包并脱敏后分享。\n\n日志和二进制文件的每帧写为一个数据包，供 Wireshark 打开。"
+        "INPUT 与 decode 相同。",
     ),
 )
 @click.option(
