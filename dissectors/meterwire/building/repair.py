@@ -17,6 +17,15 @@ from meterwire.sources.records import records_of
 _WAKE_UP, _START = b"\xfe", 0x68
 _MISFITS = {"bad_checksum", "truncated", "short_data", "extra_data", "unknown_item"}
 _MOST_NESTED = 4
+_CHINESE = {
+    "length": "长度",
+    "byte_count": "字节数",
+    "checksum": "校验码",
+    "header_checksum": "帧头校验码",
+    "crc": "校验码",
+    "lrc": "校验码",
+}
+"""For the fields of the envelopes. One inside an item goes by its key."""
 
 
 class Change(NamedTuple):
@@ -31,7 +40,7 @@ class Change(NamedTuple):
         old, new = self.old.hex(" ").upper(), self.new.hex(" ").upper()
         return Words(
             f"{self.field} at offset {self.offset}: {old} is now {new}",
-            f"偏移 {self.offset} 处的 {self.field}：{old} 改为 {new}",
+            f"偏移 {self.offset} 处的{_CHINESE.get(self.field, self.field)}：{old} 改为 {new}",
         )
 
 

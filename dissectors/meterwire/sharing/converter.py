@@ -160,13 +160,14 @@ class Converter:
                 )
             )
         if self._anonymizer:
-            count = self._anonymizer.unexplained
-            found.append(
-                Words(
-                    f"{count:,} bytes that no definition explains were blanked; times and measured values stay",
-                    f"{count:,} 字节没有定义可以解释，已抹去；时间和测量值保持不变",
+            if count := self._anonymizer.unexplained:
+                found.append(
+                    Words(
+                        f"{count:,} bytes that no definition explains were blanked",
+                        f"{count:,} 字节没有定义可以解释，已抹去",
+                    )
                 )
-            )
+            found.append(Words("anonymized; times and measured values stay", "已脱敏；时间和测量值保持不变"))
         return found
 
 
