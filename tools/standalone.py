@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = Path(meterwire.__file__).parent
 LEFT_OUT = ("pyshark", "matplotlib", "pyx", "cryptography", "pyarrow", "tkinter", "numpy", "setuptools", "IPython")
 """What only a Python program would use; and pyarrow, which is five times as large as all the rest."""
-BESIDE = ("LICENSE", "README.md", "README.zh.md", "docs", "captures", "wireshark")
+BESIDE = ("LICENSE", "CHANGELOG.md", "README.md", "README.zh.md", "docs", "captures", "wireshark")
 
 
 def contents() -> list[str]:

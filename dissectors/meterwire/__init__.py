@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from meterwire._words import MeterwireError
     from meterwire.analysis.events import Event
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Breach",

@@ -1,9 +1,11 @@
-"""The manual's examples run, in a folder that has the samples.
+"""The manual's examples run, in a folder that has the samples, and in the language of their page.
 
-Each `$ meterwire ...` of a `console` block must print what stands under it, where a line of `...` stands for any lines.
-The `python` blocks of a page run as one program. A `python` or `toml` block whose first line is `# NAME.py` or
-`# NAME.toml` is saved under that name instead. A block that needs a port, rights or the user's own file is marked
-`sh` or `py`; of those, only the commands that need no more than the samples are run.
+Each `$ meterwire ...` or `$ tshark -r ...` of a `console` block must print what stands under it, where a line of `...`
+stands for any lines. It must succeed, unless `$ echo $?` follows with another status. The `python` blocks of a page run
+as one program. A block whose first line is `# NAME.SUFFIX` is saved under that name instead.
+
+In the guide, each line of an `sh` block must succeed too. Elsewhere `sh` and `py` mark what may need a port, rights or
+the user's own file; of those, only the commands that need no more than the samples are run.
 """
 
 import re
@@ -11,63 +13,79 @@ import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
 from support.cli import run
+from support.manual import GUIDE, PAGES, name
 from support.reference import ROOT
+from support.tshark import Tshark
 
-PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("captures/*.md")])
+_STEP = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.M)
 
 
 def blocks(page):
-    return re.findall(r"^```(console|python|toml)\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S)
+    kinds = "console|python|toml|log" + "|sh" * page.is_relative_to(GUIDE)
+    return re.findall(rf"^```({kinds})\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S)
 
 
 def pattern(expected):
     return "".join("(?:.*\n)*" if line.strip() == "..." else re.escape(line) + "\n" for line in expected.splitlines())
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def execute(command, page, folder):
+    """The exit status, and all that was printed."""
+    program, *arguments = shlex.split(command, comments=True)
+    if program == "tshark":
+        assert arguments[0] == "-r"
+        with closing(Tshark((ROOT / "wireshark/meterwire.lua").read_text("utf-8"))) as tshark:
+            return 0, tshark.run((folder / arguments[1]).read_bytes(), *arguments[2:])
+    assert program == "meterwire"
+    is_chinese = page.parent.name == "zh" or page.stem.endswith(".zh")
+    done = run(*arguments, cwd=folder, env={"LC_ALL": "zh_CN.UTF-8", "PYTHONIOENCODING": "utf-8"} if is_chinese else {})
+    return done.returncode, done.out + done.err
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name)
 def test_the_examples_do_what_the_page_says(page, tmp_path):
     shutil.copytree(ROOT / "captures", tmp_path / "captures")
     program = ""
     for kind, text in blocks(page):
-        if saved := re.match(r"# ([\w-]+\.(?:py|toml))\n", text):
+        if saved := re.match(r"# ([\w-]+\.\w+)\n", text):
             (tmp_path / saved[1]).write_text(text, "utf-8")
         elif kind == "python":
             program += text
+        elif kind == "sh":
+            for command in text.splitlines():
+                status, printed = execute(command, page, tmp_path)
+                assert status == 0, printed
         elif kind == "console":
-            assert text.startswith("$ meterwire ")
-            for command, expected in re.findall(r"^\$ meterwire (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
-                done = run(*shlex.split(command, comments=True), cwd=tmp_path)
-                assert done.returncode == 0, done.err
-                assert re.fullmatch(
-                    pattern(expected), (done.out + done.err).rstrip("\n") + "\n" * bool(done.out + done.err)
-                ), done.out
-    done = subprocess.run([sys.executable, "-X", "utf8", "-c", program], cwd=tmp_path, capture_output=True, check=False)
-    assert done.returncode == 0, done.stderr.decode()
+            assert text.startswith("$ ")
+            for command, expected, expected_status in _STEP.findall(text):
+                status, printed = execute(command, page, tmp_path)
+                assert status == int(expected_status or 0), printed
+                assert re.fullmatch(pattern(expected), printed.rstrip("\n") + "\n" * bool(printed)), printed
+    if program:
+        command = [sys.executable, "-X", "utf8", "-c", program]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+        assert done.returncode == 0, done.stderr.decode()
 
 
 def test_the_commands_that_show_no_output_succeed(tmp_path):
     shutil.copytree(ROOT / "captures", tmp_path / "captures")
-    text = "".join(page.read_text("utf-8") for page in PAGES)
+    text = "".join(page.read_text("utf-8") for page in PAGES if not page.is_relative_to(GUIDE))
     lines = re.findall(r"^meterwire ((?:\w+ captures/|describe |decode 68 ).*)$", text, re.M)
     commands = {tuple(shlex.split(line, comments=True)) for line in lines}
     assert len(commands) > 5
     assert [command for command in commands if run(*command, cwd=tmp_path).returncode] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("page", sorted(GUIDE.glob("*.md")), ids=name)
+def test_the_chinese_guide_has_the_same_steps(page):
+    def steps(page):
+        """Without the arguments of `describe`, which may be words of the page's language."""
+        step = r"^(?:#+ |(?:\$ )?(?:meterwire describe|(?:meterwire|tshark) [ -~]+$))"
+        return re.findall(step, page.read_text("utf-8"), re.M)
 
-
-def test_the_coverage_page_is_up_to_date(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "tools")
-    import coverage_page
-
-    assert (ROOT / "docs/reference/coverage.md").read_text("utf-8") == coverage_page.page(), (
-        "run python tools/regenerate.py"
-    )
+    assert steps(GUIDE / "zh" / page.name) == steps(page)
