@@ -14,7 +14,8 @@ from scapy.layers.inet6 import IPv6, IPv6ExtHdrFragment, fragment6
 from script import framed, join, kind_of
 from targets import CATALOGS, CHUNK, MESSAGE, PACKET, SEGMENT
 
-from support import captures, traffic
+import meterwire
+from support import captures, dlt698, traffic
 from support.captures import ACK, FIN, PSH, RST, SYN, block, enhanced, interface, pcap, section
 from support.frames import gdw3761, modbus_tcp, unit
 from support.logs import ANSWER, CALL, FRAMES, READS, REPLY
@@ -90,6 +91,12 @@ def _scanner(rng: random.Random) -> Seeds:
         yield 4, join(*(bytes([direction == "up"]) + frame for direction, frame in sample.frames()))
 
 
+def _without_crcs(frame: bytes) -> bytes:
+    """Of 698.45."""
+    header_end = 7 + frame[4] % 16
+    return _message("dlt698", frame[3:header_end] + frame[header_end + 2 : -3], frame[3] >= 0x80)
+
+
 def _message(name: str, body: bytes, up: bool) -> bytes:
     return struct.pack(MESSAGE, kind_of(name), 2 | up, 3) + body
 
@@ -114,6 +121,11 @@ def _decoder(rng: random.Random) -> Seeds:
             yield 8 * CATALOGS.index(profile) + 5, join(*messages)
     for name, body in _NEIGHBOURS:
         yield 1, _message(name, bytes.fromhex(body), False)
+    objects = [each for each in [*dlt698.every_definition()[::4], *dlt698.dialogue(1, 100)] if len(each) < 1000]
+    sample = [frame.raw for frame in meterwire.read(ROOT / "captures/generations.pcapng") if frame.protocol == "dlt698"]
+    for frames in (objects, sample):
+        for at in range(0, len(frames), 4):
+            yield rng.randrange(8), join(*map(_without_crcs, frames[at : at + 4]))
     for inner in [*FRAMES, modbus_tcp("01 03 0000 0002")]:
         carrier = gdw3761(0x10, unit(0, 1) + b"\x01" + struct.pack("<H", len(inner)) + inner)
         yield 5, join(*map(_unframed, [*FRAMES[:4], carrier]))

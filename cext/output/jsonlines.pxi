@@ -7,8 +7,8 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
-from meterwire._native.base.format cimport literal, put_char, put_decimal, put_hex, put_text, put_unsigned
-from meterwire._native.model.labels cimport ENGLISH, JSON_PADDING, Label, put_label
+from meterwire._native.base.format cimport literal, put, put_char, put_decimal, put_hex, put_text, put_unsigned
+from meterwire._native.model.labels cimport ENGLISH, JSON_PADDING, SUMMARY, Label, put_label
 from meterwire._native.model.names cimport direction_name, kind_name, place_name
 from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
@@ -225,11 +225,22 @@ cdef char* put_values(
             out = close(out, c']' if value.number == ARRAY else c'}')
         elif value.kind == OBJECT or value.kind == ARRAY:
             out = put_char(out + label.json_size, c'{' if value.kind == OBJECT else c'[')
+        elif value.kind == TEXT and label.role == SUMMARY and value + 1 != end and value[1].kind == ITEM_NAME:
+            out = put_reference(page, out + label.json_size, record, value)
+            limit, value = limit_of(page.buffer), value + 1
         else:
             out = put_other(page, out, record, value)
             limit = limit_of(page.buffer)
         value += 1
     return out
+
+
+cdef inline char* put_reference(const Page* page, char* out, const Record* record, const Value* id) except NULL nogil:
+    """An item's id, which needs no escapes, and the name behind it. Each cell of a table begins so."""
+    cdef const Label* name = &(<const Entry*><size_t>id[1].number).label
+    out = put(put_char(out, c'"'), <const char*>text_of(record, id), id.size)
+    out = literal(room(page.buffer, out, VALUE_ROOM + name.json_size), '","name":')
+    return put_char(put_label(out, name), c',')
 
 
 cdef char* put_other(const Page* page, char* out, const Record* record, const Value* value) except NULL nogil:

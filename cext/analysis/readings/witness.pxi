@@ -229,7 +229,7 @@ cdef class Witness(Analysis):
         cdef const Value* values = values_of(&visit.record.values)
         cdef Source source = Source(item, NULL, NULL, 0, 0, 0, NULL)
         cdef bint lists_events = is_wanted and purposes_of(visit.traffic, visit.record, item.code) & LISTS_EVENTS
-        cdef bint found = lists_events, is_named
+        cdef bint found = lists_events, is_named, is_its_own
         cdef uint32_t i = item.first, row_end = 0
         while i < item.end:
             if i >= row_end and is_row(values + i):
@@ -244,7 +244,8 @@ cdef class Witness(Analysis):
             source.entry = <const Entry*><size_t>values[i].number if is_named else NULL
             source.id, source.id_size = <const char*>text_of(visit.record, values + i - 1), values[i - 1].size
             source.first, source.end = i + is_named, container_end(values, i, item.end)
-            if is_named and source.meter != NULL and source.first < source.end:
+            is_its_own = is_named and not nature_of(visit.record).is_meter  # a store holds values of any protocol
+            if is_its_own and source.meter != NULL and source.first < source.end:
                 self.note_spoken(visit, &source, <const char*>text_of(visit.record, source.meter), source.meter.size)
             if source.first == source.end and nature_of(visit.record).is_meter:
                 continue  # a mere reference
@@ -270,7 +271,7 @@ cdef class Witness(Analysis):
         self, const Visit* visit, const Source* source, const char* meter, size_t size
     ) except -1 nogil:
         cdef Spoken* spoken = <Spoken*>row_for(&self.spoken, digest_of(0, meter, size))
-        spoken.frame, spoken.protocol = visit.record.n, source.entry.protocol
+        spoken.frame, spoken.protocol = visit.record.n, source.entry.protocol or visit.record.span.protocol
         memset(spoken.id, 0, ID_ROOM)
         memcpy(spoken.id, source.id, min(source.id_size, <size_t>ID_ROOM - 1))
         return 0

@@ -84,7 +84,7 @@ cdef inline bint has_other_client(const Message* reply, const Message* asked) no
 
 
 cdef Distance distance_from(const Scene* scene, const Sent* request) noexcept nogil:
-    """A reply that misses a request in one of PIID, service and client is meant for it."""
+    """A reply that misses a request in one of PIID, service and client, and has its item, is meant for it."""
     cdef Message reply = message_of(scene.record), asked = message_of(request.record)
     cdef int misses = has_other_client(&reply, &asked)
     if not asked.begins or not is_addressed(scene.record, request):
@@ -94,6 +94,8 @@ cdef Distance distance_from(const Scene* scene, const Sent* request) noexcept no
     else:
         misses += (reply.piid != asked.piid) + (not has_service_of(&reply, &asked))
         misses += (reply.code & 0x7F == LINK) != (asked.code == LINK)
+    if misses and scene.record.items.size and request.record.items.size:
+        misses += strcmp(items_of(scene.record).id, items_of(request.record).id) != 0
     if not request.awaits:
         return FAR_OFF if misses else UNWANTED
     return EXACT_FIT if not misses else NEAR_MISS if misses == 1 else FAR_OFF

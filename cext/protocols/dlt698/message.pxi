@@ -11,6 +11,8 @@ cdef enum:
     FLAGS_AT = 4
     TAIL_SIZE = 3
     NO_CODE = -1
+    ADDRESS_FORM = 0x2F  # of the flags: whether there is an extended logical address, and the length
+    SIX_BYTES = 5
 
 cdef enum ControlBit:
     DIR = 0x80

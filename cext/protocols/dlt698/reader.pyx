@@ -11,7 +11,9 @@ from meterwire._native.base.format cimport put_code
 from meterwire._native.base.hash_table cimport digest_of
 from meterwire._native.decode.compiler cimport Rules, lasting
 from meterwire._native.decode.reader cimport DeviceState, DeviceStates, Reader, find_state, rules_for
-from meterwire._native.decode.walker cimport Walk, read_layout, read_tagged_region, start_walk, take_bytes, take_raw
+from meterwire._native.decode.walker cimport (
+    Walk, read_header, read_layout, read_tagged_region, start_walk, take_bytes, take_raw,
+)
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport NO_BYTE, Body
 from meterwire._native.model.protocols cimport protocol_number
@@ -30,6 +32,7 @@ include "check.pxi"
 cdef Protocol DLT698 = protocol_number("dlt698")
 cdef uint8_t SCRAMBLING = frame.SCRAMBLING
 cdef Body HEADER = lasting().body(frame.HEADER)
+cdef Body USUAL_HEADER = lasting().body(frame.USUAL_HEADER)
 cdef Body FRAGMENT = lasting().body([frame.FRAGMENT])
 cdef Body CHECKSUM = lasting().body([frame.CHECKSUM])
 cdef Body APDU = lasting().body(services.APDU)
@@ -106,6 +109,8 @@ cdef bint read_link_header(Walk* walk) except -1 nogil:
     cdef const Record* record = walk.record
     if record.wants_header == NO_HEADER:
         walk.cursor.at = data_at(record.span.data)
+    elif record.span.fault == SOUND and record.span.data[<int>FLAGS_AT] & ADDRESS_FORM == SIX_BYTES:
+        read_header(walk, &USUAL_HEADER, data_at(record.span.data))
     elif not read_layout(walk, &HEADER):
         return False
     walk.cursor.end = max(data_end(record), walk.cursor.at)

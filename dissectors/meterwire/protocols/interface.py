@@ -210,6 +210,9 @@ class Knowledge:
         """Of the edition that has this item, as a terminal's list of meters names it."""
         return None
 
+    master_name = "MSA"
+    """What its frames call the master's address."""
+
     def command_words(self, item: Words, function: int, point: int) -> Words:
         """A command as a sentence names it. `point` is a pn or an address, or below 0."""
         return item

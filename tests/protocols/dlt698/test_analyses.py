@@ -179,3 +179,11 @@ def test_a_meter_behind_a_concentrator_can_be_chosen():
         len(output("decode", [*day_read(SOUND[0]), *day_read(SOUND[1])], "--device", "13", "-f", "line").splitlines())
         == 1
     )
+
+
+def test_a_meter_that_has_answered_by_proxy_and_then_lacks_a_value():
+    reply = d.octets(d.reply("20000201", "120898", device=METERS[3]))
+    forwarded = talk(
+        "907", f"f2010201 0302080100 000a 0064 {d.octets(d.read('20000201', device=METERS[3]))}", f"f2010201 01 {reply}"
+    )
+    assert statuses(*LIST, *forwarded, *day_read((3, frozen(0))))[1][3] == "no_data"

@@ -1,8 +1,13 @@
 """Addresses, scrambling, fragments, the wrapper of security, and pairs."""
 
+import json
+from decimal import Decimal
+
 import pytest
 
 from support import dlt698 as d
+from support.cli import run
+from support.traffic import connection
 
 VOLTS = "850101 20000201 01 120898 0000"
 LONG = bytes.fromhex(f"850101 00100200 01 {d.array(*d.u32(1000, 100, 200, 300, 400))} 0000")
@@ -99,3 +104,10 @@ def test_replies_find_their_requests_by_piid_in_any_order():
 )
 def test_what_answers_what(asked, answer, pairs):
     assert requests(asked, answer) == [None, 1 if pairs else None]
+
+
+def test_the_command_writes_the_records_of_the_library():
+    frames = [*d.dialogue(3, 60), d.read("40000200", flags=0x10), d.read("40000200", device="0001")]
+    capture = connection([(each[3] >= 0x80, each) for each in frames])
+    lines = run("decode", "-", "-f", "json", stdin=capture).out.splitlines()
+    assert [json.loads(line, parse_float=Decimal) for line in lines] == d.all_records(*frames)

@@ -51,7 +51,9 @@ def _first(count: int) -> Words:
 
 def _item(details: Details) -> Words:
     """Such as `0C.F129 (Forward active energy)`."""
-    id, item = details.id or "?", details.item
+    id, item = details.id, details.item
+    if not id:
+        return Words("one that names no item", "未指明数据项的请求")
     return Words(id, id) if item is None else Words(f"{id} ({item.en})", f"{id}（{item.zh}）")
 
 
@@ -224,7 +226,7 @@ def _control(facts: Facts) -> Words:
     command, points, outcome = _command(facts), _points(facts), _OUTCOMES[Outcome(facts.note.outcome)]
     outcome = _UNFINISHED if facts.note.amount == Remark.UNFINISHED else outcome
     remark = _EXPIRED if facts.note.amount == Remark.EXPIRED else Words("", "")
-    names = [*filter(None, [details.sender]), *[f"MSA {master}"] * (master >= 0)]
+    names = [*filter(None, [details.sender]), *[f"{knowledge_of(facts.protocol).master_name} {master}"] * (master >= 0)]
     who = (
         Words(f"The master ({', '.join(names)})", f"主站（{'，'.join(names)}）")
         if names

@@ -80,6 +80,8 @@ HEADER: Body = [
     field("client", "Client", "客户机地址", _BYTE),
     field("header_checksum", "Header's checksum", "帧头校验", _CRC),
 ]  # fmt: skip
+USUAL_HEADER: Body = [*HEADER[:4], *_address(6), *HEADER[5:]]
+"""With a plain address of six bytes. It has no choice in it, which the decoder reads faster."""
 
 DATA = Field(Name("data", "User data, as sent", "链路用户数据（线上字节）", hidden=True), Bytes(REST))
 _KIND = Name("fragment_kind", "Fragment", "分帧类型", role=Role.SUMMARY)

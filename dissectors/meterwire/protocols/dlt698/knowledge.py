@@ -88,8 +88,14 @@ class _Dlt698(Knowledge):
         "310502??": Sign("clock_wrong"),
     })  # fmt: skip
 
-    def edition_name(self, id: str) -> str | None:
-        return "DL/T 698.45"
+    master_name = "CA"
+
+    def event_kind(self, code: int, item: Item) -> object:
+        return self.event_name("", item).en
+
+    def event_name(self, id: str, item: Item) -> Words:
+        """A record that is read by its index has that in its name."""
+        return Words(re.sub(r": no\. \d+$", "", item.en), re.sub(r"：第\d+项$", "", item.zh))
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
         words = Words(f"a setting of {item.en}", f"设置 {item.zh}") if sets(function) else item
