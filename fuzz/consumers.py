@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from meterwire._native.analysis.readings.readings import COLUMNS, Batch, csv_of
 from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Frame, Gatherer, Record
-from meterwire._native.output.writers import JsonWriter, LineWriter
+from meterwire._native.output.writers import JsonWriter, LineWriter, TreeWriter
 from meterwire._words import Lang
 from meterwire.analysis.check import Audit
 from meterwire.analysis.collection import Measure
@@ -20,7 +20,6 @@ from meterwire.analysis.stats import Survey
 from meterwire.output import check, collection
 from meterwire.output.background import Background
 from meterwire.output.stats import json_parts, text_lines
-from meterwire.output.text import TreeText
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _ATTRIBUTES = {
@@ -53,12 +52,16 @@ def _json(_: Lang) -> Iterator[Consumer]:
         _parse(line.decode())
 
 
-def _line(lang: Lang) -> Iterator[Consumer]:
+def _text(kind: type[LineWriter | TreeWriter], lang: Lang) -> Iterator[Consumer]:
     out = io.BytesIO()
-    writer = LineWriter(out.write, lang == "zh")
+    writer = kind(out.write, lang == "zh")
     yield writer
     writer.flush()
     check_text(out.getvalue().decode())
+
+
+def _line(lang: Lang) -> Iterator[Consumer]:
+    yield from _text(LineWriter, lang)
 
 
 def _attributes(_: Lang) -> Iterator[Consumer]:
@@ -74,10 +77,7 @@ def _attributes(_: Lang) -> Iterator[Consumer]:
 
 
 def _tree(lang: Lang) -> Iterator[Consumer]:
-    gatherer, tree = Gatherer(), TreeText(lang, False)
-    yield gatherer
-    for record in gatherer.take_all():
-        check_text(tree.text(record))
+    yield from _text(TreeWriter, lang)
 
 
 def _stats(lang: Lang) -> Iterator[Consumer]:

@@ -9,7 +9,7 @@ PACKAGE = ROOT / "dissectors" / "meterwire"
 NATIVE = ROOT / "cext"
 NATIVE_FILES = sorted(NATIVE.rglob("*.p[xy][dix]"))
 NATIVE_LINE = ["output", "analysis", "capture", "logs", "protocols", "decode", "framing", "model", "base"]
-ANYONE = {"_words", "_pickling", "_records", "_replacing", "_terms", "_times", "__version__"}
+ANYONE = {"_wording", "_words", "_pickling", "_records", "_replacing", "_terms", "_times", "__version__"}
 LINE = ["cli", "sharing", "building", "output", "analysis", "sources", "_native", "protocols", "layout"]
 ALLOWED = {part: set(LINE[place:]) for place, part in enumerate(LINE)} | {
     "lua": {"lua", "protocols", "layout"},

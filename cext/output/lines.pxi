@@ -1,6 +1,6 @@
 # Writes each record as one line for people: when, who, which items, the first values, and the problems.
 
-from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
@@ -8,7 +8,7 @@ from meterwire._native.base.format cimport (
     digit_count, literal, put, put_char, put_code, put_decimal, put_hex, put_text, put_unsigned,
 )
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.labels cimport CHINESE, ENGLISH, SUMMARY, Label, Language
+from meterwire._native.model.labels cimport CHINESE, SUMMARY, Label, Language
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport SHORT_NAME_SIZE, nature_of
 from meterwire._native.model.record cimport (
@@ -16,10 +16,8 @@ from meterwire._native.model.record cimport (
     SIGN_UNKNOWN, TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Record, Value, choice_of, item_count, items_of, problem_count,
     problems_of, text_of, value_count, values_of,
 )
-from meterwire._native.model.span cimport FRAME, GAP, LOCAL, NO_CLOCK, UTC, Position
-from meterwire._native.model.times cimport put_moment, put_next_time
-
-import datetime
+from meterwire._native.model.span cimport FRAME, GAP
+from meterwire._native.model.times cimport put_moment
 
 from meterwire._terms import PROBLEMS_ZH, UNITS_ZH
 
@@ -56,16 +54,6 @@ cdef inline const char* term_in(Language language, const char* term) noexcept no
             return TERMS[i][1]
         i += 1
     return term
-
-
-cdef int64_t ZONE_PERIOD = 900 * <int64_t>1000000000  # no zone changes its offset within one
-cdef object EPOCH = datetime.datetime.fromtimestamp(0, datetime.UTC)
-
-
-cdef struct Offset:
-    int64_t period
-    int64_t nanoseconds
-    char text[6]
 
 
 cdef struct LineWords:
@@ -107,14 +95,8 @@ cdef const char* START_ADDRESS = interned("start_address")
 cdef const char* BYTE_COUNT = interned("byte_count")
 
 
-cdef class LineWriter(Writer):
-    cdef Language language
-    cdef object zone  # in which times in UTC are shown, or None
-    cdef Offset offset
-
+cdef class LineWriter(PeopleWriter):
     def __cinit__(self, write, bint chinese, zone=None):
-        self.zone, self.offset.period = zone, INT64_MIN
-        self.language = CHINESE if chinese else ENGLISH
         self.wants_header = NO_HEADER
 
     cdef int take(self, const Record* record) except -1 nogil:
@@ -126,22 +108,6 @@ cdef class LineWriter(Writer):
             out = put_non_frame(out, record, &LINE_WORDS[<int>self.language])
         self.out.size = put_char(out, c'\n') - <char*>self.out.data
         return self.write_if_full()
-
-    cdef inline char* put_when(self, char* out, Position at) except NULL nogil:
-        if at.clock != UTC or self.zone is None:
-            return out if at.clock == NO_CLOCK else put_next_time(put_char(out, c' '), &at, &self.second)
-        if at.nanoseconds // ZONE_PERIOD != self.offset.period:
-            self.find_offset(at.nanoseconds // ZONE_PERIOD)
-        at.nanoseconds, at.clock = <int64_t>(<uint64_t>at.nanoseconds + <uint64_t>self.offset.nanoseconds), LOCAL
-        return put(put_next_time(put_char(out, c' '), &at, &self.second), self.offset.text, sizeof(self.offset.text))
-
-    cdef int find_offset(self, int64_t period) except -1 with gil:
-        moment = EPOCH + datetime.timedelta(seconds=period * (ZONE_PERIOD // 1000000000))
-        minutes = round(moment.astimezone(self.zone).utcoffset().total_seconds() / 60)
-        cdef bytes text = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}".encode()
-        self.offset.period, self.offset.nanoseconds = period, minutes * 60 * 10**9
-        put(self.offset.text, <const char*>text, sizeof(self.offset.text))
-        return 0
 
 
 cdef inline char* pad(char* out, size_t used, size_t width) noexcept nogil:

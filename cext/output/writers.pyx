@@ -10,7 +10,11 @@ from meterwire._native.model.times cimport Second
 include "problems.pxi"
 include "json_header.pxi"
 include "jsonlines.pxi"
+include "people_writer.pxi"
 include "lines.pxi"
+include "speaker.pxi"
+include "rows.pxi"
+include "tree_text.pxi"
 
 
 cdef inline char* room(Buffer* buffer, char* out, size_t size) except NULL nogil:

@@ -33,8 +33,8 @@ class Node(NamedTuple):
     place: range
     """In the tree's `plain`."""
     value: Decimal | int | str | None
-    words: str | None
-    """What the value means, where it is one of an enumeration."""
+    text: str | None
+    """In a tree that is `spelt`: the value for people, with its words or its unit."""
     children: list[Node] | None
 
 
@@ -60,6 +60,19 @@ class FrameTree(NamedTuple):
     def wire(self, raw: bytes) -> bytes:
         """The frame as places count in it. One that travels as hex digits is shown by the bytes that they spell."""
         return self.plain if len(self.plain) < len(raw) else raw
+
+
+class Row(NamedTuple):
+    """A line of a frame's tree for people."""
+
+    depth: int
+    place: range
+    """The bytes that it stands for, in the tree's `plain`."""
+    label: str
+    value: str
+    style: Literal["header", "item", "group", "value", "missing", "bytes"]
+    frames: tuple[Frame, ...] = ()
+    """On an item's last row: those that the item carries."""
 
 
 def all_nodes(nodes: Iterable[Node]) -> Iterator[Node]:

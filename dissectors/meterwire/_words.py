@@ -1,7 +1,9 @@
 """Text for people, which always exists in both languages."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal, NamedTuple
+from unicodedata import east_asian_width
 
 Lang = Literal["en", "zh"]
 
@@ -33,3 +35,9 @@ _ESCAPES = {code: f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}" for cod
 def printable(text: str) -> str:
     """With control characters, and those that reorder a line, spelled out."""
     return text if text.isprintable() else text.translate(_ESCAPES)
+
+
+@lru_cache(maxsize=4096)
+def width(text: str) -> int:
+    """A Chinese character takes two cells of a terminal."""
+    return len(text) if text.isascii() else sum(1 + (east_asian_width(character) in "WF") for character in text)

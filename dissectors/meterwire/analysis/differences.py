@@ -32,8 +32,6 @@ class Side(NamedTuple):
     """As in the records."""
     wire: bytes = b""
     node: Node | None = None
-    plain: bytes = b""
-    """What the node's place counts in."""
 
 
 class Difference(NamedTuple):
@@ -60,7 +58,7 @@ class _Source(NamedTuple):
         return (self.data if place.stop <= len(self.data) else self.tree.plain)[place.start : place.stop]
 
     def side(self, node: Node | None) -> Side | None:
-        return None if node is None else Side(_value(node), self.wire(node.place), node, self.tree.plain)
+        return None if node is None else Side(_value(node), self.wire(node.place), node)
 
     def whole(self, item: ItemTree | None) -> Side | None:
         return None if item is None else Side(_object(item.fields), self.wire(item.place))
@@ -68,7 +66,7 @@ class _Source(NamedTuple):
 
 def differences(a: Frame, b: Frame, lang: Lang = "en", path: str = "") -> list[Difference]:
     """Those that matter come first. There are none only if both have the same bytes and values."""
-    pair = _Pair(_Source(a, tree_of(a, lang)), _Source(b, tree_of(b, lang)), lang)
+    pair = _Pair(_Source(a, tree_of(a, lang, spelt=True)), _Source(b, tree_of(b, lang, spelt=True)), lang)
     found = list(pair.frames(path))
     if all(each.routine for each in found) and (other := pair.unshown()):
         found.append(Difference(path + _OTHER_BYTES.key, _OTHER_BYTES, *other))

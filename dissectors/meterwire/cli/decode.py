@@ -38,7 +38,7 @@ def command(inputs: tuple[str, ...], form: str, explain: bool, **choices: Any) -
         sys.exit(_explain(inputs, form, Choices(**choices)))
     with bulk_printer(form, choices["timezone"]) as output:
         run = Run(inputs, Choices(**choices), output.consumer)
-        may_wait = form != "text" and run.reading.total_bytes is not None  # files, unlike pipes, bring more at once
+        may_wait = run.reading.total_bytes is not None  # files, unlike pipes, bring more at once
         status = run.read(prints=True) if may_wait else run.read(output.flush, prints=True)
     sys.exit(status)
 

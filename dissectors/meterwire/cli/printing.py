@@ -47,8 +47,6 @@ class Printer(NamedTuple):
 
 def printer(form: str, guard: Guard = nullcontext, zone: datetime.tzinfo | None = None) -> Printer:
     """Each write is made within a `guard()`, which may keep its failure from the decoder."""
-    if form == "text":
-        return _tree_printer(zone, guard)
     new_writer, write = _writing(form, zone)
 
     def guarded(text: memoryview) -> None:
@@ -60,11 +58,8 @@ def printer(form: str, guard: Guard = nullcontext, zone: datetime.tzinfo | None 
 
 
 @contextmanager
-def bulk_printer(form: str, zone: datetime.tzinfo | None = None) -> "Iterator[Printer | Background]":
-    """One that uses the other cores, where the format is not made in Python."""
-    if form == "text":
-        yield _tree_printer(zone)
-        return
+def bulk_printer(form: str, zone: datetime.tzinfo | None = None) -> "Iterator[Background]":
+    """One that uses the other cores."""
     from meterwire.output.background import Background
 
     new_writer, write = _writing(form, zone)
@@ -84,26 +79,12 @@ def bulk_printer(form: str, zone: datetime.tzinfo | None = None) -> "Iterator[Pr
 
 
 def _writing(form: str, zone: datetime.tzinfo | None) -> "tuple[Callable[[Write], Writer], Write]":
+    from meterwire._native.output.writers import JsonWriter, LineWriter, TreeWriter
+
+    chinese, zone = terminal.language() == "zh", zone or CHINA
     if form == "json":
-        from meterwire._native.output.writers import JsonWriter
-
         return JsonWriter, terminal.write_bytes
-    from meterwire._native.output.writers import LineWriter
-
-    return lambda write: LineWriter(write, terminal.language() == "zh", zone or CHINA), terminal.text_writer()
-
-
-def _tree_printer(zone: datetime.tzinfo | None, guard: Guard = nullcontext) -> Printer:
-    from meterwire._native.output.frames import Gatherer, Record
-    from meterwire.output.text import TreeText
-
+    if form == "line":
+        return lambda write: LineWriter(write, chinese, zone), terminal.text_writer()
     colour = terminal.wants_colour()
-    tree = TreeText(terminal.language(), colour, zone or CHINA)
-
-    def write(records: list[Record]) -> None:
-        with guard():
-            for record in records:
-                click.echo(tree.text(record), color=True) if colour else print(tree.text(record))
-
-    gatherer = Gatherer(overflow=write)
-    return Printer(gatherer, lambda: write(gatherer.take_all()), guard)
+    return lambda write: TreeWriter(write, chinese, zone, colour), terminal.text_writer()

@@ -11,14 +11,14 @@ from click.core import ParameterSource
 
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
-from meterwire._words import MeterwireError, Words, printable
+from meterwire._words import MeterwireError, Words, printable, width
 from meterwire.cli import terminal
 from meterwire.cli.options import Choices, decoding_options, scope_options, timezone_option
 from meterwire.cli.printing import Printer, format_option, printer
 from meterwire.cli.taps import NetworkTap, SerialTap, Tap
 from meterwire.cli.terminal import said
 from meterwire.cli.watch import Outcome, Watch
-from meterwire.output.columns import pad, width
+from meterwire.output.columns import pad
 from meterwire.output.files import refuse_input
 from meterwire.output.recording import Recording
 from meterwire.protocols.profiles import profile_files

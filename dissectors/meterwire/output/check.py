@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from meterwire._words import Lang, Words, printable
+from meterwire._words import Lang, Words, printable, width
 from meterwire.analysis.check import Breach, Group, Listed, Scope, Verdict, all_rules
 from meterwire.analysis.check.scope import LEVELS, rulebooks
-from meterwire.output.columns import pad, width
+from meterwire.output.columns import pad
 from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.registry import BY_ID
 from meterwire.protocols.rules import ERROR, Rule

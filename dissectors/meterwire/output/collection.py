@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from meterwire._words import Lang, Words, printable
+from meterwire._words import Lang, Words, printable, width
 from meterwire.analysis.collection import STATUSES, Collection, MeterDay, Tally
 from meterwire.analysis.collection.result import sum_of
 from meterwire.analysis.phrases import counted
-from meterwire.output.columns import table, table_row, width
+from meterwire.output.columns import table, table_row
 from meterwire.output.stats import cause_object, cause_text
 
 COLUMNS = ("link", "pn", "meter", "day", "status", "tries", "frames", "first_try", "cause", "cause_text")

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 
 from meterwire._terms import unit_words
-from meterwire._words import Lang, Words, printable
+from meterwire._words import Lang, Words, printable, width
 from meterwire.layout import Body, Item
 from meterwire.layout.walk import fixed_size
-from meterwire.output.columns import pad, width
+from meterwire.output.columns import pad
 from meterwire.output.layouts import Describer, LayoutRow
 from meterwire.protocols.listing import Listed
 

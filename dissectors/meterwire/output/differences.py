@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from meterwire._words import Lang, Words, printable
+from meterwire._words import Lang, Words, printable, width
 from meterwire.analysis.differences import Difference, Side
-from meterwire.output.columns import pad, width
-from meterwire.output.rows import value_text
+from meterwire.output.columns import pad
 
 _SAME = Words("The frames are the same.", "两帧相同。")
 _ROUTINE = Words("Sequence numbers, lengths and checksums", "序号、长度与校验")
@@ -57,7 +56,7 @@ def side_text(side: Side | None, lang: Lang) -> str:
     if side is None:
         return _ABSENT.say(lang)
     if side.node and side.node.children is None:
-        return value_text(side.node, side.plain, lang)
+        return side.node.text or ""
     if side.value == {}:
         return _PRESENT.say(lang)
     return printable(side.value if isinstance(side.value, str) else as_json(side.value).replace('"', ""))

@@ -8,7 +8,7 @@ from scapy.packet import Packet
 from meterwire._native.decode.selection import Selection
 from meterwire._native.model.record import Consumer
 from meterwire._native.model.span import Position, Sink
-from meterwire._records import FrameTree, Item, Problem
+from meterwire._records import FrameTree, Item, Problem, Row
 from meterwire._words import Lang
 from meterwire.layout import Name
 from meterwire.protocols.catalog import Catalog
@@ -122,5 +122,6 @@ class FrameKeeper(Consumer):
 class SpanForwarder(Consumer):
     def __init__(self, sink: Sink) -> None: ...
 
+def rows_of(frame: Frame, lang: Lang) -> list[Row]: ...
 def span_of(record: Record) -> Collected: ...
-def tree_of(frame: Frame, lang: Lang) -> FrameTree: ...
+def tree_of(frame: Frame, lang: Lang, spelt: bool = False) -> FrameTree: ...

@@ -4,10 +4,20 @@ from collections.abc import Callable
 from meterwire._native.model.record import Consumer
 
 class JsonWriter(Writer): ...
+class LineWriter(PeopleWriter): ...
 
-class LineWriter(Writer):
+class PeopleWriter(Writer):
     def __init__(
         self, write: Callable[[memoryview], object], chinese: bool, zone: datetime.tzinfo | None = None
+    ) -> None: ...
+
+class TreeWriter(PeopleWriter):
+    def __init__(
+        self,
+        write: Callable[[memoryview], object],
+        chinese: bool,
+        zone: datetime.tzinfo | None = None,
+        colour: bool = False,
     ) -> None: ...
 
 class Writer(Consumer):

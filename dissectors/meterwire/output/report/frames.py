@@ -6,12 +6,11 @@ from functools import partial
 from itertools import groupby, islice, takewhile
 from typing import Any, NamedTuple
 
-from meterwire._native.output.frames import Frame, tree_of
-from meterwire._records import FrameTree
+from meterwire._native.output.frames import Frame, rows_of, tree_of
+from meterwire._records import FrameTree, Row
 from meterwire._terms import problem_words
 from meterwire._words import Lang, Words, printable
 from meterwire.output.report.secrets import Mask, mask_of
-from meterwire.output.rows import Row, rows
 from meterwire.protocols.registry import BY_ID
 
 _DIRECTIONS = {"down": Words("down to", "下行至"), "up": Words("up from", "上行自"), None: Words("", "")}
@@ -68,7 +67,7 @@ class FrameViews(NamedTuple):
             yield [f"{problem_words(code, self.lang)}: {hidden or text}", place.start, place.stop]
 
     def _rows(self, frame: Frame, tree: FrameTree, mask: Mask) -> list[Row]:
-        found = list(_with_headings_placed(rows(frame, tree, self.lang)))
+        found = list(_with_headings_placed(rows_of(frame, self.lang)))
         if mask.untrusted:
             kept = [row._replace(frames=()) for row in found if row.place.start < mask.untrusted.start]
             found = [*kept, Row(1, mask.untrusted, _UNTRUSTED.say(self.lang), "?", "bytes")]
@@ -102,7 +101,7 @@ class FrameViews(NamedTuple):
         is_masked = row.value and row.style != "item" and not mask.hidden.isdisjoint(row.place)
         value, style = (_MASKED.say(self.lang), "masked") if is_masked else (row.value, row.style)
         carried = [self._body(frame) for frame in row.frames]
-        return [row.depth, row.place.start, row.place.stop, printable(row.label), value, style, *carried]
+        return [row.depth, row.place.start, row.place.stop, row.label, value, style, *carried]
 
     def _title(self, frame: Frame) -> str:
         name = BY_ID[frame.protocol].name.say(self.lang) + (f"-{frame.edition}" if frame.edition else "")

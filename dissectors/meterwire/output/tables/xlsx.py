@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from meterwire._native.analysis.readings.readings import COLUMNS, Batch
-from meterwire.output.columns import width
+from meterwire._words import width
 from meterwire.output.tables import Take
 
 BATCH_SIZE = 2048
