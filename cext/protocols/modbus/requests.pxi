@@ -45,7 +45,7 @@ cdef struct Unit:
     int64_t latency  # of the last reply that was certain
     int64_t patience  # after the last reply, for a further one
     int64_t lateness  # of the last reply, if it was the oldest request's
-    uint64_t doubtful_reply  # the digest of the last one in doubt
+    uint64_t last_reply  # its digest, where it left a request open
     size_t oldest  # the place of the first request that suits the reply in hand
 
 
@@ -168,7 +168,7 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
         record.pairing = IN_DOUBT
         newest = rival if is_too_soon(unit, newest, rival, record) else newest
     elif newest.contested:
-        record.pairing = IN_DOUBT if digest_of(0, reply.data, reply.size) == unit.doubtful_reply else CAME_LATE
+        record.pairing = IN_DOUBT if digest_of(0, reply.data, reply.size) == unit.last_reply else CAME_LATE
     elif not newest.spent and not is_same(newest, last):
         record.pairing = CAME_LATE
     if reply.transaction == RTU_TRANSACTION and may_be_misplaced(states, record, newest.n, newest.time, newest.side):
@@ -198,9 +198,11 @@ cdef void close_request(Unit* unit, const Request* request, const Message* reply
     record.request, record.request_time = request.n, request.time
     for i in range(item_count(record) if in_doubt and not reply.code & ERROR else 0):
         items_of(record)[i].caveats |= REQUEST_UNCERTAIN
-    if in_doubt:
-        unit.doubtful_reply = digest_of(0, reply.data, reply.size)
-    elif not record.pairing and not request.spent:
+    cdef uint64_t digest = digest_of(0, reply.data, reply.size) if request_count(unit) > 1 or request.spent else 0
+    if request.spent and digest == unit.last_reply and 0 < now - unit.replied_at < LEAST_LATENCY // 2:
+        return  # the same reply, seen twice
+    unit.last_reply = digest
+    if not record.pairing and not request.spent:
         unit.latency = waited
     unit.lateness = now - oldest.time
     unit.replied_at, unit.patience = now, 2 * max(unit.latency, waited if in_doubt else 0, <int64_t>LEAST_LATENCY)

@@ -48,7 +48,7 @@ class Unit:
         self._open: list[_Open] = []
         self._replied = Turn()
         self._latency = self._patience = self._lateness = 0
-        self._doubtful_reply = b""
+        self._last_reply = b""
 
     def ask(self, request: Frame, link: Link) -> None:
         if "transaction" not in request.fields and request.unit == BROADCAST:
@@ -90,7 +90,7 @@ class Unit:
             return None, False
         chosen = suiting[-1]
         rival = next((old for old in reversed(suiting) if old.request._data != chosen.request._data), None)
-        in_doubt = rival is not None or (chosen.contested and reply._data == self._doubtful_reply)
+        in_doubt = rival is not None or (chosen.contested and reply._data == self._last_reply)
         least = self._latency // 2 or _LEAST_LATENCY
         waited = link.since(chosen.turn)
         if rival and not rival.spent and 0 < waited < least < link.since(rival.turn) - waited:
@@ -102,9 +102,14 @@ class Unit:
     def _close(self, oldest: _Open, chosen: _Open, reply: Frame, link: Link, *, in_doubt: bool) -> None:
         """The oldest that suits the reply is over, with all before it. Each later one may have been answered."""
         waited, place = link.since(chosen.turn), self._open.index(oldest) + 1
-        if in_doubt:
-            self._doubtful_reply = reply._data
-        elif not chosen.spent and chosen is next(old for old in reversed(self._open) if old.is_like(reply)):
+        if chosen.spent and reply._data == self._last_reply and 0 < link.since(self._replied) < _LEAST_LATENCY // 2:
+            return  # the same reply, seen twice
+        self._last_reply = reply._data
+        if (
+            not in_doubt
+            and not chosen.spent
+            and chosen is next(old for old in reversed(self._open) if old.is_like(reply))
+        ):
             self._latency = waited
         self._replied, self._lateness = link.turn, link.since(oldest.turn)
         self._patience = 2 * max(self._latency, waited * in_doubt, _LEAST_LATENCY)

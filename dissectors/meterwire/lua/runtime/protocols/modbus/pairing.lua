@@ -59,9 +59,12 @@ end
 -- The oldest that suits the reply is over, with all before it. Each later one may have been answered.
 local function close(unit, oldest, chosen, reply, now, in_doubt)
     local since, waited = unit[oldest].spent or now, now - chosen.time
-    if in_doubt then
-        unit.doubtful_reply = data_of(reply)
-    elseif not chosen.spent and (chosen == unit[#unit] or reply.transaction ~= "") then
+    if chosen.spent and data_of(reply) == unit.last_reply and now > unit.replied_at
+        and now - unit.replied_at < LEAST_LATENCY / 2 then
+        return -- the same reply, seen twice
+    end
+    unit.last_reply = data_of(reply)
+    if not in_doubt and not chosen.spent and (chosen == unit[#unit] or reply.transaction ~= "") then
         unit.latency = waited
     end
     unit.replied_at, unit.lateness = now, now - unit[oldest].time
@@ -92,7 +95,7 @@ function requests.answered(unit, reply, turn)
         turn.may_have_asked = nil -- a request that could not be read has had its reply
         return nil
     end
-    local in_doubt = rival ~= nil or chosen.contested and data_of(reply) == unit.doubtful_reply
+    local in_doubt = rival ~= nil or chosen.contested and data_of(reply) == unit.last_reply
     local least = (unit.latency or 0) > 0 and unit.latency / 2 or LEAST_LATENCY
     if rival and not rival.spent and now > chosen.time and now - chosen.time < least
         and chosen.time - rival.time > least then
