@@ -247,7 +247,8 @@ def test_those_mutated():
 def test_those_cut():
     rng = random.Random(3)
     chosen = rng.sample([frame for frame in every_frame() if len(frame) > 28], 80)
-    assert_alike([("cut", frame + frame[: -rng.randint(1, 4)]) for frame in chosen])
+    cuts = [(frame, frame[: -rng.randint(1, 4)]) for frame in chosen]
+    assert_alike([("cut", frame + cut) for frame, cut in cuts if cut[-1] != 0x16])  # that would pass for its end
 
 
 @pytest.mark.parametrize("edition", ["2005", "2009"])

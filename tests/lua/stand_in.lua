@@ -200,7 +200,11 @@ local globals = {
     ProtoField = ProtoField,
     Struct = string,
     base = constants("DEC HEX NONE"),
-    bit = { bxor = function(a, b) return a ~ b end, rshift = function(a, b) return a >> b end },
+    bit = {
+        band = function(a, b) return a & b end,
+        bxor = function(a, b) return a ~ b end,
+        rshift = function(a, b) return a >> b end,
+    },
     expert = {
         group = constants("CHECKSUM MALFORMED PROTOCOL UNDECODED REQUEST_CODE RESPONSE_CODE SEQUENCE"),
         severity = constants("ERROR WARN NOTE"),

@@ -7,8 +7,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from meterwire._native.model.exchange cimport (
-    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_UNKNOWN, COMMAND, CONFIRMED, FORWARDS, READS_DATA, UNCERTAIN,
-    Answer, Asked, JudgeItem, Outcome, answer_for, describe_value,
+    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_UNKNOWN, COMMAND, CONFIRMED, DENIED, FORWARDS, READS_DATA,
+    UNCERTAIN, Answer, Asked, JudgeItem, Outcome, answer_for, describe_value,
 )
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
@@ -57,7 +57,9 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
 cdef inline Exchange* answered_exchange(const Visit* visit) noexcept nogil:
     """Takes it out of its device's open ones. NULL where there is none."""
     cdef uint64_t request = visit.record.request
-    cdef Exchange** place = place_of(visit.device, request) if request else stray_reply_to(visit)
+    cdef Exchange** place = batched_reply_to(visit) if visit.record.outer_request else NULL
+    if place == NULL:
+        place = place_of(visit.device, request) if request else stray_reply_to(visit)
     visit.line.has_replies[visit.up] |= not visit.carried
     if place == NULL and visit.record.pairing & CAME_LATE:
         place = stray_reply_to(visit)  # the reply before it was taken for this one's
@@ -69,6 +71,24 @@ cdef inline Exchange* answered_exchange(const Visit* visit) noexcept nogil:
         return NULL
     overtake(place[0].older, place[0])
     return unlinked(place)
+
+
+cdef Exchange** batched_reply_to(const Visit* visit) noexcept nogil:
+    """Of several requests to a meter in one frame: that for the same item, or for a refusal the first."""
+    cdef const Record* record = visit.record
+    cdef Exchange** place = &visit.device.open_exchanges
+    cdef Exchange** first = NULL
+    cdef Exchange** same = NULL
+    cdef Value reason
+    cdef int count = 0
+    while place[0] != NULL and record.items.size:
+        if place[0].n == record.outer_request and place[0].asked_count and place[0].subject.function == record.function:
+            first, count = place, count + 1
+            same = place if asked_of(place[0]).code == items_of(record).code else same
+        place = &place[0].older
+    if count < 2:
+        return NULL
+    return same if same != NULL or nature_of(record).rules.judge_reply(record, &reason) != DENIED else first
 
 
 cdef bint is_in_doubt(const Visit* visit, const Exchange* answered) noexcept nogil:

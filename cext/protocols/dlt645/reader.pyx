@@ -384,7 +384,8 @@ cdef int pair(Record* record, const Message* message, Meter* meter, DeviceStates
     if not message.control & DIR:
         return add_request(record, message, meter, states)
     if not answers(message, request, record) and message.identifier >= 0 and answers(message, &meter.earlier, record):
-        request, record.pairing = &meter.earlier, CAME_LATE
+        request = &meter.earlier
+        record.pairing = CAME_LATE if request.n != meter.request.n else 0  # one frame may carry both
     elif not answers(message, request, record):
         request = &(<Meter*>find_state(states, DLT645, ANY_METER, sizeof(Meter))).request
     if not answers(message, request, record):

@@ -9,7 +9,7 @@ from support.frames import gdw3761, unit
 from support.local_frames import WATER_METER, cjt188, counted, leaves
 from support.readings import read_rows
 from support.reference import public_frames
-from support.scenes import exchanges, found, log, survey, texts
+from support.scenes import exchanges, found, log, survey
 
 CLOCK, WHEN = "30450817052420", "2024-05-17T08:45:30"
 STATUS = [1, True, 5, 0x42]
@@ -188,15 +188,16 @@ def test_a_meter_behind_a_terminal():
     ("reply", "outcome"),
     [
         (cjt188(0x84, "A017", "0100"), "confirmed"),
-        (cjt188(0x84, "A017", "0300"), "refused"),
+        (cjt188(0x84, "A017", "0000"), "unknown"),
+        (cjt188(0x84, "A017"), "unknown"),
+        (cjt188(0x84, "A017", "0300"), "failed"),
         (cjt188(0xC4, None, "0000"), "refused"),
     ],
 )
 def test_a_valve_command_has_an_outcome(reply, outcome):
     summary = survey(exchanges((cjt188(0x04, "A017", "99"), reply)))
-    (text,) = [text for text in texts(summary) if "sent" in text]
-    assert ("control", WATER_METER, 1) in found(summary)
-    assert "close" in text and outcome in text.rpartition(":")[2]
+    (command,) = [finding for finding in summary.findings() if finding.code == "control"]
+    assert (command.device, command.outcome, "close" in command.text.en) == (WATER_METER, outcome, True)
 
 
 def test_a_volume_that_falls_is_found():

@@ -58,3 +58,23 @@ def test_a_reading_that_the_router_leads():
 def test_a_frame_whose_delay_is_measured_is_no_command():
     quoted = b"\2" + counted(dlt645(0x08, "304508170524", device="9" * 12))
     assert found(survey(exchanges((gdw3762("03.F9", False, quoted), gdw3762("03.F9", True, b"\1\0" + quoted))))) == []
+
+
+def test_an_error_in_a_concurrent_reading_belongs_to_its_own_request():
+    asked = READ + dlt645(0x11, di("00010000"), device=NODE)
+    answers = dlt645(0xD1, "02", device=NODE) + dlt645(0x91, di("00010000") + bytes(4), device=NODE)
+    ask = gdw3762("F1.F1", False, b"\2\0" + counted(asked, 2), seq=1, node=NODE)
+    summary = survey(exchanges((ask, gdw3762("F1.F1", True, b"\2" + counted(answers, 2), seq=1, node=NODE))))
+    assert (found(summary), "05060101" in texts(summary)[0]) == ([("refused", NODE, 1)], True)
+
+
+def test_every_answer_in_a_concurrent_reading_counts():
+    identifiers = ["00010000", "00020000", "00030000", "00040000"]
+    asked = b"".join(dlt645(0x11, di(each), device=NODE) for each in identifiers)
+    answers = [dlt645(0x91, di(each) + bytes(4), device=NODE) for each in identifiers]
+    ask = gdw3762("F1.F1", False, b"\2\0" + counted(asked, 2), seq=1, node=NODE)
+    for lacking, findings in ((4, []), (1, [("unanswered", NODE, 1)])):
+        content = b"".join(answers[:lacking] + answers[lacking + 1 :])
+        summary = survey(exchanges((ask, gdw3762("F1.F1", True, b"\2" + counted(content, 2), seq=1, node=NODE))))
+        assert found(summary) == findings
+    assert "00020000" in texts(summary)[0]

@@ -64,7 +64,7 @@ function envelope.close(reader, frame, raw, checksum, first, out)
         return
     end
     local given, computed = raw:byte(at), octets.sum(raw, first, at - 1)
-    local suits_mended_length = fault == "too_long" and given == (computed + #raw - (frame.length or #raw)) % 256
+    local suits_mended_length = fault == "too_long" and given == (computed + (frame.excess or 0)) % 256
     envelope.check(reader, checksum, at, given, computed, out, suits_mended_length)
     if fault == "too_long" then
         layout.report(reader, out, "extra_data", fault, 1, #raw)

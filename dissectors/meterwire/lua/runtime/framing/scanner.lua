@@ -66,6 +66,7 @@ local function take(scan, header, size, fault)
     end
     if fault then
         frame.fault, frame.length = fault, fault == "truncated" and header.length or nil
+        frame.excess = fault == "too_long" and size - header.length or nil
     end
     if is_unmarked then
         UNMARKED.taken(scan, header, frame)
