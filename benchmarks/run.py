@@ -96,6 +96,20 @@ def station(bench: Bench) -> Iterator[Row]:
         yield faster(f"`meterwire.read`, {what}", ours, "`tshark -n -r`", tshark)
 
 
+def tree(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("station", MILLION)
+    peer = bench.time("tshark", "-n", "-V", "-r", capture).seconds
+    yield faster("`decode`, the text tree", bench.time(*METERWIRE, "decode", capture), "`tshark -V`", peer)
+
+
+def workbook(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("station", MILLION // 10)
+    ours, csv = (
+        bench.time(*METERWIRE, "readings", capture, "-o", bench.folder / f"out.{kind}") for kind in ("xlsx", "csv")
+    )
+    yield longer("`readings` to `.xlsx`, 100,000 frames", ours, "to CSV", csv.seconds)
+
+
 def outputs(bench: Bench) -> Iterator[Row]:
     capture, table, page = bench.input("station", MILLION), bench.folder / "out.parquet", bench.folder / "out.html"
     tshark = bench.time("tshark", "-n", "-r", capture).seconds
@@ -212,7 +226,7 @@ def session(bench: Bench) -> Iterator[Row]:
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     job.__name__: job
     for job in (
-        *(station, outputs, collection, view, sharing, scale, pasted, other),
+        *(station, tree, outputs, workbook, collection, view, sharing, scale, pasted, other),
         *(dlt645, dlt698, modbus, log, plugin, session),
     )
 }

@@ -65,7 +65,7 @@ def test_a_signal_leaves_no_draft(tmp_path, name):
     call = [*COMMAND, "readings", "-", "-o", "out.xlsx"]
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(["env", f"TMPDIR={tmp_path}", *call], cwd=tmp_path, **pipes) as process:
-        wait_until(lambda: list(tmp_path.glob("meterwire-*/*")))
+        wait_until(lambda: list(tmp_path.glob("*.part")))
         process.send_signal(getattr(signal, name))
         assert (process.wait(PATIENCE), process.stderr.read()) == (-getattr(signal, name), b"")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.xlsx", "old")]

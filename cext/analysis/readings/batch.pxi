@@ -8,8 +8,7 @@ from meterwire._native.base.buffer cimport Buffer, buffer_free
 from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.string_pool cimport NO_TEXT, Text, Texts, clear_texts, free_texts, text_at
 from meterwire._native.model.record cimport Value
-from meterwire._native.model.span cimport LOCAL, NO_YEAR, TIME_OF_DAY, UTC, Position
-from meterwire._native.model.times cimport TIME_ROOM, put_time
+from meterwire._native.model.span cimport LOCAL, UTC
 
 import datetime
 from collections import namedtuple
@@ -138,10 +137,6 @@ cdef class Batch:
         cdef list texts = [strings_of(&self.texts[column]) for column in range(<int>TEXT_COLUMNS)]
         return [reading_of(self, rows_of(self) + i, texts) for i in range(row_count(self))]
 
-    def partial_times(self):
-        """For each row, `captured` as text where it lacks a full date; else None."""
-        return [partial_time(rows_of(self) + i) for i in range(row_count(self))]
-
     def columns(self):
         """Each column's validity bitmap and values as Arrow lays them out. The values of a text are its numbers."""
         cdef size_t count = row_count(self), i
@@ -244,15 +239,6 @@ cdef list strings_of(const Texts* texts):
         text = text_at(texts, number)
         strings.append(text.data[:text.size].decode("utf-8", "replace"))
     return strings
-
-
-cdef str partial_time(const Row* row):
-    cdef char room[TIME_ROOM]
-    cdef Position at
-    if row.clock != NO_YEAR and row.clock != TIME_OF_DAY:
-        return None
-    at.nanoseconds, at.clock, at.digits = row.captured, row.clock, row.digits
-    return room[:put_time(room, &at) - room].decode()
 
 
 cdef object reading_of(Batch batch, const Row* row, list texts):

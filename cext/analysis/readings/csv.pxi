@@ -4,9 +4,9 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport strlen
 
-from meterwire._native.base.buffer cimport Buffer, buffer_free, buffer_room
+from meterwire._native.base.buffer cimport buffer_room
 from meterwire._native.base.format cimport NUMBER_ROOM, put, put_char, put_decimal, put_unsigned
-from meterwire._native.base.string_pool cimport NO_TEXT, Text, Texts, free_texts, number_text, text_at
+from meterwire._native.base.string_pool cimport NO_TEXT
 from meterwire._native.model.span cimport ELAPSED, LOCAL, NO_CLOCK, Position
 from meterwire._native.model.times cimport TIME_ROOM, put_time
 
@@ -24,11 +24,12 @@ def csv_of(Batch batch not None, bytes newline not None):
     cdef Lines lines = Lines()
     cdef const char* end = newline
     cdef size_t i
-    lines.escape(batch)
+    lines.spell_texts(batch, _cell_of)
+    lines.room += FIXED_ROOM
     with nogil:
         for i in range(row_count(batch)):
             lines.add(rows_of(batch) + i, end)
-    return (<const char*>lines.out.data)[:lines.out.size] if lines.out.size else b""
+    return bytes_of(&lines.out)
 
 
 cdef bint is_plain(const char* text, size_t size) noexcept:
@@ -40,7 +41,7 @@ cdef bint is_plain(const char* text, size_t size) noexcept:
     return True
 
 
-cdef bytes cell_of(bytes text):
+def _cell_of(bytes text):
     """Different texts give different cells."""
     if is_plain(text, len(text)):
         return text
@@ -49,33 +50,7 @@ cdef bytes cell_of(bytes text):
 
 
 @cython.final
-cdef class Lines:
-    cdef Buffer out
-    cdef Texts cells[TEXT_COLUMNS]  # the batch's texts as they are written
-    cdef size_t room
-
-    def __dealloc__(self):
-        cdef int column
-        buffer_free(&self.out)
-        for column in range(<int>TEXT_COLUMNS):
-            free_texts(&self.cells[column])
-
-    cdef int escape(self, Batch batch) except -1:
-        cdef size_t longest
-        cdef int32_t number
-        cdef int column
-        cdef Text text
-        self.room = FIXED_ROOM
-        for column in range(<int>TEXT_COLUMNS):
-            longest = 0
-            for number in range(batch.texts[column].count):
-                text = text_at(&batch.texts[column], number)
-                cell = cell_of(text.data[:text.size])
-                number_text(&self.cells[column], cell, len(cell))
-                longest = max(longest, <size_t>len(cell))
-            self.room += longest
-        return 0
-
+cdef class Lines(Cells):
     cdef int add(self, const Row* row, const char* newline) except -1 nogil:
         cdef char* out = put_times(<char*>buffer_room(&self.out, self.room), row)
         out = self.put_cell(self.put_cell(self.put_cell(out, row, PROTOCOL), row, LINK), row, DEVICE)
@@ -89,11 +64,7 @@ cdef class Lines:
         return 0
 
     cdef inline char* put_cell(self, char* out, const Row* row, int column) noexcept nogil:
-        cdef Text text
-        if row.texts[column] != NO_TEXT:
-            text = text_at(&self.cells[column], row.texts[column])
-            out = put(out, text.data, text.size)
-        return put_char(out, c',')
+        return put_char(out if row.texts[column] == NO_TEXT else self.put_spelt(out, row, column), c',')
 
 
 cdef inline char* put_count(char* out, int32_t number) noexcept nogil:

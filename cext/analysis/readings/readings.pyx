@@ -17,7 +17,9 @@ from meterwire._native.model.span cimport FRAME, LOCAL, SOUND, UP, UTC
 
 include "dating.pxi"
 include "batch.pxi"
+include "cells.pxi"
 include "csv.pxi"
+include "sheet_rows.pxi"
 include "meter_list.pxi"
 include "caveats.pxi"
 include "meter_memory.pxi"

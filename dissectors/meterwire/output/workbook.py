@@ -116,7 +116,7 @@ class _Sheets:
             Words("Summary", "汇总").say(self._lang), _widths(_SUMMARY + _POINTS * curve, self._lang), self._tallies()
         )
         for note in ("", *(words.say(self._lang) for words in headline(collection))):
-            sheet.add([note or None])
+            sheet.add_note(note)
         self._add(
             Words("To read again", "补抄清单"), (*_AGAIN, *[("Holes", "缺失时段", 30)] * curve, _CAUSE), self._again()
         )

@@ -116,7 +116,7 @@ def test_a_ports_name_stays_text(tmp_path, name):
     assert row["link"].replace("'", "") == name
     assert not re.search("(^|;)[-=+@＝]", row["link"])
     cell = openpyxl.load_workbook(written(tmp_path / "port.pcapng", "out.xlsx")).active["D2"]
-    assert (cell.data_type, cell.value.lstrip("'")) == ("s", name)
+    assert (cell.data_type, cell.value) == ("s", name)
 
 
 def test_no_rows_give_a_table_with_its_columns_and_a_reason(day):

@@ -1,72 +1,54 @@
-"""Excel workbooks, and the readings as one. Rows go to temporary files, not to memory."""
+"""Excel workbooks, and the readings as one. Sheets go straight into the archive, one after the other."""
 
 import datetime
-import io
-import tempfile
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any, BinaryIO
+from html import escape
+from typing import IO, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
-
-from meterwire._native.analysis.readings.readings import COLUMNS, Batch
-from meterwire._words import width
+from meterwire._native.analysis.readings.readings import COLUMNS, Batch, SheetRows
 from meterwire.output.tables import Take
+from meterwire.output.tables import xlsx_parts as parts
+from meterwire.output.tables.xlsx_parts import MOST_PLACES, Style
 
 BATCH_SIZE = 2048
 SHEET_ROWS = 1_048_576
 """Excel's limit, with the heading."""
 
-_TEXT = "@"
-_BUTTON = 4  # the cells that a filter's button and bold type take
+_SHEET_BYTES = 1_500_000_000  # a longer one might need the zip format's extension, which Excel is particular about
+_LONGEST_TEXT = 32_767
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _WIDTHS = {"time": 20, "captured": 20, "link": 21, "device": 14, "meter": 14, "quantity": 30, "period": 13, "value": 14}
 
 
 @contextmanager
 def writing(file: BinaryIO) -> Iterator[Take]:
     def take(batch: Batch) -> None:
-        for reading, partial_time in zip(batch.rows(), batch.partial_times(), strict=True):
-            sheet.add((reading.time, reading.captured or partial_time, *reading[2:]))
+        rows, done = SheetRows(batch, _text_cell, Style.TEXT, Style.MOMENT, Style.WHOLE, MOST_PLACES), 0
+        while done < len(batch):
+            count = min(len(batch) - done, sheet.make_room())
+            sheet.add_rows(rows.xml(done, count, sheet.rows + 1), count)
+            done += count
 
     with workbook(file) as book:
-        sheet = Sheet(book, "readings", {name: _WIDTHS.get(name, 9) for name in COLUMNS})
+        sheet = book.add_sheet("readings", {name: _WIDTHS.get(name, 9) for name in COLUMNS}, ())
         yield take
-        sheet.finish()
 
 
 @contextmanager
 def workbook(file: BinaryIO) -> Iterator["Book"]:
-    with tempfile.TemporaryDirectory(prefix="meterwire-", ignore_cleanup_errors=True) as folder:
-        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True, "remove_timezone": True}
-        target = _Target(file)
-        book = Book(Workbook(target, options))
+    with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        book = Book(archive)
         try:
             yield book
-            book.close()
         finally:
-            target.file = _Void()
-            book.release()
-
-
-class _Target:
-    """After a failure, XlsxWriter's archive writes its end when it is collected. That must go nowhere."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self.file = file
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.file, name)
-
-
-class _Void(io.BytesIO):
-    def write(self, data: Any) -> int:
-        self.seek(len(data), io.SEEK_CUR)
-        return len(data)
-
-    def close(self) -> None:
-        """It may be collected before the archive."""
+            book.end_sheet()
+        for name, text in parts.package(book.filters).items():
+            archive.writestr(name, text)
 
 
 class Share(float):
@@ -74,80 +56,99 @@ class Share(float):
 
 
 class Book:
-    def __init__(self, workbook: Workbook) -> None:
-        self.workbook = workbook
-        self.heading = workbook.add_format({"bold": True, "bg_color": "#DDE4EE", "bottom": 1, "align": "center"})
-        self._formats: dict[str, Any] = {}
-
-    def format(self, pattern: str) -> Any:
-        if pattern not in self._formats:
-            indent = {"align": "left", "indent": 1} if pattern == _TEXT else {}  # or it touches the number before it
-            self._formats[pattern] = self.workbook.add_format({"num_format": pattern, **indent})
-        return self._formats[pattern]
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        self._open: IO[bytes] | None = None
+        self.filters: dict[str, tuple[int, int]] = {}
+        """By each sheet's name: the columns and rows of its table."""
 
     def add_sheet(self, name: str, widths: Mapping[str, int], rows: Iterable[Sequence[object]]) -> "Sheet":
+        """It takes more rows until the next is added."""
         sheet = Sheet(self, name, widths)
         for row in rows:
             sheet.add(row)
-        sheet.finish()
         return sheet
 
-    def close(self) -> None:
-        try:
-            self.workbook.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
+    def begin_sheet(self, name: str, widths: Mapping[str, int]) -> IO[bytes]:
+        self.end_sheet()
+        self.filters[name] = len(widths), 1
+        self._open = self._archive.open(parts.sheet_path(len(self.filters)), "w")
+        self._open.write(parts.sheet_start(widths).encode())
+        return self._open
 
-    def release(self) -> None:
-        """Windows cannot delete a temporary file that is open."""
-        for sheet in self.workbook.worksheets():
-            with suppress(OSError):
-                sheet.row_data_fh.close()
+    def end_sheet(self) -> None:
+        if self._open:
+            with self._open as file:
+                self._open = None
+                file.write(parts.sheet_end(*next(reversed(self.filters.values()))).encode())
 
 
 class Sheet:
     """A table under a frozen row of headings, which `widths` has. A long one goes on in numbered sheets."""
 
     def __init__(self, book: Book, name: str, widths: Mapping[str, int]) -> None:
-        self._book, self._name, self._widths, self._number = book, name, widths, 0
+        self._book, self._title, self._widths, self._number = book, name, widths, 0
         self._begin()
 
     def add(self, cells: Sequence[object]) -> None:
-        if self._row == SHEET_ROWS:
-            self.finish()
-            self._begin()
-        for column, cell in enumerate(cells):
-            self._write(column, cell)
-        self._row += 1
+        self.make_room()
+        self.add_rows(self._row(map(_cell, cells)), 1)
 
-    def finish(self) -> None:
-        """Puts the filter on the rows so far. Any that follow are notes."""
-        self._sheet.autofilter(0, 0, self._row - 1, len(self._widths) - 1)
+    def add_note(self, text: str) -> None:
+        """Below the table, and outside its filter."""
+        self.make_room()
+        self._write(self._row([_cell(text or None)]), 1)
+
+    def make_room(self) -> int:
+        """Returns how many rows it takes now."""
+        if self.rows == SHEET_ROWS or self._size > _SHEET_BYTES:
+            self._begin()
+        return SHEET_ROWS - self.rows
+
+    def add_rows(self, xml: bytes, count: int) -> None:
+        self._write(xml, count)
+        self._book.filters[self._name] = len(self._widths), self.rows
+
+    def _write(self, xml: bytes, count: int) -> None:
+        self._size += self._file.write(xml)
+        self.rows += count
 
     def _begin(self) -> None:
         self._number += 1
-        self._sheet = self._book.workbook.add_worksheet(f"{self._name} {self._number}".removesuffix(" 1"))
-        self._sheet.freeze_panes(1, 0)
-        self._sheet.set_landscape()
-        self._sheet.fit_to_pages(1, 0)
-        self._sheet.repeat_rows(0)
-        for column, (name, cells) in enumerate(self._widths.items()):
-            self._sheet.set_column(column, column, max(cells + 1, width(name) + _BUTTON))
-            self._sheet.write_string(0, column, name, self._book.heading)
-        self._row = 1
+        self._name = f"{self._title} {self._number}".removesuffix(" 1")
+        self._file = self._book.begin_sheet(self._name, self._widths)
+        self.rows: int = 0
+        self._size: int = 0
+        self._write(self._row(_text_cell(name, Style.HEADING) for name in self._widths), 1)
 
-    def _write(self, column: int, cell: object) -> None:
-        sheet, row, format = self._sheet, self._row, self._book.format
-        if isinstance(cell, str):
-            # XlsxWriter copies a text in <r> tags into the sheet as XML.
-            sheet.write_string(row, column, f"'{cell}" if cell.startswith("<r>") else cell, format(_TEXT))
-        elif isinstance(cell, int):
-            sheet.write_number(row, column, cell)
-        elif isinstance(cell, Decimal):
-            places = min(-int(cell.as_tuple().exponent), 30)
-            sheet.write_number(row, column, float(cell), format("0." + "0" * places if places > 0 else "0"))
-        elif isinstance(cell, Share):
-            sheet.write_number(row, column, cell, format("0.00%"))
-        elif isinstance(cell, datetime.date):
-            pattern = "yyyy-mm-dd hh:mm:ss" if isinstance(cell, datetime.datetime) else "yyyy-mm-dd"
-            sheet.write_datetime(row, column, cell, format(pattern))
+    def _row(self, cells: Iterable[str]) -> bytes:
+        number = self.rows + 1
+        xml = "".join(f'<c r="{parts.letters(at)}{number}"{cell}' for at, cell in enumerate(cells, 1) if cell)
+        return f'<row r="{number}">{xml}</row>'.encode()
+
+
+def _cell(value: object) -> str:
+    """Its XML from behind its place on, or nothing."""
+    if isinstance(value, str):
+        return _text_cell(value)
+    if isinstance(value, int):
+        return _number_cell(int(value), Style.GENERAL)
+    if isinstance(value, Decimal):
+        return _number_cell(value, Style.WHOLE + min(max(-int(value.as_tuple().exponent), 0), MOST_PLACES))
+    if isinstance(value, Share):
+        return _number_cell(float(value), Style.SHARE)
+    if isinstance(value, datetime.datetime):
+        return _number_cell((value.replace(tzinfo=None) - _DAY_ZERO) / datetime.timedelta(days=1), Style.MOMENT)
+    if isinstance(value, datetime.date):
+        return _number_cell((value - _DAY_ZERO.date()).days, Style.DAY)
+    return ""
+
+
+def _number_cell(number: float | Decimal, style: int) -> str:
+    return f' s="{style}"><v>{number}</v></c>'
+
+
+def _text_cell(text: str, style: Style = Style.TEXT) -> str:
+    spelt = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:_LONGEST_TEXT], quote=False))
+    keep = ' xml:space="preserve"' * (text != text.strip())
+    return f' s="{style}" t="inlineStr"><is><t{keep}>{spelt}</t></is></c>'
