@@ -1,107 +1,75 @@
-"""Makes docs/coverage.md from the definitions."""
+"""Makes docs/reference/coverage.md from the definitions."""
 
+import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
-from meterwire.layout import Body, Editions, Item
-from meterwire.layout.walk import fixed_size, nodes
 from meterwire.protocols.catalog import Definitions
-from meterwire.protocols.dlt645.tables import DLT645_1997, DLT645_2007
-from meterwire.protocols.gdw3761.frame import AFNS
-from meterwire.protocols.listing import Listed, everything
+from meterwire.protocols.interface import knowledge_of
+from meterwire.protocols.listing import Listed
 from meterwire.protocols.profiles import built_in_profiles, load_profile
-from meterwire.protocols.registry import BY_ID
+from meterwire.protocols.registry import PROTOCOLS, Protocol
 
 INTRODUCTION = """\
 # Coverage
 
-Every item here is decoded by the command line, the Scapy layers and the Wireshark plugin. `meterwire describe ID` shows
-its fields, and [departures.md](departures.md) where we depart from the texts. `tools/regenerate.py` makes this page
-from the definitions.
+The command line, the Scapy layers and the Wireshark plugin know the same items. `meterwire describe` lists them all by
+name, and `meterwire describe ID` shows an item's fields, sizes, editions and clause. [departures.md](departures.md) has
+the choices that we had to make. `tools/regenerate.py` makes this page from the definitions.
 
-*Down* and *Up* are the bytes of data in that direction: `n` where the data or the edition decides, and nothing where
-the item does not travel that way.
+*Items* counts the lines of `describe`. There `xx` stands for a byte that counts tariffs, days or records, and what all
+objects of a class have alike is not repeated. Where the ids are too many to list, `…` stands between the first and
+the last.
 """
 
-CLASSES_2007 = {
-    0x00: "Energy",
-    0x01: "Maximum demand",
-    0x02: "Variables",
-    0x03: "Events",
-    0x04: "Parameters",
-    0x05: "Freezes",
-    0x06: "Load records",
-    0x07: "Security",
+NOTES = {
+    "gdw3761": "The editions of 2009, 2012 and 2013, and [Q/GDW 130-2005](gdw130.md). Not all have every item.",
+    "dlt645": "A few identifiers are only named, since [no text gives their layout](departures.md#not-decoded).",
+    "dlt698": "An object whose layout we lack is only named, and [read by its tags](dlt698.md#tags-and-tables).",
 }
-CLASSES_1997 = {0x9: "Energy", 0xA: "Maximum demand", 0xB: "Variables", 0xC: "Parameters", 0xD: "Load records"}
+
+_MOST_RUNS = 30
 
 
 def page() -> str:
-    parts = [INTRODUCTION]
-    for protocol, entries in groupby(everything(Definitions()), lambda entry: entry.protocol):
-        parts.append(f"## {BY_ID[protocol].name.en}\n")
-        parts += CHAPTERS.get(protocol, _plain)(list(entries))
-    return "\n".join([*parts, *_profiles()])
+    return "\n".join([INTRODUCTION, *(part for protocol in PROTOCOLS for part in _protocol(protocol)), *_profiles()])
 
 
 def _table(heads: list[str], rows: Iterable[Iterable[object]]) -> str:
-    lines = [heads, ["---"] * len(heads), *([str(cell).replace("|", "\\|") for cell in row] for row in rows)]
+    lines = [heads, ["---"] * len(heads), *([str(cell) for cell in row] for row in rows)]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def _size(body: Body | None) -> str:
-    return "" if body is None else "n" if (size := fixed_size(body)) is None else str(size)
+def _protocol(protocol: Protocol) -> Iterator[str]:
+    yield f"## {protocol.name.en}\n"
+    knowledge = knowledge_of(protocol.id)
+    chapters: dict[str, list[Listed]] = {}
+    for entry in knowledge.listed(Definitions()):
+        chapters.setdefault(knowledge.chapter(entry.id), []).append(entry)
+    if not chapters:
+        yield "Its frames are recognised, and only their header is read.\n"
+        return
+    if protocol.id in NOTES:
+        yield f"{NOTES[protocol.id]}\n"
+    rows = ((name, f"{len(entries):,}", _ids([entry.id for entry in entries])) for name, entries in chapters.items())
+    yield _table(["Chapter", "Items", "Ids"], rows)
 
 
-def _editions(item: Item) -> str:
-    differs = any(isinstance(node, Editions) for body in (item.down, item.up) for _, node in nodes(body or ()))
-    return ", ".join([*map(str, sorted(item.editions)), *["differ"] * differs])
+def _ids(ids: list[str]) -> str:
+    """Those that are numbered in decimal, such as 0C.F1 or ERC1, are joined into runs."""
+    runs: list[list[str]] = []
+    for id in dict.fromkeys(ids):
+        if runs and id == _next(runs[-1][-1]):
+            runs[-1].append(id)
+        else:
+            runs.append([id])
+    if len(runs) > _MOST_RUNS:
+        return f"{min(ids)} … {max(ids)}"
+    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}-{run[-1].rpartition('.')[2]}" for run in runs)
 
 
-def _items(entries: Iterable[Listed]) -> str:
-    rows = (
-        (f"`{entry.id}`", item.en, item.zh, _size(item.down), _size(item.up), _editions(item), item.clause)
-        for entry in entries
-        for item in entry.items
-    )
-    return _table(["Id", "Name", "名称", "Down", "Up", "Editions", "Clause"], rows)
-
-
-def _gdw3761(entries: list[Listed]) -> Iterator[str]:
-    events = sum(entry.id.startswith("ERC") for entry in entries)
-    yield f"{len(entries) - events} functions and {events} events. Clauses are those of the 2012 draft.\n"
-    yield "An item of [Q/GDW 130-2005](gdw130.md) has a row of its own where it differs.\n"
-    for prefix, chapter in groupby(entries, lambda entry: entry.id[:2]):
-        yield "### Events\n" if prefix == "ER" else f"### AFN {prefix}: {AFNS[int(prefix, 16)].en}\n"
-        yield _items(chapter)
-
-
-def _dlt645(entries: list[Listed]) -> Iterator[str]:
-    yield "### Control codes\n"
-    yield _items(entry for entry in entries if len(entry.id) == len("C1C"))
-    yield "### Identifiers\n\nThey are defined as patterns; `meterwire describe 0201*` lists those that begin so.\n"
-    rows = []
-    for year, table, names, digits in ((2007, DLT645_2007, CLASSES_2007, 2), (1997, DLT645_1997, CLASSES_1997, 1)):
-        found: dict[int, set[int]] = {}
-        for family in Definitions().families(table):
-            identifiers = [0]
-            for ranges in reversed(family.ranges):
-                identifiers = [high << 8 | low for high in identifiers for allowed in ranges for low in allowed]
-            for identifier in identifiers:
-                found.setdefault(identifier >> 4 * (table.digits - digits), set()).add(identifier)
-        for name, classes in groupby(sorted(found), lambda number: names.get(number, "Events, field by field")):  # noqa: B023
-            numbers = list(classes)
-            span = "-".join(dict.fromkeys(f"{number:0{digits}X}" for number in (numbers[0], numbers[-1])))
-            rows.append((year, span, name, f"{sum(len(found[number]) for number in numbers):,}"))
-    yield _table(["Edition", "Class", "Subject", "Identifiers"], rows)
-
-
-def _plain(entries: list[Listed]) -> Iterator[str]:
-    yield _items(entries)
-
-
-CHAPTERS = {"gdw3761": _gdw3761, "dlt645": _dlt645}
-"""For the protocols whose items are too many for one table."""
+def _next(id: str) -> str | None:
+    numbered = re.fullmatch(r"(.*[^0-9A-F]\D*)(\d+)", id)
+    return f"{numbered[1]}{int(numbered[2]) + 1}" if numbered else None
 
 
 def _profiles() -> Iterator[str]:

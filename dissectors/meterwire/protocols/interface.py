@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Listed(NamedTuple):
-    """An item as `describe` and the coverage page show it."""
+    """An item as `describe` shows it."""
 
     protocol: str
     id: str
@@ -109,6 +109,10 @@ class Knowledge:
     def listed(self, definitions: Definitions) -> Iterable[Listed]:
         """Every item that has a definition."""
         return ()
+
+    def chapter(self, id: str) -> str:
+        """The part of the standard that has a listed item, as the coverage page names it."""
+        return "All"
 
     def with_id(self, definitions: Definitions, id: str) -> Iterable[Listed]:
         """The id matches `id_pattern`."""

@@ -57,6 +57,11 @@ class _Dlt645(Knowledge):
         for table in self.tables:
             yield from listing.identifiers(definitions.families(table))
 
+    def chapter(self, id: str) -> str:
+        from meterwire.protocols.dlt645.listing import chapter
+
+        return chapter(id)
+
     def with_id(self, definitions: Definitions, id: str) -> list[Listed]:
         for table in self.tables:
             if len(id) == table.digits:

@@ -9,6 +9,26 @@ from meterwire.layout import Choices, Family, Item
 from meterwire.protocols.dlt645.commands import COMMANDS
 from meterwire.protocols.interface import Listed
 
+_CLASSES_2007 = {
+    "00": "Energy",
+    "01": "Maximum demand",
+    "02": "Variables",
+    "03": "Events",
+    "04": "Parameters",
+    "05": "Freezes",
+    "06": "Load records",
+    "07": "Security",
+}
+_CLASSES_1997 = {"9": "Energy", "A": "Maximum demand", "B": "Variables", "C": "Parameters", "D": "Load records"}
+
+
+def chapter(id: str) -> str:
+    if len(id) == len("C1C"):
+        return "Control codes"
+    if len(id) == len("9010"):
+        return f"1997: {_CLASSES_1997[id[0]]}"
+    return f"2007: {_CLASSES_2007.get(id[:2], 'Events, field by field')}"
+
 
 def commands() -> Iterator[Listed]:
     for code, editions in COMMANDS.items():

@@ -59,6 +59,11 @@ class _Dlt698(Knowledge):
 
         return listed(definitions)
 
+    def chapter(self, id: str) -> str:
+        from meterwire.protocols.dlt698.listing import chapter
+
+        return chapter(id)
+
     def with_id(self, definitions: Definitions, id: str) -> Iterator[Listed]:
         from meterwire.protocols.dlt698.listing import with_key
 

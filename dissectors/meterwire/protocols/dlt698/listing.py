@@ -1,4 +1,4 @@
-"""The attributes and methods as `describe` and the coverage page list them."""
+"""The attributes and methods as `describe` lists them."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,6 +11,22 @@ from meterwire.protocols.dlt698.tables import ATTRIBUTES, METHODS
 from meterwire.protocols.interface import Listed
 
 _MOST_ALIKE = 13
+_CHAPTERS = {
+    "0": "Energy",
+    "1": "Maximum demand",
+    "2": "Variables",
+    "3": "Events",
+    "4": "Parameters",
+    "5": "Freezes",
+    "6": "Collection",
+    "7": "Files and scripts",
+    "8": "Control",
+    "F": "File transfer, security, ports and display",
+}
+
+
+def chapter(id: str) -> str:
+    return _CHAPTERS[id[0]]
 
 
 def _listed(table: Table, key: int, owner: Object) -> Listed:

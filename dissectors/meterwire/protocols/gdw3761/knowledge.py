@@ -72,6 +72,9 @@ class _Gdw3761(Knowledge):
         yield from (_function(definitions, *divmod(key, 1 << 16)) for key in sorted(keys))
         yield from (_event(definitions, code) for code in self.keys(EVENTS, definitions.profiles))
 
+    def chapter(self, id: str) -> str:
+        return "Events" if id.startswith(EVENTS.prefix) else f"AFN {id[:2]}: {AFNS[int(id[:2], 16)].en}"
+
     def with_id(self, definitions: Definitions, id: str) -> list[Listed]:
         if id.startswith(EVENTS.prefix):
             return [_event(definitions, int(id.removeprefix(EVENTS.prefix)))]

@@ -36,6 +36,11 @@ class _Gdw3762(Knowledge):
     def listed(self, definitions: Definitions) -> Iterator[Listed]:
         return (Listed("gdw3762", function_id(key), (item,)) for key, item in functions().items())
 
+    def chapter(self, id: str) -> str:
+        from meterwire.protocols.gdw3762.frame import AFNS
+
+        return f"AFN {id[:2]}: {AFNS[int(id[:2], 16)][0]}"
+
     def purposes(self, function: int, code: int) -> Purpose:
         return (
             Purpose.COMMAND if function in _COMMANDS else Purpose.FORWARDS if function in _FORWARDING else Purpose.NONE
