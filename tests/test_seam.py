@@ -72,7 +72,7 @@ def test_no_shared_lua_names_a_protocol():
 
 
 def test_the_numbers_are_those_of_the_pcapng_tag():
-    row = re.search(r"\| Protocol: 0 none, (.*) \|", (ROOT / "docs/reference/pcapng.md").read_text("utf-8"))[1]
+    row = re.search(r"\| Protocol: 0 none, (.*) \|", (ROOT / "cext/capture/pcapng.md").read_text("utf-8"))[1]
     assert row == ", ".join(f"{protocol.number} `{protocol.id}`" for protocol in PROTOCOLS)
     assert [protocol.number for protocol in PROTOCOLS] == list(range(1, len(PROTOCOLS) + 1))
 

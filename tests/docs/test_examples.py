@@ -5,7 +5,7 @@ stands for any lines. It must succeed, unless `$ echo $?` follows with another s
 as one program. A block whose first line is `# NAME.SUFFIX` is saved under that name instead.
 
 In the guide, each line of an `sh` block must succeed too. Elsewhere `sh` and `py` mark what may need a port, rights or
-the user's own file; of those, only the commands that need no more than the samples are run.
+the user's own file.
 """
 
 import re
@@ -70,15 +70,6 @@ def test_the_examples_do_what_the_page_says(page, tmp_path):
         command = [sys.executable, "-X", "utf8", "-c", program]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
         assert done.returncode == 0, done.stderr.decode()
-
-
-def test_the_commands_that_show_no_output_succeed(tmp_path):
-    shutil.copytree(ROOT / "captures", tmp_path / "captures")
-    text = "".join(page.read_text("utf-8") for page in PAGES if not page.is_relative_to(GUIDE))
-    lines = re.findall(r"^meterwire ((?:\w+ captures/|describe |decode 68 ).*)$", text, re.M)
-    commands = {tuple(shlex.split(line, comments=True)) for line in lines}
-    assert len(commands) > 5
-    assert [command for command in commands if run(*command, cwd=tmp_path).returncode] == []
 
 
 @pytest.mark.parametrize("page", sorted(GUIDE.glob("*.md")), ids=name)

@@ -1,6 +1,8 @@
 """Charts as SVG. Titles and legends stay in the page, so that no text from a capture comes here.
 
 The lines stretch with the page while the labels keep their size, so that they are legible on a phone and on paper.
+The chart libraries that Python can install either draw fixed pictures, whose points cannot be read and whose labels
+shrink with the page, or bring megabytes of script that the page's policy would have to trust.
 """
 
 import datetime
