@@ -55,7 +55,8 @@ class SummedFrame(Frame):
         """Looks at the checksum and the last byte, which should stand at `end`."""
         if len(frame) < end + 2:
             self._notes["tail"] = max(0, len(frame) - end)
-            return [Problem("truncated", f"the length says {end + 2} bytes, {len(frame)} are given")]
+            cut = Problem("truncated", f"the length says {end + 2} bytes, {len(frame)} are given")
+            return [cut, *self._hidden_checksum(frame, end + 2 - len(frame))]
         self._trace.derived["length"] = True
         due = sum(frame[self.summed_from : end]) % 256
         problems = [
@@ -66,6 +67,14 @@ class SummedFrame(Frame):
         if frame[end] == due:
             self._trace.derived["checksum"] = True
         return problems
+
+    def _hidden_checksum(self, frame: bytes, lacking: int) -> list[Problem]:
+        """A short frame that ends as a frame does may be whole, with a wrong length and a wrong checksum too."""
+        if len(frame) < 12 or lacking > 6 or frame[-1] != END:
+            return []
+        given, due = frame[-2], sum(frame[self.summed_from : -2]) % 256
+        text = f"checksum at offset {len(frame) - 2}: it is {given:02X}, should be {due:02X}"
+        return [] if given in (due, (due - lacking) % 256) else [Problem("bad_checksum", text)]
 
     def put_tail(self, tail: bytes) -> None:
         if tail:
