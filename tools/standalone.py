@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import urllib.request
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -52,8 +53,18 @@ def build(target: Path) -> Path:
     return folder
 
 
+def try_page(program: Path) -> None:
+    with subprocess.Popen([program, "view", "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stdout.readline().strip() if server.stdout else ""
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address, timeout=60).close()
+        finally:
+            server.terminate()
+
+
 def try_out(folder: Path) -> None:
     """Each kind of part that is loaded late: commands, definitions, Scapy, templates, Lua, zones, the extcap."""
+    try_page(folder / "meterwire")
     sample = str(folder / "captures" / "station.pcapng")
     with tempfile.TemporaryDirectory() as work:
 

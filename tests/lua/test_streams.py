@@ -7,6 +7,7 @@ from itertools import pairwise
 import pytest
 
 from meterwire.output.pcapng import Writer
+from meterwire.protocols.registry import BY_ID
 from support.captures import pcap, tcp, udp
 from support.frames import di, dlt645, gdw3761, unit
 from support.reference import public_frames
@@ -99,7 +100,7 @@ def test_other_traffic_is_left_alone(tshark):
 
 
 def test_neighbours_and_the_frames_in_them_are_not_ours(tshark):
-    rows = [row for row in public_frames("neighbours") if row["protocol"] != "dlt698"]
+    rows = [row for row in public_frames("neighbours") if not BY_ID[row["protocol"]].dissector]
     frames = [bytes.fromhex(row["hex"]) for row in rows]
     halves = [half for frame in frames for half in (frame[:-3], frame[-3:])]
     assert tshark.matching(connection(up(*frames, *halves)), "gdw3761 || dlt645 || meterwire") == []
