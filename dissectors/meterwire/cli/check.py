@@ -13,7 +13,7 @@ from meterwire._words import MeterwireError
 from meterwire.analysis.check import Audit, Breach, Scope, Verdict, all_rules
 from meterwire.analysis.thresholds import Thresholds
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, reading_options, scope_options
+from meterwire.cli.options import Choices, reading_options, scope_options, text_or_json
 from meterwire.cli.run import Run, none_admitted
 from meterwire.cli.terminal import said
 from meterwire.output import check as forms
@@ -33,14 +33,7 @@ _MARKS = {".xml": forms.JUNIT_MARK, ".json": b'"checked": ['}
     ),
 )
 @click.argument("inputs", nargs=-1, metavar="INPUT...")
-@click.option(
-    "-f",
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help=said("One screen of text (the default), or one JSON object.", "一屏文本（默认）或一个 JSON 对象。"),
-)
+@text_or_json("One screen of text (the default), or one JSON object.", "一屏文本（默认）或一个 JSON 对象。")
 @click.option(
     "-o",
     "--output",

@@ -9,7 +9,7 @@ from meterwire._words import Words, printable
 from meterwire.analysis.collection import Collection, Measure
 from meterwire.analysis.stats import Summary, Survey, Thresholds
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, input_options, meters_option
+from meterwire.cli.options import Choices, input_options, meters_option, text_or_json
 from meterwire.cli.stats import threshold_option
 from meterwire.cli.surveying import STDOUT, Surveying, is_workbook, write_csv
 from meterwire.cli.terminal import said
@@ -26,14 +26,7 @@ from meterwire.output.files import keep_older
         "而是改为统计所给的数据项或曲线。",
     ),
 )
-@click.option(
-    "-f",
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help=said("As text (the default), or one JSON object.", "文本（默认）或一个 JSON 对象。"),
-)
+@text_or_json("As text (the default), or one JSON object.", "文本（默认）或一个 JSON 对象。")
 @click.option(
     "-o",
     "--output",

@@ -4,7 +4,7 @@ import click
 
 from meterwire._words import Words
 from meterwire.cli import terminal
-from meterwire.cli.options import profile_option
+from meterwire.cli.options import profile_option, text_or_json
 from meterwire.cli.terminal import said
 from meterwire.output import descriptions
 from meterwire.protocols import listing
@@ -21,14 +21,7 @@ from meterwire.protocols.profiles import parse_catalog
     ),
 )
 @click.argument("words", nargs=-1, metavar="[ID | WORD...]")
-@click.option(
-    "-f",
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help=said("As text or JSON Lines.", "文本或 JSON Lines。"),
-)
+@text_or_json("As text or JSON Lines.", "文本或 JSON Lines。")
 @terminal.language_option
 @profile_option
 def command(words: tuple[str, ...], form: str, profile: tuple[str, ...]) -> None:

@@ -11,7 +11,7 @@ from meterwire._words import printable
 from meterwire.analysis.differences import differences
 from meterwire.cli import terminal
 from meterwire.cli.inputs import parse_inputs
-from meterwire.cli.options import edition_option, profile_option
+from meterwire.cli.options import edition_option, profile_option, text_or_json
 from meterwire.cli.terminal import said
 from meterwire.output.differences import as_dict, as_json, text_lines
 from meterwire.protocols.profiles import parse_catalog
@@ -29,14 +29,7 @@ from meterwire.sources.one_frame import one_frame
     ),
 )
 @click.argument("frames", nargs=-1, metavar="A B")
-@click.option(
-    "-f",
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help=said("As text or JSON Lines.", "文本或 JSON Lines。"),
-)
+@text_or_json("As text or JSON Lines.", "文本或 JSON Lines。")
 @terminal.language_option
 @profile_option
 @edition_option

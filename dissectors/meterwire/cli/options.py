@@ -119,6 +119,13 @@ def _filter(name: str, parse: Callable[[str], object], en: str, zh: str) -> _Dec
     return click.option(f"--{name}", multiple=True, metavar=name.upper(), callback=_each(parse), help=said(en, zh))
 
 
+def text_or_json(en: str, zh: str) -> Callable[[_Command], _Command]:
+    """The words are its help."""
+    return click.option(
+        "-f", "--format", "form", type=click.Choice(["text", "json"]), default="text", help=said(en, zh)
+    )
+
+
 def _all_of(*decorators: _Decorator) -> Callable[[_Command], _Command]:
     def decorate(command: _Command) -> _Command:
         for decorator in reversed(decorators):

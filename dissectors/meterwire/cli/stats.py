@@ -7,7 +7,7 @@ import click
 from meterwire.analysis.stats import Thresholds
 from meterwire.analysis.thresholds import NAMES_ZH
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, input_options, meters_option
+from meterwire.cli.options import Choices, input_options, meters_option, text_or_json
 from meterwire.cli.surveying import Surveying
 from meterwire.cli.terminal import said
 from meterwire.output.stats import json_parts, text_lines
@@ -57,14 +57,7 @@ threshold_option = click.option(
         "按严重程度列出发现的问题，以及各设备的请求和时延。\n\n设备时钟默认按北京时间核对，可用 --timezone 更改。",
     ),
 )
-@click.option(
-    "-f",
-    "--format",
-    "form",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    help=said("One screen of text (the default), or one JSON object.", "一屏文本（默认）或一个 JSON 对象。"),
-)
+@text_or_json("One screen of text (the default), or one JSON object.", "一屏文本（默认）或一个 JSON 对象。")
 @click.option("--all", "whole", is_flag=True, help=said("List every finding and device.", "列出全部发现和设备。"))
 @threshold_option
 @meters_option
