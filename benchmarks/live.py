@@ -1,4 +1,4 @@
-"""Replays traffic over veth pairs into `meterwire sniff` and tshark, and prints the live table of docs/performance.md.
+"""Replays traffic over veth pairs into `sniff` and tshark, for the live table of docs/internals/performance.md.
 
 It needs Linux with user namespaces, iproute2, tcpreplay and tshark. It runs in a network namespace of its own, as a
 user other than root, for whom tshark loads the plugin.

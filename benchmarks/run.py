@@ -1,4 +1,4 @@
-"""Times whole processes beside their peers, with the output discarded, and prints the tables of docs/performance.md.
+"""Times whole processes beside their peers, with the output discarded, for docs/internals/performance.md.
 
 It needs Linux, tshark, xxd and the `test` extra. The inputs take 3 GB; they are made once and kept in FOLDER.
 """

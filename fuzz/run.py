@@ -1,4 +1,4 @@
-"""Fuzzes the parsers, all at once, under AddressSanitizer and UBSan. docs/hardening.md describes it."""
+"""Fuzzes the parsers, all at once, under AddressSanitizer and UBSan. docs/internals/hardening.md describes it."""
 
 import argparse
 import os

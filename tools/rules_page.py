@@ -1,4 +1,4 @@
-"""Makes docs/rules.md from the rulebooks."""
+"""Makes docs/reference/rules.md from the rulebooks."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-# What reading a capture may cost. docs/inputs.md states these to users.
+# What reading a capture may cost. docs/reference/inputs.md states these to users.
 
 cdef enum:
     MAX_BLOCK = 16 * 1024 * 1024  # bytes of a pcap record or a pcapng block

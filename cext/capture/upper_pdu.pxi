@@ -1,4 +1,4 @@
-# Reads Wireshark's Upper PDU packets: our own, by docs/pcapng.md, and those of other programs as a byte stream.
+# Reads Wireshark's Upper PDU packets: our own, by cext/capture/pcapng.md, and those of other programs as a byte stream.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memset

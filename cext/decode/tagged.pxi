@@ -1,4 +1,4 @@
-# The words for values that carry their own tags and lengths, by "Tagged values" in docs/decoding.md.
+# The words for values that carry their own tags and lengths, by "Tagged values" in this folder's README.md.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 

@@ -1,4 +1,4 @@
-"""Follows a compiled layout over a frame's bytes and writes the values to a tape, by the rules of docs/decoding.md.
+"""Follows a compiled layout over a frame's bytes and writes the values to a tape, as in this folder's README.md.
 
 A function that returns a truth value returns False where reading has stopped. A misfit is then on record, and the
 cursor stands at the first byte that was not understood.

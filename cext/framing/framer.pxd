@@ -1,4 +1,4 @@
-# How the search for frames asks the protocols, and what their framers share. docs/framing.md gives their rules.
+# How the search for frames asks the protocols, and what their framers share. This folder's README.md gives their rules.
 
 from libc.stdint cimport UINT32_MAX, int64_t, uint8_t, uint16_t, uint32_t
 

@@ -1,4 +1,4 @@
-# Walks a byte stream from frame to frame, as docs/framing.md says.
+# Walks a byte stream from frame to frame, as this folder's README.md says.
 #
 # Each place is decided in turn, and the walk waits at one that needs more bytes; that makes the result independent of
 # how the stream was cut. A header with no sound frame behind it becomes the suspect, and the walk goes on inside it, so

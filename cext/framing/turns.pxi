@@ -1,4 +1,4 @@
-# When the bytes that a side holds will get no more, because of what comes next. docs/framing.md has the rules.
+# When the bytes that a side holds will get no more, because of what comes next. This folder's README.md has the rules.
 
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcpy

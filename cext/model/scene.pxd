@@ -1,4 +1,4 @@
-# What `check` and a protocol's observer give each other. docs/check.md says how they work together.
+# What `check` and a protocol's observer give each other. cext/analysis/check/README.md says how they work together.
 #
 # An observer looks at a frame and tells facts by name. The rules in protocols/ID/rules.py say which values are due. It
 # tells only what the capture shows, and a rule that needs a fact which was not told is withheld.

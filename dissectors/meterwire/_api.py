@@ -1,4 +1,4 @@
-"""Reading frames from Python. docs/python.md describes it."""
+"""Reading frames from Python. docs/reference/python.md describes it."""
 
 import datetime
 import io

@@ -1,4 +1,4 @@
-"""Checking traffic against the standards' rules from Python. docs/check.md describes it."""
+"""Checking traffic against the standards' rules from Python. docs/reference/check.md describes it."""
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple

@@ -1,4 +1,4 @@
-"""Building, comparing and converting from Python. docs/python.md describes it."""
+"""Building, comparing and converting from Python. docs/reference/python.md describes it."""
 
 import datetime
 import os

@@ -99,7 +99,7 @@ def test_a_date_out_of_range_is_refused(tmp_path, date):
 
 
 def test_elapsed_seconds_may_be_negative(tmp_path):
-    """As a logic analyser's before its trigger. The time stands at offset 20 of our tag (docs/pcapng.md)."""
+    """As a logic analyser's before its trigger. The time stands at offset 20 of our tag (cext/capture/pcapng.md)."""
     run("convert", "-", "-o", tmp_path / "out.pcapng", stdin=b"[    1.250000] tx: " + ASK.hex(" ").encode())
     file = (tmp_path / "out.pcapng").read_bytes()
     at = file.index(b"\x4d\x57\x00\x20") + 4 + 20

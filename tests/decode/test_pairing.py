@@ -1,4 +1,4 @@
-"""Which request a reply answers, and the joining of 645 parts (docs/decoding.md)."""
+"""Which request a reply answers, and the joining of 645 parts (the READMEs of cext/protocols/)."""
 
 from decimal import Decimal
 

@@ -120,7 +120,7 @@ def upper_pdu(*packets):
 
 
 def test_the_documented_format():
-    """Put together from docs/pcapng.md. Files like this one exist, so it must always pass as it is."""
+    """Put together from cext/capture/pcapng.md. Files like this one exist, so it must always pass as it is."""
     tags = bytes.fromhex(
         "000c 0008 646c74363435 0000"
         "0016 0010 20010db8000000000000000000000007  0015 0004 0a000001"

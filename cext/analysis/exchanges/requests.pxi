@@ -1,4 +1,4 @@
-# Requests, their retries, and those that get no reply, by the rules of docs/stats.md.
+# Requests, their retries, and those that get no reply, by the rules of this folder's README.md.
 #
 # A request that gets none is judged late: when its device is next asked, or the capture ends.
 

@@ -1,4 +1,4 @@
-# Why a row's value, time or meaning is not certain. docs/readings.md explains each word.
+# Why a row's value, time or meaning is not certain. docs/reference/readings.md explains each word.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 

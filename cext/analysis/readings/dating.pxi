@@ -1,4 +1,4 @@
-# The times of readings, in milliseconds since 1970 on the device's own clock. docs/readings.md gives the rules.
+# The times of readings, in milliseconds since 1970 on the device's own clock. docs/reference/readings.md has the rules.
 
 from libc.stdint cimport INT64_MIN, int64_t
 

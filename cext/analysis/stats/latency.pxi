@@ -1,7 +1,7 @@
 # Latencies in bounded memory: each different value with its count, in order. They are exact until the room is full;
 # from then on all are rounded to as many leading bits as lets them fit.
 #
-# Percentiles of latencies in bounded memory. docs/stats.md gives the method.
+# Percentiles of latencies in bounded memory. This folder's README.md gives the method.
 
 from libc.stdint cimport UINT32_MAX, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free

@@ -1,4 +1,4 @@
-"""Reads a CJ/T 188 frame and pairs it, by the rules of docs/cjt188.md.
+"""Reads a CJ/T 188 frame and pairs it, by the rules of this folder's README.md.
 
 68 | T | address | C | L | DI SER data | CS 16, and in an error reply: ... L | SER status | CS 16
 """

@@ -1,4 +1,4 @@
-"""Reads a DL/T 645 frame, pairs replies and joins parts, by the rules of docs/decoding.md.
+"""Reads a DL/T 645 frame, pairs replies and joins parts, by the rules of this folder's README.md.
 
 68 | address | 68 | C | L | data, each byte plus 33H | CS 16
 """

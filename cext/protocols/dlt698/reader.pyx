@@ -1,4 +1,4 @@
-"""Reads a DL/T 698.45 frame, pairs replies and joins fragments, by the rules of docs/dlt698.md.
+"""Reads a DL/T 698.45 frame, pairs replies and joins fragments, by the rules of this folder's README.md.
 
 68 | L | C | AF | server's address | client's address | HCS | user data | FCS | 16
 """

@@ -1,4 +1,4 @@
-"""Reads a Q/GDW 376.1 frame around its data units, by the rules of docs/decoding.md.
+"""Reads a Q/GDW 376.1 frame around its data units, by the rules of this folder's README.md.
 
 68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
 """

@@ -1,4 +1,4 @@
-# Pairs 376.1 replies with their requests, by the rules of docs/decoding.md.
+# Pairs 376.1 replies with their requests, by the rules of this folder's README.md.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove, memset

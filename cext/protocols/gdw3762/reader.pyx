@@ -1,4 +1,4 @@
-"""Reads a Q/GDW 376.2 frame and pairs it, by the rules of docs/gdw3762.md.
+"""Reads a Q/GDW 376.2 frame and pairs it, by the rules of this folder's README.md.
 
 68 | L | C | R | source, relays, destination | AFN | DT | data | CS 16
 """

@@ -1,4 +1,4 @@
-"""Reads a Modbus frame, pairs replies and finds the runs of values in them, by the rules of docs/decoding.md.
+"""Reads a Modbus frame, pairs replies and finds the runs of values in them, by the rules of this folder's README.md.
 
 RTU:                                          unit | function | data | CRC
 Modbus/TCP:  transaction | protocol | length | unit | function | data

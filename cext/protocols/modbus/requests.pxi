@@ -1,4 +1,4 @@
-# Pairs Modbus replies with their requests, by the rules of docs/decoding.md.
+# Pairs Modbus replies with their requests, by the rules of this folder's README.md.
 #
 # A reply does not say which registers it has. A unit answers in order, so where one request alone suits a reply, that
 # is its own. Where several do, one of them has been answered, and it stays open which.

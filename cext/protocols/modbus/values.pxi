@@ -1,4 +1,4 @@
-# Names a meter's registers by its map, and applies sign and ratios, by the rules of docs/decoding.md.
+# Names a meter's registers by its map, and applies sign and ratios, by the rules of this folder's README.md.
 
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t
 

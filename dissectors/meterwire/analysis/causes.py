@@ -1,4 +1,4 @@
-"""Why a value is missing, where the capture holds the evidence. docs/collection.md lists the causes."""
+"""Why a value is missing, where the capture holds the evidence. docs/reference/collection.md lists the causes."""
 
 import datetime
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""One row for each measured value. docs/readings.md gives the rules, and cext/analysis/readings/ follows them."""
+"""One row for each measured value. docs/reference/readings.md describes it."""
 
 import datetime
 from collections.abc import Callable, Collection

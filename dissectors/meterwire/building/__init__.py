@@ -1,1 +1,1 @@
-"""Makes frames: from an id and values, from records, or by repairing edited bytes. docs/building.md describes it."""
+"""Makes frames from an id and values or from records, and repairs edited ones. See docs/reference/building.md."""

@@ -1,6 +1,6 @@
-"""Scapy layers for the metering protocols, made from the same definitions as the decoder. See docs/scapy.md.
+"""Scapy layers, made from the same definitions as the decoder. See docs/reference/scapy.md.
 
-The layers read values by themselves, by the rules of docs/decoding.md, so a test can hold them against the decoder.
+The layers read values by themselves, by cext/decode/README.md, so a test can hold them against the decoder.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """The vocabulary that definitions are written in. It knows no protocol.
 
 Every word here is implemented by three readers (Cython, Scapy, Lua), so the set is small and closed, and a definition
-is plain data. docs/definitions.md gives the rules that the readers share.
+is plain data. This folder's README.md gives the rules that the readers share.
 """
 
 from meterwire.layout.counts import LENGTH, REST, Count, Length, Ref, Rest, SetBits, Until

@@ -1,6 +1,6 @@
 """Writes pcapng: packets as they were captured, and frames and raw bytes as Upper PDU packets.
 
-docs/pcapng.md describes the format. Files that we have written must stay readable, so its numbers never change.
+cext/capture/pcapng.md describes the format. Our files must stay readable, so its numbers never change.
 """
 
 import functools

@@ -1,1 +1,1 @@
-"""Writes a capture anew: as frames, cut down to some of its packets, or made safe to share. See docs/sharing.md."""
+"""Writes a capture anew: as frames, cut down, or made safe to share. See docs/reference/sharing.md."""

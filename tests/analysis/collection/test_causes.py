@@ -153,7 +153,7 @@ def test_a_value_that_a_second_reading_got_is_not_missing(first, again):
     assert [finding.points for finding in findings(station, "missing_data")] == [(3,)]
 
 
-def test_the_port_of_the_walkthrough():
+def test_the_port_of_the_guide():
     found = [each for each in meterwire.stats(ROOT / "captures/faults.pcapng").findings if each.device == "4401-01007"]
     (cause,) = {each.cause for each in found if each.code == "missing_data"}
     assert (cause.code, cause.frames) == ("port_speed", (44, 293, 385))

@@ -1,4 +1,4 @@
-"""The frame around the data units: addresses, DA and DT, AUX, editions and misfits (4.3 and docs/decoding.md)."""
+"""Addresses, DA and DT, AUX, editions and misfits (4.3 and cext/protocols/gdw3761/README.md)."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""The standards' rules that a capture shows broken. docs/check.md describes them."""
+"""The standards' rules that a capture shows broken. docs/reference/check.md describes them."""
 
 from meterwire.analysis.check.audit import Audit, Breach, Group, Verdict
 from meterwire.analysis.check.scope import Listed, Scope, all_rules

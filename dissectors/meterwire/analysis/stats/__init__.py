@@ -1,4 +1,4 @@
-"""Devices, exchanges and findings of a whole capture. docs/stats.md describes them."""
+"""Devices, exchanges and findings of a whole capture. docs/reference/stats.md describes them."""
 
 from meterwire.analysis.stats.summary import Bucket, Device, Finding, Latency, Summary, Timeline
 from meterwire.analysis.stats.survey import Survey

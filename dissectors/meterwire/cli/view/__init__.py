@@ -1,4 +1,4 @@
-"""A page in the browser, served from this machine. docs/view.md describes it."""
+"""A page in the browser, served from this machine. docs/reference/view.md describes it."""
 
 import tempfile
 import threading

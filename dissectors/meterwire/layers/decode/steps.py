@@ -1,4 +1,4 @@
-"""How the words for values are read into a layer and written from one. The rules are in docs/decoding.md."""
+"""How the words for values are read into a layer and written from one. The rules are in cext/decode/README.md."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""One HTML page about a capture. docs/report.md describes it."""
+"""One HTML page about a capture. docs/reference/report.md describes it."""

@@ -1,4 +1,4 @@
-"""A meter's register map: a table of layouts by address. docs/decoding.md says how it is followed."""
+"""A meter's register map: a table of layouts by address. See "Named values" in cext/protocols/modbus/README.md."""
 
 from collections.abc import Callable, Iterator, Mapping
 from enum import IntEnum

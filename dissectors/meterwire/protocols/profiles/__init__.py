@@ -1,6 +1,6 @@
 """Profiles: definitions that a user adds to the built-in ones, and the options that choose them.
 
-docs/profiles.md describes the files. Each reader is imported only when a profile of its kind is asked for.
+docs/reference/profiles.md describes the files. Each reader is imported only when a profile of its kind is asked for.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Text logs, hex dumps and pasted hex. docs/logs.md says how a line is read; the work on each line is in cext/logs/."""
+"""Text logs, hex dumps and pasted hex. cext/logs/README.md says how a line is read."""
 
 from meterwire.sources.logs._encoding import looks_like_text
 from meterwire.sources.logs._format import parse_format

@@ -1,4 +1,4 @@
-"""Reads a layout into plain values, by "Tagged values" in docs/decoding.md."""
+"""Reads a layout into plain values, by "Tagged values" in cext/decode/README.md."""
 
 from __future__ import annotations
 

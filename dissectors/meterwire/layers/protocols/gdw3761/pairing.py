@@ -1,4 +1,4 @@
-"""Which request a 376.1 reply answers. The rules are in docs/decoding.md."""
+"""Which request a 376.1 reply answers. The rules are in cext/protocols/gdw3761/README.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Which request a Modbus reply answers. The rules are in docs/decoding.md."""
+"""Which request a Modbus reply answers. The rules are in cext/protocols/modbus/README.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Between a function's registers and the values that a map names in them. The rules are in docs/decoding.md."""
+"""Between a function's registers and the values that a map names in them, by cext/protocols/modbus/README.md."""
 
 from __future__ import annotations
 

@@ -1,5 +1,5 @@
 -- Follows requests through the first pass: which are answered, sent again or left unanswered, by the "Requests" of
--- docs/stats.md with its default thresholds. Pairing is the readers' work.
+-- cext/analysis/exchanges/README.md with its default thresholds. Pairing is the readers' work.
 --
 -- A protocol's findings.lua has `facts(frame, raw, reading)`. For a sound frame that returns its purposes (as those of
 -- protocols/interface.py, in lower case) and whether it is a reply; and if it awaits one, its content and its tag.

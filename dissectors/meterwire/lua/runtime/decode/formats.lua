@@ -1,4 +1,4 @@
--- The value of one field, by the "Values" of docs/decoding.md.
+-- The value of one field, by the "Values" of cext/decode/README.md.
 --
 -- Each function takes the reader, the node, and the place and size of bytes that are known to be there. It returns the
 -- value, or nil where it is missing, or false and a word for the fault. A number is the integer on the wire, which the

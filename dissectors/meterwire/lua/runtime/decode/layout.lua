@@ -1,4 +1,4 @@
--- Follows a layout over some bytes, by the "Misfits" of docs/decoding.md.
+-- Follows a layout over some bytes, by the "Misfits" of cext/decode/README.md.
 --
 -- What is read goes to `out` as entries, {node, at, size, value}, with their children in the array part; a problem is
 -- an entry too. Where nobody will look at the values `out` is nil, and only the notes are kept. Places count from 1.

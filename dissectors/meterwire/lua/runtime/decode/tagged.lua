@@ -1,4 +1,4 @@
--- The words for values that carry their own tags and lengths, by "Tagged values" in docs/decoding.md.
+-- The words for values that carry their own tags and lengths, by "Tagged values" in cext/decode/README.md.
 
 local layout = require("decode.layout")
 local own = require("definitions").own

@@ -1,4 +1,4 @@
--- Where a frame stands on its link, as far as pairing needs it: "Requests" in docs/decoding.md.
+-- Where a frame stands on its link, as far as pairing needs it: the READMEs of cext/protocols/.
 --
 -- A link has one `turn`, which is that of the frame in hand: its `number`, `time` and `side`, and the frame that it
 -- `answered`. Inside another frame, it has that `carrier` and the frame that the carrier answers, `carried_back`.

@@ -1,4 +1,4 @@
--- Cuts bytes into frames and what lies between them, by docs/framing.md.
+-- Cuts bytes into frames and what lies between them, by cext/framing/README.md.
 --
 -- Wireshark shows a packet before it has seen the next, so nothing here waits for evidence: a header whose frame is
 -- unfinished yields to a sound frame behind it at once, unless it may be carrying that frame.

@@ -1,4 +1,4 @@
--- Says which frame begins at a 68: the table "Frames from 68 to 16" of docs/framing.md.
+-- Says which frame begins at a 68: the table "Frames from 68 to 16" of cext/framing/README.md.
 --
 -- Each protocol's folder has a shape.lua, which returns its shape. That of a frame from 68 to 16 has:
 --   priority, header_size     shapes are tried by rising priority

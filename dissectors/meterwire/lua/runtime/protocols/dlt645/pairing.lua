@@ -1,4 +1,4 @@
--- Pairs 645 replies with their requests, and gathers the parts of an item: "Requests" and "Parts" in docs/decoding.md.
+-- Pairs 645 replies with their requests, and gathers the parts of an item: cext/protocols/dlt645/README.md.
 --
 -- A `message` is what reader.lua has parsed of a sound frame.
 

@@ -1,4 +1,4 @@
--- Pairs 698.45 replies with their requests, and joins fragments, by docs/dlt698.md.
+-- Pairs 698.45 replies with their requests, and joins fragments, by cext/protocols/dlt698/README.md.
 --
 -- A `head` is what reader.lua has parsed of a sound frame's link header.
 

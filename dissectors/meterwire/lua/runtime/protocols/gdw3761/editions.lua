@@ -1,4 +1,4 @@
--- Chooses among the readings of a 376.1 frame: "Editions" in docs/decoding.md.
+-- Chooses among the readings of a 376.1 frame: "Editions" in cext/protocols/gdw3761/README.md.
 --
 -- A reading is what units.lua makes.
 

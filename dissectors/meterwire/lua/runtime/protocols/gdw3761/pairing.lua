@@ -1,4 +1,4 @@
--- Pairs 376.1 replies with their requests: "Requests" in docs/decoding.md.
+-- Pairs 376.1 replies with their requests: cext/protocols/gdw3761/README.md.
 
 local turns = require("decode.turns")
 

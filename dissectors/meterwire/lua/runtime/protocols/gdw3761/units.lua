@@ -1,4 +1,4 @@
--- The data units of a 376.1 frame, read under one edition: "Units" in docs/decoding.md.
+-- The data units of a 376.1 frame, read under one edition: "Units" in cext/protocols/gdw3761/README.md.
 --
 -- A reading is a reader that has been through them. It has the frame's `header`, the `count` of its items, and if it
 -- keeps values their entries in `items`. For the summary, its `runs` are the first few of {value, item, pn, last_pn}:

@@ -1,4 +1,4 @@
--- The size of a Modbus message, which follows from its function: the table "Forms" of docs/framing.md.
+-- The size of a Modbus message, which follows from its function: the table "Forms" of cext/protocols/modbus/README.md.
 
 local byte, floor = string.byte, math.floor
 

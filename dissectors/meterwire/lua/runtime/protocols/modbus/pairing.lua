@@ -1,4 +1,4 @@
--- Pairs Modbus replies with their requests: "Modbus" in docs/decoding.md.
+-- Pairs Modbus replies with their requests: cext/protocols/modbus/README.md.
 --
 -- A `unit` lists its open requests, the oldest first. Each is {frame, message}, with the stamp of turns.lua. One that
 -- may have had its reply is `spent` since the doubt began, and `contested` if that may have been another's. Once the

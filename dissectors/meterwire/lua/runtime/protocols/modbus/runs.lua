@@ -1,4 +1,4 @@
--- Where a Modbus message has runs of values, and whether it suits a request: "Modbus" in docs/decoding.md.
+-- Where a Modbus message has runs of values, and whether it suits a request: cext/protocols/modbus/README.md.
 --
 -- A message is {raw, code, up, about, first, limit}: `about` is its function's definition, and `first` and `limit`
 -- bound its data in `raw`.

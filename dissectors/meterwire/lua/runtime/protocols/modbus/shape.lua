@@ -1,4 +1,4 @@
--- Says whether a Modbus frame begins at a place, and which way it travels: "Modbus" in docs/framing.md.
+-- Says whether a Modbus frame begins at a place, and which way it travels: cext/protocols/modbus/README.md.
 --
 -- `scan.side` is the sender. It may say which way its frames travel (`travels_up`), and learns here what it has sent.
 -- Its link's `bus` has the requests that are `waiting`, and what the connection has had.

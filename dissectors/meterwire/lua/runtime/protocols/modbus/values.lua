@@ -1,4 +1,4 @@
--- Names the values in a run of registers or coils: "Named values" and "Sign and ratios" in docs/decoding.md.
+-- Names the values in a run of registers or coils: cext/protocols/modbus/README.md.
 --
 -- A run is {space, address, count, at}, where `at` is the place of its values in the frame, if it has them.
 -- A `meter` is {map, ratios}; the ratios are those that hold, by name.
