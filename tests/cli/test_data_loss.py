@@ -10,8 +10,10 @@ from meterwire.output.recording import network_header
 from support.cli import COMMAND, run
 from support.frames import di, dlt645
 from support.live import ANSWER, ASK, PATIENCE, wait_until
+from support.reference import ROOT
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+STATION = ROOT / "captures/station.pcapng"
 LOG = f"TX {ASK.hex(' ')}\nRX {ANSWER.hex(' ')}\n"
 PROFILE = '[[dlt645]]\nid = "04A00101"\nname = "Board temperature"\nformat = "XXX.X"\n'
 
@@ -34,6 +36,18 @@ def test_the_first_file_of_a_pattern_is_not_taken_for_the_output(tmp_path, comma
     two.write_text(LOG)
     done = run(command, "-o", one, two)
     assert (done.returncode, "did not write it" in done.err, one.read_bytes()) == (2, True, first)
+
+
+@pytest.mark.parametrize("options", [[], ["--packets"], ["--anonymize", "--map", "map.csv"]])
+def test_filters_that_leave_nothing_to_convert_leave_the_older_files(tmp_path, options):
+    def convert(device):
+        done = run("convert", STATION, "-o", "cut.pcapng", "--device", device, *options, cwd=tmp_path)
+        return done.err, {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+    _, good = convert("4401-01001")
+    message, after = convert("4401-09999")
+    assert "cut.pcapng stays as it was" in message
+    assert after == good
 
 
 def test_a_command_replaces_its_own_file_under_any_name(tmp_path):

@@ -18,7 +18,7 @@ from meterwire._native.decode.selection import Selection
 from meterwire._native.output.frames import Collector, Frame, Record, SpanForwarder, Witness, span_of
 from meterwire._words import Lang, MeterwireError, Notify, Words
 from meterwire.output.conversion import Conversion
-from meterwire.output.files import refuse_stranger, whole_file
+from meterwire.output.files import keep_older, refuse_stranger, whole_file
 from meterwire.output.pcapng import CONVERTED, interface_block, section
 from meterwire.sharing.anonymizer import Anonymizer
 from meterwire.sharing.needs import Needs
@@ -66,6 +66,7 @@ class Converter:
         self._collector = Collector()
         self._collector.drain = self.drain
         self._admitted = self._not_in_packets = 0
+        self._notify = notify
         self._is_plain = not wishes.packets and not wishes.anonymize
         if self._is_plain:
             self.decoder = Decoder(SpanForwarder(self._collector), tables, selection, notify)
@@ -117,14 +118,22 @@ class Converter:
     def outputs(self, inputs: Sequence[object], lang: Lang) -> Iterator[None]:
         """They are opened now, so that a fault shows early, and written if the block ends well."""
         output, table = self._wishes.output, self._wishes.table
-        with whole_file(output, inputs) as file, whole_file(table, inputs) if table else nullcontext() as table_file:
-            refuse_stranger(output, inputs, ".pcapng", CONVERTED)
-            if table:
-                refuse_stranger(table, inputs, ".csv", ",".join(_HEADINGS).encode())
-            yield
-            self._write(file, lang)
-            if table_file:
-                self._write_table(table_file)
+        with whole_file(output, inputs) as file:
+            with whole_file(table, inputs) if table else nullcontext() as table_file:
+                refuse_stranger(output, inputs, ".pcapng", CONVERTED)
+                if table:
+                    refuse_stranger(table, inputs, ".csv", ",".join(_HEADINGS).encode())
+                yield
+                self._write(file, lang)
+                if table and table_file:
+                    self._keep_older_if_empty(table)
+                    self._write_table(table_file)
+            self._keep_older_if_empty(output)
+
+    def _keep_older_if_empty(self, path: Path) -> None:
+        """Leaves the innermost `whole_file`, so each file must ask within its own."""
+        if not self.admitted:
+            keep_older(path, self._notify)
 
     def _write(self, file: BinaryIO, lang: Lang) -> None:
         if self._conversion:
