@@ -17,6 +17,7 @@ UNITS_ZH = {
     "yuan": "元",
     "li": "厘",
     "kWh|li": "kWh 或厘",
+    "kWh|yuan": "kWh 或元",
     "min|h": "分钟或小时",
     "B": "字节",
     "min": "分钟",

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from meterwire._terms import PROBLEMS_ZH
+from meterwire._terms import PROBLEMS_ZH, unit_words
+from meterwire.analysis.check import all_rules
 from meterwire.analysis.stats.rules import CODE_NAMES, CODES
 from meterwire.analysis.thresholds import NAMES_ZH, Thresholds
 from support import frames
@@ -61,3 +62,13 @@ def test_usage(arguments):
 )
 def test_the_words_of_the_trade(word, id):
     assert f" {id} " in chinese("describe", word)
+
+
+def test_no_clause_or_unit_of_money_keeps_an_english_word():
+    assert [each.rule.id for each in all_rules() if re.search("[a-z]{3}", each.rule.citation.zh)] == []
+    assert "附录 B" in chinese("check", "--list")
+    assert unit_words("kWh|yuan", "zh") == "kWh 或元"
+
+
+def test_collection_blames_the_times_chosen_and_not_the_input():
+    assert "所选的时间或帧号范围内没有" in chinese("collection", FAULTS, "--until", "2024-05-16T23:45+08:00")

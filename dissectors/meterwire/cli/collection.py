@@ -60,7 +60,7 @@ def command(inputs: tuple[str, ...], form: str, output: Path | None, thresholds:
         summary, status = surveying.read()
         collection = surveying.survey.collection
         if summary.frames and not collection.expected:
-            terminal.notify(_NONE_CHOSEN if collection.roll.passed_over else collection.nothing_found)
+            terminal.notify(_why_empty(collection, choices))
         if output and not collection.expected:
             keep_older(output, terminal.notify)
         if output:
@@ -71,7 +71,17 @@ def command(inputs: tuple[str, ...], form: str, output: Path | None, thresholds:
 
 
 _LINES_AT_ONCE = 1024
-_NONE_CHOSEN = Words("the filters leave none of the meters", "没有符合筛选条件的电表")
+
+
+def _why_empty(collection: Collection, choices: Choices) -> Words:
+    if collection.roll.passed_over:
+        return Words("the filters leave none of the meters", "没有符合筛选条件的电表")
+    if choices.since is not None or choices.until is not None or choices.frame:
+        return Words(
+            f"in the times or frames chosen, nobody asks for or sends this: {collection.measure.en}",
+            f"所选的时间或帧号范围内没有对{collection.measure.zh}的召测或上报",
+        )
+    return collection.nothing_found
 
 
 def _write(file: BinaryIO | None, output: Path, survey: Survey, summary: Summary) -> None:

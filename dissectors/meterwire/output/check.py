@@ -86,7 +86,7 @@ def totals(verdict: Verdict) -> Words:
 
 def _group_lines(group: Group, most: int | None, lang: Lang) -> Iterator[str]:
     rule, name = group.shown[0].rule, BY_ID[group.shown[0].protocol].name.say(lang)
-    yield f"  {rule.id:<5} {rule.words.say(lang)} ({name}, {rule.clause})"
+    yield f"  {rule.id:<5} {rule.words.say(lang)} ({name}, {rule.citation.say(lang)})"
     lines = [f"        {breach_line(breach, lang)}" for breach in group.shown[:most]]
     if left := group.devices - len(lines):
         lines[-1] += Words(f" (+{left:,} more devices)", f"（另有 {left:,} 个设备）").say(lang)
@@ -149,7 +149,7 @@ def rule_lines(scope: Scope, protocols: Iterable[str], lang: Lang) -> Iterator[s
             yield f"{BY_ID[protocol].name.say(lang)}: {book.sources.say(lang)}"
             for _, rule, by in (listed for listed in chosen if listed.protocol == protocol):
                 level, who = pad(LEVELS[rule.level].say(lang), 6), pad(by.say(lang), cells)
-                yield f"{rule.id:<5} {level}  {who}  {rule.words.say(lang)} ({rule.clause})"
+                yield f"{rule.id:<5} {level}  {who}  {rule.words.say(lang)} ({rule.citation.say(lang)})"
             for id, reason in book.left_out.items():
                 yield Words(f"Not checked: {id}. {reason.en}", f"不检查：{id}。{reason.zh}").say(lang)
             yield ""

@@ -207,11 +207,26 @@ def only_where_wanted(*when: Test) -> Check:
     return never("unwanted", "that request wants no reply", "该请求不应被应答", *when)
 
 
+_IN_CLAUSES = (
+    Words("appendix", "附录"),
+    Words("the Fn table of each AFN", "各 AFN 的 Fn 定义表"),
+    Words("each Fn", "各 Fn"),
+)
+
+
 class Rule:
     def __init__(self, id: str, level: Level, by: Party, clause: str, en: str, zh: str, *checks: Check) -> None:
         self.id, self.level, self.by, self.clause, self.words = id, level, by, clause, Words(en, zh)
         party = () if by == EITHER else (UP(by == DEVICE),)
         self.checks = tuple(check._replace(when=(*check.when, *party)) for check in checks)
+
+    @property
+    def citation(self) -> Words:
+        """The clause, for people."""
+        zh = self.clause
+        for words in _IN_CLAUSES:
+            zh = zh.replace(words.en, words.zh)
+        return Words(self.clause, zh)
 
 
 class Rulebook(NamedTuple):

@@ -53,7 +53,7 @@ def sentence(protocol: str, rule: Rule, party: Words, deed: Words) -> Words:
     name = BY_ID[protocol].name
     return Words(
         f"The {party.en} {deed.en}. {rule.words.en} ({name.en}, {rule.clause})",
-        f"{party.zh}{deed.zh}。{rule.words.zh}（{name.zh}，{rule.clause}）",
+        f"{party.zh}{deed.zh}。{rule.words.zh}（{name.zh}，{rule.citation.zh}）",
     )
 
 
