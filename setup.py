@@ -35,11 +35,16 @@ def stage_declarations() -> None:
         os.utime(folder / "__init__.pxd", (0, 0))  # or all would seem out of date
 
 
+def compiler_flags() -> list[str]:
+    if sys.platform == "win32":
+        return ["/utf-8"]
+    return ["-g0"] if "-O" in os.environ.get("CFLAGS", "") else ["-g0", "-O3"]  # many a Python asks for only -O2
+
+
 def extension(source: Path) -> Extension:
     name = ".".join(source.relative_to(SOURCES).with_suffix("").parts)
     (NATIVE / source.parent.relative_to(SOURCES)).mkdir(parents=True, exist_ok=True)  # for a build in place
-    flags = ["/utf-8"] if sys.platform == "win32" else ["-g0"]
-    return Extension(f"meterwire._native.{name}", [source.as_posix()], extra_compile_args=flags)
+    return Extension(f"meterwire._native.{name}", [source.as_posix()], extra_compile_args=compiler_flags())
 
 
 stage_declarations()
