@@ -6,7 +6,7 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 import pytest
 
@@ -147,3 +147,10 @@ def test_stats_are_those_of_the_command():
     ]
     frames = [frame for frame in meterwire.read(path) if frame.device == "4401-01007"]
     assert [each.bytes for each in ours.devices if each.device == "4401-01007"] == [sum(len(f.raw) for f in frames)]
+
+
+@pytest.mark.parametrize(("digits", "value"), [("12345678", "123456.78"), ("00000000", "0.00"), ("00001000", "10.00")])
+def test_a_decimal_keeps_its_digits_whatever_the_callers_context(digits, value):
+    (frame,) = meterwire.decode(dlt645(0x91, di("00010000") + bytes.fromhex(digits)[::-1]))
+    with localcontext(prec=2, Emax=1):
+        assert [str(energy["total"]) for energy in frame.items[0].fields.values()] == [value]

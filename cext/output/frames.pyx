@@ -3,9 +3,9 @@
 cimport cython
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport free, malloc
+from libc.string cimport strcmp
 
 from meterwire._native.base.buffer cimport Buffer, buffer_free
-from meterwire._native.base.hash_table cimport allocated
 from meterwire._native.decode.decoder cimport Decoder, Unread, unread_of
 from meterwire._native.model.labels cimport ENGLISH
 from meterwire._native.model.names cimport direction_name, kind_name
@@ -31,8 +31,9 @@ include "marks.pxi"
 
 
 cdef enum:
-    FULL = 4 << 20  # bytes of records
+    FULL = 1 << 17  # bytes of records; so few are still in the processor's cache when the caller looks at them
 
+cdef object ITEM = _records.Item
 cdef object OURS = object()  # a record that anyone else made would have no content
 
 
@@ -76,16 +77,21 @@ cdef class Catcher(Consumer):
     cdef Decoded* copy
 
     cdef int take(self, const Decoded* record) except -1 nogil:
-        self.copy = copy_record(<uint8_t*>allocated(copy_size(record)), record)
+        self.copy = new_copy(record)
         return 0
+
+
+cdef inline Decoded* new_copy(const Decoded* decoded) except NULL nogil:
+    cdef uint8_t* room = <uint8_t*>malloc(copy_size(decoded))
+    if room == NULL:
+        with gil:
+            raise MemoryError
+    return copy_record(room, decoded)
 
 
 cdef Record copy_of(const Decoded* decoded, list tables):
     cdef Record record = Frame.__new__(Frame, OURS) if decoded.span.kind == FRAME else Record.__new__(Record, OURS)
-    cdef uint8_t* room = <uint8_t*>malloc(copy_size(decoded))
-    if room == NULL:
-        raise MemoryError
-    record.decoded, record.tables = copy_record(room, decoded), tables
+    record.decoded, record.tables = new_copy(decoded), tables
     if decoded.carried != NULL:
         copy_carried(<Frame>record, decoded.carried)
     return record
@@ -298,19 +304,8 @@ cdef class Frame(Record):
 
     @property
     def items(self):
-        cdef const Decoded* content = self.content()
-        cdef const Item* item
-        cdef size_t i
         if self.made_items is None:
-            items = []
-            for i in range(item_count(content)):
-                item = items_of(content) + i
-                fields = fields_of(content, values_of(&content.values) + item.first, item.end - item.first)
-                items.append(_records.Item(
-                    item.id.decode(), point_of(item), name_of(item.entry, ENGLISH), fields, self.frames_of(i),
-                    caveats_of(item)
-                ))
-            self.made_items = items
+            self.made_items = self.make_items(self.content())
         return self.made_items
 
     @property
@@ -321,6 +316,20 @@ cdef class Frame(Record):
             _records.Problem(problem_code(problems + i).decode(), problem_text(problems + i, ENGLISH))
             for i in range(problem_count(self.decoded))
         ]
+
+    cdef list make_items(self, const Decoded* content):
+        cdef const Item* item = items_of(content)
+        cdef list items = []
+        cdef size_t i
+        id = None
+        for i in range(item_count(content)):
+            if i == 0 or strcmp(item.id, (item - 1).id):
+                id = item.id.decode()
+            fields = fields_of(content, values_of(&content.values) + item.first, item.end - item.first)
+            parts = id, point_of(item), name_of(item.entry, ENGLISH), fields, self.frames_of(i), caveats_of(item)
+            items.append(new_tuple(ITEM, parts))
+            item += 1
+        return items
 
     cdef list frames_of(self, size_t item):
         return [frame for frame in self.carried or () if (<Frame>frame).decoded.carrier == item]

@@ -1,5 +1,7 @@
 # The parts of a record as Python's own types, as the JSON would load with Decimal for its decimals.
 
+from libc.stdint cimport INT8_MAX
+
 from meterwire._native.base.format cimport NUMBER_ROOM, put_decimal
 from meterwire._native.model.labels cimport ENGLISH, Language
 from meterwire._native.model.program cimport Entry
@@ -10,7 +12,7 @@ from meterwire._native.model.record cimport (
 from meterwire._native.model.times cimport put_moment
 from meterwire._native.output.writers cimport problem_room, put_problem
 
-from decimal import Decimal
+from decimal import Context, Decimal
 
 
 cdef tuple CAVEATS = (
@@ -19,20 +21,26 @@ cdef tuple CAVEATS = (
 )
 
 
+# Multiplying is the quickest way to a Decimal. The caller's own context might round the product.
+cdef object multiply = Context(prec=19, Emin=-999, Emax=999, clamp=0).multiply
+cdef list LAST_PLACES = [Decimal(f"1e-{decimals}") for decimals in range(INT8_MAX + 1)]
+
+
 cdef object scalar_of(const Decoded* record, const Value* value):
     """A value that is neither an object nor an array."""
     cdef char text[NUMBER_ROOM]
     if value.kind == NUMBER:
+        if value.decimals > 0:
+            return multiply(value.number, LAST_PLACES[value.decimals])
         if value.decimals == 0:
             return value.number
-        digits = text[:put_decimal(text, value.number, value.decimals) - text].decode()
-        return Decimal(digits) if value.decimals > 0 else int(digits)
+        return int(text[:put_decimal(text, value.number, value.decimals) - text])
     if value.kind == FLAG:
         return value.number != 0
     if value.kind == MISSING:
         return None
     if value.kind == TIME:
-        return text[:put_moment(text, value) - text].decode()
+        return text[:put_moment(text, value) - text].decode("ascii")
     if value.kind == ITEM_NAME:
         return name_of(<const Entry*><size_t>value.number, ENGLISH)
     cdef bytes data = text_of(record, value)[:value.size] if value.size else b""
@@ -40,21 +48,24 @@ cdef object scalar_of(const Decoded* record, const Value* value):
 
 
 cdef dict fields_of(const Decoded* record, const Value* value, size_t count):
-    cdef list open = [{}]
-    cdef size_t i
-    for i in range(count):
-        if value[i].kind == END:
-            open.pop()
-            continue
-        made = {} if value[i].kind == OBJECT else [] if value[i].kind == ARRAY else scalar_of(record, value + i)
-        parent = open[len(open) - 1]
-        if type(parent) is list:
-            (<list>parent).append(made)
+    cdef dict fields = {}
+    if count:
+        fill(fields, record, value, value + count)
+    return fields
+
+
+cdef const Value* fill(container, const Decoded* record, const Value* value, const Value* end) except NULL:
+    """Puts values in a dict or a list. Returns the END that closes it, or `end`."""
+    while value < end and value.kind != END:
+        made = {} if value.kind == OBJECT else [] if value.kind == ARRAY else scalar_of(record, value)
+        if type(container) is list:
+            (<list>container).append(made)
         else:
-            (<dict>parent)[(<tuple>value[i].label.name)[0]] = made
-        if value[i].kind == OBJECT or value[i].kind == ARRAY:
-            open.append(made)
-    return open[0]
+            (<dict>container)[(<tuple>value.label.name)[0]] = made
+        if value.kind == OBJECT or value.kind == ARRAY:
+            value = fill(made, record, value + 1, end)
+        value += 1
+    return value
 
 
 cdef object point_of(const Item* item):
@@ -64,11 +75,11 @@ cdef object point_of(const Item* item):
 
 
 cdef list caveats_of(const Item* item):
-    return [name for bit, name in CAVEATS if item.caveats & bit]
+    return [name for bit, name in CAVEATS if item.caveats & bit] if item.caveats else []
 
 
 cdef str name_of(const Entry* entry, Language language):
-    return None if entry == NULL else entry.label.names[<int>language].decode()
+    return None if entry == NULL else (<tuple>entry.label.name)[1 + <int>language]
 
 
 cdef str problem_text(const Problem* problem, Language language):
