@@ -122,7 +122,7 @@ def _arguments() -> list[str]:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # definitions are many small objects that are never garbage
+    gc.set_threshold(200_000)  # definitions are many small objects that are never garbage
     terminal.prepare()
     try:
         _with_placeholders(_meterwire)(_arguments(), prog_name="meterwire", windows_expand_args=False)

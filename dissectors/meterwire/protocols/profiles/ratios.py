@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from meterwire._words import MeterwireError
 from meterwire.protocols.catalog import Profile
 
-_LAST_RATIO = re.compile(r"(.*)[,，]\s*(vt|pt|ct)\s*=([^,，]*)", re.IGNORECASE | re.DOTALL)
+_LAST_RATIO = r"(?is)(.*)[,，]\s*(vt|pt|ct)\s*=([^,，]*)"
 _NUMBER = r"\s*([0-9]{1,7}(?:\.[0-9]{1,4})?)\s*"
 _MOST_DIGITS = 9
 
@@ -14,7 +14,7 @@ _MOST_DIGITS = 9
 def split_ratios(option: str) -> tuple[str, dict[str, str]]:
     """The option without its ratios, and those as decimals."""
     ratios: dict[str, str] = {}
-    while match := _LAST_RATIO.fullmatch(option):
+    while match := re.fullmatch(_LAST_RATIO, option):
         option = match[1]
         ratios.setdefault("ct" if match[2].lower() == "ct" else "vt", _decimal(match[2], match[3]))
     return option, ratios

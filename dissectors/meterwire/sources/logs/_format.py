@@ -1,6 +1,5 @@
 """Reads a log by the user's regular expression, in place of the guess."""
 
-import base64
 import codecs
 import contextlib
 import re
@@ -49,6 +48,8 @@ def parse_format(text: str) -> re.Pattern[str]:
 
 
 def _from_base64(text: str) -> bytes | None:
+    import base64
+
     with contextlib.suppress(ValueError):
         return base64.b64decode(
             text.strip().replace("-", "+").replace("_", "/") + "=" * (-len(text) % 4), validate=True
