@@ -25,6 +25,7 @@ SNIFF = (
     "import sys, scapy.all, meterwire.layers as ours\n"
     "scapy.all.sniff(offline=sys.argv[1], session=getattr(ours, sys.argv[2], None))"
 )
+ONE_CORE = ("taskset", "-c", "0")
 MILLION = 1_000_000
 SHUFFLED = ("shuffled-crowd", "shuffled-station")
 
@@ -43,8 +44,8 @@ class Row(NamedTuple):
 
 
 class Bench:
-    def __init__(self, folder: Path, runs: int) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, runs: int, release: Path | None) -> None:
+        self.folder, self.release = folder, release
         self._runs = runs
         self.time = cache(self._time)
 
@@ -60,6 +61,11 @@ class Bench:
         while len(timings) < self._runs and timings[0].seconds < 10:
             timings.append(self._once(command, status))
         return Timing(min(timing.seconds for timing in timings), max(timing.megabytes for timing in timings))
+
+    def in_turns(self, *commands: tuple[str | Path, ...]) -> list[Timing]:
+        """The best of each. They take turns, so that a change in the host's load meets all alike."""
+        rounds = [[self._once(command, 0) for command in commands] for _ in range(3 * self._runs)]
+        return [min(timings) for timings in zip(*rounds, strict=True)]
 
     def _once(self, command: tuple[str | Path, ...], wanted_status: int) -> Timing:
         with tempfile.TemporaryFile() as errors:
@@ -94,6 +100,31 @@ def station(bench: Bench) -> Iterator[Row]:
     for what, loop in (("`device` and `direction`", READ_LOOP), ("every field", FIELDS_LOOP)):
         ours = bench.time(sys.executable, "-c", loop, capture)
         yield faster(f"`meterwire.read`, {what}", ours, "`tshark -n -r`", tshark)
+
+
+def one_core(bench: Bench) -> Iterator[Row]:
+    capture = bench.input("station", MILLION)
+    ours = bench.time(*ONE_CORE, *METERWIRE, "decode", "-f", "json", capture)
+    yield faster(
+        "`decode -f json`, one core", ours, "`tshark -n -r`", bench.time("tshark", "-n", "-r", capture).seconds
+    )
+
+
+def release(bench: Bench) -> Iterator[Row]:
+    if bench.release is None:
+        return
+    capture = bench.input("station", MILLION)
+    jobs: dict[str, tuple[tuple[str, ...], tuple[str | Path, ...]]] = {
+        "A pasted frame": ((), ("decode", HEARTBEAT)),
+        "`decode -f json`, one core": (ONE_CORE, ("decode", "-f", "json", capture)),
+        "`stats`": ((), ("stats", capture)),
+        "`stats`, 200,000 terminals": ((), ("stats", bench.input("crowd", MILLION))),
+    }
+    for job, (prefix, arguments) in jobs.items():
+        ours, theirs = bench.in_turns(
+            (*prefix, *METERWIRE, *arguments), (*prefix, bench.release, *METERWIRE[1:], *arguments)
+        )
+        yield longer(job, ours, f"the earlier release, {theirs.megabytes:.0f} MB", theirs.seconds)
 
 
 def tree(bench: Bench) -> Iterator[Row]:
@@ -226,7 +257,7 @@ def session(bench: Bench) -> Iterator[Row]:
 JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     job.__name__: job
     for job in (
-        *(station, tree, outputs, workbook, collection, view, sharing, scale, pasted, other),
+        *(station, one_core, release, tree, outputs, workbook, collection, view, sharing, scale, pasted, other),
         *(dlt645, dlt698, modbus, log, plugin, session),
     )
 }
@@ -237,11 +268,12 @@ def main() -> None:
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; by default all")
     parser.add_argument("--folder", type=Path, default=HERE.parent / "build" / "benchmarks")
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--release", type=Path, metavar="PYTHON", help="one with an earlier meterwire, to compare with")
     options = parser.parse_args()
     if unknown := set(options.jobs) - set(JOBS):
         parser.error(f"no such job: {', '.join(unknown)}")
     options.folder.mkdir(parents=True, exist_ok=True)
-    bench = Bench(options.folder, options.runs)
+    bench = Bench(options.folder, options.runs, options.release)
     print("| Job | Seconds | Peak MB | Peer | Its seconds | Result |\n|---|---|---|---|---|---|")
     for name in options.jobs or JOBS:
         for row in JOBS[name](bench):
