@@ -76,7 +76,7 @@ cdef inline char* put_unsigned(char* out, uint64_t number) noexcept nogil:
 
 cdef inline char* put_decimal(char* out, int64_t number, int decimals) noexcept nogil:
     """number / 10 ** decimals, with all those decimals."""
-    cdef uint64_t size = <uint64_t>number, scale
+    cdef uint64_t size = <uint64_t>number, whole, fraction
     if number < 0:
         out = put_char(out, c'-')
         size = 0 - size
@@ -84,8 +84,15 @@ cdef inline char* put_decimal(char* out, int64_t number, int decimals) noexcept 
         return put_unsigned(out, size)
     if not 0 < decimals <= 4:
         return put_odd_decimal(out, size, decimals)
-    scale = 0x271003E80064000AULL >> 16 * (decimals - 1) & 0xFFFF  # 10, 100, 1,000 or 10,000
-    return put_few(put_char(put_unsigned(out, size // scale), c'.'), <uint32_t>(size % scale), decimals)
+    if decimals == 4:  # to divide by a constant is much quicker
+        whole, fraction = size // 10000, size % 10000
+    elif decimals == 2:
+        whole, fraction = size // 100, size % 100
+    elif decimals == 3:
+        whole, fraction = size // 1000, size % 1000
+    else:
+        whole, fraction = size // 10, size % 10
+    return put_few(put_char(put_unsigned(out, whole), c'.'), <uint32_t>fraction, decimals)
 
 
 cdef inline char* put_odd_decimal(char* out, uint64_t size, int decimals) noexcept nogil:

@@ -8,7 +8,7 @@ from libc.stdint cimport uint8_t
 
 cdef enum:
     BATCH = 32
-    CROWD = 8192  # with fewer connections, all is in the cache anyway
+    CROWD = 1024  # with fewer connections, all is in the cache anyway
     CACHE_LINE = 64
 
 

@@ -94,6 +94,13 @@ cdef inline Flow* pooled(const Buffer* pool, uint32_t number) noexcept nogil:
     return (<Flow**>pool.data)[(number - 1) // PAGE] + (number - 1) % PAGE
 
 
+cdef void free_pool(Buffer* pool) noexcept nogil:
+    cdef size_t page
+    for page in range(pool.size // sizeof(void*)):
+        free((<Flow**>pool.data)[page])
+    buffer_free(pool)
+
+
 cdef inline uint16_t port_of(const Key* key, int side) noexcept nogil:
     return <uint16_t>(key.numbers >> 16 * side)
 
@@ -113,6 +120,7 @@ cdef class Flows:
     cdef Buffer pool  # of Flow*, each the first of a page
     cdef uint32_t pool_used
     cdef Link* spare  # forgotten flows, joined by `after`
+    cdef Flow* latest  # that was found, or NULL; the next packet is often its answer
     cdef Slot* slots  # open addressing, at most half full
     cdef size_t mask  # the number of slots less one
     cdef size_t count
@@ -127,20 +135,24 @@ cdef class Flows:
         self._grow()
 
     def __dealloc__(self):
-        for page in range(self.pool.size // sizeof(void*)):
-            free((<Flow**>self.pool.data)[page])
-        buffer_free(&self.pool)
+        free_pool(&self.pool)
         free(self.slots)
 
     cdef Flow* find(self, const Key* key) noexcept nogil:
         """NULL if there is none."""
+        if self.latest == NULL or memcmp(&self.latest.key, key, sizeof(Key)):
+            self.latest = self._look_up(key)
+        if self.latest != NULL:
+            self.latest.used = True
+        return self.latest
+
+    cdef inline Flow* _look_up(self, const Key* key) noexcept nogil:
         cdef uint32_t wanted = key_hash(key, self.seed)
         cdef size_t at = wanted & self.mask
         cdef Flow* flow
         while self.slots[at].flow:
             flow = pooled(&self.pool, self.slots[at].flow)
             if self.slots[at].hash == wanted and memcmp(&flow.key, key, sizeof(Key)) == 0:
-                flow.used = True
                 return flow
             at = (at + 1) & self.mask
         return NULL
@@ -221,7 +233,7 @@ cdef class Flows:
         chain_remove(&self.queues[flow.life], &flow.link)
         self.count -= 1
         flow.link.after = self.spare
-        self.spare = &flow.link
+        self.spare, self.latest = &flow.link, NULL
         return 0
 
     cdef int forget_all(self) except -1 nogil:
@@ -235,7 +247,8 @@ cdef class Flows:
                 link = link.after
         memset(self.queues, 0, sizeof(self.queues))
         memset(self.slots, 0, (self.mask + 1) * sizeof(Slot))
-        self.count, self.pool_used, self.spare = 0, 0, NULL
+        self.count, self.pool_used, self.spare, self.latest = 0, 0, NULL, NULL
+        free_pool(&self.pool)
         return 0
 
     cdef int expire(self) except -1 nogil:

@@ -209,24 +209,26 @@ cdef char* put_values(
     cdef const Value* end = <const Value*>(<const char*>value + size)
     cdef const Label* label
     cdef char* limit = limit_of(page.buffer)
+    cdef size_t key_size
     while value != end:
         label = value.label
-        if out >= limit or label.json_size > JSON_PADDING:
-            out = room(page.buffer, out, VALUE_ROOM + label.json_size)
+        key_size = label.json_size
+        if out >= limit or key_size > JSON_PADDING:
+            out = room(page.buffer, out, VALUE_ROOM + key_size)
             limit = limit_of(page.buffer)
-            memcpy(out, label.json, label.json_size)
-        else:
+            memcpy(out, label.json, key_size)
+        elif key_size:
             memcpy(out, label.json, JSON_PADDING)
         if value.kind == NUMBER:
-            out = put_char(put_decimal(out + label.json_size, value.number, value.decimals), c',')
+            out = put_char(put_decimal(out + key_size, value.number, value.decimals), c',')
         elif value.kind == TIME:
-            out = literal(put_moment(put_char(out + label.json_size, c'"'), value), '",')
+            out = literal(put_moment(put_char(out + key_size, c'"'), value), '",')
         elif value.kind == END:
             out = close(out, c']' if value.number == ARRAY else c'}')
         elif value.kind == OBJECT or value.kind == ARRAY:
-            out = put_char(out + label.json_size, c'{' if value.kind == OBJECT else c'[')
+            out = put_char(out + key_size, c'{' if value.kind == OBJECT else c'[')
         elif value.kind == TEXT and label.role == SUMMARY and value + 1 != end and value[1].kind == ITEM_NAME:
-            out = put_reference(page, out + label.json_size, record, value)
+            out = put_reference(page, out + key_size, record, value)
             limit, value = limit_of(page.buffer), value + 1
         else:
             out = put_other(page, out, record, value)

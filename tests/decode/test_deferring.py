@@ -105,7 +105,7 @@ def test_only_forwarding_carries_frames():
 
 
 def test_more_terminals_than_the_cache_holds(tmp_path):
-    """Above 8,192 connections, packets are taken in batches."""
+    """Above 1,024 connections, packets are taken in batches."""
     count, rng = 9000, random.Random(9)
     asking, answering = rng.sample(range(count), count), rng.sample(range(count), count)
 

@@ -140,6 +140,7 @@ cdef struct Traffic:
     uint64_t directions[2]
     int64_t now  # a stamp
     Position latest
+    Line* last_line  # of the record before, or NULL
     Line* closed_lines  # since the time last moved on; the capture's end may be what closed them
     float slowest_rhythm
     uint32_t rhythms  # terminals that have one
@@ -155,6 +156,7 @@ cdef struct Visit:
     int64_t stamp
     Facts facts  # of a sound frame, as are the purposes
     int purposes  # of its first item
+    int all_purposes  # of any of its items
     bint up
     bint counted  # the filters admit it
     bint carried

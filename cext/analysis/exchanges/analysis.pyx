@@ -13,7 +13,7 @@ from meterwire._native.base.prefetch cimport BATCH, CROWD, prefetch_memory
 from meterwire._native.decode.selection cimport Selection
 from meterwire._native.model.exchange cimport KEEPS_ALIVE, LOGS_IN, Asked, Outcome
 from meterwire._native.model.protocols cimport find_facts, nature_of
-from meterwire._native.model.record cimport NO_HEADER, WHOLE_HEADER, Consumer, Record, Value, items_of
+from meterwire._native.model.record cimport NO_HEADER, WHOLE_HEADER, Consumer, Item, Record, Value, item_count, items_of
 from meterwire._native.model.span cimport FRAME, GAP, NO_CLOCK, NO_DIRECTION, SOUND, UP, Connection, Position
 
 include "devices.pxi"
@@ -205,7 +205,7 @@ cdef int follow_frame(Visit* visit) except -1 nogil:
     cdef int i
     find_facts(record, &visit.facts)
     visit.device.wildcard = visit.facts.wildcard
-    visit.purposes = purposes_of(traffic, record, items_of(record).code if record.items.size else 0)
+    find_purposes(visit)
     if followed and visit.facts.initiates:
         follow_request(visit)
     elif followed:
@@ -215,6 +215,17 @@ cdef int follow_frame(Visit* visit) except -1 nogil:
     for i in range(traffic.analysis_count):
         (<Analysis>traffic.analyses[i]).on_frame(visit)
     return follow_carried(visit) if followed and record.carried != NULL and not visit.facts.quotes else 0
+
+
+cdef inline int find_purposes(Visit* visit) except -1 nogil:
+    cdef const Record* record = visit.record
+    cdef const Item* items = items_of(record)
+    cdef size_t i
+    visit.purposes = visit.all_purposes = purposes_of(visit.traffic, record, items.code if record.items.size else 0)
+    for i in range(1, item_count(record)):
+        if items[i].code != items[i - 1].code:
+            visit.all_purposes |= purposes_of(visit.traffic, record, items[i].code)
+    return 0
 
 
 cdef int follow_carried(const Visit* visit) except -1 nogil:

@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, strlen
 
 from meterwire._native.base.hash_table cimport (
-    HashRow, add_row, allocated, digest_of, find_row, free_rows, mixed, remove_row, row_at,
+    HashRow, add_row, allocated, digest_of, find_next_row, find_row, free_rows, mixed, remove_row, row_at,
 )
 from meterwire._native.model.protocols cimport NATURES, nature_of
 from meterwire._native.model.record cimport DEVICE_ROOM, Record
@@ -83,10 +83,13 @@ cdef Device* add_device(
 
 
 cdef inline Line* line_of(Traffic* traffic, const Connection* connection) except NULL nogil:
-    cdef Line* line = <Line*>find_row(&traffic.lines, connection.serial + 1)
+    cdef Line* line = traffic.last_line
+    if line == NULL or line.row.key != connection.serial + 1:
+        line = <Line*>find_next_row(&traffic.lines, connection.serial + 1, line)
     if line == NULL:
         line = <Line*>add_row(&traffic.lines, connection.serial + 1)
         line.users, line.networked = 1, connection.ends[0].length and connection.ends[1].length
+    traffic.last_line = line
     return line
 
 

@@ -7,7 +7,9 @@ from meterwire._native.analysis.exchanges.analysis cimport Analysis, Exchange, V
 from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
 from meterwire._native.decode.selection cimport Selection, has_problems, is_listed
-from meterwire._native.model.exchange cimport AS_TERMINAL, CLEARS_METERS, COMMAND, WRITES_METERS, Facts, Outcome
+from meterwire._native.model.exchange cimport (
+    AS_TERMINAL, CLEARS_METERS, COMMAND, LISTS_METERS, WRITES_METERS, Facts, Outcome,
+)
 from meterwire._native.model.protocols cimport find_facts, nature_of
 from meterwire._native.model.record cimport (
     EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, UNKNOWN_UNIT, Problem, Record, Value, items_of,
@@ -94,7 +96,7 @@ cdef class Readings(Analysis):
             self.maker.memory.last_command = visit.record.n
         if visit.carried:
             return 0
-        if is_terminals(visit):
+        if visit.all_purposes & (WRITES_METERS | CLEARS_METERS | LISTS_METERS) and is_terminals(visit):
             self.meters.learn(visit, self.now)
         return self.add_rows(visit.record)
 

@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset, strlen
 from meterwire._native.analysis.exchanges.analysis cimport (
     STAYS_SILENT, WAS_SILENT, Analysis, Device, Exchange, Sighting, Visit, asked_of, device_numbered, purposes_of,
 )
-from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
+from meterwire._native.base.buffer cimport Buffer, buffer_free, buffer_room
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, digest_of, find_row, free_rows, row_for
 from meterwire._native.decode.selection cimport Selection, is_listed
 from meterwire._native.model.cells cimport cell_with, first_row, is_row
@@ -109,8 +109,9 @@ cdef class Witness(Analysis):
         cdef const Position* at = &visit.record.span.position
         if visit.record.span.kind != FRAME:
             return 0
-        cdef FramePlace place = FramePlace(<uint32_t>at.number, <uint32_t>self.second_of(at), at.place)
-        buffer_add(&self.places, &place, sizeof(FramePlace))
+        cdef FramePlace* place = <FramePlace*>buffer_room(&self.places, sizeof(FramePlace))
+        place.number, place.second, place.place = <uint32_t>at.number, <uint32_t>self.second_of(at), at.place
+        self.places.size += sizeof(FramePlace)
         return self.hand_on_places() if self.places.size == PLACES_AT_ONCE * sizeof(FramePlace) else 0
 
     cdef inline int64_t second_of(self, const Position* at) except? -1 nogil:

@@ -51,13 +51,14 @@ cdef int follow_contents(Stats* stats, const Visit* visit) except -1 nogil:
     """For a frame that travels up."""
     cdef const Record* record = visit.record
     cdef const Item* item
+    cdef bint passes_on = nature_of(record).has_points and visit.all_purposes & (LISTS_EVENTS | FORWARDS)
     cdef int purposes
     cdef size_t i
     for i in range(item_count(record)):
         item = items_of(record) + i
         if item.entry == NULL or item.first == item.end or item.caveats & REQUEST_UNCERTAIN:
             continue
-        purposes = purposes_of(visit.traffic, record, item.code) if nature_of(record).has_points else 0
+        purposes = purposes_of(visit.traffic, record, item.code) if passes_on else 0
         if purposes & LISTS_EVENTS:
             note_terminal_events(stats, visit, item)
         elif purposes & FORWARDS:
@@ -96,7 +97,7 @@ cdef int follow_row(
     """A table that has no period is a store of other devices' values. `stored` dates a row that has no time."""
     cdef const Value* frozen = time_in(row, FROZEN_AT)
     cdef const Value* end = end_of(row + 1)
-    if strncmp(table.entry.period, b"event", 5) == 0:
+    if is_event(table.entry):
         return note_meter_event(stats, visit, device, table, row, end)
     if table.entry.period[0]:
         return follow_values(stats, visit, device, table, row + 1, end, stored if frozen == NULL else frozen, True)
@@ -124,6 +125,10 @@ cdef int follow_cells(
                 follow_values(stats, visit, meter, &item, cell + 3, end, read_at, False)
         cell = end + 1
     return 0
+
+
+cdef inline bint is_event(const Entry* entry) noexcept nogil:
+    return entry.period[0] == c'e' and strncmp(entry.period, b"event", 5) == 0
 
 
 cdef inline const Value* time_in(const Value* row, int role) noexcept nogil:
@@ -189,7 +194,7 @@ cdef int follow_item(Stats* stats, const Visit* visit, Device* device, const Ite
     cdef Scan scan
     memset(&scan, 0, sizeof(Scan))
     scan.stats, scan.visit, scan.device, scan.item = stats, visit, device, item
-    if strncmp(item.entry.period, b"event", 5) == 0:
+    if is_event(item.entry):
         return note_meter_event(stats, visit, device, item, first, end)
     if first < end and first.kind == ARRAY and first.label.key == REPORTED:
         return note_active_report(stats, visit, device, item, first)

@@ -2,9 +2,10 @@
 #
 # A frame's `variant` is the number of bytes more. All fields from MASTER_AT on lie that much later.
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from meterwire._native.base.cursor cimport little_endian
+from meterwire._native.base.format cimport put_few, put_unsigned
 from meterwire._native.model.record cimport Record
 from meterwire._native.model.span cimport SOUND, Span
 from meterwire._native.protocols.gdw3761.header cimport AFN_AT, LEAST_GDW3761, LENGTH_AT, SEQ_AT, TERMINAL_AT, UNITS_AT
@@ -23,7 +24,13 @@ cdef inline const uint8_t* behind_address(const Record* record) noexcept nogil:
 
 
 cdef inline uint64_t terminal_number(const Record* record) noexcept nogil:
-    return little_endian(record.span.data + TERMINAL_AT, 2 + record.span.variant)
+    cdef const uint8_t* data = record.span.data + TERMINAL_AT
+    return little_endian(data, 2 + PROVINCIAL_EXTRA) if record.span.variant else little_endian(data, 2)
+
+
+cdef inline char* put_terminal(char* out, uint64_t number) noexcept nogil:
+    """In five digits at least."""
+    return put_few(put_unsigned(out, number // 10000), <uint32_t>(number % 10000), 4)
 
 
 cdef inline bint has_valid_header(const Span* span, size_t extra, bint strictly) noexcept nogil:

@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
 from meterwire._native.base.cursor cimport cursor_left, little_endian
-from meterwire._native.base.format cimport digit_count, put_char, put_code, put_padded
+from meterwire._native.base.format cimport put_char, put_code
 from meterwire._native.decode.compiler cimport Rules, Tables, lasting
 from meterwire._native.decode.reader cimport DeviceState, DeviceStates, Reader, find_state, rules_for
 from meterwire._native.decode.walker cimport ALL_EDITIONS, Walk, misfit, read_header, read_layout, start_walk, take_raw
@@ -107,8 +107,7 @@ cdef class FrameReader(Reader):
         record.span.variant = extra_address_bytes(&record.span, self.chosen_extra)
         if record.span.size >= MASTER_AT + <size_t>record.span.variant:
             out = put_char(put_code(out, little_endian(record.span.data + REGION_AT, 2), 4), c'-')
-            out = put_padded(out, terminal_number(record), max(digit_count(terminal_number(record)), <size_t>5))
-            record.device_size = out - record.device
+            record.device_size = put_terminal(out, terminal_number(record)) - record.device
         if record.span.size > AFN_AT + <size_t>record.span.variant:
             record.function = behind_address(record)[<int>AFN_AT]
 
