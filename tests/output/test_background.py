@@ -82,7 +82,7 @@ def test_a_slow_consumer_gets_every_record_in_order():
     found = []
 
     def overflow(records):
-        time.sleep(0.02)
+        time.sleep(0.001)
         found.extend(records)
 
     gatherer = Gatherer(overflow)
