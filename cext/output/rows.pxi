@@ -178,7 +178,8 @@ cdef class RowMaker:
         cdef const Item* item = items_of(self.record) + number
         cdef const Value* values = values_of(&self.record.values)
         cdef Block block = Block(self.count(), 0)
-        cdef Caption heading = self.heading(<const uint8_t*>item.id, strlen(item.id), item.entry)
+        cdef Caption heading
+        self.heading(<const uint8_t*>item.id, strlen(item.id), item.entry, &heading)
         cdef size_t at = self.text.size
         self.first_minute = self.interval = self.address = -1
         self.add_notes(item)
@@ -188,13 +189,14 @@ cdef class RowMaker:
         block.end = self.count()
         return buffer_add(&self.blocks, &block, sizeof(Block))
 
-    cdef Caption heading(self, const uint8_t* id, size_t size, const Entry* entry) except * nogil:
+    cdef int heading(self, const uint8_t* id, size_t size, const Entry* entry, Caption* made) except -1 nogil:
         cdef const Look* look = NULL if entry == NULL else self.speaker.look(&entry.label)
         cdef size_t at = self.text.size
         add_printable(&self.text, id, size)
         add_text(&self.text, " ")
         add_text(&self.text, self.speaker.say(SAY_UNKNOWN) if look == NULL else look.text)
-        return Caption(self.since(at), <uint32_t>(size + 1 + (look.width if look else self.speaker.unknown_width)))
+        made[0] = Caption(self.since(at), <uint32_t>(size + 1 + (look.width if look else self.speaker.unknown_width)))
+        return 0
 
     cdef int add_notes(self, const Item* item) except -1 nogil:
         cdef size_t at = self.text.size
@@ -223,7 +225,7 @@ cdef class RowMaker:
             if value.label.key == ID_KEY:
                 id = value
             elif value.label.key == NAME_KEY:  # of the item that the fields behind it belong to
-                label = self.named(id, value)
+                self.named(id, value, &label)
                 place(self.add_row(depth, label, Piece(0, 0), ITEM_ROW), value.offset, value.length)
             elif not look.is_hidden and not (numbered and value.label.key == INDEX_KEY):
                 label = Caption(Piece(<uint32_t>self.text.size, look.size), look.width)
@@ -232,17 +234,17 @@ cdef class RowMaker:
             value = behind_value(value)
         return 0
 
-    cdef Caption named(self, const Value* id, const Value* name) except * nogil:
+    cdef int named(self, const Value* id, const Value* name, Caption* made) except -1 nogil:
         cdef const Entry* entry = <const Entry*><size_t>name.number if name.kind == ITEM_NAME else NULL
         if id == NULL or id.kind != TEXT:
-            return self.heading(<const uint8_t*>b"", 0, entry)
-        return self.heading(text_of(self.record, id), id.size, entry)
+            return self.heading(<const uint8_t*>b"", 0, entry, made)
+        return self.heading(text_of(self.record, id), id.size, entry, made)
 
     cdef int add_value(self, const Value* value, const Look* look, int depth, Caption label) except -1 nogil:
         cdef size_t at = self.text.size
         cdef const Value* inside = value + 1
         cdef RowStyle style = MISSING_ROW if value.kind == MISSING else BYTES_ROW if look.is_bytes else VALUE_ROW
-        cdef Row* row
+        cdef Caption title
         if not is_container(value):
             self.note_value(value)
             self.spell(value, look)
@@ -254,8 +256,8 @@ cdef class RowMaker:
             return self.add_elements(inside, look, depth, label)
         if inside.kind == TEXT and inside.label.key == ID_KEY and inside[1].kind != END:
             if inside[1].label.key == NAME_KEY:  # it refers to an item
-                row = self.add_row(depth, label, self.named(inside, inside + 1).text, VALUE_ROW)
-                place(row, inside.offset, inside.length)
+                self.named(inside, inside + 1, &title)
+                place(self.add_row(depth, label, title.text, VALUE_ROW), inside.offset, inside.length)
                 return self.add_members(inside + 2, behind_value(value) - 1, depth + 1, False)
         place(self.add_row(depth, label, Piece(0, 0), GROUP_ROW), value.offset, value.length)
         return self.add_members(inside, behind_value(value) - 1, depth + 1, True)
@@ -363,7 +365,8 @@ cdef class RowMaker:
                 bare = Block(i, i + 1)
                 buffer_add(&self.blocks, &bare, sizeof(Block))
         for i in range(1, count):
-            bare = self.folded((<Block*>self.blocks.data)[i])
+            bare = (<Block*>self.blocks.data)[i]
+            self.fold(&bare)
             buffer_add(&self.blocks, &bare, sizeof(Block))
         blocks, count = <Block*>self.blocks.data + count, self.blocks.size // sizeof(Block) - count
         for i in range(1, count):
@@ -380,7 +383,7 @@ cdef class RowMaker:
             first += 1
         return first < end
 
-    cdef Block folded(self, Block block) except * nogil:
+    cdef int fold(self, Block* block) except -1 nogil:
         """An item with one value takes one row, below its function. A tariff or an order is in the item's name."""
         cdef Row title = self.row(block.first)[0]
         cdef size_t sent = 0, only = 0, values = 0, at = self.text.size, i
@@ -392,7 +395,7 @@ cdef class RowMaker:
         if values != 1:
             for i in range(block.first, block.end):
                 self.row(i).depth += 1
-            return block
+            return 0
         cdef Caption own = self.row(sent).label
         cdef Piece whole = title.label.text
         cdef Row* row = self.row(only)
@@ -409,7 +412,8 @@ cdef class RowMaker:
             self.copy_text(title.value)
             add_text(&self.text, ")")
             row.value = self.since(at)
-        return Block(only, only + 1)
+        block[0] = Block(only, only + 1)
+        return 0
 
 
 cdef inline int place(Row* row, size_t offset, size_t length) noexcept nogil:

@@ -47,10 +47,20 @@ def comparable(record):
     return {key: spelled(record.get(key)) for key in KEYS} | {"problems": codes}
 
 
+def is_reframed(frame):
+    """Only the decoder knows a province's longer address, and a whole message behind a wrong MBAP length."""
+    if frame.protocol == "gdw3761":
+        return bool(frame._variant)
+    is_misstated = "transaction" in frame.header and frame.header.get("length") != len(frame.raw) - 6
+    return is_misstated and "truncated" not in {problem.code for problem in frame.problems}
+
+
 def compare(label, decoded, layers):
     """The differences between the decoder's frames and the same frames as layers."""
     numbers = {id(layer): frame.n for frame, layer in zip(decoded, layers, strict=True)}
     for frame, layer in zip(decoded, layers, strict=True):
+        if is_reframed(frame):
+            continue
         ours = comparable(layer.to_dict()) | {"request": layer.request and numbers[id(layer.request)]}
         theirs = comparable(frame.to_dict()) | {"request": frame.request}
         yield from ((label, frame.raw.hex(), key, ours[key], theirs[key]) for key in ours if ours[key] != theirs[key])

@@ -131,7 +131,9 @@ def test_the_chinese_names_are_the_titles_of_the_clauses():
     def plain(title):
         """Less the tariffs, and what the standard words differently from one clause to the next."""
         title = re.sub(r"上月（上一结算日）|上一结算日|上1结算日", "结算日", title)
-        return re.sub(r"（总、费率.*）|（组合无功.）|^[日月]冻结(?=[日月]负载率|终端与主站)", "", title)
+        return re.sub(
+            r"^请求(?=..事件$)|（总、费率.*）|（组合无功.）|^[日月]冻结(?=[日月]负载率|终端与主站)", "", title
+        )
 
     assert {key: plain(item.zh) for key, item in ITEMS.items()} == {r["id"]: plain(r["name"]) for r in checklist()}
 
