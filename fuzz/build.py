@@ -23,7 +23,7 @@ FLAGS = ["-shared", "-fPIC", "-g1", "-w", "-DNDEBUG", "-fno-omit-frame-pointer"]
 # Cython's own code adds zero to NULL, which the check of pointers would report.
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize=pointer-overflow"]
 FOR_TESTS = ["-O0"]
-FOR_FUZZING = ["-O1", "-fsanitize=fuzzer-no-link", f"-fsanitize-coverage-ignorelist={HERE / 'uncovered.txt'}"]
+FOR_FUZZING = ["-fsanitize=fuzzer-no-link", f"-fsanitize-coverage-ignorelist={HERE / 'uncovered.txt'}"]
 
 BUFFER_ROOM = re.compile(r"^static .*_buffer_room\(.* \*(\w+), size_t (\w+)\) \{$", re.MULTILINE)
 COMMENT = re.compile(r"^ */\* \"[^\n]*\":\d+\n.*?\*/$", re.MULTILINE | re.DOTALL)
@@ -58,7 +58,7 @@ def build(folder: Path, compiler: str, flags: list[str]) -> None:
     shutil.copytree(ROOT / "dissectors" / "meterwire", folder / "meterwire", ignore=ignore, dirs_exist_ok=True)
     (folder / "c").mkdir(exist_ok=True)
     command = [*shlex.split(compiler), *FLAGS, *SANITIZERS, *flags, "-I", sysconfig.get_path("include")]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         list(pool.map(lambda name: compile_module(name, folder, command), names))
 
 
@@ -68,6 +68,6 @@ if __name__ == "__main__":
     parser.add_argument("--fuzzing", action="store_true", help="optimise, and add coverage; it needs clang")
     arguments = parser.parse_args()
     if arguments.fuzzing:
-        build(arguments.folder, "clang", FOR_FUZZING)
+        build(arguments.folder, "clang", ["-O1", *FOR_FUZZING])
     else:
         build(arguments.folder, os.environ.get("CC", "cc"), FOR_TESTS)

@@ -1,4 +1,4 @@
-"""Fuzzes the parsers, all at once, under AddressSanitizer and UBSan. docs/internals/hardening.md describes it."""
+"""Fuzzes the parsers under AddressSanitizer and UBSan. docs/internals/hardening.md describes it."""
 
 import argparse
 import os
@@ -7,9 +7,10 @@ import sys
 from pathlib import Path
 
 import atheris
+import reach
 from build import FOR_FUZZING, HERE, ROOT, build
 
-TARGETS = ["files", "links", "tcp", "scanner", "decoder", "logs", "profiles"]
+TARGETS = ["files", "links", "tcp", "scanner", "decoder", "lines", "logs", "anonymize", "build", "profiles"]
 OPTIONS = ["-max_len=4096", "-timeout=300", "-report_slow_units=300", "-reload=0", "-entropic=0"]
 """With so many branches, the entropic schedule would take three quarters of the time."""
 
@@ -18,19 +19,26 @@ def environment(*folders: Path) -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, [*folders, ROOT / "tests"]))}
 
 
-def worker(folder: Path, target: str, seconds: float, *arguments: object, **options) -> subprocess.Popen:
+def worker(folder: Path, script: str, *arguments: object, **options) -> subprocess.Popen:
+    # A swarm needs no libFuzzer, whose hooks on each comparison would slow it.
+    runtime = Path(atheris.path(), "asan_with_fuzzer.so") if script == "worker.py" else plain_runtime()
     sanitized = {
         **environment(folder),
-        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
-        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=3:quarantine_size_mb=32",
+        "LD_PRELOAD": str(runtime),
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=8",
         "UBSAN_OPTIONS": "halt_on_error=1:print_stacktrace=1",
+        "OPENBLAS_NUM_THREADS": "1",
         "PYTHONMALLOC": "malloc",  # Python's own pools would hide the ends of small objects
     }
-    command = [sys.executable, HERE / "worker.py", target, seconds, folder / "findings", *arguments]
-    return subprocess.Popen(list(map(str, command)), env=sanitized, **options)
+    return subprocess.Popen([sys.executable, HERE / script, *map(str, arguments)], env=sanitized, **options)
 
 
-def start(folder: Path, target: str, minutes: float) -> subprocess.Popen:
+def plain_runtime() -> str:
+    name = f"libclang_rt.asan-{os.uname().machine}.so"
+    return subprocess.check_output(["clang", f"-print-file-name={name}"], text=True).strip()
+
+
+def start(folder: Path, target: str, minutes: float, careful: bool) -> subprocess.Popen:
     corpus = folder / "corpus" / target
     if not corpus.exists():
         subprocess.run(
@@ -38,16 +46,21 @@ def start(folder: Path, target: str, minutes: float) -> subprocess.Popen:
         )
     options = [*OPTIONS, f"-artifact_prefix={folder}/findings/{target}-"]
     with (folder / f"{target}.log").open("w", encoding="utf-8") as log:
-        return worker(folder, target, 60 * minutes, *options, corpus, stdout=log, stderr=log)
+        if careful or target == "profiles":
+            arguments = ["worker.py", target, 60 * minutes, folder / "findings", *options, corpus]
+        else:
+            arguments = ["swarm.py", target, 60 * minutes, folder]
+        return worker(folder, *arguments, stdout=log, stderr=log)
 
 
-def fuzz(folder: Path, targets: list[str], minutes: float) -> int:
+def fuzz(folder: Path, targets: list[str], minutes: float, careful: bool) -> int:
     failed = False
-    for target, process in [(target, start(folder, target, minutes)) for target in targets]:
-        _, status, usage = os.wait4(process.pid, 0)
+    for target in targets:
+        _, status, usage = os.wait4(start(folder, target, minutes, careful).pid, 0)
         failed |= status != 0
         last = (folder / f"{target}.log").read_text("utf-8", "replace").splitlines()[-1]
         print(f"{target}: {(usage.ru_utime + usage.ru_stime) / 60:.1f} CPU minutes; {last}", flush=True)
+    print(*reach.report(folder), sep="\n")
     findings = sorted((folder / "findings").iterdir())
     print(*findings or ["no findings"], sep="\n")
     return int(failed or bool(findings))
@@ -57,17 +70,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("targets", nargs="*", metavar="TARGET", help=f"of {', '.join(TARGETS)}; by default all")
     parser.add_argument("--minutes", type=float, default=10, help="of CPU time for each target")
+    parser.add_argument("--careful", action="store_true", help="use libFuzzer, and check the output of every input")
+    parser.add_argument("--unoptimised", action="store_true", help="build sooner, and run more slowly")
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "fuzz", help="for the build, corpus and logs")
     parser.add_argument("--again", type=Path, metavar="FINDING", help="run one input, and show what it does")
     arguments = parser.parse_args()
     if unknown := set(arguments.targets) - set(TARGETS):
         parser.error(f"there is no target {unknown.pop()}")
     folder = arguments.folder.resolve()
-    build(folder, "clang", FOR_FUZZING)
+    build(folder, "clang", ["-O0" if arguments.unoptimised else "-O1", *FOR_FUZZING])
     (folder / "findings").mkdir(exist_ok=True)
     if arguments.again:
-        return worker(folder, arguments.again.name.partition("-")[0], 600, arguments.again).wait()
-    return fuzz(folder, arguments.targets or TARGETS, arguments.minutes)
+        target = arguments.again.name.partition("-")[0]
+        return worker(folder, "worker.py", target, 600, folder / "findings", arguments.again).wait()
+    return fuzz(folder, arguments.targets or TARGETS, arguments.minutes, arguments.careful)
 
 
 if __name__ == "__main__":

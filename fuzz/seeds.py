@@ -1,21 +1,23 @@
 """Writes the first inputs of each target into a folder. They come from the generators and tables of the tests."""
 
 import gzip
+import itertools
 import random
 import re
 import runpy
 import struct
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from scapy.layers.inet import IP, UDP, fragment
 from scapy.layers.inet6 import IPv6, IPv6ExtHdrFragment, fragment6
-from script import framed, join, kind_of
+from script import FRAMINGS, framed, join, kind_of
 from targets import CATALOGS, CHUNK, MESSAGE, PACKET, SEGMENT
 
 import meterwire
-from support import captures, dlt698, traffic
+from support import captures, dlt698, sibling_samples, traffic
 from support.captures import ACK, FIN, PSH, RST, SYN, block, enhanced, interface, pcap, section
 from support.frames import gdw3761, modbus_tcp, unit
 from support.logs import ANSWER, CALL, FRAMES, READS, REPLY
@@ -91,21 +93,37 @@ def _scanner(rng: random.Random) -> Seeds:
         yield 4, join(*(bytes([direction == "up"]) + frame for direction, frame in sample.frames()))
 
 
-def _without_crcs(frame: bytes) -> bytes:
-    """Of 698.45."""
-    header_end = 7 + frame[4] % 16
-    return _message("dlt698", frame[3:header_end] + frame[header_end + 2 : -3], frame[3] >= 0x80)
-
-
 def _message(name: str, body: bytes, up: bool) -> bytes:
     return struct.pack(MESSAGE, kind_of(name), 2 | up, 3) + body
 
 
 def _unframed(frame: bytes) -> bytes:
-    if frame[1:3] == frame[3:5] and frame[5] == 0x68:
-        return _message("gdw3761", frame[6:-2], frame[6] >= 0x80)
-    data = bytes((byte - 0x33) % 256 for byte in frame[10:-2])
-    return _message("dlt645", frame[1:7] + frame[8:9] + data, frame[8] >= 0x80)
+    """The message of the framing that gives this frame again."""
+    frame = frame.lstrip(b"\xfe")
+    header_end = 7 + frame[4] % 16
+    bodies = {
+        "gdw3761": (frame[6:-2], 6),
+        "gdw130": (frame[6:-2], 6),
+        "dlt645": (frame[1:7] + frame[8:9] + bytes((byte - 0x33) % 256 for byte in frame[10:-2]), 8),
+        "dlt698": (frame[3:header_end] + frame[header_end + 2 : -3], 3),
+        "gdw3762": (frame[3:-2], 3),
+        "cjt188": (frame[1:10] + frame[11:-2], 9),
+    }
+    for name, (body, control) in bodies.items():
+        if FRAMINGS[name](body) == frame:
+            return _message(name, body, frame[control] >= 0x80)
+    return _message("bare", frame, False)
+
+
+def _conversations(rng: random.Random) -> Seeds:
+    """Of the newer protocols, and of the sample captures, whose frames follow from each other."""
+    sources = [dlt698.every_definition()[::2], dlt698.dialogue(1, 100), sibling_samples.every_frame()]
+    for name in ("generations.pcapng", "faults.pcapng", "gdw3762.log", "cjt188.log", "dlt645.log"):
+        sources.append([frame.raw for frame in itertools.islice(meterwire.read(ROOT / "captures" / name), 300)])
+    for source in sources:
+        frames = [frame for frame in source if 10 < len(frame) < 1000]
+        for at in range(0, len(frames), 4):
+            yield rng.randrange(8), join(*map(_unframed, frames[at : at + 4]))
 
 
 def _decoder(rng: random.Random) -> Seeds:
@@ -116,16 +134,12 @@ def _decoder(rng: random.Random) -> Seeds:
         yield 5, _unframed(frame)
     for sample in modbus_samples():
         profile = ((sample.profile,) if sample.profile else (), ())
-        for name in ("rtu", "mbap"):
+        for name in ("rtu", "mbap", "ascii"):
             messages = (_message(name, b"\x01" + data, direction == "up") for direction, data in sample.messages)
             yield 8 * CATALOGS.index(profile) + 5, join(*messages)
     for name, body in _NEIGHBOURS:
         yield 1, _message(name, bytes.fromhex(body), False)
-    objects = [each for each in [*dlt698.every_definition()[::4], *dlt698.dialogue(1, 100)] if len(each) < 1000]
-    sample = [frame.raw for frame in meterwire.read(ROOT / "captures/generations.pcapng") if frame.protocol == "dlt698"]
-    for frames in (objects, sample):
-        for at in range(0, len(frames), 4):
-            yield rng.randrange(8), join(*map(_without_crcs, frames[at : at + 4]))
+    yield from _conversations(rng)
     for inner in [*FRAMES, modbus_tcp("01 03 0000 0002")]:
         carrier = gdw3761(0x10, unit(0, 1) + b"\x01" + struct.pack("<H", len(inner)) + inner)
         yield 5, join(*map(_unframed, [*FRAMES[:4], carrier]))
@@ -136,6 +150,14 @@ def _logs(rng: random.Random) -> Seeds:
         text = dialect.write(READS[:5])
         yield rng.randrange(8) * 4, text.encode()
         yield rng.randrange(64), text.encode(rng.choice(["utf-8-sig", "utf-16", "gb18030"]))
+    for write in _of_tests("logs/test_notations.py", "WORDS").values():
+        yield rng.randrange(8) * 4, "".join(f"08:45:30 RX: {write(frame)}\n" for frame in (REPLY, CALL)).encode()
+    packet = captures.tcp(CALL)
+    rows = (f"\t0x{at:04x}:  {packet[at : at + 16].hex(' ', -2)}\n" for at in range(0, len(packet), 16))
+    yield 0, ("08:45:30.000100 IP 10.1.0.7.40000 > 10.0.0.1.9001: Flags [P.]\n" + "".join(rows)).encode()
+    yield 0, "".join(f"< 0x{byte:02x} ({byte % 64 + 48:c})\n" for byte in REPLY).encode()
+    yield 0, "".join(f"{byte:02X}\t// 字段\n" for byte in REPLY).encode()
+    yield 0, b"TX " + framed(kind_of("ascii"), bytes.fromhex("01 03 0000 0002"))
     yield 32, gzip.compress(REPLY.hex(" ").encode(), mtime=0)
     yield 48, CALL.hex(" ").encode()
 
@@ -151,12 +173,17 @@ def _profiles(rng: random.Random) -> Seeds:
 
 
 _MAKERS = {maker.__name__[1:]: maker for maker in (_files, _links, _tcp, _scanner, _decoder, _logs, _profiles)}
+_MAKERS |= {"lines": _logs, "anonymize": _decoder, "build": _decoder}
 
 
-def inputs(target: str) -> Iterator[bytes]:
+@cache
+def _made(maker) -> list[bytes]:
     rng = random.Random(0)
-    for options, data in _MAKERS[target](rng):
-        yield bytes([rng.randrange(256), options]) + data
+    return [bytes([rng.randrange(256), options]) + data for options, data in maker(rng)]
+
+
+def inputs(target: str) -> list[bytes]:
+    return _made(_MAKERS[target])
 
 
 if __name__ == "__main__":

@@ -1,21 +1,33 @@
-"""One target for each parser. An input is two bytes that choose the consumer and the options, and then the data."""
+"""One target for each parser.
+
+A target is a context that gives a function, which takes one input after another. So a batch of them shares a decoder
+and a consumer, while each has its own connection or file. Two bytes before the batch choose the consumer and options.
+"""
 
 import contextlib
 import datetime
 import io
 import itertools
 import random
+import struct
+import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 from consumers import CONSUMERS, check_text, consumer
 from fence import fenced
-from script import framed, split
+from script import NEXT_INPUT, framed, split
 
+import meterwire
 from meterwire._native.capture.packets import CaptureFile, Packets
 from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
 from meterwire._native.framing.scanner import Scanner
+from meterwire._native.logs.reader import LineReader
+from meterwire._native.model.record import Consumer
 from meterwire._native.output.frames import Collector, Gatherer
 from meterwire._words import MeterwireError, Words
 from meterwire.layout.walk import fixed_size
@@ -25,6 +37,7 @@ from meterwire.protocols.profiles import parse_catalog
 from meterwire.protocols.profiles.toml_file import parse_profile
 from meterwire.sources import Pasted, Reading
 from meterwire.sources.logs import LogReader
+from meterwire.sources.logs._calendar import Calendar
 from support import captures, frames, modbus_samples, spans
 
 CATALOGS = [
@@ -54,6 +67,20 @@ _CHUNK_SIZES = (1 << 20, 1, 7, 64)
 _DAY = datetime.date(2024, 2, 29)
 _ZONE = datetime.timezone(datetime.timedelta(hours=8))
 _MOST_PROBES = 12
+_IP_AND_TCP = struct.Struct(">BxH4xBB2xIIHHIIBBH4x")
+_WAYS = [
+    way for port in range(40000, 40004) for way in itertools.permutations([(0x0A010007, port), (0x0A000001, 9001)])
+]
+_ODD_VALUES = [None, True, -1, 0, 256, 2**64, 0.5, 1e308, "", "x", "FF" * 300, "²", "2024-13-01", [], [[]], {}]
+
+Play = Callable[[bytes], None]
+
+
+class Setup(NamedTuple):
+    output: int
+    options: int
+    checked: bool = True
+    """Whether the slow checks of the output are made."""
 
 
 def _notify(words: Words) -> None:
@@ -66,62 +93,71 @@ def _tables(choice: int) -> Tables:
 
 
 @contextlib.contextmanager
-def _scanner(output: int, tables: Tables | None = None) -> Iterator[Scanner]:
-    with consumer(output) as taker:
+def _scanner(setup: Setup, tables: Tables | None = None) -> Iterator[Scanner]:
+    with consumer(setup.output, setup.checked) as taker:
         yield Scanner(Decoder(taker, tables or _tables(0), None, _notify))
 
 
-def _feed(feed: Callable[[bytes], object], data: bytes, options: int) -> None:
-    size = _CHUNK_SIZES[options % len(_CHUNK_SIZES)]
+def _feed(feed: Callable[[bytes], object], data: bytes, setup: Setup) -> None:
+    size = _CHUNK_SIZES[setup.options % len(_CHUNK_SIZES)]
+    size = size if setup.checked else max(size, len(data) // 3)
     for start in range(0, len(data), size):
-        with fenced(data[start : start + size]) as chunk:
-            feed(chunk)
+        feed(fenced(data[start : start + size]))
 
 
-def files(output: int, options: int, data: bytes) -> None:
-    with _scanner(output) as scanner:
+def files(setup: Setup) -> Iterator[Play]:
+    def play(data: bytes) -> None:
         packets = Packets(scanner, _notify)
         for (content,) in split(data, ""):
             file = CaptureFile(packets, _notify)
             with contextlib.suppress(MeterwireError):
-                _feed(file.feed, content, options)
-                if options & 4:
+                _feed(file.feed, content, setup)
+                if setup.options & 4:
                     file.idle()
                 file.close()
         packets.close()
 
+    with _scanner(setup) as scanner:
+        yield play
 
-def links(output: int, _: int, data: bytes) -> None:
-    with _scanner(output) as scanner:
-        packets, now = Packets(scanner, _notify), captures.START * _SECOND
-        for link_type, tenths, lacking, content in split(data, PACKET):
+
+def links(setup: Setup) -> Iterator[Play]:
+    """The inputs of a batch are one capture."""
+
+    def play(data: bytes) -> None:
+        nonlocal now
+        for link_type, tenths, lacking, packet in split(data, PACKET):
             now += tenths * _SECOND // 10
-            with fenced(content) as packet:
-                packets.feed(link_type, packet, now, max(len(packet) + lacking, 0))
+            packets.feed(link_type, fenced(packet), now, max(len(packet) + lacking, 0))
+
+    with _scanner(setup) as scanner:
+        packets, now = Packets(scanner, _notify), captures.START * _SECOND
+        yield play
         packets.close()
 
 
-def tcp(output: int, options: int, data: bytes) -> None:
-    """The sequence numbers run on from segment to segment, and soon wrap."""
-    with _scanner(output) as scanner:
-        packets, now, sent = Packets(scanner, _notify), captures.START * _SECOND, [2**32 - 40] * 8
+def tcp(setup: Setup) -> Iterator[Play]:
+    """The inputs of a batch are one capture. The sequence numbers run on from segment to segment, and soon wrap."""
+
+    def play(data: bytes) -> None:
+        nonlocal now
         for way, flags, slip, ack_slip, seconds, lacking, content in split(data, SEGMENT):
             side, stride = way % 8, 1 << way // 8 % 4 * 6
-            ends = [(captures.TERMINAL[0], 40000 + side // 2), captures.MASTER]
-            packet = captures.tcp(
-                content[:60000],
-                sent[side] + slip * stride,
-                flags,
-                ack=sent[side ^ 1] + ack_slip * stride if flags & captures.ACK else None,
-                source=ends[side % 2],
-                destination=ends[1 - side % 2],
-            )
+            (source, port), (target, target_port) = _WAYS[side]
+            numbers = (sent[side] + slip * stride) % 2**32, (sent[side ^ 1] + ack_slip * stride) % 2**32
+            size = _IP_AND_TCP.size + len(content)
+            packet = _IP_AND_TCP.pack(0x45, size, 64, 6, source, target, port, target_port, *numbers, 0x50, flags, 8192)
+            packet += content
             sent[side] += len(content) + bool(flags & (captures.SYN | captures.FIN))
-            now += seconds * _SECOND * (1 + options % 2 * 99)
-            with fenced(packet[:lacking] if lacking < 0 else packet) as kept:
-                packets.feed(captures.RAW_IP, kept, now if options & 2 == 0 else None, len(packet))
+            now += seconds * _SECOND * (1 + setup.options % 2 * 99)
+            kept = fenced(packet[:lacking] if lacking < 0 else packet)
+            packets.feed(captures.RAW_IP, kept, None if setup.options & 2 else now, size)
             if way >= 224:
                 packets.idle()
+
+    with _scanner(setup) as scanner:
+        packets, now, sent = Packets(scanner, _notify), captures.START * _SECOND, [2**32 - 40] * 8
+        yield play
         packets.close()
 
 
@@ -129,23 +165,25 @@ def _connect(scanner: Scanner, options: int):
     return scanner.connect(meant=bool(options & 1), marked=bool(options & 2), ends=spans.ENDS if options & 4 else None)
 
 
-def _play(stream, bits: int, data: bytes, at=None) -> None:
-    with fenced(data) as chunk:
-        stream.feed(chunk, bits & 1, at)
+def _send(stream, bits: int, data: bytes, at=None) -> None:
+    stream.feed(fenced(data), bits & 1, at)
     if bits & 2:
         stream.flush(bits & 1)
     if bits & 4:
         stream.gap(9, bits & 1, at)
 
 
-def scanner(output: int, options: int, data: bytes) -> None:
+def _scan(scanner: Scanner, options: int, steps: list[tuple]) -> None:
+    stream = _connect(scanner, options)
+    for bits, chunk in steps:
+        _send(stream, bits, chunk)
+    stream.close()
+
+
+def _check_scan(options: int, steps: list[tuple]) -> None:
     """Every byte is accounted for, and how the bytes come does not matter."""
-    steps, sink = split(data, CHUNK), Collector()
-    with _scanner(output) as decoding:
-        for stream in (_connect(Scanner(sink), options), _connect(decoding, options)):
-            for bits, chunk in steps:
-                _play(stream, bits, chunk)
-            stream.close()
+    sink = Collector()
+    _scan(Scanner(sink), options, steps)
     told = sum(span.wakeup + len(span.data) if span.protocol else span.length for span in sink.spans)
     assert told == sum(len(chunk) + 9 * bool(bits & 4) for bits, chunk in steps) or not sink.spans
 
@@ -155,43 +193,144 @@ def scanner(output: int, options: int, data: bytes) -> None:
     assert spans.scan(b"".join(chunks), itertools.accumulate(map(len, chunks)), meant=meant) == whole
 
 
-def decoder(output: int, options: int, data: bytes) -> None:
+def scanner(setup: Setup) -> Iterator[Play]:
+    def play(data: bytes) -> None:
+        _scan(decoding, setup.options, split(data, CHUNK))
+        if setup.checked:
+            _check_scan(setup.options, split(data, CHUNK))
+
+    with _scanner(setup) as decoding:
+        yield play
+
+
+def _messages(data: bytes) -> Iterator[tuple[int, int, bytes]]:
+    """The bits of a chunk, the nanoseconds since the last frame, and the frame."""
+    for kind, bits, place, body in split(data, MESSAGE):
+        frame = framed(kind, body)
+        if bits & 8:
+            frame = frame[: -1 - place]
+        elif bits & 16 and frame:
+            at = place % len(frame)
+            frame = b"%s%c%s" % (frame[:at], frame[at] ^ 4, frame[at + 1 :])
+        yield bits, place**3 * _SECOND // 1000, frame
+
+
+def decoder(setup: Setup) -> Iterator[Play]:
     """A frame gives the same record whether it is read at once or later."""
-    tables, gatherers = _tables(options // 8 % len(CATALOGS)), [Gatherer(), Gatherer(lazy=True)]
-    with _scanner(output, tables) as scanner:
-        scanners = [scanner, *(Scanner(Decoder(gatherer, tables)) for gatherer in gatherers)]
-        streams, now = [_connect(each, options) for each in scanners], captures.START * _SECOND
-        for number, (kind, bits, place, body) in enumerate(split(data, MESSAGE), 1):
-            frame = bytearray(framed(kind, body))
-            if bits & 8:
-                del frame[-1 - place :]
-            elif bits & 16 and frame:
-                frame[place % len(frame)] ^= 4
-            now += place**3 * _SECOND // 100
+
+    def play(data: bytes) -> None:
+        streams = [_connect(each, setup.options) for each in scanners]
+        for bits, pause, frame in _messages(data):
+            at["nanoseconds"] = (at["nanoseconds"] + pause) % 2**62
+            at["number"] += 1
             for stream in streams:
-                _play(stream, bits, frame, {"nanoseconds": now, "number": number, "clock": 1, "digits": 6, "place": 0})
+                _send(stream, bits, frame, at)
         for stream in streams:
             stream.close()
+
+    at = {"nanoseconds": captures.START * _SECOND, "number": 0, "clock": 1, "digits": 6, "place": 0}
+    tables, gatherers = _tables(setup.options // 8 % len(CATALOGS)), [Gatherer(), Gatherer(lazy=True)]
+    with _scanner(setup, tables) as scanner:
+        scanners = [scanner, *(Scanner(Decoder(gatherer, tables)) for gatherer in gatherers if setup.checked)]
+        yield play
     assert gatherers[0].take_all() == gatherers[1].take_all()
 
 
-def logs(output: int, options: int, data: bytes) -> None:
+def lines(setup: Setup) -> Iterator[Play]:
+    """The native reader of logs alone. The inputs of a batch are the files of one log."""
+
+    def play(data: bytes) -> None:
+        if setup.options & 16:
+            reader.examine(fenced(data.partition(b"\n")[0]))
+        _feed(reader.feed, data, setup)
+        if setup.options & 32:
+            reader.idle()
+        reader.end_of_file()
+
+    calendar = Calendar(_notify, **_calendar(setup.options))
+    reader = LineReader(Scanner(Decoder(Consumer(), _tables(0))), calendar, lambda trouble, line: None)
+    yield play
+    reader.close()
+
+
+def _calendar(options: int) -> dict:
+    return {"date": _DAY if options & 4 else None, "timezone": _ZONE if options & 8 else None}
+
+
+def logs(setup: Setup) -> Iterator[Play]:
     """As the files of a log; or as the command reads a file of any kind, or pasted hex."""
-    calendar = {"date": _DAY if options & 4 else None, "timezone": _ZONE if options & 8 else None}
-    with consumer(output) as taker, contextlib.suppress(MeterwireError):
-        sink = Decoder(taker, _tables(0), None, _notify)
-        if options & 32:
-            source = Pasted(data.decode(errors="surrogateescape")) if options & 16 else io.BytesIO(data)
-            list(Reading([source], sink, notify=_notify, **calendar))
-            return
-        reader = LogReader(Scanner(sink), notify=_notify, **calendar)
+
+    def play(data: bytes) -> None:
+        with contextlib.suppress(MeterwireError):
+            read_source(data) if setup.options & 32 else read_files(data)
+
+    def read_source(data: bytes) -> None:
+        source = Pasted(data.decode(errors="surrogateescape")) if setup.options & 16 else io.BytesIO(data)
+        list(Reading([source], sink, notify=_notify, **_calendar(setup.options)))
+
+    def read_files(data: bytes) -> None:
+        reader = LogReader(scanner, notify=_notify, **_calendar(setup.options))
         for (content,) in split(data, ""):
-            _feed(reader.feed, content, options)
-            reader.idle() if options & 16 else reader.end_of_file()
+            _feed(reader.feed, content, setup)
+            reader.idle() if setup.options & 16 else reader.end_of_file()
         reader.close()
 
+    # A consumer follows one scanner's connections, and each Reading makes a scanner of its own.
+    alone = setup.checked or not setup.options & 32
+    with consumer(setup.output if alone else 0, setup.checked) as taker:
+        sink = Decoder(taker, _tables(0), None, _notify)
+        scanner = Scanner(sink)
+        yield play
 
-def profiles(_: int, options: int, data: bytes) -> None:
+
+def anonymize(setup: Setup) -> Iterator[Play]:
+    """The frames of a batch, as datagrams, go through `convert --anonymize`. All that it writes can be read."""
+    packets: list[bytes] = []
+    yield lambda data: packets.extend(captures.udp(frame) for _, _, frame in _messages(data))
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        source, output = io.BytesIO(captures.pcap(packets)), Path(folder, "out.pcapng")
+        try:
+            meterwire.convert(source, output=output, anonymize=True, key="k", packets=bool(setup.options & 1))
+        except MeterwireError as error:
+            assert error.words.en == "no frame found"
+        else:
+            list(meterwire.read(output))
+
+
+def _spoil(tree, rng: random.Random) -> None:
+    """Gives some part of a record a value of any kind."""
+    key = rng.choice(list(tree) if isinstance(tree, dict) else range(len(tree)))
+    if tree[key] and isinstance(tree[key], dict | list) and rng.randrange(8):
+        _spoil(tree[key], rng)
+    else:
+        tree[key] = rng.choice(_ODD_VALUES)
+
+
+def build(setup: Setup) -> Iterator[Play]:
+    """`build` takes each record as it is and spoilt, and `fix` each frame. Only a MeterwireError may refuse them."""
+
+    def play(data: bytes) -> None:
+        rng = random.Random(data)
+        for _, _, raw in _messages(data):
+            with contextlib.suppress(MeterwireError):
+                fixed = meterwire.fix(raw)
+                assert meterwire.fix(fixed) == fixed
+            for frame in meterwire.decode(raw):
+                spoilt = frame.to_dict()
+                _spoil(spoilt[rng.choice(["header", "items"])] or spoilt, rng)
+                for record in (frame, spoilt):
+                    with contextlib.suppress(MeterwireError):
+                        meterwire.build(record)
+
+    with warnings.catch_warnings(action="ignore"):
+        yield play
+
+
+def profiles(setup: Setup) -> Iterator[Play]:
+    yield lambda data: _try_profile(setup.options, data)
+
+
+def _try_profile(options: int, data: bytes) -> None:
     """A profile is refused with a MeterwireError, or else its items go through every consumer."""
     try:
         profile = parse_profile("fuzzed", data.decode(errors="replace"))
@@ -200,10 +339,10 @@ def profiles(_: int, options: int, data: bytes) -> None:
         return
     tables, talk = Tables(Catalog(((None, profile),))), list(_probes(profile, random.Random(options)))
     for output in range(len(CONSUMERS)):
-        with _scanner(output + options % 2 * len(CONSUMERS), tables) as scanner:
+        with _scanner(Setup(output + options % 2 * len(CONSUMERS), 0), tables) as scanner:
             stream = _connect(scanner, 7)
             for direction, frame in talk:
-                _play(stream, 2 | (direction == "up"), frame)
+                _send(stream, 2 | (direction == "up"), frame)
             stream.close()
 
 
@@ -227,9 +366,15 @@ def _probes(profile: Profile, rng: random.Random) -> Iterator[tuple[str, bytes]]
         yield from modbus_samples.ModbusSample("", "", messages).frames()
 
 
-TARGETS = {target.__name__: target for target in (files, links, tcp, scanner, decoder, logs, profiles)}
+TARGETS = {
+    target.__name__: contextlib.contextmanager(target)
+    for target in (files, links, tcp, scanner, decoder, lines, logs, anonymize, build, profiles)
+}
 
 
 def run(name: str, data: bytes) -> None:
+    """One input or a batch, with all checks."""
     if len(data) >= 2:
-        TARGETS[name](data[0], data[1], data[2:])
+        with TARGETS[name](Setup(data[0], data[1])) as play:
+            for each in data[2:].split(NEXT_INPUT):
+                play(each)

@@ -1,23 +1,29 @@
-"""Fuzzes one target: worker.py TARGET CPU_SECONDS FINDINGS [libFuzzer's arguments]. run.py starts it.
+"""Fuzzes one target with libFuzzer: worker.py TARGET CPU_SECONDS FINDINGS [libFuzzer's arguments]. run.py starts it.
 
 A sanitizer's report ends the process. An exception does not: the first input that raises it at each place is kept.
 """
 
 import gc
+import importlib
 import inspect
 import itertools
 import os
 import random
 import sys
 import time
-import traceback
 from pathlib import Path
 
 import atheris
 import toml_mutator
+from swarm import keep_finding
 
 # For these targets, Python's branches guide the fuzzer too.
-PYTHON_PARSERS = {"logs": "meterwire.sources.logs", "profiles": "meterwire.protocols.profiles"}
+PYTHON_PARSERS = {
+    "logs": "meterwire.sources.logs",
+    "anonymize": "meterwire.sharing",
+    "build": "meterwire.layers.building",
+    "profiles": "meterwire.protocols.profiles",
+}
 
 
 def instrument(package: str) -> None:
@@ -42,20 +48,16 @@ def main(target: str, seconds: str, findings: str, *arguments: str) -> None:
 
     if target in PYTHON_PARSERS:
         targets.run(target, b"\0\0[[dlt645]]")  # for the modules that are imported late
+        importlib.import_module("meterwire.building.records")
         instrument(PYTHON_PARSERS[target])
     gc.freeze()
-    end, runs, seen = time.process_time() + float(seconds), itertools.count(1), set()
+    end, runs = time.process_time() + float(seconds), itertools.count(1)
 
     def test(data: bytes) -> None:
         try:
             targets.run(target, data)
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            name = f"{target}-{type(error).__name__}-{Path(place.filename).stem}-{place.lineno}"
-            if name not in seen:
-                seen.add(name)
-                Path(findings, name).write_bytes(data)
-                traceback.print_exc()
+            keep_finding(Path(findings), target, data, error)
         if (count := next(runs)) and time.process_time() > end:
             print(f"done: {count:,} inputs", flush=True)
             os._exit(0)

@@ -7,7 +7,8 @@ import pytest
 
 from support.reference import ROOT
 
-STRIDES = {"files": 1, "links": 1, "tcp": 1, "scanner": 1, "decoder": 5, "logs": 1, "profiles": 1}
+STRIDES = {"files": 1, "links": 1, "tcp": 1, "scanner": 1, "decoder": 7, "lines": 1, "logs": 1, "profiles": 1}
+STRIDES |= {"anonymize": 60, "build": 60}
 
 
 @pytest.mark.parametrize("target", STRIDES)

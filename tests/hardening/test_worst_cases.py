@@ -57,8 +57,9 @@ def test_the_largest_frame_has_the_most_items_that_are_read():
 
 def test_a_count_of_65535_makes_no_more_values_than_there_are_bytes():
     meter_list, forwarded, *_ = frames_of(worst_cases.huge_counts, 3)
-    for frame in (meter_list, forwarded):
-        assert [problem.code for problem in frame.problems] == ["short_data"]
+    # The standard allows 2,040 meters, and numbers them from 1.
+    for frame, codes in ((meter_list, ["out_of_range", "out_of_range", "short_data"]), (forwarded, ["short_data"])):
+        assert [problem.code for problem in frame.problems] == codes
         assert len(frame.to_json()) < 2000
 
 
