@@ -162,6 +162,12 @@ cdef class Analysis(Consumer):
         return 0
 
 
+cdef inline int64_t bounded_step(int64_t now, int64_t step) noexcept nogil:
+    """Times that leap back and forth add up. Past 146 years a leap counts as a day, so that no stamp overflows."""
+    cdef int64_t years_73 = <int64_t>1 << 61, a_day = 86400 * <int64_t>1000000000
+    return min(step, max(2 * years_73 - now, a_day), 3 * years_73 - now)
+
+
 cdef inline int64_t advance(Traffic* traffic, const Position* at) except? -1 nogil:
     """Moves the step's clock, and returns the stamp of `at`."""
     cdef int64_t step = <int64_t>(<uint64_t>at.nanoseconds - <uint64_t>traffic.latest.nanoseconds)
@@ -172,7 +178,7 @@ cdef inline int64_t advance(Traffic* traffic, const Position* at) except? -1 nog
     elif traffic.closed_lines != NULL:
         end_lines(traffic, True)
     if traffic.rhythms < CHORUS or not 0 < 1.5e9 * traffic.slowest_rhythm < step:
-        traffic.now = <int64_t>(<uint64_t>traffic.now + <uint64_t>step)
+        traffic.now += bounded_step(traffic.now, step)
     traffic.latest = at[0]
     return traffic.now
 
