@@ -31,6 +31,10 @@ SIZES = {
     "gzip_bomb": 1000,
     "repeated_rows": 1000,
     "port_names": 10_000_000,
+    "many_meters": 200_000,
+    "arrays_of_nothing": 500,
+    "endless_fragments": 100_000,
+    "base64_words": 1_000_000,
 }
 JOBS = {
     "json": ["-m", "meterwire", "decode", "-f", "json"],
@@ -39,8 +43,15 @@ JOBS = {
     "stats": ["-m", "meterwire", "stats"],
     "readings": ["-m", "meterwire", "readings"],
     "convert": ["-m", "meterwire", "convert", "-o", "-"],
+    "anonymize": ["-m", "meterwire", "convert", "--anonymize", "-o", "-"],
+    "check": ["-m", "meterwire", "check"],
+    "collection": ["-m", "meterwire", "collection"],
+    "events": ["-m", "meterwire", "events"],
+    "report": ["-m", "meterwire", "report", "-o", "-"],
     "read": ["-c", "import sys, meterwire\nfor frame in meterwire.read(sys.argv[1]): frame.problems"],
 }
+OTHER_ENDS = {"check": 3}
+"""The exit status, besides 0, that is no failure."""
 
 
 class Cost(NamedTuple):
@@ -67,13 +78,14 @@ def cost_of(job: str, path: Path) -> Cost:
     said = process.stderr.read().decode(errors="replace")
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    error = f"status {process.returncode}: {said[-100:].strip()}" if process.returncode else ""
+    has_failed = process.returncode not in (0, OTHER_ENDS.get(job))
+    error = f"status {process.returncode}: {said[-100:].strip()}" if has_failed else ""
     return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 10**6, error)
 
 
-def try_case(case: str, jobs: list[str], folder: Path) -> bool:
+def try_case(case: str, jobs: list[str], folder: Path, share: float) -> bool:
     paths, passed = [folder / "quarter", folder / "whole"], True
-    for path, count in zip(paths, (SIZES[case] // 4, SIZES[case]), strict=True):
+    for path, count in zip(paths, (round(SIZES[case] * share / 4), round(SIZES[case] * share)), strict=True):
         # In a process of its own, since a child's peak memory counts from that of its parent.
         writer = multiprocessing.Process(target=write, args=(case, count, path))
         writer.start()
@@ -91,7 +103,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--case", action="append", choices=SIZES)
     parser.add_argument("--job", action="append", choices=JOBS)
+    parser.add_argument("--share", type=float, default=1, help="of the full size")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        results = [try_case(case, arguments.job or list(JOBS), Path(folder)) for case in arguments.case or SIZES]
+        jobs = arguments.job or list(JOBS)
+        results = [try_case(case, jobs, Path(folder), arguments.share) for case in arguments.case or SIZES]
     sys.exit(not all(results))

@@ -11,7 +11,8 @@ from support.captures import pcap, tcp, udp
 
 READ = "import meterwire\nprint(sum(len(frame.problems) for frame in meterwire.read(path)))"
 COMMAND = "from meterwire.cli import main\nsys.argv[1:] = [*{!r}.split(), path]\nmain()"
-PEAK = """import atexit, re, sys
+PEAK = """import atexit, re, resource, sys
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 path = sys.argv[1]
 atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
 """
@@ -30,14 +31,22 @@ atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/st
         (COMMAND.format("decode -f line"), worst_cases.largest_records, 30),
         (COMMAND.format("stats"), worst_cases.largest_records, 30),
         (COMMAND.format("convert -o -"), worst_cases.smallest_frames_behind_a_hole, 200_000),
+        (COMMAND.format("decode"), worst_cases.arrays_of_nothing, 30),
+        (COMMAND.format("check"), worst_cases.largest_records, 10),
+        (COMMAND.format("collection"), worst_cases.largest_records, 10),
+        (COMMAND.format("events"), worst_cases.arrays_of_nothing, 100),
+        (COMMAND.format("report -o -"), worst_cases.endless_fragments, 5000),
+        (COMMAND.format("convert --anonymize -o -"), worst_cases.largest_frames, 4),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
-def test_a_process_stays_under_100_mb(tmp_path, program, case, count):
+def test_a_process_stays_under_100_mb_and_30_seconds(tmp_path, program, case, count):
     path = tmp_path / "input"
     path.write_bytes(b"".join(case(count)))
     command = [sys.executable, "-c", PEAK + program, path]
-    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+    assert done.returncode in (0, 3)  # 3: a rule is broken
+    assert b"Traceback" not in done.stderr
     assert int(done.stderr.split()[-1]) < 100_000
 
 

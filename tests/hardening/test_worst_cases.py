@@ -1,6 +1,7 @@
 """The worst cases at a small size. fuzz/worst_cases.py runs them at full size, and times them."""
 
 import io
+import json
 from collections import deque
 
 import pytest
@@ -99,3 +100,11 @@ def test_a_connection_with_too_many_devices_forgets_its_requests_and_says_so():
 
 def test_the_frame_behind_a_line_of_port_names_is_found():
     assert [frame.raw for frame in frames_of(worst_cases.port_names, 100_000)] == [HEARTBEAT]
+
+
+def test_times_that_leap_back_and_forth_by_centuries_in_all_overflow_nothing():
+    """Only the sanitizers would see the overflow, in the age of a request that is still open."""
+    request = dlt645(0x11, "00010102")
+    packets = [(number % 2 * 4 * 10**9, tcp(request, 1000 + number * len(request))) for number in range(20)]
+    done = run("stats", "-f", "json", "-", stdin=pcap(packets, start=0))
+    assert json.loads(done.out)["frames"] == 20

@@ -1,9 +1,11 @@
 """Inputs that are made to cost the most time or memory. Each function yields a file of `count` of something."""
 
+import base64
 import gzip
 import itertools
 import struct
 
+from support import dlt698
 from support.captures import SYN, pcap, tcp
 from support.frames import dlt645, gdw3761, modbus_rtu, unit
 
@@ -104,3 +106,20 @@ def many_meters(count):
 def largest_records(count):
     """Each carries as many of the largest frames as fit."""
     yield forwarded(LARGEST * 30) * count
+
+
+def arrays_of_nothing(count):
+    """698.45 replies of 16,000 values of one byte each, in arrays."""
+    yield dlt698.reply("00100200", dlt698.array(*[dlt698.array(*["00"] * 100)] * 156)) * count
+
+
+def endless_fragments(count):
+    """Parts of a 698.45 reply that never ends."""
+    parts = dlt698.fragments(bytes.fromhex("850101 00100200 01") + bytes(200 * 4000), 200)[:-1]
+    return itertools.islice(itertools.cycle(parts), count)
+
+
+def base64_words(count):
+    """A log that has shown a frame in base64, and then lines of short words that are base64 too."""
+    yield b"RX " + base64.b64encode(HEARTBEAT) + b"\n"
+    yield from (b"RX " + b"aGho *h* \\68 " * 1000 + b"\n" for _ in range(count // 1000))
