@@ -104,7 +104,6 @@ def test_the_frame_behind_a_line_of_port_names_is_found():
 
 def test_times_that_leap_back_and_forth_by_centuries_in_all_overflow_nothing():
     """Only the sanitizers would see the overflow, in the age of a request that is still open."""
-    request = dlt645(0x11, "00010102")
-    packets = [(number % 2 * 4 * 10**9, tcp(request, 1000 + number * len(request))) for number in range(20)]
-    done = run("stats", "-f", "json", "-", stdin=pcap(packets, start=0))
+    line = f"-01-01 00:00:00 TX: {dlt645(0x11, '00010102').hex(' ')}\n"
+    done = run("stats", "-f", "json", "-", stdin=f"1980{line}2080{line}".encode() * 10)
     assert json.loads(done.out)["frames"] == 20
