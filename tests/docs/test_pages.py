@@ -31,6 +31,16 @@ def test_links_lead_to_files_and_headings(page):
     assert [(to, at) for to, at in links(page) if not to.exists() or (at and at not in anchors(to))] == []
 
 
+def test_the_pages_that_the_code_names_exist():
+    folders = ("benchmarks", "cext", "dissectors", "fuzz", "tests", "tools")
+    kinds = {".py", ".pyx", ".pxd", ".pxi", ".lua"}
+    sources = [path for folder in folders for path in (ROOT / folder).rglob("*") if path.suffix in kinds]
+    page = re.compile(r"\b(?:docs|cext|dissectors|fuzz)/[\w/]+\.md")
+    named = {found for path in sources for found in page.findall(path.read_text("utf-8"))}
+    assert len(named) > 20
+    assert sorted(found for found in named if not (ROOT / found).exists()) == []
+
+
 def test_the_index_has_every_page():
     index = ROOT / "docs/README.md"
     assert set(MANUAL) - {to for to, _ in links(index)} == {index}

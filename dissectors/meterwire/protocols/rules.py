@@ -1,4 +1,4 @@
-"""The words in which a protocol's rules of behaviour are written. docs/check.md shows them at work.
+"""The words in which a protocol's rules of behaviour are written. cext/analysis/check/README.md shows them at work.
 
 A protocol's observer tells facts of each frame, and a rule says which values are due under which conditions. Where a
 fact is not told, since the capture does not show it, the rules that need it are withheld.
