@@ -172,8 +172,13 @@ def _profiles(rng: random.Random) -> Seeds:
                 yield rng.randrange(256), entry.encode()
 
 
+def _few_frames(rng: random.Random) -> Seeds:
+    """For the targets that are mostly Python."""
+    return ((rng.randrange(2), data[2:]) for data in _made(_decoder)[::25])
+
+
 _MAKERS = {maker.__name__[1:]: maker for maker in (_files, _links, _tcp, _scanner, _decoder, _logs, _profiles)}
-_MAKERS |= {"lines": _logs, "anonymize": _decoder, "build": _decoder}
+_MAKERS |= {"lines": _logs, "anonymize": _few_frames, "build": _few_frames}
 
 
 @cache

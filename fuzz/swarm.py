@@ -97,7 +97,7 @@ class Swarm:
     def breed(self) -> None:
         rng, options = self._rng, self._rng.choice(self._choices)
         parents, groups = self._parents[options], []
-        for _ in range(_GROUPS_IN_BATCH):
+        for _ in range(1 if self._target == "build" else _GROUPS_IN_BATCH):
             parent, donor = shortened(rng.choice(parents), rng), rng.choice(self._parents[rng.choice(self._choices)])
             groups.append([mutant(parent, donor, rng) for _ in range(_GROUP)])
         self._run(options if rng.randrange(8) else rng.randrange(256), groups, breeds=True)

@@ -15,7 +15,7 @@ from meterwire.sources import Reading
 from support import worst_cases
 from support.captures import FIN, pcap, read, tcp, tcp_back
 from support.cli import run
-from support.frames import dlt645
+from support.frames import dlt645, gdw3761, unit
 from support.worst_cases import HEARTBEAT, LARGEST
 
 
@@ -107,3 +107,20 @@ def test_times_that_leap_back_and_forth_by_centuries_in_all_overflow_nothing():
     line = f"-01-01 00:00:00 TX: {dlt645(0x11, '00010102').hex(' ')}\n"
     done = run("stats", "-f", "json", "-", stdin=f"1980{line}2080{line}".encode() * 10)
     assert json.loads(done.out)["frames"] == 20
+
+
+def test_an_empty_list_of_points_is_refused():
+    record = meterwire.decode(gdw3761(0x0E, unit(0, 1) + bytes(4), protocol=1))[0].to_dict()
+    record["items"][0]["pn"] = []
+    with pytest.raises(meterwire.MeterwireError):
+        meterwire.build(record)
+
+
+def test_the_days_of_different_terminals_are_kept_apart():
+    """Their rows were found by the terminal's number XOR the day."""
+    asked = {f"4401-1234{n}": bytes([0x13 + n, 0x05, 0x24]) for n in range(7)}
+    asked |= {f"4401-2234{n}": bytes([0x19 - n, 0x05, 0x24]) for n in range(7)}
+    frames = [gdw3761(0x0D, unit(2, 161) + day, control=0x4B, device=device) for device, day in asked.items()]
+    packets = [tcp_back(frame, 5000 + number * len(frame)) for number, frame in enumerate(frames)]
+    out = run("collection", "-f", "json", "-", stdin=pcap(packets)).out
+    assert [device for device in asked if device not in out] == []

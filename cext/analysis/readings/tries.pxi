@@ -396,7 +396,7 @@ cdef class Tries(Readings):
 
 
 cdef inline uint64_t day_key(int32_t link, int32_t pn, Address meter, int32_t day) noexcept nogil:
-    return mixed(mixed(<uint32_t>link, <uint32_t>day), 0 if pn else meter) + pn
+    return mixed(mixed(0, <uint64_t><uint32_t>link << 32 | <uint32_t>day), 0 if pn else meter) + pn
 
 
 cdef inline MeterDay* row_of_day(

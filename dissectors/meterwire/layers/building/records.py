@@ -111,6 +111,8 @@ def _write(record: Record, attempt: Attempt) -> Built:
         header, wanted = builder.wanted(frame, record, built.record)
     except (ValueError, TypeError, AttributeError, LookupError, ArithmeticError) as error:  # the layers' ways to refuse
         raise MeterwireError(f"it cannot be written: {error}", f"无法写出该报文（{error}）") from None
+    except StopIteration:  # Scapy makes a packet for each value of a list
+        raise MeterwireError("an empty list stands where a value is needed", "需要数值之处给出了空列表") from None
     Comparison(attempt).check(header, wanted, built.record)
     return built
 
