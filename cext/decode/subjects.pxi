@@ -47,7 +47,7 @@ cdef struct MeterPlace:
 cdef int purposes_for(Selection selection, const Record* record, const Item* item) except -1 nogil:
     """`item` is NULL for a frame that has none."""
     cdef uint32_t code = 0 if item == NULL else item.code
-    cdef uint64_t key = mixed(mixed(record.span.protocol, record.function), code)
+    cdef uint64_t key = mixed(mixed(mixed(0, record.span.protocol), record.function), code)
     cdef KnownItem* known = <KnownItem*>find_row(&selection.known_items, key)
     if known == NULL:
         known = <KnownItem*>add_row(&selection.known_items, key)

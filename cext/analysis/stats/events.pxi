@@ -116,6 +116,6 @@ cdef int note_active_report(
         return 0
     value += 1
     while value.kind == NUMBER:
-        note_frame(stats, visit, meter, EVENT, mixed(item.code, value.number), item, value)
+        note_frame(stats, visit, meter, EVENT, mixed(mixed(0, item.code), value.number), item, value)
         value += 1
     return 0

@@ -65,7 +65,7 @@ cdef int note_sendings(Stats* stats, const Exchange* exchange, Topic topic, uint
 cdef int note_refusal(Stats* stats, const Visit* visit, const Exchange* exchange, const Value* reason) except -1 nogil:
     """The note names what was asked for."""
     cdef bint counted = visit.counted or (exchange != NULL and exchange.counted)
-    cdef uint64_t kind = mixed(mixed(visit.up, reason.number), <size_t>reason.label)
+    cdef uint64_t kind = mixed(mixed(mixed(0, visit.up), reason.number), <size_t>reason.label)
     cdef Note* note = note_of(stats, visit.device, REFUSED, kind, counted)
     counts_of(stats, visit.device).refused += counted
     stats.refused += counted
@@ -102,7 +102,8 @@ cdef int note_command(
     """Those for several measuring points share a note, as do the pieces of one; those for two registers do not."""
     cdef bint has_points = NATURES[exchange.device.protocol].has_points
     cdef Counts* counts = counts_of(stats, exchange.device)
-    cdef uint64_t kind = digest_of(mixed(subject.function, subject.value.number), subject.id, strlen(subject.id))
+    cdef uint64_t kind = mixed(mixed(0, subject.function), subject.value.number)
+    kind = digest_of(kind, subject.id, strlen(subject.id))
     kind = mixed(mixed(mixed(kind, <size_t>exchange.sender), exchange.master), 0 if has_points else subject.point)
     kind = mixed(mixed(kind, NO_OUTCOME), counts.transfers) if subject.piece else mixed(mixed(kind, outcome), remarks)
     if subject.piece == EARLIER_PIECE and outcome == CONFIRMED:
