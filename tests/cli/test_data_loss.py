@@ -78,6 +78,7 @@ def test_a_signal_leaves_no_draft(tmp_path, name):
     (tmp_path / "out.xlsx").write_text("old")
     call = [*COMMAND, "readings", "-", "-o", "out.xlsx"]
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup it is ignored
     with subprocess.Popen(["env", f"TMPDIR={tmp_path}", *call], cwd=tmp_path, **pipes) as process:
         wait_until(lambda: list(tmp_path.glob("*.part")))
         process.send_signal(getattr(signal, name))
