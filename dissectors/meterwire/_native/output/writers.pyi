@@ -1,5 +1,6 @@
 import datetime
 from collections.abc import Callable
+from typing import final
 
 from meterwire._native.model.record import Consumer
 
@@ -11,6 +12,7 @@ class PeopleWriter(Writer):
         self, write: Callable[[memoryview], object], chinese: bool, zone: datetime.tzinfo | None = None
     ) -> None: ...
 
+@final
 class TreeWriter(PeopleWriter):
     def __init__(
         self,

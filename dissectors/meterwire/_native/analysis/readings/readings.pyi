@@ -1,7 +1,7 @@
 import datetime
 from collections.abc import Callable, Collection, Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 from meterwire._native.analysis.exchanges.analysis import Analysis
 from meterwire._native.decode.selection import Selection
@@ -40,6 +40,7 @@ class Batch:
     def columns(self) -> dict[str, tuple[bytes, bytes]]: ...
     def dictionaries(self) -> dict[str, tuple[int, bytes, bytes]]: ...
 
+@final
 class SheetRows:
     def __init__(
         self, batch: Batch, text_cell: Callable[[str], str], text: int, moment: int, whole: int, most_places: int
