@@ -45,7 +45,7 @@ def test_every_part_of_the_package_has_a_place():
 
 
 def test_no_native_folder_imports_against_the_line():
-    assert {path.name for path in NATIVE.iterdir()} == set(NATIVE_LINE)
+    assert {path.name for path in NATIVE.iterdir() if path.is_dir()} == set(NATIVE_LINE)
     for path in NATIVE_FILES:
         own = path.relative_to(NATIVE).parts[0]
         used = set(re.findall(r"^\s*from meterwire\._native\.(\w+)", path.read_text("utf-8"), re.M))
