@@ -50,8 +50,7 @@ class _Source(NamedTuple):
 
     @property
     def data(self) -> bytes:
-        """As it travels; or, if that is in hex digits, what they spell."""
-        return self.tree.plain if len(self.tree.plain) < len(self.frame.raw) else self.frame.raw
+        return self.tree.wire(self.frame.raw)
 
     def wire(self, place: range) -> bytes:
         """Behind the frame lie the parts of a long reply, joined."""

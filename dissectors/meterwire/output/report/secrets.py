@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from meterwire._native.output.frames import Frame, tree_of
-from meterwire._records import FrameTree, ItemTree, Node
+from meterwire._records import FrameTree, ItemTree, Node, all_nodes
 from meterwire._words import Words
 from meterwire.analysis.differences import Difference
 from meterwire.layout import Embedded, Field, Item
@@ -30,7 +30,7 @@ class Mask(NamedTuple):
 
 
 def mask_of(frame: Frame, tree: FrameTree) -> Mask:
-    nodes = list(_all([*tree.header, *(node for item in tree.items for node in item.fields)]))
+    nodes = list(all_nodes([*tree.header, *(node for item in tree.items for node in item.fields)]))
     hidden = {offset for node in nodes if node.name.secret for offset in node.place}
     untrusted = range(0)
     if not knowledge_of(frame.protocol).open_functions:
@@ -97,12 +97,6 @@ def has_secret(item: Item) -> bool:
     return any(value.name.secret for body in (item.down, item.up) for value in named(body or ()))
 
 
-def _all(nodes: Iterable[Node]) -> Iterator[Node]:
-    for node in nodes:
-        yield node
-        yield from _all(node.children or ())
-
-
 def _may_hold_secret(frame: Frame, tree: FrameTree, nodes: list[Node]) -> bool:
     knowledge, codes = knowledge_of(frame.protocol), {problem.code for problem in tree.problems}
     if frame.header.get(knowledge.function_key) not in knowledge.open_functions:
@@ -126,7 +120,7 @@ def _data_start(tree: FrameTree, unread: list[Node]) -> int:
 
 def _in_carried(item: ItemTree, plain: bytes) -> set[int]:
     """Of a field for frames, only what those frames show and their wake-up bytes may be shown."""
-    hidden = {offset for node in _all(item.fields) if _holds_frames(node) for offset in node.place}
+    hidden = {offset for node in all_nodes(item.fields) if _holds_frames(node) for offset in node.place}
     at = min(hidden, default=0)
     for frame in item.frames:
         if (start := plain.find(frame.raw, at)) >= 0:
