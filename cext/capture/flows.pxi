@@ -215,7 +215,7 @@ cdef class Flows:
             set_host(&connection.ends[side], <uint8_t*>flow.key.addresses[side], <uint16_t>(flow.key.numbers >> 32))
             set_port(&connection.ends[side], port_of(&flow.key, side))
         connection.listener = flow.listener if flow.listener_known else self._guess_listener(&flow.key)
-        connection.from_start = flow.listener_known
+        connection.from_start, connection.shows_gaps = flow.listener_known, flow.key.numbers >> 48 == TCP
         attach(flow, connection)
         return 0
 

@@ -87,6 +87,7 @@ cdef struct Facts:
 cdef struct Subject:
     # An item, and one of its values.
     const Entry* entry
+    const char* meter  # behind the device, that a command is for; or NULL
     Value value  # its label is NULL where there is none
     char id[ID_ROOM]
     int32_t point  # or a register

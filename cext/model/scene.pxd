@@ -63,6 +63,7 @@ cdef struct Sent:
     uint64_t exchange  # the `began` of the step's exchange while that is open; else 0
     int64_t stamp  # of its last sending or reply
     int64_t patience
+    int64_t pause  # on its line, before its last sending
     int64_t notes[SMALL_MEMORY]  # the observer's own
     uint32_t tag
     uint32_t sendings
@@ -113,6 +114,7 @@ cdef struct Scene:
     bint up  # who sent it, and so who is at fault
     bint continued  # a further frame of the reply is due
     bint confusing  # all that was known is to be forgotten
+    int64_t pause  # in which frames that the input lacks could excuse it; or one of the checker's Pause
     const Item* item  # what a breach names
     const Label* label
     # The checker's own.

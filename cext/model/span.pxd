@@ -73,6 +73,7 @@ cdef struct Connection:
     Endpoint ends[2]  # ends[side] sends that side's bytes
     int8_t listener  # the end whose port stays the same after a reconnection
     uint8_t from_start  # the input shows it open, so that no frame went before
+    uint8_t shows_gaps  # the input tells where it lacks bytes, as a capture of TCP does
     uint8_t reordered  # its lines are not fed in the order of their numbers
     const char* name  # a serial port's or peer's name as UTF-8 without control characters, or NULL
     void* context  # the sink's own; NULL at first

@@ -39,6 +39,7 @@ def check(
     ignore: str | Iterable[str] = (),
     level: Literal["error", "advice"] = "advice",
     timeout: float = Thresholds().timeout,
+    complete: bool = False,
     lang: Lang = "en",
     profile: Choices = (),
     edition: Choices = (),
@@ -49,7 +50,8 @@ def check(
     """The rules that the traffic breaks, as `meterwire check` finds them. An input with no frame is an error."""
     if not 0 < timeout <= 100_000:
         raise ValueError("timeout is a number of seconds, above 0 and up to 100,000")
-    audit = Audit(Scope.parse([ignore] if isinstance(ignore, str) else ignore, level), Thresholds(timeout=timeout))
+    scope = Scope.parse([ignore] if isinstance(ignore, str) else ignore, level, complete)
+    audit = Audit(scope, Thresholds(timeout=timeout))
     decoder = Decoder(audit.consumer, tables_for(profile, edition), notify=warn)
     date, timezone, pattern = as_date(date), as_zone(timezone), as_format(log_format)
     for _ in Reading(inputs_of(sources), decoder, notify=warn, date=date, timezone=timezone, log_format=pattern):

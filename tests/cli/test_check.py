@@ -137,3 +137,17 @@ def test_the_page_of_rules_is_up_to_date(monkeypatch):
     import rules_page
 
     assert (ROOT / "docs/reference/rules.md").read_text("utf-8") == rules_page.page()
+
+
+def test_the_total_has_only_the_rules_of_what_the_filters_admit():
+    listed = json.loads(run("check", "--list", "--protocol", "645", "-f", "json").out)
+    assert f" of {len(listed)}." in run("check", STATION, "--protocol", "645").out.splitlines()[0]
+
+
+def test_a_silence_in_a_log_fails_the_bench_only_if_the_log_is_complete(tmp_path):
+    log, xml = Terminal().ask().reply().ask().wait(60).beat().log(), tmp_path / "results.xml"
+    done = run("check", "-", "--level", "error", stdin=log)
+    assert (done.returncode, done.out.splitlines()[1].endswith("left out as advice: G6.")) == (0, True)
+    for options, status, failures in (((), 0, "0"), (("--complete",), 3, "1")):
+        assert run("check", "-", "-o", xml, *options, stdin=log).returncode == status
+        assert ElementTree.parse(xml).getroot().get("failures") == failures

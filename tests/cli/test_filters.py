@@ -1,6 +1,7 @@
 """The filters that follow the traffic: frames, points, heartbeats, and a meter behind its terminal."""
 
 import io
+import json
 
 import pytest
 
@@ -58,3 +59,19 @@ def test_frames_by_number_without_heartbeats():
 @pytest.mark.parametrize("text", ["8-1", "x"])
 def test_a_faulty_range_is_named(text):
     assert f"{text!r} is not a number or a range" in run("decode", "--pn", text, "68").err
+
+
+def test_check_and_convert_take_the_users_list(tmp_path):
+    station, meters, out = Station(), tmp_path / "meters.csv", tmp_path / "one.pcapng"
+    station.read({1: freeze(10)})
+    station.read({2: freeze(10)})
+    meters.write_text(f"device,pn,meter\n4401-00001,2,{METER}\n")
+    chosen = "-", "--device", METER, "--meters", meters
+    assert json.loads(run("check", *chosen, "-f", "json", stdin=station.pcap()).out)["frames"] == 2
+    run("convert", *chosen, "-o", out, stdin=station.pcap())
+    assert [record["items"][0]["pn"] for record in records(out)] == [2, 2]
+
+
+@pytest.mark.parametrize("call", [("check", "-"), ("convert", "-", "-o", "-"), ("sniff", "--serial", "none")])
+def test_a_list_that_could_change_nothing_is_refused(call):
+    assert "--meters goes with --device METER" in run(*call, "--meters", "meters.csv", stdin=b"").err

@@ -34,6 +34,7 @@ cdef struct Breach:
     const char* link
     int64_t found
     int64_t wanted
+    int64_t pause  # see doubts.pxi
     uint64_t n
     uint64_t request
     char device[DEVICE_ROOM]
@@ -46,7 +47,7 @@ cdef struct Breach:
 cdef struct Tally:
     # The breaches of one rule by one party.
     HashRow row
-    Breach first
+    Breach first  # with the least pause of all
     uint64_t count
     uint64_t last
     uint64_t frames[NOTED_FRAMES]
@@ -78,6 +79,8 @@ cdef struct Dialogue:
     Sent* requests  # the newest first
     uint64_t last_request  # its n
     uint64_t era  # of that
+    int64_t answered_stamp  # of the request that was answered last
+    bint was_answered  # and none has been sent since
 
 
 cdef struct Unpaired:
@@ -94,6 +97,7 @@ cdef struct LineWatch:
     uint64_t era  # a new one begins with each loss; no two lines share one
     uint64_t last_digest
     int64_t last_stamp
+    int64_t stamp_before  # of the frame before that
     int64_t since
     int64_t memory[SMALL_MEMORY]
     uint32_t held_count
@@ -102,6 +106,7 @@ cdef struct LineWatch:
     uint8_t sides[2]  # likewise, by side
     uint8_t after_gap[2]
     uint8_t has_lost
+    uint8_t shows_gaps
 
 
 cdef struct DeviceWatch:
@@ -127,6 +132,7 @@ cdef struct Court:
     Book* books[MOST_PROTOCOLS]
     Traffic* traffic
     PyObject* checker
+    bint complete  # the user says that the input lacks no frame
     bint tells  # each breach, as soon as it is sure
     HashTable tallies
     HashTable silences
@@ -165,6 +171,8 @@ cdef int accuse(Scene* scene, Check* check, int64_t found, int64_t wanted) excep
         return 0
     describe_breach(&breach, scene)
     breach.check, breach.found, breach.wanted = check, found, wanted
+    if check.needs_dialogue and not (court.complete or court.bench.watch.shows_gaps):
+        breach.pause = scene.pause
     if court.bench.silent_exchange:
         return await_outcome(court, &breach)
     if not (check.needs_dialogue or excuse.cut) or (excuse.side == NO_SIDE_AWAITED and not excuse.suspect):
@@ -199,14 +207,16 @@ cdef int add_breach(Court* court, const Breach* breach) except -1 nogil:
     breach.check.applied = True
     if tally.count and tally.last == breach.n:
         return 0
+    cdef int64_t pause = min(breach.pause, tally.first.pause) if tally.count else breach.pause
     if tally.count == 0 or breach.n < tally.first.n:
         tally.first = breach[0]
+    tally.first.pause = pause
     if tally.count < NOTED_FRAMES:
         tally.frames[tally.count] = breach.n
     tally.count, tally.last = tally.count + 1, breach.n
     if court.tells:
         with gil:
-            (<Checker>court.checker).tell(row_of(breach, 1, (breach.n,)))
+            (<Checker>court.checker).tell(row_of(court, breach, 1, (breach.n,)))
     return 0
 
 

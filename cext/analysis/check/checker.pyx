@@ -26,6 +26,7 @@ from meterwire._native.model.span cimport (
 
 include "rulebook.pxi"
 include "breaches.pxi"
+include "doubts.pxi"
 include "dialogue.pxi"
 include "frames.pxi"
 
@@ -42,18 +43,19 @@ cdef class Checker(Analysis):
     cdef object tell
     cdef dict rulebooks
     cdef uint32_t asked_for  # a bit for each protocol whose plan has been asked for
+    cdef uint32_t admitted  # and for each of which the filters admit a frame
     cdef Decoder decoder
     cdef const Exchange* exchange  # of the frame in hand
     cdef Dialogue* outer_dialogue  # of the last frame that was not carried
     cdef uint64_t outer_request
     cdef bint is_copy
 
-    def __cinit__(self, plans, thresholds, Selection selection=None, tell=None):
+    def __cinit__(self, plans, thresholds, Selection selection=None, tell=None, bint complete=False):
         self.plans, self.tell, self.rulebooks = plans, tell, {}
         self.court = <Court*>allocated(sizeof(Court))
         self.court.checker, self.court.tells = <PyObject*>self, tell is not None
         self.court.tallies.row_size, self.court.silences.row_size = sizeof(Tally), sizeof(Silence)
-        self.court.kinds.row_size = sizeof(Kind)
+        self.court.kinds.row_size, self.court.complete = sizeof(Kind), complete
         self.device_room, self.line_room = sizeof(DeviceWatch), sizeof(LineWatch)
         self.begin(thresholds, selection)
 
@@ -89,6 +91,7 @@ cdef class Checker(Analysis):
         cdef const Span* span = &visit.record.span
         cdef LineWatch* watch = self.line_watch(visit.line)
         if watch.era == 0:
+            watch.shows_gaps = span.connection.shows_gaps
             lose_track(self.court, watch)
         if span.kind == ECHO:
             return 0
@@ -161,12 +164,15 @@ cdef class Checker(Analysis):
         cdef Court* court = self.court
         cdef LineWatch* watch = self.line_watch(visit.line)
         cdef const Span* span = &record.span
+        cdef uint32_t chosen = self.step.selection.protocols  # the frames that carry these, or are carried, pass too
+        cdef bint counted = visit.counted and (not chosen or chosen >> span.protocol & 1)
+        self.admitted |= <uint32_t>counted << span.protocol
         if not self.asked_for >> span.protocol & 1:
             self.open_rulebook(span.protocol)
         if court.books[span.protocol] == NULL:
             return False
         cdef Excuse excuse = Excuse(0, 1 - span.side if visit.line.networked else NO_SIDE_AWAITED, False, False)
-        court.bench = Bench(court.books[span.protocol], watch, device, excuse, record.n, 0, visit.counted)
+        court.bench = Bench(court.books[span.protocol], watch, device, excuse, record.n, 0, counted)
         memset(scene, 0, sizeof(Scene))
         scene.record, scene.facts, scene.up = record, &visit.facts, span.direction == UP
         scene.stamp, scene.since, scene.timeout = visit.stamp, watch.since, self.traffic.timeout
@@ -242,7 +248,7 @@ cdef class Checker(Analysis):
 
     @property
     def protocols(self):
-        return [protocol_name(number).decode() for number in range(MOST_PROTOCOLS) if self.asked_for >> number & 1]
+        return [protocol_name(number).decode() for number in range(MOST_PROTOCOLS) if self.admitted >> number & 1]
 
     def applied(self):
         cdef Rulebook rulebook
@@ -260,7 +266,7 @@ cdef class Checker(Analysis):
             raise IndexError(number)
         cdef const Tally* tally = <Tally*>row_at(&self.court.tallies, number)
         frames = {tally.frames[i] for i in range(min(tally.count, <uint64_t>NOTED_FRAMES))}
-        return row_of(&tally.first, tally.count, tuple(sorted(frames | {tally.first.n})))
+        return row_of(self.court, &tally.first, tally.count, tuple(sorted(frames | {tally.first.n})))
 
 
 cdef inline News news_of(const Span* span) noexcept nogil:
@@ -276,7 +282,7 @@ cdef inline bint is_copy(const Visit* visit, LineWatch* watch) noexcept nogil:
     cdef const Span* span = &visit.record.span
     cdef uint64_t last = watch.last_digest
     cdef bint at_once = visit.stamp - watch.last_stamp < visit.traffic.echo
-    watch.last_digest, watch.last_stamp = signature(span), visit.stamp
+    watch.last_digest, watch.stamp_before, watch.last_stamp = signature(span), watch.last_stamp, visit.stamp
     return last == watch.last_digest and at_once and span.position.clock != NO_CLOCK and span.position.digits != 0
 
 
@@ -312,6 +318,11 @@ cdef int inspect_frame(
     judge_envelope(scene)
     if part & ANSWERS:
         answered = find_request(scene, dialogue, observer, outer_request, &distance)
+        scene.pause = pause_before_reply(scene, answered, distance)
+        if scene.stray and scene.was_asked:
+            bench.book.pace.strays[scene.up] = True
+    else:
+        scene.pause = pause_before_request(scene, bench.watch)
     if not scene.carried:
         follow_spoilt(scene, False, part & ANSWERS != 0 and answered == NULL)
     if review_requests(scene, dialogue, answered):
@@ -358,12 +369,12 @@ cdef str text(const char* utf8):
     return utf8.decode(errors="replace") if utf8 != NULL and utf8[0] else None
 
 
-cdef tuple row_of(const Breach* breach, uint64_t count, tuple frames):
+cdef tuple row_of(const Court* court, const Breach* breach, uint64_t count, tuple frames):
     name, source = None, None
     if breach.label != NULL:
         name, source = <object>breach.label.name, <object>breach.label.source
     return (
         protocol_name(breach.protocol).decode(), breach.check.number, breach.up != 0, text(breach.device),
         text(breach.link), count, frames, text(breach.item), breach.request, text(breach.asked), breach.found,
-        breach.wanted, name, source
+        breach.wanted, name, source, is_doubtful(&court.books[breach.protocol].pace, breach.pause, breach.up)
     )

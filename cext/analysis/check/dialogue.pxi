@@ -89,6 +89,9 @@ cdef int take_reply(Scene* scene, Dialogue* dialogue, Sent* sent, Distance dista
     if sent.doubted and distance == EXACT_FIT and scene.facts.first:
         review_held(court, court.bench.watch, BETTER_REPLY, sent.n)
         sent.doubted = False
+    if distance == EXACT_FIT and not scene.carried:
+        court.bench.book.pace.answers[scene.up] = dialogue.was_answered = True
+        dialogue.answered_stamp = sent.stamp
     sent.doubted |= distance != EXACT_FIT and not sent.unfinished
     sent.unanswered, sent.unfinished, sent.stamp = 0, scene.continued, scene.stamp
     sent.owed -= not (sent.doubted or sent.unfinished)
@@ -149,10 +152,12 @@ cdef int take_request(Scene* scene, Dialogue* dialogue, const Exchange* exchange
     sent.n, sent.stamp, sent.counted = scene.record.n, scene.stamp, court.bench.counted
     sent.sendings, sent.unanswered, sent.owed = sent.sendings + 1, sent.unanswered + 1, sent.owed + 1
     sent.doubted = sent.overdue = False
+    sent.pause = scene.pause
     sent.patience = scene.timeout * (FORWARDING_WAIT if exchange != NULL and exchange.forwards else 1)
     sent.exchange, sent.device = 0 if exchange == NULL else exchange.began, court.bench.device
     if not scene.carried:
         dialogue.last_request, dialogue.era = sent.n, sent.era
+        note_cycle(&court.bench.book.pace, scene, dialogue)
     return 0
 
 
@@ -210,7 +215,7 @@ cdef int judge_silence(const Scene* present, Sent* sent) except -1 nogil:
     if sent.exchange and not sent.unfinished:
         court.bench.silent_exchange = exchange_key(sent.exchange, sent.carried)
     scene.record, scene.request, scene.own, scene.names = sent.record, sent, NULL, court.bench.book.names
-    scene.up, scene.carried = not sent.up, sent.carried
+    scene.up, scene.carried, scene.pause = not sent.up, sent.carried, pause_of_silence(sent)
     if court.bench.device != bench.device:
         scene.memory = NULL
     begin_telling(&scene)

@@ -32,12 +32,20 @@ cdef struct Check:
     bint applied
 
 
+cdef struct Pace:
+    # What the exchanges of a protocol show of the input. See doubts.pxi.
+    int64_t cycle  # the least time from a request that was answered to the next; 0 where none is known
+    uint8_t answers[2]  # by whether they travel up: a reply has had its request
+    uint8_t strays[2]  # and one has had none
+
+
 cdef struct Book:
     ToldName names[NAME_SLOTS]
     ToldName fields[FIELD_SLOTS]  # by their interned keys
     int64_t input_memory[SMALL_MEMORY]
     PyObject* rulebook
     PyObject* tables
+    Pace pace
 
 
 cdef inline bint is_among(const Test* test, int64_t value) noexcept nogil:

@@ -11,9 +11,11 @@ from meterwire._native.model.exchange cimport (
     ANSWER_UNKNOWN, COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts, Outcome,
     describe_item, describe_value,
 )
-from meterwire._native.model.labels cimport FROZEN_AT, VALID_UNTIL
+from meterwire._native.model.labels cimport FROZEN_AT, METER_ADDRESS, VALID_UNTIL
 from meterwire._native.model.protocols cimport nature_of
-from meterwire._native.model.record cimport TIME, Item, Record, Value, item_count, items_of, value_count, values_of
+from meterwire._native.model.record cimport (
+    ARRAY, END, OBJECT, TEXT, TIME, Item, Record, Value, item_count, items_of, text_of, value_count, values_of,
+)
 from meterwire._native.model.span cimport NO_CLOCK, OFFSET, Endpoint
 
 cdef enum:
@@ -147,11 +149,25 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
         asked.purposes &= ~COMMAND
     if asked.purposes & COMMAND:
         nature_of(record).rules.tell_command(record, item, &asked.subject)
+        asked.subject.meter = meter_commanded(visit, item)
         visit.device.epoch += asked.purposes & RESETS_DATA != 0
         expect_absence(&visit.device.presence, asked.purposes)
     elif not visit.up:
         describe_value(&asked.subject, freeze_asked_for(record, item))
     return asked.purposes
+
+
+cdef const char* meter_commanded(const Visit* visit, const Item* item) except? NULL nogil:
+    """An address that lies deeper in the item is part of what is set."""
+    cdef const Value* value
+    cdef int depth = 0
+    cdef uint32_t i
+    for i in range(item.first, item.end):
+        value = values_of(&visit.record.values) + i
+        if depth == 0 and value.kind == TEXT and value.label.role == METER_ADDRESS:
+            return kept_name(visit.traffic, <const char*>text_of(visit.record, value), value.size)
+        depth += (value.kind == OBJECT or value.kind == ARRAY) - (value.kind == END)
+    return NULL
 
 
 cdef inline const Value* freeze_asked_for(const Record* record, const Item* item) noexcept nogil:

@@ -214,7 +214,8 @@ cdef class StatsCounter(Analysis):
         return (
             time_text(&note.at), text(note.sender), note.subject.function, text(note.subject.id), item,
             note.subject.point, points, None if value.label == NULL else <object>value.label.source, value.number,
-            value_text(value), choice_words(value), earlier, note.earlier_frame, note.mixed != 0
+            value_text(value), choice_words(value), earlier, note.earlier_frame, note.mixed != 0,
+            None if note.mixed else text(note.subject.meter)
         )
 
 

@@ -103,7 +103,7 @@ cdef int note_command(
     cdef bint has_points = NATURES[exchange.device.protocol].has_points
     cdef Counts* counts = counts_of(stats, exchange.device)
     cdef uint64_t kind = mixed(mixed(0, subject.function), subject.value.number)
-    kind = digest_of(kind, subject.id, strlen(subject.id))
+    kind = mixed(digest_of(kind, subject.id, strlen(subject.id)), <size_t>subject.meter)
     kind = mixed(mixed(mixed(kind, <size_t>exchange.sender), exchange.master), 0 if has_points else subject.point)
     kind = mixed(mixed(kind, NO_OUTCOME), counts.transfers) if subject.piece else mixed(mixed(kind, outcome), remarks)
     if subject.piece == EARLIER_PIECE and outcome == CONFIRMED:

@@ -430,6 +430,7 @@ cdef int compare_with_request(Scene* scene, const Said* said, const Said* asked)
     elif asked.function == SWITCH_SUPPLY and asked.size == 16 and not is_secured(asked):
         inspect_expiry(scene, asked.data + VALID_UNTIL_AT, past)
     elif asked.function == REPEAT_OR_AUTHENTICATE and asked.old and past.last_reply:
+        scene.pause = max(scene.pause, scene.request.pause)
         breaks(scene, "other_repeat", digest_of(1, said.data, said.size) != past.last_reply)
     return 0
 

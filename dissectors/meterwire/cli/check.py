@@ -13,7 +13,7 @@ from meterwire._words import MeterwireError
 from meterwire.analysis.check import Audit, Breach, Scope, Verdict, all_rules
 from meterwire.analysis.thresholds import Thresholds
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, reading_options, scope_options, text_or_json
+from meterwire.cli.options import Choices, meters_option, reading_options, scope_options, text_or_json
 from meterwire.cli.run import Run, none_admitted
 from meterwire.cli.terminal import said
 from meterwire.output import check as forms
@@ -56,6 +56,7 @@ _MARKS = {".xml": forms.JUNIT_MARK, ".json": b'"checked": ['}
     ),
 )
 @scope_options
+@meters_option
 @reading_options
 def command(
     inputs: tuple[str, ...],
@@ -66,9 +67,10 @@ def command(
     timeout: float,
     ignore: tuple[str, ...],
     level: str,
+    complete: bool,
     **options: Any,
 ) -> None:
-    scope, choices = Scope.parse(ignore, level), Choices(**options)
+    scope, choices = Scope.parse(ignore, level, complete), Choices(**options).refuse_idle_meters()
     if listing == bool(inputs) or (listing and output):
         raise click.UsageError(said("give either INPUT or --list", "请给出输入或 --list（二选一）"))
     if math.isnan(timeout):
@@ -139,8 +141,7 @@ class LiveCheck:
 
     def __init__(
         self,
-        ignore: Iterable[str],
-        level: str,
+        scope: Scope,
         choices: Choices,
         form: str | None,
         guard: Callable[[], AbstractContextManager[None]],
@@ -149,9 +150,7 @@ class LiveCheck:
         self._form, self._guard = form, guard
         self._waiting: list[Breach] = []
         self._released = time.monotonic()
-        self._audit = Audit(
-            Scope.parse(ignore, level), None, choices.selection(), self._waiting.append if form else None
-        )
+        self._audit = Audit(scope, None, choices.selection(), self._waiting.append if form else None)
         self.consumer = self._audit.consumer
         self.patience = 1.0
         """Seconds after which a gap in the capture has come to light."""

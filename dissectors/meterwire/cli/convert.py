@@ -7,7 +7,7 @@ import click
 
 from meterwire._native.decode.compiler import Tables
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, input_options
+from meterwire.cli.options import Choices, input_options, meters_option
 from meterwire.cli.run import Run, none_admitted
 from meterwire.cli.terminal import said
 from meterwire.protocols.profiles import parse_catalog
@@ -60,6 +60,7 @@ _FILE = click.Path(path_type=Path, readable=False)
     metavar="FILE.csv",
     help=said("Write what was replaced by what. Keep it to yourself.", "写出替换前后的对照表。请勿外传。"),
 )
+@meters_option
 @input_options
 def command(
     inputs: tuple[str, ...],
@@ -70,7 +71,7 @@ def command(
     table: Path | None,
     **values: Any,
 ) -> None:
-    choices = Choices(**values)
+    choices = Choices(**values).refuse_idle_meters()
     wishes = Wishes(output, packets, anonymize, key, table, choices.date, choices.timezone)
     if str(output) == "-" and sys.stdout.isatty():
         raise click.UsageError(said("pcapng is not for a terminal: give -o a file", "pcapng 不能输出到终端"))

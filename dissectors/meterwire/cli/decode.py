@@ -31,13 +31,12 @@ from meterwire.cli.terminal import said
     ),
 )
 @input_options
-def command(inputs: tuple[str, ...], form: str, explain: bool, **choices: Any) -> None:
-    if choices["meters"] and not choices["device"]:
-        raise click.UsageError(said("--meters goes with --device METER", "--meters 须与 --device 电表地址 一起使用"))
+def command(inputs: tuple[str, ...], form: str, explain: bool, **values: Any) -> None:
+    choices = Choices(**values).refuse_idle_meters()
     if explain:
-        sys.exit(_explain(inputs, form, Choices(**choices)))
-    with bulk_printer(form, choices["timezone"]) as output:
-        run = Run(inputs, Choices(**choices), output.consumer)
+        sys.exit(_explain(inputs, form, choices))
+    with bulk_printer(form, choices.timezone) as output:
+        run = Run(inputs, choices, output.consumer)
         may_wait = run.reading.total_bytes is not None  # files, unlike pipes, bring more at once
         status = run.read(prints=True) if may_wait else run.read(output.flush, prints=True)
     sys.exit(status)

@@ -67,6 +67,14 @@ class Choices(NamedTuple):
 
         return [entry.point for entry in read_meter_file(self.meters) if entry.point and entry.meter in meters]
 
+    def refuse_idle_meters(self) -> Choices:
+        """For a command in which the list of meters serves the filter alone."""
+        if self.meters and not self.device:
+            raise click.UsageError(
+                said("--meters goes with --device METER", "--meters 须与 --device 电表地址 一起使用")
+            )
+        return self
+
     def unfiltered(self) -> Choices:
         """For a consumer that needs every frame, and applies the selection itself."""
         return Choices(
@@ -254,6 +262,14 @@ scope_options = _all_of(
         type=click.Choice(["error", "advice"]),
         default="advice",
         help=said("error leaves out the advice.", "取 error 时不报告建议级的规则。"),
+    ),
+    click.option(
+        "--complete",
+        is_flag=True,
+        help=said(
+            "The log or line has lost no frame, so a missing one is somebody's fault.",
+            "日志或串口数据没有丢帧，缺少的帧即为某一方的过错。",
+        ),
     ),
 )
 """Which rules `check` reports."""

@@ -13,7 +13,7 @@ from meterwire._native.decode.decoder import Decoder
 from meterwire._native.model.record import Consumer
 from meterwire._words import MeterwireError, Words, printable, width
 from meterwire.cli import terminal
-from meterwire.cli.options import Choices, decoding_options, scope_options, timezone_option
+from meterwire.cli.options import Choices, decoding_options, meters_option, scope_options, timezone_option
 from meterwire.cli.printing import Printer, format_option, printer
 from meterwire.cli.taps import NetworkTap, SerialTap, Tap
 from meterwire.cli.terminal import said
@@ -95,6 +95,7 @@ class _Wishes(NamedTuple):
     check: bool
     ignore: tuple[str, ...]
     level: str
+    complete: bool
 
 
 @click.command(
@@ -192,6 +193,7 @@ class _Wishes(NamedTuple):
     zh="不显示报文，而是显示违反标准规则之处。",
 )
 @scope_options
+@meters_option
 @format_option
 @decoding_options
 @timezone_option
@@ -202,13 +204,15 @@ def command(form: str, **values: Any) -> None:
         return
     _check(wishes)
     if wishes.write and not wishes.rotate:
-        refuse_input(wishes.write, profile_files(values["profile"]))
+        refuse_input(wishes.write, [*profile_files(values["profile"]), values["meters"]])
     guard = _saving_goes_on if wishes.write else nullcontext
-    choices, live = Choices(**values), None
+    choices, live = Choices(**values).refuse_idle_meters(), None
     if wishes.check:
+        from meterwire.analysis.check import Scope
         from meterwire.cli.check import LiveCheck
 
-        live = LiveCheck(wishes.ignore, wishes.level, choices, None if wishes.quiet else form, guard)
+        scope = Scope.parse(wishes.ignore, wishes.level, wishes.complete)
+        live = LiveCheck(scope, choices, None if wishes.quiet else form, guard)
         if wishes.most and choices != choices.unfiltered():
             raise click.UsageError(said("with --check, -c takes no filters", "与 --check 同用时，-c 不能加筛选条件"))
         output, choices = Printer(live.consumer, live.flush), choices.unfiltered()
@@ -264,7 +268,7 @@ def _check(wishes: _Wishes) -> None:
     needs = dict.fromkeys(("bpf", "no_promiscuous") if wishes.ports else (), "-i")
     needs |= dict.fromkeys(Settings._fields if wishes.interfaces else (), "--serial")
     needs |= {} if wishes.write else {"rotate": "-w"}
-    needs |= dict.fromkeys(() if wishes.check else ("ignore", "level"), "--check")
+    needs |= dict.fromkeys(() if wishes.check else ("ignore", "level", "complete"), "--check")
     for name, needed in needs.items():
         if context.get_parameter_source(name) != ParameterSource.DEFAULT:
             option = f"--{name.replace('_', '-')}"

@@ -11,7 +11,7 @@ from meterwire.analysis.check.scope import LEVELS, rulebooks
 from meterwire.output.columns import pad
 from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.registry import BY_ID
-from meterwire.protocols.rules import ERROR, Rule
+from meterwire.protocols.rules import ERROR
 
 SCREEN_ROWS = 36
 MOST_JUNIT_ROWS = 100
@@ -111,9 +111,9 @@ def junit(verdict: Verdict, lang: Lang) -> bytes:
     """A suite for each protocol and a case for each rule: failed by an error, and skipped where it did not apply."""
     from xml.etree import ElementTree as xml
 
-    broken: dict[Rule, list[Group]] = {}
+    broken: dict[str, list[Group]] = {}
     for group in verdict.groups(MOST_JUNIT_ROWS):
-        broken.setdefault(group.shown[0].rule, []).append(group)
+        broken.setdefault(group.shown[0].rule.id, []).append(group)
     root = xml.Element("testsuites", name="meterwire check")
     for protocol, rules in groupby(verdict.rules, lambda pair: pair[0]):
         suite = xml.SubElement(root, "testsuite", name=BY_ID[protocol].name.say(lang))
@@ -122,9 +122,10 @@ def junit(verdict: Verdict, lang: Lang) -> bytes:
             if rule.id not in verdict.checked:
                 reason = Words("The input does not show it.", "输入中没有适用此规则的内容。")
                 xml.SubElement(case, "skipped", message=reason.say(lang))
-            elif groups := broken.get(rule):
+            elif groups := broken.get(rule.id):
                 failure = {"message": printable(groups[0].shown[0].text.say(lang)), "type": rule.id}
-                element = xml.SubElement(case, *(("failure", failure) if rule.level == ERROR else ("system-out", {})))
+                is_error = groups[0].shown[0].rule.level == ERROR
+                element = xml.SubElement(case, *(("failure", failure) if is_error else ("system-out", {})))
                 element.text = "\n".join(line for group in groups for line in _junit_lines(group, lang))
     for element in (root, *root):
         for key, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):

@@ -4,9 +4,10 @@ A protocol's observer tells facts of each frame, and a rule says which values ar
 fact is not told, since the capture does not show it, the rules that need it are withheld.
 """
 
+import copy
 import datetime
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 from importlib.util import find_spec
 from types import MappingProxyType
@@ -219,6 +220,19 @@ class Rule:
         self.id, self.level, self.by, self.clause, self.words = id, level, by, clause, Words(en, zh)
         party = () if by == EITHER else (UP(by == DEVICE),)
         self.checks = tuple(check._replace(when=(*check.when, *party)) for check in checks)
+
+    @cached_property
+    def in_doubt(self) -> "Rule":
+        """As it is reported where frames that the input lacks could explain its breach."""
+        if self.level == ADVICE:
+            return self
+        twin = copy.copy(self)
+        twin.level = ADVICE
+        twin.words = Words(
+            f"{self.words.en} It is an error only if the input has lost no frame (--complete).",
+            f"{self.words.zh}仅当输入没有丢帧时才是错误（--complete）。",
+        )
+        return twin
 
     @property
     def citation(self) -> Words:

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 import meterwire
-from support.frames import unit
+from support.frames import di, unit
 from support.reference import ROOT, public_frames, shared
-from support.rule_cases import CASES, ENERGY, READ, VALUE, VOLTS, energy, purchase, segment, timing
+from support.rule_cases import BLOCK, CASES, ENERGY, READ, VALUE, VOLTS, energy, purchase, segment, timing
 from support.simulation import Faults, World, simulate
 from support.talks import Bus, Modbus, ModbusTcp, Terminal
 
@@ -61,7 +61,9 @@ def test_what_a_capture_has_lost_is_nobodys_fault(seed, share):
     last = {frame.link: frame for frame in frames}
     for frame in last.values():
         frame.missed = False  # no later packet could show that it is lost
-    assert errors(World(frames).pcap()) == []
+    world = World(frames)
+    assert errors(world.pcap()) == []
+    assert [found for link in world.links for found in errors(world.log(link))] == []
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -92,6 +94,45 @@ def test_a_log_without_times_withholds_the_rules_that_need_them():
     untimed = talk.check(talk.log(timed=False))
     assert rules(untimed) == ["G28"]
     assert not {"G6", "G7"} & set(untimed.checked)
+
+
+OTHER_VOLTS = di("02010200")
+MAY_BE_LOSS = {
+    "G5": Terminal().ask().reply().ask().lose().reply(),
+    "G6": Terminal().ask().reply().ask().reply().lose().wait(60).beat(),
+    "G7": Terminal().beat().lose().wait(60).ask().reply(),
+    "G28": Terminal().ask().reply().ask().reply().lose().ask().lose().reply(),
+    "D29": Bus().read().ask(0x11, VOLTS).wait(0.5).reply(0x91, OTHER_VOLTS, "0022"),
+    "D35": Bus().ask(0x11, BLOCK).reply(0xB1, BLOCK, bytes(8)).wait(0.5).ask(0x12, BLOCK, "02").reply(0xD2, "02")
+        .read().read(),
+    "M24": Modbus().read().ask(READ).wait(0.5).reply("01 03 04 12345678"),
+}  # fmt: skip
+NO_LOSS = {
+    "a terminal that answers nothing": ("G6", Terminal().ask().wait(60).beat()),
+    "a request that is retried": ("G6", Terminal().ask().reply().ask().wait(5).ask(number=2).wait(60).beat()),
+    "a reply with its request's number": ("G66", Terminal().ask().reply().ask(0x0C, ENERGY).wait(9)
+        .reply(0x0C, energy(), energy(unit(2, 129)))),
+    "a prompt reply": ("D29", Bus().read().ask(0x11, VOLTS).reply(0x91, OTHER_VOLTS, "0022")),
+    "an exchange alone": ("M24", Modbus().ask(READ).wait(0.5).reply("01 03 04 12345678")),
+}  # fmt: skip
+
+
+def levels(talk, source, **options):
+    return [(each.rule, each.level) for each in talk.check(source, ignore="G27,D19", **options)]
+
+
+@pytest.mark.parametrize("rule", MAY_BE_LOSS)
+def test_what_a_log_may_have_lost_is_advice_unless_the_log_is_complete(rule):
+    talk = MAY_BE_LOSS[rule]
+    assert levels(talk, talk.log()) == [(rule, "advice")]
+    assert levels(talk, talk.log(), level="error") == []
+    assert levels(talk, talk.log(), complete=True) == [(rule, "error")]
+
+
+@pytest.mark.parametrize("name", NO_LOSS)
+def test_what_a_log_bears_out_is_an_error(name):
+    rule, talk = NO_LOSS[name]
+    assert levels(talk, talk.log()) == [(rule, "error")]
 
 
 WITHHELD = {

@@ -187,3 +187,25 @@ def test_a_meter_that_has_answered_by_proxy_and_then_lacks_a_value():
         "907", f"f2010201 0302080100 000a 0064 {d.octets(d.read('20000201', device=METERS[3]))}", f"f2010201 01 {reply}"
     )
     assert statuses(*LIST, *forwarded, *day_read((3, frozen(0))))[1][3] == "no_data"
+
+
+TRIP = f"80008100 {d.array(d.structure('51f2050201', '1100', '120000', '0300'))}"
+
+
+def controls(*frames):
+    found = json.loads(output("stats", frames, "-f", "json"))["findings"]
+    return [(each["device"], each["meters"], each["outcome"]) for each in found if each["code"] == "control"]
+
+
+def test_a_trip_by_proxy_has_its_meter_and_that_meters_outcome():
+    asked = "".join(f"{d.tsa(METERS[entry])} 0000 01 {TRIP}" for entry in (2, 3))
+    given = "".join(f"{d.tsa(METERS[entry])} 01 80008100 {dar} 00" for entry, dar in ((2, "00"), (3, "0f")))
+    frames = talk("905", f"003c 02 {asked}", f"02 {given}")
+    assert controls(*frames) == [(HUB, [METERS[3]], "refused"), (HUB, [METERS[2]], "confirmed")]
+    assert f"80008100 (Remote control: Trip) for meter {METERS[2]}" in " ".join(output("stats", frames).split())
+
+
+def test_a_forwarded_trip_is_the_meters():
+    asked, given = map(d.octets, talk("701", TRIP, "80008100 00 00", METERS[3]))
+    frames = talk("907", f"f2010201 0302080100 000a 0064 {asked}", f"f2010201 01 {given}")
+    assert controls(*frames) == [(METERS[3], [METERS[3]], "confirmed")]

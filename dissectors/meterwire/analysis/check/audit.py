@@ -15,6 +15,9 @@ from meterwire.analysis.thresholds import Thresholds
 from meterwire.protocols.registry import BY_ID
 from meterwire.protocols.rules import ERROR, Rule, Rulebook, rulebook_of
 
+_Key = tuple[bool, bool, int, int, int, int]
+"""By which breaches are sorted: whether it is advice, the side, the rule's place, ..., and last its number."""
+
 
 class Breach(NamedTuple):
     """All the times that one party broke one rule. The words are of the first."""
@@ -70,11 +73,16 @@ def _rule(protocol: str, check: int) -> Rule:
     return plan.book.rules[plan.rule_numbers[check]]
 
 
+def _rule_broken(evidence: Evidence) -> Rule:
+    rule = _rule(evidence.protocol, evidence.check)
+    return rule.in_doubt if evidence.in_doubt else rule
+
+
 def _breach(row: tuple[Any, ...]) -> Breach:
     evidence = Evidence._make(row)
     protocol, plan = evidence.protocol, _known_plan(evidence.protocol)
     by, done = plan.book.device if evidence.up else THE_MASTER, deed(evidence, plan.checks[evidence.check])
-    rule = _rule(protocol, evidence.check)
+    rule = _rule_broken(evidence)
     return Breach(protocol, rule, by, evidence.device, evidence.link, evidence.count, evidence.frames, done)
 
 
@@ -90,24 +98,31 @@ class Verdict:
             for rule in _known_plan(protocol).book.rules
             if scope.has(rule)
         ]
-        """Those of the protocols that were seen, whether they applied or not."""
+        """Those of the protocols that the filters admit frames of, whether they applied or not."""
         applied = {_rule(*pair) for pair in checker.applied()}
         self.checked = [rule.id for _, rule in self.rules if rule in applied]
-        places = {rule: place for place, (_, rule) in enumerate(self.rules)}
-        rows = map(Evidence._make, map(checker.breach, range(checker.breach_count)))
-        self._order = sorted(
-            (rule.level != ERROR, row.up, places[rule], -row.count, row.frames[0], number)
-            for number, row in enumerate(rows)
-            if (rule := _rule(row.protocol, row.check)) in places
-        )
+        places = {rule.id: place for place, (_, rule) in enumerate(self.rules)}
+        self._order: list[_Key] = []
+        self._hidden_doubts: set[str] = set()
+        for number in range(checker.breach_count):
+            row = Evidence._make(checker.breach(number))
+            if (rule := _rule_broken(row)).id in places and scope.has(rule):
+                self._order.append((rule.level != ERROR, row.up, places[rule.id], -row.count, row.frames[0], number))
+            elif rule.id in places:
+                self._hidden_doubts.add(rule.id)
+        self._order.sort()
         self.breach_count = len(self._order)
-        self.broken = Counter(self.rules[key[2]][1] for key in self._order)
+        self.broken = Counter(map(self._rule_at, self._order))
         """With the number of each rule's breaches."""
         self.has_errors = any(rule.level == ERROR for rule in self.broken)
 
-    def breaches(self, rule: Rule | None = None) -> Iterator[Breach]:
+    def _rule_at(self, key: _Key) -> Rule:
+        _, rule = self.rules[key[2]]
+        return rule.in_doubt if key[0] else rule
+
+    def breaches(self, id: str | None = None) -> Iterator[Breach]:
         """The errors first; then the master's first, by rule, and the most frequent first."""
-        return (_breach(self._checker.breach(key[-1])) for key in self._order if rule in (None, self.rules[key[2]][1]))
+        return (_breach(self._checker.breach(key[-1])) for key in self._order if id in (None, self._rule_at(key).id))
 
     def groups(self, most: int | None = None) -> Iterator[Group]:
         """In the same order, each with up to so many of its breaches."""
@@ -136,6 +151,11 @@ class Verdict:
                 f"Requests that were not judged, being too large or too many at once: {checker.unfollowed:,}.",
                 f"有 {checker.unfollowed:,} 个请求因过大或同时未应答的过多而未作判定。",
             )
+        if ids := [rule.id for _, rule in self.rules if rule.id in self._hidden_doubts]:
+            yield Words(
+                f"Broken only if the input has lost no frame, and so left out as advice: {', '.join(ids)}.",
+                f"仅当输入没有丢帧时才算违反，已作为建议略去：{'、'.join(ids)}。",
+            )
         if checker.losses:
             yield Words(
                 f"Gaps in the capture: {checker.losses:,}. No rule is applied across one.",
@@ -157,7 +177,8 @@ class Audit:
         tell: Callable[[Breach], object] | None = None,
     ) -> None:
         self._scope, self._tell = scope or Scope(), tell
-        self.consumer = Checker(_plan, thresholds or Thresholds(), selection, self._pass_on if tell else None)
+        pass_on = self._pass_on if tell else None
+        self.consumer = Checker(_plan, thresholds or Thresholds(), selection, pass_on, self._scope.complete)
 
     def _pass_on(self, row: tuple[Any, ...]) -> None:
         if self._tell and self._scope.has((breach := _breach(row)).rule):

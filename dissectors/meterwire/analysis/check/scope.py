@@ -35,9 +35,11 @@ class Scope(NamedTuple):
     ignored: frozenset[str] = frozenset()
     level: str = ADVICE
     """The lowest."""
+    complete: bool = False
+    """The input has lost no frame, though it may not be able to show that."""
 
     @classmethod
-    def parse(cls, ignore: Iterable[str], level: str) -> "Scope":
+    def parse(cls, ignore: Iterable[str], level: str, complete: bool = False) -> "Scope":
         ids = frozenset(id.upper() for text in ignore for id in re.findall(r"[^,\s]+", text))
         if level not in LEVELS:
             raise MeterwireError(f"{level!r} is not error or advice", f"{level!r} 不是 error 或 advice")
@@ -49,7 +51,7 @@ class Scope(NamedTuple):
                 f"there is no rule {unknown}; meterwire check --list shows them",
                 f"没有规则 {unknown}，可用 meterwire check --list 查看",
             )
-        return cls(ids, level)
+        return cls(ids, level, complete)
 
     def has(self, rule: Rule) -> bool:
         return rule.id not in self.ignored and self.level in (ADVICE, rule.level)

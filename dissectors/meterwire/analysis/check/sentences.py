@@ -28,6 +28,8 @@ class Evidence(NamedTuple):
     name: Name | None
     source: object
     """The definition of the field that `name` names."""
+    in_doubt: bool
+    """Frames that the input lacks could explain them all."""
 
 
 def deed(evidence: Evidence, check: Check) -> Words:

@@ -89,3 +89,5 @@ class Details(NamedTuple):
     earlier_frame: int
     mixed: bool
     """The device has too many kinds of notes, and this one counts the rest."""
+    meter: str | None
+    """Behind the device, that a command is for."""

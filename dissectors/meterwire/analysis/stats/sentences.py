@@ -217,8 +217,12 @@ def _event(facts: Facts) -> Words:
 def _command(facts: Facts) -> Words:
     details, item = facts.details, _item(facts.details)
     if details.choice:
-        return Words(f"{details.id} ({details.choice[0]})", f"{details.id}（{details.choice[1]}）")
-    return knowledge_of(facts.protocol).command_words(item, details.function, details.point)
+        words = Words(f"{details.id} ({details.choice[0]})", f"{details.id}（{details.choice[1]}）")
+    else:
+        words = knowledge_of(facts.protocol).command_words(item, details.function, details.point)
+    if not details.meter:
+        return words
+    return Words(f"{words.en} for meter {details.meter}", f"{words.zh}（电表 {details.meter}）")
 
 
 def _control(facts: Facts) -> Words:

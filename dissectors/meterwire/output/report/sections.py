@@ -157,7 +157,7 @@ def rules_tile(verdict: Verdict) -> Tile:
 
 
 def rules_section(verdict: Verdict) -> Section:
-    counts = {rule.id: count for rule, count in verdict.broken.items()}
+    counts = Counter(rule.id for rule in verdict.broken.elements())
     shares = stats.shares(counts, MOST_ENTRIES)
     return Section(
         "rules",
@@ -166,7 +166,7 @@ def rules_section(verdict: Verdict) -> Section:
         Words("Search rules", "搜索规则"),
         {id: Words(id, id) for id in counts},
         counts,
-        [_breach(each) for rule in verdict.broken for each in islice(verdict.breaches(rule), shares.get(rule.id, 0))],
+        [_breach(each) for id in counts for each in islice(verdict.breaches(id), shares.get(id, 0))],
         "check --all",
         check.totals(verdict),
         list(verdict.remarks()),

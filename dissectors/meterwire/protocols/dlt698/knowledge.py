@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from meterwire._words import Words
 from meterwire.layout import Item, Table
-from meterwire.protocols.dlt698.purposes import PROXY, purposes, sets
+from meterwire.protocols.dlt698.purposes import purposes, sets
 from meterwire.protocols.dlt698.tables import ATTRIBUTES, METHODS, SETTINGS
 from meterwire.protocols.interface import Knowledge, Listed, Purpose, Sign
 
@@ -103,10 +103,7 @@ class _Dlt698(Knowledge):
         return Words(re.sub(r": no\. \d+$", "", item.en), re.sub(r"：第\d+项$", "", item.zh))
 
     def command_words(self, item: Words, function: int, point: int) -> Words:
-        words = Words(f"a setting of {item.en}", f"设置 {item.zh}") if sets(function) else item
-        return (
-            Words(f"{words.en} for a meter, by proxy", f"经代理对电表{words.zh}") if function % 256 == PROXY else words
-        )
+        return Words(f"a setting of {item.en}", f"设置 {item.zh}") if sets(function) else item
 
 
 KNOWLEDGE = _Dlt698()

@@ -15,6 +15,7 @@ class Checker(Analysis):
         thresholds: Thresholds,
         selection: Selection | None = None,
         tell: Callable[[tuple[Any, ...]], object] | None = None,
+        complete: bool = False,
     ) -> None: ...
     def release(self, age: int) -> None: ...
     @property
