@@ -1,8 +1,10 @@
 import subprocess
 
+import pytest
+
 from meterwire.layout import Bcd, Int, Item, Text, field
-from meterwire.lua.definitions import data_modules
-from meterwire.lua.literal import chunk
+from meterwire.lua.definitions import definitions
+from meterwire.lua.literal import PRELUDE, Deferred, chunk
 from meterwire.protocols.catalog import Catalog, Profile
 from support.reference import ROOT
 from support.tshark import required
@@ -18,11 +20,19 @@ def test_no_built_in_field_has_lost_its_filter_name(plugin):
     assert [line.partition("filter=")[2][:60] for line in plugin.splitlines() if ",filter=" in line] == []
 
 
-def test_any_text_stays_text():
-    texts = ['"]]\n--\\', "end", "", "电表𠀀", *(f"{chr(code)}1" for code in (*range(0x200), 0x2028, 0x202E, 0xFEFF))]
-    data = [{text: [text, text.encode()]} for text in texts]
-    program = f"""
-        for _, row in ipairs((function() {chunk(data)} end)()) do
+@pytest.mark.parametrize("wrap", [dict, Deferred])
+def test_any_text_stays_text(wrap):
+    texts = [
+        '"]]\n--\\',
+        "]=]]==]",
+        "end",
+        "",
+        "电表𠀀",
+        *(f"{chr(code)}1" for code in (*range(0x200), 0x2028, 0x202E, 0xFEFF)),
+    ]
+    data = wrap({"rows": [{text: [text, text.encode()]} for text in texts]})
+    program = f"""{PRELUDE}
+        for _, row in ipairs((function() {chunk(data)} end)().rows) do
             local key, values = next(row)
             local all = key .. values[1] .. values[2]
             print((all:gsub(".", function(char) return ("%02x"):format(char:byte()) end)))
@@ -37,7 +47,7 @@ def test_a_filter_field_suits_all_uses_of_its_path():
     profile = Profile(
         "odd", {0xF1: {1: Item("A", "甲", first, second), 2: Item("B", "乙", [field("pn", "P", "点", Text(1))])}}
     )
-    specs = data_modules(Catalog([(None, profile)]), "en")["definitions"]["fields"]["gdw3761"]
+    specs = definitions(Catalog([(None, profile)]), "en")["fields"]["gdw3761"]
     types = {spec["filter"] or spec["path"]: spec["type"] for spec in specs}
     names = ("small", "mixed", "device", "device-number", "pn-text")
     assert [types[name] for name in names] == ["int32", "double", "string", "uint32", "string"]

@@ -1,4 +1,4 @@
-"""All that the interpreter reads, as plain data: the plugin's module `definitions`, and the protocols' own."""
+"""All that the interpreter reads, as plain data: the plugin's module `definitions`."""
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
@@ -10,6 +10,7 @@ from meterwire.lua import own
 from meterwire.lua.filters import Filters
 from meterwire.lua.items import chapter_row, family_row, variants
 from meterwire.lua.layouts import Layouts, Row
+from meterwire.lua.literal import Deferred
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Catalog, Definitions, Profile
 from meterwire.protocols.registry import BY_ID, EDITIONS, PROTOCOLS, Protocol
@@ -23,11 +24,10 @@ _SHOWN_AS: Mapping[str, Row] = {
 """`shown_as` names the function of runtime/output/tree.lua that shows such an entry."""
 
 
-def data_modules(catalog: Catalog, lang: Lang) -> dict[str, Row]:
+def definitions(catalog: Catalog, lang: Lang) -> Row:
     read = (protocol.id for protocol in PROTOCOLS if protocol.dissector)
     parts: dict[str, Part] = {id_: import_module(f"meterwire.lua.protocols.{id_}").Plugin(catalog) for id_ in read}
-    definitions = _Generator(parts).definitions(catalog, lang)
-    return {"definitions": definitions} | {name: row for part in parts.values() for name, row in part.modules().items()}
+    return _Generator(parts).definitions(catalog, lang)
 
 
 class _Generator:
@@ -69,17 +69,18 @@ class _Generator:
         return {"books": [self._book(profile) for profile in (*choice.profiles, None)], "editions": choice.editions}
 
     def _book(self, profile: Profile | None) -> Row:
-        convert, owners = self._convert, self._owners.items()
         if id(profile) not in self._books:
             self._books[id(profile)] = {
-                **{id_: part.book(profile, convert) for id_, part in self._parts.items()},
-                "items": {table.name: chapter_row(part.listed(table, profile), convert) for table, part in owners},
-                "families": {
-                    table.name: [family_row(family, convert) for family in part.families(table, profile)]
-                    for table, part in owners
-                },
+                **{id_: part.book(profile, self._convert) for id_, part in self._parts.items()},
+                "tables": {table.name: self._table(table, profile) for table in self._owners},
             }
         return self._books[id(profile)]
+
+    def _table(self, table: Table, profile: Profile | None) -> Deferred:
+        part, convert = self._owners[table], self._convert
+        families = [family_row(family, convert) for family in part.families(table, profile)]
+        row: Row = {"items": chapter_row(part.listed(table, profile), convert), "families": families}
+        return Deferred(row)
 
     def _own(self, fields: Mapping[str, Field | Bit]) -> Row:
         node = self._convert.node

@@ -3,18 +3,44 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
+
+@dataclass(frozen=True)
+class Deferred:
+    """A mapping that Lua compiles when a key is first looked up, which spares Wireshark's start. Lua cannot list it."""
+
+    data: "Data"
+
+
 Key = str | int | bool
-Data = Key | bytes | Sequence["Data"] | Mapping[str, "Data"] | Mapping[int, "Data"] | Mapping[bool, "Data"] | None
+_Table = Sequence["Data"] | Mapping[str, "Data"] | Mapping[int, "Data"] | Mapping[bool, "Data"] | Deferred
+Data = Key | bytes | _Table | None
 """A value of None is left out of its mapping, as in Lua."""
 
 _KEYWORDS = re.compile(
     "and|break|do|else|elseif|end|false|for|function|goto|if|in|local|nil|not|or|repeat|return|then|true|until|while"
 )
 _NAME = re.compile("[A-Za-z_][A-Za-z0-9_]*")
+_SOURCE = "[SOURCE]="
 _Rows = tuple[tuple[str, str | int], ...]
 """A table: for each entry the source before its value, and the value's source or the number of the table that it is."""
+
+
+PRELUDE = """\
+local SOURCE, DEFERRED = {}, {}
+
+function DEFERRED.__index(deferred, key)
+    local source = deferred[SOURCE]
+    setmetatable(deferred, nil)[SOURCE] = nil
+    for name, value in pairs(assert(load(source, "=definitions", "t", {}))()) do
+        deferred[name] = value
+    end
+    return deferred[key]
+end
+"""
+"""What must stand before a chunk with `Deferred` data."""
 
 
 def chunk(data: Data) -> str:
@@ -26,6 +52,8 @@ def chunk(data: Data) -> str:
     lines = ["local T = {}"]
     for rows, number in tables.numbers.items():
         source = "{" + ",".join(key + (sources[at] if isinstance(at, int) else at) for key, at in rows) + "}"
+        if rows and rows[0][0] == _SOURCE:
+            source = f"setmetatable({source},DEFERRED)"
         if uses[number] > 1:
             lines.append(f"T[{len(lines)}]={source}")
             source = f"T[{len(lines) - 1}]"
@@ -46,6 +74,12 @@ def quoted(text: str | bytes) -> str:
     return '"' + "".join(plain) + '"'
 
 
+def _bracketed(text: str) -> str:
+    """A long string, whose closing bracket is longer than any in the text."""
+    level = "=" * max((len(signs) + 1 for signs in re.findall("](=*)(?=])", text)), default=0)
+    return f"[{level}[{text}]{level}]"
+
+
 class _Tables:
     """Numbers each distinct table, behind the tables in it."""
 
@@ -57,7 +91,10 @@ class _Tables:
         if isinstance(data, str | bytes | int) or data is None:
             return _scalar(data)
         if id(data) not in self._seen:
-            if isinstance(data, Mapping):
+            rows: _Rows
+            if isinstance(data, Deferred):
+                rows = ((_SOURCE, _bracketed(chunk(data.data))),)
+            elif isinstance(data, Mapping):
                 rows = tuple((_key(key), self.intern(value)) for key, value in data.items() if value is not None)
             else:
                 rows = tuple(("", self.intern(value)) for value in data)

@@ -45,7 +45,3 @@ class Part:
     def add_filters(self, filters: Filters) -> None:
         for body in self.bodies():
             filters.add(body)
-
-    def modules(self) -> dict[str, Row]:
-        """Further data by name, which is run only when its reader requires it."""
-        return {}

@@ -5,8 +5,8 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 from meterwire._words import Lang, MeterwireError
-from meterwire.lua.definitions import data_modules
-from meterwire.lua.literal import chunk, quoted
+from meterwire.lua.definitions import definitions
+from meterwire.lua.literal import PRELUDE, chunk, quoted
 from meterwire.protocols.catalog import Catalog
 from meterwire.protocols.registry import PROTOCOLS
 
@@ -25,7 +25,8 @@ local function require(name)
     loaded[name] = loaded[name] or modules[name]()
     return loaded[name]
 end
-"""
+
+{PRELUDE}"""
 
 
 def _modules(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -44,8 +45,8 @@ def generate(catalog: Catalog | None = None, lang: Lang = "en") -> str:
             "the plugin reads only the standard's address: leave out the profile that sets address_size",
             "插件只能解析标准长度的地址：请去掉设置了 address_size 的配置文件",
         )
-    data = data_modules(catalog or Catalog(), lang)
+    data = chunk(definitions(catalog or Catalog(), lang))
     runtime = sorted(_modules(files(__package__) / "runtime"))
-    ordered = [*runtime, *((name, chunk(module)) for name, module in data.items())]
+    ordered = [*runtime, ("definitions", data)]
     wrapped = (f"modules[{quoted(name)}] = function()\n{source}end\n" for name, source in ordered)
     return "\n".join([_OPENING, *wrapped, 'require("main")\n'])

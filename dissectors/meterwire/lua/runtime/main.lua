@@ -25,6 +25,7 @@ local withheld = require("capture.withheld")
 local words = require("base.words")
 
 local LANGUAGES = { "en", "zh" }
+local COLLECTOR_PAUSE = 400 -- percent. At Lua's 200, much time goes into marking the same definitions again and again
 local BY_CONTENT, CLAIMED = {}, { claims = true }
 
 -- Returns the number of bytes if they are ours, and else nil.
@@ -145,6 +146,7 @@ end
 if is_loaded() then
     io.stderr:write("meterwire: the plugin is loaded already, so this copy is ignored / 插件已加载，本副本被忽略\n")
 else
+    collectgarbage("setpause", COLLECTOR_PAUSE)
     local readers = {}
     for _, protocol in ipairs(definitions.protocols) do
         readers[#readers + 1] = protocol.is_read and register_reader(protocol) or nil

@@ -43,7 +43,7 @@ function shortcut.take(tvb, pinfo, root, chunk)
     local turn = turns.next(link, pinfo)
     local reading, device, request = shape.reader.read(frame, chunk, false, context)
     turn.answered = request
-    exchanges.note(frame, number, pinfo.abs_ts, request)
+    exchanges.note(frame, number, turn.time, request)
     PLACE.pinfo = pinfo
     requests.follow(link, shape, frame, chunk, reading, device, request, PLACE)
     if not reading.notes[1] and not requests.is_marked(frame) and streams.remember_plain(number, frame) then

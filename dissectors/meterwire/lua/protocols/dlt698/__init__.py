@@ -7,7 +7,7 @@ from meterwire.layout.nodes import MOST_COLUMNS, MOST_DEPTH
 from meterwire.lua.filters import Filters
 from meterwire.lua.items import purposes_by_key
 from meterwire.lua.layouts import Layouts, Row, both
-from meterwire.lua.literal import Data
+from meterwire.lua.literal import Data, Deferred
 from meterwire.lua.own import TEXT
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Profile
@@ -16,7 +16,6 @@ from meterwire.protocols.dlt698.kinds import Member, Object
 from meterwire.protocols.dlt698.objects import body_of
 from meterwire.protocols.dlt698.tables import METHODS
 
-_MODULE = "protocols.dlt698.built_in"
 _SERVICES: Body = [
     field("service", "Service", "服务", TEXT),
     field("inner", "Secured service", "安全传输内的服务", TEXT),
@@ -68,14 +67,12 @@ class Plugin(Part):
             "most_depth": MOST_DEPTH,
             "most_columns": MOST_COLUMNS,
             "methods": METHODS.name,
-            "module": _MODULE,
         }
 
     def book(self, profile: Profile | None, convert: Layouts) -> Data:
-        return _objects(profile.objects, convert) if profile and profile.objects else None
-
-    def modules(self) -> dict[str, Row]:
-        return {_MODULE: _objects(objects.all_built_in(), Layouts(()))}  # type: ignore[dict-item]
+        if profile:
+            return _objects(profile.objects, convert)
+        return Deferred(_objects(objects.all_built_in(), Layouts(())))
 
 
 def _objects(chapter: Mapping[int, Object], convert: Layouts) -> dict[int, Row]:

@@ -6,7 +6,7 @@ from meterwire.layout import Body, Int, Table, field
 from meterwire.lua import layouts
 from meterwire.lua.items import Chapter, chapter_row, purposes_by_key, variants
 from meterwire.lua.layouts import Layouts, Row
-from meterwire.lua.literal import Data
+from meterwire.lua.literal import Data, Deferred
 from meterwire.lua.own import CONTROL, TEXT, WORD
 from meterwire.lua.part import Part
 from meterwire.protocols import gdw3761
@@ -52,7 +52,7 @@ class Plugin(Part):
         return profile.events if profile else gdw3761.events() if table == EVENTS else edition2005.chapter(None)
 
     def book(self, profile: Profile | None, convert: Layouts) -> Data:
-        return {afn: chapter_row(chapter, convert) for afn, chapter in _functions(profile).items()}
+        return {afn: Deferred(chapter_row(chapter, convert)) for afn, chapter in _functions(profile).items()}
 
     def rules(self, convert: Layouts) -> Row:
         sides = (False, True)

@@ -1,4 +1,4 @@
-"""Modbus for the plugin: the functions, and the register maps, each in a module that is run only when it is needed."""
+"""Modbus for the plugin: the functions, and the register maps."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,6 +7,7 @@ from meterwire.layout import Body, field
 from meterwire.lua.filters import Filters
 from meterwire.lua.items import purposes_row
 from meterwire.lua.layouts import Layouts, Row, both
+from meterwire.lua.literal import Deferred
 from meterwire.lua.own import TEXT
 from meterwire.lua.part import Part
 from meterwire.protocols.catalog import Catalog, Profile
@@ -15,6 +16,8 @@ from meterwire.protocols.modbus import frame
 from meterwire.protocols.modbus.functions import EXCEPTION, FUNCTIONS, RANGE, Function
 from meterwire.protocols.modbus.maps import Point, RegisterMap
 from meterwire.protocols.profiles import built_in_profiles, load_profile
+
+_Points = list[tuple[int, int, tuple[Point, ...]]]
 
 
 class Plugin(Part):
@@ -25,17 +28,11 @@ class Plugin(Part):
     def __init__(self, catalog: Catalog) -> None:
         super().__init__(catalog)
         self._catalog = catalog
-        self._points: dict[str, list[tuple[int, int, tuple[Point, ...]]]] = {}
-        self._modules: dict[int, tuple[str, RegisterMap]] = {}
         profiles = [*map(load_profile, built_in_profiles()), *(profile for _, profile in catalog.profiles)]
-        self._named = {_short_name(each): self._module(each.registers) for each in profiles if each.registers}
-
-    def _module(self, registers: RegisterMap) -> str:
-        """A map with ratios given shares that of the map without."""
-        name, _ = self._modules.setdefault(id(registers.makers), (f"map {len(self._modules) + 1}", registers))
-        if name not in self._points:
-            self._points[name] = [(int(space), address, points) for space, address, points in registers.all_points()]
-        return name
+        self._named = [(_short_name(each), each.registers) for each in profiles if each.registers]
+        # A map with ratios given has the makers of the map without, and shares its table.
+        self._maps = {id(registers.makers): registers for _, registers in self._named}
+        self._points: dict[int, _Points] = {key: list(each.all_points()) for key, each in self._maps.items()}
 
     def _all_points(self) -> Iterator[Point]:
         return (point for rows in self._points.values() for _, _, points in rows for point in points)
@@ -53,19 +50,11 @@ class Plugin(Part):
             if point.sign or point.ratios:
                 filters.allow_decimals(point.body)
 
-    def modules(self) -> dict[str, Row]:
-        convert = Layouts(point.body for point in self._all_points())
-        modules: dict[str, Row] = {}
-        for name, registers in self._modules.values():
-            spaces: dict[int, dict[int, list[Row]]] = {}
-            for space, address, points in self._points[name]:
-                spaces.setdefault(space, {})[address] = [_point(point, convert) for point in points]
-            modules[name] = {"points": spaces, "sources": registers.sources}
-        return modules
-
     def rules(self, convert: Layouts) -> Row:
+        of_points = Layouts(point.body for point in self._all_points())
+        maps = {key: _map(registers, self._points[key], of_points) for key, registers in self._maps.items()}
         chosen: Row = {
-            device or "": {"module": self._module(registers), "given": _given(registers)}
+            device or "": {"map": maps[id(registers.makers)], "given": _given(registers)}
             for device, profile in self._catalog.profiles
             if (registers := profile.registers)
         }
@@ -78,9 +67,17 @@ class Plugin(Part):
             "range": convert.body(RANGE),
             "exception": convert.body(EXCEPTION),
             "functions": {code: _function(function, convert) for code, function in FUNCTIONS.items()},
-            "modules": self._named,
+            "maps": {name: maps[id(registers.makers)] for name, registers in self._named},
             "chosen": chosen,
         }
+
+
+def _map(registers: RegisterMap, rows: _Points, convert: Layouts) -> Deferred:
+    spaces: dict[int, dict[int, list[Row]]] = {}
+    for space, address, points in rows:
+        spaces.setdefault(int(space), {})[address] = [_point(point, convert) for point in points]
+    row: Row = {"points": spaces, "sources": registers.sources}
+    return Deferred(row)
 
 
 def _short_name(profile: Profile) -> str:

@@ -5,8 +5,9 @@
 -- protocols/interface.py, in lower case) and whether it is a reply; and if it awaits one, its content and its tag.
 -- A later request with the same tag takes its place; with no tag, the line carries one request at a time.
 --
--- An open request is {talk, line, up, content, tag, time, packet, raw, count}, and a list of its sendings' serials.
--- A `talk` is one device on one connection: its `device` row, and by direction the open requests, the oldest first.
+-- An open request is {talk, up, content, tag, time, packet, raw, count}, and a list of its sendings' serials.
+-- A `talk` is one device on one connection: its `line` and `device` row, and by direction the open requests, the oldest
+-- first.
 
 local devices = require("analysis.devices")
 local words = require("base.words")
@@ -34,7 +35,7 @@ end
 
 local function new_talk(line, shape, device, reading, place)
     local name = shape.reader.link_name and shape.reader.link_name(place, reading.direction == "up")
-    local talk = { device = devices.row(shape, device, name or place.terminal), [true] = {}, [false] = {} }
+    local talk = { device = devices.row(shape, device, name or place.terminal), line = line, [true] = {}, [false] = {} }
     line.talks[shape] = line.talks[shape] or {}
     line.talks[shape][device] = talk
     return talk
@@ -46,12 +47,12 @@ end
 
 -- Its sender answers frames that the capture does not have.
 local function is_one_sided(request)
-    local line, up = request.line, request.up
+    local line, up = request.talk.line, request.up
     return line.has_replies[up] and not line.has_frames[not up] or line.is_tapped and not travelled[not up]
 end
 
 local function is_displaced(request)
-    return not request.tag and not request.is_carried and request.line.last[request.up] ~= request
+    return not request.tag and not request.is_carried and request.talk.line.last[request.up] ~= request
 end
 
 -- Whether the same content again is a retry, and not the next round of a poll or the next heartbeat.
@@ -89,7 +90,7 @@ local function ask(talk, line, frame, up, content, tag, carrier)
         marks[frame.serial] = { "retry", "repeats", earlier.packet }
     end
     local request = earlier and (is_echo or #earlier < MOST_SENDS) and earlier
-        or { false, talk = talk, line = line, up = up, content = content, packet = frame.number, tag = tag, time = now }
+        or { false, talk = talk, up = up, content = content, packet = frame.number, tag = tag, time = now }
     if earlier then
         earlier.is_overtaken, request.is_repeated, request.tag, request.time = earlier ~= request, true, tag, now
         request.is_excused = nil
@@ -156,14 +157,18 @@ function requests.follow(link, shape, frame, raw, reading, device, paired, place
     now, travelled[up], line.has_frames[up] = frame.time, true, true
     talk.device.frames = talk.device.frames + 1
     local request = content and ask(talk, line, frame, up, content, tag, link.carrier)
-    if request and (purposes.forwards or purposes.reads_data) then
-        request.forwards, request.raw, request.count = purposes.forwards, raw, reading.count
+    if request and purposes.forwards then
+        request.forwards = true
+    elseif request and purposes.reads_data then
+        request.raw, request.count = raw, reading.count
     elseif is_reply then
         line.has_replies[up] = not link.carrier
         if answered then
             answer(talk, answered, purposes, paired.time)
             local lacking = answered.count and rules.left_out and rules.left_out(answered, raw, reading)
-            marks[frame.serial] = lacking and { "missing_data", "left_out", lacking } or nil
+            if lacking then
+                marks[frame.serial] = { "missing_data", "left_out", lacking }
+            end
         end
     end
     follow_presence(talk.device, line, frame, up, purposes, request and request.is_repeated)

@@ -19,6 +19,7 @@ end)
 local TRAVELS_UP = { [0] = false, [1] = true }
 local MOST_FRUITLESS = 65536
 local LONG_WAIT, FEW_BYTES, CREDIT = 256, 4, 128 -- bytes; the last is how many may be searched for each that comes
+local START_COST = 32 -- a 68 takes as long to search as so many other bytes
 local PLAIN_KEYS = { shape = true, at = true, size = true, wakeup = true, serial = true, number = true, time = true }
 
 local sides, links, fruitless, records, more_records
@@ -31,10 +32,13 @@ streams.forget()
 -- The sender's side of the packet's connection. It is kept only while `keep` says so. Its `link` is what both sides
 -- share: each protocol's context, the shapes that are `proved`, and a count of the frames that came as `singles`.
 local function side_of(pinfo)
-    local source, target = tostring(pinfo.src) .. PORTS[pinfo.src_port], tostring(pinfo.dst) .. PORTS[pinfo.dst_port]
-    local key = source .. target .. (source == target and PORTS[pinfo.p2p_dir] or "")
+    local source, source_port, target, target_port =
+        tostring(pinfo.src), PORTS[pinfo.src_port], tostring(pinfo.dst), PORTS[pinfo.dst_port]
+    local wire = source == target and source_port == target_port and PORTS[pinfo.p2p_dir] or ""
+    local key = source .. source_port .. target .. target_port .. wire
     local side = sides[key]
     if not side then
+        source, target = source .. source_port, target .. target_port
         local link_key = source < target and source .. target or target .. source
         side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
         side.has_addresses = pinfo.port_type ~= 0
@@ -79,46 +83,57 @@ local function end_at_first_chunk(spans, first_size)
     end
 end
 
+-- What a search of these bytes costs. Most of it goes into the places where a frame may begin.
+local function cost_of(bytes)
+    return #bytes + START_COST * select(2, bytes:gsub("\x68", ""))
+end
+
 -- A long frame that comes in small pieces would be searched again for each. Until its promised end, that is left out
 -- where a piece can end no other frame, and where the searching is out of proportion to the bytes.
-local function can_wait(side, chunk)
-    local size = #side.held + #chunk
-    side.credit = side.credit + CREDIT * #chunk
-    if size <= LONG_WAIT or size >= side.due then
+local function can_wait(held, chunk, is_bus)
+    held.size, held.cost, held.credit = held.size + #chunk, held.cost + cost_of(chunk), held.credit + CREDIT * #chunk
+    if held.size <= LONG_WAIT or held.size >= held.due then
         return false
-    elseif side.credit < size or #chunk < FEW_BYTES and not side.link.bus and not chunk:find("\x16", 1, true) then
+    elseif held.credit < held.cost or #chunk < FEW_BYTES and not is_bus and not chunk:find("\x16", 1, true) then
         return true
     end
-    side.credit = side.credit - size
+    held.credit = held.credit - held.cost
     return false
 end
 
+-- The bytes that wait are a list of pieces, which are joined only to be searched. It has their `size` and `cost`, the
+-- size at which their frame is `due`, the `credit` for searches, the `first_size` that one chunk gave, and the `run`.
+local function hold(side, bytes, due, number)
+    return {
+        bytes, size = #bytes, cost = cost_of(bytes), due = due, credit = CREDIT * #bytes, first_size = #bytes,
+        run = { first = number }, singles = side.link.singles,
+    }
+end
+
 local function scan(side, pinfo, chunk)
-    if side.held and side.singles ~= side.link.singles then -- a whole frame came between
-        side.held, side.run = nil, nil
+    local held = side.held and side.held.singles == side.link.singles and side.held -- no whole frame came between
+    if held and can_wait(held, chunk, side.link.bus) then
+        held[#held + 1] = chunk
+        return { waiting = #chunk, run = held.run }
     end
-    local held = side.held or ""
-    local data = held .. chunk
-    if side.held and can_wait(side, chunk) then
-        side.held = data
-        return { waiting = #chunk, run = side.run }
-    end
-    local record, rest, due = scanner.scan(data, side.link.proved, false, false, side, #held + 1)
-    if side.held then
+    local earlier = held and table.concat(held) or ""
+    local data = earlier .. chunk
+    local record, rest, due = scanner.scan(data, side.link.proved, false, false, side, #earlier + 1)
+    side.held = rest <= #data and hold(side, data:sub(rest), due - rest + 1, pinfo.number)
+    if held then
         if pinfo.port_type ~= 0 then
-            end_at_first_chunk(record, side.first_size)
+            end_at_first_chunk(record, held.first_size)
         end
-        record.held = record[1] and held
-        if rest > #held then
-            record.ended, side.run.last, side.run = side.run, pinfo.number, nil
+        record.held = record[1] and earlier
+        if rest > #earlier then
+            record.ended, held.run.last = held.run, pinfo.number
+        else
+            side.held.run, side.held.credit = held.run, held.credit
+            side.held.first_size = math.max(held.first_size - (rest - 1), 0)
         end
     end
-    side.held = rest <= #data and data:sub(rest) or nil
     if side.held then
-        side.due, side.credit = due - rest + 1, side.run and side.credit or CREDIT * #side.held
-        side.first_size = side.run and math.max(side.first_size - (rest - 1), 0) or #side.held
-        side.run, side.singles = side.run or { first = pinfo.number }, side.link.singles
-        record.waiting, record.run = math.min(#side.held, #chunk), side.run
+        record.waiting, record.run = math.min(side.held.size, #chunk), side.held.run
     end
     return record
 end

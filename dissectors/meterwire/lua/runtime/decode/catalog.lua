@@ -45,11 +45,11 @@ end
 local function search(definitions, name, key)
     local bytes = { octets.bits(key, 0, 8), octets.bits(key, 8, 8), octets.bits(key, 16, 8), octets.bits(key, 24, 8) }
     for _, book in ipairs(definitions.books) do
-        local listed = (book.items[name] or NONE)[key]
+        local listed = book.tables[name].items[key]
         if listed then
             return listed
         end
-        for _, family in ipairs(book.families[name] or NONE) do
+        for _, family in ipairs(book.tables[name].families) do
             if matches(family, bytes) then
                 local en, zh = fill_in(family.en, bytes), fill_in(family.zh, bytes)
                 return { { en = en, zh = zh, down = family.down, up = family.up, is_event = family.is_event } }

@@ -17,7 +17,7 @@ local layout = {}
 local READERS = {} -- by a node's kind; tagged.lua adds its own
 layout.READERS = READERS
 
-local NO_DIGITS = "[^\x00-\x09\x10-\x19\x20-\x29\x30-\x39\x40-\x49\x50-\x59\x60-\x69\x70-\x79\x80-\x89\x90-\x99]"
+local DIGITS = "^[\x00-\x09\x10-\x19\x20-\x29\x30-\x39\x40-\x49\x50-\x59\x60-\x69\x70-\x79\x80-\x89\x90-\x99]*()"
 
 local function prepare(reader, data, bytes, definitions, up, filler, keeps)
     reader.data, reader.bytes, reader.definitions, reader.up, reader.filler = data, bytes, definitions, up, filler
@@ -87,7 +87,7 @@ layout.show_rest = show_rest
 local function pass_digits(reader, size)
     local at = reader.at
     if at < reader.digits_from or at >= reader.digits_to then
-        reader.digits_from, reader.digits_to = at, reader.data:find(NO_DIGITS, at) or #reader.data + 1
+        reader.digits_from, reader.digits_to = at, reader.data:match(DIGITS, at) or at
     end
     if at + size <= reader.digits_to and at + size <= reader.limit then
         reader.at = at + size

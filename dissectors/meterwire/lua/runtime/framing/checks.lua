@@ -2,7 +2,7 @@
 
 local sum = require("base.octets").sum
 
-local byte = string.byte
+local byte, bxor, rshift = string.byte, bit.bxor, bit.rshift
 
 local checks = {}
 
@@ -21,6 +21,26 @@ end
 function checks.sum_from(offset)
     return function(data, at, size)
         return sum(data, at + offset, at + size - 3) == byte(data, at + size - 2)
+    end
+end
+
+-- A CRC of 16 bits that shifts right. Returns a function of the bytes from `first` to `last`, which goes on from a
+-- `crc` if it is given one.
+function checks.crc16(polynomial)
+    local steps = {}
+    for value = 0, 255 do
+        local crc = value
+        for _ = 1, 8 do
+            crc = bxor(rshift(crc, 1), crc % 2 * polynomial)
+        end
+        steps[value] = crc
+    end
+    return function(data, first, last, crc)
+        crc = crc or 0xFFFF
+        for at = first, last do
+            crc = bxor(rshift(crc, 8), steps[bxor(crc, byte(data, at)) % 256])
+        end
+        return math.floor(crc)
     end
 end
 

@@ -142,7 +142,7 @@ local function read(place, link, frame, raw)
     local reading, device, request = frame.shape.reader.read(frame, raw, place.tvb ~= nil, context, place)
     if context then
         context.turn.answered = request
-        exchanges.note(frame, place.pinfo.number, place.pinfo.abs_ts, request)
+        exchanges.note(frame, place.pinfo.number, context.turn.time, request)
     elseif link and frame.fault then
         requests.excuse(link, reading.direction)
         turns.disturb(link, place.pinfo, raw, reading.direction ~= "up")

@@ -66,11 +66,10 @@ end
 
 local function object_of(definitions, oi)
     for _, book in ipairs(definitions.books) do
-        if book.dlt698 and book.dlt698[oi] then
+        if book.dlt698[oi] then
             return book.dlt698[oi]
         end
     end
-    return require(rules.module)[oi]
 end
 
 local FOUND = memo(function(definitions)

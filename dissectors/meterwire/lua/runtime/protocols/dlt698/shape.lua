@@ -1,27 +1,15 @@
 -- How a DL/T 698.45 frame is found: 68 L C SA CA HCS ... FCS 16.
 
+local crc16 = require("framing.checks").crc16(0x8408)
 local is_set = require("base.octets").is_set
 
-local byte, bxor, rshift = string.byte, bit.bxor, bit.rshift
+local byte = string.byte
 
 local shape = { priority = 30, header_size = 9, carries = true, claims = true }
 
-local X25 = {}
-for value = 0, 255 do
-    local crc = value
-    for _ = 1, 8 do
-        crc = bxor(rshift(crc, 1), crc % 2 * 0x8408)
-    end
-    X25[value] = crc
-end
-
 -- The CRC-16/X-25 of the bytes from `first` to `last`.
 function shape.crc(data, first, last)
-    local crc = 0xFFFF
-    for at = first, last do
-        crc = bxor(rshift(crc, 8), X25[bxor(crc, byte(data, at)) % 256])
-    end
-    return 0xFFFF - crc
+    return 0xFFFF - crc16(data, first, last)
 end
 
 local function crc_holds(data, first, last)

@@ -14,6 +14,7 @@ local NONE = {}
 local CONTROL_AT, TERMINAL_AT, AFN_AT, UNITS_AT = 7, 10, 13, 15
 local TIME_TAG_SIZE, COUNTERS_SIZE, TRAILER_SIZE = 6, 2, 2
 local NO_REPLY_FUNCTION, CONFIRM, FILE_TRANSFER = 4, 0x00, 0x0F
+local FIRST_AND_LAST = 0x60 -- in SEQ
 local DENIALS = { ["00.F2"] = true, ["00.F4"] = true }
 local FAILURES = { -- by a field's key: whether its value is one
     error_code = function(value) return value ~= 0 end,
@@ -94,8 +95,8 @@ end
 
 -- The first reading that was asked for and is not in a reply of one frame, which must hold nothing else.
 function findings.left_out(request, raw, reading)
-    local is_whole = byte(raw, AFN_AT + 1) % 128 >= 96 and byte(raw, AFN_AT) == byte(request.raw, AFN_AT)
-    if reading.count >= request.count or request.forwards or not is_whole then
+    if reading.count >= request.count or byte(raw, AFN_AT + 1) % 128 < FIRST_AND_LAST
+        or byte(raw, AFN_AT) ~= byte(request.raw, AFN_AT) then
         return nil
     end
     local asked, given, has = items_of(request.raw), items_of(raw), {}

@@ -61,7 +61,7 @@ function requests.await(link, frame, raw, header, device, meter_item)
     local has_one_unit = not header.up and #units < (ONE_UNIT_BELOW[header.afn] or 0) and units:byte(3) ~= 0
     side.sent = side.sent + 1
     local new = {
-        frame = frame, afn = header.afn, seq = header.seq, serial = side.sent, time = link.turn.time,
+        frame = frame, afn = header.afn, seq = header.seq, serial = side.sent, suits = false,
         master = requests.master(raw), time_tag = time_tag, id = has_one_unit and units:sub(1, 4),
     }
     if header.afn == FORWARDING then
@@ -114,8 +114,8 @@ local function mark_suiting(side, raw, header, now)
         local request = side[index]
         local asked = request.afn
         request.suits = (afn == CONFIRM_AFN or asked == afn or asked == POLL_AFN or asked == TASK_AFN)
-            and now - request.time <= turns.LONGEST_WAIT and not (header.up and contradicts(raw, header, request))
-            and not (tagged and request.seq == header.seq)
+            and now - request.frame.time <= turns.LONGEST_WAIT
+            and not (header.up and contradicts(raw, header, request)) and not (tagged and request.seq == header.seq)
         tagged = tagged or request.suits and header.tpv and request.time_tag and request.seq == header.seq
     end
 end

@@ -1,6 +1,6 @@
 -- Which register map holds for a unit: the one of the preference, or else the one built in at generation.
 --
--- A choice is {module, given}: the module that has the map, and the ratios that the user gave, each {digits, places}.
+-- A choice is {map, given}: the map, and the ratios that the user gave, each {digits, places}.
 
 local rules = require("definitions").modbus
 local words = require("base.words")
@@ -41,7 +41,7 @@ end
 local function parse_choice(text)
     local profile, ratios = text:match("^([^,]*)(.*)$")
     local device, name = profile:match("^(.*)=(.*)$")
-    local choice = { module = rules.modules[(name or profile):lower()], given = {} }
+    local choice = { map = rules.maps[(name or profile):lower()], given = {} }
     for setting in ratios:gmatch(",([^,]*)") do
         local ratio, value = setting:lower():gsub("^pt", "vt"):match("^([vc]t)=(.*)$")
         value = value and parse_ratio(value)
@@ -50,7 +50,7 @@ local function parse_choice(text)
         end
         choice.given[ratio] = value
     end
-    if choice.module and (not device or device:find("^%d+$") or device:find("./%d+$")) then
+    if choice.map and (not device or device:find("^%d+$") or device:find("./%d+$")) then
         return device and device:gsub("%f[%d]0+(%d+)$", "%1") or "", choice
     end
 end
@@ -72,7 +72,7 @@ end
 -- Adds the preference to the protocol. Returns a function that applies it.
 function maps.offer(prefs)
     local names = {}
-    for name in pairs(rules.modules) do
+    for name in pairs(rules.maps) do
         names[#names + 1] = name
     end
     table.sort(names)

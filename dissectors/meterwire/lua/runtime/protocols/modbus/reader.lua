@@ -100,7 +100,7 @@ local function meter_for(context, place, message, request)
     end
     names[#names + 1], store[key] = message.unit, store[key] or {}
     local choice, meters = maps.choose(names), store[key]
-    local meter = choice and (meters[message.unit] or { map = require(choice.module), learned = {}, writes = {} })
+    local meter = choice and (meters[message.unit] or { map = choice.map, learned = {}, writes = {} })
     meters[message.unit] = meter or nil
     if not (message.refuses or message.up and (request or message.about.reads)) then
         doubt_write(meters, message)

@@ -3,10 +3,11 @@
 -- `scan.side` is the sender. It may say which way its frames travel (`travels_up`), and learns here what it has sent.
 -- Its link's `bus` has the requests that are `waiting`, and what the connection has had.
 
+local checks = require("framing.checks")
 local forms = require("protocols.modbus.forms")
 local octets = require("base.octets")
 
-local byte, bxor, rshift = string.byte, bit.bxor, bit.rshift
+local byte = string.byte
 
 local shape = { unmarked = true, column = "Modbus", header_size = 2 }
 
@@ -19,22 +20,7 @@ local COMMON = { true, true, true, true, true, [0x0F] = true, [0x10] = true }
 local LAST_UNIT, START = 247, 0x68
 local SILENT_BUS = { waiting = {} }
 
-local TABLE = {}
-for value = 0, 255 do
-    local crc = value
-    for _ = 1, 8 do
-        crc = bxor(rshift(crc, 1), crc % 2 * 0xA001)
-    end
-    TABLE[value] = crc
-end
-
-function shape.crc(data, first, last)
-    local crc = 0xFFFF
-    for at = first, last do
-        crc = bxor(rshift(crc, 8), TABLE[bxor(crc, byte(data, at)) % 256])
-    end
-    return math.floor(crc)
-end
+shape.crc = checks.crc16(0xA001)
 
 -- The bytes that the hex digits of an ASCII frame spell: the message and its LRC.
 function shape.from_ascii(digits)
@@ -129,9 +115,9 @@ local function open_ended(scan, bus, at)
         or not (bus.has_rtu or scan.meant and unit ~= START) then
         return nil
     end
-    local crc = 0xFFFF
+    local crc
     for size = 1, math.min(#data - at + 1, forms.MOST_SIZE + CRC_SIZE) do
-        crc = bxor(rshift(crc, 8), TABLE[bxor(crc, byte(data, at + size - 1)) % 256])
+        crc = shape.crc(data, at + size - 1, at + size - 1, crc)
         if crc == 0 and (is_query and size >= 10 and size % 2 == 0 or not is_query and size >= 4) then
             local answered = awaited(scan, bus, at, size - CRC_SIZE, false)
             local up = side.travels_up or side.travels_up == nil and (answered ~= nil or is_server(side, bus))
