@@ -197,6 +197,17 @@ def test_a_key_makes_files_agree_and_the_map_tells_the_owner(tmp_path):
     assert f"{len(UNKNOWN)} bytes that no definition explains were blanked" in done.err
 
 
+@BOTH
+def test_the_map_has_only_what_the_filter_keeps(tmp_path, packets):
+    table, capture = tmp_path / "map.csv", ROOT / "captures" / "station.pcapng"
+    options = ["--anonymize", "--map", table, "--device", "4401-01003", *["--packets"] * packets]
+    run("convert", capture, *options, "-o", tmp_path / "out.pcapng")
+    originals = {row[1] for row in csv.reader(table.read_text("utf-8-sig").splitlines()[1:])}
+    meters = {f"00000100300{pn}" for pn in (1, 2, 3)}
+    macs = {"02:00:0a:00:00:01", "02:00:0a:01:00:03"} if packets else set()
+    assert originals == {"4401-01003", "4401", "1003", "10.0.0.1", "10.1.0.3"} | meters | macs
+
+
 def test_a_log_of_ones_own_format_is_cut_by_number(tmp_path):
     log = "".join(f"ab|{frame.hex()}|cd\n" for frame in (TURNS[5][1], READING)).encode()
     [only] = frames_of(converted(tmp_path, log, log_format=r"\|(?P<data>\w+)\|", frame=2))

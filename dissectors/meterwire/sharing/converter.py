@@ -4,7 +4,9 @@ import csv
 import datetime
 import io
 import os
+import shutil
 import tempfile
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -23,6 +25,7 @@ from meterwire.output.pcapng import CONVERTED, interface_block, section
 from meterwire.sharing.anonymizer import Anonymizer
 from meterwire.sharing.needs import Needs
 from meterwire.sharing.pseudonyms import Pseudonyms
+from meterwire.sources import Reading
 
 _HEADINGS = ("kind", "original", "replacement")
 
@@ -57,7 +60,7 @@ class Converter:
             raise MeterwireError("the key is empty", "密钥为空")
         if wishes.table and os.path.realpath(wishes.table) == os.path.realpath(wishes.output):
             raise MeterwireError("the map needs a file of its own", "对照表须另存为一个文件")
-        self._wishes = wishes
+        self._wishes, self._tables = wishes, tables
         pseudonyms = Pseudonyms(wishes.key, listing=bool(wishes.table)) if wishes.anonymize else None
         self._anonymizer = Anonymizer(pseudonyms, tables) if pseudonyms else None
         self.cut = Cut(spool, pseudonyms) if wishes.packets else None
@@ -65,7 +68,7 @@ class Converter:
         self._conversion = None if wishes.packets else Conversion(spool, wishes.date, wishes.timezone)
         self._collector = Collector()
         self._collector.drain = self.drain
-        self._admitted = self._not_in_packets = 0
+        self._admitted = self._left_out = self._not_in_packets = 0
         self._notify = notify
         self._is_plain = not wishes.packets and not wishes.anonymize
         if self._is_plain:
@@ -102,6 +105,7 @@ class Converter:
         )
         if isinstance(record, Frame):
             self._admitted += admitted
+            self._left_out += not admitted
             self._not_in_packets += admitted and not found
             if found:
                 self._needs.add(record, stream, found[0], admitted)
@@ -124,7 +128,10 @@ class Converter:
                 if table:
                     refuse_stranger(table, inputs, ".csv", ",".join(_HEADINGS).encode())
                 yield
-                self._write(file, lang)
+                if table and self.cut and self._left_out:
+                    self._write_and_prune_table(file, lang)
+                else:
+                    self._write(file, lang)
                 if table and table_file:
                     self._keep_older_if_empty(table)
                     self._write_table(table_file)
@@ -148,6 +155,19 @@ class Converter:
                 "--packets is for a network capture, and the input has no TCP or UDP packets: leave it out",
                 "--packets 只用于网络抓包，而输入中没有 TCP 或 UDP 数据包：请去掉此选项",
             )
+
+    def _write_and_prune_table(self, file: BinaryIO, lang: Lang) -> None:
+        """Every packet was made anonymous, since it might be needed. A second pass finds the names in those kept."""
+        with spool_beside(self._wishes.output) as written, spool_beside(self._wishes.output) as spool:
+            self._write(written, lang)
+            written.seek(0)
+            shutil.copyfileobj(written, file)
+            written.seek(0)
+            again = Converter(spool, self._wishes._replace(key=None), self._tables, Selection(), lambda _: None)
+            deque(Reading([written], again.decoder, cut=again.cut, notify=lambda _: None), 0)
+        assert self._anonymizer and again._anonymizer
+        names, kept = self._anonymizer.pseudonyms, again._anonymizer.pseudonyms.table
+        names.table = {(kind, old): new for (kind, old), new in names.table.items() if (kind, new) in kept}
 
     def _write_table(self, file: BinaryIO) -> None:
         assert self._anonymizer

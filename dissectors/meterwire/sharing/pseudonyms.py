@@ -92,7 +92,7 @@ class Pseudonyms:
         return new
 
     def _listed(self, kind: str, old: bytes, new: bytes, spell: Callable[[bytes], str]) -> bytes:
-        if self.listing and old != new:
+        if self.listing:
             self.table[kind, spell(old)] = spell(new)
         return new
 
