@@ -37,6 +37,9 @@ cdef enum:
     LISTENER = 2
     AFTER_PAUSE = 4
     VARIANT = 8  # and 16
+    DISTURBANCE = 32  # to 128: a place in DISTURBANCES, or 0
+
+cdef uint8_t[8] DISTURBANCES = [0, 0, 1, 3, 5, 7, 7, 7]
 
 
 cdef struct Tags:
@@ -182,6 +185,8 @@ cdef int take_upper_pdu(Flows flows, const Packet* packet) except -1 nogil:
         return replay(flows, stream, &tags, data)
     if tags.flags // VARIANT % 4 == UNCHECKED:
         flows.scanner.begin_line(stream.connection, stream.side, cursor_peek(&data, 0), 0)
+    if tags.flags // DISTURBANCE:
+        flows.scanner.replay_disturbance(stream.connection, DISTURBANCES[tags.flags // DISTURBANCE])
     cdef Segment segment = segment_of(data, packet.missing, &tags.position)
     flows.streams.append(stream, &segment)
     return flows.streams.give_up(stream) if tags.content == WHOLE_FRAME else 0

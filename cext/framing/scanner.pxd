@@ -39,6 +39,8 @@ cdef class Scanner:
     cdef int gap(self, Connection* connection, int side, uint64_t length, const Position* at) except -1 nogil
     # Hands on junk, a gap or an echo that an earlier scan found.
     cdef int replay(self, const Span* span) except -1 nogil
+    # Gives the frame that is fed next the disturbance that an earlier scan found before it.
+    cdef void replay_disturbance(self, Connection* connection, uint8_t disturbance) noexcept nogil
     # No byte will complete what this side holds: it has ended or fallen idle. Feeding may go on afterwards.
     cdef int flush(self, Connection* connection, int side) except -1 nogil
     # The bytes that this side holds while it waits for more.

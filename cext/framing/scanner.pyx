@@ -430,6 +430,9 @@ cdef class Scanner:
             disturb(link, span.side, span.length, span.kind == SKIPPED and is_idle(span.data, span.size), True)
         return self.sink.take(span)
 
+    cdef void replay_disturbance(self, Connection* connection, uint8_t disturbance) noexcept nogil:
+        (<Link*>connection).disturbance = disturbance
+
     cdef int flush(self, Connection* connection, int side) except -1 nogil:
         cdef Link* link = <Link*>connection
         cdef Backlog* backlog = backlog_of(link, side)

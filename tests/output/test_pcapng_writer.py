@@ -75,9 +75,7 @@ def test_a_log_reads_back(clock, nanoseconds):
 def test_a_capture_with_a_gap_reads_back():
     spans = network_spans()
     assert "gap" in [span.kind for span in spans]
-    again = read(written(spans)).spans
-    again[1] = again[1]._replace(disturbance=spans[1].disturbance)  # its ACK told of the gap, and is not written
-    assert essence(again) == essence(spans)
+    assert essence(read(written(spans)).spans) == essence(spans)
 
 
 @pytest.mark.parametrize("pattern", ["captures/gdw3761/*", "captures/modbus/*", "logs/*"])

@@ -39,6 +39,7 @@ _OUR_HEAD = _OURS, _OUR_TAG.size - 8
 _CHUNK = 0
 _CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
 _LISTENER, _AFTER_PAUSE, _VARIANT = 2, 4, 8
+_DISTURBANCES = {0: 32, 1: 64, 3: 96, 5: 128, 7: 160}
 _DIRECTIONS = (None, "down", "up")
 _DISSECTORS = {protocol.id: protocol.dissector for protocol in PROTOCOLS if protocol.dissector}
 
@@ -97,6 +98,7 @@ class Writer:
         clock, nanoseconds = at["clock"], at["nanoseconds"]
         tags, content, number, way = _span_tags(kind, protocol, direction, side, src, dst, serial)
         flags = side | _LISTENER * (listener == 1) | _VARIANT * variant
+        flags |= _DISTURBANCES[span.disturbance] if kind == "frame" and not span.fault else 0
         tags += _OUR_TAG.pack(
             *_OUR_HEAD, content, flags, clock, at["digits"], serial, length, nanoseconds, number, way, wakeup
         )
