@@ -38,7 +38,7 @@ cdef object OURS = object()  # a record that anyone else made would have no cont
 
 
 cdef class Gatherer(Consumer):
-    """Keeps each record until the caller takes it, or until it is full and has an `overflow` to give them to.
+    """Keeps each record until the caller takes it. A Backpressure holds back what comes once it is full.
 
     If it is `lazy`, most frames are read only when their content is asked for.
     """
@@ -46,11 +46,10 @@ cdef class Gatherer(Consumer):
     cdef list records
     cdef size_t size  # about what they take
     cdef bint full
-    cdef object overflow
     cdef list decoders  # idle ones, for unread frames
 
-    def __cinit__(self, overflow=None, bint lazy=False):
-        self.records, self.overflow, self.decoders, self.takes_unread = [], overflow, [], lazy
+    def __cinit__(self, bint lazy=False):
+        self.records, self.decoders, self.takes_unread = [], [], lazy
 
     def take_all(self):
         records, self.records = self.records, []
@@ -66,8 +65,6 @@ cdef class Gatherer(Consumer):
         self.records.append(copy)
         self.size += size_with_carried(record)
         self.full = self.size >= FULL
-        if self.full and self.overflow is not None:
-            self.overflow(self.take_all())
         return 0
 
 

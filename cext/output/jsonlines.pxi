@@ -8,22 +8,29 @@ from libc.string cimport memcpy
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
 from meterwire._native.base.format cimport literal, put, put_char, put_decimal, put_hex, put_text, put_unsigned
+from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.labels cimport ENGLISH, JSON_PADDING, SUMMARY, Label, put_label
 from meterwire._native.model.names cimport direction_name, kind_name, place_name
 from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER,
-    REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Problem, Record, Value,
-    items_of, problem_count, problems_of, text_of, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, TEXT, TIME, Item,
+    Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
 )
 from meterwire._native.model.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, Endpoint, Place, Position
 from meterwire._native.model.times cimport Second, put_moment, put_next_time, put_time
 
+from meterwire._terms import CAVEATS
+
 cdef enum:
+    MOST_CAVEATS = 8
     FIXED_ROOM = 640  # a record's or an item's keys, numbers and addresses
     VALUE_ROOM = 256  # a value with no text, and the padding of its key
     ESCAPE_SIZE = 6
+
+
+cdef struct CaveatTexts:
+    const char* by_bit[MOST_CAVEATS]
 
 
 cdef struct Page:
@@ -188,12 +195,24 @@ cdef inline char* put_item(const Page* page, char* out, const Record* record, co
         out = put_values(page, out, record, first, (item.end - item.first) * sizeof(Value))
     out = close(room(page.buffer, out, FIXED_ROOM), c'}')
     if item.caveats:
-        out = literal(out, '"caveats":[')
-        out = literal(out, '"secondary_side",') if item.caveats & SECONDARY_SIDE else out
-        out = literal(out, '"sign_unknown",') if item.caveats & SIGN_UNKNOWN else out
-        out = literal(out, '"request_uncertain",') if item.caveats & REQUEST_UNCERTAIN else out
-        out = literal(out, '"unconfirmed_layout",') if item.caveats & UNCONFIRMED_LAYOUT else out
-        out = close(out, c']')
+        out = close(put_caveats(literal(out, '"caveats":['), item, &JSON_CAVEATS), c']')
+    return out
+
+
+cdef CaveatTexts caveat_texts(texts):
+    cdef CaveatTexts kept
+    for bit, text in enumerate(texts):
+        kept.by_bit[<int>bit] = interned(text)
+    return kept
+
+
+cdef CaveatTexts JSON_CAVEATS = caveat_texts([f'"{name}",' for name in CAVEATS])
+
+
+cdef char* put_caveats(char* out, const Item* item, const CaveatTexts* texts) noexcept nogil:
+    cdef int bit
+    for bit in range(MOST_CAVEATS):
+        out = put_text(out, texts.by_bit[bit]) if item.caveats >> bit & 1 else out
     return out
 
 

@@ -12,14 +12,13 @@ from meterwire._native.model.labels cimport CHINESE, SUMMARY, Label, Language
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.protocols cimport SHORT_NAME_SIZE, nature_of
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, REQUEST_UNCERTAIN, SECONDARY_SIDE,
-    SIGN_UNKNOWN, TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Record, Value, choice_of, item_count, items_of, problem_count,
-    problems_of, text_of, value_count, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_HEADER, NUMBER, OBJECT, TEXT, TIME, Item, Record, Value,
+    choice_of, item_count, items_of, problem_count, problems_of, text_of, value_count, values_of,
 )
 from meterwire._native.model.span cimport FRAME, GAP
 from meterwire._native.model.times cimport put_moment
 
-from meterwire._terms import PROBLEMS_ZH, UNITS_ZH
+from meterwire._terms import CAVEATS, PROBLEMS_ZH, UNITS_ZH
 
 cdef enum:
     MOST_TERMS = 64
@@ -62,33 +61,24 @@ cdef struct LineWords:
     const char* bytes
     const char* missing
     const char* reply_to
-    const char* secondary_side
-    const char* sign_unknown
-    const char* request_uncertain
-    const char* unconfirmed_layout
+    CaveatTexts caveats
 
 
-cdef LineWords wording(list directions, list kinds, list others):
+cdef LineWords wording(str lang, list directions, list kinds, list others):
     cdef LineWords words
     for place, text in enumerate(directions):
         words.directions[<int>place] = interned(text)
     for place, text in enumerate(kinds):
         words.kinds[<int>place] = interned(text)
     words.bytes, words.missing, words.reply_to = interned(others[0]), interned(others[1]), interned(others[2])
-    words.secondary_side, words.sign_unknown = interned(others[3]), interned(others[4])
-    words.request_uncertain, words.unconfirmed_layout = interned(others[5]), interned(others[6])
+    words.caveats = caveat_texts([f" [{text.say(lang).split(':')[0].split('：')[0]}]" for text in CAVEATS.values()])
     return words
 
 cdef LineWords[2] LINE_WORDS = [
     wording(
-        ["-    ", "down ", "up   "], ["", "skipped ", "gap of ", "echo of "],
-        [" bytes", "no data", " (reply to ", " [secondary side]", " [sign unknown]", " [request uncertain]",
-         " [layout not confirmed]"]
+        "en", ["-    ", "down ", "up   "], ["", "skipped ", "gap of ", "echo of "], [" bytes", "no data", " (reply to "]
     ),
-    wording(
-        ["-    ", "下行 ", "上行 "], ["", "跳过 ", "缺失 ", "回显 "],
-        [" 字节", "无数据", " (应答 ", " [二次侧]", " [方向未知]", " [对应请求不确定]", " [格式未经证实]"]
-    ),
+    wording("zh", ["-    ", "下行 ", "上行 "], ["", "跳过 ", "缺失 ", "回显 "], [" 字节", "无数据", " (应答 "]),
 ]
 cdef const char* RAW = interned("raw")
 cdef const char* START_ADDRESS = interned("start_address")
@@ -196,15 +186,7 @@ cdef char* put_items(
         out = put_words(buffer, put_char(out, c' '), name_of(item, language))
     if item + 1 == end:
         out = put_first_values(buffer, out, record, item, language)
-    if item.caveats & SECONDARY_SIDE:
-        out = put_text(out, LINE_WORDS[<int>language].secondary_side)
-    if item.caveats & SIGN_UNKNOWN:
-        out = put_text(out, LINE_WORDS[<int>language].sign_unknown)
-    if item.caveats & REQUEST_UNCERTAIN:
-        out = put_text(out, LINE_WORDS[<int>language].request_uncertain)
-    if item.caveats & UNCONFIRMED_LAYOUT:
-        out = put_text(out, LINE_WORDS[<int>language].unconfirmed_layout)
-    return out
+    return put_caveats(out, item, &LINE_WORDS[<int>language].caveats) if item.caveats else out
 
 
 cdef char* put_points(char* out, const Item* item, const Item* end) noexcept nogil:

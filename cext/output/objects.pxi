@@ -6,20 +6,15 @@ from meterwire._native.base.format cimport NUMBER_ROOM, put_decimal
 from meterwire._native.model.labels cimport ENGLISH, Language
 from meterwire._native.model.program cimport Entry
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NUMBER, OBJECT, REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN,
-    TEXT, TIME, UNCONFIRMED_LAYOUT, Item, Problem, Record as Decoded, Value, text_of,
+    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NUMBER, OBJECT, TEXT, TIME, Item, Problem, Record as Decoded,
+    Value, text_of,
 )
 from meterwire._native.model.times cimport put_moment
 from meterwire._native.output.writers cimport problem_room, put_problem
 
 from decimal import Context, Decimal
 
-
-cdef tuple CAVEATS = (
-    (SECONDARY_SIDE, "secondary_side"), (SIGN_UNKNOWN, "sign_unknown"), (REQUEST_UNCERTAIN, "request_uncertain"),
-    (UNCONFIRMED_LAYOUT, "unconfirmed_layout"),
-)
-
+from meterwire._terms import CAVEATS
 
 # Multiplying is the quickest way to a Decimal. The caller's own context might round the product.
 cdef object multiply = Context(prec=19, Emin=-999, Emax=999, clamp=0).multiply
@@ -75,7 +70,7 @@ cdef object point_of(const Item* item):
 
 
 cdef list caveats_of(const Item* item):
-    return [name for bit, name in CAVEATS if item.caveats & bit] if item.caveats else []
+    return [name for bit, name in enumerate(CAVEATS) if item.caveats >> bit & 1] if item.caveats else []
 
 
 cdef str name_of(const Entry* entry, Language language):

@@ -13,13 +13,12 @@ from meterwire._native.model.record cimport CAUSE_COUNT, Record
 from meterwire._native.model.span cimport MOST_PROTOCOLS
 
 from meterwire import _wording
-from meterwire._terms import problem_words
+from meterwire._terms import CAVEATS, problem_words
 from meterwire._words import Words as Translated, width
 from meterwire.protocols.interface import knowledge_of
 from meterwire.protocols.registry import PROTOCOLS
 
 cdef enum:
-    MOST_CAVEATS = 8
     ADDRESS_BITS = 12
 
 
@@ -95,7 +94,7 @@ cdef class Speaker:
             self.phrases[place] = self.keep(words.say(self.lang))
         for place, day in enumerate(_wording.WEEKDAYS.say(self.lang).split(), 1):
             self.weekdays[place] = self.keep(f" ({day})")
-        for place, words in enumerate(_wording.CAVEATS.values()):
+        for place, words in enumerate(CAVEATS.values()):
             self.caveats[place] = self.keep(words.say(self.lang))
         for protocol in PROTOCOLS:
             self.protocols[<int>protocol.number] = self.keep(protocol.name.say(self.lang))

@@ -1,6 +1,6 @@
-"""The Chinese for codes and units, which programs get in English alone."""
+"""The words for codes and units, which programs get in English alone."""
 
-from meterwire._words import Lang
+from meterwire._words import Lang, Words
 
 PROBLEMS_ZH = {
     "bad_checksum": "校验错误",
@@ -13,6 +13,15 @@ PROBLEMS_ZH = {
     "ambiguous": "版本不确定",
     "encrypted": "密文",
 }
+CAVEATS = {
+    "secondary_side": Words("secondary side: the ratios are not known", "二次侧值：变比未知"),
+    "sign_unknown": Words("sign unknown: the direction was not read", "方向未知：未读到功率方向"),
+    "unconfirmed_layout": Words("layout not confirmed: it has one source", "格式未经证实：仅有一个来源"),
+    "request_uncertain": Words(
+        "request uncertain: it may be the reply to another", "对应请求不确定：可能是对另一请求的应答"
+    ),
+}
+"""An item's, in the order of their bits. A line has room only for the words before the colon."""
 UNITS_ZH = {
     "yuan": "元",
     "li": "厘",

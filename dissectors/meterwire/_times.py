@@ -50,3 +50,7 @@ def in_zone(time: str, zone: dt.tzinfo | None) -> str:
         return time
     local = dt.datetime.fromisoformat(found[1] + "Z").astimezone(zone).isoformat()
     return local[:19] + (found[2] or "") + local[19:]
+
+
+def to_the_second(time: str, zone: dt.tzinfo | None) -> str:
+    return in_zone(re.sub(r"(?<=:\d\d)\.\d+", "", time), zone)

@@ -33,13 +33,6 @@ PHRASES = {
 WEEKDAYS = Words(
     "Monday Tuesday Wednesday Thursday Friday Saturday Sunday", "星期一 星期二 星期三 星期四 星期五 星期六 星期日"
 )
-CAVEATS = {
-    "secondary_side": Words("secondary side: the ratios are not known", "二次侧值：变比未知"),
-    "sign_unknown": Words("sign unknown: the direction was not read", "方向未知：未读到功率方向"),
-    "unconfirmed_layout": Words("layout not confirmed: it has one source", "格式未经证实：仅有一个来源"),
-    "request_uncertain": Words("it may be the reply to another request", "可能是对另一请求的应答"),
-}
-"""In the order of their bits."""
 
 
 class Look(NamedTuple):

@@ -7,11 +7,6 @@ from collections import deque
 import pytest
 
 import meterwire
-from meterwire._native.decode.compiler import Tables
-from meterwire._native.decode.decoder import Decoder
-from meterwire._native.output.frames import Gatherer
-from meterwire.protocols.catalog import Catalog
-from meterwire.sources import Reading
 from support import worst_cases
 from support.captures import FIN, pcap, read, tcp, tcp_back
 from support.cli import run
@@ -25,14 +20,6 @@ def content(case, count):
 
 def frames_of(case, count):
     return list(meterwire.read(io.BytesIO(content(case, count))))
-
-
-def test_the_text_tree_gets_its_records_a_few_at_a_time():
-    sizes = []
-    gatherer = Gatherer(overflow=lambda records: sizes.append(len(records)))
-    list(Reading([LARGEST * 100], Decoder(gatherer, Tables(Catalog())), notify=print))
-    assert max(sizes) <= 10
-    assert sum(sizes) + len(gatherer.take_all()) == 100
 
 
 @pytest.mark.parametrize("closes", [False, True])

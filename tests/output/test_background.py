@@ -79,15 +79,16 @@ def test_a_record_that_is_larger_than_a_parcel_keeps_its_place():
 
 
 def test_a_slow_consumer_gets_every_record_in_order():
-    found = []
+    pieces = []
 
-    def overflow(records):
+    def write(text):
         time.sleep(0.001)
-        found.extend(records)
+        pieces.append(bytes(text))
 
-    gatherer = Gatherer(overflow)
-    read(Background.consuming(gatherer), DUMP * 2)
-    assert [frame.raw for frame in found + gatherer.take_all()] == list(map(voltage, range(COUNT))) * 2
+    writer = JsonWriter(write)
+    read(Background.consuming(writer), DUMP * 2)
+    writer.flush()
+    assert numbers(pieces) == list(range(1, 2 * COUNT + 1))
 
 
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "full"), KeyboardInterrupt()], ids=repr)

@@ -46,7 +46,9 @@ def test_a_finding_brings_the_other_half_of_its_exchange():
         gdw3761(0, unit(0, 1), control=0x80, seq=0x61),
     )
     data = data_of(report(exchanges(*energy, voltage(220), reset)))
-    assert data["exchanges"].items() >= {"2": [1, 2], "4": [3, 4], "7": [7, 8]}.items()
+    findings = {"2": [1, 2], "4": [3, 4], "7": [7, 8]}
+    without_wake_up = {"1": [1, 2], "3": [3, 4], "5": [5, 6]}  # against the rule D3
+    assert data["exchanges"] == findings | without_wake_up
     assert data["frames"]["3"]["wire"] == energy[1][0].hex().upper()
 
 

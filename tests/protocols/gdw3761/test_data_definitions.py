@@ -131,11 +131,11 @@ def test_the_chinese_names_are_the_titles_of_the_clauses():
     def plain(title):
         """Less the tariffs, and what the standard words differently from one clause to the next."""
         title = re.sub(r"上月（上一结算日）|上一结算日|上1结算日", "结算日", title)
-        return re.sub(
-            r"^请求(?=..事件$)|（总、费率.*）|（组合无功.）|^[日月]冻结(?=[日月]负载率|终端与主站)", "", title
-        )
+        return re.sub(r"（总、费率.*）|（组合无功.）|^[日月]冻结(?=[日月]负载率|终端与主站)", "", title)
 
-    assert {key: plain(item.zh) for key, item in ITEMS.items()} == {r["id"]: plain(r["name"]) for r in checklist()}
+    titles = {row["id"]: plain(row["name"]) for row in checklist()}
+    titles |= {"0E.F1": "重要事件", "0E.F2": "一般事件"}  # the clauses' 请求 would call a report a request
+    assert {key: plain(item.zh) for key, item in ITEMS.items()} == titles
 
 
 def test_no_two_items_of_a_chapter_have_one_english_name():

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from meterwire._native.output.frames import Frame, rows_of, tree_of
 from meterwire._records import FrameTree, Row
 from meterwire._terms import problem_words
+from meterwire._wording import PHRASES
 from meterwire._words import Lang, Words, printable
 from meterwire.output.report.secrets import Mask, mask_of
 from meterwire.protocols.registry import BY_ID
 
-_DIRECTIONS = {"down": Words("down to", "下行至"), "up": Words("up from", "上行自"), None: Words("", "")}
 _ARROWS = {"down": "↓", "up": "↑", None: " "}
 _START, _END = Words("Start byte", "起始符"), Words("End byte", "结束符")
 _LENGTH_AGAIN, _SPARE = Words("Length, repeated", "长度（重复）"), Words("Spare or fixed", "备用或固定字节")
@@ -105,7 +105,8 @@ class FrameViews(NamedTuple):
 
     def _title(self, frame: Frame) -> str:
         name = BY_ID[frame.protocol].name.say(self.lang) + (f"-{frame.edition}" if frame.edition else "")
-        return f"{name} {_DIRECTIONS[frame.direction].say(self.lang)} {frame.device or '?'}"
+        direction = PHRASES[frame.direction].say(self.lang) if frame.direction else ""
+        return f"{name} {direction}{frame.device or '?'}"
 
     def _time(self, frame: Frame) -> str:
         if isinstance(frame.time, datetime.datetime):
@@ -117,9 +118,9 @@ class FrameViews(NamedTuple):
         if time := self._time(frame):
             yield time
         if frame.packet is not None:
-            yield Words(f"packet {frame.packet}", f"第 {frame.packet} 包").say(self.lang)
+            yield PHRASES["packet"].say(self.lang).format(frame.packet)
         if frame.line is not None:
-            yield Words(f"line {frame.line}", f"第 {frame.line} 行").say(self.lang)
+            yield PHRASES["line"].say(self.lang).format(frame.line)
         if frame.src or frame.dst:
             yield f"{frame.src or '?'} → {frame.dst or '?'}"
         elif frame.link:

@@ -12,6 +12,7 @@ import jinja2
 
 from meterwire import __version__
 from meterwire._native.output.frames import Frame
+from meterwire._times import to_the_second
 from meterwire._words import Lang, Words
 from meterwire.analysis.curves import Curves, Source
 from meterwire.analysis.stats import Device, Summary
@@ -63,7 +64,7 @@ def render(contents: Contents, lang: Lang, *, show_secrets: bool) -> bytes:
         threshold_names=NAMES_ZH if lang == "zh" else {},
         show_secrets=show_secrets,
         inputs=contents.inputs[:MOST_INPUTS],
-        period=[_in_zone(time, contents.zone) for time in (summary.start, summary.end) if time],
+        period=[to_the_second(time, contents.zone).replace("T", " ") for time in (summary.start, summary.end) if time],
         fault_count=sum(count for code, count in summary.codes.items() if code not in HARMLESS),
         faulty_devices=sum(1 for _ in takewhile(lambda device: device.findings, summary.devices())),
         exchanges=exchanges,
@@ -108,12 +109,6 @@ def _within(values: Iterator[Any], room: int) -> Iterator[Any]:
         if (room := room - _size(value)) < 0:
             return
         yield value
-
-
-def _in_zone(time: str, zone: datetime.tzinfo) -> str:
-    if time.endswith("Z"):
-        return datetime.datetime.fromisoformat(time).astimezone(zone).isoformat(" ", "seconds")
-    return time.replace("T", " ")
 
 
 def _source_name(source: Source) -> str:
