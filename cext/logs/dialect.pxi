@@ -258,9 +258,12 @@ cdef class Dialect:
         ) and (run.style.explicit or not run.numeric or self.line.other_words < 3)
 
     cdef bint is_result(self, const Piece* piece, const Shown* latest) noexcept nogil:
-        """Whether bare numbers stand below a whole reply, and do not begin as it does."""
+        """Whether numbers with no mark stand below a whole reply, and do not begin as it does."""
         cdef uint8_t first = self.line.data.data[piece.run.start]
-        if not (piece.bare and piece.run.numeric and latest.data.size and latest.last.mark.side == RECEIVED):
+        cdef bint is_named = piece.words and piece.mark.side == UNMARKED and (piece.run.numeric or piece.run.size <= 4)
+        if not (is_named or piece.bare and piece.run.numeric and latest.last.mark.side == RECEIVED):
+            return False
+        if not latest.data.size or latest.last.mark.side == SENT:
             return False
         return first != latest.data.data[0] and first != START and not is_unfinished(latest)
 
@@ -369,6 +372,7 @@ cdef class Dialect:
         self.refusal = NO_BYTES
         if surveying or not self.data_seen or self.notations.seen:
             respell(&self.notations, folded, self.notations.seen if self.data_seen and not surveying else ALL_NOTATIONS)
+        mend_decimal_comma(folded.data + 1)
         if self.columns.delimiter and self.read_row(folded.data):
             self.data_seen = True
             taken = 1
@@ -405,6 +409,15 @@ cdef class Dialect:
                 taken += 1
                 last = piece
         return taken
+
+
+cdef inline void mend_decimal_comma(uint8_t* text) noexcept nogil:
+    """In the seconds that open a logic analyser's row: 0,504580;0xFE. The comma may be the delimiter too."""
+    text += text[0] == c'"'
+    text += text[0] == c"-"
+    cdef size_t whole = count_digits(text)
+    if whole and text[whole] == c"," and count_digits(text + whole + 1) >= 6 and strstr(<const char*>text, b"0x"):
+        text[whole] = c"."
 
 
 cdef bint goes_on(Text text, const Columns* columns) noexcept nogil:

@@ -72,3 +72,16 @@ def test_no_clause_or_unit_of_money_keeps_an_english_word():
 
 def test_collection_blames_the_times_chosen_and_not_the_input():
     assert "所选的时间或帧号范围内没有" in chinese("collection", FAULTS, "--until", "2024-05-16T23:45+08:00")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "fault"),
+    [
+        ("(?P<data>.*", "缺少右括号（第 1 个字符处）"),
+        ("(?P<data>[0-9", "缺少右方括号（第 10 个字符处）"),
+        ("*(?P<data>.*)", "重复符号的位置或次数有误（第 1 个字符处）"),
+        ("(?P<data>.)\\5", "语法有误（第 13 个字符处）"),
+    ],
+)
+def test_a_faulty_log_format_is_explained(pattern, fault):
+    assert f"不是有效的正则表达式：{fault}\n" in chinese("decode", "--log-format", pattern, "-", stdin=b"68")

@@ -243,3 +243,12 @@ def test_one_binary_dump_for_each_direction(tmp_path, replies, requests):
     (up := tmp_path / "rx.bin").write_bytes(b"".join(VALUES[:replies]))
     with pytest.warns(meterwire.InputWarning, match="each hold one direction"):
         assert [frame.request for frame in meterwire.read(up, down)] == requests
+
+
+@pytest.mark.parametrize("heading", ["", "Time [s];Value;Parity Error;Framing Error\n"])
+@pytest.mark.parametrize("byte", ["0x{:02X}", "'.' (0x{:02X})"])
+@pytest.mark.parametrize("delimiter", ";,\t")
+def test_an_analysers_times_with_decimal_commas(delimiter, byte, heading):
+    rows = "".join(f"1,{n:03}000000;{byte.format(value)};;\n" for n, value in enumerate(REQUEST))
+    result = read_log((heading + rows).replace(";", delimiter))
+    assert (result.found, result.times, result.messages) == ([REQUEST], [1.015], [])

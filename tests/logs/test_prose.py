@@ -42,6 +42,7 @@ RESULTS = [
     *("3;3;3;3;1;1", "10;20;30;40", "2291, 2548", "[2291, 2548, 17]", "1 0 0 1", "225.3", "225.3 V", "Reply: 225.3"),
     *("Response [22, 25, 28, 30]", "Command sent 3 0x51 1", "Received first byte 7 (0X7) 29ms after last send"),
     *("write register 0x0051 value 0x0A", "read request fc 3", "12|34|56", "2291 2548", "result: 1,2,3,4"),
+    *("value = 22 05", "value: 22 0A", "data = 22 05 00 17 45", "值：22 05"),
 ]
 
 

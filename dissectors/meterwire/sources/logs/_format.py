@@ -23,6 +23,21 @@ _GROUPS = {
 _MEANINGS = {name: meaning for meaning, names in _GROUPS.items() for name in names}
 _FALLS = 3  # of the time in a row, which show that the newest line comes first
 _EXAMPLE = r"(?P<time>\S+) (?P<direction>TX|RX) (?P<data>.*)"
+_FAULTS_ZH = {
+    "missing )": "缺少右括号",
+    "unbalanced": "右括号多余",
+    "unterminated character set": "缺少右方括号",
+    "redefinition": "分组重名",
+    "name": "分组名有误",
+    "escape": "转义有误",
+    "character range": "字符范围有误",
+    "repeat": "重复符号的位置或次数有误",
+    "repetition": "重复次数过大",
+    "extension": "(? 之后的写法有误",
+    "look-behind": "后顾断言须为固定长度",
+    "recursion": "嵌套过深",
+}
+"""By a word of Python's message."""
 
 
 def parse_format(text: str) -> re.Pattern[str]:
@@ -33,7 +48,8 @@ def parse_format(text: str) -> re.Pattern[str]:
             pattern = re.compile(re.sub(r"(?<!\\)\(\?<(?=\w)", "(?P<", text))  # as other languages name a group
     except (re.error, RecursionError, OverflowError) as error:
         raise MeterwireError(
-            f"the log format is not a regular expression: {error}", f"日志格式不是有效的正则表达式：{error}"
+            f"the log format is not a regular expression: {error}",
+            f"日志格式不是有效的正则表达式：{_in_chinese(error)}",
         ) from None
     if unknown := [name for name in pattern.groupindex if name not in _MEANINGS]:
         raise MeterwireError(
@@ -45,6 +61,12 @@ def parse_format(text: str) -> re.Pattern[str]:
             f"the log format needs a group named data, as in {_EXAMPLE}", f"日志格式须有名为 data 的分组，如 {_EXAMPLE}"
         )
     return pattern
+
+
+def _in_chinese(error: Exception) -> str:
+    fault = next((zh for en, zh in _FAULTS_ZH.items() if en in str(error)), "语法有误")
+    place = getattr(error, "pos", None)
+    return fault if place is None else f"{fault}（第 {place + 1} 个字符处）"
 
 
 def _from_base64(text: str) -> bytes | None:
