@@ -193,3 +193,16 @@ def test_no_frame_found_says_what_was_seen(data, seen):
     reading = Reading([io.BytesIO(data)], Collector(), notify=print)
     list(reading)
     assert seen in reading.seen_instead().en
+
+
+def test_stats_names_swapped_crc_bytes():
+    remarks, _ = summary(log_of((0, POLL), (1, swapped(REGISTERS)), (0, POLL), (1, REGISTERS)))
+    assert "CRC are swapped in 1 frame." in remarks
+
+
+@pytest.mark.parametrize(("ask", "reply"), [(POLL, REGISTERS), (REQUEST, REPLY)])
+def test_garbage_in_place_of_the_last_reply(ask, reply):
+    def codes(last):
+        return summary(log_of((0, ask), (1, reply), (0, ask), (1, last)))[1]
+
+    assert (codes(bytes.fromhex("e0 18 00 06 9e")), codes(reply[:5])) == (["damaged"], [])

@@ -43,6 +43,8 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
         elif tells:
             answer_all(record, exchange)
         end_series(traffic, exchange, 0)
+        if not exchange.sends:
+            take_back_sending(visit.device.open_exchanges, exchange)
     elif not record.request and visit.device.owed_tag == visit.facts.tag:
         visit.device.owes_until = 0
     for i in range(traffic.analysis_count):
@@ -132,6 +134,13 @@ cdef Exchange** stray_reply_to(const Visit* visit) noexcept nogil:
                 oldest = place
         place = &place[0].older
     return oldest
+
+
+cdef void take_back_sending(Exchange* later, const Exchange* answered) noexcept nogil:
+    """From the retry that had taken it over; see `renumbered`."""
+    while later != NULL:
+        later.sends -= later.digest == answered.digest and later.first == answered.first and later.sends > 1
+        later = later.older
 
 
 cdef inline void overtake(Exchange* older, const Exchange* answered) noexcept nogil:

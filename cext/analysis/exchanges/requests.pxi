@@ -46,6 +46,8 @@ cdef int follow_request(Visit* visit) except -1 nogil:
     visit.repeated = exchange != NULL
     if exchange == NULL:
         exchange = new_exchange(visit, digest)
+    elif exchange.purposes & COMMAND and exchange.tag != facts.tag and not asked_of(exchange).subject.piece:
+        exchange = renumbered(visit, exchange)
     exchange.older, visit.device.open_exchanges = visit.device.open_exchanges, exchange
     if visit.repeated and not echo:
         add_retry(visit, exchange)
@@ -60,6 +62,19 @@ cdef int follow_request(Visit* visit) except -1 nogil:
     for i in range(0 if echo else visit.traffic.analysis_count):
         (<Analysis>visit.traffic.analyses[i]).on_request(visit, exchange)
     return 0
+
+
+cdef Exchange* renumbered(const Visit* visit, Exchange* earlier) except NULL nogil:
+    """A command that comes again under another tag is a retry, but each sending has an outcome of its own.
+
+    The earlier one stays open with no `sends`, which the new one takes over.
+    """
+    earlier.older, visit.device.open_exchanges = visit.device.open_exchanges, earlier
+    cdef Exchange* exchange = new_exchange(visit, earlier.digest)
+    exchange.first, exchange.first_retry, exchange.stamp = earlier.first, earlier.first_retry, visit.stamp
+    exchange.sends, exchange.retries, exchange.excused = earlier.sends, earlier.retries, earlier.excused
+    earlier.sends, earlier.retries, earlier.overtaken = 0, 0, True
+    return exchange
 
 
 cdef Exchange* review_exchanges(const Visit* visit, uint64_t digest) except? NULL nogil:
@@ -89,14 +104,14 @@ cdef inline bint is_echo(const Visit* visit, const Exchange* exchange) noexcept 
 
 cdef inline bint is_repeated(const Visit* visit, const Exchange* exchange) noexcept nogil:
     """Whether a request with the same content is a retry, and not the next round of a poll or the next heartbeat."""
-    if exchange.exclusive and exchange.n != visit.line.last_request[visit.up]:
+    if not exchange.sends or (exchange.exclusive and exchange.n != visit.line.last_request[visit.up]):
         return False
     if exchange.carried and exchange.excused:
         return visit.repeated  # the terminal was asked again, and the meter not yet
     if has_gap(exchange) or (visit.up and exchange.tag != visit.facts.tag):
         return False
     if exchange.purposes & COMMAND and exchange.left_behind and exchange.tag != visit.facts.tag:
-        return False  # each may have its own outcome
+        return False  # its sender has gone on since
     return visit.stamp - exchange.stamp <= 2 * timeout_of(visit.traffic, exchange) and not is_one_sided(exchange)
 
 
@@ -147,9 +162,10 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
     asked.purposes = <uint16_t>purposes_of(visit.traffic, record, item.code)
     if visit.up:
         asked.purposes &= ~COMMAND
+    if asked.purposes & (COMMAND | FORWARDS):
+        asked.subject.meter = meter_meant(visit, item)
     if asked.purposes & COMMAND:
         nature_of(record).rules.tell_command(record, item, &asked.subject)
-        asked.subject.meter = meter_commanded(visit, item)
         visit.device.epoch += asked.purposes & RESETS_DATA != 0
         expect_absence(&visit.device.presence, asked.purposes)
     elif not visit.up:
@@ -157,7 +173,7 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
     return asked.purposes
 
 
-cdef const char* meter_commanded(const Visit* visit, const Item* item) except? NULL nogil:
+cdef const char* meter_meant(const Visit* visit, const Item* item) except? NULL nogil:
     """An address that lies deeper in the item is part of what is set."""
     cdef const Value* value
     cdef int depth = 0
@@ -239,7 +255,7 @@ cdef inline bint is_one_sided(const Exchange* exchange) noexcept nogil:
 cdef int give_up(Traffic* traffic, Exchange* exchange, bint overdue) except -1 nogil:
     cdef bint hidden = has_gap(exchange) or is_one_sided(exchange)
     cdef bint lost = overdue and not hidden and not exchange.excused
-    end_series(traffic, exchange, 0 if hidden else exchange.sends - (not lost))
+    end_series(traffic, exchange, 0 if hidden or not exchange.sends else exchange.sends - (not lost))
     return end_exchange(traffic, exchange, UNCONFIRMED if lost else NOT_CAPTURED)
 
 
@@ -258,7 +274,7 @@ cdef Exchange** place_of(Device* device, uint64_t n) noexcept nogil:
     """Of the exchange whose request frame `n` sent, or NULL."""
     cdef Exchange** place = NULL if device == NULL or n == 0 else &device.open_exchanges
     while place != NULL and place[0] != NULL:
-        if place[0].n == n or place[0].first == n or place[0].first_retry == n:
+        if n >= place[0].began and (place[0].n == n or place[0].first == n or place[0].first_retry == n):
             return place
         place = &place[0].older
     return NULL

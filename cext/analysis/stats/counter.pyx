@@ -82,6 +82,7 @@ cdef class StatsCounter(Analysis):
             stats.bucket.size += span.size
         if span.fault != SOUND:
             self.faulty_frames += visit.counted
+            self.link_causes.swapped += visit.counted and has_swapped_crc(visit.record)
             if visit.device != NULL:
                 count_frame(stats, visit)
             return follow_damage(stats, visit.line, visit.record)
@@ -215,7 +216,7 @@ cdef class StatsCounter(Analysis):
             time_text(&note.at), text(note.sender), note.subject.function, text(note.subject.id), item,
             note.subject.point, points, None if value.label == NULL else <object>value.label.source, value.number,
             value_text(value), choice_words(value), earlier, note.earlier_frame, note.mixed != 0,
-            None if note.mixed else text(note.subject.meter)
+            meters_of(note)
         )
 
 
@@ -229,9 +230,19 @@ cdef tuple points_of(const Note* note):
     cdef const NotedPoint* point = note.points
     cdef list points = []
     while point != NULL:
-        points.append(point.pn)
+        if point.pn:
+            points.append(point.pn)
         point = point.next
     return tuple(sorted(points))
+
+
+cdef tuple meters_of(const Note* note):
+    cdef const NotedPoint* point = note.points
+    cdef set meters = set()
+    while point != NULL:
+        meters.add(text(point.meter))
+        point = point.next
+    return tuple(sorted(meters - {None}))
 
 
 cdef str text(const char* utf8):

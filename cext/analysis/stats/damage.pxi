@@ -11,13 +11,17 @@ from meterwire._native.analysis.exchanges.analysis cimport (
     Device, Line, Traffic, Visit, kept_name, known_device, named_device,
 )
 from meterwire._native.base.hash_table cimport allocated
+from meterwire._native.framing.framer cimport START, WAKEUP
 from meterwire._native.model.record cimport Record
-from meterwire._native.model.span cimport FRAME, NO_PROTOCOL, SKIPPED, SOUND, TRUNCATED, UP, Connection, Endpoint, Span
+from meterwire._native.model.span cimport (
+    FRAME, LINE, NO_PROTOCOL, SKIPPED, SOUND, TRUNCATED, UP, Connection, Endpoint, Span,
+)
 
 cdef enum:
     LOOSE_KINDS = 2
     GARBAGE = DAMAGE_KINDS + 2 * LOOSE_KINDS
     MOST_LOOSE_JUNK = 256  # bytes that may be the head of a frame
+    LEAST_TELLING_JUNK = 3
     GATEWAY_HEADER_SIZE = 13
 
 
@@ -53,13 +57,19 @@ cdef bint is_padding(const Span* span) noexcept nogil:
     return span.size == span.length
 
 
+cdef inline bint may_begin_frame(const Span* junk) noexcept nogil:
+    """A log's line is whole, so there it must look like a frame's head, or be too short to tell."""
+    if junk.position.place == LINE and junk.size >= LEAST_TELLING_JUNK:
+        return junk.data[0] in (START, WAKEUP) and junk.length <= MOST_LOOSE_JUNK
+    return junk.length <= MOST_LOOSE_JUNK
+
+
 cdef int follow_damage(Stats* stats, Line* line, const Record* record) except -1 nogil:
     """For any record but a sound frame."""
     cdef const Span* span = &record.span
     cdef Harm* harm = harm_of(stats, line)
     cdef Topic topic = FAULTY_FRAMES if span.kind == FRAME else JUNK if span.kind == SKIPPED else GAPS
-    cdef bint is_short = topic == JUNK and span.length <= MOST_LOOSE_JUNK
-    cdef bint loose = is_short or (span.kind == FRAME and span.fault == TRUNCATED)
+    cdef bint loose = (topic == JUNK and may_begin_frame(span)) or (span.kind == FRAME and span.fault == TRUNCATED)
     cdef bint frameless = span.kind != FRAME and not line.side_has_frames[span.side]
     if not line.counted or (topic != JUNK if frameless else topic == JUNK and is_padding(span)):
         return 0

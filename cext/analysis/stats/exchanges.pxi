@@ -9,7 +9,7 @@ from meterwire._native.analysis.exchanges.analysis cimport (
 from meterwire._native.base.hash_table cimport digest_of, mixed
 from meterwire._native.model.exchange cimport (
     ANSWER_LEFT_OUT, ANSWER_REFUSED, COMMAND, CONFIRMED, DENIED, EARLIER_PIECE, FAILED, LAST_PIECE, NO_OUTCOME,
-    UNCERTAIN, Asked, Outcome, Subject, describe_item,
+    PARTLY_DENIED, UNCERTAIN, Asked, Outcome, Subject, describe_item,
 )
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport Value, items_of
@@ -59,6 +59,23 @@ cdef int note_sendings(Stats* stats, const Exchange* exchange, Topic topic, uint
         if topic == RETRY:  # the first sending, and the last one, which the reply answers
             note.earlier_frame = exchange.first
             count_in(note, exchange.n, 0)
+    return add_meters_asked(stats, note, exchange, False)
+
+
+cdef int add_meters_asked(Stats* stats, Note* note, const Exchange* exchange, bint if_refused) except -1 nogil:
+    """By point, by an address in the request, or by that of the frame that it carries."""
+    cdef const Asked* asked
+    cdef size_t i
+    if exchange.meter != NULL and NATURES[exchange.meter.protocol].is_meter:
+        add_meter(stats, note, exchange.meter.name)
+    for i in range(0 if note == &stats.uncounted else exchange.asked_count):
+        asked = asked_of(exchange) + i
+        if if_refused and asked.answer != ANSWER_REFUSED:
+            continue
+        add_meter(stats, note, asked.subject.meter)
+        if asked.subject.entry != NULL and traits_of(stats, &asked.subject.entry.label) & OF_METER:
+            if is_chosen_point(stats, exchange.device, asked.subject.point):
+                add_point(stats, note, asked.subject.point)
     return 0
 
 
@@ -74,7 +91,7 @@ cdef int note_refusal(Stats* stats, const Visit* visit, const Exchange* exchange
         if exchange != NULL:
             note.subject = refused_in(exchange)[0]
         note.at, note.up, note.subject.value = visit.record.span.position, visit.up, reason[0]
-    return 0
+    return 0 if exchange == NULL else add_meters_asked(stats, note, exchange, exchange.outcome == PARTLY_DENIED)
 
 
 cdef const Subject* refused_in(const Exchange* exchange) noexcept nogil:
@@ -114,11 +131,13 @@ cdef int note_command(
     if count_in(note, exchange.began, 1):
         note.at, note.subject = exchange.at, subject[0]
         note.sender, note.usual = exchange.sender, exchange.master
-    if exchange.began >= note.latest:
+    if note.mixed and note.latest and note.outcome != outcome:
+        note.outcome = UNCERTAIN
+    elif exchange.began >= note.latest:
         note.outcome, note.amount, note.latest = outcome, remarks, exchange.began
     if has_points:
         add_point(stats, note, subject.point)
-    return 0
+    return add_meter(stats, note, subject.meter)
 
 
 cdef int note_omissions(Stats* stats, const Exchange* exchange) except -1 nogil:

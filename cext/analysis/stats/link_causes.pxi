@@ -3,11 +3,13 @@
 from libc.stdint cimport uint64_t
 
 from meterwire._native.analysis.exchanges.analysis cimport Visit
+from meterwire._native.model.record cimport CRC_SWAPPED, Record, problem_count, problems_of
 
 
 cdef struct LinkCauses:
     uint64_t echoes
     uint64_t unchecked  # frames that were logged without their checksum
+    uint64_t swapped  # frames whose CRC has its high byte first
     uint64_t garbage  # runs of junk on a side that never had a frame, while the other had
     uint64_t crossing  # the first request that came from the other side than those before it, or 0
 
@@ -19,3 +21,11 @@ cdef inline void follow_asking_sides(LinkCauses* causes, Harm* harm, const Visit
     harm.has_asked[visit.record.span.side] = True
     if harm.has_asked[0] and harm.has_asked[1] and not causes.crossing:
         causes.crossing = visit.record.n
+
+
+cdef bint has_swapped_crc(const Record* record) noexcept nogil:
+    cdef size_t i
+    for i in range(problem_count(record)):
+        if problems_of(record)[i].cause == CRC_SWAPPED:
+            return True
+    return False

@@ -42,6 +42,7 @@ cdef enum Trait:
     EXPECTED = 1
     CUMULATIVE = 2
     HIGH_BYTE_FIRST = 4
+    OF_METER = 8
 
 
 cdef enum:
@@ -83,6 +84,7 @@ cdef struct Harm:
 cdef struct NotedPoint:
     HashRow row
     NotedPoint* next
+    const char* meter  # where a request names it by its address; pn is then 0
     int32_t pn
 
 
@@ -230,12 +232,21 @@ cdef Note* note_frame(
     return note
 
 
-cdef int add_point(Stats* stats, Note* note, int32_t pn) except -1 nogil:
-    if pn <= 0 or note == &stats.uncounted:
+cdef inline int add_point(Stats* stats, Note* note, int32_t pn) except -1 nogil:
+    return add_noted(stats, note, pn, NULL) if pn > 0 else 0
+
+
+cdef inline int add_meter(Stats* stats, Note* note, const char* meter) except -1 nogil:
+    """The address must last as long as the step."""
+    return add_noted(stats, note, 0, meter) if meter != NULL else 0
+
+
+cdef int add_noted(Stats* stats, Note* note, int32_t pn, const char* meter) except -1 nogil:
+    if note == &stats.uncounted:
         return 0
-    cdef NotedPoint* point = <NotedPoint*>row_for(&stats.noted_points, note.row.key + pn)
-    if not point.pn:
-        point.pn, point.next = pn, note.points
+    cdef NotedPoint* point = <NotedPoint*>row_for(&stats.noted_points, note.row.key + pn + <size_t>meter)
+    if not (point.pn or point.meter):
+        point.pn, point.meter, point.next = pn, meter, note.points
         note.points = point
     return 0
 

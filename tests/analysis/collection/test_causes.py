@@ -162,3 +162,26 @@ def test_the_port_of_the_guide():
 
 def test_a_cause_in_chinese():
     assert causes(read(listing(entry(1))), lang="zh")[2].text == "可能原因：终端档案中没有该电表。"
+
+
+def test_requests_that_fail_name_each_meter():
+    station = Station()
+    station.write_list(*map(entry, range(1, 5)))
+    station.read({1: None, 2: None}, deny=True)
+    station.read({3: None}, silent=True)
+    station.read({3: None}, silent=True)
+    station.forward(address(4), b"", deny=True)
+    station.read_meter(address(9), result=4)
+    station.now = at(1)
+    station.heartbeat()
+    told = {
+        "refused": [
+            ((1, 2, 4), f"at p1 (meter {address(1)}), p2 (meter {address(2)}) and for meter {address(4)}, first 0D"),
+            ((9,), f"(denied) for meter {address(9)}: 10.F9"),
+        ],
+        "unanswered": [((3,), f"unanswered at p3 (meter {address(3)}), first 0D.F161")],
+        "retry": [((3,), f"once at p3 (meter {address(3)}): 0D.F161")],
+    }
+    for code, expected in told.items():
+        for finding, (points, words) in zip(findings(station, code), expected, strict=True):
+            assert (sorted(finding.meters), words in finding.text) == ([*map(address, points)], True)

@@ -43,7 +43,9 @@ def add_clock(causes: Causes, subject: Subject, note: Note, details: Details) ->
 
 
 def _points(subject: Subject, note: Note, details: Details) -> tuple[int, ...]:
-    """Those that are measuring points. A refusal or a silence names only its first."""
+    """Those that are measuring points."""
+    if note.topic in (Topic.UNANSWERED, Topic.RETRY, Topic.REFUSED):
+        return details.points
     kinds = (MEASURING_POINT, None) if note.topic == Topic.EVENT else (MEASURING_POINT,)
     if not subject.terminal or details.item is None or details.item.point not in kinds:
         return ()

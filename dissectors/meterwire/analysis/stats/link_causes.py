@@ -12,6 +12,7 @@ class LinkCauses(NamedTuple):
 
     echoes: int
     unchecked: int
+    swapped: int
     garbage: int
     crossing: int
 
@@ -22,6 +23,12 @@ class LinkCauses(NamedTuple):
                 "Check the line's speed, parity and wiring, or whether the port is that of another service.",
                 f"有 {self.garbage:,} 处本该是应答，收到的却是不成帧的字节。"
                 "请核对波特率、校验位和接线，或端口是否属于其他服务。",
+            )
+        if self.swapped:
+            yield Words(
+                f"The two bytes of the CRC are swapped in {counted(self.swapped, 'frame')}. "
+                "The sender must put the low byte first.",
+                f"有 {self.swapped:,} 帧的 CRC 高低字节颠倒。发送方应先发低字节。",
             )
         if self.echoes:
             yield Words(

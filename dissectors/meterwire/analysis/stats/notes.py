@@ -70,7 +70,7 @@ class Note(NamedTuple):
 
 
 class Details(NamedTuple):
-    """Of a note's first frame, but for `points`."""
+    """Of a note's first frame, but for `points` and `meters`."""
 
     time: str | None
     sender: str | None
@@ -89,5 +89,5 @@ class Details(NamedTuple):
     earlier_frame: int
     mixed: bool
     """The device has too many kinds of notes, and this one counts the rest."""
-    meter: str | None
-    """Behind the device, that a command is for."""
+    meters: tuple[str, ...]
+    """Those behind the device that requests name by their addresses."""

@@ -13,6 +13,7 @@ from meterwire.layout import Field, Float, Item, Name
 from meterwire.layout.walk import named
 from meterwire.protocols.expected import expects, is_expected
 from meterwire.protocols.interface import knowledge_of
+from meterwire.protocols.quantities import MEASURING_POINT
 
 CODES: dict[int, str] = {
     Topic.STOPPED: "silent",
@@ -71,6 +72,8 @@ class Trait(IntFlag):
     """An item that lacks this value and has no other is missing data."""
     CUMULATIVE = 2
     HIGH_BYTE_FIRST = 4
+    OF_METER = 8
+    """An item whose pn is a measuring point."""
 
 
 class Rules(NamedTuple):
@@ -86,6 +89,8 @@ class Rules(NamedTuple):
         order = Trait.HIGH_BYTE_FIRST * (isinstance(format, Float) or getattr(format, "big_endian", False))
         if not self.checks_values:
             return order
+        if isinstance(source, Item):
+            return Trait.OF_METER * (source.point == MEASURING_POINT)
         expected = is_expected(name)
         return order | Trait.EXPECTED * expected | Trait.CUMULATIVE * bool(_CUMULATIVE.fullmatch(name.quantity))
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from meterwire._terms import unit_words
-from meterwire._times import in_zone
+from meterwire._times import to_the_second
 from meterwire._words import Words
 from meterwire.analysis.phrases import counted, duration, runs
 from meterwire.analysis.stats.notes import Details, Note, Outcome, Remark, Topic
@@ -76,6 +76,18 @@ def _points(facts: Facts) -> Words:
     )
 
 
+def _concerned(facts: Facts) -> Words:
+    """The points, and the meters that requests name by their addresses."""
+    points, meters = _points(facts), facts.details.meters
+    if not meters:
+        return points
+    shown = meters if facts.whole else meters[:_MOST_POINTS]
+    en, zh = f"meter{'s' * (len(meters) > 1)} {', '.join(shown)}", f"电表 {'、'.join(shown)}"
+    if len(shown) < len(meters):
+        en, zh = f"{en} and others, {len(meters):,} in all", f"{zh} 等 {len(meters):,} 只"
+    return Words(f"{points.en}{' and' * bool(points.en)} for {en}", f"{points.zh}（{zh}）")
+
+
 def _reason(details: Details) -> Words:
     if isinstance(details.field, Bits):
         names = [flag.name for flag in details.field.fields if details.number >> flag.low & 1]
@@ -95,19 +107,22 @@ def _unanswered(facts: Facts) -> Words:
             f"The master left {counted(count, 'frame')} from it unanswered{first.en}{item.en}.",
             f"主站未应答其 {count:,} 帧{first.zh}{item.zh}。",
         )
-    why = Words("", "")
+    why, where = Words("", ""), _concerned(facts)
     if reason := facts.details.choice:
         why = Words(f" The module could not reach it: {reason[0]}.", f"本地通信模块未能抄到该表：{reason[1]}。")
     return Words(
-        f"Left {counted(count, 'request')} unanswered{first.en}{item.en}.{why.en}",
-        f"{count:,} 个请求无应答{first.zh}{item.zh}。{why.zh}",
+        f"Left {counted(count, 'request')} unanswered{where.en}{first.en}{item.en}.{why.en}",
+        f"{count:,} 个请求无应答{where.zh}{first.zh}{item.zh}。{why.zh}",
     )
 
 
 def _retry(facts: Facts) -> Words:
     count, item, first = facts.times, _item(facts.details), _first(facts.times)
     en, zh = ("Sent a frame again", "向主站重发") if facts.note.up else ("Had to be asked again", "主站重发请求")
-    return Words(f"{en} {_times(count)}{first.en}{item.en}.", f"{zh} {count:,} 次{first.zh}{item.zh}。")
+    where = _concerned(facts)
+    return Words(
+        f"{en} {_times(count)}{where.en}{first.en}{item.en}.", f"{zh} {count:,} 次{where.zh}{first.zh}{item.zh}。"
+    )
 
 
 def _late(facts: Facts) -> Words:
@@ -119,11 +134,11 @@ def _late(facts: Facts) -> Words:
 
 def _refused(facts: Facts) -> Words:
     count, reason, first = facts.times, _reason(facts.details), _first(facts.times)
-    item = _item(facts.details)
+    item, where = _item(facts.details), _concerned(facts)
     what = Words(first.en + item.en, first.zh + item.zh) if facts.details.id else Words("", "")
     en = f"Refused {counted(count, 'request')}" if facts.note.up else f"The master refused {counted(count, 'frame')}"
     zh = f"拒绝了 {count:,} 个请求" if facts.note.up else f"主站拒绝了其 {count:,} 帧"
-    return Words(f"{en} ({reason.en}){what.en}.", f"{zh}（{reason.zh}）{what.zh}。")
+    return Words(f"{en} ({reason.en}){where.en}{what.en}.", f"{zh}（{reason.zh}）{where.zh}{what.zh}。")
 
 
 def _login(facts: Facts) -> Words:
@@ -217,17 +232,13 @@ def _event(facts: Facts) -> Words:
 def _command(facts: Facts) -> Words:
     details, item = facts.details, _item(facts.details)
     if details.choice:
-        words = Words(f"{details.id} ({details.choice[0]})", f"{details.id}（{details.choice[1]}）")
-    else:
-        words = knowledge_of(facts.protocol).command_words(item, details.function, details.point)
-    if not details.meter:
-        return words
-    return Words(f"{words.en} for meter {details.meter}", f"{words.zh}（电表 {details.meter}）")
+        return Words(f"{details.id} ({details.choice[0]})", f"{details.id}（{details.choice[1]}）")
+    return knowledge_of(facts.protocol).command_words(item, details.function, details.point)
 
 
 def _control(facts: Facts) -> Words:
     count, details, master = facts.times, facts.details, int(facts.note.usual)
-    command, points, outcome = _command(facts), _points(facts), _OUTCOMES[Outcome(facts.note.outcome)]
+    command, points, outcome = _command(facts), _concerned(facts), _OUTCOMES[Outcome(facts.note.outcome)]
     outcome = _UNFINISHED if facts.note.amount == Remark.UNFINISHED else outcome
     remark = _EXPIRED if facts.note.amount == Remark.EXPIRED else Words("", "")
     names = [*filter(None, [details.sender]), *[f"{knowledge_of(facts.protocol).master_name} {master}"] * (master >= 0)]
@@ -238,8 +249,7 @@ def _control(facts: Facts) -> Words:
     )
     when = Words("", "")
     if details.time:
-        time = details.time.partition(".")[0] + "Z" * (details.time.endswith("Z") and "." in details.time)
-        time = in_zone(time, facts.zone)
+        time = to_the_second(details.time, facts.zone)
         when = Words(f"{', first' * (count > 1)} at {time}", f"，{'首次' * (count > 1)}于 {time}")
     return Words(
         f"{who.en} sent {command.en}{points.en} {_times(count)}{when.en}: {outcome.en}.{remark.en}",

@@ -169,7 +169,7 @@ class Summary:
             packet=place.packet,
             line=place.line,
             points=details.points,
-            meters=(meter,) if (meter := details.meter or subject.meter) else tuple(meters.values()),
+            meters=tuple(dict.fromkeys([*details.meters, *meters.values()] or filter(None, [subject.meter]))),
             cause=explaining.cause_of(self.causes, subject, note, details, meters),
             outcome=rules.OUTCOMES.get(note.outcome),
         )
