@@ -26,7 +26,7 @@ from meterwire._native.model.record cimport (
     EMBEDDED, WHOLE_HEADER, Consumer, Item, Record, Value, item_count, items_of, text_of, values_of,
 )
 from meterwire._native.model.span cimport (
-    ECHO, FRAME, GAP, NO_PROTOCOL, SOUND, UP, Connection, Endpoint, Protocol, Sink, Span,
+    ECHO, FRAME, GAP, NO_PROTOCOL, SKIPPED, SOUND, UP, Connection, Endpoint, Protocol, Sink, Span,
 )
 
 from importlib import import_module
@@ -74,12 +74,13 @@ cdef class Decoder(Sink):
         if span.kind == FRAME or span.kind == ECHO:
             (<Reader>self.reader(span.protocol)).identify(record)
         set_link(record)
+        if span.fault != SOUND or span.kind == SKIPPED or span.kind == GAP:
+            disturbed_of(states).time = span.position.nanoseconds
         if span.kind == FRAME:
             self.frames += 1
             record.n = self.frames
             if span.disturbance:
-                find_state(states, NO_PROTOCOL, 0, sizeof(DeviceState))  # so that the connection has states
-                states[0].disturbed = Disturbed(record.n, span.position.nanoseconds, span.disturbance)
+                disturbed_of(states).before, states[0].disturbed.kind = record.n, span.disturbance
             if self.is_strange(record):
                 return 0
             if not self.defer(record, states):
@@ -326,3 +327,8 @@ cdef void free_tapes(Record* record) noexcept nogil:
     buffer_free(&record.problems)
     buffer_free(&record.text)
     buffer_free(&record.scratch)
+
+
+cdef inline Disturbed* disturbed_of(DeviceStates** states) except NULL nogil:
+    find_state(states, NO_PROTOCOL, 0, sizeof(DeviceState))  # so that the connection has states
+    return &states[0].disturbed

@@ -1,11 +1,11 @@
 # When the bytes that a side holds will get no more, because of what comes next. This folder's README.md has the rules.
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
 from meterwire._native.base.cursor cimport Cursor, cursor_over
 from meterwire._native.framing.envelope cimport BARE, BUS_PROTOCOLS, is_evident_68
-from meterwire._native.framing.framer cimport START, WAKEUP, Found, Knowledge
+from meterwire._native.framing.framer cimport START, WAKEUP, Found, Knowledge, has_seen
 from meterwire._native.model.span cimport NO_DIRECTION, SOUND
 
 cdef enum:
@@ -24,7 +24,7 @@ cdef bint is_bus(const Knowledge* knowledge) noexcept nogil:
 
 
 cdef bint is_held_up(const Backlog* backlog, const Knowledge* knowledge) noexcept nogil:
-    """Whether a sound frame on a bus waits behind a cut one, or behind junk that looks like a header.
+    """Whether a sound frame waits behind a cut one, or behind junk that looks like a header.
 
     The first frame of a log may also wait for the bytes that would make it another.
     """
@@ -33,7 +33,19 @@ cdef bint is_held_up(const Backlog* backlog, const Knowledge* knowledge) noexcep
     cdef Found found
     if is_unread(knowledge) and 0 < held.end <= BUS_FRAME and held.data[0] != START:
         return find_frame(held.data, size, NO_DIRECTION, &found) and found.fault == SOUND and found.offset == 0
-    return size > 0 and is_bus(knowledge) and BARE.holds_frame(held.data + held.end - size, size)
+    if is_bus(knowledge):
+        return size > 0 and BARE.holds_frame(held.data + held.end - size, size)
+    return mark_count(backlog) > 1 and ends_in_frame(backlog, knowledge)
+
+
+cdef bint ends_in_frame(const Backlog* backlog, const Knowledge* knowledge) noexcept nogil:
+    """Whether the last line or packet that it holds is by itself a sound frame, of a protocol that has been seen."""
+    cdef int64_t start = (<const Mark*>backlog.marks.data)[mark_count(backlog) - 1].start
+    cdef size_t size = backlog.bytes.size - start
+    cdef Found found
+    if start <= backlog.done or not find_frame(backlog.bytes.data + start, size, NO_DIRECTION, &found):
+        return False
+    return found.fault == SOUND and found.wakeup + found.size == size and has_seen(knowledge, found.protocol)
 
 
 cdef inline bint holds_lone_line(const Backlog* backlog) noexcept nogil:

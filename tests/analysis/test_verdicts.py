@@ -3,13 +3,14 @@
 import io
 import json
 
+import openpyxl
 import pytest
 
 import meterwire
 from support import doubts
 from support.cli import run
 from support.doubts import AEM96, capture, paced
-from support.frames import di, dlt645, modbus_rtu, modbus_tcp, unit
+from support.frames import di, dlt645, gdw3761, modbus_rtu, modbus_tcp, unit
 from support.readings import bcd, meter_reply, read_rows, reply, rows_of, shown
 from support.scenes import found, survey, texts
 
@@ -28,6 +29,25 @@ def test_a_command_has_its_own_outcome(name):
     controls = list(survey(capture(talk)).findings("control"))
     assert len(controls) == len(expected)
     assert {word: f.outcome for f in controls for word in expected if word in f.text.en.replace(" (", "  ")} == expected
+
+
+@pytest.mark.parametrize(
+    ("replies", "outcomes", "unanswered"),
+    [
+        ([doubts.no(seq=4)], {1: "unanswered", 2: "refused"}, 0),
+        ([doubts.yes(seq=4)], {1: "unanswered", 2: "confirmed"}, 0),
+        ([doubts.no(seq=3), doubts.yes(seq=4)], {1: "refused", 2: "confirmed"}, 0),
+        ([doubts.yes(seq=3)], {1: "confirmed", 2: "unanswered"}, 1),
+        ([], {1: "unanswered"}, 2),
+    ],
+)
+def test_a_command_that_is_sent_again_under_a_new_number_has_two_outcomes(replies, outcomes, unanswered):
+    talk = paced(doubts.order(5, doubts.TRIP), doubts.order(5, doubts.TRIP, seq=4), *replies)
+    heartbeat = True, gdw3761(0x02, unit(0, 3), control=0xC9)
+    summary = survey(capture([*talk, (100, *heartbeat)]))
+    assert {finding.first: finding.outcome for finding in summary.findings("control")} == outcomes
+    assert [finding.count for finding in summary.findings("retry")] == [1]
+    assert sum(finding.count for finding in summary.findings("unanswered")) == unanswered
 
 
 def test_the_refusal_names_the_unit_that_was_refused():
@@ -170,6 +190,28 @@ def test_a_freeze_that_was_read_before_its_day_ended_is_stale(read_at, caveat):
     assert shown(rows, "time value caveat") == [f"2024-05-17T00:00 3.0000 {caveat}"]
 
 
+@pytest.mark.parametrize(("read_at", "caveat"), [("2405200003", "ahead"), ("2405170855", "-")])
+def test_a_freeze_that_was_read_after_its_capture_is_ahead(read_at, caveat):
+    rows = rows_of(reply("0D.F161", bcd("240516") + bcd(read_at) + b"\0" + bcd("0000030000")))
+    assert shown(rows, "time caveat") == [f"2024-05-17T00:00 {caveat}"]
+
+
+@pytest.mark.parametrize("promise", ["68 ca00 ca00 68 88", "68 3208 3208 68 88", "68 3208 3200 68 88"])
+def test_a_cut_frame_does_not_hold_up_the_replies_behind_it(promise):
+    talk = [doubts.order(5, doubts.REMINDER), doubts.yes(), (True, bytes.fromhex(promise))]
+    for seq in range(20):
+        talk += [doubts.order(5, doubts.TRIP, seq=seq % 16), (doubts.no if seq else doubts.yes)(seq=seq % 16)]
+    log = "".join(f"10:05:{at:02}.000 {'RX' if up else 'TX'} {data.hex(' ')}\n" for at, (up, data) in enumerate(talk))
+    for data in capture(paced(*talk)), log.encode():
+        trips = [(f.outcome, f.count) for f in survey(data).findings("control") if "Trip" in f.text.en]
+        assert trips == [("refused", 19), ("confirmed", 1)]
+
+
+def test_a_zero_behind_a_users_function_may_begin_a_broadcast():
+    sent = [modbus_rtu(data) for data in ("01 03 0000 0001", "01 41 0102", "00 06 0003 001e")]
+    assert [frame.raw for frame in frames_of(paced((False, b"".join(sent))))] == sent
+
+
 def test_a_value_from_after_its_capture_has_a_caveat():
     rows = rows_of(reply("0C.F129", bcd("2405181200") + b"\0" + bcd("0000030000")))
     assert shown(rows, "caveat") == ["ahead"]
@@ -201,3 +243,36 @@ def test_a_freeze_has_the_time_that_was_read_apart():
 def test_what_the_user_gives_is_not_passed_over_in_silence(arguments, said):
     data = capture(paced((True, meter_reply("02010100", bcd("0577")))))
     assert said in run("readings", *arguments, "-", stdin=data).err
+
+
+def test_a_converted_capture_keeps_its_doubts(tmp_path):
+    cut = False, doubts.ask(0x56)[1][:5]
+    talk = paced(*doubts.RATIOS, doubts.ask(0x50), cut, doubts.give(5000))
+    run("convert", "-", "-o", tmp_path / "out.pcapng", stdin=capture(talk))
+    rows = read_rows((tmp_path / "out.pcapng").read_bytes(), profile=[AEM96])
+    assert shown(rows, "quantity value caveat") == ["voltage 500.0 request_uncertain"]
+
+
+def test_a_float_with_its_words_swapped_is_no_clean_value(tmp_path):
+    replies = (True, modbus_rtu("01 03 04 435c 7852")), (True, modbus_rtu("01 03 04 7852 435c"))  # 220.47
+    data = capture(
+        [(100 * turn + up / 5, up, frame) for turn in (0, 1) for up, frame in (doubts.ask(6, 2), replies[turn])]
+    )
+    assert shown(read_rows(data, profile=["sfere720"]), "quantity caveat") == ["voltage -", "voltage misfit"]
+    run("report", "--profile", "sfere720", "-", "-o", tmp_path / "page.html", stdin=data)
+    assert "no meter can have measured: 1. Is the profile&#39;s word order right?" in (
+        tmp_path / "page.html"
+    ).read_text("utf-8")
+
+
+@pytest.mark.parametrize(("month", "weekday"), [(0xA5, " (Friday)"), (0x25, " (Monday)"), (0x05, "")])
+def test_a_clock_shows_the_weekday_that_was_sent(month, weekday):
+    _, frame = doubts.order(5, unit(0, 31) + bytes([3, 1, 8, 0x17, month, 0x24]))
+    assert f"2024-05-17T08:01:03{weekday}\n" in run("decode", frame.hex()).out
+
+
+@pytest.mark.parametrize(("stamp", "cell"), [("10:05:00.100", "10:05:00.100"), ("05-17 10:05:00", "--05-17T10:05:00")])
+def test_a_workbook_keeps_a_time_that_has_no_year(tmp_path, stamp, cell):
+    frame = dlt645(0x91, di("02010100") + bcd("2205"))
+    run("readings", "-", "-o", tmp_path / "rows.xlsx", stdin=f"{stamp} RX {frame.hex(' ')}\n".encode())
+    assert openpyxl.load_workbook(tmp_path / "rows.xlsx").active["B2"].value == cell

@@ -162,6 +162,21 @@ PARTS = {
     "the last repeated": (paced(READ_BLOCK, FIRST, NEXT, MIDDLE, NEXT, LAST, AGAIN, part(0x83, 400)), 5),
     "a part damaged": (paced(READ_BLOCK, FIRST, NEXT, damaged(MIDDLE), NEXT, LAST), 2),
     "a part missing": (paced(READ_BLOCK, FIRST, NEXT, NEXT, LAST), 2),
+    "a follow-up damaged": (paced(READ_BLOCK, FIRST, damaged(NEXT), AGAIN, part(0xA3, 200, 300)), 2),
+    "a follow-up and its reply missing": (paced(READ_BLOCK, FIRST, AGAIN, part(0xA3, 200, 300)), 2),
+    "all damaged but the repeat": (
+        paced(READ_BLOCK, damaged(FIRST), damaged(NEXT), AGAIN, part(0xA3, 200, 300)),
+        0,
+    ),
+    "a second follow-up damaged": (
+        paced(READ_BLOCK, FIRST, NEXT, damaged(MIDDLE), damaged(NEXT), AGAIN, part(0x83, 400)),
+        2,
+    ),
+    "the first damaged and repeated": (
+        paced(READ_BLOCK, damaged(FIRST), AGAIN, part(0xA3, 1000, 100), NEXT, MIDDLE, NEXT, LAST),
+        5,
+    ),
+    "the first repeated": (paced(READ_BLOCK, FIRST, AGAIN, part(0xA3, 1000, 100), NEXT, MIDDLE, NEXT, LAST), 5),
     "only the repeat": (paced(NEXT, AGAIN, part(0x83, 400)), 0),
 }
 """With how many of the block's five values are known."""
@@ -180,6 +195,22 @@ REGISTERS = {
     "the next request damaged": (
         paced(*RATIOS, ask(0x50), damaged(ask(0x56)), give(5000)),
         ["voltage 500.0 request_uncertain"],
+    ),
+    "each reply a request late, behind a damaged one": (
+        [
+            *paced(*RATIOS),
+            *((1, *damaged(ask(0x50))), (2, *ask(0x56)), (2.1, *give(2253))),
+            *((3, *ask(0x51)), (3.1, *give(2150))),
+        ],
+        ["current 90.120 request_uncertain", "voltage 215.0 request_uncertain"],
+    ),
+    "prompt replies behind a damaged request": (
+        [
+            *paced(*RATIOS),
+            *((1, *damaged(ask(0x50))), (2, *ask(0x56)), (2.05, *give(2253))),
+            *((2.46, *ask(0x51)), (2.5, *give(2150))),
+        ],
+        ["current 90.120 request_uncertain", "voltage 215.0 -"],
     ),
     "the reply damaged": (
         paced(*RATIOS, ask(0x50), damaged(give(2200)), give(5000)),
@@ -207,6 +238,7 @@ SOUND = {
         "event log": ("01 0c", "01 0c 08 0000 0108 0121 2000"),
         "a long query": ("01 08 0000 a537 1234", "01 08 0000 a537 1234"),
         "a user's function": ("01 64 000102", "01 64 04 00112233"),
+        "a user's, whose CRCs end in 00": ("01 41 0010", "01 41 02 0050"),
         "refused to a user": ("01 41 000102", "01 c1 03"),
         "refused from unit 0": ("00 06 0003 001e", "00 86 02"),
     }.items()

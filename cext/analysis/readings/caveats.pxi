@@ -1,8 +1,9 @@
 # Why a row's value, time or meaning is not certain. docs/reference/readings.md explains each word.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdlib cimport llabs
 
-from meterwire._native.base.format cimport literal
+from meterwire._native.base.format cimport digit_count, literal
 from meterwire._native.base.string_pool cimport NO_TEXT, number_text
 from meterwire._native.model.record cimport (
     NOT_A_TIME, NOT_BCD, REQUEST_UNCERTAIN, SECONDARY_SIDE, SIGN_UNKNOWN, UNCONFIRMED_LAYOUT, Record, problem_count,
@@ -20,6 +21,7 @@ cdef enum RowCaveat:
 
 cdef enum:
     CAVEAT_ROOM = 200
+    MOST_WHOLE_DIGITS = 15
     CLOCKS_DIFFER = 5 * A_MINUTE  # by so much, a device's clock may be ahead of the capture's
     FROZEN_EARLY = 15 * A_MINUTE  # so long before its end, terminals begin to read a day's freeze
 
@@ -49,6 +51,12 @@ cdef inline int set_caveats(Batch batch, Row* row, uint8_t caveats) except -1 no
 
 cdef inline uint8_t ahead_of(const Row* row, int64_t now) noexcept nogil:
     return AHEAD if row.has_value and now != no_time() and row.time > now + CLOCKS_DIFFER else 0
+
+
+cdef inline uint8_t beyond_measure(const Row* row) noexcept nogil:
+    """Only a float can be so large, and only one that was read from the wrong bytes or in the wrong order."""
+    cdef bint is_large = row.decimals < 0 and row.has_value
+    return DOES_NOT_FIT if is_large and digit_count(llabs(row.number)) - row.decimals > MOST_WHOLE_DIGITS else 0
 
 
 cdef inline bint is_stale(Period frozen, int64_t read_at) noexcept nogil:

@@ -307,6 +307,8 @@ cdef class RowMaker:
                 scope.time = scope.read_at
             if scope.is_frozen and is_stale(scope.frozen, scope.read_at):
                 scope.caveats |= STALE
+            if self.now != no_time() and scope.read_at > self.now + FROZEN_EARLY:  # that clock froze it too early
+                scope.caveats |= AHEAD
             if scope.traits.is_event:
                 self.keep_time(scope, scope.read_at, False)
         elif role == ENDED_AT:
@@ -401,7 +403,7 @@ cdef class RowMaker:
             row.texts[<int>METER] = self.number(METER, meter.digits, METER_SIZE if meter.digits[0] else 0)
         row.time, row.pn, row.value = scope.time, scope.pn, value
         row.number, row.decimals, row.has_value = value.number, value.decimals, value.kind != MISSING
-        set_caveats(self.batch, row, scope.caveats | ahead_of(row, self.now))
+        set_caveats(self.batch, row, scope.caveats | ahead_of(row, self.now) | beyond_measure(row))
         return buffer_add(&self.batch.tape, row, sizeof(Row))
 
     cdef int date_extreme(self, const Value* value, const Scope* scope) except -1 nogil:
@@ -418,7 +420,7 @@ cdef class RowMaker:
                 and row.texts[<int>PERIOD] == texts[<int>PERIOD]
             ):
                 row.time = time_of(value, self.known(scope))
-                set_caveats(self.batch, row, row.caveats & ~AHEAD | ahead_of(row, self.now))
+                set_caveats(self.batch, row, row.caveats & ~AHEAD | scope.caveats & AHEAD | ahead_of(row, self.now))
                 return self.name_freeze(row, scope)
         return 0
 

@@ -23,7 +23,7 @@ from meterwire._native.model.record cimport (
     ADDRESS_SIZE_DIFFERS, CAME_LATE, CONTRADICTS, IN_DOUBT, MISFIT, NOT_DEFINED, NO_POINT, PARTS_LOST, Item, Mark,
     Record, add_item, add_problem, end_item, go_back, mark_of, problem_count,
 )
-from meterwire._native.model.span cimport LENGTHS_DIFFER, SOUND, TRUNCATED, Protocol, Span
+from meterwire._native.model.span cimport LENGTHS_DIFFER, MAY_HAVE_ASKED, SOUND, TRUNCATED, Protocol, Span
 
 from meterwire import layout
 from meterwire.protocols.dlt645 import commands, frame
@@ -169,6 +169,8 @@ cdef class FrameReader(Reader):
             meter = <Meter*>find_state(states, DLT645, address_of(record), sizeof(Meter))
             walk.rules = rules_for(self.index.tables, record, &meter.state)
         message = message_of(record, cursor_left(&walk.cursor), NULL if meter == NULL else &meter.request)
+        if record.function == REPEAT_1997 and message.command.reads and meter != NULL:
+            note_unread_request(meter, &record.span)
         message.disturbed = 0 if states == NULL else states[0].disturbed.before
         walk.up, record.edition = message.control & DIR != 0, message.command.edition
         read_envelope(&walk, &message)
@@ -313,8 +315,14 @@ cdef int read_part(Walk* walk, const Message* message, Meter* meter, Item* item)
 
 
 cdef inline bint repeats_part(const Message* message, const Meter* meter) noexcept nogil:
-    """Whether it answers a 1997 request to repeat, where the last reply was not an item's first."""
-    return meter != NULL and meter.followed and message.control & FUNCTION == REPEAT_1997
+    """Whether it answers a 1997 request to repeat, where the last reply may not have been an item's first."""
+    return meter != NULL and (meter.followed or meter.gathering) and message.control & FUNCTION == REPEAT_1997
+
+
+cdef inline void note_unread_request(Meter* meter, const Span* repeat) noexcept nogil:
+    """Damage just before a repeat may hide any number of requests for the next part."""
+    if repeat.disturbance & MAY_HAVE_ASKED << meter.request.side:
+        meter.followed, meter.follow_ups = True, 2
 
 
 cdef int begin_parts(Meter* meter, const Walk* walk) except -1 nogil:

@@ -110,7 +110,7 @@ cdef Outcome outcome_of_forwarding(const Record* reply, const Item* item, Value*
     if result not in (CANNOT_FORWARD, NO_REPLY_IN_TIME, FAULTY_REPLY, METER_DENIED):
         return CONFIRMED
     reason[0] = value_named(reply, item, FORWARD_RESULT)[0]
-    return FAILED if switches and result == CANNOT_FORWARD else DENIED
+    return DENIED if result == METER_DENIED or (result == CANNOT_FORWARD and not switches) else FAILED
 
 
 cdef Outcome outcome_by_unit(const Record* record, const Item* item, Value* reason) noexcept nogil:

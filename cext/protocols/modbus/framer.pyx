@@ -517,8 +517,8 @@ cdef bint is_evident(const uint8_t* data, size_t size) noexcept nogil:
 
 
 cdef BareFramer FRAMER = BareFramer(
-    MODBUS, sizeof(Dialogue), find_crc, sound_modbus, suspect_modbus, note_modbus, pass_junk, holds_frame, awaits_rtu,
-    is_rtu_only, may_answer_itself, is_evident, stands_alone,
+    MODBUS, sizeof(Dialogue), find_crc, sound_modbus, suspect_modbus, note_modbus, pass_junk, holds_any_frame,
+    awaits_rtu, is_rtu_only, may_answer_itself, is_evident, stands_alone,
 )
 fill_crc_table(&CRC_TABLE, 0xA001)
 set_bare_framer(&FRAMER)

@@ -20,6 +20,22 @@ cdef size_t first_sound_size(const uint8_t* data, size_t there, size_t least, si
     return 0
 
 
+cdef bint has_last_zero(Window* window, size_t size) noexcept nogil:
+    """A CRC that ends in 00 also holds one byte sooner. The zero is the frame's, unless a broadcast begins with it."""
+    cdef const uint8_t* data = look(window, size + 1)
+    if data == NULL or data[size] != 0:
+        return False
+    window.cursor.at += size
+    cdef bint is_next = begins_frame(window)
+    window.cursor.at -= size
+    return not is_next
+
+
+cdef bint holds_any_frame(const uint8_t* data, size_t size) noexcept nogil:
+    """Also that of a user's function, which waits for a zero that may be its own."""
+    return holds_frame(data, size) or (size >= 4 and is_users(data[1]) and first_sound_size(data, size, 4, 1) > 0)
+
+
 cdef bint find_open_ended(Window* window, const Setting* setting, Found* found) noexcept nogil:
     """It must stand where a frame is due, and hold no other frame."""
     cdef const uint8_t* data = look(window, 4) if setting.anchored and not window.thrifty else NULL
@@ -35,6 +51,9 @@ cdef bint find_open_ended(Window* window, const Setting* setting, Found* found) 
         return False
     if size == 0:
         look(window, min(there + 1, most))
+        return False
+    size += data[1] != 0x08 and size < most and has_last_zero(window, size)
+    if window.need:
         return False
     cdef const Request* asked = request_for(setting, False, 0, data)
     cdef bint again = asked != NULL and asked.side == setting.side and is_users(data[1])

@@ -47,6 +47,7 @@ cdef struct Unit:
     int64_t lateness  # of the last reply, if it was the oldest request's
     uint64_t last_reply  # its digest, where it left a request open
     size_t oldest  # the place of the first request that suits the reply in hand
+    int64_t unread_at  # when a request before that one may have come that could not be read; or 0
 
 
 cdef struct Gaps:
@@ -143,7 +144,9 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
     cdef const Request* last = NULL
     cdef const Request* request
     cdef bint contradicted = False
+    cdef int64_t unread_at
     cdef size_t i
+    unit.unread_at = 0
     for i in range(request_count(unit)):
         request = requests_of(unit) + i
         last = request if request.transaction == reply.transaction else last
@@ -172,7 +175,9 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
     elif not newest.spent and not is_same(newest, last):
         record.pairing = CAME_LATE
     if reply.transaction == RTU_TRANSACTION and may_be_misplaced(states, record, newest.n, newest.time, newest.side):
-        record.pairing = IN_DOUBT
+        record.pairing, unread_at = IN_DOUBT, states.disturbed.time
+        if unread_at < requests_of(unit)[unit.oldest].time and not has_waited(record, unread_at, USUAL_WAIT):
+            unit.unread_at = unread_at
     return newest
 
 
@@ -204,13 +209,13 @@ cdef void close_request(Unit* unit, const Request* request, const Message* reply
     unit.last_reply = digest
     if not record.pairing and not request.spent:
         unit.latency = waited
-    unit.lateness = now - oldest.time
+    unit.lateness = now - (unit.unread_at or oldest.time)
     unit.replied_at, unit.patience = now, 2 * max(unit.latency, waited if in_doubt else 0, <int64_t>LEAST_LATENCY)
     for i in range(request_count(unit), 0, -1):
         other = requests_of(unit) + i - 1
         if other.transaction != reply.transaction:
             continue
-        if i - 1 == unit.oldest or (i - 1 < unit.oldest and not alone):
+        if (i - 1 == unit.oldest and not unit.unread_at) or (i - 1 < unit.oldest and not alone):
             remove_request(unit, i - 1)
         elif not alone and other.code == reply.code & FUNCTION and suits(reply, other):
             other.spent, other.spent_at, other.contested, other.dormant = True, since, in_doubt, False

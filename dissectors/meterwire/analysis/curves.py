@@ -92,10 +92,10 @@ class Curves:
                 self._add(row)
 
     def _add(self, row: Reading) -> None:
-        if row.caveat:
-            self.doubtful += 1
-        elif row.value and not _SMALLEST <= abs(row.value) < _LARGEST:
+        if row.value and not _SMALLEST <= abs(row.value) < _LARGEST:
             self.absurd += 1
+        elif row.caveat:
+            self.doubtful += 1
         elif (time := row.time or row.captured) is None:
             self.undated += 1
         else:

@@ -103,6 +103,8 @@ class _Capture:
     def _frames(self) -> list[Packet]:
         frames = []
         for span in self._sink.spans:
+            if span.fault or span.kind in ("skipped", "gap"):
+                self._connection(span).link.disturbed_at = span.position["nanoseconds"]
             if span.kind == "frame":
                 frames.append(self._packet(span))
             elif span.kind == "gap":

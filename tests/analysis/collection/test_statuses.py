@@ -255,3 +255,25 @@ def test_filters_choose_meters(options, points):
     done = run("collection", "-", "-f", "json", *options, stdin=night().pcap())
     assert [row["pn"] for row in json.loads(done.out)["meters"]] == points
     assert ("the filters leave none" in done.err) == (not points)
+
+
+@pytest.mark.parametrize(
+    ("result", "status", "cause"),
+    [
+        (0, "refused", None),
+        (1, "unanswered", "reading_failed"),
+        (2, "unanswered", "reading_failed"),
+        (4, "refused", None),
+    ],
+)
+def test_a_meter_that_did_not_answer_the_terminal_has_not_refused(result, status, cause):
+    station = listing(1)
+    station.read_meter(address(1), result=result)
+    [row] = collected(station).meters
+    assert (row.status, row.cause and row.cause.code) == (status, cause)
+
+
+def test_a_freeze_that_was_read_days_after_its_capture_is_not_collected():
+    station = listing(1)
+    station.read({1: freeze(10, at(72))})
+    assert statuses(station) == {1: "stale"}

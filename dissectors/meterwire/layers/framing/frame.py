@@ -64,6 +64,8 @@ class Link:
         """Of the frame in hand."""
         self._disturbed = Turn()
         """Of the first sound frame behind the last junk, faulty frame or gap."""
+        self.disturbed_at: int | None = None
+        """When that junk, frame or gap came."""
         self._may_have_asked = 0
         self._states: dict[Hashable, Any] = {}
         self._lasting = {} if lasting is None else lasting
@@ -97,7 +99,14 @@ class Link:
             return False
         if self.is_disturbed_since(request) or self.since(request) > USUAL_WAIT:
             return True
-        return bool(sides >> request.side & 1) and self.since(self._disturbed) <= USUAL_WAIT
+        return bool(sides >> request.side & 1) and self.since_disturbance() <= USUAL_WAIT
+
+    def since_disturbance(self) -> int:
+        return self.since(self._disturbed._replace(time=self.disturbed_at or self._disturbed.time))
+
+    def follows_unread_request(self, side: int) -> bool:
+        """Whether what lies just before the frame in hand may have been a request from that side."""
+        return self._disturbed is self.turn and bool(self._may_have_asked >> side & 1)
 
     def state(self, key: Hashable, new: Callable[[], T]) -> T:
         return _kept(self._states, key, new)

@@ -226,6 +226,8 @@ class DLT645(SummedFrame):
         if command and not _has_body(command, self.dir, self.error):
             command = None
         fits = command is not None and self._read_identifier(reader, command, side)
+        if link and command and command.reads and self.function == _SHARED_CODE:
+            meters.note_unread_request(self, link)
         if link and self.dir:
             self.request = meters.answer(self, link)
             self.request = link.answered or self.request

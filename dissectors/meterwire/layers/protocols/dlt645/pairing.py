@@ -53,7 +53,8 @@ class Meters:
         self._earlier: dict[str | None, tuple[Frame, Turn]] = {}
         """Those whose place they took."""
         self._gathered: dict[str, _Gathered] = {}
-        self._asked: set[str] = set()
+        self._asked: dict[str, int] = {}
+        """The side that each meter's last request came from."""
         self._followed: set[str] = set()
         """Those that have had a 1997 follow-up, or a request for one, since the last read."""
 
@@ -66,7 +67,7 @@ class Meters:
         if key in self._requests and self._requests[key][0].di not in (None, request.di):
             self._earlier[key] = self._requests[key]
         self._requests[key] = request, link.turn
-        self._asked.add(request.address)
+        self._asked[request.address] = link.turn.side
         if reads and request.di:
             self._gathered.pop(request.address, None)
             self._followed.discard(request.address)
@@ -86,7 +87,13 @@ class Meters:
         return None
 
     def is_following(self, reply: Frame) -> bool:
-        return reply.address in self._followed
+        return reply.address in self._followed or reply.address in self._gathered
+
+    def note_unread_request(self, repeat: Frame, link: Link) -> None:
+        """Damage just before a 1997 repeat may hide any number of requests for the next part."""
+        if link.follows_unread_request(self._asked.get(repeat.address, 0)):
+            self._followed.add(repeat.address)
+            self._gathered.pop(repeat.address, None)
 
     def begin(self, reply: Frame, data: bytes, link: Link) -> bytes:
         """With a read reply. No data comes before it."""

@@ -95,9 +95,19 @@ class Unit:
         waited = link.since(chosen.turn)
         if rival and not rival.spent and 0 < waited < least < link.since(rival.turn) - waited:
             chosen = rival
-        in_doubt |= "transaction" not in reply.fields and link.may_be_misplaced(chosen.turn)
-        self._close(suiting[0], chosen, reply, link, in_doubt=in_doubt)
+        oldest = suiting[0]
+        if "transaction" not in reply.fields and link.may_be_misplaced(chosen.turn):
+            in_doubt, oldest = True, self._with_unread(oldest, link)
+        self._close(oldest, chosen, reply, link, in_doubt=in_doubt)
         return chosen.request, in_doubt
+
+    def _with_unread(self, oldest: _Open, link: Link) -> _Open:
+        """Junk that came before the oldest request may have been an older one."""
+        if not link.since(oldest.turn) < link.since_disturbance() <= USUAL_WAIT:
+            return oldest
+        unread = _Open(oldest.request, Turn(time=link.disturbed_at), link.gaps, oldest.spent)
+        self._open.insert(self._open.index(oldest), unread)
+        return unread
 
     def _close(self, oldest: _Open, chosen: _Open, reply: Frame, link: Link, *, in_doubt: bool) -> None:
         """The oldest that suits the reply is over, with all before it. Each later one may have been answered."""

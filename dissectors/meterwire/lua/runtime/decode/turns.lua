@@ -18,7 +18,7 @@ function turns.disturb(link, pinfo, raw, may_ask)
     if #raw:gsub(".", IDLE) >= LEAST_DISTURBING then
         local turn = turn_of(link)
         local goes_on = turn.disturbed_before > turn.number
-        turn.disturbed_before, turn.disturbed_at = turn.number + 1, pinfo.abs_ts
+        turn.disturbed_before, turn.disturbed_at = turn.number + 1, turn.held_at or pinfo.abs_ts
         turn.may_have_asked = may_ask and pinfo.src_port or goes_on and turn.may_have_asked or nil
     end
 end
@@ -30,9 +30,11 @@ end
 
 function turns.release(link, pinfo)
     local held = turn_of(link).held
-    link.turn.held = nil
+    link.turn.held, link.turn.held_at = nil, nil
     if held and (pinfo.port_type == 0 or pinfo.src_port ~= held.src_port) then
         turns.disturb(link, held, held.raw, true)
+    elseif held then
+        link.turn.held_at = held.abs_ts
     end
 end
 

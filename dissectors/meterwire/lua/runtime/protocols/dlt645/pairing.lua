@@ -54,7 +54,7 @@ local function ask(link, frame, message)
     if meter.request and (meter.request.identifier or message.identifier) ~= message.identifier then
         meter.earlier = meter.request
     end
-    meter.is_asked, meter.request = true, {
+    meter.is_asked, meter.side, meter.request = true, link.turn.side, {
         frame = frame, code = message.code, identifier = message.identifier, to = message.device,
         command = message.command, time = link.turn.time,
     }
@@ -99,12 +99,20 @@ local function earlier_parts(meter, message, data, turn)
     return is_next_part(meter, message, turn) and item.data
 end
 
+-- Damage just before a 1997 repeat may hide any number of requests for the next part.
+local function follows_unread_request(meter, turn)
+    return turn.disturbed_before == turn.number and turn.may_have_asked ~= nil and turn.may_have_asked == meter.side
+end
+
 -- Notes a sound frame's data. A follow-up reply gains that of the `earlier` parts, or else `is_stray`.
 function requests.gather(link, frame, message, data)
     local meter, command, before = meter_of(link, message.device), message.command, ""
+    if message.code == REPEAT_1997 and command and command.reads and follows_unread_request(meter, link.turn) then
+        meter.followed, meter.item = true, nil
+    end
     if not message.identifier or requests.is_report(message) then
         return
-    elseif command.reads and not (message.code == REPEAT_1997 and meter.followed) then
+    elseif command.reads and not (message.code == REPEAT_1997 and (meter.followed or meter.item)) then
         meter.followed, before = nil, message.up and message.more and before
     elseif message.up and (command.follows or command.reads) then
         before = earlier_parts(meter, message, data, link.turn)

@@ -101,7 +101,13 @@ function requests.answered(unit, reply, turn)
         and chosen.time - rival.time > least then
         chosen = rival
     end
-    in_doubt = reply.transaction == "" and turns.may_be_misplaced(turn, chosen) or in_doubt
+    if reply.transaction == "" and turns.may_be_misplaced(turn, chosen) then
+        local unread_at, first = turn.disturbed_at, unit[oldest]
+        if unread_at and unread_at < first.time and now - unread_at <= turns.USUAL_WAIT then -- perhaps an older request
+            table.insert(unit, oldest, { message = first.message, time = unread_at, spent = first.spent })
+        end
+        in_doubt = true
+    end
     close(unit, oldest, chosen, reply, now, in_doubt)
     return chosen, in_doubt
 end

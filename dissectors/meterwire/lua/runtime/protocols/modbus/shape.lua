@@ -106,6 +106,12 @@ local function is_suspect(scan, header)
         or scan.meant and size >= LEAST_MEANT and header.usual and ALONE[code % 128])
 end
 
+-- A CRC that ends in 00 also holds one byte sooner. The zero is the frame's, unless a broadcast begins with it.
+local function has_last_zero(data, at)
+    local size = byte(data, at) == 0 and at < #data and forms.measure(data, at, false)
+    return byte(data, at) == 0 and not (size and at + size < #data and shape.crc(data, at, at + size + 1) == 0)
+end
+
 -- The user's functions, and 08 with more than one word to return: only the CRC tells their size.
 local function open_ended(scan, bus, at)
     local data, side = scan.data, scan.side
@@ -119,9 +125,12 @@ local function open_ended(scan, bus, at)
     for size = 1, math.min(#data - at + 1, forms.MOST_SIZE + CRC_SIZE) do
         crc = shape.crc(data, at + size - 1, at + size - 1, crc)
         if crc == 0 and (is_query and size >= 10 and size % 2 == 0 or not is_query and size >= 4) then
+            local length = not is_query and has_last_zero(data, at + size) and size + 1 or size
             local answered = awaited(scan, bus, at, size - CRC_SIZE, false)
             local up = side.travels_up or side.travels_up == nil and (answered ~= nil or is_server(side, bus))
-            return { shape = shape, at = at, length = size, up = up or false, answered = up and answered, sound = true }
+            return {
+                shape = shape, at = at, length = length, up = up or false, answered = up and answered, sound = true,
+            }
         end
     end
 end
