@@ -56,6 +56,8 @@ cdef inline int64_t addressee_of(const Record* record) noexcept nogil:
 
 cdef int part_in_dialogue(Scene* scene) except -1 nogil:
     cdef Message message = message_of(scene.record)
+    if is_unreadable(scene.record, &message):
+        return 0
     if message.begins:
         return ASKS | (AWAITS if address_kind(scene.record) <= WILDCARD_ADDRESS else 0)
     if message.code == RELEASE_NOTICE or (message.code == NO_CODE and not message.is_secured):
@@ -104,6 +106,8 @@ cdef Distance distance_from(const Scene* scene, const Sent* request) noexcept no
 cdef int inspect_frame(Scene* scene) except -1 nogil:
     cdef const Record* record = scene.record
     cdef Message message = message_of(record)
+    if is_unreadable(record, &message):
+        return 0
     if scene.own != NULL:
         inspect_request(scene, &message)
     inspect_address(scene)
@@ -116,6 +120,13 @@ cdef int inspect_frame(Scene* scene) except -1 nogil:
     if message.code != NO_CODE and breaks_control(scene, &message):
         return 0
     return inspect_reply(scene, &message) if scene.own == NULL else 0
+
+
+cdef inline bint is_unreadable(const Record* record, const Message* message) noexcept nogil:
+    """It does not fit, where the texts leave room for another coding than ours."""
+    if is_compact(message):
+        return record.problems.size or not 1 <= message.variant <= ACTION_THEN_GET
+    return service_of(message) == PROXY and message.variant == INNER_COMMAND and record.problems.size
 
 
 cdef inline int inspect_request(Scene* scene, const Message* message) except -1 nogil:

@@ -10,11 +10,16 @@ from meterwire._native.model.exchange cimport (
 )
 from meterwire._native.model.protocols cimport NATURES, protocol_number
 from meterwire._native.model.record cimport (
-    END, MISSING, NUMBER, Item, Record, Value, item_count, items_of, value_count, value_named, values_of,
+    END, MISSING, NUMBER, OBJECT, Item, Record, Value, item_count, items_of, value_count, value_named, values_of,
 )
+
+cdef enum:
+    MOST_RESULTS = 256  # in a header, that are judged
 
 cdef const char* DAR = interned("dar")
 cdef const char* FOLLOW_REPORT = interned("follow_report")
+cdef const char* RESULTS = interned("service_results")
+cdef const char* THEN_READ = interned("then_read")
 cdef const char* ROWS = interned("rows")
 cdef const char* ERROR_TYPE = interned("error_type")
 cdef const char* LINK_RESULT = interned("link_result")
@@ -42,12 +47,26 @@ cdef void tell_command(const Record* request, const Item* item, Subject* subject
     describe_value(subject, value_named(request, item, VALVE))
 
 
-cdef const Value* refusal_in_header(const Record* reply) noexcept nogil:
+cdef inline bint begins_result(const Value* value) noexcept nogil:
+    """One of those that a reply without OADs has in its header, in the order of the request."""
+    return value.kind == OBJECT and value.label.key in (RESULTS, THEN_READ)
+
+
+cdef size_t count_results(const Record* reply) noexcept nogil:
+    cdef size_t count = 0, i
+    for i in range(value_count(&reply.header)):
+        count += begins_result(values_of(&reply.header) + i)
+    return count
+
+
+cdef const Value* refusal_in_header(const Record* reply, size_t wanted) noexcept nogil:
+    """Of the result with this number from 1, or with 0 of the whole reply."""
     cdef const Value* value
-    cdef size_t i
+    cdef size_t result = 0, i
     for i in range(value_count(&reply.header)):
         value = values_of(&reply.header) + i
-        if value.kind == NUMBER and value.label.key in (DAR, ERROR_TYPE, LINK_RESULT, CONNECT_RESULT):
+        result += begins_result(value)
+        if result == wanted and value.kind == NUMBER and value.label.key in (DAR, ERROR_TYPE, LINK_RESULT, CONNECT_RESULT):
             if value.number or value.label.key == ERROR_TYPE:
                 return value
     return NULL
@@ -67,12 +86,14 @@ cdef size_t count_answers(const Record* reply) noexcept nogil:
 
 
 cdef Outcome judge_reply(const Record* reply, Value* reason) noexcept nogil:
-    cdef const Value* refusal = refusal_in_header(reply)
+    cdef const Value* refusal = refusal_in_header(reply, 0)
+    cdef const Value* own
     cdef bint some_given = False
-    cdef size_t i
-    for i in range(count_answers(reply)):
-        some_given |= refusal_in(reply, items_of(reply) + i) == NULL
-        refusal = refusal_in(reply, items_of(reply) + i) if refusal == NULL else refusal
+    cdef size_t answers = count_answers(reply), i
+    for i in range(answers or min(count_results(reply), <size_t>MOST_RESULTS)):
+        own = refusal_in(reply, items_of(reply) + i) if answers else refusal_in_header(reply, i + 1)
+        some_given |= own == NULL
+        refusal = own if refusal == NULL else refusal
     if refusal == NULL:
         return CONFIRMED
     reason[0] = refusal[0]
@@ -84,8 +105,10 @@ cdef Answer judge_item(const Record* reply, Outcome outcome, const Asked* asked)
     cdef Message message = message_of(reply)
     cdef size_t count = count_answers(reply), named = 0, i
     cdef const Item* item = NULL
-    if refusal_in_header(reply) != NULL:
+    if refusal_in_header(reply, 0) != NULL:
         return ANSWER_REFUSED
+    if is_compact(&message):
+        return compact_answer(reply, &message, asked.place)
     if asked.place < count and strcmp(items_of(reply)[asked.place].id, asked.subject.id) == 0:
         return answer_of(reply, items_of(reply) + asked.place)
     for i in range(count):
@@ -96,6 +119,13 @@ cdef Answer judge_item(const Record* reply, Outcome outcome, const Asked* asked)
     if named or reply.problems.size or message.code != GET | 0x80 or message.variant == NEXT_BLOCK:
         return ANSWER_UNKNOWN
     return ANSWER_LEFT_OUT
+
+
+cdef Answer compact_answer(const Record* reply, const Message* message, size_t place) noexcept nogil:
+    cdef bint is_single = message.variant == 1 and service_of(message) != PROXY
+    if reply.problems.size or not (place == 0 if is_single else place < count_results(reply)):
+        return ANSWER_UNKNOWN
+    return ANSWER_GIVEN if refusal_in_header(reply, place + 1) == NULL else ANSWER_REFUSED
 
 
 cdef Answer answer_of(const Record* reply, const Item* item) noexcept nogil:

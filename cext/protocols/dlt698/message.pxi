@@ -11,6 +11,7 @@ cdef enum:
     FLAGS_AT = 4
     TAIL_SIZE = 3
     NO_CODE = -1
+    COMPACT = 0x40  # in the first byte, beside the service that it shortens
     ADDRESS_FORM = 0x2F  # of the flags: whether there is an extended logical address, and the length
     SIX_BYTES = 5
 
@@ -45,6 +46,7 @@ cdef enum Variant:
     THEN_GET = 3  # of SET and ACTION
     TRANSPARENT_REPORT = 3
     NEXT_BLOCK = 5
+    INNER_COMMAND = 8
     SET_THEN_GET = 4  # of PROXY
     ACTION_THEN_GET = 6
 
@@ -132,16 +134,25 @@ cdef inline void open_plain_text(Cursor* apdu) noexcept nogil:
         apdu.end = apdu.at + <size_t>min(big_endian(head + 3, size) if size else head[2], <uint64_t>cursor_left(apdu))
 
 
+cdef inline bint is_compact(const Message* message) noexcept nogil:
+    return message.code & 0x7F in (COMPACT | GET, COMPACT | SET, COMPACT | PROXY)
+
+
+cdef inline int service_of(const Message* message) noexcept nogil:
+    """Which a request, its reply and their compact forms share."""
+    return message.code & (0x3F if is_compact(message) else 0x7F)
+
+
 cdef inline int function_of(const Message* message) noexcept nogil:
-    """As Knowledge.purposes takes it: the service, which a request and its reply share, and its variant times 256."""
+    """As Knowledge.purposes takes it: the service, and its variant times 256."""
     if message.code == NO_CODE:
         return SECURITY if message.is_secured else NO_CODE
-    return message.code & 0x7F | min(message.variant, 0x7F) << 8
+    return service_of(message) | min(message.variant, 0x7F) << 8
 
 
 cdef inline void mark_reads(Record* record, const Message* message) noexcept nogil:
     """In "set, then read" each second item only reads. It gets the code 0, which is no command."""
-    cdef int service = message.code & 0x7F
+    cdef int service = service_of(message)
     cdef size_t i
     if message.variant in (SET_THEN_GET, ACTION_THEN_GET) if service == PROXY else (
         service in (SET, ACTION) and message.variant == THEN_GET

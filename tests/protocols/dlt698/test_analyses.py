@@ -209,3 +209,14 @@ def test_a_forwarded_trip_is_the_meters():
     asked, given = map(d.octets, talk("701", TRIP, "80008100 00 00", METERS[3]))
     frames = talk("907", f"f2010201 0302080100 000a 0064 {asked}", f"f2010201 01 {given}")
     assert controls(*frames) == [(METERS[3], [METERS[3]], "confirmed")]
+
+
+def test_compact_commands_get_their_results_by_place():
+    target, before = f"003c {d.tsa(METERS[2])}", "40000200 " + d.stamp(MIDNIGHT)
+    trip = d.frame(f"4905 01 {target} 01 {TRIP} 00", device=HUB), d.frame("c905 01 01 0f00 0000", device=HUB)
+    assert controls(*trip) == [(HUB, [METERS[2]], "refused")]
+    settings = d.frame(f"4602 01 02 {before} 41000200 110f 00"), d.frame("c602 01 02 00 03 0000")
+    text = " ".join(output("stats", settings).split())
+    assert [each[2] for each in controls(*settings)] == ["refused", "confirmed"]
+    assert text.index("41000200 (Demand period) once") < text.index("40000200 (Date and time) once")
+    assert output("check", [*trip, *settings]).splitlines()[0].endswith("None is broken.")

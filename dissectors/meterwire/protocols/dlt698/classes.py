@@ -114,10 +114,13 @@ def harmonic(name: Name, kind: Kind, more: Attributes | None = None) -> Object:
     return _measured(name, {**phases, 5: m("Highest order", "谐波次数", U8), 6: SCALE, **(more or {})})
 
 
+_RATED = m("Value with quality", "带品质的数值", k.rated(ANY), "rated")
+
+
 def variable(name: Name, kind: Kind, more: Attributes | None = None, methods: Methods | None = None) -> Object:
     """Class 6."""
-    with_quality = {31: Member(_rated(name), k.rated(kind))} if isinstance(kind, k.Number) else {}
-    return _measured(name, {2: Member(name, kind), 3: SCALE, **with_quality, **(more or {})}, methods)
+    with_quality = Member(_rated(name), k.rated(kind)) if name.unit or isinstance(kind, k.Number) else _RATED
+    return _measured(name, {2: Member(name, kind), 3: SCALE, 31: with_quality, **(more or {})}, methods)
 
 
 def parameter(en: str, zh: str, kind: Kind, more: Attributes | None = None, methods: Methods | None = None) -> Object:

@@ -21,6 +21,7 @@ _CHAPTERS = {
     "6": "Collection",
     "7": "Files and scripts",
     "8": "Control",
+    "E": "Monitoring units",
     "F": "File transfer, security, ports and display",
 }
 

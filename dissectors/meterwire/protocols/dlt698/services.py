@@ -14,6 +14,7 @@ from meterwire.layout import (
     Given,
     Group,
     Items,
+    Length,
     Name,
     Node,
     Reference,
@@ -59,6 +60,10 @@ def _attribute(*body: Node) -> Reference:
 
 def _list(*each: Node) -> Items:
     return Items(each)
+
+
+def _results(*each: Node) -> Body:
+    return [Repeat(group("service_results", "Result", "结果", each), LENGTH)]
 
 
 # What is asked, and what is answered
@@ -208,12 +213,14 @@ _REPORT_RESPONSES: Mapping[int, Service] = {
 
 _TIMEOUT = field("proxy_timeout", "Timeout of the request", "整个代理请求的超时时间", t.U16, "s")
 _METER_TIMEOUT = field("meter_timeout", "Timeout for the meter", "代理一个服务器的超时时间", t.U16, "s")
-_FORWARD = _attribute(
-    group("port_settings", "Port's settings", "端口通信控制块", t.COMDCB),
+_WAITS: Body = [
     field("reply_wait", "Timeout for the reply", "接收等待报文超时时间", t.U16, "s"),
     field("byte_gap", "Timeout for a byte", "接收等待字节超时时间", t.U16, "ms"),
-    _FRAME,
-)
+]
+_FORWARD = _attribute(group("port_settings", "Port's settings", "端口通信控制块", t.COMDCB), *_WAITS, _FRAME)
+_LOGICAL_DEVICE = field("logical_device", "Logical device", "逻辑设备", t.U8)
+_INNER_COMMAND = field("inner_command", "Content", "报文内容", t.OCTETS, secret=True)
+_INNER_COMMANDS = Repeat(group("inner_commands", "Command", "命令", [_LOGICAL_DEVICE, *_WAITS, _INNER_COMMAND]), LENGTH)
 
 
 def _of_meters(*each: Node) -> Body:
@@ -234,7 +241,7 @@ _PROXY_REQUESTS: Mapping[int, Service] = {
     5: ("ProxyActionRequestList", "call in meters", "代理操作", _of_meters(_ACT)),
     6: ("ProxyActionThenGetRequestList", "call in meters, then read", "代理操作后读取", _of_meters(_ACT, _GET_LATER)),
     7: ("ProxyTransCommandRequest", "forward a frame", "代理透明转发", [_FORWARD]),
-    8: ("ProxyInnerTransCommandRequest", "forward to a logical device", "代理内部透明转发", [_UNREAD]),
+    8: ("ProxyInnerTransCommandRequest", "forward to a logical device", "代理内部透明转发", [_INNER_COMMANDS]),
 }
 _PROXY_RESPONSES: Mapping[int, Service] = {
     1: ("ProxyGetResponseList", "meters' attributes", "代理读取的响应", _from_meters(_GOT)),
@@ -246,7 +253,8 @@ _PROXY_RESPONSES: Mapping[int, Service] = {
     6: ("ProxyActionThenGetResponseList", "results in meters, and what was read", "代理操作后读取的响应",
         _from_meters(_ACTED, _GOT)),
     7: ("ProxyTransCommandResponse", "a forwarded reply", "代理透明转发的响应", [_attribute(_or_dar(_FRAME))]),
-    8: ("ProxyInnerTransCommandResponse", "a logical device's reply", "代理内部透明转发的响应", [_UNREAD]),
+    8: ("ProxyInnerTransCommandResponse", "a logical device's reply", "代理内部透明转发的响应",
+        _results(_LOGICAL_DEVICE, _or_dar(_INNER_COMMAND))),
 }
 
 # 7.4.1
@@ -272,13 +280,47 @@ _SERVER: Mapping[int, Service | Mapping[int, Service]] = {
     0x89: _PROXY_RESPONSES,
     0xEE: _ERROR,
 }
-_COMPACT: Mapping[int, Service] = {
-    0x45: ("COMPACT-GET-Request", "compact read", "紧凑型读取请求", [_UNREAD]),
-    0x46: ("COMPACT-SET-Request", "compact setting", "紧凑型设置请求", [_UNREAD]),
-    0x49: ("COMPACT-PROXY-Request", "compact proxy request", "紧凑型代理请求", [_UNREAD]),
-    0xC5: ("COMPACT-GET-Response", "reply to a compact read", "紧凑型读取响应", [_UNREAD]),
-    0xC6: ("COMPACT-SET-Response", "reply to a compact setting", "紧凑型设置响应", [_UNREAD]),
-    0xC9: ("COMPACT-PROXY-Response", "reply to a compact proxy request", "紧凑型代理响应", [_UNREAD]),
+# fmt: on
+
+# 7.4.11 to 7.4.13. A reply has no OAD, so its results stand in the header, in the order of the request's items.
+
+_DATA = t.any_value(Name("result_data", "Data", "数据"))
+_READ = group("then_read", "Then read", "随后读取", [_or_dar(_DATA)])
+_ROWS = Tagged({0: [DAR, _UNREAD], 1: [_UNREAD]})
+"""Only the request says how many values a row has."""
+
+
+def _of_meter(*each: Node, times: int | Length = LENGTH) -> Body:
+    return [_TIMEOUT, Items(each, times, [METER])]
+
+
+def _variants(name: str, en: str, zh: str, *bodies: Body) -> Mapping[int, Service]:
+    """They have no names of their own."""
+    return {
+        number: (name, en, zh, [field("variant", "Variant", "服务类型", Given(number)), *body])
+        for number, body in enumerate(bodies, 1)
+    }
+
+
+# fmt: off
+_COMPACT: Mapping[int, Mapping[int, Service]] = {
+    0x45: _variants("COMPACT-GET-Request", "compact read", "紧凑型读取请求", [_GET], [_list(_GET)], [_GET_RECORD]),
+    0x46: _variants("COMPACT-SET-Request", "compact setting", "紧凑型设置请求", [_SET], [_list(_SET)]),
+    0x49: _variants(
+        "COMPACT-PROXY-Request", "compact proxy request", "紧凑型代理请求",
+        _of_meter(_GET), _of_meter(_GET_RECORD, times=1), _of_meter(_SET), _of_meter(_SET, _GET_LATER),
+        _of_meter(_ACT), _of_meter(_ACT, _GET_LATER),
+    ),
+    0xC5: _variants(
+        "COMPACT-GET-Response", "reply to a compact read", "紧凑型读取响应",
+        [_or_dar(_DATA)], _results(_or_dar(_DATA)), [_ROWS],
+    ),
+    0xC6: _variants("COMPACT-SET-Response", "reply to a compact setting", "紧凑型设置响应", [DAR], _results(DAR)),
+    0xC9: _variants(
+        "COMPACT-PROXY-Response", "reply to a compact proxy request", "紧凑型代理响应",
+        _results(_or_dar(_DATA)), [_ROWS], _results(DAR), _results(DAR, _READ), _results(DAR, _optional(_DATA)),
+        _results(DAR, _optional(_DATA), _READ),
+    ),
 }
 # fmt: on
 
@@ -300,8 +342,15 @@ def _body(key: str, service: Service | Mapping[int, Service], piid: Body, tail: 
     if isinstance(service, Mapping):
         return [Tagged({variant: _body(key, each, piid, tail) for variant, each in service.items()})]
     name, en, zh, body = service
-    is_unread = any(node is _UNREAD or node is _GOT_SIMPLE_RECORD for node in body)  # and takes the tail with it
+    is_unread = any(node is _ROWS or node is _GOT_SIMPLE_RECORD for node in body)  # and takes the tail with it
     return [_title(key, name, en, zh), *piid, *body, *(() if is_unread else tail)]
+
+
+def _compact(key: str, code: int) -> Body:
+    """The text calls for PER, and gives no example. What begins with a variant's number is read as the others are."""
+    piid, tail = ([_PIID_ACD], [_FOLLOW_REPORT, _TIME_TAG]) if code & 0x80 else ([_PIID], [_TIME_TAG])
+    variants = {variant: _body(key, each, piid, tail) for variant, each in _COMPACT[code].items()}
+    return [Tagged(variants, [_title(key, *_COMPACT[code][1][:3]), _UNREAD])]
 
 
 def _plain(key: str) -> dict[int, Body]:
@@ -311,7 +360,7 @@ def _plain(key: str) -> dict[int, Body]:
         0x81: _body(key, ("LINK-Response", "reply to login or heartbeat", "预连接响应", _LINK_RESPONSE), [_PIID], ()),
         **{code: _body(key, each, [_PIID], [_TIME_TAG]) for code, each in _CLIENT.items()},
         **{code: _body(key, each, [_PIID_ACD], [_FOLLOW_REPORT, _TIME_TAG]) for code, each in _SERVER.items()},
-        **{code: _body(key, each, (), ()) for code, each in _COMPACT.items()},
+        **{code: _compact(key, code) for code in _COMPACT},
     }
 
 

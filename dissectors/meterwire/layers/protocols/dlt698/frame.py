@@ -43,7 +43,8 @@ _BY_DIRECTION = {
 
 def _in_order(body: Body) -> list[str]:
     keys = keys_of(body)
-    return list(dict.fromkeys(entry.path[0] for entry in named(body) if entry.path[0] in keys))
+    in_order = [entry.path[0] for entry in named(body) if entry.path[0] in keys]
+    return list(dict.fromkeys([*in_order, *sorted(keys - {"*"})]))
 
 
 _LINK_KEYS, _FRAGMENT_KEYS, _APDU_KEYS = _in_order(rules.HEADER), _in_order(_FRAGMENT), [*_in_order(APDU), "raw"]

@@ -67,6 +67,7 @@ class Plugin(Part):
             "most_depth": MOST_DEPTH,
             "most_columns": MOST_COLUMNS,
             "methods": METHODS.name,
+            "monitor": objects.MONITOR,
         }
 
     def book(self, profile: Profile | None, convert: Layouts) -> Data:

@@ -13,6 +13,8 @@ from meterwire.protocols.dlt698.types import UNKNOWN, VALUE, any_value
 Objects = Mapping[int, Object]
 Label = tuple[str, str]
 
+MONITOR = 0xE000
+"""All objects with its first digit are alike."""
 _GUARDED: Body = [any_value(VALUE._replace(secret=True))]
 """All the attributes of an object that has a password among them."""
 _DETAILS = {1: "before_start", 2: "start", 3: "before_end", 4: "end"}
@@ -27,6 +29,7 @@ _MODULES = {
     0x6: "collection",
     0x7: "collection",
     0x8: "controls",
+    0xE: "devices",
     0xF: "devices",
 }
 
@@ -37,7 +40,8 @@ def _chapter(module: str) -> Objects:
 
 
 def built_in(oi: int) -> Object | None:
-    return _chapter(_MODULES[oi >> 12]).get(oi) if oi >> 12 in _MODULES else None
+    first = oi >> 12
+    return _chapter(_MODULES[first]).get(MONITOR if first == MONITOR >> 12 else oi) if first in _MODULES else None
 
 
 def find(oi: int, added: Sequence[Objects] = ()) -> Object | None:

@@ -126,8 +126,10 @@ OBJECTS = {
     0x810B: single(_HALT),
     0x810C: single(_PURCHASE),
     0x810D: single(_MONTHLY),
+    0x810E: parameter("Controlled object", "控制对象", k.OI),
+    0x810F: parameter("Rounds tripped", "跳闸轮次", c.ROUNDS),
+    0x8110: parameter("Energy limit", "电控定值", k.I64.of("kWh", -4)),
     **c.only_named(
-        "810E Controlled object=控制对象; 810F Rounds tripped=跳闸轮次; 8110 Energy limit=电控定值;"
         "8200 Remote opening and closing=合分遥控; 8201 Remote control enabled or disabled=遥控软压板投退;"
         "8202 Battery conditioning=电池活化/退出; 8203 Reset of signals=信号复归; 8204 Unblocking=解除闭锁;"
         "8205 Capacitor switching=电容器投切"

@@ -1,4 +1,4 @@
-"""Objects Fxxx: file transfer (class 18), the ESAM (21), ports (22) and displays (17); tables A.11 to A.14."""
+"""Objects Exxx: monitoring units (class 27); Fxxx: file transfer (18), the ESAM (21), ports (22) and displays (17)."""
 
 from meterwire.protocols.dlt698 import classes as c
 from meterwire.protocols.dlt698 import kinds as k
@@ -133,6 +133,14 @@ _NODE = m("Network node", "从节点单元", structure(
 ))
 
 OBJECTS = {
+    0xE000: c.make("Monitoring unit", "监控单元", methods={  # class 27; it stands for all Exxx
+        4: method("Add a dead band", "添加死区配置单元"),
+        5: method("Add a signal to watch", "添加遥信监控单元"),
+        6: method("Add a limit to watch", "添加遥测越限单元"),
+        7: method("Clear the dead bands", "清空死区配置"),
+        8: method("Clear the signals", "清空遥信监控"),
+        9: method("Clear the limits", "清空遥测越限"),
+    }),
     0xF000: _transfer("File transfer in fragments", "文件分帧传输管理", {
         4: m("File's content", "文件内容", OCTETS), 5: m("File's position", "当前指针", U32.of("B")),
     }),

@@ -68,9 +68,8 @@ def _event(
 
 _BY_PHASE = [("all phases", "总"), ("phase A", "A相"), ("phase B", "B相"), ("phase C", "C相")]
 _BY_QUADRANT = [(f"quadrant {en}", f"第{zh}象限") for en, zh in zip(("I", "II", "III", "IV"), "一二三四", strict=True)]
-_PART_RECORD = m(
-    "Record", "分项事件记录", structure(r.EVENT_NUMBER, r.EVENT_START, r.EVENT_END, open_ended=True), "part_record"
-)
+_PART = structure(r.EVENT_NUMBER, r.EVENT_START, r.EVENT_END, r.REPORT_STATUS, open_ended=True)
+_PART_RECORD = m("Record", "分项事件记录", _PART, "part_record")
 
 
 def _in_parts(en: str, zh: str, *settings: Member, unit: int = 0, more: c.Attributes | None = None) -> Object:

@@ -10,10 +10,10 @@ local NONE = {}
 local LINK_REQUEST, GROUP_ADDRESS = 0x01, 2
 local RESULTS = { dar = true, link_result = true, connect_result = true } -- any but 0 is a refusal
 
--- Those of its first item that is a command, or else of its service.
+-- Those of its first item that is a command, or else of its service. A compact form has its service's code plus 64.
 local function purposes_of(reading, code, text)
     local variant = code == LINK_REQUEST and text:byte(3) or rules.with_variant[code % 128] and text:byte(2) or 0
-    local listed, found = rules.purposes[variant * 256 + code % 128] or NONE, nil
+    local listed, found = rules.purposes[variant * 256 + code % 64] or NONE, nil
     for _, entry in ipairs(reading.apdu_entries or NONE) do
         if entry.node == rules.own.item and not (found and found.command) then
             found = listed[tonumber(entry.value:sub(1, 6), 16)] or listed[0]

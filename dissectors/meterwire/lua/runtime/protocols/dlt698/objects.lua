@@ -70,6 +70,9 @@ local function object_of(definitions, oi)
             return book.dlt698[oi]
         end
     end
+    if oi > rules.monitor and oi - oi % 4096 == rules.monitor then -- these are all alike
+        return object_of(definitions, rules.monitor)
+    end
 end
 
 local FOUND = memo(function(definitions)
