@@ -7,7 +7,8 @@ from meterwire._native.base.buffer cimport Buffer, buffer_room
 
 
 cdef struct CurveDay:
-    uint16_t minutes  # between points
+    uint16_t minutes  # between slots
+    uint16_t step  # the minutes between the points that were asked for last, or 0
     uint16_t slots  # from midnight to midnight, both included
     uint16_t asked
     uint16_t collected
@@ -45,11 +46,12 @@ cdef bint mark_point(CurveDay* day, int64_t since_midnight, bint collected) noex
 cdef list holes_of(const CurveDay* day):
     """The first and the last minute of each run of points that are lacking."""
     cdef list holes = []
-    cdef bint lacked = False, lacks
-    cdef size_t slot
+    cdef size_t slot, minute, reach = 0  # the last minute at which a run may go on, plus 1
     for slot in range(day.slots):
-        lacks = has_slot(day, False, slot) and not has_slot(day, True, slot)
-        if lacks:
-            holes.append(((holes.pop()[0] if lacked else slot * day.minutes), slot * day.minutes))
-        lacked = lacks
+        minute = slot * day.minutes
+        if has_slot(day, True, slot):
+            reach = 0
+        elif has_slot(day, False, slot):
+            holes.append(((holes.pop()[0] if minute < reach else minute), minute))
+            reach = minute + max(day.minutes, day.step) + 1
     return holes

@@ -8,6 +8,7 @@ from libc.string cimport memcpy, strlen
 
 from meterwire._native.analysis.exchanges.analysis cimport Visit
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
+from meterwire._native.base.calendar cimport floor_divide
 from meterwire._native.base.format cimport put
 from meterwire._native.base.hash_table cimport HashRow, HashTable, add_row, find_row, free_rows, row_at
 from meterwire._native.base.string_pool cimport Text, Texts, free_texts, number_text, text_at
@@ -39,13 +40,19 @@ cdef enum Holding:
     HOLDS_NOT
     HOLDS
     HOLDS_IF_DAILY
+    HOLDS_IF_ASKED
+    HOLDS_IF_IN_TABLE
 
 
 cdef enum:
     MOST_DIGITS = 15
     MOST_MENTIONS = 1 << 16  # of one frame
+    MOST_POINTS_ASKED = 1500  # in a range of times; of a longer one, only those that come are counted
 
 cdef const char* POINT_COUNT = interned("point_count")
+cdef const char* TIME_UNIT = interned("time_unit")
+cdef const char* UNIT_COUNT = interned("units")
+cdef const char* COLUMN_LIST = interned("columns")
 
 
 cdef struct Measure:
@@ -57,6 +64,7 @@ cdef struct Measure:
     int back  # it is the freeze of so many days ago; 0 where it does not say
     int holds
     bint dates  # it gives the time of that freeze
+    bint is_named_table
     bint has_meter  # its pn is a measuring point
 
 
@@ -72,6 +80,7 @@ cdef struct Mention:
     int rhythm
     int back
     bint holds  # else it only dates the freeze
+    bint in_table  # each row has its own time, which may be any minute
 
 
 cdef class Mentions:
@@ -116,11 +125,17 @@ cdef class Mentions:
             self.row_ends[0] = self.row_ends[1] = self.values
             measure = self.measure_of(item.entry, item.id, strlen(item.id))
             measure.replies += visit.up and item.first < item.end
-            if measure.holds or measure.dates:
+            if self.is_mention(measure):
                 self.add(number, item.first, item.end, measure, measure)
-            if not measure.holds and measure.rhythm in (UNTIMED, DAILY):
+            if not self.holds(measure) and (measure.rhythm == UNTIMED or gives_period(measure)):
                 self.find_inside(number, self.start_in(item), item.end, measure)
         return 0
+
+    cdef inline bint holds(self, const Measure* measure) noexcept nogil:
+        return measure.holds and not (measure.holds == HOLDS_IF_ASKED and self.record.span.direction == UP)
+
+    cdef inline bint is_mention(self, const Measure* measure) noexcept nogil:
+        return self.holds(measure) or measure.dates
 
     cdef inline uint32_t start_in(self, const Item* item) noexcept nogil:
         """A meter's item holds others only as a table. If that has rows, the list of its columns is passed over."""
@@ -150,9 +165,10 @@ cdef class Mentions:
             )
             behind = container_end(self.values, at, end)
             measure.replies += self.record.span.direction == UP and at < behind
-            if measure.holds or measure.dates:
-                self.add(item, at, behind, measure, outer if outer.rhythm == DAILY else measure)
-            elif measure.rhythm == DAILY:
+            if self.is_mention(measure):
+                self.add(item, at, behind, measure, outer if gives_period(outer) else measure)
+                at = behind if measure.is_named_table else at
+            elif gives_period(measure):
                 self.find_inside(item, at, behind, measure)
                 at = behind
         return 0
@@ -165,7 +181,8 @@ cdef class Mentions:
         cdef Measure* measure = <Measure*>add_row(&self.measures, <size_t>entry)
         memcpy(measure.id, id, min(size, <size_t>ID_ROOM - 1))
         item = <object>entry.label.source
-        measure.rhythm, measure.back, measure.holds, measure.dates = self.measure.of(measure.id.decode(), item)
+        meaning = self.measure.of(measure.id.decode(), item)
+        measure.rhythm, measure.back, measure.holds, measure.dates, measure.is_named_table = meaning
         measure.has_meter = item.point == MEASURING_POINT
         return measure
 
@@ -174,11 +191,16 @@ cdef class Mentions:
     ) except -1 nogil:
         cdef const Item* item = items_of(self.record) + number
         cdef Mention mention = Mention(
-            number, first, end, 0, 0, no_time(), 0, 0, timing.rhythm, timing.back, measure.holds != HOLDS_NOT
+            number, first, end, 0, 0, no_time(), 0, 0, timing.rhythm, timing.back, measure.holds != HOLDS_NOT,
+            timing.is_named_table
         )
         if measure.holds == HOLDS_IF_DAILY and timing.rhythm != DAILY:
             return 0
+        if measure.holds == HOLDS_IF_IN_TABLE and not timing.is_named_table:
+            return 0
         self.find_time(&mention, item)
+        if mention.in_table and mention.rhythm == CURVE and mention.time == no_time():
+            return 0  # such as the latest rows, whose day only they can tell
         if measure.has_meter:
             mention.pn = item.point
             return self.keep(&mention) if item.point > 0 or item.point == ALL_POINTS else 0
@@ -197,12 +219,35 @@ cdef class Mentions:
         if value == NULL:
             return
         mention.time = period_of(value, instant(self.now)).end
+        if mention.in_table and mention.rhythm == CURVE:
+            self.find_range(mention, value + 1, item)
+            return
         while mention.rhythm == CURVE and value < self.values + item.end and not mention.point_count:
             if value.kind == NUMBER and value.label.role == INTERVAL:
                 mention.interval = value.number * A_MINUTE
             elif value.kind == NUMBER and value.label.key == POINT_COUNT:
                 mention.point_count = value.number
             value += 1
+
+    cdef void find_range(self, Mention* mention, const Value* value, const Item* item) noexcept nogil:
+        """A request's first time may have an end and a step behind it. Points lie at whole steps from midnight."""
+        cdef const Value* last = value if self.record.span.direction == UP else self.values + item.end
+        cdef int64_t end = no_time(), unit = 0, step = 0, first, count
+        while value < last and value.label.key != COLUMN_LIST:
+            if value.kind == TIME and end == no_time():
+                end = period_of(value, instant(self.now)).end
+            elif value.kind == NUMBER and value.label.key == TIME_UNIT:
+                unit = A_SECOND if value.number <= 2 else 0  # A second, a minute, an hour; days make no curve.
+                unit *= 60 if value.number == 1 else 3600 if value.number == 2 else 1
+            elif value.kind == NUMBER and value.label.key == UNIT_COUNT:
+                step = unit * value.number
+            value += 1
+        mention.interval, mention.point_count = A_MINUTE, end == no_time()
+        if end != no_time() and mention.time != no_time() and A_MINUTE <= step <= A_DAY and step % A_MINUTE == 0:
+            first = -floor_divide(-mention.time, step) * step
+            count = -floor_divide(first - end, step)
+            if 0 < count <= MOST_POINTS_ASKED:
+                mention.time, mention.interval, mention.point_count = first, step, count
 
     cdef const Value* nearest(self, const Mention* mention, const Item* item, int role) noexcept nogil:
         """The first with this role among its values; else the last before them; else the first behind.
@@ -291,6 +336,11 @@ cdef class Mentions:
             measure = <Measure*>row_at(&self.measures, i)
             if measure.replies:
                 yield measure.id.decode(), <object>(<const Entry*><size_t>measure.row.key).label.source, measure.replies
+
+
+cdef inline bint gives_period(const Measure* measure) noexcept nogil:
+    """To the items inside it."""
+    return measure.rhythm == DAILY or measure.is_named_table
 
 
 cdef inline bint has_role(const Value* value, int role) noexcept nogil:

@@ -166,9 +166,12 @@ cdef class Tries(Readings):
         cdef int64_t i, time
         if not is_curve(mention):
             return wish(self.day_of(visit, mention, self.day_meant(mention)), visit.record.n, mention.item, wishes)
+        if mention.in_table and not mention.point_count:
+            return wish(self.curve_day(visit, mention, mention.time, NULL), visit.record.n, mention.item, wishes)
         for i in range(mention.point_count):
             time = mention.time + i * mention.interval
             row = self.curve_day(visit, mention, time, row)
+            self.curve(row).step = <uint16_t>(mention.interval // A_MINUTE)
             if mark_point(self.curve(row), time - <int64_t>row.day * A_DAY, False):
                 row.remarks |= ASKED_AGAIN
             if row.status == COLLECTED and self.curve(row).collected < self.curve(row).asked:
@@ -280,7 +283,7 @@ cdef class Tries(Readings):
         if row == NULL or row.status == COLLECTED:
             return 0
         row.remarks |= DATED if time != no_time() else 0
-        if status == COLLECTED and self.keeps_values:
+        if status == COLLECTED and self.keeps_values and mention.rhythm != CURVE:
             self.keep_values(row, value, end)
         return self.settle(visit, row, status)
 
@@ -388,7 +391,7 @@ cdef class Tries(Readings):
         cdef int32_t day = <int32_t>floor_divide(time - self.midnight_ends_day, A_DAY)
         cdef MeterDay* row = likely if likely != NULL and likely.day == day else self.day_of(visit, mention, day)
         if not row.kept:
-            row.kept = add_curve_day(&self.store, mention.interval)
+            row.kept = add_curve_day(&self.store, A_MINUTE if mention.in_table else mention.interval)
         return row
 
     cdef inline CurveDay* curve(self, const MeterDay* row) noexcept nogil:

@@ -66,7 +66,9 @@ cdef const Value* refusal_in_header(const Record* reply, size_t wanted) noexcept
     for i in range(value_count(&reply.header)):
         value = values_of(&reply.header) + i
         result += begins_result(value)
-        if result == wanted and value.kind == NUMBER and value.label.key in (DAR, ERROR_TYPE, LINK_RESULT, CONNECT_RESULT):
+        if result != wanted or value.kind != NUMBER:
+            continue
+        if value.label.key in (DAR, ERROR_TYPE, LINK_RESULT, CONNECT_RESULT):
             if value.number or value.label.key == ERROR_TYPE:
                 return value
     return NULL

@@ -29,7 +29,7 @@ class Item(NamedTuple):
     record: str = ""
     """Items that have the same are parts of one record, so the time in one dates the values in the others."""
     columns: Mapping[int, "Item"] | None = None
-    """The columns that have a meaning of their own in its rows, by key."""
+    """Unless None, it is a table of rows. These columns, by key, have a meaning of their own in them."""
     unconfirmed: bool = False
     """Its layout has one source, and that is not the standard. Its values get the caveat `unconfirmed_layout`."""
 

@@ -220,3 +220,67 @@ def test_compact_commands_get_their_results_by_place():
     assert [each[2] for each in controls(*settings)] == ["refused", "confirmed"]
     assert text.index("41000200 (Demand period) once") < text.index("40000200 (Date and time) once")
     assert output("check", [*trip, *settings]).splitlines()[0].endswith("None is broken.")
+
+
+def measured(ids, *frames):
+    rows = json.loads(output("collection", frames, "--id", ids, "-f", "json"))["meters"]
+    for row in (row for row in rows if "holes" in row):
+        row["holes"] = [time[11:16] for hole in row["holes"] for time in hole]
+    keys = "meter", "day", "status", "points", "points_collected", "holes"
+    return [tuple(row[key] for key in keys if key in row) for row in rows]
+
+
+def at(minutes):
+    return d.stamp(f"2024-05-16 {minutes // 60}:{minutes % 60}:00")
+
+
+VOLTS, AMPS, QUARTER = d.array("120898"), d.array("05000003e8"), "01000f"
+CURVE = ["50020200", "20000200", "20010200"]
+
+
+def stored_curve(*rows):
+    chosen = ["202a0200", "60420200", CURVE]
+    asked = f"60120300 07 {at(15)[2:]} {at(90)[2:]} {QUARTER} {ALL_METERS} {d.columns(*chosen)}"
+    cells = ([meter(entry), at(minutes), d.array(volts, AMPS)] for entry, minutes, volts in rows)
+    return talk("503", asked, d.records("60120300", chosen, *cells))
+
+
+@pytest.mark.parametrize(("ids", "came", "holes"), [("50020200,20000200", 2, "00:30"), ("50020200", 3, "00:45")])
+def test_a_curve_in_a_concentrators_store(ids, came, holes):
+    whole = [(2, minutes, VOLTS) for minutes in range(15, 90, 15)]
+    frames = *LIST, *stored_curve(*whole, (3, 15, VOLTS), (3, 30, "00"), (3, 75, VOLTS)), *day_read(*SOUND)
+    assert measured(ids, *frames) == [
+        (METERS[2], "2024-05-16", "collected", 5, 5, []),
+        (METERS[3], "2024-05-16", "no_data", 5, came, [holes, "01:00"]),
+        (METERS[4], "2024-05-16", "left_out", 5, 0, ["00:15", "01:15"]),
+    ]
+
+
+def test_a_meters_own_curve_is_made_whole_by_a_second_try():
+    chosen = ["20210200", "20000200"]
+
+    def read(selector, *minutes):
+        rows = ([at(each), VOLTS] for each in minutes)
+        return talk("503", f"50020200 {selector} {d.columns(*chosen)}", d.records("50020200", chosen, *rows), d.METER)
+
+    first = read(f"02 20210200 {at(15)} {at(60)} 54{QUARTER}", 15, 45)
+    assert measured("50020200", *first) == [(d.METER, "2024-05-16", "no_data", 3, 2, ["00:30", "00:30"])]
+    for again in (read(f"01 20210200 {at(30)}", 30), read("09 02", 30)):
+        assert measured("50020200", *first, *again) == [(d.METER, "2024-05-16", "collected", 3, 3, [])]
+
+
+def test_another_column_and_another_freeze():
+    def read(freeze, time, *rows):
+        chosen = ["202a0200", [freeze, "20210200", "00100200", "00200200"]]
+        cells = ([meter(n), d.array(d.stamp(time), d.array(*d.u32(1)), reverse)] for n, reverse in rows)
+        asked = f"60120300 05 {d.stamp(time)[2:]} {ALL_METERS} {d.columns(*chosen)}"
+        return talk("503", asked, d.records("60120300", chosen, *cells))
+
+    day = read("50040200", MIDNIGHT, (2, d.array(*d.u32(5))), (3, "00"))
+    frames = *LIST, *day, *read("50060200", "2024-05-01 00:00:00", (3, "00"), (4, "00"))
+    assert [row[1:] for row in measured("50040200,00200200", *frames)] == [
+        ("2024-05-16", status) for status in ("collected", "no_data", "left_out")
+    ]
+    assert [row[1:] for row in measured("50060200", *frames)] == [
+        ("2024-04-30", status) for status in ("left_out", "collected", "collected")
+    ]

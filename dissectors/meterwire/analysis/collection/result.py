@@ -9,8 +9,9 @@ from typing import NamedTuple
 from meterwire._native.analysis.readings.readings import Roll, Tries
 from meterwire._words import Words
 from meterwire.analysis.causes import Case, Cause, Causes, plain_cause
-from meterwire.analysis.collection.measure import Measure
+from meterwire.analysis.collection.measure import Measure, Rhythm
 from meterwire.analysis.phrases import counted
+from meterwire.layout import Item
 from meterwire.layout.walk import named
 
 STATUSES = {
@@ -69,7 +70,7 @@ class MeterDay(NamedTuple):
 class Collection:
     def __init__(self, tries: Tries, measure: Measure, causes: Causes, loose_meters: Sequence[str]) -> None:
         self.measure, self.is_curve, self._tries, self._causes = measure.name, measure.is_curve, tries, causes
-        self._is_daily = not measure.ids or any(item.period.startswith("day") for item in measure.items.values())
+        self._is_daily = not measure.ids or Rhythm.DAILY in measure.rhythms
         self.is_cumulative = measure.is_cumulative
         self._catching_up: set[int] = set()
         self._has_loose_meters = bool(loose_meters)
@@ -182,7 +183,7 @@ class Collection:
     def nothing_found(self) -> Words:
         """For an input with no row: what it holds instead."""
         held = sorted(self._tries.mentions.held(), key=lambda each: -each[2])
-        measured = [each for each in held if any(field.name.quantity for field in named(each[1].up or ()))]
+        measured = [each for each in held if _can_be_measured(each[1])]
         shown = (measured or held)[:_MOST_NAMED]
         en, zh = f"nobody asks for or sends this: {self.measure.en}", f"输入中没有对{self.measure.zh}的召测或上报"
         if not shown:
@@ -195,6 +196,11 @@ class Collection:
             f"{en}. The input holds {'; '.join(f'{id} ({item.en}), {n:,}×' for id, item, n in shown)}{hint.en}",
             f"{zh}。其中含有 {'；'.join(f'{id}（{item.zh}）{n:,} 次' for id, item, n in shown)}{hint.zh}",
         )
+
+
+def _can_be_measured(item: Item) -> bool:
+    is_freezes = item.columns is not None and item.period != "event"
+    return is_freezes or any(field.name.quantity for field in named(item.up or ()))
 
 
 def _minutes(count: int) -> datetime.timedelta:

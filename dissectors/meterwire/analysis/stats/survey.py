@@ -50,7 +50,7 @@ class Survey:
         self.meters = load_meters(meters, notify, keeps_ratios=keeps_values)
         self.events = Events(self.meters.by_point.meter)
         self.evidence = Evidence(self.events if keeps_events else None, keeps_ratios=keeps_values)
-        ids = measure.ids if measure else ()
+        ids = () if not measure else ("*",) if measure.tables else measure.ids
         quantities = () if ids else (QUANTITY,)
         self._tries = Tries(len, 0, zone, self.meters.by_point, Selection(ids=ids), quantities, self._thresholds)
         self._tries.measure(
@@ -74,4 +74,4 @@ class Survey:
         if not meter or item.period != "day" or (self._measure and self._measure.ids):
             return False
         number = (datetime.date.fromisoformat(day[:10]) - _EPOCH).days
-        return self._tries.has_collected(terminal, meter, number) and bool(Measure().of("", item)[2])
+        return self._tries.has_collected(terminal, meter, number) and bool(Measure().of("", item).holding)

@@ -73,7 +73,8 @@ def item(table: Table, key: int, owner: Object) -> Item:
         return Item(en, zh, down=body, up=())
     period = owner.period if number in owner.records or not owner.records else ""
     columns = {oad: Item(*_label(each.name), (), body_of(each)) for oad, each in owner.columns.items()}
-    return Item(en, zh, down=(), up=body, period=period, detail=_DETAILS.get(feature, ""), columns=columns or None)
+    item = Item(en, zh, down=(), up=body, period=period, detail=_DETAILS.get(feature, ""))
+    return item._replace(columns=columns) if number in owner.records else item
 
 
 _bodies: dict[int, tuple[Member, Body]] = {}
