@@ -1,6 +1,6 @@
 # Days since 1970, and their dates.
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 
 
 cdef struct Date:
@@ -24,7 +24,7 @@ cdef inline Date date_of(int64_t days) noexcept nogil:
 
 
 cdef inline int64_t days_of(Date date) noexcept nogil:
-    """The reverse of date_of."""
-    cdef int64_t year = date.year - (date.month <= 2)
-    cdef int day = (153 * ((date.month + 9) % 12) + 2) // 5 + date.day - 1
-    return 365 * year + year // 4 - year // 100 + year // 400 + day - 719468
+    """The reverse of date_of, from the year 1 on."""
+    cdef uint32_t year = date.year - (date.month <= 2), month = date.month + (9 if date.month <= 2 else -3)
+    cdef uint32_t days = 365 * year + year // 4 - year // 100 + year // 400 + (153 * month + 2) // 5
+    return <int64_t>days + date.day - 719469

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint8_t, uint16_t
 
 cdef enum:
-    CRC_STRIDE = 4
+    CRC_STRIDE = 8
 
 
 cdef struct CrcTable:
@@ -26,8 +26,9 @@ cdef inline uint16_t crc16(const CrcTable* table, const uint8_t* data, size_t si
     cdef size_t i
     while size >= CRC_STRIDE:
         crc = (
-            table.before[3][crc & 0xFF ^ data[0]] ^ table.before[2][crc >> 8 ^ data[1]]
-            ^ (table.before[1][data[2]] ^ table.before[0][data[3]])
+            table.before[7][crc & 0xFF ^ data[0]] ^ table.before[6][crc >> 8 ^ data[1]]
+            ^ (table.before[5][data[2]] ^ table.before[4][data[3]] ^ table.before[3][data[4]])
+            ^ (table.before[2][data[5]] ^ table.before[1][data[6]] ^ table.before[0][data[7]])
         )
         data, size = data + CRC_STRIDE, size - CRC_STRIDE
     for i in range(size):

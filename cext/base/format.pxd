@@ -2,9 +2,9 @@
 # It may write up to OVERRUN bytes past that end.
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memmove, memset, strlen
+from libc.string cimport memcpy, strlen
 
-from meterwire._native.base.digits cimport QUADS
+from meterwire._native.base.digits cimport DIGITS, put_any_decimal, put_long_unsigned
 
 cdef enum:
     OVERRUN = 16
@@ -37,13 +37,13 @@ cdef inline char* put_text(char* out, const char* text) noexcept nogil:
 
 cdef inline char* put_few(char* out, uint32_t number, size_t count) noexcept nogil:
     """The last one to four digits of a number below 10,000."""
-    memcpy(out, &QUADS[4 * <size_t>number + 4 - count], 4)
+    memcpy(out, &DIGITS.quads[4 * <size_t>number + 4 - count], 4)
     return out + count
 
 
 cdef inline char* put_pair(char* out, uint32_t number) noexcept nogil:
     """Two digits of a number below 100, and nothing past them."""
-    return put(out, &QUADS[4 * <size_t>number + 2], 2)
+    return put(out, &DIGITS.quads[4 * <size_t>number + 2], 2)
 
 
 cdef inline char* put_padded(char* out, uint64_t number, size_t count) noexcept nogil:
@@ -61,51 +61,44 @@ cdef inline size_t digit_count(uint64_t number) noexcept nogil:
     return count + (number >= 10) + (number >= 100) + (number >= 1000)
 
 
-cdef inline char* put_small(char* out, uint32_t number) noexcept nogil:
-    """A number below 10,000."""
-    return put_few(out, number, 4 - (number < 10) - (number < 100) - (number < 1000))
+cdef inline uint32_t quad_of(uint64_t number, size_t zeros) noexcept nogil:
+    """The digits of a number below 10,000, without so many of the first. Loads that go before stores need not wait."""
+    cdef uint32_t digits
+    memcpy(&digits, &DIGITS.quads[4 * number + zeros], 4)
+    return digits
+
+
+cdef inline char* put_whole(char* out, uint64_t number, uint64_t unit) noexcept nogil:
+    """number // unit, which is below 100,000,000."""
+    cdef size_t zeros
+    cdef uint32_t high, low
+    if number < 10000 * unit:
+        zeros = (number < 10 * unit) + (number < 100 * unit) + (number < 1000 * unit)
+        low = quad_of(number // unit, zeros)
+        return put(out, &low, 4) - zeros
+    zeros = (number < 100000 * unit) + (number < 1000000 * unit) + (number < 10000000 * unit)
+    high, low = quad_of(<uint32_t>(number // unit) // 10000, zeros), quad_of(<uint32_t>(number // unit) % 10000, 0)
+    return put(put(out, &high, 4) - zeros, &low, 4)
 
 
 cdef inline char* put_unsigned(char* out, uint64_t number) noexcept nogil:
-    if number < 10000:
-        return put_small(out, <uint32_t>number)
-    if number < 100000000:
-        return put_few(put_small(out, <uint32_t>number // 10000), <uint32_t>number % 10000, 4)
-    return put_padded(out, number, digit_count(number))
+    return put_whole(out, number, 1) if number < 100000000 else put_long_unsigned(out, number)
 
 
 cdef inline char* put_decimal(char* out, int64_t number, int decimals) noexcept nogil:
     """number / 10 ** decimals, with all those decimals."""
-    cdef uint64_t size = <uint64_t>number, whole, fraction
+    cdef uint64_t size = 0 - <uint64_t>number if number < 0 else <uint64_t>number
+    if size >> 40 or <uint32_t>decimals > 4:
+        return put_any_decimal(out, number, decimals)
+    size *= 0x000A006403E82710ULL >> 16 * decimals & 0xFFFF if decimals < 4 else 1  # for four decimals
+    if size >= 1000000000000ULL:
+        return put_any_decimal(out, number, decimals)
+    cdef uint32_t fraction = quad_of(size % 10000, 0)
     if number < 0:
         out = put_char(out, c'-')
-        size = 0 - size
-    if decimals == 0:
-        return put_unsigned(out, size)
-    if not 0 < decimals <= 4:
-        return put_odd_decimal(out, size, decimals)
-    if decimals == 4:  # to divide by a constant is much quicker
-        whole, fraction = size // 10000, size % 10000
-    elif decimals == 2:
-        whole, fraction = size // 100, size % 100
-    elif decimals == 3:
-        whole, fraction = size // 1000, size % 1000
-    else:
-        whole, fraction = size // 10, size % 10
-    return put_few(put_char(put_unsigned(out, whole), c'.'), <uint32_t>fraction, decimals)
-
-
-cdef inline char* put_odd_decimal(char* out, uint64_t size, int decimals) noexcept nogil:
-    """With many decimals, or fewer than none."""
-    cdef int whole = max(<int>digit_count(size) - decimals, 1)
-    if decimals < 0:
-        out = put_unsigned(out, size)
-        memset(out, c'0', -decimals)
-        return out - decimals if size else out
-    put_padded(out, size, whole + decimals)
-    memmove(out + whole + 1, out + whole, decimals)
-    out[whole] = c'.'
-    return out + whole + 1 + decimals
+    out = put_whole(out, size, 10000)
+    put(put_char(out, c'.'), &fraction, 4)
+    return out + decimals + (decimals != 0)
 
 
 cdef inline char hex_digit(uint8_t nibble) noexcept nogil:
@@ -134,10 +127,12 @@ cdef inline char* put_hex(char* out, const uint8_t* data, size_t size) noexcept 
 
 cdef inline char* put_code(char* out, uint64_t number, size_t digits) noexcept nogil:
     """A number in so many upper-case hex digits."""
-    cdef const char* signs = "0123456789ABCDEF"
-    cdef size_t i
-    for i in range(digits):
-        out[digits - 1 - i] = signs[number >> 4 * i & 15]
+    cdef size_t left = digits
+    while left >= 2:
+        memcpy(out + left - 2, &DIGITS.codes[2 * (number & 0xFF)], 2)
+        left, number = left - 2, number >> 8
+    if left:
+        out[0] = DIGITS.codes[2 * (number & 15) + 1]
     return out + digits
 
 

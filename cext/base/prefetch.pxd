@@ -1,10 +1,20 @@
-# Brings memory into the processor's cache before it is needed.
+# Brings memory into the processor's cache before it is needed. With another compiler it does nothing.
 #
 # With very many connections, a packet waits for one cache miss after another: its slot, its flow, its device. Taking
-# each of those steps for a whole batch in turn lets the misses overlap. Plain reads do it, so no compiler's extension
-# is needed; their sum must be stored somewhere, or they would be left out.
+# each of those steps for a whole batch in turn lets the misses overlap.
 
-from libc.stdint cimport uint8_t
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define prefetch_line(address) __builtin_prefetch((const void*)(address))
+    #elif defined(_M_X64)
+    #include <xmmintrin.h>
+    #define prefetch_line(address) _mm_prefetch((const char*)(address), _MM_HINT_T0)
+    #else
+    #define prefetch_line(address) ((void)(address))
+    #endif
+    """
+    void prefetch_line(size_t address) noexcept nogil
 
 cdef enum:
     BATCH = 32
@@ -12,14 +22,15 @@ cdef enum:
     CACHE_LINE = 64
 
 
-cdef inline uint8_t prefetch_memory(const void* memory, size_t size) noexcept nogil:
+cdef inline void prefetch_memory(const void* memory, size_t size) noexcept nogil:
     """`memory` may be NULL."""
-    cdef const uint8_t* data = <const uint8_t*>memory
-    cdef uint8_t total = 0
+    if memory != NULL:
+        prefetch_ahead(memory, 0, size + CACHE_LINE - 1)
+
+
+cdef inline void prefetch_ahead(const void* memory, size_t distance, size_t size) noexcept nogil:
+    """For memory that is taken in order. What lies so far ahead need not exist."""
     cdef size_t at = 0
-    if data == NULL:
-        return 0
     while at < size:
-        total += data[at]
+        prefetch_line(<size_t>memory + distance + at)
         at += CACHE_LINE
-    return total + data[size - 1]

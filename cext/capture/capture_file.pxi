@@ -3,6 +3,7 @@
 # A record or block is read once all of it has come. Behind damage, the parser moves on byte by byte until it finds a
 # packet's or a file's header. A size may be the damaged part, so no doubtful record may hide a header that is believed.
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove, memset
 
@@ -104,6 +105,7 @@ cdef inline void set_time(Position* position, const Interface* interface, uint64
         position.digits = interface.digits
 
 
+@cython.final
 cdef class CaptureFile:
     """One file, whose packets go to `packets`. Files that were joined end to end are read too.
 

@@ -3,6 +3,7 @@
 # A packet only marks its flow as used. The flow moves to the end of its queue when it has reached the front, so that
 # a packet touches no memory of other flows.
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy, memset
@@ -113,6 +114,7 @@ cdef inline uint32_t key_hash(const Key* key, uint64_t seed) noexcept nogil:
     return <uint32_t>stir(end_hash(key, 0, seed) + end_hash(key, 1, ~seed))
 
 
+@cython.final
 cdef class Flows:
     cdef Streams streams
     cdef Scanner scanner
@@ -157,17 +159,16 @@ cdef class Flows:
             at = (at + 1) & self.mask
         return NULL
 
-    cdef uint8_t prefetch(self, const Key* keys, size_t count) noexcept nogil:
+    cdef void prefetch(self, const Key* keys, size_t count) noexcept nogil:
         """Packets with these keys, at most a BATCH, come next; see base/prefetch.pxd."""
         cdef uint32_t hashes[BATCH]
         cdef Flow* flows[BATCH]
         cdef Connection* connections[BATCH]
         cdef size_t i, at, found = 0, connected = 0
-        cdef uint8_t total = 0
         for i in range(count):
             hashes[i] = key_hash(keys + i, self.seed)
         for i in range(count):
-            total += prefetch_memory(&self.slots[hashes[i] & self.mask], 1)
+            prefetch_memory(&self.slots[hashes[i] & self.mask], 1)
         for i in range(count):
             at = hashes[i] & self.mask
             while self.slots[at].flow and self.slots[at].hash != hashes[i]:
@@ -175,11 +176,11 @@ cdef class Flows:
             if self.slots[at].flow:
                 flows[found], found = pooled(&self.pool, self.slots[at].flow), found + 1
         for i in range(found):
-            total += prefetch_memory(flows[i], sizeof(Flow))
+            prefetch_memory(flows[i], sizeof(Flow))
         for i in range(found):
             connections[connected] = flows[i].streams[0].connection
             connected += connections[connected] != NULL
-        return total + self.scanner.prefetch(connections, connected)
+        self.scanner.prefetch(connections, connected)
 
     cdef Flow* add(self, const Key* key, Life life) except NULL nogil:
         self._make_room()

@@ -50,7 +50,6 @@ cdef class Packets:
     cdef bint at_file_start
     cdef Packet batch[BATCH]
     cdef size_t batched
-    cdef uint8_t prefetched
 
     def __init__(self, Scanner scanner not None, notify, double patience=60):
         seed = int.from_bytes(urandom(8), "little")  # so that no capture can be made to make hashes collide
@@ -140,7 +139,7 @@ cdef class Packets:
                 make_key(&keys[known], &datagram, cursor_peek(&datagram.payload, PORTS_SIZE))
                 known += 1
         if known:
-            self.prefetched = self.flows.prefetch(keys, known)
+            self.flows.prefetch(keys, known)
         for i in range(count):
             self.take(&self.batch[i])
         return 0

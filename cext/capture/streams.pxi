@@ -3,6 +3,7 @@
 # A segment that comes in order goes straight through. One behind a hole is copied to a heap, so any order costs
 # n log n. A hole becomes a gap when the peer has acknowledged it, when patience runs out, or at a limit.
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -145,6 +146,7 @@ cdef class Streams:
         self._settle(stream, not queues_up)
         return self._keep_to_limit()
 
+    @cython.final
     cdef int place(self, Stream* stream, const Segment* segment) except -1 nogil:
         """A TCP segment, in any order."""
         cdef uint32_t before = stream.next
@@ -212,6 +214,7 @@ cdef class Streams:
             backlog = <Backlog*>self.waiting.first
         return 0
 
+    @cython.final
     cdef bint _queues_up(self, Stream* stream, const Segment* segment) noexcept nogil:
         """Whether a whole frame comes behind an unfinished one. That is no progress, or it might wait for hours."""
         cdef Found found
@@ -226,6 +229,7 @@ cdef class Streams:
     cdef int _feed(self, Stream* stream, const Segment* segment, size_t start, size_t end) except -1 nogil:
         return self.scanner.feed(stream.connection, stream.side, segment.data + start, end - start, &segment.position)
 
+    @cython.final
     cdef int _deliver(self, Stream* stream, const Segment* segment, uint32_t known) except -1 nogil:
         """Hands on a segment but for its first `known` bytes."""
         if known < segment.size:
@@ -237,6 +241,7 @@ cdef class Streams:
             )
         return 0
 
+    @cython.final
     cdef int _deliver_in_order(self, Stream* stream, const Segment* segment) except -1 nogil:
         """Hands on what is new in a segment that has no hole before it."""
         cdef uint32_t end = segment.sequence + segment.size + segment.missing
@@ -317,6 +322,7 @@ cdef class Streams:
             chain_append(&self.waiting, &stream.backlog.link)
         return stream.backlog
 
+    @cython.final
     cdef int _settle(self, Stream* stream, bint progress) except -1 nogil:
         """Brings the stream's place among those that wait up to date."""
         cdef size_t held = self.scanner.held(stream.connection, stream.side) if stream.connection else 0
@@ -338,6 +344,7 @@ cdef class Streams:
             chain_move_to_end(&self.waiting, &backlog.link)
         return 0
 
+    @cython.final
     cdef int _keep_to_limit(self) except -1 nogil:
         while self.cost > MAX_TOTAL_BACKLOG:
             self.notices.once(TOTAL_BACKLOG_FULL)

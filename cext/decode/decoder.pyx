@@ -81,14 +81,14 @@ cdef class Decoder(Sink):
             record.n = self.frames
             if span.disturbance:
                 disturbed_of(states).before, states[0].disturbed.kind = record.n, span.disturbance
-            if self.is_strange(record):
+            if self.selection.devices != NULL and self.is_strange(record):
                 return 0
             if not self.defer(record, states):
                 self.take_back_spares()
                 self.read(record, states, 0)
         elif span.kind == GAP:
             self.note_gap(span)
-        if not self.admits(record) or 0 < self.most <= self.admitted:
+        if not (self.selection.admits_all or self.admits(record)) or 0 < self.most <= self.admitted:
             return 0
         self.admitted += span.kind == FRAME
         if record.unread != NULL and not self.consumer.takes_unread:
@@ -133,18 +133,16 @@ cdef class Decoder(Sink):
         release_states(&connection.context)
         return self.consumer.closed(connection)
 
-    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil:
+    cdef void prefetch(self, Connection** connections, size_t count) noexcept nogil:
         cdef const DeviceState* states[BATCH]
-        cdef uint8_t total = 0
         cdef size_t i
         for i in range(count):
             states[i] = NULL if connections[i].context == NULL else (<DeviceStates*>connections[i].context).last
         for i in range(count):
-            total += prefetch_memory(states[i], sizeof(DeviceState))
+            prefetch_memory(states[i], sizeof(DeviceState))
         for i in range(count):
             if states[i] != NULL and states[i].memory.size:
-                total += prefetch_memory(states[i].memory.data, 1)
-        return total
+                prefetch_memory(states[i].memory.data, 1)
 
     cdef inline PyObject* reader(self, Protocol protocol) except NULL nogil:
         if self.readers[protocol] == NULL:
@@ -301,7 +299,7 @@ cdef void begin_carried(
         record.link, record.link_size = carrier.device, carrier.device_size
 
 
-cdef void set_link(Record* record) noexcept nogil:
+cdef inline void set_link(Record* record) noexcept nogil:
     """What stays the same after a reconnection: a port's name, the end that listens, or else a host.
 
     A terminal may get a new IP address each time that it dials in, so it is its own link.

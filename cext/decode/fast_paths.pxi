@@ -1,6 +1,6 @@
 # Finds the nodes that have a quicker way than the walker's own: decode/number_runs.pxi, or output/json_header.pxi.
 
-from libc.stdint cimport uint16_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
 
 from meterwire._native.model.program cimport (
     FIXED, INTEGER, LONG_BCD, NO_FAST_PATH, PLAIN, READ_ADDRESS, READ_BCD, READ_BITS, READ_CONST, READ_INT, READ_SPARE,
@@ -32,6 +32,12 @@ cdef inline bint is_packable(const Node* node) noexcept:
     return node.operation in (READ_INT, READ_ADDRESS, READ_BITS, READ_CONST, READ_SPARE)
 
 
+cdef inline void mark_word(Node* node, const Node* behind) noexcept:
+    node.word, node.word_size = 1, <uint8_t>node.count.number
+    if behind != NULL and node.word_size + behind.word_size <= 8:
+        node.word, node.word_size = behind.word + 1, behind.word_size + node.word_size
+
+
 cdef inline void mark_fast_paths(Node* nodes, size_t count) noexcept:
     cdef Node* node = nodes + count
     cdef size_t run = 0, size = 0
@@ -39,6 +45,8 @@ cdef inline void mark_fast_paths(Node* nodes, size_t count) noexcept:
     while node != nodes:
         node -= 1
         node.packable = packable = packable and is_packable(node)
+        if packable and node.operation != READ_INT:
+            mark_word(node, node + 1 if node + 1 != nodes + count else NULL)
         node.fast_path = fast_path_of(node)
         if not node.fast_path or run == LONGEST_RUN:
             run = size = 0

@@ -1,10 +1,11 @@
 # The walker's quick way: reads a run of numbers and times with one check of the bytes and one of the tape.
 # It stops before a value that is missing, faulty or unusual, which fields.pxd then reads.
 
-from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from meterwire._native.base.buffer cimport buffer_room
-from meterwire._native.base.cursor cimport Cursor, cursor_last, cursor_left
+from meterwire._native.base.cursor cimport Cursor, cursor_last, cursor_left, eight_bytes
 from meterwire._native.decode.formats cimport from_bcd, from_short_bcd, read_usual_time
 from meterwire._native.model.program cimport INTEGER, LONG_BCD, SHORT_BCD, Node
 from meterwire._native.model.record cimport NUMBER, Value
@@ -51,17 +52,17 @@ cdef inline const Node* read_run(Walk* walk, const Node* node) except NULL nogil
 
 cdef inline int64_t read_bcd_elements(Walk* walk, const Node* node, size_t count, bint short) except -1 nogil:
     """Up to `count` of a curve or a list of tariffs. Returns how many."""
-    cdef Cursor cursor = walk.cursor
-    cdef size_t size = node.count.number, done = 0
+    cdef size_t size = node.count.number, at = walk.cursor.at, done = 0
+    cdef const uint8_t* data = walk.cursor.data
     cdef uint64_t sign = node.sign
-    cdef int8_t decimals = node.decimals
-    if count * size > cursor_left(&cursor):
+    cdef Value blank = Value(&node.label, 0, 0, <uint16_t>size, 0, NUMBER, node.decimals)
+    if count * size > cursor_left(&walk.cursor) or at + size < 8:
         return 0
     cdef Value* value = <Value*>buffer_room(walk.tape, count * sizeof(Value))
     while done < count:
-        value[done] = Value(&node.label, 0, <uint16_t>cursor.at, <uint16_t>size, 0, NUMBER, decimals)
-        cursor.at += size
-        if not read_usual_bcd(short, cursor_last(&cursor, size), sign, value + done):
+        memcpy(value + done, &blank, sizeof(Value))
+        value[done].offset, at = <uint16_t>at, at + size
+        if not read_usual_bcd(short, eight_bytes(data + at - 8) >> (64 - 8 * size), sign, value + done):
             break
         done += 1
     walk.cursor.at += done * size

@@ -27,6 +27,7 @@ cdef class Selection:
     cdef bytes id_list
     cdef const char* devices  # each ended by a NUL, and the list by another; NULL for any
     cdef const char* ids
+    cdef bint admits_all
     cdef bint problems
     cdef bint frames_only
     cdef bint timed  # by times or by frames' numbers

@@ -54,6 +54,7 @@ cdef class Selection:
                 self.windows[number] = TimeWindow(True, first, last, daily, shift)
         self.finds_meters, self.hides_heartbeats = meter_points is not None, not heartbeats
         self.needs_items = self.finds_meters or self.hides_heartbeats or bool(points)
+        self.admits_all = not (self.frames_only or self.timed or self.needs_items)
         self.marks = <uint64_t*>allocated(RECENT_FRAMES * sizeof(uint64_t)) if self.needs_items else NULL
         self.known_items.row_size, self.places.row_size = sizeof(KnownItem), sizeof(MeterPlace)
         self._choose(frames, points, meter_points or ())

@@ -8,8 +8,7 @@ from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, curs
 from meterwire._native.decode.compiler cimport find_entry, lasting
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport (
-    AS_COLUMN, AS_ITEM, NAMED, READ_CONTENT, READ_INT, READ_MEMBERS, READ_REFERENCE, READ_TAGGED, READ_TYPE, Body,
-    Entry, Node,
+    AS_COLUMN, AS_ITEM, NAMED, READ_CONTENT, READ_MEMBERS, READ_REFERENCE, READ_TAGGED, READ_TYPE, Body, Entry, Node,
 )
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, EMBEDDED, ID_ROOM, ITEM_NAME, MISSING, NOT_A_LENGTH, NO_POINT, NO_SUCH_TAG, OBJECT, TEXT, TOO_DEEP,
@@ -75,8 +74,8 @@ cdef bint read_tagged(Walk* walk, const Node* node) except -1 nogil:
         if node.cases[i].value == tag[0]:
             walk.cursor.at += 1
             only = node.cases[i].body.nodes
-            if node.cases[i].body.size == 1 and only.operation == READ_INT:
-                return read_number(walk, only) and cover_tag(walk.tape, first, start)
+            if node.cases[i].body.size == 1 and is_leaf(only):
+                return read_noted_leaf(walk, only) and cover_tag(walk.tape, first, start)
             return read_body(walk, &node.cases[i].body) and cover_tag(walk.tape, first, start)
     if node.style == NAMED and tag[0] == NULL_TAG:
         walk.cursor.at += 1

@@ -4,7 +4,7 @@ from meterwire._native.base.buffer cimport Buffer
 from meterwire._native.base.cursor cimport Cursor, cursor_over
 from meterwire._native.decode.compiler cimport Index, Rules
 from meterwire._native.model.labels cimport Label
-from meterwire._native.model.program cimport NO_BYTE, Body, Entry, Table
+from meterwire._native.model.program cimport NO_BYTE, Body, Entry, Node, Table
 from meterwire._native.model.record cimport (
     PACKED, PACKED_HEADER, WHOLE_HEADER, Cause, HeaderForm, Record, add_value, problem_count, problems_of,
 )
@@ -13,6 +13,7 @@ cdef enum:
     ALL_EDITIONS = 7
     MOST_DEPTH = 24  # these two as in layout.nodes
     MOST_COLUMNS = 512
+    MOST_LEAVES = 128
 
 
 cdef struct Column:
@@ -31,6 +32,23 @@ cdef struct Nesting:
     size_t shared_end
     size_t column_count
     Column columns[MOST_COLUMNS]
+
+
+cdef struct Leaf:
+    const Node* node
+    size_t place  # on the tape
+    size_t start  # in the bytes, behind its tag
+    size_t end
+
+
+cdef struct Model:
+    # A row that the next ones may be like; see like_rows.pxi.
+    size_t start  # in the bytes
+    size_t end
+    size_t first  # on the tape
+    size_t last
+    size_t leaf_count
+    Leaf leaves[MOST_LEAVES]
 
 
 cdef struct Walk:
@@ -53,6 +71,7 @@ cdef struct Walk:
     int64_t* slots
     int64_t bit_count  # that the last Length gave
     Nesting* nesting  # only inside read_tagged_region
+    Model* model  # that is being read, or NULL
 
 
 cdef inline void start_walk(Walk* walk, Record* record, Index* index, const Rules* rules, int filler) noexcept nogil:
@@ -73,6 +92,7 @@ cdef inline void start_walk(Walk* walk, Record* record, Index* index, const Rule
     walk.group_start = walk.floor = 0
     walk.slots = NULL
     walk.nesting = NULL
+    walk.model = NULL
 
 
 cdef inline const Entry* in_edition(Walk* walk, const Entry* entry) noexcept nogil:

@@ -30,6 +30,7 @@ include "fields.pxi"
 include "number_runs.pxi"
 include "dates.pxi"
 include "tagged.pxi"
+include "like_rows.pxi"
 
 
 cdef const Label* RAW = lasting().label(Name("raw", "Not decoded", "未解析的字节"))
@@ -200,6 +201,8 @@ cdef bint read_repeat(Walk* walk, const Node* node) except -1 nogil:
         if left < 0:
             return False
     opened = open_container(walk, &node.label, ARRAY, walk.cursor.at)
+    if counted and walk.nesting != NULL and walk.tape == &walk.record.values and lists_rows(node):
+        return close_container(walk, opened, read_rows(walk, node, left))
     if counted:
         left -= read_elements(walk, node.body.nodes, left)
     while left and whole and (counted or has_element(walk, count)):

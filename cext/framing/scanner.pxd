@@ -46,7 +46,7 @@ cdef class Scanner:
     # The bytes that this side holds while it waits for more.
     cdef size_t held(self, const Connection* connection, int side) noexcept nogil
     # Bytes of these connections come next; see base/prefetch.pxd.
-    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil
+    cdef void prefetch(self, Connection** connections, size_t count) noexcept nogil
     # Flushes both sides, tells the sink and frees the connection.
     cdef int close(self, Connection* connection) except -1 nogil
 

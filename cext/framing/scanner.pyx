@@ -463,12 +463,11 @@ cdef class Scanner:
             return 0
         return backlog.bytes.size - backlog.done + (min(untold(backlog), <uint64_t>SHOWN) if link.framed else 0)
 
-    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil:
-        cdef uint8_t total = 0
+    cdef void prefetch(self, Connection** connections, size_t count) noexcept nogil:
         cdef size_t i
         for i in range(count):
-            total += prefetch_memory(connections[i], sizeof(Link))
-        return total + self.sink.prefetch(connections, count)
+            prefetch_memory(connections[i], sizeof(Link))
+        self.sink.prefetch(connections, count)
 
     cdef int close(self, Connection* connection) except -1 nogil:
         cdef Link* link = <Link*>connection

@@ -299,4 +299,4 @@ cdef class Consumer:
     # No more records come from this connection.
     cdef int closed(self, const Connection* connection) except -1 nogil
     # Records of the connections with these serials come next; see base/prefetch.pxd.
-    cdef uint8_t prefetch(self, const uint64_t* serials, size_t count) noexcept nogil
+    cdef void prefetch(self, const uint64_t* serials, size_t count) noexcept nogil

@@ -1,6 +1,6 @@
 """The base of all that takes records from the decoder."""
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from meterwire._native.model.span cimport Connection
 
@@ -18,5 +18,5 @@ cdef class Consumer:
     cdef int closed(self, const Connection* connection) except -1 nogil:
         return 0
 
-    cdef uint8_t prefetch(self, const uint64_t* serials, size_t count) noexcept nogil:
-        return 0
+    cdef void prefetch(self, const uint64_t* serials, size_t count) noexcept nogil:
+        pass

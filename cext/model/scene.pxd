@@ -14,7 +14,8 @@ from meterwire._native.model.record cimport BYTES_OVER, NUMBER, TOO_SHORT, Item,
 from meterwire._native.model.span cimport PACKET, Span
 
 cdef enum:
-    NAME_SLOTS = 512
+    NAME_SLOTS = 4096
+    CALM_BITS = 5
     SMALL_MEMORY = 4  # words
     MILLISECOND = 1000000  # stamps count nanoseconds
     ONE_SECOND = 1000000000
@@ -43,6 +44,8 @@ cdef struct Told:
     int64_t value
     uint64_t serial  # of the scene that told it
     const void* checks  # the first that judges it, or NULL
+    bint is_condition  # of some rule
+    uint64_t calm[1 << CALM_BITS]  # cases that need no more judging: they broke nothing, and are counted as applied
 
 
 cdef struct ToldName:
@@ -83,7 +86,7 @@ cdef struct Sent:
 
 
 ctypedef Told* (*LearnName)(Scene* scene, const char* name) except NULL nogil
-ctypedef bint (*JudgeFact)(Scene* scene, const Told* told, int64_t found, int64_t wanted) except -1 nogil
+ctypedef bint (*JudgeFact)(Scene* scene, Told* told, int64_t found, int64_t wanted) except -1 nogil
 ctypedef bint (*JudgeFields)(Scene* scene, const Item* item, bint whole) except -1 nogil
 ctypedef bint (*FitsWithout)(Scene* scene, size_t offset, uint8_t bits) except -1 nogil
 
@@ -119,6 +122,7 @@ cdef struct Scene:
     const Label* label
     # The checker's own.
     uint64_t serial
+    uint64_t context  # a digest of the conditions told
     ToldName* names
     void* court
     LearnName learn
@@ -149,22 +153,36 @@ cdef inline Told* told_as(Scene* scene, const char* name) except NULL nogil:
     return known.told if known.name == name else scene.learn(scene, name)
 
 
-cdef inline Told* note(Scene* scene, const char* name, int64_t value) except NULL nogil:
-    """Tells a fact for the conditions of rules."""
-    cdef Told* told = told_as(scene, name)
+cdef inline Told* tell(Scene* scene, Told* told, int64_t value) noexcept nogil:
+    if told.is_condition and (told.serial != scene.serial or told.value != value):
+        scene.context = mixed(scene.context + <size_t>told, value)
     told.value, told.serial = value, scene.serial
     return told
 
 
+cdef inline uint64_t case_of(const Scene* scene, const Told* told) noexcept nogil:
+    return (scene.context ^ told.value) * 0x9E3779B97F4A7C15ULL | 1
+
+
+cdef inline bint judge(Scene* scene, Told* told, int64_t found, int64_t wanted) except -1 nogil:
+    cdef uint64_t case = case_of(scene, told)
+    return told.calm[case >> (64 - CALM_BITS)] != case and scene.judge(scene, told, found, wanted)
+
+
+cdef inline Told* note(Scene* scene, const char* name, int64_t value) except NULL nogil:
+    """Tells a fact for the conditions of rules."""
+    return tell(scene, told_as(scene, name), value)
+
+
 cdef inline bint observe(Scene* scene, const char* name, int64_t value) except -1 nogil:
     """Tells a fact and has it judged. Each of these returns whether it is at fault."""
-    return scene.judge(scene, note(scene, name, value), value, 0)
+    return judge(scene, note(scene, name, value), value, 0)
 
 
 cdef inline bint breaks_with(
     Scene* scene, const char* name, bint broken, int64_t found, int64_t wanted
 ) except -1 nogil:
-    scene.judge(scene, note(scene, name, broken != 0), found, wanted)
+    judge(scene, note(scene, name, broken != 0), found, wanted)
     return broken != 0
 
 

@@ -113,4 +113,4 @@ cdef class Sink:
     # No more spans come from this connection.
     cdef int closed(self, Connection* connection) except -1 nogil
     # Spans of these connections may come next; see base/prefetch.pxd.
-    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil
+    cdef void prefetch(self, Connection** connections, size_t count) noexcept nogil

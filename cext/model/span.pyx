@@ -1,7 +1,5 @@
 """The base of all that takes spans from the scanner."""
 
-from libc.stdint cimport uint8_t
-
 
 cdef void release_nothing(void** context) noexcept nogil:
     pass
@@ -19,5 +17,5 @@ cdef class Sink:
     cdef int closed(self, Connection* connection) except -1 nogil:
         return 0
 
-    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil:
-        return 0
+    cdef void prefetch(self, Connection** connections, size_t count) noexcept nogil:
+        pass

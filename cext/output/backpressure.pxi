@@ -75,8 +75,8 @@ cdef class Backpressure(Sink):
         self.replace(connection)
         return self.keep(&span, True)
 
-    cdef uint8_t prefetch(self, Connection** connections, size_t count) noexcept nogil:
-        return self.decoder.prefetch(connections, count)
+    cdef void prefetch(self, Connection** connections, size_t count) noexcept nogil:
+        self.decoder.prefetch(connections, count)
 
     cdef int keep(self, const Span* span, bint closes) except -1 nogil:
         cdef Waiting* waiting = <Waiting*>buffer_room(&self.queue, size_of(span))

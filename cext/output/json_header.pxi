@@ -1,19 +1,19 @@
 # Spells a PACKED part of a header as JSON, straight from the frame's bytes.
 # decode/fast_paths.pxi says which nodes it may have.
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from meterwire._native.base.buffer cimport Buffer
-from meterwire._native.base.cursor cimport little_endian
+from meterwire._native.base.cursor cimport Cursor, cursor_last
 from meterwire._native.base.format cimport NUMBER_ROOM, literal, put_char, put_code, put_decimal
 from meterwire._native.decode.formats cimport read_part
 from meterwire._native.model.labels cimport put_label
-from meterwire._native.model.program cimport READ_ADDRESS, READ_BITS, READ_INT, Body, Node
+from meterwire._native.model.program cimport READ_ADDRESS, READ_BITS, Body, Node
 from meterwire._native.model.record cimport FLAG, Value
 
 cdef enum:
-    WORD_ROOM = 72
+    WORD_ROOM = 104
     WORD_BITS = 9
     NODE_ROOM = NUMBER_ROOM + 64  # without its key
 
@@ -26,42 +26,53 @@ cdef struct Word:
 
 
 cdef struct Words:
-    # The JSON of words of Bits, of which headers have few different ones. It is zeroed at first.
+    # The JSON of a few bytes of flags and codes, of which headers have few different ones. It is zeroed at first.
     Word recent[1 << WORD_BITS]
 
 
-cdef inline char* put_packed(
-    Buffer* buffer, char* out, Words* words, const Body* body, const uint8_t* data
-) except NULL nogil:
+cdef inline char* put_packed(Buffer* buffer, char* out, Words* words, const Body* body, Cursor data) except NULL nogil:
     cdef const Node* node = body.nodes
     cdef const Node* end = node + body.size
-    cdef uint64_t word
-    cdef size_t size
+    cdef int64_t raw
     while node != end:
-        size = node.count.number
-        word = data[0] if size == 1 else little_endian(data, size)
         out = room(buffer, out, NODE_ROOM + node.label.json_size)
-        if node.operation == READ_BITS:
-            out = put_word(buffer, out, words, node, word)
-        elif node.operation == READ_INT:
-            out = put_label(out, &node.label)
-            out = put_char(put_decimal(out, (<int64_t>word + node.label.plus) * node.label.times, node.decimals), c',')
-        elif node.operation == READ_ADDRESS:
-            out = literal(put_code(put_char(put_label(out, &node.label), c'"'), word, 2 * size), '",')
-        node, data = node + 1, data + size
+        if node.word:
+            out = put_word(buffer, out, words, node, take_word(&data, node.word_size))
+            node += node.word
+        else:
+            raw = <int64_t>take_word(&data, node.count.number) + node.label.plus
+            out = put_char(put_decimal(put_label(out, &node.label), raw * node.label.times, node.decimals), c',')
+            node += 1
     return out
 
 
+cdef inline uint64_t take_word(Cursor* data, size_t size) noexcept nogil:
+    data.at += size
+    return cursor_last(data, size)
+
+
 cdef inline char* put_word(Buffer* buffer, char* out, Words* words, const Node* node, uint64_t bits) except NULL nogil:
-    cdef Word* word = &words.recent[(<size_t>node + (bits << 20)) * 0x9E3779B97F4A7C15ULL >> (64 - WORD_BITS)]
-    if word.node == node and word.bits == bits:
-        memcpy(out, word.text, WORD_ROOM)
-        return out + word.size
-    cdef size_t start = out - <char*>buffer.data
-    out = put_parts(buffer, out, &node.body, bits)
+    cdef Word* word = &words.recent[((<size_t>node << 24) + bits) * 0x9E3779B97F4A7C15ULL >> (64 - WORD_BITS)]
+    if word.node != node or word.bits != bits:
+        return put_new_word(buffer, out, word, node, bits)
+    memcpy(out, word.text, WORD_ROOM)
+    return out + word.size
+
+
+cdef char* put_new_word(Buffer* buffer, char* out, Word* word, const Node* first, uint64_t bits) except NULL nogil:
+    cdef size_t start = out - <char*>buffer.data, shift = 0, i
+    cdef const Node* node
+    for i in range(first.word):
+        node = first + i
+        if node.operation == READ_BITS:
+            out = put_parts(buffer, out, &node.body, bits >> shift)
+        elif node.operation == READ_ADDRESS:
+            out = put_char(put_label(room(buffer, out, NODE_ROOM + node.label.json_size), &node.label), c'"')
+            out = literal(put_code(out, bits >> shift, 2 * node.count.number), '",')
+        shift += 8 * node.count.number
     cdef size_t size = out - <char*>buffer.data - start
     if size <= WORD_ROOM:
-        word.node, word.bits, word.size = node, bits, size
+        word.node, word.bits, word.size = first, bits, size
         memcpy(word.text, out - size, size)
     return out
 

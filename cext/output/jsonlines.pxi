@@ -4,9 +4,10 @@
 # record's fixed parts and once for each value.
 
 from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
+from meterwire._native.base.cursor cimport Cursor
 from meterwire._native.base.format cimport literal, put, put_char, put_decimal, put_hex, put_text, put_unsigned
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.labels cimport ENGLISH, JSON_PADDING, SUMMARY, Label, put_label
@@ -14,10 +15,12 @@ from meterwire._native.model.names cimport direction_name, kind_name, place_name
 from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, TEXT, TIME, Item,
-    Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ID_ROOM, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, TEXT,
+    TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
 )
-from meterwire._native.model.span cimport ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, Endpoint, Place, Position
+from meterwire._native.model.span cimport (
+    DOWN, ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, UP, Endpoint, Place, Position,
+)
 from meterwire._native.model.times cimport Second, put_moment, put_next_time, put_time
 
 from meterwire._terms import CAVEATS
@@ -27,6 +30,7 @@ cdef enum:
     FIXED_ROOM = 640  # a record's or an item's keys, numbers and addresses
     VALUE_ROOM = 256  # a value with no text, and the padding of its key
     ESCAPE_SIZE = 6
+    USUAL_ID = 8  # digits
 
 
 cdef struct CaveatTexts:
@@ -118,7 +122,9 @@ cdef inline char* put_endpoint(char* out, const Endpoint* end) noexcept nogil:
 cdef inline char* put_identity(char* out, const Record* record) noexcept nogil:
     out = put_text(literal(out, '"protocol":"'), protocol_name(record.span.protocol))
     if record.span.direction:
-        out = literal(put_text(literal(out, '","direction":"'), direction_name(record.span.direction)), '",')
+        out = literal(out, '","direction":"')
+        out = literal(out, direction_name(UP)) if record.span.direction == UP else literal(out, direction_name(DOWN))
+        out = literal(out, '",')
     else:
         out = literal(out, '","direction":null,')
     if record.device_size == 0:
@@ -170,7 +176,7 @@ cdef inline char* put_header(const Page* page, char* out, const Record* record) 
     while left:
         if value.kind == PACKED:
             body = <const Body*><size_t>value.number
-            out = put_packed(page.buffer, out, page.words, body, record.plain + value.offset)
+            out = put_packed(page.buffer, out, page.words, body, Cursor(record.plain, value.offset, record.plain_size))
         else:
             out = put_values(page, out, record, value, sizeof(Value))
         value, left = value + 1, left - sizeof(Value)
@@ -181,7 +187,7 @@ cdef inline char* put_item(const Page* page, char* out, const Record* record, co
     """Without its closing bracket."""
     cdef const Value* first = values_of(&record.values) + item.first
     out = room(page.buffer, out, FIXED_ROOM + (item.entry.label.json_size if item.entry else 0))
-    out = put_text(literal(out, '{"id":"'), item.id)
+    out = put(literal(out, '{"id":"'), item.id, ID_ROOM) - ID_ROOM + strlen(item.id)
     if item.point >= 0:
         out = put_unsigned(literal(out, '","pn":'), item.point)
     elif item.point == NO_POINT:
@@ -226,29 +232,26 @@ cdef char* put_values(
 ) except NULL nogil:
     """`size` is that of their tape."""
     cdef const Value* end = <const Value*>(<const char*>value + size)
-    cdef const Label* label
     cdef char* limit = limit_of(page.buffer)
-    cdef size_t key_size
     while value != end:
-        label = value.label
-        key_size = label.json_size
-        if out >= limit or key_size > JSON_PADDING:
-            out = room(page.buffer, out, VALUE_ROOM + key_size)
+        if out >= limit:
+            out = room(page.buffer, out, VALUE_ROOM)
             limit = limit_of(page.buffer)
-            memcpy(out, label.json, key_size)
-        elif key_size:
-            memcpy(out, label.json, JSON_PADDING)
-        if value.kind == NUMBER:
-            out = put_char(put_decimal(out + key_size, value.number, value.decimals), c',')
-        elif value.kind == TIME:
-            out = literal(put_moment(put_char(out + key_size, c'"'), value), '",')
-        elif value.kind == END:
-            out = close(out, c']' if value.number == ARRAY else c'}')
+        if value.kind == END:
+            out -= (value - 1).kind not in (OBJECT, ARRAY)
+            out = literal(out, "],") if value.number == ARRAY else literal(out, "},")
+        elif value.label.json_size > JSON_PADDING:
+            out = put_other(page, out, record, value)
+            limit = limit_of(page.buffer)
+        elif value.kind == NUMBER:
+            out = put_char(put_decimal(put_label(out, value.label), value.number, value.decimals), c',')
         elif value.kind == OBJECT or value.kind == ARRAY:
-            out = put_char(out + key_size, c'{' if value.kind == OBJECT else c'[')
-        elif value.kind == TEXT and label.role == SUMMARY and value + 1 != end and value[1].kind == ITEM_NAME:
-            out = put_reference(page, out + key_size, record, value)
-            limit, value = limit_of(page.buffer), value + 1
+            out = put_char(put_label(out, value.label), c'{' if value.kind == OBJECT else c'[')
+        elif value.kind == TIME:
+            out = literal(put_moment(put_char(put_label(out, value.label), c'"'), value), '",')
+        elif is_short_reference(value, end):
+            out = put_reference(put_label(out, value.label), record, value)
+            value += 1
         else:
             out = put_other(page, out, record, value)
             limit = limit_of(page.buffer)
@@ -256,28 +259,40 @@ cdef char* put_values(
     return out
 
 
-cdef inline char* put_reference(const Page* page, char* out, const Record* record, const Value* id) except NULL nogil:
+cdef inline bint is_short_reference(const Value* id, const Value* end) noexcept nogil:
     """An item's id, which needs no escapes, and the name behind it. Each cell of a table begins so."""
-    cdef const Label* name = &(<const Entry*><size_t>id[1].number).label
-    out = put(put_char(out, c'"'), <const char*>text_of(record, id), id.size)
-    out = literal(room(page.buffer, out, VALUE_ROOM + name.json_size), '","name":')
-    return put_char(put_label(out, name), c',')
+    if id.kind != TEXT or id.size != USUAL_ID or id.label.role != SUMMARY or id + 1 == end or id[1].kind != ITEM_NAME:
+        return False
+    return name_in(id + 1).json_size <= VALUE_ROOM // 2
+
+
+cdef inline const Label* name_in(const Value* value) noexcept nogil:
+    return &(<const Entry*><size_t>value.number).label
+
+
+cdef inline char* put_reference(char* out, const Record* record, const Value* id) noexcept nogil:
+    out = literal(put(put_char(out, c'"'), text_of(record, id), USUAL_ID), '","name":')
+    return put_char(put_label(out, name_in(id + 1)), c',')
 
 
 cdef char* put_other(const Page* page, char* out, const Record* record, const Value* value) except NULL nogil:
-    """Its key is written, but `out` stands before that."""
-    cdef const Entry* entry
-    out += value.label.json_size
+    """Any value but an END."""
+    cdef size_t text_size = name_in(value).json_size if value.kind == ITEM_NAME else ESCAPE_SIZE * value.size
+    out = put_label(room(page.buffer, out, VALUE_ROOM + value.label.json_size + text_size), value.label)
+    if value.kind == TEXT:
+        return put_string(out, text_of(record, value), value.size)
     if value.kind == FLAG:
         return literal(out, "true,") if value.number else literal(out, "false,")
     if value.kind == MISSING:
         return literal(out, "null,")
     if value.kind == ITEM_NAME:
-        entry = <const Entry*><size_t>value.number
-        return put_char(put_label(room(page.buffer, out, VALUE_ROOM + entry.label.json_size), &entry.label), c',')
-    out = room(page.buffer, out, VALUE_ROOM + ESCAPE_SIZE * value.size)
-    if value.kind == TEXT:
-        return put_string(out, text_of(record, value), value.size)
+        return put_char(put_label(out, name_in(value)), c',')
+    if value.kind == NUMBER:
+        return put_char(put_decimal(out, value.number, value.decimals), c',')
+    if value.kind == TIME:
+        return literal(put_moment(put_char(out, c'"'), value), '",')
+    if value.kind == OBJECT or value.kind == ARRAY:
+        return put_char(out, c'{' if value.kind == OBJECT else c'[')
     return literal(put_hex(put_char(out, c'"'), text_of(record, value), value.size), '",')
 
 
@@ -288,7 +303,7 @@ cdef char* put_string(char* out, const uint8_t* text, size_t size) noexcept nogi
     while text != end:
         code = text[0]
         text += 1
-        if c'#' <= code < c'\\':
+        if c'#' <= code < 0x7F and code != c'\\':
             out = put_char(out, code)
         elif code == c'"' or code == c'\\':
             out = put_char(put_char(out, c'\\'), code)

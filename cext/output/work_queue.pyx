@@ -7,19 +7,19 @@ bytes, with a fifth of the size of its record.
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from meterwire._native.base.buffer cimport Buffer, buffer_free, buffer_room
-from meterwire._native.base.prefetch cimport BATCH, prefetch_memory
+from meterwire._native.base.prefetch cimport BATCH, prefetch_ahead
 from meterwire._native.decode.decoder cimport Decoder, Unread, unread_of
 from meterwire._native.model.record cimport Consumer, Record
 from meterwire._native.model.record_copy cimport carry, copy_with_carried, name_size, size_with_carried
-from meterwire._native.model.span cimport Connection
+from meterwire._native.model.span cimport PACKET, Connection
 
 cdef enum:
-    USUAL_BATCH = 12 << 10  # bytes
+    AHEAD = 8192  # what the other core has touched last is fetched so many bytes early
 
 
 cdef enum Content:
     RECORD
-    UNREAD  # followed by its connection, that connection's name, and the frame
+    UNREAD  # followed by the frame, and before that by its connection and name, unless the last had the same
     CLOSING  # a connection
 
 
@@ -31,7 +31,6 @@ cdef struct Wrapper:
 
 cdef class Job:
     cdef Buffer block  # it never moves while it holds anything
-    cdef uint8_t prefetched
 
     def __dealloc__(self):
         buffer_free(&self.block)
@@ -57,13 +56,16 @@ cdef class Job:
         """Returns the end of the batch."""
         cdef uint64_t serials[BATCH]
         cdef size_t count = 0
-        cdef size_t left = <const char*>end - <const char*>wrapper
-        self.prefetched = prefetch_memory(wrapper, min(left, <size_t>USUAL_BATCH))
         while wrapper != end and count < BATCH:
+            prefetch_ahead(wrapper, AHEAD, wrapper.size)
             serials[count] = wrapper.serial
             wrapper, count = behind(wrapper), count + 1
-        self.prefetched += consumer.prefetch(serials, count)
+        consumer.prefetch(serials, count)
         return wrapper
+
+
+cdef inline size_t wrapped_size(size_t size) noexcept nogil:
+    return sizeof(Wrapper) + ((size + 7) & ~<size_t>7)
 
 
 cdef inline const Wrapper* behind(const Wrapper* wrapper) noexcept nogil:
@@ -84,6 +86,7 @@ cdef class JobPacker(Consumer):
     cdef object exchange
     cdef Job job
     cdef size_t job_size
+    cdef Connection* packed  # the job's last copy of one, or NULL
 
     def __cinit__(self, Consumer consumer not None, exchange, size_t job_size):
         self.exchange, self.job, self.job_size = exchange, Job(), job_size
@@ -104,17 +107,22 @@ cdef class JobPacker(Consumer):
 
     cdef int swap(self) except -1 with gil:
         full, self.job = self.job, Job()  # in case that the exchange fails
+        self.packed = NULL
         self.job = <Job?>self.exchange(full)
         self.job.block.size = 0  # after a failure, it may not have been delivered
         return 0
 
+    cdef inline bint has_room(self, size_t size) noexcept nogil:
+        return self.job.block.size + wrapped_size(size) <= self.job_size
+
     cdef inline uint8_t* wrap(self, Content content, const Connection* connection, size_t size) except NULL nogil:
-        size = sizeof(Wrapper) + ((size + 7) & ~<size_t>7)
-        if self.job.block.size and self.job.block.size + size > self.job_size:
+        if self.job.block.size and not self.has_room(size):
             self.swap()
+        size = wrapped_size(size)
         if not self.job.block.size:
             buffer_room(&self.job.block, max(size, self.job_size))
         cdef Wrapper* wrapper = <Wrapper*>(self.job.block.data + self.job.block.size)
+        prefetch_ahead(wrapper, AHEAD, size)
         wrapper[0] = Wrapper(<uint32_t>size, content, connection.serial)
         self.job.block.size += size
         return <uint8_t*>(wrapper + 1)
@@ -132,13 +140,17 @@ cdef class JobPacker(Consumer):
             room = self.wrap(RECORD, connection, size_with_carried(record))
             copy_with_carried(&room, record)
             return 0
-        cdef size_t size = name_size(record) + record.span.size
-        room = self.wrap(UNREAD, connection, sizeof(Unread) + sizeof(Connection) + size)
+        cdef size_t size = sizeof(Unread) + record.span.size
+        cdef bint is_packed = self.packed != NULL and self.packed.serial == connection.serial and self.has_room(size)
+        is_packed &= record.span.position.place == PACKET  # a log's connection may change
+        room = self.wrap(UNREAD, connection, size if is_packed else size + sizeof(Connection) + name_size(record))
         cdef Unread* unread = <Unread*>room
         unread[0] = unread_of(record)
         room += sizeof(Unread)
-        unread.span.connection = <Connection*>carry(&room, connection, sizeof(Connection))
-        if connection.name != NULL:
-            unread.span.connection.name = <char*>carry(&room, connection.name, name_size(record))
+        if not is_packed:
+            self.packed = <Connection*>carry(&room, connection, sizeof(Connection))
+            if connection.name != NULL:
+                self.packed.name = <char*>carry(&room, connection.name, name_size(record))
+        unread.span.connection = self.packed
         unread.span.data = carry(&room, record.span.data, record.span.size)
         return 0

@@ -17,7 +17,7 @@ from meterwire._native.model.exchange cimport UNCONFIRMED
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport DEVICE_ROOM, ID_ROOM, Record, items_of
-from meterwire._native.model.scene cimport SMALL_MEMORY, Scene, Sent, Told
+from meterwire._native.model.scene cimport CALM_BITS, SMALL_MEMORY, Scene, Sent, Told, case_of
 from meterwire._native.model.span cimport MOST_PROTOCOLS, SOUND
 
 cdef enum:
@@ -143,9 +143,10 @@ cdef struct Court:
     uint64_t unfollowed  # requests for which there was no room
 
 
-cdef bint judge_fact(Scene* scene, const Told* told, int64_t found, int64_t wanted) except -1 nogil:
+cdef bint judge_fact(Scene* scene, Told* told, int64_t found, int64_t wanted) except -1 nogil:
     """One fault is one breach, so only the first check that fails counts."""
     cdef Check* check = <Check*>told.checks
+    cdef bint is_calm = True
     while check != NULL:
         if not passes(&check.due):
             if applies(check, scene.serial):
@@ -153,7 +154,10 @@ cdef bint judge_fact(Scene* scene, const Told* told, int64_t found, int64_t want
                 return True
         elif not check.applied and applies(check, scene.serial):
             check.applied = is_shown(<Court*>scene.court, check)
+            is_calm &= check.applied
         check = check.next
+    if is_calm:
+        told.calm[case_of(scene, told) >> (64 - CALM_BITS)] = case_of(scene, told)
     return False
 
 

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.object cimport PyObject
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -155,8 +155,8 @@ cdef class Checker(Analysis):
             review_held(self.court, self.line_watch(<Line*>row_at(&self.traffic.lines, i)), LINE_ENDS, 0)
         return 0
 
-    cdef uint8_t prefetch_device(self, const Device* device) noexcept nogil:
-        return prefetch_memory(self.device_watch(device).memory, 1)
+    cdef void prefetch_device(self, const Device* device) noexcept nogil:
+        prefetch_memory(self.device_watch(device).memory, 1)
 
     @cython.final
     cdef bint set_scene(self, Scene* scene, const Visit* visit, const Record* record, Device* device) except -1 nogil:

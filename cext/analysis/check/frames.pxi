@@ -14,7 +14,9 @@ from meterwire._native.model.record cimport (
     CHECKSUM_DIFFERS, CRC_ABSENT, CRC_DIFFERS, IN_METER_DATA, MISFIT, NUMBER, OUT_OF_RANGE, UNKNOWN_UNIT, Consumer,
     Item, Problem, Record, Value, problem_count, problems_of, values_of,
 )
-from meterwire._native.model.scene cimport Scene, Told, breaks, breaks_with, differs, note, observe, shows_problem
+from meterwire._native.model.scene cimport (
+    Scene, Told, breaks, breaks_with, differs, judge, note, observe, shows_problem, tell,
+)
 from meterwire._native.model.span cimport BAD_CHECKSUM, BAD_END, SOUND, TOO_LONG, TRUNCATED, Span
 
 
@@ -28,7 +30,7 @@ cdef inline int begin_telling(Scene* scene) except -1 nogil:
     """All earlier facts are void."""
     cdef Court* court = <Court*>scene.court
     court.serial += 1
-    scene.serial, scene.item, scene.label = court.serial, NULL, NULL
+    scene.serial, scene.context, scene.item, scene.label = court.serial, 0, NULL, NULL
     note(scene, "up", scene.up)
     note(scene, "variant", scene.record.span.variant)
     return 0
@@ -160,8 +162,8 @@ cdef inline bint judge_fields(Scene* scene, const Item* item) except -1 nogil:
             if told == NULL:
                 plain = value.label
             else:
-                told.value, told.serial, scene.label = value.number, scene.serial, value.label
-                broken |= judge_fact(scene, told, value.number, 0)
+                scene.label = value.label
+                broken |= judge(scene, tell(scene, told, value.number), value.number, 0)
         value += 1
     scene.label = NULL
     return broken

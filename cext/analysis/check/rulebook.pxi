@@ -124,6 +124,7 @@ cdef class Rulebook:
         cdef size_t i
         for i, condition in enumerate(source.when):
             self.fill_test(conditions + i, condition)
+            (<Told*>conditions[i].told).is_condition = True
         self.fill_test(&check.due, source.due)
         check.conditions, check.condition_count = conditions, len(source.when)
         check.needs_dialogue, check.refusable = source.needs_dialogue, source.refusable

@@ -142,6 +142,7 @@ cdef struct Traffic:
     Position latest
     Line* last_line  # of the record before, or NULL
     Line* closed_lines  # since the time last moved on; the capture's end may be what closed them
+    Exchange* ending  # the last; it is freed later, since a `finally` would take the GIL
     float slowest_rhythm
     uint32_t rhythms  # terminals that have one
     KnownPurposes known[1 << PURPOSE_BITS]
@@ -222,7 +223,7 @@ cdef class Analysis(Consumer):
     # After the last of all these.
     cdef int on_finish(self) except -1
     # Records of this device come next; see base/prefetch.pxd.
-    cdef uint8_t prefetch_device(self, const Device* device) noexcept nogil
+    cdef void prefetch_device(self, const Device* device) noexcept nogil
 
 
 # The text with a NUL behind it, kept as long as the step; NULL for NULL.

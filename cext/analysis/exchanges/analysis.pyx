@@ -89,10 +89,7 @@ cdef class Analysis(Consumer):
         visit.traffic, visit.record, visit.device = traffic, record, NULL
         visit.line, visit.up = line_of(traffic, record.span.connection), record.span.direction == UP
         visit.carried = visit.repeated = False
-        visit.counted = not (
-            self.step.selection.frames_only or self.step.selection.timed or self.step.selection.needs_items
-        )
-        visit.counted = visit.counted or self.step.selection.admits(record)
+        visit.counted = self.step.selection.admits_all or self.step.selection.admits(record)
         if record.span.kind == FRAME:
             meet_frame(&visit)
         elif record.span.kind == GAP:
@@ -107,30 +104,28 @@ cdef class Analysis(Consumer):
             line.next_closed, self.traffic.closed_lines = self.traffic.closed_lines, line
         return 0
 
-    cdef uint8_t prefetch(self, const uint64_t* serials, size_t count) noexcept nogil:
+    cdef void prefetch(self, const uint64_t* serials, size_t count) noexcept nogil:
         cdef const HashTable* lines = &self.traffic.lines
         cdef const void* rows[BATCH]
-        cdef uint8_t total = 0
         cdef size_t i
         if lines.count < CROWD:
-            return 0
+            return
         for i in range(count):
             rows[i] = bucket_of(lines, serials[i] + 1)[0]
         for i in range(count):
-            total += prefetch_memory(rows[i], lines.row_size)
+            prefetch_memory(rows[i], lines.row_size)
         for i in range(count):
             rows[i] = find_row(lines, serials[i] + 1)
             rows[i] = NULL if rows[i] == NULL else (<const Line*>rows[i]).device
         for i in range(count):
-            total += prefetch_memory(rows[i], self.traffic.devices.row_size)
+            prefetch_memory(rows[i], self.traffic.devices.row_size)
         for i in range(count):
             if rows[i] != NULL:
-                total += prefetch_memory((<const Device*>rows[i]).open_exchanges, sizeof(Exchange) + sizeof(Asked))
-                total += self.prefetch_device(<const Device*>rows[i])
-        return total
+                prefetch_memory((<const Device*>rows[i]).open_exchanges, sizeof(Exchange) + sizeof(Asked))
+                self.prefetch_device(<const Device*>rows[i])
 
-    cdef uint8_t prefetch_device(self, const Device* device) noexcept nogil:
-        return 0
+    cdef void prefetch_device(self, const Device* device) noexcept nogil:
+        pass
 
     cdef int on_record(self, const Visit* visit) except -1 nogil:
         return 0

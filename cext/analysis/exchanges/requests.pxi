@@ -40,7 +40,8 @@ cdef int follow_request(Visit* visit) except -1 nogil:
         mixed(0, visit.record.function), visit.record.span.data + facts.content_start,
         facts.content_end - facts.content_start
     )
-    cdef Exchange* exchange = review_exchanges(visit, digest)
+    cdef Exchange* exchange = NULL
+    review_exchanges(visit, digest, &exchange)
     cdef bint echo = exchange != NULL and (visit.repeated or is_echo(visit, exchange))
     cdef int i
     visit.repeated = exchange != NULL
@@ -77,24 +78,23 @@ cdef Exchange* renumbered(const Visit* visit, Exchange* earlier) except NULL nog
     return exchange
 
 
-cdef Exchange* review_exchanges(const Visit* visit, uint64_t digest) except? NULL nogil:
-    """Settles those that can wait no longer. Takes out and returns the one that this frame repeats, if any."""
+cdef int review_exchanges(const Visit* visit, uint64_t digest, Exchange** repeated) except -1 nogil:
+    """Settles those that can wait no longer. Takes out the one that this frame repeats, if any."""
     cdef Exchange** place = &visit.device.open_exchanges
-    cdef Exchange* repeated = NULL
     cdef Exchange* exchange
     cdef int kept = 0
     while place[0] != NULL:
         exchange = place[0]
         if exchange.line == visit.line and exchange.up == visit.up:
-            if repeated == NULL and exchange.digest == digest and is_repeated(visit, exchange):
-                repeated = unlinked(place)
+            if repeated[0] == NULL and exchange.digest == digest and is_repeated(visit, exchange):
+                repeated[0] = unlinked(place)
                 continue
             exchange.overtaken |= exchange.tag == visit.facts.tag
         if kept == MOST_OPEN or is_past_hope(visit.traffic, exchange):
             give_up(visit.traffic, unlinked(place), True)
         else:
             place, kept = &exchange.older, kept + 1
-    return repeated
+    return 0
 
 
 cdef inline bint is_echo(const Visit* visit, const Exchange* exchange) noexcept nogil:
@@ -217,12 +217,11 @@ cdef inline int end_series(Traffic* traffic, Exchange* exchange, uint32_t unansw
 cdef int end_exchange(Traffic* traffic, Exchange* exchange, Outcome outcome) except -1 nogil:
     cdef int i
     exchange.outcome = outcome
-    try:
-        for i in range(traffic.analysis_count):
-            (<Analysis>traffic.analyses[i]).on_end(exchange)
-    finally:
-        release_line(traffic, exchange.line)
-        free(exchange)
+    free(traffic.ending)
+    traffic.ending = exchange
+    for i in range(traffic.analysis_count):
+        (<Analysis>traffic.analyses[i]).on_end(exchange)
+    release_line(traffic, exchange.line)
     return 0
 
 

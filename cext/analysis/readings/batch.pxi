@@ -1,6 +1,7 @@
 # Some rows of the readings, and their forms for Python and for Arrow.
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
+cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
@@ -76,26 +77,26 @@ cdef struct Column:
     char* data
 
 
+@cython.final
 cdef class Zone:
     """Asks Python once for each quarter of an hour."""
 
     cdef object tzinfo
-    cdef int64_t quarters[2]  # of an hour, for which each offset holds
+    cdef int64_t quarters[2]  # the start of the quarter of an hour for which each offset holds
     cdef int64_t offsets[2]
 
     def __cinit__(self, tzinfo):
         self.tzinfo = tzinfo
         self.quarters[0] = self.quarters[1] = no_time()
 
-    cdef int64_t offset(self, int64_t time, bint local) except? -1 nogil:
+    cdef inline int64_t offset(self, int64_t time, bint local) except? -1 nogil:
         """In milliseconds east of UTC, at a time in milliseconds that is UTC or local."""
-        cdef int64_t quarter = floor_divide(time, A_QUARTER)
-        if quarter != self.quarters[local]:
-            self.look_up(quarter, local)
+        if not self.quarters[local] <= time < self.quarters[local] + A_QUARTER:
+            self.look_up(floor_divide(time, A_QUARTER) * A_QUARTER, local)
         return self.offsets[local]
 
     cdef int look_up(self, int64_t quarter, bint local) except -1 with gil:
-        since = datetime.timedelta(milliseconds=quarter * A_QUARTER)
+        since = datetime.timedelta(milliseconds=quarter)
         time = (EPOCH + since).replace(tzinfo=self.tzinfo) if local else (UTC_EPOCH + since).astimezone(self.tzinfo)
         self.quarters[local], self.offsets[local] = quarter, int(time.utcoffset().total_seconds()) * A_SECOND
         return 0

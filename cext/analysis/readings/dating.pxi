@@ -4,7 +4,7 @@ from libc.stdint cimport INT64_MIN, int64_t
 
 from meterwire._native.base.calendar cimport Date, date_of, days_of, floor_divide
 from meterwire._native.model.program cimport DAY, HOURS, MINUTES, MONTH, SECONDS, YEAR
-from meterwire._native.model.record cimport TIME, WILDCARD, Moment, Value
+from meterwire._native.model.record cimport TIME, Moment, Value
 from meterwire._native.model.span cimport LOCAL, Position
 from meterwire._native.model.times cimport moment_of, put_time
 
@@ -83,13 +83,10 @@ cdef inline int64_t with_date(int64_t of_day, Period known) noexcept nogil:
 cdef inline int64_t time_of(const Value* value, Period known) noexcept nogil:
     """When a TIME value begins. Where it lacks its year, month or date, it is the latest such time by `known`."""
     cdef Moment moment = moment_of(value)
-    cdef int first = value.size >> 8, last = value.size & 0xFF, part
+    cdef int first = value.size >> 8
     cdef int64_t within
-    if value.kind != TIME or first > HOURS:
+    if value.kind != TIME or first > HOURS or value.number & 0x808080808080LL:  # a wildcard
         return no_time()
-    for part in range(first, min(last, <int>SECONDS) + 1):
-        if moment.parts[part] == WILDCARD:
-            return no_time()
     within = (
         moment.parts[<int>HOURS] * AN_HOUR + moment.parts[<int>MINUTES] * A_MINUTE
         + moment.parts[<int>SECONDS] * A_SECOND + moment.milliseconds
@@ -98,7 +95,7 @@ cdef inline int64_t time_of(const Value* value, Period known) noexcept nogil:
         return with_date(within, known)
     within += <int64_t>max(moment.parts[<int>DAY] - 1, 0) * A_DAY
     if first == YEAR:
-        return month_start(Date(2000 + moment.parts[<int>YEAR], max(moment.parts[<int>MONTH], 1), 1), 0) + within
+        return days_of(Date(2000 + moment.parts[<int>YEAR], max(moment.parts[<int>MONTH], 1), 1)) * A_DAY + within
     if known.end == no_time():
         return no_time()
     return with_year(moment.parts[<int>MONTH], within, known.end) if first == MONTH else with_month(within, known)

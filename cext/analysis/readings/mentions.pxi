@@ -3,6 +3,7 @@
 # A request has no values to go by, so an item is known by what its definition says that the reply would hold. An item
 # inside another one takes that one's period, and the meters and the time that stand nearest to it.
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, strlen
 
@@ -83,6 +84,7 @@ cdef struct Mention:
     bint in_table  # each row has its own time, which may be any minute
 
 
+@cython.final
 cdef class Mentions:
     cdef object measure
     cdef MeterList meters

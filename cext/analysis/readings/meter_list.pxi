@@ -3,6 +3,7 @@
 # A terminal keeps its list by number: an entry moves its number to a point, and point 0 deletes it. A write is kept
 # apart from what is known until the terminal answers it.
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
@@ -78,6 +79,7 @@ cdef struct Number:
     Point* points[2]  # the last two that were given this number; one of the writes may have been refused
 
 
+@cython.final
 cdef class MeterList:
     cdef HashTable terminals
     cdef HashTable points

@@ -3,6 +3,7 @@
 # It knows no item. It walks a record's values with a Scope, which the roles of earlier fields and the axes of arrays
 # change, and which ends with its object.
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memchr, memcmp, memset, strlen
 
@@ -92,6 +93,7 @@ cdef const char* BEFORE_END = interned("before_end")
 cdef const char* NO_WORD = interned("")
 
 
+@cython.final
 cdef class RowMaker:
     cdef Batch batch
     cdef MeterList meters

@@ -1,6 +1,7 @@
 # Follows each try to read a meter's value of a day. The exchange step says how a request ended, and the rows of the
 # readings whether a value is sound. roll.pxi makes the result of them.
 
+cimport cython
 from libc.stdint cimport UINT16_MAX, int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from meterwire._native.analysis.exchanges.analysis cimport Device, Exchange, Visit, asked_of
@@ -73,6 +74,7 @@ cdef struct Wishes:
     Buffer wishes
 
 
+@cython.final
 cdef class Tries(Readings):
     """Call `measure` before the first record. Until then it only follows the terminals' lists of meters."""
 

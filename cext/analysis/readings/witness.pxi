@@ -1,5 +1,6 @@
 # Hands Python the few things that explain others: events, some settings and commands, and a terminal's absences.
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset, strlen
 
@@ -66,6 +67,7 @@ cdef struct Source:
     const Value* meter  # the address before them, or NULL
 
 
+@cython.final
 cdef class Witness(Analysis):
     """`listener` is an analysis.statements.Listener. Join it to another analysis."""
 

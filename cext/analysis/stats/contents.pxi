@@ -273,18 +273,20 @@ cdef inline int scan_reading(Scan* scan, const Value* value) except -1 nogil:
     cdef int32_t minute = minute_of(scan)
     scan.fell = False
     if is_followed(scan, minute):
-        scan.total = follow_register(scan, value, series_of(scan, value.label), minute)
-        scan.total_unfollowed = scan.total == NULL
+        scan.total_unfollowed = not follow_register(scan, value, series_of(scan, value.label), minute)
+        scan.total = NULL if scan.total_unfollowed else <Register*>scan.stats.last_register
     return 0
 
 
 cdef inline int traits_of(Stats* stats, const Label* label) except -1 nogil:
     cdef Traits* traits = <Traits*>find_row(&stats.traits, <size_t>label)
-    if traits == NULL:
-        traits = <Traits*>add_row(&stats.traits, <size_t>label)
-        with gil:
-            traits.bits = (<object>stats.rules).traits(<object>label.name, <object>label.source)
-    return <int>traits.bits
+    return learn_traits(stats, label) if traits == NULL else <int>traits.bits
+
+
+cdef int learn_traits(Stats* stats, const Label* label) except -1 with gil:
+    cdef int bits = (<object>stats.rules).traits(<object>label.name, <object>label.source)
+    (<Traits*>add_row(&stats.traits, <size_t>label)).bits = bits
+    return bits
 
 
 cdef inline int scan_time(Scan* scan, const Value* value) except -1 nogil:

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.object cimport PyObject
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
 from meterwire._native.analysis.exchanges.analysis cimport (
@@ -137,8 +137,8 @@ cdef class StatsCounter(Analysis):
     cdef int on_finish(self) except -1:
         return note_lacks(self.stats, self.rules.came_otherwise)
 
-    cdef uint8_t prefetch_device(self, const Device* device) noexcept nogil:
-        return prefetch_memory(counts_of(self.stats, device).latencies.bins, 1)
+    cdef void prefetch_device(self, const Device* device) noexcept nogil:
+        prefetch_memory(counts_of(self.stats, device).latencies.bins, 1)
 
     @property
     def exchanges(self):

@@ -5,6 +5,7 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 
 from meterwire._native.analysis.exchanges.analysis cimport Visit
 from meterwire._native.base.hash_table cimport HashRow, add_row, digest_of, find_next_row, mixed
+from meterwire._native.base.prefetch cimport prefetch_ahead
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport END, NUMBER, Item, Value
@@ -59,32 +60,32 @@ cdef inline bint is_followed(const Scan* scan, int32_t minute) noexcept nogil:
     return (minute or scan.item.entry.period == PRESENT) and not scan.device.wildcard
 
 
-cdef inline Register* follow_register(
-    Scan* scan, const Value* value, uint64_t series, int32_t minute
-) except? NULL nogil:
-    """NULL where there is no room for it."""
+cdef inline bint follow_register(Scan* scan, const Value* value, uint64_t series, int32_t minute) except -1 nogil:
+    """Whether there is room for it. It is then the last register."""
     cdef Stats* stats = scan.stats
-    cdef bint present = scan.item.entry.period == PRESENT
     cdef uint64_t key = series + (<uint64_t>(scan.tariff + max(value.label.tariff, 0)) << 32) + scan.item.point
     cdef Register* old = <Register*>find_next_row(&stats.registers, key, stats.last_register)
-    cdef Register new = Register(
-        HashRow(key, NULL), value.number, scan.visit.record.n, minute, scan.device.epoch, value.decimals,
-        FULL if is_full(scan, value) else 0
-    )
+    cdef Register earlier
     if old == NULL and stats.registers.count >= <size_t>(ROOM_FOR_TARIFFS if scan.beside_total else MOST_REGISTERS):
         stats.unfollowed += 1
-        return NULL
+        return False
     if old == NULL:
-        old = <Register*>add_row(&stats.registers, key)
-    elif old.epoch == new.epoch:
-        if new.minute > old.minute or (present and (new.minute == old.minute or not new.minute)):
-            compare(scan, value, old, &new)
-        elif new.minute < old.minute and not present:
-            compare(scan, value, &new, old)
-    old.number, old.n, old.minute, old.epoch, old.decimals = new.number, new.n, new.minute, new.epoch, new.decimals
-    old.flags = new.flags | old.flags & WITH_TARIFFS
+        old = set_register(scan, <Register*>add_row(&stats.registers, key), value, minute)
+    elif old.decimals == value.decimals and old.number <= value.number and old.minute <= minute:
+        set_register(scan, old, value, minute)
+    else:
+        earlier = old[0]
+        compare(scan, value, &earlier, set_register(scan, old, value, minute))
     stats.last_register = old
-    return old
+    prefetch_ahead(old, 16 * sizeof(Register), 1)
+    return True
+
+
+cdef inline Register* set_register(const Scan* scan, Register* kept, const Value* value, int32_t minute) noexcept nogil:
+    kept.number, kept.decimals, kept.minute = value.number, value.decimals, minute
+    kept.n, kept.epoch = scan.visit.record.n, scan.device.epoch
+    kept.flags = kept.flags & WITH_TARIFFS | (FULL if is_full(scan, value) else 0)
+    return kept
 
 
 cdef inline int32_t minute_of(const Scan* scan) noexcept nogil:
@@ -126,13 +127,19 @@ cdef inline bint is_full(const Scan* scan, const Value* value) noexcept nogil:
     return data[value.length - 1] >= 0x90
 
 
-cdef inline int compare(Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
-    if old.decimals == new.decimals and new.number >= old.number:
+cdef int compare(Scan* scan, const Value* value, const Register* known, const Register* read) except -1 nogil:
+    """A past value may be read after a later one."""
+    cdef bint present = scan.item.entry.period == PRESENT
+    if known.epoch != read.epoch:
         return 0
-    return note_fall(scan, value, old, new)
+    if read.minute > known.minute or (present and (read.minute == known.minute or not read.minute)):
+        return note_fall(scan, value, known, read)
+    return note_fall(scan, value, read, known) if read.minute < known.minute and not present else 0
 
 
 cdef int note_fall(Scan* scan, const Value* value, const Register* old, const Register* new) except -1 nogil:
+    if old.decimals == new.decimals and new.number >= old.number:
+        return 0
     cdef Stats* stats = scan.stats
     cdef double before = old.number * pow(10, -old.decimals), after = new.number * pow(10, -new.decimals)
     cdef double rounding = pow(10, -min(old.decimals, new.decimals)) * (0.001 if old.decimals == new.decimals else 1)

@@ -29,6 +29,8 @@ cdef struct Timeline:
     int64_t spare_bins
     Bucket buckets[BUCKETS]  # the one for second s is (s >> shift) % BUCKETS
     Bucket untimed
+    Bucket* last  # that of `end`, and of all times from there
+    int64_t last_until  # up to this
 
 
 cdef int64_t ORIGIN = <int64_t>1 << 40  # seconds added to each time, so that none is negative
@@ -59,7 +61,16 @@ cdef int widen(Timeline* timeline) except -1 nogil:
     return 0
 
 
-cdef Bucket* bucket_for(Timeline* timeline, const Position* at) except NULL nogil:
+cdef inline Bucket* bucket_for(Timeline* timeline, const Position* at) except NULL nogil:
+    if timeline.last == NULL or at.clock != timeline.end.clock:
+        return find_bucket(timeline, at)
+    if not timeline.end.nanoseconds <= at.nanoseconds < timeline.last_until:
+        return find_bucket(timeline, at)
+    timeline.end = at[0] if at.nanoseconds > timeline.end.nanoseconds else timeline.end
+    return timeline.last
+
+
+cdef Bucket* find_bucket(Timeline* timeline, const Position* at) except NULL nogil:
     if timeline.start.clock == NO_CLOCK:
         timeline.start = timeline.end = at[0]
     if at.clock == NO_CLOCK or at.clock != timeline.start.clock:
@@ -72,6 +83,8 @@ cdef Bucket* bucket_for(Timeline* timeline, const Position* at) except NULL nogi
         while number_of(timeline, &timeline.end) - number_of(timeline, at) >= BUCKETS:
             widen(timeline)
         timeline.start = at[0]
+    timeline.last = &timeline.buckets[number_of(timeline, &timeline.end) % BUCKETS]
+    timeline.last_until = (floor_divide(timeline.end.nanoseconds, 1000000000) + 1) * 1000000000
     return &timeline.buckets[number_of(timeline, at) % BUCKETS]
 
 

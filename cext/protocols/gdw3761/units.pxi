@@ -5,6 +5,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memcmp, memcpy
 
+from meterwire._native.base.buffer cimport buffer_room
 from meterwire._native.base.cursor cimport cursor_left, cursor_peek, cursor_take
 from meterwire._native.base.format cimport put_function_id
 from meterwire._native.decode.compiler cimport find_entry, lasting, table_of
@@ -14,9 +15,9 @@ from meterwire._native.decode.walker cimport (
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.program cimport NO_BYTE, Entry
 from meterwire._native.model.record cimport (
-    ALL_POINTS, BAD_POINT, BYTES, BYTES_OVER, EDITIONS_DISAGREE, EMBEDDED, ID_ROOM, IN_METER_DATA, ITEM_NAME, MISFIT,
+    ALL_POINTS, BAD_POINT, BYTES, BYTES_OVER, EDITIONS_DISAGREE, EMBEDDED, IN_METER_DATA, ITEM_NAME, MISFIT,
     MISSING, NOT_A_POINT, NOT_DEFINED, OTHER_PROTOCOL_ID, TEXT, TOO_MANY_ITEMS, UNKNOWN_UNIT, Item, Mark, Record, Value,
-    add_item, add_problem, end_item, go_back, item_count, items_of, mark_of, problem_count, text_of,
+    add_item, add_problem, end_item, go_back, item_count, items_of, mark_of, problem_count, text_of, value_count,
 )
 from meterwire._native.protocols.gdw3761.header cimport LENGTH_AT
 
@@ -135,15 +136,15 @@ cdef inline bint read_group_of_points(Walk* walk, const uint8_t* id, size_t id_o
 
 cdef inline bint read_next_point(Walk* walk, int32_t point, size_t function_count) except -1 nogil:
     """It has the same items as the point before."""
-    cdef const Item* model
+    cdef Record* record = walk.record
     cdef Item* item
     cdef size_t _
     for _ in range(function_count):
-        item = begin_item(walk, 0, point, 0)
-        model = item - function_count
-        item.entry, item.code, item.id_offset = model.entry, model.code, model.id_offset
-        item.caveats = model.caveats
-        memcpy(item.id, model.id, ID_ROOM)
+        item = <Item*>buffer_room(&record.items, sizeof(Item))
+        record.items.size += sizeof(Item)
+        item[0] = (item - function_count)[0]
+        walk.floor = item.first = item.end = <uint32_t>value_count(&record.values)
+        item.point, item.offset, item.length = point, <uint16_t>walk.cursor.at, 0
         if not read_item(walk, item):
             return False
     return True
@@ -204,6 +205,9 @@ cdef bint read_fitting_units(const Walk* start, uint8_t afn, int64_t asked, Read
     while untried:
         read_units(start, afn, first_of(untried), &fitting[count])
         untried &= ~fitting[count].alike
+        if fitting[0].fits and not (count or untried):  # as for most frames
+            reading[0] = fitting[0]
+            return True
         marks[count + 1] = mark_of(record)
         twin = first_twin(record, marks, count) if fitting[count].fits else -1
         if twin == count:

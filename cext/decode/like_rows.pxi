@@ -1,0 +1,116 @@
+# The walker's quick way through a table of tagged values, whose rows mostly differ only in their leaves.
+#
+# A row that was read in full is the model. Where the next has the same tags and lengths, its tape is a copy of the
+# model's, and only its leaves are read.
+
+from libc.stdint cimport int64_t, uint8_t, uint16_t
+
+from meterwire._native.base.buffer cimport buffer_room
+from meterwire._native.base.cursor cimport cursor_left
+from meterwire._native.model.program cimport (
+    FIXED, LENGTH, NAMED, NO_SLOT, READ_BYTES, READ_CONTENT, READ_GROUP, READ_TIME, Node,
+)
+from meterwire._native.model.record cimport (
+    ARRAY, MISSING, OBJECT, Mark, Value, go_back, mark_of, value_count, values_of,
+)
+
+
+cdef inline bint lists_rows(const Node* repeat) noexcept nogil:
+    cdef const Node* row = repeat.body.nodes
+    if row.operation != READ_GROUP or row.body.size != 1:
+        return False
+    return row.body.nodes.operation == READ_CONTENT and row.body.nodes.style == NAMED
+
+
+cdef inline bint is_leaf(const Node* node) noexcept nogil:
+    """It gives one value, and neither depends on another node nor bears on one."""
+    return node.operation <= READ_BYTES and node.slot == NO_SLOT and node.count.kind in (FIXED, LENGTH)
+
+
+cdef inline bint read_leaf(Walk* walk, const Node* node) except -1 nogil:
+    return read_number(walk, node) if node.operation <= READ_TIME else read_field(walk, node)
+
+
+cdef inline bint read_noted_leaf(Walk* walk, const Node* node) except -1 nogil:
+    cdef Model* model = walk.model
+    cdef size_t start = walk.cursor.at
+    if not read_leaf(walk, node):
+        return False
+    if model != NULL and model.leaf_count < MOST_LEAVES:
+        model.leaves[model.leaf_count] = Leaf(node, value_count(walk.tape) - 1, start, walk.cursor.at)
+        model.leaf_count += 1
+    return True
+
+
+cdef bint read_rows(Walk* walk, const Node* repeat, int64_t left) except -1 nogil:
+    cdef Model model
+    cdef Model* outer = walk.model
+    cdef size_t start, columns
+    cdef bint whole = True, has_model = False
+    cdef Mark mark
+    while left and whole:
+        start, mark, left = walk.cursor.at, mark_of(walk.record), left - 1
+        if has_model and read_like(walk, &model):
+            continue
+        go_back(walk.record, mark)
+        model.start, model.first, model.leaf_count = start, value_count(walk.tape), 0
+        walk.cursor.at, walk.model, columns = start, &model, walk.nesting.column_count
+        whole = read_body(walk, &repeat.body)
+        walk.model, model.end, model.last = outer, walk.cursor.at, value_count(walk.tape)
+        left *= model.end != start
+        has_model = walk.record.problems.size == mark.problems and walk.record.items.size == mark.items
+        has_model = has_model and left and walk.nesting.column_count == columns and is_plain(walk, &model)
+    return whole
+
+
+cdef bint is_plain(const Walk* walk, const Model* model) noexcept nogil:
+    """Whether all that the row has taken from its bytes is in its leaves, and those still stand on the tape."""
+    cdef const Value* values = values_of(walk.tape)
+    cdef size_t leaf = 0, i
+    for i in range(model.first, model.last):
+        if leaf < model.leaf_count and model.leaves[leaf].place == i:
+            if values[i].label != &model.leaves[leaf].node.label:
+                return False
+            leaf += 1
+        elif values[i].length and values[i].kind not in (OBJECT, ARRAY, MISSING):
+            return False
+    return leaf == model.leaf_count
+
+
+cdef inline bint read_like(Walk* walk, const Model* model) except -1 nogil:
+    """False where the row is not like the model. The caller then takes back what was added."""
+    cdef size_t shift = walk.cursor.at - model.start, place = model.first, i, first
+    cdef const Leaf* leaf
+    cdef const Value* values
+    if cursor_left(&walk.cursor) < model.end - model.start:
+        return False
+    for i in range(model.leaf_count):
+        leaf = &model.leaves[i]
+        if not copy_between(walk, place, leaf.place, leaf.start, shift):
+            return False
+        first, place = walk.tape.size, leaf.place + 1
+        if not read_leaf(walk, leaf.node) or walk.cursor.at != leaf.end + shift:
+            return False
+        values = values_of(walk.tape)
+        if (<const Value*>(walk.tape.data + first)).kind != values[leaf.place].kind:
+            return False
+        cover_tag(walk.tape, first, values[leaf.place].offset + shift)
+    return copy_between(walk, place, model.last, model.end, shift)
+
+
+cdef inline bint copy_between(Walk* walk, size_t first, size_t last, size_t end, size_t shift) except -1 nogil:
+    """The model's values from `first` up to `last`, if the bytes are the same as its own up to `end`."""
+    cdef const uint8_t* data = walk.cursor.data
+    cdef Value* copy = <Value*>buffer_room(walk.tape, (last - first) * sizeof(Value))
+    cdef const Value* values = values_of(walk.tape)
+    cdef size_t i
+    for i in range(walk.cursor.at - shift, end):
+        if data[i] != data[i + shift]:
+            return False
+    walk.cursor.at = end + shift
+    walk.tape.size += (last - first) * sizeof(Value)
+    for i in range(first, last):
+        copy[0] = values[i]
+        copy.offset += <uint16_t>shift
+        copy += 1
+    return True
