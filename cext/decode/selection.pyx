@@ -103,7 +103,7 @@ cdef class Selection:
 
     cdef bint admits(self, const Record* record) except -1 nogil:
         if self.needs_items and record.span.kind == FRAME and record.span.fault == SOUND:
-            if self.finds_meters and nature_of(record).has_points and nature_of(record).rules != NULL:
+            if self.finds_meters and nature_of(record).rules != NULL:
                 follow_lists(self, record)
             if self.hides_heartbeats and is_heartbeat(self, record):
                 return False

@@ -86,8 +86,16 @@ cdef inline uint64_t place_key(const char* terminal, size_t size, int64_t pn) no
     return digest_of(0, terminal, size) + pn
 
 
+cdef inline bint is_point(const Value* value) noexcept nogil:
+    return value.kind == NUMBER and (value.label.role == POINT or value.label.key == POINT_KEY)
+
+
+cdef inline bint is_address(const Value* value) noexcept nogil:
+    return value.kind == TEXT and (value.label.role == METER_ADDRESS or value.label.key == ADDRESS_KEY)
+
+
 cdef int follow_lists(Selection selection, const Record* record) except -1 nogil:
-    """For each sound frame of a terminal. A write counts at once, and is taken back if it is refused."""
+    """For each sound frame. A write counts at once, and is taken back if it is refused."""
     cdef int wanted = LISTS_METERS if record.span.direction == UP else WRITES_METERS
     cdef Value reason
     cdef size_t i
@@ -110,9 +118,9 @@ cdef int follow_entries(Selection selection, const Record* record, const Item* i
     cdef uint32_t i
     for i in range(item.first, item.end):
         value = values_of(&record.values) + i
-        if value.kind == NUMBER and value.label.key == POINT_KEY:
+        if is_point(value):
             key = place_key(record.device, record.device_size, value.number) if value.number else 0
-        elif value.kind == TEXT and value.label.key == ADDRESS_KEY and key:
+        elif is_address(value) and key:
             wanted = is_listed(selection.devices, <const char*>text_of(record, value), value.size)
             place = <MeterPlace*>(row_for(&selection.places, key) if wanted else find_row(&selection.places, key))
             if place != NULL and place.wanted != wanted:
@@ -160,10 +168,10 @@ cdef bint is_about_subject(Selection selection, const Record* record, const Item
             return True
     for i in range(item.first, item.end):
         value = values_of(&record.values) + i
-        if value.kind == NUMBER and (value.label.role == POINT or value.label.key == POINT_KEY):
+        if is_point(value):
             if selection.has_point(record, value.number):
                 return True
-        elif value.kind == TEXT and (value.label.role == METER_ADDRESS or value.label.key == ADDRESS_KEY):
+        elif is_address(value):
             if selection.finds_meters and selection.points == NULL:
                 if is_listed(selection.devices, <const char*>text_of(record, value), value.size):
                     return True

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from meterwire._native.analysis.readings.readings import MeterList
 from meterwire._words import MeterwireError, Notify, Words, printable
-from meterwire.protocols.profiles.devices import terminal_name
+from meterwire.protocols.profiles.devices import is_whole_bytes, terminal_name
 from meterwire.protocols.profiles.faults import within
 
 SHEET_NAME = Words("Meter list", "电表档案")
@@ -37,7 +37,7 @@ _MARKS = {
 }
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 20
-_LAST_POINT = 2040
+_LAST_POINT, _LAST_ENTRY = 2040, 65535
 _SPARE_CELLS = 32  # a sheet leaves out the empty cells at the end of a row
 
 Point = tuple[str, int]
@@ -96,7 +96,7 @@ def read_meter_file(path: Path) -> Iterator[Entry]:
             if not any(cells) or meter == "" or meter == headings[columns[2]]:
                 continue
             try:
-                point = (_terminal(terminal or ""), _pn(pn or "")) if terminal or pn else None
+                point = _point(terminal or "", pn or "") if terminal or pn else None
                 given = {name: cells[at] for name, at in ratios.items() if at < len(cells) and cells[at]}
                 yield Entry(line, point, _meter(meter or ""), given)
             except MeterwireError as error:
@@ -201,16 +201,16 @@ def _columns(cells: list[str]) -> list[int] | None:
     return columns if is_bus or -1 not in columns else None
 
 
-def _terminal(text: str) -> str:
-    if name := terminal_name(text):
-        return name
-    raise MeterwireError(f"{text!r} is not a terminal such as 4401-12345", f"{text!r} 不是终端地址（如 4401-12345）")
-
-
-def _pn(text: str) -> int:
-    if (match := re.fullmatch(r"([0-9]{1,5})(\.0)?", text)) and 1 <= int(match[1]) <= _LAST_POINT:
-        return int(match[1])
-    raise MeterwireError(f"{text!r} is not a pn from 1 to {_LAST_POINT}", f"{text!r} 不是 1～{_LAST_POINT} 的测量点号")
+def _point(terminal: str, pn: str) -> Point:
+    name, last = (terminal, _LAST_ENTRY) if is_whole_bytes(terminal) else (terminal_name(terminal), _LAST_POINT)
+    if name is None:
+        raise MeterwireError(
+            f"{terminal!r} is not a terminal such as 4401-12345, or 440100001234 for 698.45",
+            f"{terminal!r} 不是终端地址（如 4401-12345；698.45 如 440100001234）",
+        )
+    if (match := re.fullmatch(r"([0-9]{1,5})(\.0)?", pn)) and 1 <= int(match[1]) <= last:
+        return name, int(match[1])
+    raise MeterwireError(f"{pn!r} is not a pn from 1 to {last}", f"{pn!r} 不是 1～{last} 的测量点号")
 
 
 def _meter(text: str) -> str:

@@ -284,3 +284,26 @@ def test_another_column_and_another_freeze():
     assert [row[1:] for row in measured("50060200", *frames)] == [
         ("2024-04-30", status) for status in ("left_out", "collected", "collected")
     ]
+
+
+def shown(frames, *options):
+    return [json.loads(line)["n"] for line in output("decode", frames, "-f", "json", *options).splitlines()]
+
+
+def test_a_meter_is_found_where_only_its_entry_is_named(tmp_path):
+    frames = [*day_read(meters="04 01 0003"), *day_read(meters="04 01 0004")]
+    assert shown([*LIST, *frames], "--device", METERS[4]) == [2, 5, 6]
+    (tmp_path / "m.csv").write_text(f"device,pn,meter\n{HUB},3,{METERS[3]}\n{HUB},4,{METERS[4]}\n")
+    assert shown(frames, "--device", METERS[4], "--meters", str(tmp_path / "m.csv")) == [3, 4]
+
+
+def test_the_users_list_says_which_meters_a_concentrator_owes(tmp_path):
+    (tmp_path / "m.csv").write_text(f"device,pn,meter\n{HUB},2,{METERS[2]}\n{HUB},3000,99\n")
+    text = output("collection", day_read(SOUND[0]), "-f", "json", "--meters", str(tmp_path / "m.csv"))
+    rows = [(row["pn"], row["meter"], row["status"] == "collected") for row in json.loads(text)["meters"]]
+    assert sorted(rows) == [(2, METERS[2], True), (3000, "000000000099", False)]
+
+
+def test_a_concentrator_with_a_short_address_can_be_chosen():
+    frames = [d.read("40000200", device=each) for each in ("44010012", "44010013", "000044010012")]
+    assert shown(frames, "--device", "44010012") == [1, 3]

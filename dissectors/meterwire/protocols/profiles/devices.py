@@ -1,5 +1,7 @@
 """A device as people type it, and as the records spell it."""
 
+import re
+
 from meterwire._words import MeterwireError
 from meterwire.protocols.interface import all_knowledge
 
@@ -9,10 +11,17 @@ def terminal_name(text: str) -> str | None:
     return next(filter(None, names), None)
 
 
+def is_whole_bytes(text: str) -> bool:
+    """Whether it may be a concentrator of 698.45 as it stands. Their addresses have from 4 bytes on."""
+    return bool(re.fullmatch(r"([0-9]{2}){4,16}", text))
+
+
 def device_names(text: str) -> tuple[str, ...]:
     """The devices that the text names. A small number names two: a Modbus unit, and a meter without its zeros."""
     text = text.strip()
     names = dict.fromkeys(name for knowledge in all_knowledge() if (name := knowledge.device_name(text)))
+    if is_whole_bytes(text):
+        names[text] = None
     if not names:
         raise MeterwireError(
             f"{text!r} is not a device: give a terminal (4401-12345), a meter (000012345601) "
