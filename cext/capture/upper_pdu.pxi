@@ -7,11 +7,16 @@ from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, curs
 from meterwire._native.framing.scanner cimport MEANT, WILD
 from meterwire._native.model.protocols cimport PROTOCOL_COUNT
 from meterwire._native.model.span cimport (
-    ECHO, ELAPSED, GAP, SKIPPED, UNCHECKED, UP, UTC, Connection, Direction, Endpoint, Position, Protocol, Span,
+    ECHO, ELAPSED, GAP, NO_CLOCK, SKIPPED, UNCHECKED, UP, UTC, Connection, Direction, Endpoint, Position, Protocol,
+    Span,
 )
 
 cdef enum:
     UPPER_PDU = 252  # the link type
+
+# No log gives a time outside these, and the distance of any two fits in 64 bits.
+cdef int64_t EARLIEST = -<int64_t>SECOND * SECOND
+cdef int64_t LATEST = <int64_t>SECOND * 86400 * 84007
 
 
 cdef enum:
@@ -71,6 +76,8 @@ cdef bint read_our_tag(Cursor value, Tags* tags) noexcept nogil:
     if fields[2] != UTC:  # the packet's own time was assumed
         tags.position.clock = fields[2]
         tags.position.nanoseconds = <int64_t>big_endian(fields + 20, 8)
+    if not EARLIEST <= tags.position.nanoseconds <= LATEST or (fields[2] == NO_CLOCK and tags.position.nanoseconds):
+        return False
     tags.position.digits = fields[3]
     return tags.content != ECHOED_FRAME or (tags.protocol and tags.length)
 

@@ -85,7 +85,7 @@ cdef inline bint is_over(const Unit* unit, Request* request, const Record* next)
     if at.clock == NO_CLOCK or has_waited(next, request.spent_at, LONGEST_DOUBT):
         return True
     request.dormant = at.nanoseconds - unit.replied_at > unit.patience
-    return request.dormant and at.nanoseconds - request.time > 2 * unit.lateness
+    return request.dormant and (at.nanoseconds - request.time) // 2 > unit.lateness
 
 
 cdef int add_request(Unit* unit, const Message* message, const Record* record) except -1 nogil:

@@ -1,0 +1,33 @@
+"""What the fuzzers have found. Where that was an overflow, only a run under the sanitizers can fail."""
+
+import io
+import struct
+
+import pytest
+
+import meterwire
+from support.captures import enhanced, interface, read, section
+from support.frames import modbus_rtu
+
+UPPER_PDU = 252
+NO_CLOCK, LOCAL = 0, 2
+ASK, ANSWER = modbus_rtu("01 03 0000 0001"), modbus_rtu("01 03 02 0007")
+
+
+def tagged(frame, side, clock, nanoseconds):
+    """By cext/capture/pcapng.md."""
+    ours = struct.pack(">HH4BQQqBBH4x", 0x4D57, 32, 1, side, clock, 3, 1, len(frame), nanoseconds, 0, 0, 0)
+    return enhanced(ours + frame)
+
+
+@pytest.mark.parametrize(("clock", "nanoseconds"), [(LOCAL, 2**63 - 1), (LOCAL, -(2**63)), (NO_CLOCK, 7 * 10**18)])
+def test_a_tag_with_a_time_that_no_input_gives_is_damaged(clock, nanoseconds):
+    result = read(section() + interface(UPPER_PDU) + tagged(ASK, 0, LOCAL, 0) + tagged(ANSWER, 1, clock, nanoseconds))
+    assert result.messages == ["packet 2: its Upper PDU tags are damaged; such packets are left out"]
+
+
+def test_modbus_replies_without_a_time_may_follow_requests_of_the_year_2191():
+    late = 7 * 10**18
+    talk = [tagged(ASK, 0, LOCAL, late)] * 2 + [tagged(ANSWER, 1, NO_CLOCK, 0), tagged(ASK, 0, LOCAL, late)]
+    frames = meterwire.read(io.BytesIO(section() + interface(UPPER_PDU) + b"".join(talk)))
+    assert [frame.request for frame in frames] == [None, None, 2, None]
