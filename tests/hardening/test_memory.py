@@ -36,6 +36,7 @@ atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/st
         (COMMAND.format("collection"), worst_cases.largest_records, 10),
         (COMMAND.format("events"), worst_cases.arrays_of_nothing, 100),
         (COMMAND.format("report -o -"), worst_cases.endless_fragments, 5000),
+        (COMMAND.format("report -o -"), worst_cases.largest_frames_carried, 8),
         (COMMAND.format("convert --anonymize -o -"), worst_cases.largest_frames, 4),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

@@ -109,7 +109,7 @@ def _may_hold_secret(frame: Frame, tree: FrameTree, nodes: list[Node]) -> bool:
     for node in nodes:
         if (table := knowledge.inner_items.get(node.name.key)) and isinstance(node.value, int):
             items += Definitions().lookup(table, node.value)
-    return any(map(has_secret, items))
+    return any(map(has_secret, {id(item): item for item in items}.values()))  # a frame may name one a thousand times
 
 
 def _data_start(tree: FrameTree, unread: list[Node]) -> int:
