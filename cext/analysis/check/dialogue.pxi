@@ -18,7 +18,7 @@ cdef enum:
     LONGEST_WAIT = 10  # timeouts
     FORWARDING_WAIT = 3
     MOST_ITEMS_ASKED = 2048  # in one request
-    MOST_KEPT = 256 << 20  # bytes
+    MOST_KEPT = 128 << 20  # bytes
 
 
 cdef inline void drop_sent(Sent** place) noexcept nogil:
