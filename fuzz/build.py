@@ -9,6 +9,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,11 +20,23 @@ SOURCES = ROOT / "cext"
 GENERATED = ROOT / "build" / "cython" / "cext"
 
 # No -fwrapv, although Python's own flags may have it: MSVC has no such promise.
-FLAGS = ["-shared", "-fPIC", "-g1", "-w", "-DNDEBUG", "-fno-omit-frame-pointer"]
-# Cython's own code adds zero to NULL, which the check of pointers would report.
-SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize=pointer-overflow"]
-FOR_TESTS = ["-O0"]
-FOR_FUZZING = ["-fsanitize=fuzzer-no-link", f"-fsanitize-coverage-ignorelist={HERE / 'uncovered.txt'}"]
+FLAGS = ["-fPIC", "-g1", "-w", "-DNDEBUG", "-fno-omit-frame-pointer"]
+SANITIZERS = [
+    "-fsanitize=address,undefined,float-cast-overflow",
+    "-fno-sanitize=pointer-overflow",  # Cython's own code adds zero to NULL
+    "-fno-sanitize=null,object-size",  # AddressSanitizer reports these
+    "-fno-sanitize-recover=all",
+]
+FOR_TESTS = [*SANITIZERS, "-O0"]
+FOR_COUNTING = ["-O0", "--coverage", "-fprofile-update=atomic"]
+FOR_FUZZING = [
+    *SANITIZERS,
+    "-O1",
+    "-fsanitize-address-use-after-return=never",
+    "-fsanitize-coverage=inline-bool-flag,pc-table",
+    f"-fsanitize-coverage-ignorelist={HERE / 'uncovered.txt'}",
+    f"-fsanitize-ignorelist={HERE / 'unchecked.txt'}",
+]
 
 BUFFER_ROOM = re.compile(r"^static .*_buffer_room\(.* \*(\w+), size_t (\w+)\) \{$", re.MULTILINE)
 COMMENT = re.compile(r"^ */\* \"[^\n]*\":\d+\n.*?\*/$", re.MULTILINE | re.DOTALL)
@@ -46,7 +59,9 @@ def compile_module(name: str, folder: Path, command: list[str]) -> None:
     module.unlink(missing_ok=True)
     module.parent.mkdir(parents=True, exist_ok=True)
     source.write_text(code, encoding="utf-8")
-    subprocess.run([*command, str(source), "-o", str(module)], check=True)
+    compiled = source.with_suffix(".o")  # in a step of its own, which ccache can keep
+    subprocess.run([*command, "-c", source, "-o", compiled], check=True)
+    subprocess.run(["cc", "-shared", *{"--coverage"}.intersection(command), compiled, "-o", module], check=True)
 
 
 def build(folder: Path, compiler: str, flags: list[str]) -> None:
@@ -57,9 +72,28 @@ def build(folder: Path, compiler: str, flags: list[str]) -> None:
     ignore = shutil.ignore_patterns("*.so", "__pycache__")
     shutil.copytree(ROOT / "dissectors" / "meterwire", folder / "meterwire", ignore=ignore, dirs_exist_ok=True)
     (folder / "c").mkdir(exist_ok=True)
-    command = [*shlex.split(compiler), *FLAGS, *SANITIZERS, *flags, "-I", sysconfig.get_path("include")]
+    command = [*shlex.split(compiler), *FLAGS, *flags, "-I", sysconfig.get_path("include")]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         list(pool.map(lambda name: compile_module(name, folder, command), names))
+
+
+def build_engine(folder: Path, compiler: str) -> None:
+    """It is no part of what is tested, so it has no checks."""
+    source, code, module = HERE / "engine.pyx", folder / "c" / "engine.c", folder / "engine.so"
+    if not module.exists() or module.stat().st_mtime < source.stat().st_mtime:
+        subprocess.run([sys.executable, "-m", "cython", source, "-o", code], check=True)
+        command = [*shlex.split(compiler), *FLAGS, "-O2", "-shared", "-I", sysconfig.get_path("include")]
+        subprocess.run([*command, code, "-o", module], check=True)
+
+
+def build_for_fuzzing(folder: Path) -> None:
+    compiler = os.environ.get("CC", "clang")
+    build(folder, compiler, FOR_FUZZING)
+    build_engine(folder, compiler)
+
+
+def build_for_counting(folder: Path) -> None:
+    build(folder, os.environ.get("GCC", "gcc"), FOR_COUNTING)
 
 
 if __name__ == "__main__":
@@ -68,6 +102,6 @@ if __name__ == "__main__":
     parser.add_argument("--fuzzing", action="store_true", help="optimise, and add coverage; it needs clang")
     arguments = parser.parse_args()
     if arguments.fuzzing:
-        build(arguments.folder, "clang", ["-O1", *FOR_FUZZING])
+        build_for_fuzzing(arguments.folder)
     else:
         build(arguments.folder, os.environ.get("CC", "cc"), FOR_TESTS)

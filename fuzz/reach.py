@@ -1,75 +1,99 @@
-"""What the fuzzers have reached of the native code, from the counters that clang has put on its edges."""
+"""Measures which lines the corpus reaches: reach.py FOLDER. run.py starts it, with a build that has gcov's counters.
 
-import ctypes
+Each input runs once with all checks, and the decoder's run through every consumer.
+"""
+
+import inspect
+import json
+import multiprocessing
 import re
 import subprocess
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from types import CodeType
 
-import numpy as np
+Line = tuple[str, int]
 
-_OURS = re.compile(r"__pyx_(?:f|pf|gb)_9meterwire_7_native_\d+([a-z]+)_\d*(\w+)")
-"""The folder and the name of a function that stands in cext/."""
-
-
-def native_modules(folder: Path) -> list[Path]:
-    return sorted((folder / "meterwire" / "_native").rglob("*.so"))
+_SOURCE_LINE = re.compile(r' */\* "(?:cext|meterwire/_native)/([^"]+)":(\d+)$')
+_OUR_FUNCTION = re.compile(r"__pyx_\w*?(?:f|gb)_9meterwire_7_native_")
 
 
-def _listing(*command: object) -> str:
-    return subprocess.check_output(list(map(str, command)), text=True, env={"PATH": "/usr/bin:/bin"})
+def replay(corpus: Path, lines: set[Line]) -> None:
+    import consumers
+    import targets
+    from script import NEXT_INPUT
+
+    def trace(frame, event, _):
+        lines.add((frame.f_code.co_filename, frame.f_lineno))
+        return trace if "/meterwire/" in frame.f_code.co_filename else None
+
+    batches = defaultdict(list)
+    for data in map(Path.read_bytes, sorted(corpus.iterdir())):
+        batches[data[1]].append(data[2:])
+    sys.settrace(trace if corpus.name in targets.IN_PYTHON else None)
+    for options, inputs in batches.items():
+        for output in range(len(consumers.CONSUMERS)) if corpus.name == "decoder" else [0]:
+            targets.run(corpus.name, bytes([(output + options) % 256, options]) + NEXT_INPUT.join(inputs))
+    sys.settrace(None)
 
 
-def _section(module: Path, name: str) -> tuple[np.ndarray, int]:
-    """Its bytes in memory, and the address at which the module is loaded."""
-    start, size = re.search(rf"{name} +\w+ +(\w+) \w+ (\w+)", _listing("readelf", "-SW", module)).groups()
-    base = ctypes.c_size_t.from_address(ctypes.CDLL(str(module))._handle).value  # the first member of a link_map
-    return np.ctypeslib.as_array((ctypes.c_uint8 * int(size, 16)).from_address(base + int(start, 16))), base
+def native_lines(folder: Path) -> Iterator[tuple[Line, bool]]:
+    """Each line in a function of cext/, once for each line of C that was made from it."""
+    for code in (folder / "c").glob("*.c"):
+        origins: list[Line | None] = [None]
+        for text in code.read_text("utf-8").split("\n"):
+            found = _SOURCE_LINE.match(text)
+            origins.append((f"cext/{found[1]}", int(found[2])) if found else origins[-1])
+        counts = json.loads(subprocess.check_output(["gcov", "-jt", code], stderr=subprocess.DEVNULL))
+        for line in next(file for file in counts["files"] if file["file"].endswith(code.name))["lines"]:
+            if _OUR_FUNCTION.match(line.get("function_name", "")) and (origin := origins[line["line_number"]]):
+                yield origin, line["count"] > 0
 
 
-class Edges:
-    def __init__(self, folder: Path) -> None:
-        self._modules = native_modules(folder)
-        self._counters = [_section(module, "__sancov_cntrs")[0] for module in self._modules]
-        self._all = np.concatenate(self._counters)
-        self._known = np.zeros_like(self._all)  # 255 where the edge has been taken
-
-    def __len__(self) -> int:
-        return np.count_nonzero(self._known)
-
-    def clear(self) -> None:
-        for counters in self._counters:
-            counters.fill(0)
-
-    def fresh(self) -> np.ndarray:
-        """The edges that have been taken, but are not yet known."""
-        return np.flatnonzero(np.concatenate(self._counters, out=self._all) > self._known)
-
-    def learn(self, edges: np.ndarray) -> None:
-        self._known[edges] = 255
-
-    def functions(self) -> Iterator[tuple[str, bool]]:
-        """Each with whether it was entered."""
-        known = iter(np.split(self._known, np.cumsum([len(counters) for counters in self._counters])))
-        for module in self._modules:
-            table, base = _section(module, "__sancov_pcs")
-            entered = dict(zip((table.view(np.uint64)[::2] - np.uint64(base)).tolist(), next(known), strict=True))
-            for address, symbol in re.findall(r"(?m)^(\w+) [tT] (\w+)$", _listing("nm", module)):
-                if (found := _OURS.fullmatch(symbol)) and int(address, 16) in entered:
-                    yield f"{found[1]}/{found[2]}", bool(entered[int(address, 16)])
-
-    def save(self, path: Path) -> None:
-        path.write_text("".join(f"{entered:d} {name}\n" for name, entered in self.functions()), encoding="utf-8")
+def _lines_in_functions(code: CodeType) -> Iterator[int]:
+    if code.co_flags & inspect.CO_OPTIMIZED:
+        yield from {line for _, _, line in code.co_lines() if line} - {code.co_firstlineno}
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _lines_in_functions(inner)
 
 
-def report(folder: Path) -> Iterator[str]:
-    """For all targets together. The functions that none has entered are listed in unreached.txt."""
-    folders: dict[str, dict[str, bool]] = defaultdict(lambda: defaultdict(bool))
-    for path in folder.glob("*.reached"):
-        for entered, name in map(str.split, path.read_text("utf-8").splitlines()):
-            folders[name.partition("/")[0]][name] |= entered == "1"
-    missed = [name for functions in folders.values() for name, entered in functions.items() if not entered]
-    (folder / "unreached.txt").write_text("\n".join(sorted(missed)), encoding="utf-8")
-    for name, functions in sorted(folders.items()):
-        yield f"cext/{name}: {sum(functions.values())} of {len(functions)} functions entered"
+def python_lines(folder: Path) -> list[tuple[Line, bool]]:
+    """Replays all, and gives the lines in the functions of the targets that are Python."""
+    import targets
+
+    lines: set[Line] = set()
+    for corpus in sorted((folder.parent / "corpus").iterdir()):
+        replay(corpus, lines)
+    names = {name for names in targets.IN_PYTHON.values() for name in names}
+    return [
+        ((f"dissectors/{file.relative_to(folder)}", number), (str(file), number) in lines)
+        for name in names
+        for file in (folder / "meterwire" / name).rglob("*.py")
+        for number in _lines_in_functions(compile(file.read_bytes(), file, "exec"))
+    ]
+
+
+def main(folder: Path) -> None:
+    for counters in folder.rglob("*.gcda"):
+        counters.unlink()
+    pool = multiprocessing.get_context("spawn").Pool(1)  # the counters are written when that process ends
+    in_python = pool.apply(python_lines, [folder])
+    pool.close()
+    pool.join()
+    reached: dict[Line, bool] = defaultdict(bool)
+    for line, has_run in [*native_lines(folder), *in_python]:
+        reached[line] |= has_run
+    missed = sorted(line for line, has_run in reached.items() if not has_run)
+    (folder.parent / "unreached.txt").write_text("".join(f"{file}:{n}\n" for file, n in missed), encoding="utf-8")
+    parts = defaultdict(list)
+    for (file, _), has_run in reached.items():
+        parts["/".join(Path(file).parent.parts[: 2 if file.startswith("cext") else None])].append(has_run)
+    for name, flags in sorted(parts.items()):
+        print(f"{name}: {sum(flags):,} of {len(flags):,} lines, {sum(flags) / len(flags):.0%}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

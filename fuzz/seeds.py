@@ -45,15 +45,16 @@ def _of_tests(path: str, name: str):
 
 
 def _files(rng: random.Random) -> Seeds:
-    packets = traffic.segments((not sent, data) for sent, data in READS)
+    talk = traffic.segments((not sent, data) for sent, data in READS)
     yield 0, traffic.converted([*FRAMES, b"junk", REPLY[:-3]])
-    yield 0, join(pcap(packets[:6]), pcap(packets[6:], start=captures.START - 9))
-    for order in "<>":
+    yield 0, join(pcap(talk[:6]), pcap(talk[6:], start=captures.START - 9))
+    yield 0, traffic.converted([REPLY])
+    for order, packets in itertools.product("<>", (talk[:5], [captures.udp(CALL)], [captures.tcp(CALL)] * 2)):
         options = [(2, b"COM3"), (9, bytes([rng.choice([6, 0x90])])), (14, bytes(8)), (13, b"\x04")]
         start = section(order) + interface(options=options, order=order)
         yield 1, pcap(packets, order=order, nanoseconds=order == "<")
-        yield 2, pcap(packets[4:9], order=order, snap=50)
-        yield 3, start + b"".join(enhanced(packet, order=order) for packet in packets[:5])
+        yield 2, pcap(packets, order=order, snap=50)
+        yield 3, start + b"".join(enhanced(packet, order=order) for packet in packets)
         yield 4, start + block(3, struct.pack(order + "I", len(packets[0])) + packets[0], order) + start
         yield 0, start + block(2, enhanced(packets[0], order=order)[8:-4], order) + block(5, bytes(12), order)
 
@@ -86,7 +87,7 @@ def _tcp(rng: random.Random) -> Seeds:
 def _scanner(rng: random.Random) -> Seeds:
     hostile_stream = _of_tests("framing/test_properties.py", "hostile_stream")
     for options in range(64):
-        yield options, join(*(struct.pack(CHUNK, rng.randrange(4)) + hostile_stream(rng)[:150] for _ in range(3)))
+        yield options, join(*(struct.pack(CHUNK, rng.randrange(4)) + hostile_stream(rng)[:90] for _ in range(3)))
     for name, body in _NEIGHBOURS:
         yield 1, b"\0" + framed(kind_of(name), bytes.fromhex(body)) * 2
     for sample in modbus_samples()[:20]:
@@ -174,11 +175,11 @@ def _profiles(rng: random.Random) -> Seeds:
 
 def _few_frames(rng: random.Random) -> Seeds:
     """For the targets that are mostly Python."""
-    return ((rng.randrange(2), data[2:]) for data in _made(_decoder)[::25])
+    return ((rng.randrange(2), data[2:]) for data in _made(_decoder)[::5])
 
 
 _MAKERS = {maker.__name__[1:]: maker for maker in (_files, _links, _tcp, _scanner, _decoder, _logs, _profiles)}
-_MAKERS |= {"lines": _logs, "anonymize": _few_frames, "build": _few_frames}
+_MAKERS |= {"lines": _logs, "anonymize": _decoder, "fix": _few_frames, "build": _few_frames}
 
 
 @cache
@@ -193,6 +194,6 @@ def inputs(target: str) -> list[bytes]:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[2])
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for number, data in enumerate(inputs(sys.argv[1])):
         (folder / f"seed-{number}").write_bytes(data)

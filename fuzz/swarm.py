@@ -1,155 +1,194 @@
-"""Fuzzes one target in batches: swarm.py TARGET CPU_SECONDS FOLDER. run.py starts it.
+"""Fuzzes one target: swarm.py FOLDER TARGET CPU_SECONDS, or swarm.py FOLDER FINDING. run.py starts it.
 
-libFuzzer clears and reads every counter for each input, and each of its inputs needs a decoder and a consumer of its
-own. Here a batch shares those, the counters are read once for a group, and one input of a batch has its output checked.
+Thousands of inputs share a decoder and a consumer, and the coverage is read once for each parent's mutants.
+An exception is kept as a finding, and the run goes on. A sanitizer's report, or a batch that never ends, stops it.
 """
 
 import ctypes
+import faulthandler
 import gc
 import hashlib
+import mmap
 import random
+import signal
 import sys
-import time
 import traceback
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
+from time import process_time
 
+import engine
+import guidance
+import targets
+import toml_mutator
 from script import NEXT_INPUT, SEPARATOR
 
-_GROUP = 32
-_GROUPS_IN_BATCH = 32
-_TIGHT_ONE_IN = 8
-_LONGEST = 4096
-_ODD_BYTES = b"\x00\x01\x02\x10\x16\x33\x68\x7f\x80\x99\xaa\xee\xfe\xff \n"
-
-
-def keep_finding(folder: Path, target: str, data: bytes, error: Exception) -> None:
-    """The first input that raises an exception at each place."""
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    path = folder / f"{target}-{type(error).__name__}-{Path(place.filename).stem}-{place.lineno}"
-    if not path.exists():
-        path.write_bytes(data)
-        traceback.print_exception(error)
-
-
-def mutant(parent: bytes, donor: bytes, rng: random.Random) -> bytes:
-    """Most changes leave the length alone, so that what lies behind them is still read."""
-    data = bytearray(parent)
-    for _ in range(1 + rng.getrandbits(2)):
-        kind, byte, size = rng.randbytes(3)
-        at, size = int(rng.random() * len(data)), 1 + size % 16
-        if kind < 80 or not data:
-            data[at : at + 1] = (byte,)
-        elif kind < 130:
-            data[at] = _ODD_BYTES[byte % len(_ODD_BYTES)]
-        elif kind < 160:
-            data[at] ^= 1 << byte % 8
-        elif kind < 190:
-            data[at] = (data[at] + byte % 9 - 4) % 256
-        elif kind < 205:
-            del data[at : at + size]
-        elif kind < 210:
-            del data[at:]
-        elif kind < 218:
-            data[at:at] = data[at : at + size] * (1 + byte % 32)
-        elif kind < 250:
-            start = int(rng.random() * len(donor))
-            data[at : at + size * (kind & 1)] = donor[start : start + size]
-        else:
-            data += SEPARATOR + donor
-    return bytes(data[:_LONGEST])
+SHARES = {"quick": 0.7, "tight": 0.1, "checked": 0.2}
+"""Of the time. A tight batch has no spare room in buffers and objects; a checked one has its output checked."""
+_BATCH_SECONDS = {"quick": 0.2, "tight": 0.05, "checked": 0.002}
+_PARENT_SECONDS = 0.002
+_HANG_SECONDS = 60
+_BROOD = 24
+_MOST_BROODS = 4
+_SEEN_BYTES = 1 << 26
 
 
 def shortened(parent: bytes, rng: random.Random) -> bytes:
     """Mostly a few of its steps or lines."""
     mark = SEPARATOR if SEPARATOR in parent else b"\n" if parent.endswith(b"\n") else None
-    if mark is None or rng.randrange(8) == 0:
+    if mark is None or rng.randrange(16) == 0:
         return parent
     steps = parent.split(mark)
     at = rng.randrange(len(steps))
-    return mark.join(steps[at : at + rng.randint(1, 3)])
+    return mark.join(steps[at : at + rng.choice([1, 1, 2, 2, 3])])
+
+
+def place_of(error: Exception) -> str:
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}-{Path(last.filename).stem}-{last.lineno}"
 
 
 class Swarm:
-    def __init__(self, target: str, folder: Path) -> None:
-        import reach
-        import targets
-
-        self._target, self._folder, self._targets = target, folder, targets
+    def __init__(self, folder: Path, target: str) -> None:
+        self._folder, self._target, self._rng = folder, target, random.Random()
         self._corpus = folder / "corpus" / target
-        self._pending = folder / "findings" / f"{target}-crash"
         self._parents: dict[int, list[bytes]] = defaultdict(list)
-        self._choices: list[int] = []  # the options of each parent
-        self._rng = random.Random()
-        self.edges = reach.Edges(folder)
-        modules = map(ctypes.CDLL, map(str, reach.native_modules(folder)))
-        self._tight = [ctypes.c_int.in_dll(module, "tight_buffers") for module in modules]
-        self.inputs = self.checked = 0
+        self._options: list[int] = []  # of each parent
+        self._seen = _mapped(folder / f"{target}.seen", _SEEN_BYTES)
+        self._batch = (folder / "findings" / f"{target}-crash").open("w+b", buffering=0)  # what a crash leaves
+        modules = list((folder / "meterwire").rglob("*.so"))
+        self._tight = [ctypes.c_int.in_dll(ctypes.CDLL(str(module)), "tight_buffers") for module in modules]
+        self._coverage = guidance.Coverage(modules, target in targets.IN_PYTHON)
+        self.inputs, self.seconds = Counter[str](), Counter[str]()
 
     def load(self) -> None:
         for path in self._corpus.iterdir():
-            if len(data := path.read_bytes()) >= 2:
-                self._parents[data[1]].append(data[2:])
-                self._choices.append(data[1])
+            data = path.read_bytes()
+            self._parents[data[1]].append(data[2:])
+            self._options.append(data[1])
         for options, parents in self._parents.items():
-            self._run(options, [parents], breeds=False)
+            self._run("quick", options, iter([parents]), breeds=False)
+        self.inputs.clear()
 
     def breed(self) -> None:
-        rng, options = self._rng, self._rng.choice(self._choices)
-        parents, groups = self._parents[options], []
-        for _ in range(1 if self._target == "build" else _GROUPS_IN_BATCH):
-            parent, donor = shortened(rng.choice(parents), rng), rng.choice(self._parents[rng.choice(self._choices)])
-            groups.append([mutant(parent, donor, rng) for _ in range(_GROUP)])
-        self._run(options if rng.randrange(8) else rng.randrange(256), groups, breeds=True)
+        mode, start = min(SHARES, key=lambda mode: self.seconds[mode] / SHARES[mode]), process_time()
+        options = self._rng.choice(self._options)
+        broods = self._broods(self._parents[options], start + _BATCH_SECONDS[mode])
+        self._run(mode, options if self._rng.randrange(8) else self._rng.randrange(256), broods)
+        self.seconds[mode] += process_time() - start
 
-    def _run(self, options: int, groups: list[list[bytes]], breeds: bool) -> None:
+    def close(self) -> None:
+        self._batch.close()
+        Path(self._batch.name).unlink()
+
+    def _broods(self, parents: list[bytes], end: float) -> Iterator[list[bytes]]:
+        """Short parents are preferred, and a slow one has fewer mutants."""
+        rng = self._rng
+        while True:
+            start, parent = process_time(), min(rng.choice(parents), rng.choice(parents), key=len)
+            donor = shortened(rng.choice(self._parents[rng.choice(self._options)]), rng)
+            for _ in range(_MOST_BROODS):
+                yield self._mutants(parent, donor)
+                if process_time() > start + _PARENT_SECONDS:
+                    break
+            if process_time() > end:
+                return
+
+    def _mutants(self, parent: bytes, donor: bytes) -> list[bytes]:
+        if self._target == "profiles" and self._rng.randrange(8):
+            made = toml_mutator.mutate(parent.decode(errors="replace"), self._rng).encode()
+            return [made] * engine.is_new(made, self._seen)
+        count = 4 if self._target in targets.IN_PYTHON else _BROOD
+        return engine.mutants(shortened(parent, self._rng), donor, count, self._seen)
+
+    def _run(self, mode: str, options: int, broods: Iterator[list[bytes]], breeds: bool = True) -> None:
         head = bytes([self._rng.randrange(256), options])
-        batch = head + NEXT_INPUT.join(data for group in groups for data in group)
-        self._pending.write_bytes(batch)  # a sanitizer's report ends the process, and leaves this
-        self._tighten(not breeds or self._rng.randrange(_TIGHT_ONE_IN) == 0)
-        try:
-            with self._targets.TARGETS[self._target](self._targets.Setup(*head, checked=False)) as play:
-                for group in groups:
-                    for data in group:
-                        play(data)
-                    self.inputs += len(group)
-                    if len(fresh := self.edges.fresh()) and breeds:
-                        self._keep_finders(play, head, group)
-                    self.edges.learn(fresh)
-            self._tighten(True)
-            self._targets.run(self._target, head + groups[0][0])
-            self.checked += 1
-        except Exception as error:
-            keep_finding(self._pending.parent, self._target, batch, error)
-        self.edges.learn(self.edges.fresh())
-        self._pending.unlink()
-
-    def _tighten(self, tight: bool) -> None:
+        self._batch.seek(0)
+        self._batch.truncate(self._batch.write(head))
+        signal.setitimer(signal.ITIMER_PROF, _HANG_SECONDS * (1 if breeds else 10))
+        engine.use_pools(mode != "tight")
         for flag in self._tight:
-            flag.value = tight
+            flag.value = mode == "tight"
+        try:
+            with targets.TARGETS[self._target](targets.Setup(*head, checked=mode == "checked")) as play:
+                self._coverage.learn()
+                for brood in broods:
+                    self._play(play, brood)
+                    self.inputs[mode] += len(brood)
+                    if breeds and self._coverage.has_grown():
+                        self._keep_finders(play, head, brood)
+        except Exception as error:
+            finding = self._folder / "findings" / f"{self._target}-{place_of(error)}"
+            if not finding.exists():
+                finding.write_bytes(Path(self._batch.name).read_bytes())
+                traceback.print_exception(error)
+        self._coverage.learn()
 
-    def _keep_finders(self, play, head: bytes, group: list[bytes]) -> None:
-        self.edges.clear()
-        for data in group:
+    def _play(self, play: targets.Play, inputs: list[bytes]) -> None:
+        self._batch.write(NEXT_INPUT.join([*inputs, b""]))
+        for data in inputs:
             play(data)
-            if len(fresh := self.edges.fresh()):
-                self.edges.learn(fresh)
-                self._parents[head[1]].append(data)
-                self._choices.append(head[1])
-                (self._corpus / hashlib.sha1(head + data).hexdigest()).write_bytes(head + data)
+
+    def _keep_finders(self, play: targets.Play, head: bytes, brood: list[bytes]) -> None:
+        """Each is run again alone. If none then finds anything, it was their sequence that did."""
+        with self._coverage.taken_back():
+            for data in brood:
+                self._play(play, [data])
+                if self._coverage.has_grown():
+                    self._coverage.learn()
+                    self._parents[head[1]].append(data)
+                    self._options.append(head[1])
+                    (self._corpus / hashlib.sha1(head + data).hexdigest()).write_bytes(head + data)
 
 
-def main(target: str, seconds: str, folder: str) -> None:
-    swarm = Swarm(target, Path(folder))
+def _mapped(path: Path, size: int) -> mmap.mmap:
+    with path.open("a+b") as file:
+        file.truncate(size)
+        return mmap.mmap(file.fileno(), size)
+
+
+def fuzz(folder: Path, target: str, seconds: float) -> None:
+    swarm = Swarm(folder, target)
     swarm.load()
     gc.freeze()
-    first, start = swarm.inputs, time.process_time()
-    while (spent := time.process_time() - start) < float(seconds):
+    gc.set_threshold(20_000)
+    while swarm.seconds.total() < seconds:
         swarm.breed()
-    swarm.edges.save(Path(folder, f"{target}.reached"))
-    count = swarm.inputs - first
-    print(f"{count:,} inputs, {count / spent:,.0f} a second, {swarm.checked:,} checked, {len(swarm.edges):,} edges")
+    swarm.close()
+    count, spent = swarm.inputs.total(), swarm.seconds.total()
+    print(f"{count:,} inputs, {count / spent:,.0f} a second; {swarm.inputs['tight']:,} tight, ", end="")
+    print(f"{swarm.inputs['checked']:,} checked")
+
+
+def again(finding: Path) -> None:
+    """Runs a batch with all checks. One that raises an exception is first cut down to the inputs that it takes."""
+
+    def fault(inputs: list[bytes]) -> str | None:
+        try:
+            targets.run(target, head + NEXT_INPUT.join(inputs))
+        except Exception as error:
+            return place_of(error)
+        return None
+
+    target, batch = finding.name.partition("-")[0], finding.read_bytes()
+    head, inputs = batch[:2], batch[2:].split(NEXT_INPUT)
+    if place := fault(inputs):
+        size = len(inputs)
+        while size := size // 2 + (size % 2 and size > 1):
+            for at in reversed(range(0, len(inputs), size)):
+                if fault(rest := inputs[:at] + inputs[at + size :]) == place:
+                    inputs = rest
+        finding.write_bytes(head + NEXT_INPUT.join(inputs))
+        print(head.hex(" "), *map(repr, inputs), sep="\n", flush=True)
+    targets.run(target, finding.read_bytes())
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    faulthandler.register(signal.SIGPROF, chain=True)
+    targets.fenced = engine.fenced
+    if len(sys.argv) == 3:
+        engine.use_pools(False)
+        again(Path(sys.argv[2]))
+    else:
+        fuzz(Path(sys.argv[1]), sys.argv[2], float(sys.argv[3]))

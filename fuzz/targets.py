@@ -8,6 +8,7 @@ import contextlib
 import datetime
 import io
 import itertools
+import json
 import random
 import struct
 import tempfile
@@ -18,23 +19,26 @@ from pathlib import Path
 from typing import NamedTuple
 
 from consumers import CONSUMERS, check_text, consumer
-from fence import fenced
-from script import NEXT_INPUT, framed, split
+from script import NEXT_INPUT, SEPARATOR, framed, split
 
 import meterwire
 from meterwire._native.capture.packets import CaptureFile, Packets
 from meterwire._native.decode.compiler import Tables
 from meterwire._native.decode.decoder import Decoder
+from meterwire._native.decode.selection import Selection
 from meterwire._native.framing.scanner import Scanner
 from meterwire._native.logs.reader import LineReader
 from meterwire._native.model.record import Consumer
-from meterwire._native.output.frames import Collector, Gatherer
+from meterwire._native.output.frames import Collector, Frame, Gatherer, Record, Witness
 from meterwire._words import MeterwireError, Words
+from meterwire.building.records import json_values
 from meterwire.layout.walk import fixed_size
 from meterwire.protocols.catalog import Catalog, Profile
 from meterwire.protocols.modbus.maps import Space
 from meterwire.protocols.profiles import parse_catalog
 from meterwire.protocols.profiles.toml_file import parse_profile
+from meterwire.sharing.anonymizer import Anonymizer
+from meterwire.sharing.pseudonyms import Pseudonyms
 from meterwire.sources import Pasted, Reading
 from meterwire.sources.logs import LogReader
 from meterwire.sources.logs._calendar import Calendar
@@ -74,6 +78,8 @@ _WAYS = [
 _ODD_VALUES = [None, True, -1, 0, 256, 2**64, 0.5, 1e308, "", "x", "FF" * 300, "²", "2024-13-01", [], [[]], {}]
 
 Play = Callable[[bytes], None]
+fenced: Callable[[bytes], bytes] = bytes
+"""All that a parser is fed goes through it. The fuzzer puts that of engine.pyx here."""
 
 
 class Setup(NamedTuple):
@@ -100,25 +106,29 @@ def _scanner(setup: Setup, tables: Tables | None = None) -> Iterator[Scanner]:
 
 def _feed(feed: Callable[[bytes], object], data: bytes, setup: Setup) -> None:
     size = _CHUNK_SIZES[setup.options % len(_CHUNK_SIZES)]
-    size = size if setup.checked else max(size, len(data) // 3)
+    size = size if setup.checked else max(size, len(data) * 2 // 3)
     for start in range(0, len(data), size):
         feed(fenced(data[start : start + size]))
 
 
 def files(setup: Setup) -> Iterator[Play]:
+    """The inputs of a batch are the files of one capture."""
+
     def play(data: bytes) -> None:
-        packets = Packets(scanner, _notify)
-        for (content,) in split(data, ""):
-            file = CaptureFile(packets, _notify)
-            with contextlib.suppress(MeterwireError):
+        for content in data.split(SEPARATOR):
+            file = CaptureFile(packets, _notify if setup.checked else id)
+            try:
                 _feed(file.feed, content, setup)
                 if setup.options & 4:
                     file.idle()
                 file.close()
-        packets.close()
+            except MeterwireError:
+                pass
 
     with _scanner(setup) as scanner:
+        packets = Packets(scanner, _notify)
         yield play
+        packets.close()
 
 
 def links(setup: Setup) -> Iterator[Play]:
@@ -270,7 +280,7 @@ def logs(setup: Setup) -> Iterator[Play]:
 
     def read_files(data: bytes) -> None:
         reader = LogReader(scanner, notify=_notify, **_calendar(setup.options))
-        for (content,) in split(data, ""):
+        for content in data.split(SEPARATOR):
             _feed(reader.feed, content, setup)
             reader.idle() if setup.options & 16 else reader.end_of_file()
         reader.close()
@@ -284,17 +294,54 @@ def logs(setup: Setup) -> Iterator[Play]:
 
 
 def anonymize(setup: Setup) -> Iterator[Play]:
-    """The frames of a batch, as datagrams, go through `convert --anonymize`. All that it writes can be read."""
-    packets: list[bytes] = []
-    yield lambda data: packets.extend(captures.udp(frame) for _, _, frame in _messages(data))
+    """Each frame keeps its size. A checked batch goes through `convert --anonymize` too, as datagrams."""
+
+    def take(record: Record, *_) -> None:
+        assert len(anonymizer.anonymous(record)[0]) == len(record.raw)
+
+    def play(data: bytes) -> None:
+        stream = _connect(scanner, setup.options)
+        for bits, _, frame in _messages(data):
+            _send(stream, bits, frame)
+            packets.append(captures.udp(frame))
+        stream.close()
+
+    tables, packets = _tables(setup.options // 8 % len(CATALOGS)), []
+    anonymizer = Anonymizer(Pseudonyms(None, listing=bool(setup.options & 2)), tables)
+    scanner = Scanner(Decoder(Witness(take, Selection()), tables, Selection()))
+    yield play
+    if setup.checked:
+        _convert(captures.pcap(packets), bool(setup.options & 1))
+
+
+def _convert(capture: bytes, as_packets: bool) -> None:
+    """All that it writes can be read."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        source, output = io.BytesIO(captures.pcap(packets)), Path(folder, "out.pcapng")
+        output = Path(folder, "out.pcapng")
         try:
-            meterwire.convert(source, output=output, anonymize=True, key="k", packets=bool(setup.options & 1))
+            meterwire.convert(io.BytesIO(capture), output=output, anonymize=True, packets=as_packets)
         except MeterwireError as error:
             assert error.words.en == "no frame found"
         else:
             list(meterwire.read(output))
+
+
+def fix(setup: Setup) -> Iterator[Play]:
+    """A repaired frame needs no more repair, and `diff` can compare it with what it was."""
+
+    def play(data: bytes) -> None:
+        for _, _, raw in _messages(data):
+            try:
+                fixed = meterwire.fix(raw)
+            except MeterwireError:
+                continue
+            if fixed != raw:
+                assert meterwire.fix(fixed) == fixed
+                with contextlib.suppress(MeterwireError):
+                    meterwire.diff(raw, fixed)
+
+    with warnings.catch_warnings(action="ignore"):
+        yield play
 
 
 def _spoil(tree, rng: random.Random) -> None:
@@ -306,21 +353,35 @@ def _spoil(tree, rng: random.Random) -> None:
         tree[key] = rng.choice(_ODD_VALUES)
 
 
+def _by_id(frame: Frame, rng: random.Random) -> None:
+    """As a user would type the first item, with a value spoilt."""
+    for item in frame.to_dict()["items"][:1]:
+        fields = {key: str(value) for key, value in item["fields"].items() if not isinstance(value, dict | list)}
+        key = rng.choice([*item["fields"], *frame.header, "", "[", "0"]) + rng.choice(["", "", "", "[0]", "[999].a"])
+        fields[key] = str(rng.choice(_ODD_VALUES))
+        up, via = frame.direction == "up", rng.choice([None, None, "4401-12345"])
+        meterwire.build(item["id"], fields, device=frame.device, pn=item.get("pn"), up=up, via=via)
+
+
+def _as_json(frame: Frame, rng: random.Random) -> None:
+    record = frame.to_dict()
+    if rng.randrange(3):
+        _spoil(rng.choice([record, record["header"] or record, record["items"] or record]), rng)
+    for _, value in json_values([json.dumps(record, default=float).encode()]):
+        meterwire.build(value)
+
+
 def build(setup: Setup) -> Iterator[Play]:
-    """`build` takes each record as it is and spoilt, and `fix` each frame. Only a MeterwireError may refuse them."""
+    """The first frame is built again, from its record or by its id. Only a MeterwireError may refuse that."""
 
     def play(data: bytes) -> None:
         rng = random.Random(data)
-        for _, _, raw in _messages(data):
-            with contextlib.suppress(MeterwireError):
-                fixed = meterwire.fix(raw)
-                assert meterwire.fix(fixed) == fixed
-            for frame in meterwire.decode(raw):
-                spoilt = frame.to_dict()
-                _spoil(spoilt[rng.choice(["header", "items"])] or spoilt, rng)
-                for record in (frame, spoilt):
-                    with contextlib.suppress(MeterwireError):
-                        meterwire.build(record)
+        for _, _, raw in itertools.islice(_messages(data), 1):
+            for frame in meterwire.decode(raw)[:1]:
+                try:
+                    rng.choice([_as_json, _as_json, _by_id])(frame, rng)
+                except MeterwireError as error:
+                    _notify(error.words)
 
     with warnings.catch_warnings(action="ignore"):
         yield play
@@ -368,8 +429,16 @@ def _probes(profile: Profile, rng: random.Random) -> Iterator[tuple[str, bytes]]
 
 TARGETS = {
     target.__name__: contextlib.contextmanager(target)
-    for target in (files, links, tcp, scanner, decoder, lines, logs, anonymize, build, profiles)
+    for target in (files, links, tcp, scanner, decoder, lines, logs, anonymize, fix, build, profiles)
 }
+IN_PYTHON = {
+    "logs": ["sources/logs"],
+    "anonymize": ["sharing"],
+    "fix": ["building"],
+    "build": ["building", "layers/building"],
+    "profiles": ["protocols/profiles"],
+}
+"""The targets that are largely Python, with their folders. The lines of Python guide the fuzzer too."""
 
 
 def run(name: str, data: bytes) -> None:

@@ -8,8 +8,8 @@ import pytest
 from support import dlt698, frames
 from support.reference import ROOT
 
-STRIDES = {"files": 1, "links": 1, "tcp": 1, "scanner": 1, "decoder": 7, "lines": 1, "logs": 1, "profiles": 1}
-STRIDES |= {"anonymize": 8, "build": 6}
+STRIDES = {"files": 3, "links": 1, "tcp": 1, "scanner": 1, "decoder": 7, "lines": 1, "logs": 1, "profiles": 1}
+STRIDES |= {"anonymize": 100, "fix": 20, "build": 20}
 
 
 @pytest.mark.parametrize("target", STRIDES)

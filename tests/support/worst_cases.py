@@ -95,12 +95,21 @@ def port_names(count):
     yield HEARTBEAT.hex(" ").encode()
 
 
-def many_meters(count):
-    """Each is asked once, and all on one line."""
-    first = dlt645(0x11, "00010102", device="990000000000")
+def _from_each_meter(control, data, count):
+    first = dlt645(control, data, device="990000000000")
     for number in range(count):
         address = bytes.fromhex(f"{number:08}")[::-1]
         yield b"\x68" + address + first[5:-2] + bytes([(first[-2] + sum(address)) % 256, 0x16])
+
+
+def many_meters(count):
+    """Each is asked once, and all on one line."""
+    return _from_each_meter(0x11, "00010102", count)
+
+
+def many_replies(count):
+    """Each of another meter, with five energies."""
+    return _from_each_meter(0x91, "00ff0100" + "78563412" * 5, count)
 
 
 def largest_records(count):
