@@ -14,7 +14,7 @@ cdef tuple FAULTS = (None, "bad_checksum", "truncated", "bad_end", "too_long", "
 Collected = namedtuple(
     "Collected",
     "kind protocol direction fault variant data length wakeup side serial name src dst listener position "
-    "disturbance",
+    "disturbance shows_gaps",
     module=__name__,
 )
 cdef object new_tuple = tuple.__new__  # a namedtuple's own constructor is written in Python
@@ -46,6 +46,7 @@ cdef object collected(const Span* span):
         connection.listener,
         span.position,
         span.disturbance,
+        connection.shows_gaps != 0,
     ))
 
 

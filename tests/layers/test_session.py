@@ -5,13 +5,14 @@ import socket
 import sys
 import threading
 from decimal import Decimal
+from functools import partial
 
 import pytest
 from scapy.layers.inet import IP, TCP, UDP
 from scapy.layers.inet6 import IPv6
 from scapy.layers.l2 import Ether
 from scapy.sendrecv import AsyncSniffer, sniff
-from scapy.utils import wrpcap
+from scapy.utils import PcapNgWriter, PcapWriter, wrpcap
 
 import meterwire
 from meterwire.layers import DLT645, GDW3761, MeterSession
@@ -67,6 +68,20 @@ def test_udp_ipv6_and_packets_in_a_list():
     given.time = 5
     for [packet] in (sniff(offline=[given], session=MeterSession), MeterSession().feed(given)):
         assert (packet.layers(), packet.src, packet.time) == ([IPv6, TCP, GDW3761], "2001:db8::1", 5)
+
+
+def test_tcp_and_udp_on_the_same_ports_stay_apart():
+    packets = sniffed([tcp(A + B[:15]), udp(C)])
+    assert [packet.layers()[1] for packet in packets] == [TCP, UDP, TCP]
+
+
+@pytest.mark.parametrize("writer", [PcapWriter, partial(PcapWriter, nano=True), PcapNgWriter])
+def test_each_form_of_file_gives_its_times(tmp_path, writer):
+    given = Ether(src="02:00:00:00:00:01", dst="02:00:00:00:00:02") / IP(src="10.1.0.7", dst="10.0.0.1") / UDP() / A
+    given.time = Decimal("1700000000.25")
+    with writer(str(tmp_path / "capture")) as file:
+        file.write(given)
+    assert [packet.time for packet in sniff(offline=str(tmp_path / "capture"), session=MeterSession)] == [given.time]
 
 
 def test_replies_know_their_request_and_their_earlier_parts():

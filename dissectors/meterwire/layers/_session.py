@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections import deque
 from collections.abc import Hashable, Iterator
 from decimal import Decimal
@@ -15,17 +16,16 @@ from scapy.packet import Packet, Raw
 from scapy.plist import PacketList
 from scapy.sessions import DefaultSession
 from scapy.supersocket import IterSocket
-from scapy.utils import EDecimal, RawPcapReader
+from scapy.utils import EDecimal, PcapNgReader, PcapReader, RawPcapReader
 
 from meterwire._native.capture.packets import Packets
 from meterwire._native.framing.scanner import Scanner
 from meterwire._native.output.frames import Collected, Collector
 from meterwire._words import Words
-from meterwire.layers.framing.frame import FRAME_LAYERS, WAKE_UP, Link
+from meterwire.layers.framing.frame import FRAME_LAYERS, SECOND, WAKE_UP, Link
 from meterwire.protocols.catalog import Catalog
 
 _RAW_IP, _UPPER_PDU = 101, 252
-_MOST_UDP_PORTS = 65536
 _NANOSECONDS = 9
 
 
@@ -54,6 +54,15 @@ def _link_name(span: Collected) -> str | None:
     return gateway if side == span.listener else gateway.rpartition(":")[0]
 
 
+def _link_type_and_time(file: Any, about: Any) -> tuple[int, int]:
+    """From what a reader says about a packet. One without a time gets the present, as Scapy would give it."""
+    if not isinstance(file, PcapNgReader):
+        return file.linktype, about.sec * SECOND + about.usec * (1 if file.nano else 1000)
+    if about.tshigh is None:
+        return about.linktype, time.time_ns()
+    return about.linktype, (about.tshigh << 32 | about.tslow) * SECOND // about.tsresol
+
+
 class _Connection:
     def __init__(self, lasting: dict[Hashable, Any]) -> None:
         self.link = Link(lasting)
@@ -70,17 +79,24 @@ class _Capture:
         self._packets = Packets(Scanner(self._sink), _warn)
         self._connections: dict[int, _Connection] = {}
         self._lasting: dict[Hashable, Any] = {}
-        self._udp_ports: dict[tuple[int, int], None] = {}
-        """In the order first seen."""
 
     def feed(self, packet: Packet) -> list[Packet]:
         link_type = _RAW_IP if isinstance(packet, IP | IPv6) else conf.l2types.layer2num.get(type(packet))
         if link_type is None:
             log_runtime.warning("MeterSession: a packet that begins with %s has no link type", type(packet).__name__)
             return []
-        self._note_transport(packet)
         nanoseconds = int(Decimal(str(packet.time)).scaleb(_NANOSECONDS))
         self._packets.feed(link_type, packet.original or bytes(packet), nanoseconds, packet.wirelen or 0)
+        return self._frames()
+
+    def read(self, file: Any) -> list[Packet]:
+        """Takes a file's next packet as bytes. Scapy's dissection of it would only be thrown away."""
+        try:
+            data, about = RawPcapReader.__next__(file)
+        except StopIteration:
+            raise EOFError from None
+        link_type, nanoseconds = _link_type_and_time(file, about)
+        self._packets.feed(link_type, data, nanoseconds, about.wirelen)
         return self._frames()
 
     def idle(self) -> list[Packet]:
@@ -90,15 +106,6 @@ class _Capture:
     def close(self) -> list[Packet]:
         self._packets.close()
         return self._frames()
-
-    def _note_transport(self, packet: Packet) -> None:
-        for layer in packet.iterpayloads():
-            if isinstance(layer, UDP):
-                self._udp_ports[layer.sport, layer.dport] = None
-                if len(self._udp_ports) > _MOST_UDP_PORTS:
-                    del self._udp_ports[next(iter(self._udp_ports))]
-            elif isinstance(layer, TCP):
-                self._udp_ports.pop((layer.sport, layer.dport), None)
 
     def _frames(self) -> list[Packet]:
         frames = []
@@ -144,7 +151,7 @@ class _Capture:
         """They number the frames' bytes without a break, so that the packets can be saved and read again."""
         (source, sport), (destination, dport) = _endpoint(span.src or ""), _endpoint(span.dst or "")
         network = (IPv6 if ":" in source else IP)(src=source, dst=destination)
-        if (sport, dport) in self._udp_ports:
+        if not span.shows_gaps:
             return network, UDP(sport=sport, dport=dport)
         seq, ack = (connection.sent[side] % 2**32 for side in (span.side, 1 - span.side))
         return network, TCP(sport=sport, dport=dport, seq=seq, ack=ack, flags="PA")
@@ -178,14 +185,15 @@ class MeterSession(DefaultSession):
     def recv(self, sock: Any) -> Iterator[Packet]:
         file = sock if isinstance(sock, RawPcapReader | IterSocket) else None
         try:
-            packet = self._next_packet(sock)
+            if type(sock) in (PcapReader, PcapNgReader):
+                self._ready += self._capture(file).read(sock)
+            elif (packet := self._next_packet(sock)) is not None and not self._is_loopback_copy(sock, packet):
+                self._ready += self._capture(file).feed(packet)
         except EOFError:
             if capture := self._captures.pop(file, None):
                 self._ready += capture.close()
             yield from self._hand_on()
             raise
-        if packet is not None and not self._is_loopback_copy(sock, packet):
-            self._ready += self._capture(file).feed(packet)
         yield from self._hand_on()
 
     @staticmethod

@@ -30,6 +30,7 @@ class Collected(NamedTuple):
     listener: int
     position: Position
     disturbance: int
+    shows_gaps: bool
 
 class Collector(Sink):
     drain: Callable[[], object] | None

@@ -1,23 +1,28 @@
 """What every format can do: turn bytes into a value and back. `numbers` and `strings` have the formats."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Literal
 
-from meterwire.layout import Choices
+from meterwire.layout import Choices, Valid
 from meterwire.layout.counts import Size
 
 Missing = Literal["always", "up", "never"]
 
 
-class Codec(ABC):
-    """`decode` and `encode` raise ValueError where bytes are no value, or a value has no bytes."""
+class Codec:
+    """`decode` and `encode` raise ValueError where bytes are no value, or a value has no bytes.
+
+    It is no ABC, which would slow the `isinstance` that each value goes through.
+    """
 
     size: Size
     default: Any
     missing: Missing = "never"
     """In which frames the filler means that there is no value."""
     choices: Choices | None = None
+    valid: Valid = ()
+    """If there are any ranges, `allows` tests them."""
     is_list: ClassVar[bool] = False
 
     @abstractmethod

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 from scapy.packet import fuzz
 
 from meterwire.layers.decode.fields import ItemField, LayoutField
-from meterwire.layers.decode.layer import Layer
+from meterwire.layers.decode.layer import Layer, Trace
 from meterwire.layers.decode.plan import Plan, derived_keys, extra_field, make_class
 from meterwire.layers.decode.reader import Reader
 from meterwire.layers.decode.steps import Step
@@ -75,9 +75,8 @@ class ItemLayer(Layer):
 
     def take_as_raw(self, reader: Reader) -> None:
         """Drops all that was read, and takes the rest of the region as `raw`."""
-        for found in (self.fields, self._notes, *self._trace):
-            found.clear()
-        self._notes.update({step.number: None for step in self.steps[:1]})
+        self.fields.clear()
+        self._notes, self._trace = {step.number: None for step in self.steps[:1]}, Trace()
         self.keep_raw(reader.rest())
 
     def constructor(self) -> str:
@@ -156,9 +155,11 @@ def item_class(
 
 def in_edition(items: Sequence[Item], edition: int | None, side: str | None) -> Item | None:
     """With no edition, the first that has the item counts."""
-    editions = EDITIONS if edition is None else (edition,)
-    having = (item for year in editions for item in items if not item.editions or year in item.editions)
-    return next((item for item in having if side is None or getattr(item, side) is not None), None)
+    for year in EDITIONS if edition is None else (edition,):
+        for item in items:
+            if (not item.editions or year in item.editions) and (side is None or getattr(item, side) is not None):
+                return item
+    return None
 
 
 _found: dict[tuple[object, ...], tuple[Definitions, tuple[Item, ...]]] = {}
@@ -214,7 +215,7 @@ class DelegateStep(Step):
         table, key_name, side = self.node
         key = reader.earlier[key_name].raw if key_name else reader.identifier
         items = look_up(reader.definitions, table, key)
-        reader.saw_editions |= any(item.editions for item in items)
+        reader.note_variants(items)
         child: ItemLayer
         with reader.inside(table, key):
             if (item := in_edition(items, reader.edition, side)) is None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from scapy.fields import RawVal
 from scapy.packet import Packet
@@ -31,19 +31,27 @@ step chose or passed over. Under "raw": how many of those bytes belong to each r
 
 WHOLE = ""
 
+set_slot = object.__setattr__
+"""Scapy's own is slow, and a capture has many layers."""
 
-class Trace(NamedTuple):
+
+class Trace:
     """What a dissection found, beside the values."""
 
-    read: dict[str, LayoutField]
-    """In wire order."""
-    derived: dict[str, bool]
-    """Counts, lengths and checksums that were right; true if the data alone gives them."""
-    cut: set[str]
-    """Objects and arrays in which reading stopped; WHOLE for the layer itself."""
+    __slots__ = ["cut", "derived", "read"]
+
+    def __init__(self) -> None:
+        self.read: dict[str, LayoutField] = {}
+        """In wire order."""
+        self.derived: dict[str, bool] = {}
+        """Counts, lengths and checksums that were right; true if the data alone gives them."""
+        self.cut: tuple[str, ...] = ()
+        """Objects and arrays in which reading stopped; WHOLE for the layer itself."""
 
     def copy(self) -> Trace:
-        return Trace(dict(self.read), dict(self.derived), set(self.cut))
+        clone = Trace()
+        clone.read, clone.derived, clone.cut = dict(self.read), dict(self.derived), self.cut
+        return clone
 
 
 class _FieldsDesc(list[LayoutField]):
@@ -82,11 +90,7 @@ class Layer(Packet):
         cls.fields_desc = _FieldsDesc(cls.fields_desc)
 
     def __init__(self, _pkt: bytes = b"", *args: Any, _notes: Notes | None = None, **fields: Any) -> None:
-        put = object.__setattr__  # Scapy's own is slow, and a capture has many layers
-        put(self, "_dissected", False)
-        put(self, "_notes", {})
-        put(self, "_trace", Trace({}, {}, set()))
-        put(self, "problems", [])
+        self._begin(dissected=False)
         own = {name: fields.pop(name) for name in list(fields) if name not in _PACKET_OPTIONS}
         super().__init__(bytes(_pkt), *args, **fields)
         for key, value in own.items():
@@ -95,6 +99,12 @@ class Layer(Packet):
                 raise AttributeError(f"{self.name} has no field {name}; it has {', '.join(self.fieldtype)}")
             self.setfieldval(name, value)
         self._notes.update(_notes or {})
+
+    def _begin(self, *, dissected: bool) -> None:
+        set_slot(self, "_dissected", dissected)
+        set_slot(self, "_notes", {})
+        set_slot(self, "_trace", Trace())
+        set_slot(self, "problems", [])
 
     @classmethod
     def made_from(cls, value: Any) -> Self:
@@ -117,8 +127,10 @@ class Layer(Packet):
     @classmethod
     def unread(cls) -> Self:
         """An empty layer for a reader to fill."""
-        layer = cls(_internal=1)
-        layer._dissected, layer.explicit = True, 1
+        layer = object.__new__(cls)
+        layer._begin(dissected=True)
+        Packet.__init__(layer, _internal=1)
+        set_slot(layer, "explicit", 1)
         return layer
 
     def put(self, field: LayoutField, value: Any) -> None:
@@ -230,6 +242,8 @@ class Layer(Packet):
     def __getattr__(self, attr: str) -> Any:
         if attr in self.__all_slots__:
             raise AttributeError(attr)
+        if (value := self.fields.get(attr, UNSET)) is not UNSET:
+            return value
         if (holder := self._holder(attr)) is None:
             return self.payload.__getattr__(attr)
         value = holder.getfieldval(attr)

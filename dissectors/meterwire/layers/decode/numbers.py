@@ -6,12 +6,12 @@ import struct
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Context, Decimal, InvalidOperation
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Literal
 
 from meterwire.layers.decode.codec import Codec
 from meterwire.layers.decode.language import say
-from meterwire.layout import Bcd, Bit, Bitmap, Choices, Float, Int, Selector, Valid
+from meterwire.layout import Bcd, Bit, Bitmap, Choices, Float, Int, Selector
 
 Number = int | Decimal
 
@@ -68,14 +68,19 @@ class _NumberCodec(Codec):
     scale = Decimal(1)
     plus = 0
     hex_digits = 0
-    valid: Valid = ()
 
     def allows(self, value: Any, editions: Sequence[int]) -> bool:
         spans = (span for span in self.valid if span.edition in (None, *editions))
-        return not self.valid or any(span.low <= self.raw(value) <= span.high for span in spans)
+        return any(span.low <= self.raw(value) <= span.high for span in spans)
+
+    @cached_property
+    def _whole_scale(self) -> int:
+        """0 for one with a fraction."""
+        return int(self.scale) if _is_whole(str(self.scale)) else 0
 
     def value(self, raw: int) -> Number:
-        return _scaled(raw + self.plus, self.scale)
+        whole = self._whole_scale
+        return (raw + self.plus) * whole if whole else EXACT.multiply(raw + self.plus, self.scale)
 
     def raw(self, value: Number) -> int:
         return _steps(value, self.scale) - self.plus
@@ -131,6 +136,9 @@ class IntCodec(_NumberCodec):
             raise ValueError(f"{value} is out of range") from None
         return _swapped(data) if self.format.swap_words else data
 
+    def is_usual(self, data: bytes, value: Any) -> bool:
+        return True
+
     def random(self, size: int) -> Number:
         low = -(256**size // 2) if self.format.signed else 0
         return self.any_of(low, min(low + 256**size, 2**63) - 1)
@@ -174,7 +182,7 @@ class BcdCodec(_NumberCodec):
     def __init__(self, format: Bcd) -> None:
         self.format, self.size, self.choices = format, format.size, format.choices
         self.scale, self.valid = Decimal(f"1e{-format.decimals}"), format.valid
-        self.default = self.value(0)
+        self.default, self.order = self.value(0), byte_order(format.big_endian)
         bits = 8 * format.size
         self.digit_bits = bits - (format.signed if format.top == "digit" else 4)
         self.sign = 1 << self.digit_bits if self.digit_bits < bits else 0
@@ -185,9 +193,11 @@ class BcdCodec(_NumberCodec):
         }[format.top]
 
     def decode(self, data: bytes) -> Number:
-        word = int.from_bytes(data, byte_order(self.format.big_endian))
+        word = int.from_bytes(data, self.order)
+        if not (top := word >> self.digit_bits) and self.format.top != "exponent":
+            return self.value(_from_bcd(word))
         raw = _from_bcd(word & (1 << self.digit_bits) - 1) * (-1 if word & self.sign else 1)
-        top = word >> self.digit_bits + 1
+        top >>= 1
         if self.format.top == "exponent":
             return _scaled(raw, self.scale.scaleb(self.powers[top], EXACT))
         return self.value(raw * 10 ** self.powers[top & 2])
@@ -199,7 +209,7 @@ class BcdCodec(_NumberCodec):
         if (digits := _to_bcd(abs(steps))) >> self.digit_bits:
             raise ValueError(f"{value} is out of range")
         word = top << self.digit_bits + 1 | (self.sign if value < 0 else 0) | digits
-        return word.to_bytes(self.size, byte_order(self.format.big_endian))
+        return word.to_bytes(self.size, self.order)
 
     def _exponent_for(self, value: Number) -> tuple[int, int]:
         """The top bits and the digits. Of the steps that can hold the value, the one nearest its own places counts."""

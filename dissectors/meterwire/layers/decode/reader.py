@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from meterwire.layers.decode.codec import Missing
-from meterwire.layout import Ref, Rest, Table
+from meterwire.layout import Item, Ref, Rest, Table
 from meterwire.layout.counts import Size
 from meterwire.protocols.catalog import Definitions
 from meterwire.protocols.registry import EDITIONS
@@ -38,7 +38,8 @@ class Stop(Exception):
     """Ends the reading or writing of the innermost region."""
 
 
-class Earlier(NamedTuple):
+@dataclass(slots=True)
+class Earlier:
     """A field that later ones may rest on: its integer on the wire, or for a bitmap its numbers."""
 
     layer: Layer
@@ -82,8 +83,8 @@ class Reader:
         self.in_meter = self.in_region = self.is_trial = self.is_cut = False
         self.earlier: dict[str, Earlier] = {}
         self.faults: list[Fault] = []
-        self.saw_editions = False
-        """Whether another edition might read these bytes otherwise."""
+        self.other_editions: frozenset[int] = frozenset()
+        """Those that might read these bytes otherwise."""
         self.meter_identifiers: list[str] = []
 
     @property
@@ -92,7 +93,8 @@ class Reader:
 
     def fork(self) -> Reader:
         """A copy for a trial, which leaves no mark on this reader or on the layers read so far."""
-        trial = copy.copy(self)
+        trial = Reader.__new__(Reader)
+        trial.__dict__ = vars(self).copy()  # copy.copy takes many times as long
         trial.earlier, trial.faults, trial.meter_identifiers = dict(self.earlier), [], []
         trial.is_trial = True
         return trial
@@ -110,9 +112,11 @@ class Reader:
             raise self.stop("short_data", what, f"it needs {size} bytes, {self.left} are left")
 
     def take(self, size: int, what: str) -> bytes:
-        self.need(size, what)
-        self.at += size
-        return self.data[self.at - size : self.at]
+        start = self.at
+        if start + size > self.end:
+            self.need(size, what)
+        self.at = start + size
+        return self.data[start : self.at]
 
     def rest(self) -> bytes:
         return self.take(self.left, "the rest")
@@ -138,13 +142,19 @@ class Reader:
 
     def derive(self, key: str, alone: bool = True) -> None:
         """Marks an earlier field as one that follows from the data, and says if it does so from the data `alone`."""
-        layer, name, _, _ = self.earlier[key]
+        layer, name = self.earlier[key].layer, self.earlier[key].name
         if not self.is_trial and name in layer.fields and layer._trace.read[name].default is None:
             layer._trace.derived[name] = alone and name not in layer._notes
 
+    def note_variants(self, items: Sequence[Item]) -> None:
+        for item in items:
+            if item.editions:
+                self.other_editions = frozenset(EDITIONS)
+
     def is_missing(self, data: bytes, missing: Missing) -> bool:
-        possible = missing == "always" or (missing == "up" and self.up)
-        return possible and bool(data) and data[0] in self.fillers and data.count(data[0]) == len(data)
+        if not data or data[0] not in self.fillers:
+            return False
+        return (missing == "always" or (missing == "up" and self.up)) and data.count(data[0]) == len(data)
 
     def is_usual_filler(self, data: bytes) -> bool:
         return bool(self.fillers) and data.count(self.fillers[-1]) == len(data)

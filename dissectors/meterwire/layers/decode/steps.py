@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from scapy.fields import RawVal
@@ -19,9 +20,12 @@ from meterwire.layers.decode.strings import BytesCodec
 from meterwire.layers.decode.writer import UNSET, Mark, Slot, Source, Writer
 from meterwire.layout import Bits, Given, Ref
 
+_MOST_WORDS = 4096
+"""That are remembered. Those of headers come again and again."""
+
 
 @dataclass(eq=False)
-class Step(ABC):
+class Step:
     number: int
     """Its place in its layer, from 1."""
 
@@ -61,7 +65,7 @@ def _decode(reader: Reader, field: ValueField, data: bytes) -> Any:
     except ValueError as error:
         reader.report("bad_value", field.key, str(error), at=reader.at - len(data))
         return None
-    if not field.codec.allows(value, reader.definitions.editions):
+    if field.codec.valid and not field.codec.allows(value, reader.definitions.editions):
         reader.report("out_of_range", field.key, f"the standard does not allow {value}", at=reader.at - len(data))
     return value
 
@@ -82,9 +86,11 @@ class ValueStep(Step):
     def take(self, reader: Reader, layer: Layer) -> tuple[Any, bytes | None]:
         """The value, and its bytes if the value alone would not give them."""
         field, codec = self.field, self.field.codec
-        size = reader.count(codec.size, field.key)
-        data = reader.take(size, field.key)
-        reader.fulfilled(codec.size, size)
+        if isinstance(size := codec.size, int):
+            data = reader.take(size, field.key)
+        else:
+            data = reader.take(size := reader.count(size, field.key), field.key)
+            reader.fulfilled(codec.size, size)
         if isinstance(codec, IntCodec):
             reader.earlier[field.key] = Earlier(layer, field.name, codec.integer(data))
         elif isinstance(codec, BitmapCodec):
@@ -198,16 +204,26 @@ class BitsStep(Step):
 
     def _read(self, reader: Reader, layer: Layer) -> None:
         data = reader.take(self.bits.size, self.parts[0][0].key if self.parts else layer.name)
-        missing = reader.is_missing(data, "up" if self.bits.fill else "never")
-        spare = int.from_bytes(data, byte_order(self.bits.big_endian))
-        for field, codec in self.parts:
-            reader.earlier[field.key] = Earlier(layer, field.name, codec.integer(data))
-            layer.put(field, value := None if missing else _decode(reader, field, data))
-            if value is None and not missing:
+        missing = self.bits.fill and reader.is_missing(data, "up")
+        parts, has_spare_bits = self._split(data)
+        for field, raw, value in parts:
+            reader.earlier[field.key] = Earlier(layer, field.name, raw)
+            if missing:
+                value = None
+            elif value is None and (value := _decode(reader, field, data)) is None:
                 layer._notes[field.name] = data
-            spare &= ~codec.mask
-        if not reader.is_usual_filler(data) if missing else spare:
+            layer.put(field, value)
+        if not reader.is_usual_filler(data) if missing else has_spare_bits:
             layer._notes[self.number] = data
+
+    @lru_cache(_MOST_WORDS)  # noqa: B019 (steps last as long as their classes)
+    def _split(self, data: bytes) -> tuple[list[tuple[ValueField, int, Any]], bool]:
+        """Each part with its integer, and its value unless that needs checking; and whether spare bits are set."""
+        parts, spare = [], int.from_bytes(data, byte_order(self.bits.big_endian))
+        for field, codec in self.parts:
+            parts.append((field, codec.integer(data), None if codec.valid or codec.bit.bcd else codec.decode(data)))
+            spare &= ~codec.mask
+        return parts, bool(spare)
 
     def _write(self, writer: Writer, source: Source) -> None:
         size, order, at = self.bits.size, byte_order(self.bits.big_endian), len(writer.out)

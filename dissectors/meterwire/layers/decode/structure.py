@@ -31,8 +31,8 @@ class GroupStep(Step):
         try:
             child.read_steps(reader, child.steps)
         except Stop:
-            layer._trace.cut.add(self.field.name)
-            child._trace.cut.add(WHOLE)
+            layer._trace.cut += (self.field.name,)
+            child._trace.cut += (WHOLE,)
             raise
         finally:
             reader.group_start = outer
@@ -82,28 +82,30 @@ class RepeatStep(Step):
     def _read(self, reader: Reader, layer: Layer) -> None:
         name, values = self.field.name, list[Any]()
         layer.put(self.field, values)
-        layer._trace.cut.add(name)
+        cut_before = layer._trace.cut
+        layer._trace.cut += (name,)  # until its end is reached
+        element, may_end = self.element, isinstance(self.times, Rest | Until)
         for turn in self._turns(reader):
-            if self._has_ended(reader):
+            if may_end and self._has_ended(reader):
                 break
             start = reader.at
-            if isinstance(self.element, GroupStep):
-                values.append(child := self.element.field.cls.unread())
-                if isinstance(self.times, SetBits):
-                    child.put(child.fieldtype["index"], turn)
-                self.element.fill(reader, layer, child)
-            else:
-                value, wire = self.element.take(reader, layer)
+            if isinstance(element, ValueStep):
+                value, wire = element.take(reader, layer)
                 if wire is not None:
                     layer._notes.setdefault(name, {})[len(values)] = wire
                 values.append(value)
+            else:
+                values.append(child := element.field.cls.unread())
+                if isinstance(self.times, SetBits):
+                    child.put(child.fieldtype["index"], turn)
+                element.fill(reader, layer, child)
             if reader.at == start:
-                return layer._trace.cut.remove(name)
-        layer._trace.cut.remove(name)
+                layer._trace.cut = cut_before
+                return
+        layer._trace.cut = cut_before
         reader.fulfilled(self.times, len(values))
         if isinstance(self.times, SetBits):
             reader.derive(self.times.key)
-        return None
 
     def write(self, writer: Writer, source: Source) -> None:
         self.write_marked(writer, source)
@@ -235,8 +237,8 @@ class EditionsStep(Step):
     """By edition."""
 
     def _read(self, reader: Reader, layer: Layer) -> None:
-        reader.saw_editions = True
         branch = self.branches[reader.edition]
+        reader.other_editions |= {edition for edition, other in self.branches.items() if other is not branch}
         if branch is not self.branches[EDITIONS[0]]:
             layer._notes[self.number] = reader.edition
         layer.read_steps(reader, branch.steps)
@@ -267,7 +269,7 @@ class FirstFitStep(Step):
         except Stop:
             return False, False
         finally:
-            reader.saw_editions |= trial.saw_editions
+            reader.other_editions |= trial.other_editions
         return not any(fault.misfit or fault.problem.code == "unknown_item" for fault in trial.faults), not trial.left
 
     def _choice(self, reader: Reader, layer: Layer) -> int:

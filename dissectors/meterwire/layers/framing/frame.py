@@ -33,6 +33,7 @@ FRAME_LAYERS: dict[str, type[Frame]] = {}
 """By the protocol's name in the records."""
 
 
+BUILT_IN = Definitions()
 SECOND = 10**9
 USUAL_WAIT, LONGEST_WAIT = 30 * SECOND, 900 * SECOND
 
@@ -252,7 +253,9 @@ class Frame(Layer):
         return self.device
 
     def definitions(self) -> Definitions:
-        return self.catalog.definitions(self.device or "") if self.catalog.devices else self.catalog.definitions()
+        if not (self.catalog.profiles or self.catalog.editions):
+            return BUILT_IN
+        return self.catalog.definitions(self.device or "")
 
     def do_dissect(self, s: bytes) -> bytes:
         self._dissected, self.explicit = True, 1

@@ -16,7 +16,7 @@ from meterwire.layers.decode.items import ItemLayer, in_edition, key_in, look_up
 from meterwire.layers.decode.plan import Plan, extra_field
 from meterwire.layers.decode.reader import Problem, Reader, Stop
 from meterwire.layers.decode.writer import Source, Writer
-from meterwire.layers.framing.frame import Link, item_record
+from meterwire.layers.framing.frame import BUILT_IN, Link, item_record
 from meterwire.layers.framing.summed import SummedFrame
 from meterwire.layers.protocols.gdw3761.pairing import Envelope, Exchanges, may_answer
 from meterwire.layers.protocols.gdw3761.units import (
@@ -30,6 +30,7 @@ from meterwire.layers.protocols.gdw3761.units import (
 )
 from meterwire.layout import REST, Bytes, Int
 from meterwire.protocols.gdw3761 import frame as spec
+from meterwire.protocols.registry import EDITIONS
 from meterwire.protocols.tables import EVENTS, EVENTS_2005
 
 _OURS, _OLDER = spec.ID_3761, spec.ID_2005
@@ -120,11 +121,11 @@ class GDW3761(SummedFrame):
 
     def read_frame(self, data: bytes, link: Link) -> int:
         frame = self.read_wakeup(data)
-        self._asked: frozenset[str] = frozenset()
+        self._asked: tuple[str, ...] = ()
         """The meter identifiers in the frame."""
         self._envelope = Envelope()
         control = frame[_CONTROL_AT] if len(frame) > _CONTROL_AT else 0
-        reader = Reader(frame, self.catalog.definitions(), self.filler, up=bool(control & 0x80))
+        reader = Reader(frame, BUILT_IN, self.filler, up=bool(control & 0x80))
         steps = _HEADERS[reader.up, bool(control & 0x40)]
         try:
             self.read_steps(reader, steps)
@@ -179,7 +180,7 @@ class GDW3761(SummedFrame):
         if reading.fits and self._is_setting:
             exchanges.full_passwords[self.msa] = reader.end - reading.reader.end == spec.PASSWORD_SIZES[0]
         self.fields["items"] = reading.items
-        self._asked = frozenset(reading.reader.meter_identifiers)
+        self._asked = tuple(reading.reader.meter_identifiers)
         if edition:
             self.fields["edition"] = edition
         if reading.reader.end < reader.end:
@@ -210,7 +211,8 @@ class GDW3761(SummedFrame):
     def _read_units(self, reader: Reader, password: int, edition: int) -> _Reading:
         reader = reader.fork()
         reader.is_trial, reader.edition, reader.end = False, edition, reader.end - password
-        reader.saw_editions |= self.protocol_id == _OLDER
+        if self.protocol_id == _OLDER:
+            reader.other_editions = frozenset(EDITIONS)
         ours = self.protocol_id in (_OURS, _OLDER) or self.afn in (_CONFIRM, _LINK_TEST)
         return _Reading(reader, (read_units if ours else read_foreign_unit)(reader, self.afn))
 
@@ -233,25 +235,27 @@ class GDW3761(SummedFrame):
         firsts, least = [], self._least_password(reader, exchanges)
         for size in (size for size in sizes if least <= size <= reader.left - UNIT_ID_SIZE):
             firsts.append(first := self._read_units(reader, size, editions[0]))
-            others = editions[1:] if first.reader.saw_editions and not reader.is_cut else ()
-            readings = [first, *(self._read_units(reader, size, edition) for edition in others)]
+            differing = () if reader.is_cut else first.reader.other_editions
+            readings = [first]
+            for edition in editions[1:] if differing else ():
+                readings.append(self._read_units(reader, size, edition) if edition in differing else first)
             if fitting := [reading for reading in readings if reading.fits]:
-                reading, edition = self._choose(fitting, len(readings))
-                is_told = first.reader.saw_editions and self.protocol_id in (_OURS, _OLDER) and not reader.is_cut
-                return reading, edition if is_told else None
+                reading, shown = self._choose(fitting, len(readings))
+                return reading, shown if differing and self.protocol_id in (_OURS, _OLDER) else None
         return firsts[0], None
 
     def _choose(self, fitting: Sequence[_Reading], tried: int) -> tuple[_Reading, int | None]:
         distinct: dict[str, _Reading] = {}
+        are_several = any(reading is not fitting[0] for reading in fitting)
         for reading in fitting:
-            distinct.setdefault(reading.says() if len(fitting) > 1 else "", reading)
+            distinct.setdefault(reading.says() if are_several else "", reading)
         readings = list(distinct.values())
         if len(readings) == 1:
             all_agree = len(fitting) == tried > 1 and self.protocol_id != _OLDER
             return readings[0], None if all_agree else readings[0].reader.edition
         sound = [reading for reading in readings if reading.meter_is_sound]
         if isinstance(self.request, GDW3761):
-            asked = [reading for reading in sound if self.request._asked.issuperset(reading.reader.meter_identifiers)]
+            asked = [reading for reading in sound if set(reading.reader.meter_identifiers) <= set(self.request._asked)]
             if len(asked) == 1:
                 return asked[0], asked[0].reader.edition
         shown = (sound or readings)[0]
@@ -357,5 +361,5 @@ class GDW3761(SummedFrame):
         return int(reply.seq == request.seq or not reply.fir or reply.request is other)
 
     def _pass_on(self, clone: GDW3761) -> GDW3761:
-        clone._asked, clone._envelope = getattr(self, "_asked", frozenset()), getattr(self, "_envelope", Envelope())
+        clone._asked, clone._envelope = getattr(self, "_asked", ()), getattr(self, "_envelope", Envelope())
         return super()._pass_on(clone)

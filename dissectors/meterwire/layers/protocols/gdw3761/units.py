@@ -92,7 +92,7 @@ def _read_item(reader: Reader, afn: int, fn: int) -> tuple[ItemLayer, Item | Non
     """The item, and its definition unless the reading of the frame ends with it."""
     side = "up" if reader.up else "down"
     items = function_items(reader.definitions, afn, fn, reader.edition)
-    reader.saw_editions |= any(item.editions for item in items)
+    reader.note_variants(items)
     if (item := in_edition(items, reader.edition, side)) is None:
         return UnknownItem.read(reader, function_id(afn, fn), foreign=True), None
     layer = function_class(afn, fn, item, side).unread()
