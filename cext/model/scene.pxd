@@ -39,6 +39,15 @@ cdef enum Distance:
     FAR_OFF
 
 
+cdef enum Pause:
+    # Or a time in microseconds. See analysis/check/doubts.pxi.
+    NO_PAUSE = 0
+    LONGEST_PAUSE = 0x7FFFFFF0
+    UNMEASURED  # it would take several lost frames, and no time shows whether they fit
+    ONE_FRAME  # one lost frame is enough, if that side is seen to answer
+    ANY_FRAME  # one lost frame is enough
+
+
 cdef struct Told:
     # A fact's latest value.
     int64_t value
@@ -117,7 +126,7 @@ cdef struct Scene:
     bint up  # who sent it, and so who is at fault
     bint continued  # a further frame of the reply is due
     bint confusing  # all that was known is to be forgotten
-    int64_t pause  # in which frames that the input lacks could excuse it; or one of the checker's Pause
+    int64_t pause  # in which frames that the input lacks could excuse it; or a Pause
     const Item* item  # what a breach names
     const Label* label
     # The checker's own.
@@ -208,6 +217,12 @@ cdef inline bint shows_problem(Scene* scene, const char* name, const Problem* pr
 
 cdef inline bint is_finely_timed(const Scene* scene) noexcept nogil:
     return scene.timed and scene.record.span.position.digits >= 2
+
+
+cdef inline int64_t pause_since(const Scene* scene, int64_t stamp) noexcept nogil:
+    if not is_finely_timed(scene):
+        return UNMEASURED
+    return min(max((scene.stamp - stamp) // 1000, <int64_t>1), <int64_t>LONGEST_PAUSE)
 
 
 cdef inline int observe_pause(Scene* scene) except -1 nogil:

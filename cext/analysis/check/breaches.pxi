@@ -17,7 +17,7 @@ from meterwire._native.model.exchange cimport UNCONFIRMED
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport DEVICE_ROOM, ID_ROOM, Record, items_of
-from meterwire._native.model.scene cimport CALM_BITS, SMALL_MEMORY, Scene, Sent, Told, case_of
+from meterwire._native.model.scene cimport ANY_FRAME, CALM_BITS, SMALL_MEMORY, Scene, Sent, Told, case_of
 from meterwire._native.model.span cimport MOST_PROTOCOLS, SOUND
 
 cdef enum:
@@ -175,7 +175,7 @@ cdef int accuse(Scene* scene, Check* check, int64_t found, int64_t wanted) excep
         return 0
     describe_breach(&breach, scene)
     breach.check, breach.found, breach.wanted = check, found, wanted
-    if check.needs_dialogue and not (court.complete or court.bench.watch.shows_gaps):
+    if (check.needs_dialogue or scene.pause == ANY_FRAME) and not (court.complete or court.bench.watch.shows_gaps):
         breach.pause = scene.pause
     if court.bench.silent_exchange:
         return await_outcome(court, &breach)

@@ -318,7 +318,7 @@ cdef int inspect_frame(
     judge_envelope(scene)
     if part & ANSWERS:
         answered = find_request(scene, dialogue, observer, outer_request, &distance)
-        scene.pause = pause_before_reply(scene, answered, distance)
+        scene.pause = pause_before_reply(scene, dialogue, answered, distance)
         if scene.stray and scene.was_asked:
             bench.book.pace.strays[scene.up] = True
     else:

@@ -3,25 +3,23 @@
 # A breach has a pause: how much room the input leaves for such frames. It is weighed last, when all is known that the
 # input shows of itself.
 
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport int64_t
 
-from meterwire._native.model.scene cimport EXACT_FIT, Distance, Scene, Sent, is_finely_timed
-
-cdef int64_t NO_PAUSE = 0
-cdef int64_t UNMEASURED = INT64_MAX - 1  # it would take several lost frames, and no time shows whether they fit
-cdef int64_t ONE_FRAME = INT64_MAX  # one lost frame is enough
+from meterwire._native.model.scene cimport (
+    ANY_FRAME, EXACT_FIT, NO_PAUSE, ONE_FRAME, UNMEASURED, Distance, Scene, Sent, is_finely_timed, pause_since,
+)
 
 
-cdef inline int64_t pause_since(const Scene* scene, int64_t stamp) noexcept nogil:
-    return max(scene.stamp - stamp, <int64_t>1) if is_finely_timed(scene) else UNMEASURED
-
-
-cdef inline int64_t pause_before_reply(const Scene* scene, const Sent* request, Distance distance) noexcept nogil:
+cdef inline int64_t pause_before_reply(
+    const Scene* scene, const Dialogue* dialogue, const Sent* request, Distance distance
+) noexcept nogil:
     """Its request's own reply, and the next request, may lie between; unless a number ties the two together."""
     if request == NULL:
         return ONE_FRAME
     if scene.carried or (request.pipelined and distance == EXACT_FIT):
         return NO_PAUSE
+    if request.n < dialogue.last_request and not is_finely_timed(scene):
+        return ONE_FRAME
     return pause_since(scene, request.stamp)
 
 
@@ -37,9 +35,10 @@ cdef inline int64_t pause_of_silence(const Sent* request) noexcept nogil:
 
 cdef inline void note_cycle(Pace* pace, const Scene* scene, Dialogue* dialogue) noexcept nogil:
     """For a request."""
-    cdef int64_t cycle = scene.stamp - dialogue.answered_stamp
-    if dialogue.was_answered and 0 < cycle and (cycle < pace.cycle or not pace.cycle) and is_finely_timed(scene):
-        pace.cycle = cycle
+    cdef int64_t cycle
+    if dialogue.was_answered and scene.stamp > dialogue.answered_stamp and is_finely_timed(scene):
+        cycle = pause_since(scene, dialogue.answered_stamp)
+        pace.cycle = min(cycle, pace.cycle) if pace.cycle else cycle
     dialogue.was_answered = False
 
 
@@ -47,6 +46,6 @@ cdef bint is_doubtful(const Pace* pace, int64_t pause, bint up) noexcept nogil:
     """An input is seen to lose frames where a side that answers requests also answers some that are not there."""
     if pause == NO_PAUSE:
         return False
-    if (pace.answers[0] and pace.strays[0]) or (pace.answers[1] and pace.strays[1]):
+    if pause == ANY_FRAME or (pace.answers[0] and pace.strays[0]) or (pace.answers[1] and pace.strays[1]):
         return True
     return pace.answers[up] != 0 if pause == ONE_FRAME else 0 < pace.cycle <= pause < UNMEASURED

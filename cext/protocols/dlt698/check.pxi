@@ -1,7 +1,7 @@
 # The facts of a 698.45 frame, and of a reply beside its request. protocols/dlt698/rules.py judges them.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, strcmp, strncmp
+from libc.string cimport memchr, memcpy, memmove, strcmp, strncmp
 
 from meterwire._native.base.cursor cimport little_endian
 from meterwire._native.base.hash_table cimport digest_of
@@ -12,8 +12,8 @@ from meterwire._native.model.record cimport (
     values_of,
 )
 from meterwire._native.model.scene cimport (
-    ANSWERS, ASKS, AWAITS, EXACT_FIT, FAR_OFF, NEAR_MISS, UNWANTED, Distance, Observer, Scene, Sent, breaks,
-    breaks_with, differs, observe, shows_problem,
+    ANSWERS, ANY_FRAME, ASKS, AWAITS, EXACT_FIT, FAR_OFF, NEAR_MISS, UNWANTED, Distance, Observer, Scene, Sent, breaks,
+    breaks_with, differs, observe, pause_since, shows_problem,
 )
 from meterwire._native.model.span cimport Span
 
@@ -23,9 +23,14 @@ cdef enum:
     RESERVED_IN_FRAGMENT = 0x3000
     FRAGMENT_NUMBER = 0xFFF
     BROADCAST_ADDRESS = 3
+    RECENT_PIIDS = 8
 
 cdef enum RequestNote:
     ADDRESSEE  # a digest, of the last sending: on a bus, the same request goes to one meter after another
+
+
+cdef enum InputNote:
+    FEW_PIIDS  # so that a PIID does not tell which request a reply is for
 
 
 cdef struct Transfer:
@@ -38,6 +43,7 @@ cdef struct Transfer:
 
 cdef struct ServerPast:
     Transfer transfers[2]  # by whether they travel up
+    uint8_t piids[2][RECENT_PIIDS]  # of the latest requests, plus one
 
 
 cdef struct LinePast:
@@ -112,8 +118,12 @@ cdef int inspect_frame(Scene* scene) except -1 nogil:
         inspect_request(scene, &message)
     inspect_address(scene)
     breaks(scene, "reserved", has_reserved_bits(record, &message))
+    if scene.request != NULL and not scene.carried and may_be_for_another(scene, &message):
+        scene.pause = max(scene.pause, pause_since(scene, scene.request.stamp))
     if has_fragment_word(record):
         inspect_fragment(scene)
+    if has_fragment_word(record) and not is_part(record) and record.problems.size:
+        scene.pause = ANY_FRAME  # the parts may be of two APDUs
     if is_part(record) or shows_problem(scene, "misfit", problem_with(record, True)):
         return 0
     shows_problem(scene, "time", problem_with(record, False))
@@ -135,7 +145,22 @@ cdef inline int inspect_request(Scene* scene, const Message* message) except -1 
     if message.begins and message.code != NO_CODE and scene.networked and not scene.carried:
         breaks(scene, "piid_in_use", open != NULL and open != scene.own and open.notes[<int>ADDRESSEE] == addressee)
     scene.own.notes[<int>ADDRESSEE] = addressee
+    if scene.memory != NULL and message.code != NO_CODE and message.begins and not scene.own.sendings:
+        note_piid(scene, (<ServerPast*>scene.memory).piids[scene.up], <uint8_t>(message.piid + 1))
     return 0
+
+
+cdef inline void note_piid(Scene* scene, uint8_t* recent, uint8_t piid) noexcept nogil:
+    scene.input_memory[<int>FEW_PIIDS] |= memchr(recent, piid, RECENT_PIIDS) != NULL
+    memmove(recent + 1, recent, RECENT_PIIDS - 1)
+    recent[0] = piid
+
+
+cdef inline bint may_be_for_another(const Scene* scene, const Message* reply) noexcept nogil:
+    """For a later request with the same PIID, which the input lacks."""
+    if scene.input_memory[<int>FEW_PIIDS] or scene.memory == NULL or reply.code == NO_CODE:
+        return True
+    return (<ServerPast*>scene.memory).piids[not scene.up][0] != reply.piid + 1
 
 
 cdef int inspect_address(Scene* scene) except -1 nogil:
@@ -199,10 +224,19 @@ cdef bint breaks_control(Scene* scene, const Message* message) except -1 nogil:
     return False
 
 
+cdef bint is_out_of_turn(Scene* scene, const char* name, uint16_t number, uint16_t due) except -1 nogil:
+    """A log may lack the fragments between."""
+    cdef int64_t pause = scene.pause
+    scene.pause = ANY_FRAME
+    differs(scene, name, number, due)
+    scene.pause = pause
+    return number != due
+
+
 cdef int inspect_fragment(Scene* scene) except -1 nogil:
     cdef const Record* record = scene.record
     cdef uint64_t word = fragment_word(record)
-    cdef uint16_t number = word & FRAGMENT_NUMBER
+    cdef uint16_t number = word & FRAGMENT_NUMBER, due
     cdef int kind = <int>(word >> 14)
     (<LinePast*>scene.line_memory)[0] = LinePast(scene.stamp, True)
     if scene.memory == NULL:
@@ -211,13 +245,14 @@ cdef int inspect_fragment(Scene* scene) except -1 nogil:
     if kind == ACKNOWLEDGEMENT:
         breaks(scene, "acknowledgement_data", data_end(record) > data_at(record.span.data) + 2)
         if sent.is_known and number != (sent.number - 1U) & FRAGMENT_NUMBER:  # that one says that the last was lost
-            differs(scene, "acknowledged", number, sent.number)
+            is_out_of_turn(scene, "acknowledged", number, sent.number)
         sent.is_acknowledged = True
         return 0
     if kind == FIRST:
         observe(scene, "first_fragment", number)
     elif sent.is_open and number != sent.number:
-        if not differs(scene, "fragment_number", number, (sent.number + 1U) & FRAGMENT_NUMBER) and scene.two_sided:
+        due = (sent.number + 1U) & FRAGMENT_NUMBER
+        if not is_out_of_turn(scene, "fragment_number", number, due) and scene.two_sided:
             breaks(scene, "unacknowledged", not sent.is_acknowledged)
     sent[0] = Transfer(number, True, kind != LAST, False)
     return 0

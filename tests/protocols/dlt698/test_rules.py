@@ -109,3 +109,20 @@ def test_a_request_in_fragments_is_compared_with_its_reply():
 def test_the_sample_keeps_all_rules():
     breaches = meterwire.check(Path(__file__).parents[3] / "captures/generations.pcapng")
     assert [each.rule for each in breaches if each.rule.startswith("O")] == []
+
+
+def levels(talk, **options):
+    return [(each.rule, each.level) for each in talk.check(talk.log(), **options)]
+
+
+@pytest.mark.parametrize(("rule", "options"), [("O12", {"last": 2}), ("O13", {"acknowledgement": "0180"})])
+def test_a_log_may_lack_a_fragment(rule, options):
+    talk = Server().in_parts(**options)
+    assert (levels(talk), levels(talk, complete=True)) == ([(rule, "advice")], [(rule, "error")])
+
+
+@pytest.mark.parametrize(("piid", "level"), [(1, "advice"), (2, "error")])
+def test_a_piid_that_never_changes_does_not_tie_a_late_reply_to_its_request(piid, level):
+    talk = Server().ask("050109 20000201 00").give("850109 20000201 01 120898 0000")
+    talk.ask(f"0501{piid:02x} 20000202 00").wait(5).give(f"8501{piid:02x} 20000203 01 120898 0000")
+    assert levels(talk) == [("O21", level)]
