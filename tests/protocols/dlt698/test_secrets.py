@@ -51,6 +51,8 @@ CASES = {
     "fragments": lambda s: d.fragments(bytes.fromhex(f"850101 44010200 01 {text(s)} 0000"), 12),
     "carried": lambda s: [d.frame(f"090701 f2010201 0302080100 000a 0064 {d.octets(write_645(s))} 00")],
     "compact": lambda s: [d.frame(f"4601 01 44010200 {text(s)} 00")],
+    "compact reply": lambda s: [d.frame(f"c501 01 01 {text(s)} 0000")],
+    "compact replies": lambda s: [d.frame(f"c502 01 01 01 {text(s)} 0000")],
     "compact in another coding": lambda s: [d.frame(f"46 40 {s.hex()}")],
     "for a logical device": lambda s: [d.frame(f"0908 01 01 02 000a 0064 {d.octets(s)} 00")],
 }
