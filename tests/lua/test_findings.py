@@ -9,6 +9,7 @@ from support import captures, dlt698
 from support.cli import run
 from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
 from support.reference import ROOT
+from support.simulation import Faults, simulate
 from support.traffic import connection, down, segments, up
 
 FAULTS = ROOT / "captures/faults.pcapng"
@@ -118,6 +119,23 @@ def test_a_carrier_module(tshark):
     chunks = frame(0x41, 1, "010100") + frame(0x81, 1, "000200 04")  # a reset, and its denial
     chunks += frame(0x41, 2, "030100") + frame(0x41, 3, "100100") * 2 + frame(0x81, 3, "100100 0100 f807")
     assert found(tshark, chunks) == {1: "control", 2: "refused", 3: "unanswered", 5: "retry"}
+
+
+def test_a_reply_that_the_capture_lacks_is_no_fault_of_the_device(tshark):
+    def poll(seq, pn):
+        return ask(seq, 0x0C, unit(pn, 129)) + tell(seq, 0x0C, energy(pn, bytes(5)))
+
+    packets = segments(login(0) + poll(1, 1) + poll(2, 1) + poll(3, 2) + poll(4, 3) + poll(5, 4)[:1] + poll(6, 5))
+    del packets[7], packets[3]  # the replies to the first poll, which the second repeats, and to the third
+    rows = tshark.fields(captures.pcap(enumerate(packets)), "gdw3761.finding", options=["-2"])
+    assert {number: code for number, (code,) in enumerate(rows, 1) if code} == {9: "unanswered"}
+
+
+@pytest.mark.parametrize("faults", [Faults(damage=0.12), Faults(delay=0.12)])
+def test_a_damaged_or_late_reply_is_a_reply(tshark, faults):
+    """The simulation's devices answer every sound request that reaches them."""
+    unanswered = " || ".join(f"{name}.finding.unanswered" for name in DISSECTORS)
+    assert tshark.matching(simulate(4, faults, terminals=3).pcap(), unanswered, "-2") == []
 
 
 def test_a_capture_of_one_direction_has_no_unanswered_request(tshark):

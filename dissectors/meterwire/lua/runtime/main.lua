@@ -14,6 +14,7 @@ local devices = require("analysis.devices")
 local display = require("output.display")
 local exchanges = require("analysis.exchanges")
 local fields = require("output.fields")
+local gaps = require("capture.gaps")
 local ports = require("capture.ports")
 local requests = require("analysis.requests")
 local shapes = require("framing.shapes")
@@ -28,20 +29,24 @@ local LANGUAGES = { "en", "zh" }
 local COLLECTOR_PAUSE = 400 -- percent. At Lua's 200, much time goes into marking the same definitions again and again
 local BY_CONTENT, CLAIMED = {}, { claims = true }
 
+local last_side, last_size -- of the packet in hand, if it is ours and this is the first pass
+
 -- Returns the number of bytes if they are ours, and else nil.
 local function dissect(tvb, pinfo, root, how)
     local chunk = tvb:raw()
     withheld.is_offered = true
-    if not how.single and shortcut.take(tvb, pinfo, root, chunk) then
+    last_side, last_size = not how.single and shortcut.take(tvb, pinfo, root, chunk), #chunk
+    if last_side then
         return #chunk
     end
-    local record, link = streams.take(pinfo, chunk, how)
+    local record, side = streams.take(pinfo, chunk, how)
     if record then
-        display.show(tvb, pinfo, root, chunk, record, link)
+        display.show(tvb, pinfo, root, chunk, record, side and side.link)
     end
-    if link then
+    if side then
         streams.shrink(pinfo.number, record)
     end
+    last_side = not how.single and side
     return record and #chunk
 end
 
@@ -87,7 +92,7 @@ local function register_heuristics(proto)
 end
 
 -- It runs after all other dissectors.
-local function register_withheld()
+local function register_postdissection()
     local proto = Proto("meterwire_ports", "Meterwire on the ports of other protocols")
     local note = ProtoExpert.new("meterwire_ports.taken", words.say("port_taken"), expert.group.PROTOCOL,
         expert.severity.NOTE)
@@ -100,7 +105,10 @@ local function register_withheld()
             dissect(payload, pinfo, root, CLAIMED)
             root:add(proto, payload):add_proto_expert_info(note, words.say("port_taken"))
         end
-        withheld.is_offered = false
+        if last_side then
+            gaps.follow(last_side, last_size, tvb, pinfo)
+        end
+        withheld.is_offered, last_side = false, nil
         return payload and tvb:len() or 0
     end
     register_postdissector(proto)
@@ -168,7 +176,7 @@ else
         end
     end
     register_heuristics(proto)
-    register_withheld()
+    register_postdissection()
     summary.register()
     register_preferences(proto, readers)
 end

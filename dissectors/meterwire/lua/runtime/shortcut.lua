@@ -28,13 +28,14 @@ local function shape_of(chunk, root)
     end
 end
 
--- Returns whether it has dealt with the packet.
+-- Returns the packet's side if it has dealt with it.
 function shortcut.take(tvb, pinfo, root, chunk)
     local shape = shape_of(chunk, root)
     if not shape or shape.findings.verdict(nil, chunk) or pinfo.visited or pinfo.in_error_pkt then
         return false
     end
-    local link, number = streams.idle_link(pinfo), pinfo.number
+    local side, number = streams.idle_side(pinfo), pinfo.number
+    local link = side and side.link
     local context = link and link[shape.name]
     if not context then
         return false
@@ -54,7 +55,7 @@ function shortcut.take(tvb, pinfo, root, chunk)
         streams.remember(number, chunk, record)
         display.show(tvb, pinfo, root, chunk, record, link)
     end
-    return true
+    return side
 end
 
 return shortcut

@@ -16,6 +16,7 @@ local PORTS = memo(function(port)
     return (":%d "):format(port)
 end)
 
+local TCP = require("capture.headers").TCP
 local TRAVELS_UP = { [0] = false, [1] = true }
 local MOST_FRUITLESS = 65536
 local LONG_WAIT, FEW_BYTES, CREDIT = 256, 4, 128 -- bytes; the last is how many may be searched for each that comes
@@ -41,7 +42,8 @@ local function side_of(pinfo)
         source, target = source .. source_port, target .. target_port
         local link_key = source < target and source .. target or target .. source
         side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
-        side.has_addresses = pinfo.port_type ~= 0
+        side.has_addresses, side.is_tcp = pinfo.port_type ~= 0, pinfo.port_type == TCP
+        side.port, side.other_port = pinfo.src_port, pinfo.dst_port
     end
     return side
 end
@@ -180,10 +182,10 @@ function streams.remember_plain(number, frame)
     end
 end
 
--- The link of a packet with addresses, if it is ours, is no known bus, and the sender has left no bytes waiting.
-function streams.idle_link(pinfo)
+-- The side of a packet with addresses, if it has left no bytes waiting, and its link is ours and no known bus.
+function streams.idle_side(pinfo)
     local side = side_of(pinfo)
-    return side.is_kept and side.has_addresses and not side.held and side.link.ours and not side.link.bus and side.link
+    return side.is_kept and side.has_addresses and not side.held and side.link.ours and not side.link.bus and side
 end
 
 -- The side of a packet on a connection that is withheld from us; if `begins`, one that is not ours yet becomes that.
@@ -208,7 +210,7 @@ local function recall(number, chunk)
     end
 end
 
--- Returns a chunk's record, and in the first pass its link; nothing if the chunk is not ours.
+-- Returns a chunk's record, and in the first pass its side; nothing if the chunk is not ours.
 -- `how.claims`: it is ours whatever it holds. `how.shape`: the user says that the connection has this protocol.
 -- `how.single`: it is meant to be one frame, however faulty.
 function streams.take(pinfo, chunk, how)
@@ -232,7 +234,7 @@ function streams.take(pinfo, chunk, how)
     keep(side, (link.ours or side.held or next(link.proved)) and true or nil)
     if link.ours then
         streams.remember(number, chunk, record)
-        return record, link
+        return record, side
     end
 end
 

@@ -13,13 +13,14 @@ local function turn_of(link)
     return link.turn
 end
 
--- Bytes that are no sound frame have come.
+-- Bytes that are no sound frame have come. Returns whether they are more than an idle line gives.
 function turns.disturb(link, pinfo, raw, may_ask)
     if #raw:gsub(".", IDLE) >= LEAST_DISTURBING then
         local turn = turn_of(link)
         local goes_on = turn.disturbed_before > turn.number
         turn.disturbed_before, turn.disturbed_at = turn.number + 1, turn.held_at or pinfo.abs_ts
         turn.may_have_asked = may_ask and pinfo.src_port or goes_on and turn.may_have_asked or nil
+        return true
     end
 end
 

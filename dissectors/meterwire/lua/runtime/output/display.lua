@@ -144,7 +144,7 @@ local function read(place, link, frame, raw)
         context.turn.answered = request
         exchanges.note(frame, place.pinfo.number, context.turn.time, request)
     elseif link and frame.fault then
-        requests.excuse(link, reading.direction)
+        requests.note_fault(link, reading.direction)
         turns.disturb(link, place.pinfo, raw, reading.direction ~= "up")
         if link[name] and frame.shape.reader.note_damage then
             frame.shape.reader.note_damage(link[name], frame, raw, place)
@@ -260,6 +260,12 @@ local function show_other(place, span, range, node, value, text)
     return text, item, view
 end
 
+local function disturb(link, pinfo, raw, may_ask)
+    if turns.disturb(link, pinfo, raw, may_ask) then
+        requests.note_junk(link, pinfo.src_port)
+    end
+end
+
 -- Returns the span's summary, and its item and view.
 function show_span(place, link, span, data)
     local wakeup, shape = span.wakeup or 0, span.shape
@@ -267,7 +273,7 @@ function show_span(place, link, span, data)
     local raw = data:sub(span.at, span.at + span.size - 1)
     if not shape then
         if link then
-            turns.disturb(link, place.pinfo, raw, true)
+            disturb(link, place.pinfo, raw, true)
         end
         local kind = span.unfinished and "unfinished" or "skipped"
         return show_other(place, span, range, own[kind], raw, words.say(kind):format(#raw))
@@ -355,7 +361,7 @@ function display.show(tvb, pinfo, root, chunk, record, link)
         end
         local place = earlier and begins_earlier(record, span) and earlier or here
         if link and span.at + span.size - 1 <= #held and (span.fault or not span.shape) then
-            turns.disturb(link, pinfo, data:sub(span.at, span.at + span.size - 1))
+            disturb(link, pinfo, data:sub(span.at, span.at + span.size - 1))
         end
         -- A frame that was held up whole behind a cut one is out of its turn, and would pair with a later request.
         local text, item, view = show_span(place, span.at + span.size - 1 > #held and link or nil, span, data)
@@ -366,6 +372,7 @@ function display.show(tvb, pinfo, root, chunk, record, link)
     end
     if record.waiting and link then
         turns.hold(link, pinfo, data:sub(-record.waiting))
+        requests.note_junk(link, pinfo.src_port, true)
     end
     if record.waiting then
         info = joined(info, show_waiting(here, record, data))
