@@ -57,6 +57,13 @@ cdef inline uint64_t cursor_last(const Cursor* cursor, size_t size) noexcept nog
     return eight_bytes(cursor.data + cursor.at - 8) >> (64 - 8 * size)
 
 
+cdef inline uint64_t reversed_bytes(uint64_t word) noexcept nogil:
+    """Compilers make one instruction of it."""
+    word = (word & 0x00FF00FF00FF00FFULL) << 8 | word >> 8 & 0x00FF00FF00FF00FFULL
+    word = (word & 0x0000FFFF0000FFFFULL) << 16 | word >> 16 & 0x0000FFFF0000FFFFULL
+    return word << 32 | word >> 32
+
+
 cdef inline uint64_t big_endian(const uint8_t* data, size_t size) noexcept nogil:
     cdef uint64_t value = 0
     cdef size_t i

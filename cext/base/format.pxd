@@ -88,6 +88,8 @@ cdef inline char* put_unsigned(char* out, uint64_t number) noexcept nogil:
 cdef inline char* put_decimal(char* out, int64_t number, int decimals) noexcept nogil:
     """number / 10 ** decimals, with all those decimals."""
     cdef uint64_t size = 0 - <uint64_t>number if number < 0 else <uint64_t>number
+    if decimals == 0 and number >= 0:
+        return put_unsigned(out, size)
     if size >> 40 or <uint32_t>decimals > 4:
         return put_any_decimal(out, number, decimals)
     size *= 0x000A006403E82710ULL >> 16 * decimals & 0xFFFF if decimals < 4 else 1  # for four decimals

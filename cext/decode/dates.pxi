@@ -22,8 +22,6 @@ cdef bint read_date(Walk* walk, const Node* node, const uint8_t* data, Value* va
     cdef uint32_t year = <uint32_t>big_endian(data, 2), milliseconds = ANY_YEAR
     cdef bint all_wild = year == ANY_YEAR, all_zero = year == 0
     cdef int i, last = YEAR
-    if read_usual_date(node, data, year, value):
-        return True
     memset(&moment, 0, sizeof(Moment))
     for i in range(1, node.width):
         if node.data[i] == MILLISECONDS:
@@ -47,9 +45,12 @@ cdef bint read_date(Walk* walk, const Node* node, const uint8_t* data, Value* va
     return year == ANY_YEAR or FIRST_YEAR <= year < FIRST_YEAR + 100 or spell_date(walk, value, year)
 
 
-cdef inline bint read_usual_date(const Node* node, const uint8_t* data, uint32_t year, Value* value) noexcept nogil:
+cdef inline bint read_usual_date(const Node* node, const uint8_t* data, Value* value) noexcept nogil:
     """Of this century, down to the second, with no wildcard, and on a day that every month has."""
-    if node.width != 6 or node.data[5] != SECONDS or not FIRST_YEAR <= year < FIRST_YEAR + 100:
+    if node.width != 6 or node.data[5] != SECONDS:
+        return False
+    cdef uint32_t year = <uint32_t>big_endian(data, 2)
+    if not FIRST_YEAR <= year < FIRST_YEAR + 100:
         return False
     if not (1 <= data[2] <= 12 and 1 <= data[3] <= 28 and data[4] < 24 and data[5] < 60 and data[6] < 60):
         return False

@@ -45,7 +45,7 @@ cdef inline void mark_fast_paths(Node* nodes, size_t count) noexcept:
     while node != nodes:
         node -= 1
         node.packable = packable = packable and is_packable(node)
-        if packable and node.operation != READ_INT:
+        if packable and node.operation != READ_INT and (node.operation != READ_ADDRESS or node.count.number <= 2):
             mark_word(node, node + 1 if node + 1 != nodes + count else NULL)
         node.fast_path = fast_path_of(node)
         if not node.fast_path or run == LONGEST_RUN:

@@ -145,7 +145,10 @@ cdef inline bint read_field(Walk* walk, const Node* node) except -1 nogil:
     cdef const uint8_t* data = cursor_take(&walk.cursor, size)
     if data == NULL:
         return misfit(walk, TOO_SHORT, &node.label, cursor_left(&walk.cursor), size)
-    return read_other_field(walk, node, data, add_value(walk.tape, &node.label, NUMBER, offset, size))
+    cdef Value* value = add_value(walk.tape, &node.label, NUMBER, offset, size)
+    if node.operation == READ_DATE:
+        return read_usual_date(node, data, value) or read_date(walk, node, data, value)
+    return read_other_field(walk, node, data, value)
 
 
 cdef inline bint bad_value(Walk* walk, Value* value, Cause cause) except -1 nogil:
@@ -159,8 +162,6 @@ cdef inline bint read_other_field(Walk* walk, const Node* node, const uint8_t* d
     if node.operation == READ_FLOAT:
         cause = read_float(node, data, value) if value.length == 4 else read_double(node, data, value)
         return cause == NO_CAUSE or bad_value(walk, value, cause)
-    if node.operation == READ_DATE:
-        return read_date(walk, node, data, value)
     if node.operation == READ_GIVEN and node.data != NULL:
         value.kind = TEXT
         keep_text(walk, value, node.data, node.first)

@@ -7,7 +7,7 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport atoi, strtod
 from libc.string cimport memcpy, memset
 
-from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_last, little_endian
+from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_last, little_endian, reversed_bytes
 from meterwire._native.model.program cimport (
     BINARY_TIME, DAY, FLAG_BIT, HOURS, MILLISECONDS, MINUTES, MONTH, SECONDS, SPARE_PART, TOP_EXPONENT, TOP_THOUSANDS,
     WEEKDAY_AND_MONTH, YEAR, Node,
@@ -32,7 +32,9 @@ cdef inline uint64_t word_of(const Node* node, const uint8_t* data, size_t size)
 
 cdef inline uint64_t last_word(const Node* node, const Cursor* cursor, size_t size) noexcept nogil:
     """As word_of, for the bytes that the cursor has just taken."""
-    return word_of(node, cursor.data + cursor.at - size, size) if node.reverse else cursor_last(cursor, size)
+    if node.swap_words:
+        return word_of(node, cursor.data + cursor.at - size, size)
+    return reversed_bytes(cursor_last(cursor, size)) >> (64 - 8 * size) if node.reverse else cursor_last(cursor, size)
 
 
 cdef inline bint is_bcd(uint64_t digits) noexcept nogil:

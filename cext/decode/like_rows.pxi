@@ -1,17 +1,18 @@
 # The walker's quick way through a table of tagged values, whose rows mostly differ only in their leaves.
 #
 # A row that was read in full is the model. Where the next has the same tags and lengths, its tape is a copy of the
-# model's, and only its leaves are read.
+# model's, and only its leaves are read. For JSON not even that copy is made: see output/json_rows.pxi.
 
-from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint16_t
 
-from meterwire._native.base.buffer cimport buffer_room
-from meterwire._native.base.cursor cimport cursor_left
+from meterwire._native.base.buffer cimport Buffer, buffer_room
+from meterwire._native.base.cursor cimport Cursor, cursor_left
+from meterwire._native.model.cells cimport is_leaf_value
 from meterwire._native.model.program cimport (
     FIXED, LENGTH, NAMED, NO_SLOT, READ_BYTES, READ_CONTENT, READ_GROUP, READ_TIME, Node,
 )
 from meterwire._native.model.record cimport (
-    ARRAY, MISSING, OBJECT, Mark, Value, go_back, mark_of, value_count, values_of,
+    LIKE_ROW, PACKED_HEADER, Mark, Value, add_value, go_back, mark_of, value_count, values_of,
 )
 
 
@@ -66,51 +67,60 @@ cdef bint read_rows(Walk* walk, const Node* repeat, int64_t left) except -1 nogi
 cdef bint is_plain(const Walk* walk, const Model* model) noexcept nogil:
     """Whether all that the row has taken from its bytes is in its leaves, and those still stand on the tape."""
     cdef const Value* values = values_of(walk.tape)
-    cdef size_t leaf = 0, i
+    cdef const Leaf* leaf = model.leaves
+    cdef const Leaf* end = leaf + model.leaf_count
+    cdef size_t i
     for i in range(model.first, model.last):
-        if leaf < model.leaf_count and model.leaves[leaf].place == i:
-            if values[i].label != &model.leaves[leaf].node.label:
+        if is_leaf_value(values + i):
+            if leaf == end or leaf.place != i or values[i].label != &leaf.node.label:
                 return False
             leaf += 1
-        elif values[i].length and values[i].kind not in (OBJECT, ARRAY, MISSING):
-            return False
-    return leaf == model.leaf_count
+    return leaf == end
 
 
 cdef inline bint read_like(Walk* walk, const Model* model) except -1 nogil:
     """False where the row is not like the model. The caller then takes back what was added."""
     cdef size_t shift = walk.cursor.at - model.start, place = model.first, i, first
+    cdef bint copies = walk.record.wants_header != PACKED_HEADER
     cdef const Leaf* leaf
-    cdef const Value* values
+    cdef Value* values
     if cursor_left(&walk.cursor) < model.end - model.start:
         return False
+    if not copies:
+        values = add_value(walk.tape, values_of(walk.tape)[model.first].label, LIKE_ROW, walk.cursor.at, 0)
+        values.number, values.size = model.last - model.first, <uint16_t>model.leaf_count
     for i in range(model.leaf_count):
         leaf = &model.leaves[i]
-        if not copy_between(walk, place, leaf.place, leaf.start, shift):
-            return False
+        if copies:
+            copy_values(walk.tape, place, leaf.place, shift)
         first, place = walk.tape.size, leaf.place + 1
-        if not read_leaf(walk, leaf.node) or walk.cursor.at != leaf.end + shift:
+        if not (pass_same(&walk.cursor, leaf.start, shift) and read_leaf(walk, leaf.node)):
             return False
-        values = values_of(walk.tape)
-        if (<const Value*>(walk.tape.data + first)).kind != values[leaf.place].kind:
+        if walk.cursor.at != leaf.end + shift:
             return False
-        cover_tag(walk.tape, first, values[leaf.place].offset + shift)
-    return copy_between(walk, place, model.last, model.end, shift)
+        if copies:
+            cover_tag(walk.tape, first, values_of(walk.tape)[leaf.place].offset + shift)
+    if copies:
+        copy_values(walk.tape, place, model.last, shift)
+    return pass_same(&walk.cursor, model.end, shift)
 
 
-cdef inline bint copy_between(Walk* walk, size_t first, size_t last, size_t end, size_t shift) except -1 nogil:
-    """The model's values from `first` up to `last`, if the bytes are the same as its own up to `end`."""
-    cdef const uint8_t* data = walk.cursor.data
-    cdef Value* copy = <Value*>buffer_room(walk.tape, (last - first) * sizeof(Value))
-    cdef const Value* values = values_of(walk.tape)
+cdef inline bint pass_same(Cursor* cursor, size_t end, size_t shift) noexcept nogil:
+    """Passes the bytes that stand for the model's up to `end`, and says whether they are the same."""
     cdef size_t i
-    for i in range(walk.cursor.at - shift, end):
-        if data[i] != data[i + shift]:
+    for i in range(cursor.at - shift, end):
+        if cursor.data[i] != cursor.data[i + shift]:
             return False
-    walk.cursor.at = end + shift
-    walk.tape.size += (last - first) * sizeof(Value)
-    for i in range(first, last):
-        copy[0] = values[i]
-        copy.offset += <uint16_t>shift
-        copy += 1
+    cursor.at = end + shift
     return True
+
+
+cdef inline int copy_values(Buffer* tape, size_t first, size_t end, size_t shift) except -1 nogil:
+    cdef Value* copy = <Value*>buffer_room(tape, (end - first) * sizeof(Value))
+    cdef const Value* values = values_of(tape) + first
+    cdef size_t i
+    tape.size += (end - first) * sizeof(Value)
+    for i in range(end - first):
+        copy[i] = values[i]
+        copy[i].offset += <uint16_t>shift
+    return 0

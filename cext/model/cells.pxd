@@ -10,6 +10,11 @@ cdef inline bint is_row(const Value* value) noexcept nogil:
     return value.kind == ARRAY and value.label.axis == BY_COLUMN
 
 
+cdef inline bint is_leaf_value(const Value* value) noexcept nogil:
+    """It was read from bytes of its own."""
+    return value.length != 0 and value.kind not in (OBJECT, ARRAY, MISSING)
+
+
 cdef inline const Value* first_row(const Value* value, const Value* end) noexcept nogil:
     """Or `end`."""
     while value < end and not is_row(value):

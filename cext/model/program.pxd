@@ -162,7 +162,7 @@ cdef struct Node:
     uint8_t side  # of a Delegate
     uint8_t fast_path
     uint8_t packable  # it and those behind it are all of the kinds that output/json_header.pxi can spell
-    uint8_t word  # how many of those, from this one on, it spells as one; 0 for an Int
+    uint8_t word  # how many of those, from this one on, it spells as one; 0 for an Int, or a device's Address
     uint8_t word_size  # their bytes, up to eight
     uint16_t run  # how many nodes in a row have a fast path, from this one on
     uint16_t run_size  # their bytes

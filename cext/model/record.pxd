@@ -18,6 +18,7 @@ cdef enum Kind:
     EMBEDDED  # as BYTES, and they may hold frames
     ITEM_NAME  # number is an Entry's address
     PACKED  # number is the address of a Body whose values are not on the tape; it has no label
+    LIKE_ROW  # only its `size` leaves follow; the rest is as in the last whole row, which has `number` values
     OBJECT  # the values up to the matching END are inside it
     ARRAY
     END  # number is OBJECT or ARRAY
@@ -144,7 +145,7 @@ cdef struct Item:
 cdef enum HeaderForm:
     NO_HEADER  # that of a sound frame may be left empty
     WHOLE_HEADER
-    PACKED_HEADER  # that of a sound frame may have PACKED values
+    PACKED_HEADER  # that of a sound frame may have PACKED values, and its tables a LIKE_ROW
 
 
 cdef struct Record:

@@ -13,7 +13,8 @@ from meterwire._native.model.program cimport READ_ADDRESS, READ_BITS, Body, Node
 from meterwire._native.model.record cimport FLAG, Value
 
 cdef enum:
-    WORD_ROOM = 104
+    WORD_ROOM = 168
+    USUAL_WORD = 104
     WORD_BITS = 9
     NODE_ROOM = NUMBER_ROOM + 64  # without its key
 
@@ -39,11 +40,17 @@ cdef inline char* put_packed(Buffer* buffer, char* out, Words* words, const Body
         if node.word:
             out = put_word(buffer, out, words, node, take_word(&data, node.word_size))
             node += node.word
+        elif node.operation == READ_ADDRESS:
+            out, node = put_address(out, node, take_word(&data, node.count.number)), node + 1
         else:
             raw = <int64_t>take_word(&data, node.count.number) + node.label.plus
             out = put_char(put_decimal(put_label(out, &node.label), raw * node.label.times, node.decimals), c',')
             node += 1
     return out
+
+
+cdef inline char* put_address(char* out, const Node* node, uint64_t digits) noexcept nogil:
+    return literal(put_code(put_char(put_label(out, &node.label), c'"'), digits, 2 * node.count.number), '",')
 
 
 cdef inline uint64_t take_word(Cursor* data, size_t size) noexcept nogil:
@@ -55,7 +62,9 @@ cdef inline char* put_word(Buffer* buffer, char* out, Words* words, const Node* 
     cdef Word* word = &words.recent[((<size_t>node << 24) + bits) * 0x9E3779B97F4A7C15ULL >> (64 - WORD_BITS)]
     if word.node != node or word.bits != bits:
         return put_new_word(buffer, out, word, node, bits)
-    memcpy(out, word.text, WORD_ROOM)
+    memcpy(out, word.text, USUAL_WORD)
+    if word.size > USUAL_WORD:
+        memcpy(out + USUAL_WORD, &word.text[USUAL_WORD], WORD_ROOM - USUAL_WORD)
     return out + word.size
 
 
@@ -67,8 +76,7 @@ cdef char* put_new_word(Buffer* buffer, char* out, Word* word, const Node* first
         if node.operation == READ_BITS:
             out = put_parts(buffer, out, &node.body, bits >> shift)
         elif node.operation == READ_ADDRESS:
-            out = put_char(put_label(room(buffer, out, NODE_ROOM + node.label.json_size), &node.label), c'"')
-            out = literal(put_code(out, bits >> shift, 2 * node.count.number), '",')
+            out = put_address(room(buffer, out, NODE_ROOM + node.label.json_size), node, bits >> shift)
         shift += 8 * node.count.number
     cdef size_t size = out - <char*>buffer.data - start
     if size <= WORD_ROOM:

@@ -3,11 +3,11 @@
 # Every value is written with a comma behind it, which the bracket that follows takes back. Room is made once for a
 # record's fixed parts and once for each value.
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
-from meterwire._native.base.cursor cimport Cursor
+from meterwire._native.base.cursor cimport Cursor, eight_bytes
 from meterwire._native.base.format cimport literal, put, put_char, put_decimal, put_hex, put_text, put_unsigned
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.labels cimport ENGLISH, JSON_PADDING, SUMMARY, Label, put_label
@@ -15,8 +15,8 @@ from meterwire._native.model.names cimport direction_name, kind_name, place_name
 from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
-    ALL_POINTS, ARRAY, END, FLAG, ID_ROOM, ITEM_NAME, MISSING, NO_POINT, NUMBER, OBJECT, PACKED, PACKED_HEADER, TEXT,
-    TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
+    ALL_POINTS, ARRAY, END, FLAG, ID_ROOM, ITEM_NAME, LIKE_ROW, MISSING, NO_POINT, NUMBER, OBJECT, PACKED,
+    PACKED_HEADER, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
 )
 from meterwire._native.model.span cimport (
     DOWN, ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, UP, Endpoint, Place, Position,
@@ -233,6 +233,7 @@ cdef char* put_values(
     """`size` is that of their tape."""
     cdef const Value* end = <const Value*>(<const char*>value + size)
     cdef char* limit = limit_of(page.buffer)
+    cdef const Value* behind
     while value != end:
         if out >= limit:
             out = room(page.buffer, out, VALUE_ROOM)
@@ -252,6 +253,10 @@ cdef char* put_values(
         elif is_short_reference(value, end):
             out = put_reference(put_label(out, value.label), record, value)
             value += 1
+        elif value.kind == LIKE_ROW:
+            behind = value
+            out = put_like_rows(page, out, record, &behind, end)
+            limit, value = limit_of(page.buffer), behind - 1
         else:
             out = put_other(page, out, record, value)
             limit = limit_of(page.buffer)
@@ -296,10 +301,18 @@ cdef char* put_other(const Page* page, char* out, const Record* record, const Va
     return literal(put_hex(put_char(out, c'"'), text_of(record, value), value.size), '",')
 
 
+cdef inline bint is_plain_ascii(uint64_t word) noexcept nogil:
+    """Whether all eight bytes lie from # to ~, and none is a backslash."""
+    cdef uint64_t each = 0x0101010101010101ULL
+    return not (word | word + each | word - each * c'#' | (word ^ each * c'\\') - each) & each * 0x80
+
+
 cdef char* put_string(char* out, const uint8_t* text, size_t size) noexcept nogil:
     cdef const uint8_t* end = text + size
     cdef uint8_t code
     out = put_char(out, c'"')
+    while end - text >= 8 and is_plain_ascii(eight_bytes(text)):
+        out, text = put(out, text, 8), text + 8
     while text != end:
         code = text[0]
         text += 1

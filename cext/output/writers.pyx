@@ -10,6 +10,7 @@ from meterwire._native.model.times cimport Second
 include "problems.pxi"
 include "json_header.pxi"
 include "jsonlines.pxi"
+include "json_rows.pxi"
 include "people_writer.pxi"
 include "lines.pxi"
 include "speaker.pxi"
