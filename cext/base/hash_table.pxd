@@ -5,6 +5,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
+from meterwire._native.base.prefetch cimport prefetch_ahead
 
 cdef enum:
     PAGE_ROWS = 256
@@ -114,6 +115,14 @@ cdef inline void* row_for(HashTable* table, uint64_t key) except NULL nogil:
     """Adds it where it is new."""
     cdef void* row = find_row(table, key)
     return add_row(table, key) if row == NULL else row
+
+
+cdef inline void* next_row_for(HashTable* table, uint64_t key, void** last) except NULL nogil:
+    """As row_for and find_next_row."""
+    cdef void* row = find_next_row(table, key, last[0])
+    last[0] = add_row(table, key) if row == NULL else row
+    prefetch_ahead(last[0], 2 * table.row_size, table.row_size)
+    return last[0]
 
 
 cdef inline void remove_row(HashTable* table, HashRow* row) noexcept nogil:

@@ -11,7 +11,7 @@ from libc.string cimport memcmp, memcpy, memset
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free
 from meterwire._native.base.chain cimport Chain, Link, chain_append, chain_move_to_end, chain_remove
 from meterwire._native.base.cursor cimport big_endian
-from meterwire._native.base.prefetch cimport BATCH, prefetch_memory
+from meterwire._native.base.prefetch cimport BATCH, prefetch_ahead, prefetch_memory
 from meterwire._native.framing.scanner cimport WILD, Scanner
 from meterwire._native.model.span cimport Connection
 
@@ -164,12 +164,13 @@ cdef class Flows:
         cdef uint32_t hashes[BATCH]
         cdef Flow* flows[BATCH]
         cdef Connection* connections[BATCH]
-        cdef size_t i, at, found = 0, connected = 0
+        cdef size_t i, at, different = 0, found = 0, connected = 0
         for i in range(count):
-            hashes[i] = key_hash(keys + i, self.seed)
-        for i in range(count):
-            prefetch_memory(&self.slots[hashes[i] & self.mask], 1)
-        for i in range(count):
+            if i == 0 or memcmp(keys + i, keys + i - 1, sizeof(Key)):
+                hashes[different] = key_hash(keys + i, self.seed)
+                prefetch_ahead(&self.slots[hashes[different] & self.mask], 0, 1)
+                different += 1
+        for i in range(different):
             at = hashes[i] & self.mask
             while self.slots[at].flow and self.slots[at].hash != hashes[i]:
                 at = (at + 1) & self.mask

@@ -7,12 +7,13 @@ from libc.stdint cimport int64_t, uint16_t
 
 from meterwire._native.base.buffer cimport Buffer, buffer_room
 from meterwire._native.base.cursor cimport Cursor, cursor_left
+from meterwire._native.decode.formats cimport integer_of, last_word
 from meterwire._native.model.cells cimport is_leaf_value
 from meterwire._native.model.program cimport (
-    FIXED, LENGTH, NAMED, NO_SLOT, READ_BYTES, READ_CONTENT, READ_GROUP, READ_TIME, Node,
+    FIXED, LENGTH, NAMED, NO_SLOT, READ_BYTES, READ_CONTENT, READ_GROUP, READ_INT, READ_TIME, Node,
 )
 from meterwire._native.model.record cimport (
-    LIKE_ROW, PACKED_HEADER, Mark, Value, add_value, go_back, mark_of, value_count, values_of,
+    LIKE_ROW, NUMBER, PACKED_HEADER, Mark, Value, add_value, go_back, mark_of, value_count, values_of,
 )
 
 
@@ -29,7 +30,19 @@ cdef inline bint is_leaf(const Node* node) noexcept nogil:
 
 
 cdef inline bint read_leaf(Walk* walk, const Node* node) except -1 nogil:
+    cdef bint is_plain_int = node.operation == READ_INT and not (node.fill or node.range_count)
+    if is_plain_int and node.count.number <= min(<int64_t>cursor_left(&walk.cursor), 7):
+        return read_plain_int(walk, node)
     return read_number(walk, node) if node.operation <= READ_TIME else read_field(walk, node)
+
+
+cdef inline bint read_plain_int(Walk* walk, const Node* node) except -1 nogil:
+    cdef size_t size = node.count.number, at = walk.cursor.at
+    walk.cursor.at += size
+    cdef int64_t number = integer_of(node, last_word(node, &walk.cursor, size), size) + node.label.plus
+    cdef Value* value = add_value(walk.tape, &node.label, NUMBER, at, size)
+    value.number, value.decimals = number * node.label.times, node.decimals
+    return True
 
 
 cdef inline bint read_noted_leaf(Walk* walk, const Node* node) except -1 nogil:

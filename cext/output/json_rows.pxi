@@ -4,7 +4,8 @@
 from meterwire._native.base.format cimport put
 from meterwire._native.decode.walker cimport MOST_LEAVES
 from meterwire._native.model.cells cimport is_leaf_value
-from meterwire._native.model.record cimport LIKE_ROW, Record, Value
+from meterwire._native.model.labels cimport put_label
+from meterwire._native.model.record cimport LIKE_ROW, NUMBER, TIME, Record, Value
 
 
 cdef struct RowPart:
@@ -21,6 +22,13 @@ cdef inline size_t run_length(const Value* value, const Value* end, bint of_leav
     return count
 
 
+cdef inline char* put_leaf(const Page* page, char* out, const Record* record, const Value* leaf) except NULL nogil:
+    if leaf.kind not in (NUMBER, TIME):
+        return put_other(page, out, record, leaf)
+    out = put_label(room(page.buffer, out, VALUE_ROOM + leaf.label.json_size), leaf.label)
+    return put_number_value(out, leaf) if leaf.kind == NUMBER else put_time_value(out, leaf)
+
+
 cdef char* put_like_rows(
     const Page* page, char* out, const Record* record, const Value** next, const Value* end
 ) except NULL nogil:
@@ -28,7 +36,7 @@ cdef char* put_like_rows(
     cdef RowPart parts[MOST_LEAVES + 1]
     cdef const Value* value = next[0] + 1
     cdef const Value* model = next[0] - next[0].number
-    cdef size_t text = out - <char*>page.buffer.data, count = 0, size, i
+    cdef size_t text = out - <char*>page.buffer.data, count = 0, size, i, _
     while model != next[0]:
         size = run_length(model, next[0], False)
         out = put_values(page, out, record, model, size * sizeof(Value))
@@ -41,8 +49,7 @@ cdef char* put_like_rows(
         for i in range(count):
             out = room(page.buffer, out, parts[i].text_size) - (i > 0)
             out = put(out, page.buffer.data + parts[i].text, parts[i].text_size)
-            if parts[i].leaves:
-                out = put_values(page, out, record, value, parts[i].leaves * sizeof(Value))
-                value += parts[i].leaves
+            for _ in range(parts[i].leaves):
+                out, value = put_leaf(page, out, record, value), value + 1
     next[0] = value
     return out

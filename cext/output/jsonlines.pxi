@@ -16,7 +16,8 @@ from meterwire._native.model.program cimport Body, Entry
 from meterwire._native.model.protocols cimport protocol_name
 from meterwire._native.model.record cimport (
     ALL_POINTS, ARRAY, END, FLAG, ID_ROOM, ITEM_NAME, LIKE_ROW, MISSING, NO_POINT, NUMBER, OBJECT, PACKED,
-    PACKED_HEADER, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of, values_of,
+    PACKED_HEADER, TEXT, TIME, Item, Problem, Record, Value, items_of, problem_count, problems_of, text_of,
+    value_count, values_of,
 )
 from meterwire._native.model.span cimport (
     DOWN, ECHO, ELAPSED, FRAME, GAP, NO_CLOCK, PACKET, UP, Endpoint, Place, Position,
@@ -169,17 +170,18 @@ cdef char* put_content(const Page* page, char* out, const Record* record) except
 
 cdef inline char* put_header(const Page* page, char* out, const Record* record) except NULL nogil:
     cdef const Value* value = values_of(&record.header)
-    cdef const Body* body
-    cdef size_t left = record.header.size
-    if record.wants_header != PACKED_HEADER:
-        return put_values(page, out, record, value, left)
-    while left:
-        if value.kind == PACKED:
-            body = <const Body*><size_t>value.number
-            out = put_packed(page.buffer, out, page.words, body, Cursor(record.plain, value.offset, record.plain_size))
-        else:
-            out = put_values(page, out, record, value, sizeof(Value))
-        value, left = value + 1, left - sizeof(Value)
+    cdef const Value* end = value + value_count(&record.header)
+    cdef const Value* first
+    cdef Cursor data
+    while value != end:
+        first = value
+        while value != end and value.kind != PACKED:
+            value += 1
+        if value != first:
+            out = put_values(page, out, record, first, (value - first) * sizeof(Value))
+        if value != end:
+            data = Cursor(record.plain, value.offset, record.plain_size)
+            out, value = put_packed(page.buffer, out, page.words, <const Body*><size_t>value.number, data), value + 1
     return out
 
 
@@ -245,11 +247,11 @@ cdef char* put_values(
             out = put_other(page, out, record, value)
             limit = limit_of(page.buffer)
         elif value.kind == NUMBER:
-            out = put_char(put_decimal(put_label(out, value.label), value.number, value.decimals), c',')
+            out = put_number_value(put_label(out, value.label), value)
         elif value.kind == OBJECT or value.kind == ARRAY:
             out = put_char(put_label(out, value.label), c'{' if value.kind == OBJECT else c'[')
         elif value.kind == TIME:
-            out = literal(put_moment(put_char(put_label(out, value.label), c'"'), value), '",')
+            out = put_time_value(put_label(out, value.label), value)
         elif is_short_reference(value, end):
             out = put_reference(put_label(out, value.label), record, value)
             value += 1
@@ -262,6 +264,14 @@ cdef char* put_values(
             limit = limit_of(page.buffer)
         value += 1
     return out
+
+
+cdef inline char* put_number_value(char* out, const Value* value) noexcept nogil:
+    return put_char(put_decimal(out, value.number, value.decimals), c',')
+
+
+cdef inline char* put_time_value(char* out, const Value* value) noexcept nogil:
+    return literal(put_moment(put_char(out, c'"'), value), '",')
 
 
 cdef inline bint is_short_reference(const Value* id, const Value* end) noexcept nogil:
@@ -293,9 +303,9 @@ cdef char* put_other(const Page* page, char* out, const Record* record, const Va
     if value.kind == ITEM_NAME:
         return put_char(put_label(out, name_in(value)), c',')
     if value.kind == NUMBER:
-        return put_char(put_decimal(out, value.number, value.decimals), c',')
+        return put_number_value(out, value)
     if value.kind == TIME:
-        return literal(put_moment(put_char(out, c'"'), value), '",')
+        return put_time_value(out, value)
     if value.kind == OBJECT or value.kind == ARRAY:
         return put_char(out, c'{' if value.kind == OBJECT else c'[')
     return literal(put_hex(put_char(out, c'"'), text_of(record, value), value.size), '",')

@@ -14,6 +14,7 @@ from meterwire._native.model.record_copy cimport carry, copy_with_carried, name_
 from meterwire._native.model.span cimport PACKET, Connection
 
 cdef enum:
+    LONGEST_BATCH = 16384  # bytes
     AHEAD = 8192  # what the other core has touched last is fetched so many bytes early
 
 
@@ -56,10 +57,12 @@ cdef class Job:
         """Returns the end of the batch."""
         cdef uint64_t serials[BATCH]
         cdef size_t count = 0
-        while wrapper != end and count < BATCH:
+        cdef const char* limit = <const char*>wrapper + min(<const char*>end - <const char*>wrapper, LONGEST_BATCH)
+        while <const char*>wrapper < limit and count < BATCH:
             prefetch_ahead(wrapper, AHEAD, wrapper.size)
-            serials[count] = wrapper.serial
-            wrapper, count = behind(wrapper), count + 1
+            if count == 0 or serials[count - 1] != wrapper.serial:
+                serials[count], count = wrapper.serial, count + 1
+            wrapper = behind(wrapper)
         consumer.prefetch(serials, count)
         return wrapper
 

@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset, strlen
 
 from meterwire._native.analysis.exchanges.analysis cimport Device, Exchange, Traffic, kept_name
 from meterwire._native.base.hash_table cimport (
-    HashRow, HashTable, add_row, allocated, digest_of, find_row, mixed, remove_row, row_for,
+    HashRow, HashTable, add_row, allocated, digest_of, find_row, mixed, next_row_for, remove_row, row_for,
 )
 from meterwire._native.model.exchange cimport UNCONFIRMED
 from meterwire._native.model.labels cimport Label
@@ -135,6 +135,7 @@ cdef struct Court:
     bint complete  # the user says that the input lacks no frame
     bint tells  # each breach, as soon as it is sure
     HashTable tallies
+    void* last_tally
     HashTable silences
     HashTable kinds
     uint64_t serial
@@ -207,7 +208,7 @@ cdef int describe_breach(Breach* breach, const Scene* scene) except -1 nogil:
 cdef int add_breach(Court* court, const Breach* breach) except -1 nogil:
     """A frame counts once for each rule."""
     cdef uint64_t key = mixed(party_of(breach), breach.check.rule << 9 | breach.protocol << 1 | breach.up)
-    cdef Tally* tally = <Tally*>row_for(&court.tallies, key)
+    cdef Tally* tally = <Tally*>next_row_for(&court.tallies, key, &court.last_tally)
     breach.check.applied = True
     if tally.count and tally.last == breach.n:
         return 0

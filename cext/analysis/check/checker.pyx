@@ -155,8 +155,10 @@ cdef class Checker(Analysis):
             review_held(self.court, self.line_watch(<Line*>row_at(&self.traffic.lines, i)), LINE_ENDS, 0)
         return 0
 
-    cdef void prefetch_device(self, const Device* device) noexcept nogil:
-        prefetch_memory(self.device_watch(device).memory, 1)
+    cdef void prefetch_own(self, const Line* line) noexcept nogil:
+        cdef const Observer* observer = <const Observer*>NATURES[line.device.protocol].observer
+        prefetch_memory(self.device_watch(line.device).memory, 0 if observer == NULL else observer.memory_size)
+        prefetch_memory(self.line_watch(line).held, sizeof(Held))
 
     @cython.final
     cdef bint set_scene(self, Scene* scene, const Visit* visit, const Record* record, Device* device) except -1 nogil:

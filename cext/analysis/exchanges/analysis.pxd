@@ -142,7 +142,6 @@ cdef struct Traffic:
     Position latest
     Line* last_line  # of the record before, or NULL
     Line* closed_lines  # since the time last moved on; the capture's end may be what closed them
-    Exchange* ending  # the last; it is freed later, since a `finally` would take the GIL
     float slowest_rhythm
     uint32_t rhythms  # terminals that have one
     KnownPurposes known[1 << PURPOSE_BITS]
@@ -222,8 +221,8 @@ cdef class Analysis(Consumer):
     cdef int on_close(self, Line* line) except -1 nogil
     # After the last of all these.
     cdef int on_finish(self) except -1
-    # Records of this device come next; see base/prefetch.pxd.
-    cdef void prefetch_device(self, const Device* device) noexcept nogil
+    # Records of this line and its device come next; see base/prefetch.pxd.
+    cdef void prefetch_own(self, const Line* line) noexcept nogil
 
 
 # The text with a NUL behind it, kept as long as the step; NULL for NULL.

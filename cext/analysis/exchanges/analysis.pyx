@@ -106,25 +106,23 @@ cdef class Analysis(Consumer):
 
     cdef void prefetch(self, const uint64_t* serials, size_t count) noexcept nogil:
         cdef const HashTable* lines = &self.traffic.lines
-        cdef const void* rows[BATCH]
-        cdef size_t i
+        cdef const Line* line
+        cdef const Line* known[BATCH]
+        cdef size_t found = 0, i
         if lines.count < CROWD:
             return
         for i in range(count):
-            rows[i] = bucket_of(lines, serials[i] + 1)[0]
+            prefetch_memory(bucket_of(lines, serials[i] + 1)[0], lines.row_size)
         for i in range(count):
-            prefetch_memory(rows[i], lines.row_size)
-        for i in range(count):
-            rows[i] = find_row(lines, serials[i] + 1)
-            rows[i] = NULL if rows[i] == NULL else (<const Line*>rows[i]).device
-        for i in range(count):
-            prefetch_memory(rows[i], self.traffic.devices.row_size)
-        for i in range(count):
-            if rows[i] != NULL:
-                prefetch_memory((<const Device*>rows[i]).open_exchanges, sizeof(Exchange) + sizeof(Asked))
-                self.prefetch_device(<const Device*>rows[i])
+            line = <const Line*>find_row(lines, serials[i] + 1)
+            if line != NULL and line.device != NULL:
+                prefetch_memory(line.device, self.traffic.devices.row_size)
+                known[found], found = line, found + 1
+        for i in range(found):
+            prefetch_memory(known[i].device.open_exchanges, sizeof(Exchange) + sizeof(Asked))
+            self.prefetch_own(known[i])
 
-    cdef void prefetch_device(self, const Device* device) noexcept nogil:
+    cdef void prefetch_own(self, const Line* line) noexcept nogil:
         pass
 
     cdef int on_record(self, const Visit* visit) except -1 nogil:

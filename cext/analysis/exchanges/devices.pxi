@@ -121,7 +121,6 @@ cdef void free_traffic(Traffic* traffic) noexcept nogil:
             free(unlinked(&device.open_exchanges))
     for i in range(traffic.names.count):
         free((<Name*>row_at(&traffic.names, i)).text)
-    free(traffic.ending)
     free_rows(&traffic.devices)
     free_rows(&traffic.lines)
     free_rows(&traffic.names)

@@ -217,11 +217,12 @@ cdef inline int end_series(Traffic* traffic, Exchange* exchange, uint32_t unansw
 cdef int end_exchange(Traffic* traffic, Exchange* exchange, Outcome outcome) except -1 nogil:
     cdef int i
     exchange.outcome = outcome
-    free(traffic.ending)
-    traffic.ending = exchange
-    for i in range(traffic.analysis_count):
-        (<Analysis>traffic.analyses[i]).on_end(exchange)
-    release_line(traffic, exchange.line)
+    try:
+        for i in range(traffic.analysis_count):
+            (<Analysis>traffic.analyses[i]).on_end(exchange)
+    finally:
+        release_line(traffic, exchange.line)
+        free(exchange)
     return 0
 
 

@@ -137,8 +137,8 @@ cdef class StatsCounter(Analysis):
     cdef int on_finish(self) except -1:
         return note_lacks(self.stats, self.rules.came_otherwise)
 
-    cdef void prefetch_device(self, const Device* device) noexcept nogil:
-        prefetch_memory(counts_of(self.stats, device).latencies.bins, 1)
+    cdef void prefetch_own(self, const Line* line) noexcept nogil:
+        prefetch_memory(counts_of(self.stats, line.device).latencies.bins, 1)
 
     @property
     def exchanges(self):

@@ -24,7 +24,7 @@ _SPARE_PARCELS = 6  # for each thread
 _LARGE_PARCEL = 1 << 20  # each may cost the waking of a thread
 _SMALL_PARCEL = 1 << 18  # its text stays in the core's cache
 _PATIENCE = 0.5  # seconds that Ctrl-C waits for a thread, which may be writing to a pipe that nobody reads
-_PIECE = 2 << 20  # more than the text of a small job, so that a writer need not wait for its turn before the end
+_PIECE = 4 << 20  # more than the text of a small job, so that a writer need not wait for its turn before the end
 
 
 def cores() -> int:

@@ -134,12 +134,13 @@ cdef inline int follow_items(Scene* scene, const Head* head) except -1 nogil:
 cdef inline int inspect_measured(Scene* scene, const Item* item) except -1 nogil:
     cdef const Value* value = freeze_of(scene.record, item)
     cdef const Value* end = values_of(&scene.record.values) + item.end
-    cdef bint lacks = False
+    cdef bint lacks = False, early
     if value != NULL and value + 1 != end and value[1].kind == TIME and value[1].label.role == READ_AT:
+        early = value[1].number >> 8 * (6 - value.length) < value.number >> 8 * (6 - value.length)
         breaks_with(
-            scene, "read_early", value[1].number >> 8 * (6 - value.length) < value.number >> 8 * (6 - value.length),
-            little_endian(scene.record.span.data + value[1].offset, value[1].length),
-            little_endian(scene.record.span.data + value.offset, value.length)
+            scene, "read_early", early,
+            little_endian(scene.record.span.data + value[1].offset, value[1].length) if early else 0,
+            little_endian(scene.record.span.data + value.offset, value.length) if early else 0
         )
     value = values_of(&scene.record.values) + item.first
     while value != end and not (value.kind == NUMBER and value.label.quantity[0]):
