@@ -27,8 +27,8 @@ cdef struct Presence:
     int64_t heard_at
     int64_t beat_at
     int64_t moved_at  # when it was first heard on its newest line
-    uint64_t lines[3]  # the keys of those it was heard on, the latest first
     uint64_t early_lapse_frame
+    uint32_t lines[3]  # the low bits of the keys of those it was heard on, the latest first
     float early_lapse  # its longest silence before its rhythm was known
     float intervals[INTERVALS]  # between heartbeats, the latest first; 0 for none
     uint32_t signature  # of its last frame

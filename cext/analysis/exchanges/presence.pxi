@@ -57,7 +57,7 @@ cdef int follow_presence(const Visit* visit) except -1 nogil:
     cdef Presence* presence = &visit.device.presence
     cdef int purposes = visit.purposes
     cdef uint32_t signature = signature_of(visit)
-    if presence.lines[0] != visit.line.row.key:
+    if presence.lines[0] != <uint32_t>visit.line.row.key:
         if presence.heard and signature == presence.signature and is_at_once(visit):
             return 0  # the same frame, on both sides of a relay
         change_line(visit)
@@ -82,7 +82,7 @@ cdef inline bint is_at_once(const Visit* visit) noexcept nogil:
 cdef int change_line(const Visit* visit) except -1 nogil:
     """A terminal that redials never goes back to an earlier connection."""
     cdef Presence* presence = &visit.device.presence
-    cdef uint64_t line = visit.line.row.key
+    cdef uint32_t line = <uint32_t>visit.line.row.key
     cdef float since = seconds(visit.stamp - presence.moved_at)
     if line != presence.lines[1] and line != presence.lines[2]:
         presence.moved_at = visit.stamp

@@ -24,7 +24,7 @@ cdef struct Latencies:
 
 
 cdef enum:
-    FIRST_ROOM = 4
+    FIRST_ROOM = 2
     SURE_ROOM = 64  # enough for any values at two bits
     MOST_ROOM = 1024
     FINEST_BITS = 12

@@ -1,7 +1,7 @@
 # What `stats` remembers: counts, and notes of what it saw. meterwire.analysis turns notes into findings.
 
 from cpython.object cimport PyObject
-from libc.stdint cimport INT64_MIN, int8_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport INT64_MIN, int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, strlen
 
@@ -68,8 +68,8 @@ cdef struct Counts:
     uint64_t size  # of those
     uint64_t requests
     uint64_t answered
-    uint64_t refused
     Latencies latencies
+    uint32_t refused
     uint16_t kinds  # of its notes
     uint16_t transfers  # commands in pieces that have ended
 
