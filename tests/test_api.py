@@ -154,3 +154,11 @@ def test_a_decimal_keeps_its_digits_whatever_the_callers_context(digits, value):
     (frame,) = meterwire.decode(dlt645(0x91, di("00010000") + bytes.fromhex(digits)[::-1]))
     with localcontext(prec=2, Emax=1):
         assert [str(energy["total"]) for energy in frame.items[0].fields.values()] == [value]
+
+
+@pytest.mark.parametrize("context", [{}, {"prec": 2}, {"Emax": 1}, {"Emin": 0, "prec": 19}])
+def test_so_do_the_decimals_of_a_long_reply(context):
+    (frame,) = meterwire.decode(dlt645(0x91, di("0001FF00") + bytes.fromhex("78563412") * 9))
+    with localcontext(**context):
+        (energy,) = frame.items[0].fields.values()
+    assert [str(number) for number in (energy["total"], *energy["tariffs"])] == ["123456.78"] * 9

@@ -17,7 +17,6 @@ Collected = namedtuple(
     "disturbance shows_gaps",
     module=__name__,
 )
-cdef object new_tuple = tuple.__new__  # a namedtuple's own constructor is written in Python
 
 cdef enum:
     MOST_SPANS = 16384  # spans
@@ -29,7 +28,7 @@ cdef object address(const Endpoint* end):
 
 cdef object collected(const Span* span):
     cdef const Connection* connection = span.connection
-    return new_tuple(Collected, (
+    return named_tuple(Collected, (
         KINDS[<int>span.kind],
         IDS[span.protocol],
         DIRECTIONS[<int>span.direction],

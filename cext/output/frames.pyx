@@ -33,7 +33,7 @@ include "marks.pxi"
 cdef enum:
     FULL = 1 << 17  # bytes of records; so few are still in the processor's cache when the caller looks at them
 
-cdef object ITEM = _records.Item
+cdef type ITEM = _records.Item
 cdef object OURS = object()  # a record that anyone else made would have no content
 
 
@@ -297,7 +297,7 @@ cdef class Frame(Record):
     @property
     def header(self):
         cdef const Decoded* content = self.content()
-        return fields_of(content, values_of(&content.header), value_count(&content.header))
+        return fields_of(content, values_of(&content.header), value_count(&content.header), exactly)
 
     @property
     def items(self):
@@ -318,15 +318,17 @@ cdef class Frame(Record):
         cdef const Item* item = items_of(content)
         cdef list items = []
         cdef size_t i
-        id = None
+        id, multiply = None, multiplier(value_count(&content.values))
         for i in range(item_count(content)):
             if i == 0 or strcmp(item.id, (item - 1).id):
                 id = item.id.decode()
-            fields = fields_of(content, values_of(&content.values) + item.first, item.end - item.first)
+            fields = fields_of(content, values_of(&content.values) + item.first, item.end - item.first, multiply)
             parts = id, point_of(item), name_of(item.entry, ENGLISH), fields, self.frames_of(i), caveats_of(item)
-            items.append(new_tuple(ITEM, parts))
+            items.append(named_tuple(ITEM, parts))
             item += 1
         return items
 
     cdef list frames_of(self, size_t item):
-        return [frame for frame in self.carried or () if (<Frame>frame).decoded.carrier == item]
+        if self.carried is None:
+            return []
+        return [frame for frame in self.carried if (<Frame>frame).decoded.carrier == item]

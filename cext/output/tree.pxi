@@ -72,7 +72,7 @@ cdef node_of(const Decoded* record, const Value* value, str text, Language langu
     if value.kind == ITEM_NAME:
         scalar = name_of(<const Entry*><size_t>value.number, language)
     else:
-        scalar = None if is_container else scalar_of(record, value)
+        scalar = None if is_container else scalar_of(record, value, exactly)
     return _records.Node(
         <object>value.label.name,
         <object>value.label.source,
