@@ -15,7 +15,7 @@ from meterwire._native.model.span cimport PACKET, Span
 
 cdef enum:
     NAME_SLOTS = 4096
-    CALM_BITS = 5
+    CALM_BITS = 12
     SMALL_MEMORY = 4  # words
     MILLISECOND = 1000000  # stamps count nanoseconds
     ONE_SECOND = 1000000000
@@ -54,7 +54,6 @@ cdef struct Told:
     uint64_t serial  # of the scene that told it
     const void* checks  # the first that judges it, or NULL
     bint is_condition  # of some rule
-    uint64_t calm[1 << CALM_BITS]  # cases that need no more judging: they broke nothing, and are counted as applied
 
 
 cdef struct ToldName:
@@ -95,7 +94,7 @@ cdef struct Sent:
 
 
 ctypedef Told* (*LearnName)(Scene* scene, const char* name) except NULL nogil
-ctypedef bint (*JudgeFact)(Scene* scene, Told* told, int64_t found, int64_t wanted) except -1 nogil
+ctypedef bint (*JudgeFact)(Scene* scene, const char* name, int64_t value, int64_t found, int64_t wanted) except -1 nogil
 ctypedef bint (*JudgeFields)(Scene* scene, const Item* item, bint whole) except -1 nogil
 ctypedef bint (*FitsWithout)(Scene* scene, size_t offset, uint8_t bits) except -1 nogil
 
@@ -133,6 +132,7 @@ cdef struct Scene:
     uint64_t serial
     uint64_t context  # a digest of the conditions told
     ToldName* names
+    const uint64_t* calm  # cases that need no more judging: they break no rule, and apply no new one
     void* court
     LearnName learn
     JudgeFact judge
@@ -169,13 +169,12 @@ cdef inline Told* tell(Scene* scene, Told* told, int64_t value) noexcept nogil:
     return told
 
 
-cdef inline uint64_t case_of(const Scene* scene, const Told* told) noexcept nogil:
-    return (scene.context ^ told.value) * 0x9E3779B97F4A7C15ULL | 1
+cdef inline uint64_t case_of(const Scene* scene, const char* name, int64_t value) noexcept nogil:
+    return ((scene.context ^ value) + <size_t>name * 0xD6E8FEB86659FD93ULL) * 0x9E3779B97F4A7C15ULL
 
 
-cdef inline bint judge(Scene* scene, Told* told, int64_t found, int64_t wanted) except -1 nogil:
-    cdef uint64_t case = case_of(scene, told)
-    return told.calm[case >> (64 - CALM_BITS)] != case and scene.judge(scene, told, found, wanted)
+cdef inline bint is_calm(const Scene* scene, uint64_t case) noexcept nogil:
+    return scene.calm[case >> (64 - CALM_BITS)] == case
 
 
 cdef inline Told* note(Scene* scene, const char* name, int64_t value) except NULL nogil:
@@ -185,13 +184,14 @@ cdef inline Told* note(Scene* scene, const char* name, int64_t value) except NUL
 
 cdef inline bint observe(Scene* scene, const char* name, int64_t value) except -1 nogil:
     """Tells a fact and has it judged. Each of these returns whether it is at fault."""
-    return judge(scene, note(scene, name, value), value, 0)
+    return not is_calm(scene, case_of(scene, name, value)) and scene.judge(scene, name, value, value, 0)
 
 
 cdef inline bint breaks_with(
     Scene* scene, const char* name, bint broken, int64_t found, int64_t wanted
 ) except -1 nogil:
-    judge(scene, note(scene, name, broken != 0), found, wanted)
+    if not is_calm(scene, case_of(scene, name, broken != 0)):
+        scene.judge(scene, name, broken != 0, found, wanted)
     return broken != 0
 
 

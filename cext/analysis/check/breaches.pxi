@@ -17,7 +17,7 @@ from meterwire._native.model.exchange cimport UNCONFIRMED
 from meterwire._native.model.labels cimport Label
 from meterwire._native.model.protocols cimport NATURES
 from meterwire._native.model.record cimport DEVICE_ROOM, ID_ROOM, Record, items_of
-from meterwire._native.model.scene cimport ANY_FRAME, CALM_BITS, SMALL_MEMORY, Scene, Sent, Told, case_of
+from meterwire._native.model.scene cimport ANY_FRAME, CALM_BITS, SMALL_MEMORY, Scene, Sent, Told, case_of, is_calm, note
 from meterwire._native.model.span cimport MOST_PROTOCOLS, SOUND
 
 cdef enum:
@@ -144,21 +144,33 @@ cdef struct Court:
     uint64_t unfollowed  # requests for which there was no room
 
 
-cdef bint judge_fact(Scene* scene, Told* told, int64_t found, int64_t wanted) except -1 nogil:
+cdef bint judge_fact(Scene* scene, const char* name, int64_t value, int64_t found, int64_t wanted) except -1 nogil:
+    return judge_told(scene, name, note(scene, name, value), found, wanted)
+
+
+cdef inline bint judge_told(
+    Scene* scene, const char* name, const Told* told, int64_t found, int64_t wanted
+) except -1 nogil:
+    cdef uint64_t case = case_of(scene, name, told.value)
+    return not is_calm(scene, case) and judge_case(scene, case, told, found, wanted)
+
+
+cdef bint judge_case(Scene* scene, uint64_t case, const Told* told, int64_t found, int64_t wanted) except -1 nogil:
     """One fault is one breach, so only the first check that fails counts."""
+    cdef Court* court = <Court*>scene.court
     cdef Check* check = <Check*>told.checks
-    cdef bint is_calm = True
+    cdef bint calm = told.is_condition or <uint64_t>told.value < SMALL_VALUES  # addresses would crowd out the rest
     while check != NULL:
         if not passes(&check.due):
             if applies(check, scene.serial):
                 accuse(scene, check, found, wanted)
                 return True
         elif not check.applied and applies(check, scene.serial):
-            check.applied = is_shown(<Court*>scene.court, check)
-            is_calm &= check.applied
+            check.applied = is_shown(court, check)
+            calm &= check.applied
         check = check.next
-    if is_calm:
-        told.calm[case_of(scene, told) >> (64 - CALM_BITS)] = case_of(scene, told)
+    if calm:
+        court.bench.book.calm[case >> (64 - CALM_BITS)] = case
     return False
 
 

@@ -182,7 +182,7 @@ cdef class Checker(Analysis):
         scene.two_sided = visit.line.side_has_frames[0] and visit.line.side_has_frames[1]
         scene.from_start, scene.carried = span.connection.from_start and not watch.has_lost, visit.carried
         scene.names, scene.input_memory = court.bench.book.names, court.bench.book.input_memory
-        scene.court, scene.learn, scene.judge = court, learn_name, judge_fact
+        scene.court, scene.learn, scene.judge, scene.calm = court, learn_name, judge_fact, court.bench.book.calm
         scene.judge_item, scene.fits_without, scene.tables = judge_item, fits_without, court.bench.book.tables
         if device != NULL and nature_of(record).observer != NULL:
             scene.memory = memory_of(self.device_watch(device), watch.era, <const Observer*>nature_of(record).observer)

@@ -216,6 +216,7 @@ cdef int judge_silence(const Scene* present, Sent* sent) except -1 nogil:
         court.bench.silent_exchange = exchange_key(sent.exchange, sent.carried)
     scene.record, scene.request, scene.own, scene.names = sent.record, sent, NULL, court.bench.book.names
     scene.up, scene.carried, scene.pause = not sent.up, sent.carried, pause_of_silence(sent)
+    scene.calm = court.bench.book.calm
     if court.bench.device != bench.device:
         scene.memory = NULL
     begin_telling(&scene)

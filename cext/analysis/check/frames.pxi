@@ -15,7 +15,7 @@ from meterwire._native.model.record cimport (
     Item, Problem, Record, Value, problem_count, problems_of, values_of,
 )
 from meterwire._native.model.scene cimport (
-    Scene, Told, breaks, breaks_with, differs, judge, note, observe, shows_problem, tell,
+    Scene, Told, breaks, breaks_with, differs, note, observe, shows_problem, tell,
 )
 from meterwire._native.model.span cimport BAD_CHECKSUM, BAD_END, SOUND, TOO_LONG, TRUNCATED, Span
 
@@ -96,7 +96,7 @@ cdef bint is_on_wrong_side(Scene* scene) except -1 nogil:
         return differs(scene, "direction", was_up, was_up)
     scene.up = not was_up
     note(scene, "up", scene.up)
-    if not scene.judge(scene, note(scene, "direction", 1), was_up, scene.up):
+    if not judge_fact(scene, "direction", 1, was_up, scene.up):
         watch.sides[side] = BOTH_WAYS  # no rule holds here, and it is not sure who sent this frame
     return True
 
@@ -163,7 +163,7 @@ cdef inline bint judge_fields(Scene* scene, const Item* item) except -1 nogil:
                 plain = value.label
             else:
                 scene.label = value.label
-                broken |= judge(scene, tell(scene, told, value.number), value.number, 0)
+                broken |= judge_told(scene, value.label.key, tell(scene, told, value.number), value.number, 0)
         value += 1
     scene.label = NULL
     return broken

@@ -4,7 +4,7 @@ from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from meterwire._native.decode.compiler cimport interned
-from meterwire._native.model.scene cimport NAME_SLOTS, SMALL_MEMORY, Scene, Told, ToldName
+from meterwire._native.model.scene cimport CALM_BITS, NAME_SLOTS, SMALL_MEMORY, Scene, Told, ToldName
 
 cdef enum:
     SMALL_VALUES = 256
@@ -42,6 +42,7 @@ cdef struct Pace:
 cdef struct Book:
     ToldName names[NAME_SLOTS]
     ToldName fields[FIELD_SLOTS]  # by their interned keys
+    uint64_t calm[1 << CALM_BITS]
     int64_t input_memory[SMALL_MEMORY]
     PyObject* rulebook
     PyObject* tables
