@@ -173,3 +173,10 @@ def test_one_point_can_be_graphed(tshark):
     capture = connection(tell(1, 0x0C, b"".join(map(energy, (1, 2, 3), totals))))
     names = ("gdw3761.forward_active_energy.total", "gdw3761.graph.forward_active_energy.total")
     assert tshark.fields(capture, *names, options=["-ometerwire.point:2"]) == [("11,22,33", "22")]
+
+
+@pytest.mark.parametrize(("dar", "expected"), [("0f", {1: "control", 2: "refused"}), ("21", {1: "control"})])
+def test_a_trip_by_proxy_that_timed_out_is_not_refused(tshark, dar, expected):
+    target = dlt698.tsa("000000000012")
+    asked = dlt698.frame(f"090501 003c 01 {target} 001e 01 80008100 0101 0204 51f2050201 1100 120000 0300 00")
+    assert found(tshark, down(asked) + up(dlt698.frame(f"890501 01 {target} 01 80008100 {dar} 00 0000"))) == expected

@@ -255,6 +255,7 @@ def dialogue(seed, count):
         pieces = fragments(long_reply, 8, **who)
         found += rng.choice([
             [frame(asked, **who)], [frame(asked, **who)], [frame(got, **who)], [frame(got, **who)],
+            [frame(got.replace("20000201", "20010201"), **who)],
             [frame(asked, device="AAAAAAAAAAA1", flags=0x40)], [frame(asked, device="AA", flags=0xC0)],
             [frame(f"100008{asked}0102abcd", **who)], [frame(f"90000d{got}00", 0xCB, **who)],
             [frame("100101aa0100", **who)], [frame("900101aa00", **who)], [frame("90021600", **who)],

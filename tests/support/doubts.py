@@ -147,6 +147,37 @@ COMMANDS = {
         paced(meter_switch(0x1A), meter_switch(0x1B), from_meter(0x9C)),
         {"trip": "unanswered", "allow": "unknown"},
     ),
+    "yes and no at once": (paced(order(5, TRIP), reply(0, unit(0, 1) + unit(0, 2))), {"05.F1": "unknown"}),
+    **{
+        f"{name}, {outcome}": (paced(to_meter(code, data), from_meter(0x80 | code, given)), {word: outcome})
+        for name, word, code, data, right, wrong in [
+            ("a rate", "C17", 0x17, b"\x20", b"\x20", b"\x08"),
+            ("an output", "C1D", 0x1D, b"\x01", b"\x01", b"\x00"),
+            (
+                "a password",
+                "04000C03",
+                0x18,
+                di("04000C03") + bytes([2, 0, 0, 0, 2, 1, 2, 3]),
+                b"\2\1\2\3",
+                b"\2\0\0\0",
+            ),
+        ]
+        for given, outcome in ((right, "confirmed"), (wrong, "unknown"))
+    },
+    **{
+        f"the address {address}": (
+            paced((False, dlt645(0x15, di(address), device="A" * 12)), from_meter(0x95)),
+            {"C15": outcome},
+        )
+        for address, outcome in ((METER, "confirmed"), ("000012345602", "unknown"))
+    },
+    **{
+        f"FC{asked[3:5]} copied wrongly": (
+            paced((False, modbus_rtu(asked)), (True, modbus_rtu(asked[:-4] + "0000"))),
+            {f"FC{asked[3:5]}": "unknown"},
+        )
+        for asked in ("01 05 0000 ff00", "01 06 0009 0064", "01 16 0009 00f2 0025", "01 15 09 06 0004 0007 0001 06af")
+    },
     "a rate that is denied": (paced(to_meter(0x0C, b"\x10"), from_meter(0x8C, b"\xff")), {"C0C": "refused"}),
     **{
         f"exception {code}": (paced(set_ct(100), exception(0x10, code)), {"FC10": outcome})
@@ -239,6 +270,8 @@ SOUND = {
         "a long query": ("01 08 0000 a537 1234", "01 08 0000 a537 1234"),
         "a user's function": ("01 64 000102", "01 64 04 00112233"),
         "a user's, whose CRCs end in 00": ("01 41 0010", "01 41 02 0050"),
+        "a maker's function": ("01 55 0102", "01 55 04 00112233"),
+        "another interface of 2B": ("01 2b 0d 010203", "01 2b 0d 01020304"),
         "refused to a user": ("01 41 000102", "01 c1 03"),
         "refused from unit 0": ("00 06 0003 001e", "00 86 02"),
     }.items()

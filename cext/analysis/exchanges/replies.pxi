@@ -4,7 +4,7 @@
 # out is judged only when its next reply begins.
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memset, strcmp
 
 from meterwire._native.model.exchange cimport (
     ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_UNKNOWN, COMMAND, CONFIRMED, DENIED, FORWARDS, READS_DATA,
@@ -118,7 +118,12 @@ cdef bint is_in_doubt(const Visit* visit, const Exchange* answered) noexcept nog
 cdef inline bint is_rival(const Visit* visit, const Exchange* other, const Exchange* answered) noexcept nogil:
     if other.tag != answered.tag or other.master != answered.master or other.digest == answered.digest:
         return False
-    return visit.facts.bare or other.subject.function == answered.subject.function
+    if visit.facts.bare:
+        return True
+    cdef bint is_named = visit.record.items.size and strcmp(items_of(visit.record).id, answered.subject.id) == 0
+    if is_named and strcmp(other.subject.id, answered.subject.id) != 0:
+        return False
+    return other.subject.function == answered.subject.function
 
 
 cdef Exchange** stray_reply_to(const Visit* visit) noexcept nogil:

@@ -43,10 +43,12 @@ cdef enum Service:
     REPORT = 0x88
 
 cdef enum Variant:
+    NORMAL = 1  # of GET, SET and ACTION: one object
     THEN_GET = 3  # of SET and ACTION
     TRANSPARENT_REPORT = 3
     NEXT_BLOCK = 5
     INNER_COMMAND = 8
+    PROXY_SET = 3
     SET_THEN_GET = 4  # of PROXY
     ACTION_THEN_GET = 6
 

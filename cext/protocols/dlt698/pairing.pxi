@@ -2,13 +2,13 @@
 #
 # Its memory holds the fragments that travel down, those that travel up, and then the requests, the oldest first.
 
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_room
-from meterwire._native.base.cursor cimport Cursor, cursor_left
+from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left
 from meterwire._native.decode.reader cimport DeviceState, DeviceStates, find_state
-from meterwire._native.model.record cimport Record
+from meterwire._native.model.record cimport CONTRADICTS, Record
 
 cdef enum:
     ADDRESS_ROOM = 16
@@ -34,6 +34,7 @@ cdef struct Server:
 cdef struct Request:
     uint64_t n
     int64_t time
+    uint32_t object  # as object_of
     int16_t code
     int16_t piid
     uint8_t is_secured
@@ -106,6 +107,7 @@ cdef int remember(const Record* record, const Message* message, Server* server) 
         splice(memory, first, sizeof(Request), NULL, 0)
     request.n, request.time = record.n, record.span.position.nanoseconds
     request.code, request.piid, request.is_secured = <int16_t>message.code, <int16_t>message.piid, message.is_secured
+    request.object = object_of(record, message)
     request.up, request.client, request.address_size = message.up, message.client, client_at(data) - address_at(data)
     memcpy(request.address, data + address_at(data), request.address_size)
     return buffer_add(memory, &request, sizeof(Request))
@@ -119,11 +121,22 @@ cdef bint take_request(Record* record, const Message* reply, Server* server) exc
     while at > requests_at(server):
         at -= sizeof(Request)
         memcpy(&request, memory.data + at, sizeof(Request))
-        if answers(reply, &request) and covers(&request, record.span.data):
-            record.request, record.request_time = request.n, request.time
-            splice(memory, at, sizeof(Request), NULL, 0)
-            return True
+        if not (answers(reply, &request) and covers(&request, record.span.data)):
+            continue
+        if request.object and object_of(record, reply) not in (0, request.object):
+            record.pairing = CONTRADICTS
+            continue
+        record.request, record.request_time, record.pairing = request.n, request.time, 0
+        splice(memory, at, sizeof(Request), NULL, 0)
+        return True
     return False
+
+
+cdef inline uint32_t object_of(const Record* record, const Message* message) noexcept nogil:
+    """The OI of a message that is about one object; else 0."""
+    if message.code & 0x7F not in (GET, SET, ACTION) or message.variant != NORMAL or message.end < message.start + 2:
+        return 0
+    return <uint32_t>big_endian(record.plain + message.start, 2)
 
 
 cdef inline bint answers(const Message* reply, const Request* request) noexcept nogil:

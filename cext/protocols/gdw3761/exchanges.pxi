@@ -92,6 +92,8 @@ cdef Outcome judge_reply(const Record* reply, Value* reason) noexcept nogil:
     if reply.function == FILE_TRANSFER and number_named(reply, item, SEGMENT) >= FIRST_FILE_ERROR:
         reason[0] = value_named(reply, item, SEGMENT)[0]
         return FAILED
+    if item.code == ALL_CONFIRMED and item_count(reply) > 1 and item[1].code != ALL_CONFIRMED:
+        return UNCERTAIN  # it takes its word back
     if item.code == BY_UNIT:
         return outcome_by_unit(reply, item, reason)
     if item.code == NOT_AUTHENTIC and item.end > item.first and values_of(&reply.values)[item.first].kind == NUMBER:

@@ -229,7 +229,8 @@ cdef inline Reading read_reply(Window* window, const Setting* setting, const Req
     """The reading as a reply; for a mirrored function, the only reading."""
     cdef Reading reading = read_as(window, UP)
     reading.awaited = answers(window, request, reading.form)
-    if is_mirrored(look(window, 2)[1]) and not reading.awaited and not only_replies(setting):
+    cdef bint is_asked = reading.awaited or (request != NULL and request.side != setting.side)
+    if is_mirrored(look(window, 2)[1]) and not is_asked and not only_replies(setting):
         reading.direction = DOWN
     return reading
 
@@ -475,7 +476,7 @@ cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found*
     dialogue.seen_rtu |= found.variant == RTU
     dialogue.seen_ascii |= found.variant == ASCII
     dialogue.checked[side] |= found.variant == RTU
-    if not (is_mirrored(message.data[1]) or is_users(message.data[1])):
+    if not (is_mirrored(message.data[1]) or has_no_form(message.data)):
         dialogue.sent[side] |= 1 << <int>found.direction
     if found.direction == UP:
         return

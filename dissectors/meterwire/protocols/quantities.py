@@ -117,6 +117,8 @@ REMAINING_ENERGY = measured("remaining_energy", "Remaining energy", "剩余电�
 OVERDRAWN_ENERGY = measured("overdrawn_energy", "Overdrawn energy", "透支电量", "kWh")
 REMAINING_MONEY = measured("remaining_money", "Remaining money", "剩余金额", "yuan")
 OVERDRAWN_MONEY = measured("overdrawn_money", "Overdrawn money", "透支金额", "yuan")
+GROUP_ACTIVE_POWER = measured("group_active_power", "Group active power", "总加有功功率", "kW")
+DIFFERENTIAL_CONSUMPTION = measured("differential_consumption", "Consumption", "有功总电能量", "kWh")
 CLOCK_BATTERY = measured("clock_battery_voltage", "Clock battery voltage", "时钟电池电压", "V")
 READING_BATTERY = measured("reading_battery_voltage", "Outage-reading battery voltage", "停电抄表电池电压", "V")
 

@@ -85,7 +85,7 @@ def test_one_direction_withholds_the_rules_that_need_both(up):
         assert not {"G5", "G6", "G7", "G28", "G31", "D16", "D18", "D29", "D34", "M9", "M10", "M30"} & {
             *breaches.checked
         }
-        assert {"G1", "D1", "M1", "M29"} & {*breaches.checked}
+        assert {"G1", "D1", "O1", "M1", "M29"} & {*breaches.checked}
 
 
 def test_a_log_without_times_withholds_the_rules_that_need_them():

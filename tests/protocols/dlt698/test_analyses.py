@@ -307,3 +307,57 @@ def test_the_users_list_says_which_meters_a_concentrator_owes(tmp_path):
 def test_a_concentrator_with_a_short_address_can_be_chosen():
     frames = [d.read("40000200", device=each) for each in ("44010012", "44010013", "000044010012")]
     assert shown(frames, "--device", "44010012") == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("entry", "dar", "outcome"), [(2, "00", "confirmed"), (3, "00", "unknown"), (2, "21", "unknown")]
+)
+def test_a_proxy_confirms_only_for_the_meter_that_it_names_and_has_reached(entry, dar, outcome):
+    frames = talk(
+        "905", f"003c 01 {d.tsa(METERS[2])} 0000 01 {TRIP}", f"01 {d.tsa(METERS[entry])} 01 80008100 {dar} 00"
+    )
+    assert controls(*frames) == [(HUB, [METERS[2]], outcome)]
+
+
+def test_a_proxys_results_may_come_in_another_order():
+    asked = "".join(f"{d.tsa(METERS[entry])} 0000 01 {TRIP}" for entry in (2, 3))
+    given = "".join(f"{d.tsa(METERS[entry])} 01 80008100 {dar} 00" for entry, dar in ((3, "0f"), (2, "00")))
+    frames = talk("905", f"003c 02 {asked}", f"02 {given}")
+    assert controls(*frames) == [(HUB, [METERS[3]], "refused"), (HUB, [METERS[2]], "confirmed")]
+
+
+@pytest.mark.parametrize(("minute", "outcome"), [("2d", "confirmed"), ("00", "unknown")])
+def test_a_reply_gives_back_its_own_requests_time_tag(minute, outcome):
+    tag = "01 07e8 0511 08{}00 010005"
+    frames = d.frame(f"070101 {TRIP} {tag.format('2d')}"), d.frame(f"870101 80008100 00 00 00 {tag.format(minute)}")
+    assert controls(*frames) == [(d.METER, [d.METER], outcome)]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "outcome"),
+    [
+        (TRIP.replace("f2050201", "f2050202"), "unknown"),
+        (f"80008200 {d.array(d.structure('51f2050201', '1600'))}", "confirmed"),
+    ],
+)
+def test_a_number_that_is_in_use_twice_leaves_doubt_only_about_the_same_method(earlier, outcome):
+    frames = talk("701", earlier, "")[0], *talk("701", TRIP, "80008100 00 00")
+    assert [found for *_, found in controls(*frames)] == ["unanswered", outcome]
+
+
+def test_a_filter_keeps_an_error_response():
+    lines = output("decode", [d.read("00100200"), d.frame("ee01 02 0000")], "--id", "00100200", "-f", "json")
+    assert [json.loads(line)["n"] for line in lines.splitlines()] == [1, 2]
+
+
+@pytest.mark.parametrize(("dar", "status"), [("21", "unanswered"), ("03", "refused")])
+def test_a_meter_that_a_proxy_did_not_reach_has_not_refused(dar, status):
+    target, asked = d.tsa(METERS[2]), f"50040200 09 01 {d.columns(*DAY[1:])}"
+    frames = talk("902", f"003c {target} {asked}", f"{target} 50040200 {d.columns(*DAY[1:])} 00 {dar}")
+    assert statuses(*LIST, *frames)[0][3] == status
+
+
+@pytest.mark.parametrize(("seasons", "problems"), [(14, []), (15, ["out_of_range"])])
+def test_the_sizes_of_the_schedules_have_ranges(seasons, problems):
+    sizes = d.structure(*(f"11{size:02x}" for size in (seasons, 8, 14, 63, 254)))
+    assert [problem["code"] for problem in d.record(d.frame(f"060101 400c0200 {sizes} 00"))["problems"]] == problems

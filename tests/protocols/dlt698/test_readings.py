@@ -85,3 +85,16 @@ def test_the_values_of_an_event_are_at_its_start_or_end(tmp_path):
         (LATER, "event", "end"),
         (LATER, "event", "before_start"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("record", "column", "value", "row"),
+    [
+        ("30290200", "33110206", "0600003039", ("refund", "123.45", "yuan", "")),
+        ("32000200", "33050206", f"14{12345:016x}", ("group_active_power", "1.2345", "kW", "after")),
+        ("31160200", "330b0206", f"14{12345:016x}", ("differential_consumption", "1.2345", "kWh", "compared")),
+    ],
+)
+def test_an_events_own_values_have_rows(tmp_path, record, column, value, row):
+    frame = table(record, ["201e0200", column], [at(MIDNIGHT), value])
+    assert rows(tmp_path, frame, keys="time period quantity value unit detail") == [(MIDNIGHT, "event", *row)]

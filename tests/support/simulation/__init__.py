@@ -10,7 +10,7 @@ With no faults, every party keeps the rules of its standard.
 
 import random
 
-from support.simulation import dlt645, gdw3761, modbus
+from support.simulation import dlt645, dlt698, gdw3761, modbus
 from support.simulation.channel import Channel, Faults
 from support.simulation.world import Command, Freeze, Seen, Value, World
 
@@ -20,12 +20,13 @@ _NO_FAULTS = Faults()
 
 
 def simulate(seed, faults=_NO_FAULTS, *, terminals=2, buses=1, meters=3, rounds=4):
-    """So many 376.1 terminals, and so many buses each of 645, Modbus RTU and Modbus/TCP, with `meters` on each."""
+    """So many 376.1 terminals, and so many buses each of 645, 698.45, RTU and Modbus/TCP, with `meters` on each."""
     world = World()
     kinds = {
         "645": (buses, dlt645.run),
         "rtu": (buses, modbus.run_rtu),
         "mbap": (buses, modbus.run_tcp),
+        "698": (buses, dlt698.run),
         "terminal": (terminals, gdw3761.run),  # last, since they keep alive for as long as the others talk
     }
     for kind, (count, run) in kinds.items():

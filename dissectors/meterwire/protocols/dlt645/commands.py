@@ -49,7 +49,8 @@ def baud_rates(rates: Mapping[int, int]) -> Choices:
 
 
 BAUD_CODE = Name("baud_code", "Baud rate word", "通信速率特征字")
-BAUD_WORD = Int(1, choices=baud_rates({2: 600, 4: 1200, 8: 2400, 16: 4800, 32: 9600, 64: 19200}), hex=True)
+_BAUD_RATES = baud_rates({2: 600, 4: 1200, 8: 2400, 16: 4800, 32: 9600, 64: 19200})
+BAUD_WORD = Int(1, choices=_BAUD_RATES, hex=True, valid=one_of(*_BAUD_RATES))
 _BAUD_RATES_1997 = {**baud_rates({0: 1200, 2: 300, 4: 600, 16: 2400, 32: 4800, 64: 9600}), 0xFF: ("refused", "拒绝")}
 _BAUD_1997 = [BAUD_CODE(Int(1, choices=_BAUD_RATES_1997, fill=False, hex=True))]
 

@@ -25,7 +25,9 @@ from meterwire.layout import (
     Repeat,
     Tagged,
     Text,
+    between,
 )  # fmt: skip
+from meterwire.layout.formats import Valid
 from meterwire.layout.walk import named
 from meterwire.protocols import quantities as q
 from meterwire.protocols.dlt698 import types as t
@@ -111,15 +113,20 @@ def secret(kind: Kind) -> Kind:
 class Number:
     """An integer. `U16.of("V", -1)` has the unit and the power of ten of the standard's table."""
 
-    def __init__(self, tag: Tag, power: int = 0, unit: str = "", times: int = 1) -> None:
-        self.tag, self.power, self.unit, self.times = tag, power, unit, times
+    def __init__(self, tag: Tag, power: int = 0, unit: str = "", times: int = 1, valid: Valid = ()) -> None:
+        self.tag, self.power, self.unit, self.times, self.valid = tag, power, unit, times, valid
+
+    def up_to(self, most: int) -> "Number":
+        return Number(self.tag, self.power, self.unit, self.times, between(0, most))
 
     def of(self, unit: str, power: int = 0, times: int = 1) -> "Number":
         return Number(self.tag, power - 3 * (unit in _IN_THOUSANDS), _IN_THOUSANDS.get(unit, unit), times)
 
     def __call__(self, name: Name) -> Tagged:
         scale = f"{self.times}e{self.power}" if self.power else str(self.times)
-        return formatted(self.tag, t.INTEGERS[self.tag]._replace(scale=scale))(name._replace(unit=self.unit))
+        return formatted(self.tag, t.INTEGERS[self.tag]._replace(scale=scale, valid=self.valid))(
+            name._replace(unit=self.unit)
+        )
 
 
 def enum(choices: str | Choices, tag: Tag = Tag.ENUM) -> Kind:

@@ -4,7 +4,7 @@ from meterwire.layout import Body, Field, Group, Item
 from meterwire.protocols.gdw3761 import Chapter
 from meterwire.protocols.gdw3761.common import DC_PORT, MEASURING_POINT, SUM_GROUP
 from meterwire.protocols.gdw3761.data import electrical, energy, harmonics, meter, terminal
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER, GROUP_REACTIVE_POWER
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_REACTIVE_POWER
 from meterwire.protocols.gdw3761.data.energy import (
     CREDIT,
     GROUP_ACTIVE_CONSUMPTION,
@@ -24,6 +24,7 @@ from meterwire.protocols.quantities import (
     ACTIVE_POWER,
     CLOCK,
     CURRENT,
+    GROUP_ACTIVE_POWER,
     POWER_FACTOR,
     REACTIVE_POWER,
     VOLTAGE,

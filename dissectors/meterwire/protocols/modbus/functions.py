@@ -218,12 +218,12 @@ FUNCTIONS = {
         field("content", "Content", "内容", Bytes(Ref("byte_count"))),
     ])),
     0x14: Function(Item("Read file records", "读文件记录", _FILE_REQUEST, _FILE_REPLY, "6.14"), Space.FILES),
-    0x15: Function(_mirrored("Write file records", "写文件记录", _FILE_WRITE, "6.15"), Space.FILES, echoed=4),
+    0x15: Function(_mirrored("Write file records", "写文件记录", _FILE_WRITE, "6.15"), Space.FILES, echoed=252),
     0x16: Function(_mirrored("Write a register through masks", "屏蔽写寄存器", clause="6.16", body=[
         _START,
         field("and_mask", "AND mask", "与屏蔽字", _HEX),
         field("or_mask", "OR mask", "或屏蔽字", _HEX),
-    ]), Space.HOLDING_REGISTERS, write=Write(0, None, None), echoed=4),
+    ]), Space.HOLDING_REGISTERS, write=Write(0, None, None), echoed=6),
     0x17: Function(Item("Write and read registers", "读写多个寄存器", clause="6.17", up=_READ_REGISTERS, down=[
         *_REGISTER_RANGE,
         field("write_address", "Start address of the write", "写起始地址", _HEX),

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from meterwire.layers.framing.frame import Frame
 from meterwire.protocols.dlt698 import frame as rules
 
+_GET_SET_ACTION, _NORMAL = (0x05, 0x06, 0x07), 1
+
 
 class Message(NamedTuple):
     """What pairing looks at in a sound frame."""
@@ -16,6 +18,8 @@ class Message(NamedTuple):
     """The first byte of the APDU, or of its plain text; None for cipher text."""
     piid: int | None
     is_secured: bool
+    object: int = 0
+    """The OI, where it is about one object."""
 
     @classmethod
     def of(cls, frame: Frame, apdu: bytes) -> Message:
@@ -23,7 +27,10 @@ class Message(NamedTuple):
         if is_secured:
             apdu = _plain_text(apdu)
         at = 2 if apdu and apdu[0] & 0x7F in rules.WITH_VARIANT else 1
-        return cls(frame, apdu[0], apdu[at] % 64, is_secured) if len(apdu) > at else cls(frame, None, None, is_secured)
+        if len(apdu) <= at:
+            return cls(frame, None, None, is_secured)
+        is_of_one = apdu[0] & 0x7F in _GET_SET_ACTION and apdu[1] == _NORMAL and len(apdu) >= 5
+        return cls(frame, apdu[0], apdu[at] % 64, is_secured, int.from_bytes(apdu[3:5]) * is_of_one)
 
     @property
     def begins(self) -> bool:
@@ -39,6 +46,8 @@ class Message(NamedTuple):
             return False
         if self.code is None or request.code is None:
             return self.is_secured and request.is_secured
+        if self.object and request.object and self.object != request.object:
+            return False
         return self.piid == request.piid and (self.code == request.code ^ 0x80 or self.code in rules.ERRORS)
 
 

@@ -48,6 +48,7 @@ _ERROR, _DIAGNOSTICS, _READ = 0x80, 0x08, 0x03
 _DIAGNOSTICS_SIZE, _MBAP_SIZE = 4, 6
 _ASCII = rb":((?:[0-9A-Fa-f]{2}){3,255})(\r?\n|\Z)"
 _MOST_ZEROS, _LAST_UNIT, _MOST_READ = 32, 247, 250
+_ENCAPSULATED, _IDENTIFICATION = 0x2B, b"\x0e"
 
 
 def _crc(data: bytes | bytearray) -> int:
@@ -68,7 +69,7 @@ def _message_size(message: bytes, up: int) -> int | None:
         return 3 if up else None
     if message[1] == _DIAGNOSTICS:
         return 2 + _DIAGNOSTICS_SIZE
-    if message[1] not in FUNCTIONS:
+    if message[1] not in FUNCTIONS or (message[1] == _ENCAPSULATED and message[2:3] not in (b"", _IDENTIFICATION)):
         return None
     reader, item = Reader(message[2:], Definitions()), function_class(message[1], _DIRECTIONS[up][0]).unread()
     try:

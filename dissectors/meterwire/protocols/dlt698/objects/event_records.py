@@ -1,6 +1,7 @@
 """The parts of event records (classes 7 and 24), and the record units 33xx (table A.4)."""
 
 from meterwire.layout import Name, Role
+from meterwire.protocols import quantities as q
 from meterwire.protocols.dlt698 import classes as c
 from meterwire.protocols.dlt698 import kinds as k
 from meterwire.protocols.dlt698.kinds import (
@@ -68,6 +69,13 @@ def standard(by: Member) -> Member:
 
 
 _KWH = I64.of("kWh", -4)
+_POWER, _USED = q.GROUP_ACTIVE_POWER, q.DIFFERENTIAL_CONSUMPTION
+_POWER_BEFORE = q.called(_POWER, "power_before", "Power before", "跳闸发生前总加有功功率", "before")
+_POWER_AFTER = q.called(_POWER, "power_two_minutes_later", "Power two minutes later", "事件发生后2分钟功率", "after")
+_COMPARED = q.called(_USED, "compared_energy", "Compared energy", "越限时对比总加组有功总电能量", "compared")
+_REFERENCE = q.called(_USED, "reference_energy", "Reference energy", "越限时参照总加组有功总电能量", "reference")
+_SUMMED = q.measured("summed_energy_or_money", "Summed energy or money", "跳闸发生时总加电能量")
+_REFUND = q.measured("refund", "Refund", "退费金额")
 _CONTROL, _ROUNDS = m("Control", "控制对象", OI), m("Rounds tripped", "跳闸轮次", c.ROUNDS)
 _LIMIT = m("Energy limit", "电控定值", _KWH)
 
@@ -80,12 +88,12 @@ UNITS = {
     0x3304: unit("Stray meter record", "跨台区电能表事件单元", NO_SOURCE, c.several(STRAY_METER)),
     0x3305: unit(
         "Power control record", "功控跳闸记录单元", BY_OBJECT,
-        m("Power two minutes later", "事件发生后2分钟功率", c.POWER),
+        Member(_POWER_AFTER, c.POWER),
         _CONTROL, _ROUNDS, m("Power limit", "功控定值", I64.of("kW", -4)),
-        m("Power before", "跳闸发生前总加有功功率", I64.of("kW", -4)),
+        Member(_POWER_BEFORE, I64.of("kW", -4)),
     ),
     0x3306: unit("Energy control record", "电控跳闸记录单元", BY_OBJECT, _CONTROL, _ROUNDS, _LIMIT,
-                 m("Summed energy or money", "跳闸发生时总加电能量", c.AMOUNT)),
+                 Member(_SUMMED, c.AMOUNT)),
     0x3307: unit("Energy alarm record", "电控告警事件单元", BY_OBJECT, _CONTROL, _LIMIT),
     0x3308: unit("Demand record", "电能表需量超限事件单元", NO_SOURCE,
                  m("Highest demand, not scaled", "超限期间需量最大值（未换算）", U32, "highest_demand"),
@@ -96,8 +104,8 @@ UNITS = {
                  m("Power two minutes later, not scaled", "控后2分钟总加组功率（未换算）", array(I64), "group_powers")),
     0x330B: unit(
         "Differential record", "有功总电能量差动越限事件记录单元", source(U8, "number_of_source"),
-        m("Compared energy", "越限时对比总加组有功总电能量", _KWH),
-        m("Reference energy", "越限时参照总加组有功总电能量", _KWH),
+        Member(_COMPARED, _KWH),
+        Member(_REFERENCE, _KWH),
         m("Relative deviation", "越限时差动越限相对偏差值", I8.of("%")),
         m("Absolute deviation", "越限时差动越限绝对偏差值", _KWH),
     ),
@@ -116,7 +124,7 @@ UNITS = {
         m("Error", "插卡错误信息字", U8),
         m("Command's header", "插卡操作命令头", OCTETS), m("Response", "插卡错误响应状态", U16),
     ),
-    0x3311: unit("Refund record", "退费事件记录单元", NO_SOURCE, m("Refund", "退费金额", U32.of("yuan", -2))),
+    0x3311: unit("Refund record", "退费事件记录单元", NO_SOURCE, Member(_REFUND, U32.of("yuan", -2))),
     0x3312: unit("Module change record", "通信模块变更事件单元", BY_PORT,
         m("Module's address", "模块对应的通信地址", OCTETS),
                  m("Before", "变更前的模块描述符", TEXT), m("After", "变更后的模块描述符", TEXT)),

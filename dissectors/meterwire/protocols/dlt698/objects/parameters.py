@@ -217,10 +217,10 @@ OBJECTS = {
     0x4009: p("Switch to the spare day schedules at", "备用套日时段切换时间", STAMP),
     0x400A: p("Switch to the spare tariff prices at", "备用套分时费率切换时间", STAMP),
     0x400B: p("Switch to the spare price steps at", "备用套阶梯电价切换时间", STAMP),
-    0x400C: p("Sizes of the schedules", "时区时段数", _all(
-        U8, ("Seasons", "年时区数"), ("Day schedules", "日时段表数"), ("Periods a day", "日时段数"),
-        ("Tariffs", "费率数"),
-        ("Holidays", "公共假日数"),
+    0x400C: p("Sizes of the schedules", "时区时段数", structure(
+        m("Seasons", "年时区数", U8.up_to(14)), m("Day schedules", "日时段表数", U8.up_to(8)),
+        m("Periods a day", "日时段数", U8.up_to(14)), m("Tariffs", "费率数", U8.up_to(63)),
+        m("Holidays", "公共假日数", U8.up_to(254)),
     )),
     0x400D: p("Number of price steps", "阶梯数", U8),
     0x400E: p("Harmonic orders analysed", "谐波分析次数", U8),

@@ -179,7 +179,7 @@ OBJECTS = {
         Member(q.REMAINING_MONEY, _YUAN), m("Purchases", "购电次数", U32, "purchase_count"),
     )),
     0x202D: variable(q.OVERDRAWN_MONEY, _YUAN),
-    0x202E: variable(n("Money paid in all", "累计购电金额"), _YUAN),
+    0x202E: variable(n("Money paid in all", "累计购电金额")._replace(quantity="purchased_money"), _YUAN),
     0x2031: variable(measured("monthly_consumption", "Consumption of the month", "月度用电量", "kWh"),
         U32.of("kWh", -2)),
     0x2032: variable(measured("step_consumption", "Consumption for price steps", "阶梯结算用电量", "kWh"),

@@ -19,7 +19,6 @@ from meterwire.protocols.quantities import (
 )
 
 # The values of a sum group are quantities of their own: its pn is not a measuring point's.
-GROUP_ACTIVE_POWER = measured("group_active_power", "Group active power", "总加有功功率", "kW")
 GROUP_REACTIVE_POWER = measured("group_reactive_power", "Group reactive power", "总加无功功率", "kvar")
 DC_ANALOGUE = measured("dc_analogue", "DC analogue value", "直流模拟量")
 

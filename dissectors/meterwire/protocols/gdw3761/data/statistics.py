@@ -1,7 +1,7 @@
 """What a terminal gathers over a day or a month: extremes with their times, and minutes spent beyond limits."""
 
 from meterwire.layout import Body, Field, Format, Name, Time, field
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE
 from meterwire.protocols.gdw3761.formats import A2, A3, A5, A7, A18, A23, A25, U8, U16
 from meterwire.protocols.quantities import (
     ACTIVE_DEMAND,
@@ -9,6 +9,7 @@ from meterwire.protocols.quantities import (
     APPARENT_POWER,
     CURRENT,
     CURRENT_UNBALANCE,
+    GROUP_ACTIVE_POWER,
     VOLTAGE,
     VOLTAGE_UNBALANCE,
     ZERO_SEQUENCE_CURRENT,

@@ -20,7 +20,7 @@ from meterwire.layout import (
     group,
 )
 from meterwire.protocols.gdw3761.common import PORT, counted, purchase_order, unit_ids
-from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE, GROUP_ACTIVE_POWER
+from meterwire.protocols.gdw3761.data.electrical import DC_ANALOGUE
 from meterwire.protocols.gdw3761.data.energy import CREDIT
 from meterwire.protocols.gdw3761.data.meter import CLOCK_AFTER, CLOCK_BEFORE
 from meterwire.protocols.gdw3761.data.terminal import (
@@ -36,7 +36,7 @@ from meterwire.protocols.gdw3761.data.terminal import (
 )
 from meterwire.protocols.gdw3761.formats import A2, A3, A14, A15, U8, U32
 from meterwire.protocols.gdw3761.frame import PASSWORD
-from meterwire.protocols.quantities import called, measured
+from meterwire.protocols.quantities import DIFFERENTIAL_CONSUMPTION, GROUP_ACTIVE_POWER, called, measured
 
 OCCURRED_AT = Name("occurred_at", "Occurred at", "发生时间", role=Role.READ_AT)(A15)
 PN = Name("pn", "Point (pn)", "测量点号", role=Role.POINT)
@@ -169,16 +169,23 @@ def _point_registers(key: str, en: str, zh: str) -> Body:
     return counted(f"{key}_point_count", f"Points of the {en} group", f"{zh}的总加组测量点数量", reading)
 
 
-_USED = measured("differential_consumption", "Consumption", "有功总电能量", "kWh")
 DIFFERENTIAL: Body = [  # table 375
     OCCURRED_AT,
     Bits(1, [Bit(Name("differential_group", "Differential group", "电能量差动组号", role=Role.POINT), 0, 6), began(7)]),
-    called(_USED, "compared_consumption", "Consumption of the compared group", "对比总加组有功总电能量", "compared")(
-        A3
-    ),
-    called(_USED, "reference_consumption", "Consumption of the reference group", "参照总加组有功总电能量", "reference")(
-        A3
-    ),
+    called(
+        DIFFERENTIAL_CONSUMPTION,
+        "compared_consumption",
+        "Consumption of the compared group",
+        "对比总加组有功总电能量",
+        "compared",
+    )(A3),
+    called(
+        DIFFERENTIAL_CONSUMPTION,
+        "reference_consumption",
+        "Consumption of the reference group",
+        "参照总加组有功总电能量",
+        "reference",
+    )(A3),
     field("relative_deviation", "Relative deviation", "差动越限相对偏差值", U8, "%"),
     field("absolute_deviation", "Absolute deviation", "差动越限绝对偏差值", A3, "kWh"),
     *_point_registers("compared", "compared", "对比"),

@@ -8,6 +8,7 @@ local findings = {}
 
 local NONE = {}
 local LINK_REQUEST, GROUP_ADDRESS = 0x01, 2
+local TIMED_OUT = 33 -- a DAR
 local RESULTS = { dar = true, link_result = true, connect_result = true } -- any but 0 is a refusal
 
 -- Those of its first item that is a command, or else of its service. A compact form has its service's code plus 64.
@@ -37,11 +38,13 @@ function findings.facts(_, _, reading)
     return purposes, false, text or reading.apdu, (piid or -1) * 256 + reading.head.client
 end
 
-local function refusal_in(entries)
+-- A command that has timed out may well have been carried out.
+local function refusal_in(entries, is_command)
     for _, entry in ipairs(entries) do
         local key = entry.node.key
         local refuses = entry.value and (key == "error_type" or RESULTS[key or false] and entry.value ~= 0)
-        local reason = refuses and values.spoken(entry) or refusal_in(entry)
+        refuses = refuses and not (is_command and key == "dar" and entry.value == TIMED_OUT)
+        local reason = refuses and values.spoken(entry) or refusal_in(entry, is_command)
         if reason then
             return reason
         end
@@ -53,7 +56,7 @@ function findings.verdict(_, _, reading)
     if begins then
         return not reading.head.up and purposes.command and "control"
     end
-    local reason = refusal_in(reading.apdu_entries or NONE)
+    local reason = refusal_in(reading.apdu_entries or NONE, purposes.command)
     return reason and "refused", reason
 end
 

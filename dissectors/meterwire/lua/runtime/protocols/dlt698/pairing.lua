@@ -7,6 +7,7 @@ local rules = require("definitions").dlt698
 local pairing = {}
 
 local NONE = {}
+local OF_OBJECTS, NORMAL = { [0x05] = true, [0x06] = true, [0x07] = true }, 1 -- GET, SET and ACTION, of one object
 
 local function plain_text(apdu)
     local last = math.min(3 + math.max(apdu:byte(3) - 128, 0), #apdu)
@@ -45,6 +46,8 @@ local function answers(reply, request)
         return false
     elseif not (reply.code and request.code) then
         return reply.secured and request.secured
+    elseif reply.object and request.object and reply.object ~= request.object then
+        return false
     end
     return reply.piid == request.piid and (reply.code == (request.code + 128) % 256 or rules.errors[reply.code])
 end
@@ -75,7 +78,9 @@ end
 
 -- Notes a sound frame's APDU. Returns the frame that it answers.
 function pairing.follow(link, frame, head, apdu)
-    head.frame, head.code, head.piid, head.secured = frame, identify(apdu)
+    head.frame, head.code, head.piid, head.secured, apdu = frame, identify(apdu)
+    local object = head.code and OF_OBJECTS[head.code % 128] and apdu:byte(2) == NORMAL and #apdu > 4 and apdu:sub(4, 5)
+    head.object = object ~= "\0\0" and object or nil
     if not (rules.beginners[head.code or false] or not head.code and head.secured and head.begun_by_sender) then
         return take_request(link[head.device], head) or take_request(link.any, head)
     elseif head.kind < 2 then

@@ -108,14 +108,19 @@ local EXCEPTION = both(nil, fixed(3, function(data, at)
     return byte(data, at + 2) >= 1 and byte(data, at + 2) <= 11
 end))
 
--- The codes that the standard leaves to the user. Nothing tells their size.
-function forms.is_users(code)
+-- The codes that the standard leaves to the user.
+local function is_users(code)
     return code >= 0x41 and code <= 0x48 or code >= 0x64 and code <= 0x6E
+end
+
+-- Nothing tells the size of such a message. `next_byte` follows the code.
+function forms.has_no_form(code, next_byte)
+    return code == 0x2B and next_byte ~= DEVICE_IDENTIFICATION or code > 0 and code < 128 and not FORMS[code]
 end
 
 local NO_SUCH_FUNCTION = both(nil, { head = 3, measure = function(data, at, code)
     local exception = byte(data, at + 2)
-    return exception >= 1 and exception <= (forms.is_users(code - 128) and 11 or 1) and 3 or nil, false
+    return exception >= 1 and exception <= (is_users(code - 128) and 11 or 1) and 3 or nil, false
 end })
 
 function forms.is_mirrored(code)

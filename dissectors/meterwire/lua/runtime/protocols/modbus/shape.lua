@@ -61,6 +61,17 @@ local function is_server(side, bus)
     return not side.has_asked and (side.has_replied or bus.has_request)
 end
 
+-- Whether a mirrored message has the unit and function of a request that waits on the other side.
+local function is_miscopied(scan, bus, at, mbap)
+    local start = mbap and at + MBAP_SIZE or at
+    for _, request in ipairs(forms.is_mirrored(byte(scan.data, start + 1)) and bus.waiting or SILENT_BUS.waiting) do
+        if request.side ~= scan.side and request.head:sub(1, 2) == scan.data:sub(start, start + 1)
+            and request.transaction == (mbap and scan.data:sub(at, at + 1)) then
+            return true
+        end
+    end
+end
+
 -- One way to read a place, with its `rank` among the others; nil if there is no such form.
 local function reading(scan, bus, at, up, mbap)
     local start, side = mbap and at + MBAP_SIZE or at, scan.side
@@ -73,7 +84,7 @@ local function reading(scan, bus, at, up, mbap)
     local may_be_reply = usual or mbap or forms.is_mirrored(byte(scan.data, start + 1))
     if side.travels_up == up then
         rank = 0
-    elseif up and (answered or is_server(side, bus) and may_be_reply) then
+    elseif up and (answered or may_be_reply and (is_server(side, bus) or is_miscopied(scan, bus, at, mbap))) then
         rank = 1
     end
     return {
@@ -112,12 +123,12 @@ local function has_last_zero(data, at)
     return byte(data, at) == 0 and not (size and at + size < #data and shape.crc(data, at, at + size + 1) == 0)
 end
 
--- The user's functions, and 08 with more than one word to return: only the CRC tells their size.
+-- The functions that have no form, and 08 with more than one word to return: only the CRC tells their size.
 local function open_ended(scan, bus, at)
     local data, side = scan.data, scan.side
     local unit, code, high, low = byte(data, at, at + 3)
     local is_query = code == 0x08 and high == 0 and low == 0
-    if not (is_query or forms.is_users(code)) or unit == 0 or unit > LAST_UNIT
+    if not (is_query or forms.has_no_form(code, high)) or unit == 0 or unit > LAST_UNIT
         or not (bus.has_rtu or scan.meant and unit ~= START) then
         return nil
     end
@@ -227,7 +238,7 @@ local function note(scan, header)
     local side, start = scan.side, header.mbap and header.at + MBAP_SIZE or header.at
     local bus = side.link.bus or { waiting = {}, first_side = side }
     local head = header.ascii and header.ascii:sub(1, 6) or scan.data:sub(start, start + 5)
-    local is_mirrored = forms.is_mirrored(byte(head, 2)) or forms.is_users(byte(head, 2)) -- it proves no direction
+    local is_mirrored = forms.is_mirrored(byte(head, 2)) or forms.has_no_form(byte(head, 2, 3)) -- it proves no way
     side.link.bus, bus.last_is_mbap, bus.has_two_sides = bus, header.mbap, bus.has_two_sides or bus.first_side ~= side
     bus[header.mbap and "has_mbap" or header.ascii and "has_ascii" or "has_rtu"] = true
     if header.up then
