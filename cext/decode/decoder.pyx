@@ -20,8 +20,8 @@ from meterwire._native.decode.reader cimport (
 from meterwire._native.decode.selection cimport Selection
 from meterwire._native.framing.framer cimport Found
 from meterwire._native.framing.scanner cimport find_frame
-from meterwire._native.model.exchange cimport CONFIRMED, ExchangeRules
-from meterwire._native.model.protocols cimport PROTOCOL_COUNT, nature_of, protocol_name
+from meterwire._native.model.exchange cimport CONFIRMED, ExchangeRules, Facts
+from meterwire._native.model.protocols cimport PROTOCOL_COUNT, find_facts, nature_of, protocol_name
 from meterwire._native.model.record cimport (
     EMBEDDED, WHOLE_HEADER, Consumer, Item, Record, Value, item_count, items_of, text_of, values_of,
 )
@@ -149,6 +149,13 @@ cdef class Decoder(Sink):
             self.make_reader(protocol)
         return self.readers[protocol]
 
+    def finish(self):
+        """At the input's end: says what the user has chosen in vain."""
+        seen = [protocol_name(<Protocol>i).decode() for i in range(PROTOCOL_COUNT) if self.readers[i] != NULL]
+        for id in seen if self.notify is not None else ():
+            for words in self.tables.catalog.unapplied(id, seen):
+                self.notify(words)
+
     cdef int make_reader(self, Protocol protocol) except -1 with gil:
         """Only when a frame needs it, since it loads that protocol's definitions."""
         id = protocol_name(protocol).decode()
@@ -255,9 +262,11 @@ cdef bint refuses_shown(const uint8_t* shown, const Record* record) noexcept nog
     cdef const ExchangeRules* rules = nature_of(record).rules
     cdef const Record* carried = record.carried
     cdef Value reason
+    cdef Facts facts
     reason.label = NULL
-    if was_shown(shown, record.request) and record.items.size and rules != NULL:
-        if rules.judge_reply(record, &reason) != CONFIRMED:
+    if was_shown(shown, record.request) and rules != NULL:
+        find_facts(record, &facts)
+        if (record.items.size or facts.answers_in_header) and rules.judge_reply(record, &reason) != CONFIRMED:
             return True
     while carried != NULL and not refuses_shown(shown, carried):
         carried = carried.next

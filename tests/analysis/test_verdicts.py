@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import meterwire
-from support import doubts
+from support import dlt698, doubts
 from support.cli import run
 from support.doubts import AEM96, capture, paced
 from support.frames import di, dlt645, gdw3761, modbus_rtu, modbus_tcp, unit
@@ -75,6 +75,7 @@ def test_a_trip_that_has_expired_is_remarked_on(until, remarked):
     [
         paced(doubts.to_meter(0x11, di("00010000")), doubts.from_meter(0x91, di("00020000") + bytes(4))),
         paced(doubts.ask(0x50, 3), doubts.give(2200)),
+        paced((False, dlt698.read("00100201")), (True, dlt698.reply("00200201", "0600000064"))),
         paced(doubts.order(0x0C, unit(1, 129), pw=b""), doubts.reply(0x0C, unit(1, 131) + bytes(10))),
     ],
 )
@@ -276,3 +277,32 @@ def test_a_workbook_keeps_a_time_that_has_no_year(tmp_path, stamp, cell):
     frame = dlt645(0x91, di("02010100") + bcd("2205"))
     run("readings", "-", "-o", tmp_path / "rows.xlsx", stdin=f"{stamp} RX {frame.hex(' ')}\n".encode())
     assert openpyxl.load_workbook(tmp_path / "rows.xlsx").active["B2"].value == cell
+
+
+@pytest.mark.parametrize(("date", "is_said"), [("2024-05-17", False), ("2023-01-01", True)])
+def test_a_logs_own_date_holds_and_that_is_said(date, is_said):
+    log = f"2024-05-17 10:05:00 TX {doubts.ask(0x50)[1].hex(' ')}\n".encode()
+    assert ("in place of --date" in run("decode", "--date", date, "-", stdin=log).err) == is_said
+
+
+@pytest.mark.parametrize(("word", "problems"), [(0x20, []), (0x30, ["out_of_range"]), (0x80, ["out_of_range"])])
+def test_a_meters_rate_word_has_one_bit(word, problems):
+    assert codes(*frames_of(paced(doubts.to_meter(0x17, bytes([word]))))) == problems
+
+
+def test_a_ratio_that_no_register_takes_is_said_not_to_apply(tmp_path):
+    (tmp_path / "own.toml").write_text(
+        '[[modbus]]\naddress = "0056"\nquantity = "current"\ntype = "u16"\nratio = "ct"\n'
+    )
+    done = run(
+        "readings", "--profile", f"{tmp_path / 'own.toml'},vt=100,ct=2", "-", stdin=capture(paced(*doubts.CURRENT))
+    )
+    assert ",4400,A," in done.out
+    assert done.err.startswith("meterwire: vt is not applied: no register of the profile")
+
+
+@pytest.mark.parametrize(("carried", "is_said"), [(b"", True), (doubts.give(2200)[1], False)])
+def test_ratios_are_said_not_to_apply_to_a_terminal_that_forwards_no_registers(carried, is_said):
+    data = capture(paced(doubts.reply(0x10, unit(0, 1) + bytes([2, len(carried), 0]) + carried, control=0x88)))
+    said = run("readings", "--profile", f"{AEM96},ct=40", "-", stdin=data).err
+    assert ("not applied to Q/GDW 376.1" in said) == is_said

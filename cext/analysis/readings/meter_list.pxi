@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 from meterwire._native.analysis.exchanges.analysis cimport Exchange, Visit, asked_of, purposes_of
-from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, find_row, free_rows, row_for
+from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, find_row, free_rows, row_at, row_for
 from meterwire._native.base.string_pool cimport Texts, free_texts, number_text
 from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (
@@ -54,6 +54,7 @@ cdef struct Terminal:
     const Label* speeds  # these two have the words for its listings' numbers
     const Label* protocols
     int32_t name  # among the list's names
+    uint32_t overruled  # points to which its frames gave another meter than the user did
     bint has_list
 
 
@@ -134,6 +135,29 @@ cdef class MeterList:
                 ))
             point = point.next
         return sorted(found)
+
+    @property
+    def overruled(self):
+        """The points whose meter from the user gave way to the input's."""
+        cdef size_t count = 0, i
+        for i in range(self.terminals.count):
+            count += (<Terminal*>row_at(&self.terminals, i)).overruled
+        return count
+
+    def is_uniform(self, str name):
+        """Whether the meters of a terminal's list all differ, and are all to be read by one protocol."""
+        cdef bytes address = name.encode()
+        cdef const Terminal* terminal = <Terminal*>find_row(&self.terminals, digest_of(0, <char*>address, len(address)))
+        cdef const Point* point = NULL if terminal == NULL else terminal.points
+        cdef const Listing* entry
+        cdef list meters = []
+        cdef set protocols = set()
+        while point != NULL:
+            entry, point = listing_of(point), point.next
+            if entry.frame or entry.meter.digits[0]:
+                meters.append(entry.meter.digits[:METER_SIZE])
+                protocols.add(entry.protocol_code if entry.frame else None)
+        return len(set(meters)) == len(meters) and len(protocols) <= 1 and 0 not in protocols
 
     cdef int learn(self, const Visit* visit, int64_t now) except -1 nogil:
         """Takes each sound frame to or from a terminal. `now` is the capture's time on the terminal's clock."""
@@ -329,6 +353,7 @@ cdef void settle(Terminal* terminal, uint64_t frame, bint confirmed, int64_t now
             point.written_in = 0
             if confirmed and point.known.meter.digits[0] and not is_same(&point.known, &point.written):
                 point.since = now or 1
+                terminal.overruled += not point.known.frame
             if confirmed:
                 point.known = point.written
         point = point.next

@@ -45,7 +45,7 @@ cdef class Readings(Analysis):
     cdef object take_batch
     cdef size_t batch_size
     cdef RowMaker maker
-    cdef MeterList meters
+    cdef readonly MeterList meters
     cdef Selection selection
     cdef int64_t now  # the time of the frame in hand, on the devices' clocks
     cdef HashTable long_replies

@@ -42,6 +42,7 @@ cdef class Roll:
     cdef bint of_curves
     cdef readonly dict listed
     cdef readonly set terminals  # the links that are no buses
+    cdef readonly set partly_listed  # terminals that gave a value for a point that their list in the input lacks
     cdef readonly size_t passed_over  # rows that the filters leave out
 
     def __cinit__(self, Tries tries not None, due_days, loose, bint of_curves):
@@ -148,12 +149,14 @@ cdef class Roll:
         cdef size_t i
         self.links = [None, *sorted(names)]
         places = {name: place for place, name in enumerate(self.links)}
-        self.terminals = set()
+        self.terminals, self.partly_listed = set(), set()
         cdef list ranks = [0, *[places[name] for name in names]]
         for i in range(self.tries.days.count):
             row = self.day_at(i)
             if row.pn and not row.meter:
                 self.name_meter(row)
+            if row.pn and not row.meter and row.status == COLLECTED and not self.was_in_list(row):
+                self.partly_listed.add(names[row.link])
             if row.remarks & MERGED:
                 continue
             if not self.is_chosen(row):
@@ -167,10 +170,16 @@ cdef class Roll:
             qsort(self.order.data, len(self), sizeof(row), compare_days)
         return 0
 
-    cdef int name_meter(self, MeterDay* row) except -1:
+    cdef const Point* point_of(self, const MeterDay* row) noexcept:
         cdef Text name = text_at(&self.tries.links, row.link)
-        cdef uint64_t key = digest_of(0, name.data, name.size) + row.pn
-        cdef const Point* point = <Point*>find_row(&self.tries.meters.points, key)
+        return <Point*>find_row(&self.tries.meters.points, digest_of(0, name.data, name.size) + row.pn)
+
+    cdef bint was_in_list(self, const MeterDay* row) noexcept:
+        cdef const Point* point = self.point_of(row)
+        return point != NULL and (point.known.frame or point.written_in or point.since != no_time())
+
+    cdef int name_meter(self, MeterDay* row) except -1:
+        cdef const Point* point = self.point_of(row)
         if point != NULL and (row.day < 0 or point.since <= <int64_t>(row.day + 1) * A_DAY):
             row.meter = self.mentions.address_of_meter(&listing_of(point).meter)
         return 0

@@ -86,7 +86,10 @@ class _List:
 class Causes:
     def __init__(self, evidence: Evidence, meters: MeterList, witness: Witness) -> None:
         self.evidence, self.meters, self._witness = evidence, meters, witness
+        self.partly_listed: set[str] = set()
+        """Terminals that are known to have more meters than the input lists."""
         self._list = lru_cache(maxsize=16)(lambda link: _List(meters.listings(link) if link else ()))
+        self._has_no_clue = lru_cache(maxsize=16)(lambda link: link not in self._clued and meters.is_uniform(link))
         at_the_meter = self._not_listed, self._suspended, self._port_speed, self._wrong_protocol, self._listed_twice
         no_value = self._reset, *at_the_meter, self._outage, self._odd_protocol, self._failure, self._clock
         self._rules: Mapping[str, Sequence[Callable[[_Inquiry], Cause | None]]] = {
@@ -104,11 +107,24 @@ class Causes:
         }
 
     def of(self, case: Case) -> Cause | None:
+        if self._is_plain(case):
+            return None
         known = self._list(case.link)
         listing = known.by_point.get(case.pn) if case.pn else next(iter(known.by_meter.get(case.meter or "", ())), None)
         subjects = tuple((case.link, each) for each in (case.pn or (listing and listing.pn), case.meter) if each)
         inquiry = _Inquiry(case, self.evidence.frame_places.of(case.frame).time, listing, subjects)
         return next(filter(None, (rule(inquiry) for rule in self._rules[case.symptom])), None)
+
+    def _is_plain(self, case: Case) -> bool:
+        """A short cut for the usual case: a listed point was asked for, and no rule has anything to go by."""
+        if not (case.link and case.pn and case.frame and self._has_no_clue(case.link)):
+            return False
+        meter = self.meters.meter(case.link, case.pn)
+        return meter is not None and not self._witness.spoken_by(meter)
+
+    @cached_property
+    def _clued(self) -> set[str | None]:
+        return self.evidence.links()
 
     # The terminal
 
@@ -173,8 +189,8 @@ class Causes:
     # Its list
 
     def _not_listed(self, inquiry: _Inquiry) -> Cause | None:
-        known = self._list(inquiry.case.link).by_point
-        if inquiry.listing or not known or not (inquiry.case.pn or inquiry.case.meter):
+        case, known = inquiry.case, self._list(inquiry.case.link).by_point
+        if inquiry.listing or not known or case.link in self.partly_listed or not (case.pn or case.meter):
             return None
         words = Words("the meter is not in the terminal's list", "终端档案中没有该电表")
         return _cause("not_listed", words, [max(listing.frame for listing in known.values())])

@@ -58,7 +58,7 @@ class ClockError(NamedTuple):
 
 
 class Evidence:
-    """The native Witness calls the first four methods."""
+    """The native Witness calls `wants`, `statement`, `absence` and `places`."""
 
     def __init__(self, events: Events | None, *, keeps_ratios: bool) -> None:
         self._events, self._keeps_ratios = events, keeps_ratios
@@ -85,6 +85,11 @@ class Evidence:
             "meters_found": self._take_found,
             "ratios": self._take_ratios,
         }
+
+    def links(self) -> set[str | None]:
+        """Those of which anything is known that may explain a missing value."""
+        subjects = *self.outages, *self.failures, *self.resets, *self.clocks, *self.suspended, *self.found
+        return {link for link, _ in subjects} | self.ports.keys() | self.absences.keys()
 
     def wants(self, protocol: str | None, id: str, item: Item) -> bool:
         if sign := sign_of(protocol, id):

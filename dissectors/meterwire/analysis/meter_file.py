@@ -61,6 +61,15 @@ class UsersMeters(NamedTuple):
     ratios: dict[Point | str, Decimal]
 
 
+def overruled(meters: MeterList) -> list[Words]:
+    """When the input has been read."""
+    words = Words(
+        f"points whose meter in --meters gave way to the terminal's list in the input: {meters.overruled:,}",
+        f"{meters.overruled:,} 个测量点在 --meters 中的电表与输入中的终端档案不同，此后以终端档案为准",
+    )
+    return [words] if meters.overruled else []
+
+
 def load_meters(path: Path | None, notify: Notify, *, keeps_ratios: bool = False) -> UsersMeters:
     """`notify` is told of what has no effect."""
     meters, unused, count = UsersMeters(MeterList(), [], {}), dict[str, str](), 0

@@ -8,7 +8,7 @@ from meterwire._native.analysis.readings.readings import Batch, Readings
 from meterwire._native.decode.selection import Selection
 from meterwire._times import CHINA
 from meterwire._words import Notify, Words
-from meterwire.analysis.meter_file import load_meters
+from meterwire.analysis.meter_file import load_meters, overruled
 from meterwire.analysis.thresholds import Thresholds
 
 
@@ -37,4 +37,5 @@ def remarks(readings: Readings) -> list[Words]:
         f"values rounded to 9 decimals, or left empty for having over 18 digits: {inexact}",
         f"{inexact} 个数值被舍入到 9 位小数，或因整数部分超过 18 位而留空",
     )
-    return [words for words, count in ((left_out, readings.faulty), (rounded, readings.batch.inexact)) if count]
+    counts = (left_out, readings.faulty), (rounded, readings.batch.inexact)
+    return [*(words for words, count in counts if count), *overruled(readings.meters)]

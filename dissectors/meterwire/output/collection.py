@@ -113,17 +113,16 @@ def _missing_table(collection: Collection, lang: Lang) -> Iterator[str]:
         holes = Words(f"Lacks {holes_text(row)}.", f"缺 {holes_text(row)}。").say(lang) if row.holes else ""
         cause = cause_text(row.cause, lang) if row.cause else ""
         cells = (
-            row.link,
-            row.pn,
-            row.meter,
-            row.day or "?",
+            printable(row.link or "-"),
+            str(row.pn or "-"),
+            printable(row.meter or "-"),
+            str(row.day or "?"),
             statuses[row.status],
-            row.tries,
-            row.frames and row.frames[-1],
+            str(row.tries or "-"),
+            str(row.frames[-1]) if row.frames else "-",
+            f"{holes} {cause}".strip(),
         )
-        yield table_row(
-            [*(printable(str(cell or "-")) for cell in cells), f"{holes} {cause}".strip()], widths, (1, 5, 6)
-        )
+        yield table_row(cells, widths, (1, 5, 6))
 
 
 # JSON

@@ -17,8 +17,8 @@ def table(rows: Sequence[Sequence[str]], numbers: Container[int] = ()) -> Iterat
 
 
 def table_row(row: Sequence[str], widths: Sequence[int], numbers: Container[int]) -> str:
-    cells = (
-        " " * (cells - width(text)) + text if place in numbers else pad(text, cells)
+    cells = [
+        (text.rjust if place in numbers else text.ljust)(cells if text.isascii() else cells + len(text) - width(text))
         for place, (text, cells) in enumerate(zip(row, widths, strict=True))
-    )
+    ]
     return "  ".join(cells).rstrip()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -89,7 +89,7 @@ class Catalog(NamedTuple):
         return {device for device, _ in (*self.profiles, *self.editions) if device is not None}
 
     def overridden(self) -> Iterator[Words]:
-        """The choices that a later one leaves without effect."""
+        """The choices that have no effect, whatever the input."""
         maps = [(device, profile.label) for device, profile in self.profiles if profile.registers]
         for earlier, later in _replaced(maps):
             yield Words(
@@ -98,6 +98,12 @@ class Catalog(NamedTuple):
                 f"配置 {earlier} 的寄存器表未被使用：其后的 {later} 用于相同的从站。"
                 "请用 --profile 从站地址=名称 分别指定",
             )
+        for _, profile in self.profiles:
+            if profile.registers and (idle := ", ".join(profile.registers.idle_ratios())):
+                yield Words(
+                    f"{idle} is not applied: no register of the profile {profile.label} takes that ratio",
+                    f"未使用 {idle}：配置 {profile.label} 中没有需要乘以该变比的寄存器",
+                )
         for earlier, later in _replaced([(device, str(year)) for device, year in self.editions]):
             yield Words(
                 f"the edition {earlier} is not used, since {later} is given later for the same terminals: give each "
@@ -105,11 +111,15 @@ class Catalog(NamedTuple):
                 f"{earlier} 版未被使用：其后的 {later} 版用于相同的终端。请用 --edition 终端地址=年份 分别指定",
             )
 
-    def unapplied(self, protocol: str) -> Iterator[Words]:
-        """What a user might expect of the choices for the frames of this protocol, and does not get."""
+    def unapplied(self, protocol: str, all_seen: Collection[str] = ()) -> Iterator[Words]:
+        """What a user might expect of the choices for the frames of this protocol, and does not get.
+
+        Ask at its first frame, and at the end with `all_seen`: until then, a terminal may yet forward registers.
+        """
         knowledge, name = knowledge_of(protocol), BY_ID[protocol].name
         chosen = (profile for device, profile in self.profiles if device is None or knowledge.device_name(device))
-        if knowledge.is_meter and any(profile.ratios for profile in chosen):
+        forwards_none = knowledge.has_points and not any(knowledge_of(id).local_addresses for id in all_seen)
+        if (forwards_none if all_seen else knowledge.is_meter) and any(profile.ratios for profile in chosen):
             yield Words(
                 f"the ratios given are not applied to {name.en}: its values are as the meters sent them",
                 f"给出的变比未用于 {name.zh}：其数值均为电表上送的原值",

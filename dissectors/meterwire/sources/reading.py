@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Protocol
 
+from meterwire._native.decode.decoder import Decoder
 from meterwire._native.framing.scanner import Scanner
 from meterwire._native.model.span import Sink
 from meterwire._words import MeterwireError, Notify, Words
@@ -117,7 +118,7 @@ class Reading:
         """`cut` is given the packets of network captures."""
         self._cut = cut
         self._inputs = list(inputs)
-        self._scanner = Scanner(sink)
+        self._scanner, self._sink = Scanner(sink), sink
         self._notify = notify
         self._log_options: dict[str, Any] = {
             "date": date,
@@ -165,6 +166,8 @@ class Reading:
         except MeterwireError as error:
             failure = error
         self.close()
+        if isinstance(self._sink, Decoder):
+            self._sink.finish()
         if count := self._scanner.unchecked_frames:
             self._notify(
                 Words(

@@ -161,7 +161,7 @@ def test_the_port_of_the_guide():
 
 
 def test_a_cause_in_chinese():
-    assert causes(read(listing(entry(1))), lang="zh")[2].text == "可能原因：终端档案中没有该电表。"
+    assert causes(read(listing(entry(1), entry(3))), lang="zh")[2].text == "可能原因：终端档案中没有该电表。"
 
 
 def test_requests_that_fail_name_each_meter():

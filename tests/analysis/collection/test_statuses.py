@@ -277,3 +277,22 @@ def test_a_freeze_that_was_read_days_after_its_capture_is_not_collected():
     station = listing(1)
     station.read({1: freeze(10, at(72))})
     assert statuses(station) == {1: "stale"}
+
+
+def test_a_list_that_lacks_a_point_with_a_value_is_only_a_part():
+    station = listing(9)
+    station.read({1: freeze(10), 2: EMPTY, 9: freeze(90)})
+    result = collected(station)
+    assert [row.cause for row in result.meters] == [None] * 3
+    assert [remark.partition(":")[0] for remark in result.remarks] == [
+        "Only a part of the meter list was seen for 1 terminal (4401-00001)"
+    ]
+
+
+@pytest.mark.parametrize("command", ["collection", "readings"])
+def test_it_is_said_where_the_inputs_list_overrules_the_users(tmp_path, command):
+    station, path = listing(1, 2), tmp_path / "meters.csv"
+    station.read({1: freeze(10), 2: freeze(20)})
+    path.write_text(f"device,pn,meter\n4401-00001,1,{address(1)}\n4401-00001,2,{address(7)}\n")
+    said = run(command, "--meters", path, "-", stdin=station.pcap()).err
+    assert said.endswith("gave way to the terminal's list in the input: 1\n")

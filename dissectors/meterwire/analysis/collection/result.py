@@ -75,6 +75,7 @@ class Collection:
         self._catching_up: set[int] = set()
         self._has_loose_meters = bool(loose_meters)
         self.roll = Roll(tries, self._due_days, loose_meters, self.is_curve)
+        causes.partly_listed = self.roll.partly_listed
         self.tallies = [_tally(*each) for each in self.roll.tallies()]
         """By link and day, in their order."""
         self.total = sum_of(self.tallies)
@@ -108,7 +109,8 @@ class Collection:
             midnight = datetime.datetime.combine(row.day, datetime.time())
             times = [(midnight + _minutes(first), midnight + _minutes(last)) for first, last in holes]
             row = row._replace(points=points, points_collected=collected, holes=times)
-        return row if row.status == "collected" or not with_cause else row._replace(cause=self._cause(number, row))
+        cause = self._cause(number, row) if with_cause and row.status != "collected" else None
+        return row._replace(cause=cause) if cause else row
 
     def values(self) -> Iterator[tuple[MeterDay, dict[int, Decimal]]]:
         """The rows that were collected, each with its values by tariff, if those were kept."""
@@ -143,8 +145,8 @@ class Collection:
     def remarks(self) -> list[Words]:
         """What the rates leave open."""
         remarks = []
-        if unlisted := sorted(self.roll.terminals - self.roll.listed.keys()):
-            names = ", ".join([*unlisted[:_MOST_NAMED], *["…"] * (len(unlisted) > _MOST_NAMED)])
+        if unlisted := self.roll.terminals - self.roll.listed.keys():
+            names = _some(unlisted)
             remarks.append(
                 Words(
                     f"No meter list was seen for {counted(len(unlisted), 'terminal')} ({names}), so only the meters "
@@ -159,6 +161,15 @@ class Collection:
                     "No meter list was seen, so only the meters that were asked for are expected. "
                     "--meters gives the list.",
                     "未见电表档案，应抄数只含被召测过的电表。可用 --meters 提供档案。",
+                )
+            )
+        if partly := self.roll.partly_listed & self.roll.listed.keys() & self.roll.terminals:
+            remarks.append(
+                Words(
+                    f"Only a part of the meter list was seen for {counted(len(partly), 'terminal')} "
+                    f"({_some(partly)}): other points gave values too. --meters gives the list.",
+                    f"{len(partly):,} 个终端（{_some(partly)}）只见到部分电表档案：档案之外的测量点也有数据。"
+                    "可用 --meters 提供档案。",
                 )
             )
         if self._catching_up:
@@ -201,6 +212,10 @@ class Collection:
 def _can_be_measured(item: Item) -> bool:
     is_freezes = item.columns is not None and item.period != "event"
     return is_freezes or any(field.name.quantity for field in named(item.up or ()))
+
+
+def _some(names: set[str]) -> str:
+    return ", ".join([*sorted(names)[:_MOST_NAMED], *["…"] * (len(names) > _MOST_NAMED)])
 
 
 def _minutes(count: int) -> datetime.timedelta:

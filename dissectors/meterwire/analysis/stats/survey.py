@@ -13,7 +13,7 @@ from meterwire.analysis.collection import Collection, Measure
 from meterwire.analysis.collection.measure import QUANTITY
 from meterwire.analysis.events import Events
 from meterwire.analysis.evidence import Evidence
-from meterwire.analysis.meter_file import load_meters
+from meterwire.analysis.meter_file import load_meters, overruled
 from meterwire.analysis.stats.rules import Rules
 from meterwire.analysis.stats.summary import Summary
 from meterwire.analysis.thresholds import Thresholds
@@ -46,7 +46,7 @@ class Survey:
         checks_values: bool = True,
     ) -> None:
         self._thresholds, self._measure, zone = thresholds or Thresholds(), measure, timezone or CHINA
-        self._zone = zone
+        self._zone, self._notify = zone, notify
         self.meters = load_meters(meters, notify, keeps_ratios=keeps_values)
         self.events = Events(self.meters.by_point.meter)
         self.evidence = Evidence(self.events if keeps_events else None, keeps_ratios=keeps_values)
@@ -63,6 +63,8 @@ class Survey:
 
     def finish(self) -> Summary:
         self.consumer.finish()
+        for words in overruled(self.meters.by_point):
+            self._notify(words)
         causes = Causes(self.evidence, self.meters.by_point, self._witness)
         summary = Summary(self.consumer, self._thresholds, causes, self._zone)
         if self._measure:

@@ -70,6 +70,14 @@ class RegisterMap(NamedTuple):
         make = self.makers.get((space, address))
         return make() if make else ()
 
+    def idle_ratios(self) -> list[str]:
+        """Those that the user gave, and no point takes."""
+        return [
+            ratio
+            for ratio in self.given
+            if not any(ratio in point.ratios for *_, points in self.all_points() for point in points)
+        ]
+
     def all_points(self) -> Iterator[tuple[Space, int, tuple[Point, ...]]]:
         for space, address in sorted(self.makers):
             yield space, address, self.points(space, address)

@@ -86,6 +86,12 @@ class Calendar:
                 f"第 {line} 行：日历中没有这个日期，只给出时刻",
             )
             return None
+        if self._last is self._given and self._given and abs(date - self._given).days > 1:
+            self._say_once(
+                "own date",
+                f"line {line}: the log gives its own date, {date}, which holds in place of --date",
+                f"第 {line} 行：日志自带日期 {date}，以其为准，不使用 --date",
+            )
         self._last = date
         return _day_number(date), year != _ABSENT or self._given is not None
 
