@@ -233,7 +233,7 @@ cdef class CaptureFile:
 
     cdef inline int deliver(self, const Interface* interface, const uint8_t* data, size_t size, size_t length,
                             const uint64_t* ticks) except -1 nogil:
-        cdef Packet packet
+        cdef Packet* packet = self.packets.next_packet()
         packet.link_type = interface.link_type
         packet.data = cursor_over(data, size)
         packet.missing = max(length, size) - size
@@ -242,7 +242,7 @@ cdef class CaptureFile:
         memset(&packet.position, 0, sizeof(packet.position))
         if ticks:
             set_time(&packet.position, interface, ticks[0])
-        self.packets.take_soon(&packet)
+        self.packets.take_soon()
         return READ
 
     # pcap

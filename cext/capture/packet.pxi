@@ -8,19 +8,6 @@ from meterwire._native.base.cursor cimport Cursor
 from meterwire._native.model.span cimport Position
 
 
-cdef struct Packet:
-    uint32_t link_type
-    Cursor data
-    size_t missing  # bytes that the snap length cut off
-    Cursor interface  # its name, as the file gives it
-    Position position
-
-
-cdef enum:
-    TCP = 6
-    UDP = 17
-
-
 cdef struct Datagram:
     const uint8_t* source
     const uint8_t* destination
@@ -30,6 +17,21 @@ cdef struct Datagram:
     Cursor payload
     size_t missing  # bytes of the payload that the capture lacks
     bint measured  # a header has given the size, and the next one cannot claim more
+
+
+cdef struct Packet:
+    uint32_t link_type
+    Cursor data
+    size_t missing  # bytes that the snap length cut off
+    Cursor interface  # its name, as the file gives it
+    Position position
+    bint is_unwrapped  # `datagram` is its TCP or UDP already
+    Datagram datagram
+
+
+cdef enum:
+    TCP = 6
+    UDP = 17
 
 
 cdef inline void* allocate(size_t size) except NULL nogil:

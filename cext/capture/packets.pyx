@@ -93,7 +93,6 @@ cdef class Packets:
 
     cdef int take(self, Packet* packet) except -1 nogil:
         """Numbers the packet and reads it."""
-        cdef Datagram datagram
         self.count += 1
         self.notices.packet = packet.position.number = self.count
         packet.position.place = PACKET
@@ -105,9 +104,9 @@ cdef class Packets:
             return take_upper_pdu(self.flows, packet)
         if is_serial_link(packet.link_type):
             return take_serial(self.flows, packet)
-        if not unwrap(packet, &datagram, self.fragments, self.notices, self.streams.now):
+        if not unwrap(packet, self.fragments, self.notices, self.streams.now):
             return self._pass_over(packet)
-        return self._take_datagram(packet, &datagram)
+        return self._take_datagram(packet, &packet.datagram)
 
     cdef int _take_datagram(self, Packet* packet, Datagram* datagram) except -1 nogil:
         if datagram.protocol == TCP:
@@ -118,25 +117,31 @@ cdef class Packets:
         """It has no TCP or UDP, or not all of it yet."""
         return 0
 
-    cdef int take_soon(self, Packet* packet) except -1 nogil:
+    cdef inline Packet* next_packet(self) noexcept nogil:
+        """To be filled in for take_soon."""
+        self.batch[self.batched].is_unwrapped = False
+        return &self.batch[self.batched]
+
+    cdef inline int take_soon(self) except -1 nogil:
         """As take, but the packet's bytes must stay where they are until the caller has called catch_up."""
+        cdef Packet* packet = &self.batch[self.batched]
         cdef bint is_named = packet.link_type == UPPER_PDU or is_serial_link(packet.link_type)
         if self.flows.count < CROWD or is_named:  # the name of its interface may move
             if self.batched:
                 self.catch_up()
             return self.take(packet)
-        self.batch[self.batched] = packet[0]
         self.batched += 1
         return self.catch_up() if self.batched == BATCH else 0
 
     cdef int catch_up(self) except -1 nogil:
         cdef Key keys[BATCH]
-        cdef Datagram datagram
+        cdef Packet* packet
         cdef size_t i, count = self.batched, known = 0
         self.batched = 0
         for i in range(count):
-            if peek_datagram(&self.batch[i], &datagram) and cursor_peek(&datagram.payload, PORTS_SIZE):
-                make_key(&keys[known], &datagram, cursor_peek(&datagram.payload, PORTS_SIZE))
+            packet = &self.batch[i]
+            if unwrap_early(packet) and cursor_peek(&packet.datagram.payload, PORTS_SIZE):
+                make_key(&keys[known], &packet.datagram, cursor_peek(&packet.datagram.payload, PORTS_SIZE))
                 known += 1
         if known:
             self.flows.prefetch(keys, known)

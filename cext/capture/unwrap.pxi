@@ -384,19 +384,19 @@ cdef inline int last_layer(const Packet* packet, Datagram* datagram, Fragments f
     return layer
 
 
-cdef bint peek_datagram(const Packet* packet, Datagram* datagram) except -1 nogil:
-    """As unwrap, but it changes nothing and says nothing, and so finds no datagram that comes in fragments."""
-    return last_layer(packet, datagram, None, 0) == TRANSPORT
+cdef bint unwrap_early(Packet* packet) except -1 nogil:
+    """As unwrap, but it says nothing, and finds no datagram that comes in fragments."""
+    packet.is_unwrapped = last_layer(packet, &packet.datagram, None, 0) == TRANSPORT
+    return packet.is_unwrapped
 
 
-cdef bint unwrap(const Packet* packet, Datagram* datagram, Fragments fragments, Notices notices,
-                 int64_t now) except -1 nogil:
+cdef inline bint unwrap(Packet* packet, Fragments fragments, Notices notices, int64_t now) except -1 nogil:
     """Finds a packet's innermost datagram. False unless that is TCP or UDP."""
-    cdef int layer = last_layer(packet, datagram, fragments, now)
+    cdef int layer = TRANSPORT if packet.is_unwrapped else last_layer(packet, &packet.datagram, fragments, now)
     if layer == NESTED_TOO_DEEP:
         notices.once(TOO_DEEP)
     elif layer == UNKNOWN_LINK:
         notices.unknown_link_type(packet.link_type)
-    elif datagram.missing and layer != OTHER:
+    elif packet.datagram.missing and layer != OTHER:
         notices.once(SNAPPED)
     return layer == TRANSPORT
