@@ -91,6 +91,7 @@ cdef int note_refusal(Stats* stats, const Visit* visit, const Exchange* exchange
         if exchange != NULL:
             note.subject = refused_in(exchange)[0]
         note.at, note.up, note.subject.value = visit.record.span.position, visit.up, reason[0]
+        note.amount = exchange != NULL and exchange.outcome == FAILED
     return 0 if exchange == NULL else add_meters_asked(stats, note, exchange, exchange.outcome == PARTLY_DENIED)
 
 

@@ -44,7 +44,7 @@ def command(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
         if file and is_workbook(output):
             from meterwire.output.workbook import write_events
 
-            write_events(file, rows, terminal.language())
+            write_events(file, rows, summary.zone, terminal.language())
         else:
             write_csv(file, Event._fields, rows)
     sys.exit(status)

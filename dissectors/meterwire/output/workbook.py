@@ -1,10 +1,12 @@
 """The workbook of `collection`, to hand to those who read the meters again and to those who bill."""
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import BinaryIO
 
+from meterwire._times import to_the_second
 from meterwire._words import Lang, Words
 from meterwire.analysis.collection import STATUSES, MeterDay, Tally
 from meterwire.analysis.events import Event
@@ -96,9 +98,18 @@ def write_workbook(file: BinaryIO, survey: Survey, summary: Summary, lang: Lang)
         _Sheets(book, survey, summary, lang).write()
 
 
-def write_events(file: BinaryIO, events: Sequence[Event], lang: Lang) -> None:
+def write_events(file: BinaryIO, events: Sequence[Event], zone: datetime.tzinfo, lang: Lang) -> None:
     with workbook(file) as book:
-        book.add_sheet(Words("Events", "事件").say(lang), _widths(EVENT_COLUMNS, lang), events)
+        book.add_sheet(Words("Events", "事件").say(lang), _widths(EVENT_COLUMNS, lang), _event_rows(events, zone))
+
+
+def _event_rows(events: Sequence[Event], zone: datetime.tzinfo) -> Iterator[Sequence[object]]:
+    """`captured` is on the devices' clocks, like the times beside it. One with no full date stays text."""
+    for start, end, seconds, text, *rest in events:
+        captured: object = text
+        if text and re.match(r"\d{4}-", text):
+            captured = datetime.datetime.fromisoformat(to_the_second(text, zone)).replace(tzinfo=None)
+        yield start, end, seconds, captured, *rest
 
 
 def _widths(columns: Sequence[_Column], lang: Lang) -> dict[str, int]:
@@ -130,7 +141,8 @@ class _Sheets:
         )
         self._add(Words("Readings", "表码"), columns, self._readings(tariffs))
         self._add(Words("Consumption", "日电量"), _CONSUMPTION, self._consumption())
-        self._add(Words("Events", "事件"), EVENT_COLUMNS, iter(self._survey.events.rows(self._lang)))
+        events = self._survey.events.rows(self._lang)
+        self._add(Words("Events", "事件"), EVENT_COLUMNS, _event_rows(events, self._summary.zone))
         self._add(Words("Findings", "发现的问题"), _FINDINGS, self._findings())
         self._add(SHEET_NAME, _METER_LIST, self._meter_list())
 

@@ -172,12 +172,14 @@ def test_requests_that_fail_name_each_meter():
     station.read({3: None}, silent=True)
     station.forward(address(4), b"", deny=True)
     station.read_meter(address(9), result=4)
+    station.read_meter(address(8), result=1)
     station.now = at(1)
     station.heartbeat()
     told = {
         "refused": [
             ((1, 2, 4), f"at p1 (meter {address(1)}), p2 (meter {address(2)}) and for meter {address(4)}, first 0D"),
             ((9,), f"(denied) for meter {address(9)}: 10.F9"),
+            ((8,), f"Could not carry out 1 request (no reply in time) for meter {address(8)}: 10.F9"),
         ],
         "unanswered": [((3,), f"unanswered at p3 (meter {address(3)}), first 0D.F161")],
         "retry": [((3,), f"once at p3 (meter {address(3)}): 0D.F161")],

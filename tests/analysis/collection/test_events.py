@@ -3,10 +3,13 @@
 import csv
 import io
 
+import openpyxl
+import pytest
+
 import meterwire
 from support import frames
 from support.cli import run
-from support.night import Station, address, at, entry, stamp
+from support.night import EMPTY, Station, address, at, entry, stamp
 
 COLUMNS = "start,end,seconds,captured,protocol,link,device,pn,meter,id,name,detail,frame"
 
@@ -85,3 +88,13 @@ def test_an_input_with_no_event_says_so():
     done = run("events", frames.dlt645(0x11, frames.di("02010100")).hex())
     assert (done.returncode, done.out.strip()) == (0, COLUMNS)
     assert "no event" in done.err
+
+
+@pytest.mark.parametrize("command", ["events", "collection"])
+def test_a_workbook_has_all_its_times_in_the_devices_zone(tmp_path, command):
+    station = Station()
+    station.outage(at(-3), at(-1))
+    station.read({1: EMPTY})
+    run(command, "-", "-o", tmp_path / "out.xlsx", stdin=station.pcap())
+    _, row = openpyxl.load_workbook(tmp_path / "out.xlsx")["Events"].values
+    assert row[:4] == (at(-3), at(-1), 7200, at(0.5))

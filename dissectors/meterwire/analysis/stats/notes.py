@@ -10,6 +10,7 @@ class Topic(IntEnum):
     UNANSWERED = 0
     RETRY = 1
     REFUSED = 2
+    """`amount` is 1 where the device tried, and failed."""
     LOGIN = 3
     """Of a terminal that was there already."""
     LAPSE = 4

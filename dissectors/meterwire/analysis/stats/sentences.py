@@ -138,6 +138,8 @@ def _refused(facts: Facts) -> Words:
     what = Words(first.en + item.en, first.zh + item.zh) if facts.details.id else Words("", "")
     en = f"Refused {counted(count, 'request')}" if facts.note.up else f"The master refused {counted(count, 'frame')}"
     zh = f"拒绝了 {count:,} 个请求" if facts.note.up else f"主站拒绝了其 {count:,} 帧"
+    if facts.note.amount and facts.details.meters:
+        en, zh = f"Could not carry out {counted(count, 'request')}", f"{count:,} 个请求未能执行"
     return Words(f"{en} ({reason.en}){where.en}{what.en}.", f"{zh}（{reason.zh}）{where.zh}{what.zh}。")
 
 
