@@ -13,15 +13,15 @@ import urllib.request
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
-import PyInstaller.__main__
-
 import meterwire
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = Path(meterwire.__file__).parent
 LEFT_OUT = ("pyshark", "matplotlib", "pyx", "cryptography", "pyarrow", "tkinter", "numpy", "setuptools", "IPython")
 """What only a Python program would use; and pyarrow, which is five times as large as all the rest."""
-BESIDE = ("LICENSE", "CHANGELOG.md", "README.md", "README.zh.md", "docs", "captures", "wireshark")
+SOURCES = ("cext", "dissectors", "fuzz")
+BESIDE = ("LICENSE", "*.md", "docs/**/*", "captures/*", "wireshark/*", *(f"{top}/**/*.md" for top in SOURCES))
+"""The manual and the samples, with the pages beside the code, to which the manual links."""
 
 
 def contents() -> list[str]:
@@ -37,7 +37,16 @@ def contents() -> list[str]:
     return options + [f"--exclude-module={name}" for name in LEFT_OUT]
 
 
+def copy_manual(folder: Path) -> None:
+    for path in (path for pattern in BESIDE for path in ROOT.glob(pattern)):
+        if path.is_file() and path.suffix != ".py":
+            (folder / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(path, folder / path.relative_to(ROOT))
+
+
 def build(target: Path) -> Path:
+    import PyInstaller.__main__
+
     with tempfile.TemporaryDirectory() as work:
         entry = Path(work, "start.py")
         entry.write_text("from meterwire.cli.standalone import main\n\nmain()\n", "utf-8")
@@ -45,11 +54,7 @@ def build(target: Path) -> Path:
         places += [f"--paths={PACKAGE.parent}"] * PACKAGE.is_relative_to(ROOT / "dissectors")  # an editable install
         PyInstaller.__main__.run([str(entry), "--name=meterwire", "-y", "--log-level=WARN", *places, *contents()])
     folder = target / "meterwire"
-    for name in BESIDE:
-        if (ROOT / name).is_dir():
-            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.py", "__pycache__"))
-        else:
-            shutil.copy(ROOT / name, folder)
+    copy_manual(folder)
     return folder
 
 

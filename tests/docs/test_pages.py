@@ -31,6 +31,16 @@ def test_links_lead_to_files_and_headings(page):
     assert [(to, at) for to, at in links(page) if not to.exists() or (at and at not in anchors(to))] == []
 
 
+def test_no_link_is_dead_in_the_stand_alone_build(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    import standalone
+
+    standalone.copy_manual(tmp_path)
+    targets = [to for page in tmp_path.rglob("*.md") for to, _ in links(page)]
+    assert tmp_path.resolve() / "cext/framing/README.md" in targets
+    assert [to for to in targets if not to.exists()] == []
+
+
 def test_the_pages_that_the_code_names_exist():
     folders = ("benchmarks", "cext", "dissectors", "fuzz", "tests", "tools")
     kinds = {".py", ".pyx", ".pxd", ".pxi", ".lua"}
