@@ -72,6 +72,16 @@ def other_traffic(size: int) -> Iterator[bytes]:
         yield connections[number % 100].packet(False, draw.randbytes(1448), START + number / 10000)
 
 
+def trickle(size: int) -> Iterator[bytes]:
+    """A heartbeat, then one long frame, a byte a segment. Each byte of its data could begin or end a frame."""
+    terminal = station.Terminal(0)
+    heartbeat, _ = terminal.exchange(True, 0x02, b"\x00\x00\x04\x00", b"")
+    _, frame = terminal.exchange(False, 0xF1, b"", b"\x00\x00\x01\x00" + b"\x68\x16" * (size // 2))
+    yield PCAP_HEADER
+    for number, segment in enumerate([heartbeat, *(bytes([byte]) for byte in frame)]):
+        yield terminal.connection.packet(True, segment, START + number / 1000)
+
+
 def station_of(terminals: int, shuffled: bool = False) -> Callable[[int], Iterator[bytes]]:
     def make(frames: int) -> Iterator[bytes]:
         yield PCAP_HEADER
@@ -90,6 +100,7 @@ MAKERS: dict[str, Callable[[int], Iterator[bytes]]] = {
     "crowd": station_of(200_000),
     "shuffled-station": station_of(2000, shuffled=True),
     "shuffled-crowd": station_of(200_000, shuffled=True),
+    "trickle": trickle,
     "night": night,
     "concentrators": concentrators.capture,
     "bus": bus_dump,

@@ -248,6 +248,13 @@ def plugin(bench: Bench) -> Iterator[Row]:
     yield Row("Loading the plugin", ours, "without it", without, f"{ours.seconds - without:.2f} s more")
 
 
+def trickle(bench: Bench) -> Iterator[Row]:
+    for kilobytes in (4, 8, 16):
+        capture = bench.input("trickle", 1000 * kilobytes)
+        ours, without = (bench.time("tshark", "-n", *load, "-r", capture) for load in ([f"-Xlua_script:{PLUGIN}"], []))
+        yield longer(f"The plugin, a {kilobytes} KB frame, a byte a segment", ours, "without it", without.seconds)
+
+
 def session(bench: Bench) -> Iterator[Row]:
     capture = bench.input("station", 20_000)
     ours, plain = (bench.time(sys.executable, "-c", SNIFF, capture, name) for name in ("MeterSession", "none"))
@@ -258,7 +265,7 @@ JOBS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     job.__name__: job
     for job in (
         *(station, one_core, release, tree, outputs, workbook, collection, view, sharing, scale, pasted, other),
-        *(dlt645, dlt698, modbus, log, plugin, session),
+        *(dlt645, dlt698, modbus, log, plugin, trickle, session),
     )
 }
 

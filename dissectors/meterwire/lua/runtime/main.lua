@@ -26,7 +26,7 @@ local withheld = require("capture.withheld")
 local words = require("base.words")
 
 local LANGUAGES = { "en", "zh" }
-local COLLECTOR_PAUSE = 400 -- percent. At Lua's 200, much time goes into marking the same definitions again and again
+local COLLECTOR_PAUSE = 400 -- percent. At Lua's 200, marking the same connections again and again takes a sixth longer
 local BY_CONTENT, CLAIMED = {}, { claims = true }
 
 local last_side, last_size -- of the packet in hand, if it is ours and this is the first pass

@@ -5,10 +5,13 @@
 -- protocols/interface.py, in lower case) and whether it is a reply; and if it awaits one, its content and its tag.
 -- A later request with the same tag takes its place; with no tag, the line carries one request at a time.
 --
--- An open request is {talk, up, content, tag, time, packet, raw, count}, and a list of its sendings' serials.
--- A `talk` is one device on one connection: its `line` and `device` row, and by direction the open requests, the oldest
--- first. A `line` has the `talks`, and by direction the `last` request, a set of `older` open ones, and the port of
--- the frames' `senders`.
+-- An open request is {talk, content, tag, time, packet, raw, count}, and a list of its sendings' serials.
+-- A `talk` lists the open requests of one direction that concern one device on one connection, the oldest first. It has
+-- that device's `name` and row, `device`, and the `way`.
+-- A `way` is one direction of a connection's `line`. It has the `port` that sends so, the latest `talk`, when it last
+-- `asked`, the `last` request while that is open or repeated, and a set of `older` open ones.
+--
+-- With thousands of connections, each table that a packet touches is a miss of the processor's cache. So they are few.
 
 local devices = require("analysis.devices")
 local words = require("base.words")
@@ -31,15 +34,23 @@ end
 requests.forget()
 
 local function line_of(link, pinfo)
-    link.line = { talks = {}, last = {}, older = {}, senders = {}, has_replies = {}, is_tapped = pinfo.port_type ~= 0 }
-    return link.line
+    local line = { is_tapped = pinfo.port_type ~= 0 }
+    link.line, line[true], line[false] = line, { line = line, up = true }, { line = line, up = false }
+    return line
 end
 
-local function new_talk(line, shape, device, reading, place)
-    local name = shape.reader.link_name and shape.reader.link_name(place, reading.direction == "up")
-    local talk = { device = devices.row(shape, device, name or place.terminal), line = line, [true] = {}, [false] = {} }
-    line.talks[shape] = line.talks[shape] or {}
-    line.talks[shape][device] = talk
+local function talk_of(way, shape, name, reading, place)
+    local talk = way.talk
+    if not (talk and talk.name == name and talk.shape == shape) then
+        way[shape] = way[shape] or {}
+        talk = way[shape][name]
+    end
+    if not talk then
+        local through = shape.reader.link_name and shape.reader.link_name(place, reading.direction == "up")
+        talk = { way = way, shape = shape, name = name, device = devices.row(shape, name, through or place.terminal) }
+        way[shape][name] = talk
+    end
+    way.talk = talk
     return talk
 end
 
@@ -49,12 +60,12 @@ end
 
 -- Its sender answers frames that the capture does not have.
 local function is_one_sided(request)
-    local line, up = request.talk.line, request.up
-    return line.has_replies[up] and not line.senders[not up] or line.is_tapped and not travelled[not up]
+    local way = request.talk.way
+    return way.has_replies and not way.line[not way.up].port or way.line.is_tapped and not travelled[not way.up]
 end
 
 local function is_displaced(request)
-    return not request.tag and not request.is_carried and request.talk.line.last[request.up] ~= request
+    return not request.tag and not request.is_carried and request.talk.way.last ~= request
 end
 
 -- Whether the same content again is a retry, and not the next round of a poll or the next heartbeat.
@@ -62,81 +73,82 @@ local function is_repeated(request, tag, carrier)
     if request.is_held_up then
         return carrier.is_repeated -- the terminal was asked again, and the meter not yet
     end
-    return not request.is_hidden and not is_displaced(request) and (not request.up or request.tag == tag)
+    return not request.is_hidden and not is_displaced(request) and (not request.talk.way.up or request.tag == tag)
         and now - request.time <= 2 * timeout_of(request) and not is_one_sided(request)
 end
 
 -- Takes out the request that this frame repeats, if any.
-local function review(waiting, content, tag, carrier)
+local function review(talk, content, tag, carrier)
     local repeated
-    for index = #waiting, 1, -1 do
-        local request = waiting[index]
+    for index = #talk, 1, -1 do
+        local request = talk[index]
         if not repeated and request.content == content and is_repeated(request, tag, carrier) then
-            repeated = remove(waiting, index)
+            repeated = remove(talk, index)
         else
             request.is_overtaken = request.is_overtaken or request.tag == tag
             -- By the request before this one, since a gap that this packet shows is not known yet.
-            request.is_given_up = request.talk.line.last[request.up].time - request.time > 2 * timeout_of(request)
+            request.is_given_up = talk.way.asked - request.time > 2 * timeout_of(request)
         end
     end
-    if #waiting == MOST_OPEN then
-        remove(waiting, 1).is_overtaken = true
+    if #talk == MOST_OPEN then
+        remove(talk, 1).is_overtaken = true
     end
     return repeated
 end
 
 -- Returns the request. `carrier` is the open one that carries it, or empty; nil where the frame stands alone.
-local function ask(talk, line, frame, up, content, tag, carrier)
-    local waiting = talk[up]
-    local earlier = waiting[1] and review(waiting, content, tag, carrier)
+local function ask(talk, frame, content, tag, carrier)
+    local earlier = talk[1] and review(talk, content, tag, carrier)
     local is_echo = earlier and (carrier and carrier.is_repeated or earlier.tag == tag and now - earlier.time < ECHO)
     if earlier and not is_echo then
         marks[frame.serial] = { "retry", "repeats", earlier.packet }
     end
     local request = earlier and (is_echo or #earlier < MOST_SENDS) and earlier
-        or { false, talk = talk, up = up, content = content, packet = frame.number, tag = tag, time = now }
+        or { false, talk = talk, content = content, packet = frame.number, tag = tag, time = now }
     if earlier then
         earlier.is_overtaken, request.is_repeated, request.tag, request.time = earlier ~= request, true, tag, now
     end
     request[request[1] and #request + 1 or 1] = frame.serial
-    open[frame.serial], waiting[#waiting + 1] = request, request
+    open[frame.serial], talk[#talk + 1] = request, request
     if carrier then
         request.is_carried, request.is_held_up, carrier.inner = true, true, request
     end
-    local last = line.last[up]
-    if last and last ~= request and open[last[1]] then
-        line.older[up] = line.older[up] or {}
-        line.older[up][last] = true
+    local way = talk.way
+    if way.last and way.last ~= request and open[way.last[1]] then
+        way.older = way.older or {}
+        way.older[way.last] = true
     end
-    line.last[up], talk.device.requests = request, talk.device.requests + (is_echo and 0 or 1)
+    way.last, way.asked, talk.device.requests = request, now, talk.device.requests + (is_echo and 0 or 1)
     return request
 end
 
-local function answer(talk, request, purposes, asked_at)
-    local waiting = request.talk[request.up]
-    for index = 1, #waiting do
-        if waiting[index] == request then
-            remove(waiting, index)
+-- `device` is the row of the one that answers.
+local function answer(device, request, purposes, asked_at)
+    local talk, way = request.talk, request.talk.way
+    for index = 1, #talk do
+        if talk[index] == request then
+            remove(talk, index)
             break
         end
-        waiting[index].is_overtaken = waiting[index].is_overtaken or not waiting[index].forwards
+        talk[index].is_overtaken = talk[index].is_overtaken or not talk[index].forwards
     end
     for index = 1, #request do
         open[request[index]] = nil
     end
-    local older = request.talk.line.older[request.up]
-    if older then
-        older[request] = nil
+    if way.last == request and not request.is_repeated then
+        way.last = false
+    elseif way.older then
+        way.older[request] = nil
     end
     if request.inner and purposes.forwards then -- the terminal has done its part
         request.inner.is_held_up, request.inner.is_overtaken = nil, true
     end
-    devices.count_answer(request.talk.device, talk.device, not request.up and now - asked_at)
+    devices.count_answer(talk.device, device, not way.up and now - asked_at)
 end
 
 -- On a line that carries one request at a time, a reply that fits none may be the late one to an earlier request.
-local function excuse_oldest(waiting)
-    for _, request in ipairs(waiting) do
+local function excuse_oldest(talk)
+    for _, request in ipairs(talk) do
         if not (request.tag or excused[request[#request]]) and now - request.time <= timeout_of(request) then
             for _, serial in ipairs(request) do
                 excused[serial] = true
@@ -173,28 +185,27 @@ end
 -- For a sound frame that exchanges.lua has noted. `paired` is the frame that it answers. Returns its device's row.
 function requests.follow(link, shape, frame, raw, reading, device, paired, place)
     local line, up = link.line or line_of(link, place.pinfo), reading.direction == "up"
-    local answered, name = paired and open[paired.serial], device or reading.bus
-    local talk = not device and answered and answered.talk -- a reply that names no device is its request's
-        or line.talks[shape] and line.talks[shape][name] or new_talk(line, shape, name, reading, place)
-    local rules = shape.findings
+    local rules, way, answered = shape.findings, line[up], paired and open[paired.serial]
     local purposes, is_reply, content, tag = rules.facts(frame, raw, reading)
-    now, travelled[up], line.senders[up] = frame.time, true, link.turn.side
+    local talk = not device and answered and answered.talk -- a reply that names no device is its request's
+        or talk_of(is_reply and line[not up] or way, shape, device or reading.bus, reading, place)
+    now, travelled[up], way.port = frame.time, true, link.turn.side
     talk.device.frames = talk.device.frames + 1
-    local request = content and ask(talk, line, frame, up, content, tag, link.carrier)
+    local request = content and ask(talk, frame, content, tag, link.carrier)
     if request and purposes.forwards then
         request.forwards = true
     elseif request and purposes.reads_data then
         request.raw, request.count = raw, reading.count
     elseif is_reply then
-        line.has_replies[up] = not link.carrier
+        way.has_replies = not link.carrier
         if answered then
-            answer(talk, answered, purposes, paired.time)
+            answer(talk.device, answered, purposes, paired.time)
             local lacking = answered.count and rules.left_out and rules.left_out(answered, raw, reading)
             if lacking then
                 marks[frame.serial] = { "missing_data", "left_out", lacking }
             end
         else
-            excuse_oldest(talk[not up])
+            excuse_oldest(talk)
         end
     end
     follow_presence(talk.device, line, frame, up, purposes, request and request.is_repeated)
@@ -206,62 +217,72 @@ function requests.carry(link, frame)
     link.carrier = open[frame.serial] or {}
 end
 
--- The requests of one direction whose reply may be among bytes that were not read, as a set. Each is given only once,
--- but for the last.
-local function take_recent(line, up)
-    local recent = line.older[up] or {}
-    line.older[up] = nil
-    if line.last[up] then
-        recent[line.last[up]] = true
+-- The requests whose reply may be among bytes that were not read, as a set. Each is given only once, but for the last.
+local function take_recent(way)
+    local recent = way.older or {}
+    way.older = nil
+    if way.last then
+        recent[way.last] = true
     end
     return recent
 end
 
--- The direction of the requests that bytes from this port may answer; nil if the ports do not tell.
+-- The way of the requests that bytes from this port may answer; nil if the ports do not tell.
 local function asked_of(line, port)
-    for up, sender in pairs(line and line.senders or NONE) do
-        if sender ~= port then
-            return up
-        end
-    end
+    local down, up = line and line[false], line and line[true]
+    return line and (down.port and down.port ~= port and down or up.port and up.port ~= port and up)
 end
 
-local function excuse(line, up)
-    for request in pairs(take_recent(line, up)) do
+local function excuse(way)
+    for request in pairs(take_recent(way)) do
         local is_awaited = request.tag and now - request.time <= timeout_of(request)
-        excused[request[#request]] = excused[request[#request]] or is_awaited or request == line.last[up]
+        excused[request[#request]] = excused[request[#request]] or is_awaited or request == way.last
     end
 end
 
 -- A faulty frame has come, which may be a reply.
 function requests.note_fault(link, direction)
     if direction and link.line then
-        excuse(link.line, direction ~= "up")
+        excuse(link.line[direction ~= "up"])
     end
 end
 
 -- So have bytes that are no frame. Those that `may_become` one count only on a line with one request at a time.
 function requests.note_junk(link, port, may_become)
-    local up = asked_of(link.line, port)
-    if up ~= nil and not (may_become and (link.line.last[up] or NONE).tag) then
-        excuse(link.line, up)
+    local way = asked_of(link.line, port)
+    if way and (not may_become or way.last and not way.last.tag) then
+        excuse(way)
     end
 end
 
--- The capture lacks bytes from this port. Behind a lost reply, the same request is the next poll and no retry.
-function requests.note_gap(link, port)
-    local up = asked_of(link.line, port)
-    for request in pairs(up ~= nil and take_recent(link.line, up) or NONE) do
-        request.is_hidden = request.is_hidden or not request.is_given_up
-        for _, serial in ipairs(request.is_hidden and request or NONE) do
-            marks[serial] = marks[serial] and marks[serial][1] ~= "retry" and marks[serial] or nil
+-- Whether a gap could hide anything that matters here.
+function requests.are_awaited(link)
+    local line = link.line
+    return line and (line[false].last or line[true].last or line[false].older or line[true].older)
+end
+
+-- Behind a lost reply, the same request is the next poll and no retry.
+local function hide(request, spares_last)
+    request.is_hidden = not spares_last
+    for index, serial in ipairs(request) do
+        excused[serial] = excused[serial] or not (spares_last and index == #request)
+        marks[serial] = marks[serial] and marks[serial][1] ~= "retry" and marks[serial] or nil
+    end
+end
+
+-- The capture lacks bytes from this port. If they `are_acknowledged` by the packet in hand, they do not answer that.
+function requests.note_gap(link, port, are_acknowledged)
+    local way = asked_of(link.line, port)
+    for request in pairs(way and take_recent(way) or NONE) do
+        if not request.is_given_up then
+            hide(request, are_acknowledged and request.time == link.turn.time)
         end
     end
 end
 
 local function is_unanswered(request, serial)
     local is_overdue = request.is_overtaken or is_displaced(request) or now - request.time > timeout_of(request)
-    return is_overdue and not (excused[serial] or request.is_held_up or request.is_hidden or is_one_sided(request))
+    return is_overdue and not (excused[serial] or request.is_held_up or is_one_sided(request))
 end
 
 -- Adds a frame's findings to a list, which may be nil, and returns it. No request is judged before the pass is over.

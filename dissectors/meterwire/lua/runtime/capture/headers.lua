@@ -41,6 +41,12 @@ function headers.locate(data, pinfo, transport)
     end
 end
 
+-- Whether a TCP header with these ports can stand at a place.
+function headers.has_ports(data, at, source, target)
+    local a, b, c, d = byte(data, at, at + 3)
+    return at + TCP_SIZE <= #data and a * 256 + b == source and c * 256 + d == target
+end
+
 -- The sequence and acknowledgement numbers of the TCP header at a place. The second is nil without the flag ACK.
 function headers.numbers(data, at)
     local a, b, c, d, e, f, g, h, _, flags = byte(data, at + 4, at + 13)

@@ -7,16 +7,13 @@
 -- that earlier chunks left; `waiting` is the number of its own last bytes that it leaves in turn. Chunks that share
 -- an unfinished frame share a `run`, {first, last}, with the numbers of the packets where that begins and ends.
 
-local memo = require("base.memo")
+local headers = require("capture.headers")
 local scanner = require("framing.scanner")
+
+local format = string.format
 
 local streams = {}
 
-local PORTS = memo(function(port)
-    return (":%d "):format(port)
-end)
-
-local TCP = require("capture.headers").TCP
 local TRAVELS_UP = { [0] = false, [1] = true }
 local MOST_FRUITLESS = 65536
 local LONG_WAIT, FEW_BYTES, CREDIT = 256, 4, 128 -- bytes; the last is how many may be searched for each that comes
@@ -32,18 +29,20 @@ streams.forget()
 
 -- The sender's side of the packet's connection. It is kept only while `keep` says so. Its `link` is what both sides
 -- share: each protocol's context, the shapes that are `proved`, and a count of the frames that came as `singles`.
+-- One of TCP has its `port` and the `other_port`, if they differ.
 local function side_of(pinfo)
-    local source, source_port, target, target_port =
-        tostring(pinfo.src), PORTS[pinfo.src_port], tostring(pinfo.dst), PORTS[pinfo.dst_port]
-    local wire = source == target and source_port == target_port and PORTS[pinfo.p2p_dir] or ""
-    local key = source .. source_port .. target .. target_port .. wire
+    local source, port, target, other_port = pinfo.src, pinfo.src_port, pinfo.dst, pinfo.dst_port
+    local wire = port == other_port and tostring(source) == tostring(target) and pinfo.p2p_dir or ""
+    local key = format("%s:%d %s:%d %s", source, port, target, other_port, wire)
     local side = sides[key]
     if not side then
-        source, target = source .. source_port, target .. target_port
+        source, target = format("%s:%d ", source, port), format("%s:%d ", target, other_port)
         local link_key = source < target and source .. target or target .. source
         side = { key = key, link_key = link_key, link = links[link_key] or { proved = {}, singles = 0 } }
-        side.has_addresses, side.is_tcp = pinfo.port_type ~= 0, pinfo.port_type == TCP
-        side.port, side.other_port = pinfo.src_port, pinfo.dst_port
+        side.has_addresses = pinfo.port_type ~= 0
+        if pinfo.port_type == headers.TCP and port ~= other_port then
+            side.port, side.other_port = port, other_port
+        end
     end
     return side
 end

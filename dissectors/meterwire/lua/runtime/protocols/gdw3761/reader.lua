@@ -20,7 +20,7 @@ local is_set = octets.is_set
 
 local gdw3761 = { description = "Q/GDW 376.1 (master station and terminal)" }
 
-local CONTROL_AT, ADDRESS_AT, AFN_AT, UNITS_AT = 7, 8, 13, units.AT
+local CONTROL_AT, AFN_AT, UNITS_AT = 7, 13, units.AT
 local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
 local OLD_PROTOCOL, FULL_PASSWORD = units.OLD_PROTOCOL, 16
 local SETTINGS = { [0x01] = true, [0x04] = true, [0x05] = true }
@@ -28,9 +28,9 @@ local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
 local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
 
+-- By the region and the terminal's number, as one number.
 local DEVICES = memo(function(address)
-    local low, high, first, second = address:byte(1, 4)
-    return second ~= nil and ("%02X%02X-%05d"):format(high, low, second * 256 + first)
+    return ("%04X-%05d"):format(octets.bits(address, 16, 16), address % 65536)
 end)
 
 -- By one number, whose bytes are the protocol id (plus 4 if the frame is cut), C, AFN and SEQ.
@@ -53,9 +53,11 @@ local HEADERS = memo(function(key)
     }
 end)
 
+-- Returns the header, and the device or false.
 local function parse_header(raw, cut)
-    local length, _, _, _, _, control, _, _, _, _, _, afn, seq = raw:byte(2, UNITS_AT - 1)
-    return HEADERS[(((cut and 4 or 0) + length % 4) * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)]
+    local length, _, _, _, _, control, low, high, first, second, _, afn, seq = raw:byte(2, UNITS_AT - 1)
+    return HEADERS[(((cut and 4 or 0) + length % 4) * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)],
+        second ~= nil and DEVICES[((high * 256 + low) * 256 + second) * 256 + first]
 end
 
 local function has_room(limit, size)
@@ -241,7 +243,7 @@ local function outline_for(frame, raw, header, definitions, keeps)
 end
 
 function gdw3761.read(frame, raw, keeps, link)
-    local header, device = parse_header(raw, frame.fault == "truncated"), DEVICES[raw:sub(ADDRESS_AT, ADDRESS_AT + 3)]
+    local header, device = parse_header(raw, frame.fault == "truncated")
     local definitions = catalog.definitions(device)
     local request = link and not header.initiator and requests.answered(link, raw, header, device)
     if request and request.meter_item then
