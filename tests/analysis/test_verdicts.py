@@ -306,3 +306,33 @@ def test_ratios_are_said_not_to_apply_to_a_terminal_that_forwards_no_registers(c
     data = capture(paced(doubts.reply(0x10, unit(0, 1) + bytes([2, len(carried), 0]) + carried, control=0x88)))
     said = run("readings", "--profile", f"{AEM96},ct=40", "-", stdin=data).err
     assert ("not applied to Q/GDW 376.1" in said) == is_said
+
+
+def garbled(sent, at):
+    up, frame = sent
+    return up, frame[:at] + bytes([frame[at] ^ 0x40]) + frame[at + 1 :]
+
+
+ENERGY = doubts.to_meter(0x11, di("00010000")), doubts.from_meter(0x91, di("00010000") + bytes(4))
+CLOCK = doubts.order(5, unit(0, 31) + bytes([3, 1, 8, 0x17, 0xA5, 0x24]), master=2), doubts.yes(master=2)
+TRIPPED = doubts.order(5, doubts.TRIP), doubts.yes()
+
+
+@pytest.mark.parametrize(
+    "talk",
+    [
+        [*doubts.RATIOS, doubts.ask(0x50), garbled(doubts.give(2200), 0), *doubts.RATIOS],
+        [*ENERGY, doubts.meter_switch(0x1A), garbled(doubts.from_meter(0x9C), 8), *ENERGY],
+        [*ENERGY, doubts.meter_switch(0x1A), garbled(doubts.from_meter(0x9C), 0), *ENERGY],
+        [*CLOCK, TRIPPED[0], CLOCK[0], garbled(TRIPPED[1], 8), CLOCK[1]],
+        [*CLOCK, TRIPPED[0], CLOCK[0], CLOCK[1], garbled(TRIPPED[1], 1), *CLOCK],
+    ],
+    ids=["junk", "held back", "no start", "not the last request", "behind another master's"],
+)
+def test_a_damaged_reply_is_not_called_absent(talk):
+    def faults(sent):
+        later = [(100 + time, *frame) for time, *frame in paced(*talk[:2])]
+        return {finding.code for finding in survey(capture([*paced(*sent), *later])).findings() if finding.is_fault}
+
+    sound = [sent for sent in talk if [frame.problems for frame in meterwire.decode(sent[1].hex())] == [[]]]
+    assert (faults(talk), faults(sound)) == ({"damaged"}, {"unanswered"})

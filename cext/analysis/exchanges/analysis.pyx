@@ -185,9 +185,11 @@ cdef inline int meet_frame(Visit* visit) except -1 nogil:
     visit.traffic.directions[visit.up] += 1
     line.counted, line.has_frames[visit.up], line.side_has_frames[side] = visit.counted, True, True
     line.up_side = side if visit.up else 1 - side
+    if record.span.disturbance:
+        excuse_for_junk(visit)
     if record.span.fault != SOUND:
         visit.device = known_device(visit.traffic, record)
-        excuse_last_request(line, visit.up)
+        excuse_requests(visit, visit.up)
     elif line.device != NULL and line.device.row.key == device_key(record):
         visit.device = line.device
     else:

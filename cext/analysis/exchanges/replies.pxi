@@ -14,7 +14,7 @@ from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
     CAME_LATE, CONTRADICTS, IN_DOUBT, MISSING, NUMBER, Item, Record, Value, item_count, items_of, values_of,
 )
-from meterwire._native.model.span cimport SOUND
+from meterwire._native.model.span cimport MAY_HAVE_ASKED, SOUND, Span
 
 cdef enum:
     BUS_HASTE = 3  # on a line that carries one request at a time, no reply is later than this part of a timeout
@@ -139,6 +139,29 @@ cdef Exchange** stray_reply_to(const Visit* visit) noexcept nogil:
                 oldest = place
         place = &place[0].older
     return oldest
+
+
+cdef void excuse_for_junk(const Visit* visit) noexcept nogil:
+    """That which came before this frame, or is still held. A party that has sent only garbage has not replied."""
+    cdef const Span* span = &visit.record.span
+    cdef int other = 1 - span.side if visit.line.side_has_frames[1 - span.side] else span.side
+    if span.disturbance & MAY_HAVE_ASKED << span.side:
+        excuse_requests(visit, visit.up)
+    if span.disturbance & MAY_HAVE_ASKED << other and visit.line.has_frames[not visit.up]:
+        excuse_requests(visit, not visit.up)
+
+
+cdef void excuse_requests(const Visit* visit, bint up) noexcept nogil:
+    """Damage that travelled this way may be the reply to the last request, or to any that waits beside it."""
+    cdef Device* asked = visit.line.asked[not up]
+    cdef Exchange* exchange = NULL if asked == NULL else asked.open_exchanges
+    cdef bint waits
+    while exchange != NULL:
+        waits = not (exchange.exclusive or exchange.carried or exchange.left_behind)
+        waits &= visit.stamp - exchange.stamp <= timeout_of(visit.traffic, exchange)
+        if exchange.line == visit.line and exchange.up != up and exchange.stamp <= visit.stamp:
+            exchange.excused |= waits or exchange.n == visit.line.last_request[not up]
+        exchange = exchange.older
 
 
 cdef void take_back_sending(Exchange* later, const Exchange* answered) noexcept nogil:
