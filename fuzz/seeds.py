@@ -1,5 +1,6 @@
 """Writes the first inputs of each target into a folder. They come from the generators and tables of the tests."""
 
+import collections
 import gzip
 import itertools
 import random
@@ -30,6 +31,7 @@ Seeds = Iterator[tuple[int, bytes]]
 
 _UPPER_PDU = 252
 _LONGEST_ENTRY = 500
+_COMPACT = ["45 02 07 02 20000200 00100200 00", "c5 02 01 02 01120898 0004 0000", "09 08 01 01 02 000a 0064 02abcd 00"]
 _NEIGHBOURS = [
     ("dlt698", "43 05 030000000000 10 050100f101020000"),
     ("csg", "88 550700 010000 02 0c 60 0000 00010102 372301"),
@@ -141,6 +143,10 @@ def _decoder(rng: random.Random) -> Seeds:
     for name, body in _NEIGHBOURS:
         yield 1, _message(name, bytes.fromhex(body), False)
     yield from _conversations(rng)
+    chosen, new_row = (_of_tests("protocols/dlt698/test_like_rows.py", name) for name in ("CHOSEN", "new_row"))
+    tables = [f"850301 {dlt698.records('60120300', chosen, *map(new_row, [rng] * 3))} 0000" for _ in range(20)]
+    for apdu in [*tables, *_COMPACT]:
+        yield 1, _unframed(dlt698.frame(apdu))
     for inner in [*FRAMES, modbus_tcp("01 03 0000 0002")]:
         carrier = gdw3761(0x10, unit(0, 1) + b"\x01" + struct.pack("<H", len(inner)) + inner)
         yield 5, join(*map(_unframed, [*FRAMES[:4], carrier]))
@@ -159,6 +165,12 @@ def _logs(rng: random.Random) -> Seeds:
     yield 0, "".join(f"< 0x{byte:02x} ({byte % 64 + 48:c})\n" for byte in REPLY).encode()
     yield 0, "".join(f"{byte:02X}\t// 字段\n" for byte in REPLY).encode()
     yield 0, b"TX " + framed(kind_of("ascii"), bytes.fromhex("01 03 0000 0002"))
+    yield 0, "".join(f"08:45:{59 - at} RX: {frame.hex(' ')}\n" for at, frame in enumerate([REPLY, CALL] * 3)).encode()
+    yield 224, f"2024-05-17 08:45:30.120 COM3 TX: {CALL.hex(' ')}\n".encode() * 2
+    for text in _of_tests("logs/test_repeats.py", "TWICE").values():
+        frames = {"ask": CALL.hex(" "), "reply": REPLY.hex(" "), "ask_run": CALL.hex(), "reply_run": REPLY.hex()}
+        yield 0, text.format_map(collections.defaultdict(str, frames)).encode() * 2
+    yield 0, "".join(f"{hex} {name}\n" for hex, name in _of_tests("logs/test_notations.py", "FIELDS")).encode()
     yield 32, gzip.compress(REPLY.hex(" ").encode(), mtime=0)
     yield 48, CALL.hex(" ").encode()
 

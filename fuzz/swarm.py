@@ -27,10 +27,10 @@ from script import NEXT_INPUT, SEPARATOR
 SHARES = {"quick": 0.7, "tight": 0.1, "checked": 0.2}
 """Of the time. A tight batch has no spare room in buffers and objects; a checked one has its output checked."""
 _BATCH_SECONDS = {"quick": 0.2, "tight": 0.05, "checked": 0.002}
-_PARENT_SECONDS = 0.002
+_PARENT_SECONDS = 0.0007
 _HANG_SECONDS = 60
-_BROOD = 24
-_MOST_BROODS = 4
+_BROODS = (8, 16, 32, 64)
+"""How many mutants of a parent are made at a time, for as long as its time lasts."""
 _SEEN_BYTES = 1 << 26
 
 
@@ -88,18 +88,17 @@ class Swarm:
         while True:
             start, parent = process_time(), min(rng.choice(parents), rng.choice(parents), key=len)
             donor = shortened(rng.choice(self._parents[rng.choice(self._options)]), rng)
-            for _ in range(_MOST_BROODS):
-                yield self._mutants(parent, donor)
+            for count in _BROODS:
+                yield self._mutants(parent, donor, count)
                 if process_time() > start + _PARENT_SECONDS:
                     break
             if process_time() > end:
                 return
 
-    def _mutants(self, parent: bytes, donor: bytes) -> list[bytes]:
+    def _mutants(self, parent: bytes, donor: bytes, count: int) -> list[bytes]:
         if self._target == "profiles" and self._rng.randrange(8):
             made = toml_mutator.mutate(parent.decode(errors="replace"), self._rng).encode()
             return [made] * engine.is_new(made, self._seen)
-        count = 4 if self._target in targets.IN_PYTHON else _BROOD
         return engine.mutants(shortened(parent, self._rng), donor, count, self._seen)
 
     def _run(self, mode: str, options: int, broods: Iterator[list[bytes]], breeds: bool = True) -> None:

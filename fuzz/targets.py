@@ -10,6 +10,7 @@ import io
 import itertools
 import json
 import random
+import re
 import struct
 import tempfile
 import warnings
@@ -42,7 +43,7 @@ from meterwire.sharing.pseudonyms import Pseudonyms
 from meterwire.sources import Pasted, Reading
 from meterwire.sources.logs import LogReader
 from meterwire.sources.logs._calendar import Calendar
-from support import captures, frames, modbus_samples, spans
+from support import captures, frames, modbus_samples, spans, traffic
 
 CATALOGS = [
     ((), ()),
@@ -70,6 +71,7 @@ _SECOND = 10**9
 _CHUNK_SIZES = (1 << 20, 1, 7, 64)
 _DAY = datetime.date(2024, 2, 29)
 _ZONE = datetime.timezone(datetime.timedelta(hours=8))
+_LOG_FORMAT = re.compile(r"(?P<date>\S+ )?(?P<time>\S+) (?P<link>\S+ )?(?P<direction>TX|RX)\W+(?P<data>.*)")
 _MOST_PROBES = 12
 _IP_AND_TCP = struct.Struct(">BxH4xBB2xIIHHIIBBH4x")
 _WAYS = [
@@ -267,6 +269,10 @@ def _calendar(options: int) -> dict:
     return {"date": _DAY if options & 4 else None, "timezone": _ZONE if options & 8 else None}
 
 
+def _log_options(options: int) -> dict:
+    return {**_calendar(options), "log_format": _LOG_FORMAT if options >= 224 else None}
+
+
 def logs(setup: Setup) -> Iterator[Play]:
     """As the files of a log; or as the command reads a file of any kind, or pasted hex."""
 
@@ -276,10 +282,10 @@ def logs(setup: Setup) -> Iterator[Play]:
 
     def read_source(data: bytes) -> None:
         source = Pasted(data.decode(errors="surrogateescape")) if setup.options & 16 else io.BytesIO(data)
-        list(Reading([source], sink, notify=_notify, **_calendar(setup.options)))
+        list(Reading([source], sink, notify=_notify, **_log_options(setup.options)))
 
     def read_files(data: bytes) -> None:
-        reader = LogReader(scanner, notify=_notify, **_calendar(setup.options))
+        reader = LogReader(scanner, notify=_notify, **_log_options(setup.options))
         for content in data.split(SEPARATOR):
             _feed(reader.feed, content, setup)
             reader.idle() if setup.options & 16 else reader.end_of_file()
@@ -294,7 +300,7 @@ def logs(setup: Setup) -> Iterator[Play]:
 
 
 def anonymize(setup: Setup) -> Iterator[Play]:
-    """Each frame keeps its size. A checked batch goes through `convert --anonymize` too, as datagrams."""
+    """Each frame keeps its size. A checked batch goes through `convert --anonymize` too, as a TCP stream."""
 
     def take(record: Record, *_) -> None:
         assert len(anonymizer.anonymous(record)[0]) == len(record.raw)
@@ -303,15 +309,15 @@ def anonymize(setup: Setup) -> Iterator[Play]:
         stream = _connect(scanner, setup.options)
         for bits, _, frame in _messages(data):
             _send(stream, bits, frame)
-            packets.append(captures.udp(frame))
+            chunks.extend([(bits & 1, frame[:9]), (bits & 1, frame[9:])])
         stream.close()
 
-    tables, packets = _tables(setup.options // 8 % len(CATALOGS)), []
+    tables, chunks = _tables(setup.options // 8 % len(CATALOGS)), []
     anonymizer = Anonymizer(Pseudonyms(None, listing=bool(setup.options & 2)), tables)
     scanner = Scanner(Decoder(Witness(take, Selection()), tables, Selection()))
     yield play
     if setup.checked:
-        _convert(captures.pcap(packets), bool(setup.options & 1))
+        _convert(traffic.connection(chunks), bool(setup.options & 1))
 
 
 def _convert(capture: bytes, as_packets: bool) -> None:
