@@ -35,7 +35,8 @@ def fuzz(folder: Path, target: str, minutes: float) -> bool:
     with log.open("a", encoding="utf-8") as file:
         status = swarm(folder, target, 60 * minutes, stdout=file, stderr=file)
     last = log.read_text("utf-8", "replace").splitlines()[-1]
-    print(f"{target}: {last if status == 0 else f'it has stopped; see {log}'}", flush=True)
+    in_all = int.from_bytes((folder / f"{target}.seen").read_bytes()).bit_count()
+    print(f"{target}: {last if status == 0 else f'it has stopped, as {log} tells'}; {in_all:,} in all runs", flush=True)
     return status == 0
 
 
