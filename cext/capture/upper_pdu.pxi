@@ -127,7 +127,7 @@ cdef int set_name(Flows flows, Connection* connection, Cursor interface) except 
     cdef size_t size = cursor_left(&interface)
     text = (<const char*>cursor_peek(&interface, size))[:size].rstrip(b"\0").decode("utf-8", "replace")
     cdef bytes name = "".join([letter if letter.isprintable() else " " for letter in text]).encode()
-    return flows.scanner.name(connection, name, len(name))
+    return flows.scanner.name(connection, name, len(name)) if name else 0
 
 
 cdef Flow* find_flow(Flows flows, const Tags* tags, Cursor interface) except NULL nogil:

@@ -7,7 +7,7 @@ import pytest
 
 import meterwire
 from support.captures import enhanced, interface, read, section
-from support.frames import modbus_rtu
+from support.frames import modbus_rtu, modbus_tcp
 
 UPPER_PDU = 252
 NO_CLOCK, LOCAL = 0, 2
@@ -31,3 +31,14 @@ def test_modbus_replies_without_a_time_may_follow_requests_of_the_year_2191():
     talk = [tagged(ASK, 0, LOCAL, late)] * 2 + [tagged(ANSWER, 1, NO_CLOCK, 0), tagged(ASK, 0, LOCAL, late)]
     frames = meterwire.read(io.BytesIO(section() + interface(UPPER_PDU) + b"".join(talk)))
     assert [frame.request for frame in frames] == [None, None, 2, None]
+
+
+def test_an_interface_whose_name_is_all_zeros_has_none():
+    data = section() + interface(UPPER_PDU, [(2, bytes(4))]) + tagged(ASK, 0, LOCAL, 0) + tagged(ANSWER, 1, LOCAL, 1)
+    assert [frame.link for frame in meterwire.read(io.BytesIO(data))] == [None, None]
+
+
+def test_a_modbus_tcp_frame_may_end_behind_function_43():
+    """The byte behind it was read."""
+    frames = [modbus_tcp("01 03 0000 0001"), modbus_tcp("01 03 02 0007"), modbus_tcp("01 2b", 2)]
+    assert [frame.raw for frame in meterwire.decode(b"".join(frames))] == frames

@@ -33,10 +33,10 @@ cdef inline bint is_users(uint8_t function) noexcept nogil:
     return 0x41 <= function <= 0x48 or 0x64 <= function <= 0x6E
 
 
-cdef inline bint has_no_form(const uint8_t* message) noexcept nogil:
-    """Makers also use codes that are not the user's. Three bytes of the message must be there."""
+cdef inline bint has_no_form(const uint8_t* message, size_t size) noexcept nogil:
+    """Makers also use codes that are not the user's. The unit and the function must be there."""
     if message[1] == LAST_FUNCTION:
-        return message[2] != DEVICE_IDENTIFICATION
+        return size < 3 or message[2] != DEVICE_IDENTIFICATION
     return 0 < message[1] < 0x80 and not is_function(message[1])
 
 

@@ -476,7 +476,7 @@ cdef void note_modbus(void* memory, int side, const uint8_t* frame, const Found*
     dialogue.seen_rtu |= found.variant == RTU
     dialogue.seen_ascii |= found.variant == ASCII
     dialogue.checked[side] |= found.variant == RTU
-    if not (is_mirrored(message.data[1]) or has_no_form(message.data)):
+    if not (is_mirrored(message.data[1]) or has_no_form(message.data, message.end)):
         dialogue.sent[side] |= 1 << <int>found.direction
     if found.direction == UP:
         return

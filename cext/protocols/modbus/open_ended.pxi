@@ -33,13 +33,13 @@ cdef bint has_last_zero(Window* window, size_t size) noexcept nogil:
 
 cdef bint holds_any_frame(const uint8_t* data, size_t size) noexcept nogil:
     """Also one that has no form, which waits for a zero that may be its own."""
-    return holds_frame(data, size) or (size >= 4 and has_no_form(data) and first_sound_size(data, size, 4, 1) > 0)
+    return holds_frame(data, size) or (size >= 4 and has_no_form(data, 4) and first_sound_size(data, size, 4, 1) > 0)
 
 
 cdef bint find_open_ended(Window* window, const Setting* setting, Found* found) noexcept nogil:
     """It must stand where a frame is due, and hold no other frame."""
     cdef const uint8_t* data = look(window, 4) if setting.anchored and not window.thrifty else NULL
-    if data == NULL or not (has_no_form(data) or (data[1] == 0x08 and word(data + 2) == 0)):
+    if data == NULL or not (has_no_form(data, 4) or (data[1] == 0x08 and word(data + 2) == 0)):
         return False
     cdef bint expected = dialogue_of(setting).seen_rtu or (setting.knowledge.meant and data[0] != START)
     if not (expected and 0 < data[0] <= LAST_UNIT):
@@ -56,6 +56,6 @@ cdef bint find_open_ended(Window* window, const Setting* setting, Found* found) 
     if window.need:
         return False
     cdef const Request* asked = request_for(setting, False, 0, data)
-    cdef bint again = asked != NULL and asked.side == setting.side and has_no_form(data)
+    cdef bint again = asked != NULL and asked.side == setting.side and has_no_form(data, 4)
     again = again and memcmp(data, asked.head, min(size, sizeof(asked.head))) == 0
     return accept(found, MODBUS, UP if (asked != NULL and not again) or only_replies(setting) else DOWN, size)

@@ -169,7 +169,7 @@ cdef class FrameReader(Reader):
         return meter
 
     cdef Meter* find_meter(self, const Record* record, uint8_t unit, DeviceStates** states) except NULL nogil:
-        if record.link == NULL:
+        if record.link_size == 0:
             return <Meter*>find_state(states, MODBUS, METER + unit, sizeof(Meter))
         return meter_on_link(&self.meters, record, unit)
 
