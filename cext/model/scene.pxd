@@ -44,6 +44,7 @@ cdef enum Pause:
     NO_PAUSE = 0
     LONGEST_PAUSE = 0x7FFFFFF0
     UNMEASURED  # it would take several lost frames, and no time shows whether they fit
+    TWO_FRAMES  # such as the replies to a request and to its retry
     ONE_FRAME  # one lost frame is enough, if that side is seen to answer
     ANY_FRAME  # one lost frame is enough
 

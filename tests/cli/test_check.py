@@ -49,6 +49,7 @@ def test_a_breach_says_who_sent_what_and_what_was_due():
         }
     ]
     assert talk.check(lang="zh")[0].text.startswith("终端以 0C.F2 应答 0C.F2 #3：MSA 为 2，应为 1。")
+    assert Terminal().ask().reply().spoil(-2).check(lang="zh")[0].text.startswith("终端发出报文：")
 
 
 def test_a_value_out_of_range_is_named_with_its_range():

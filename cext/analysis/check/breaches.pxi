@@ -5,7 +5,7 @@
 # reply. A cut frame waits for what follows it.
 
 from cpython.object cimport PyObject
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset, strlen
 
@@ -26,6 +26,21 @@ cdef enum:
     NO_SIDE_AWAITED = -1
     ANY_REQUEST = 0
     BOTH_WAYS = 3
+    RECENT_NUMBERS = 8
+
+
+cdef struct Numbering:
+    # Of the requests to one device, or of those from it.
+    uint16_t recent[RECENT_NUMBERS]  # the latest first
+    uint8_t count
+    uint8_t recurs  # so soon that a number does not tell which request a reply is for
+
+
+cdef struct Leeway:
+    # For frames that the input lacks. See doubts.pxi.
+    const Pace* pace  # of the protocol that the line carries
+    const Numbering* tie  # if the reply has its request's number; or NULL
+    int64_t pause
 
 
 cdef struct Breach:
@@ -34,7 +49,7 @@ cdef struct Breach:
     const char* link
     int64_t found
     int64_t wanted
-    int64_t pause  # see doubts.pxi
+    Leeway leeway
     uint64_t n
     uint64_t request
     char device[DEVICE_ROOM]
@@ -47,7 +62,7 @@ cdef struct Breach:
 cdef struct Tally:
     # The breaches of one rule by one party.
     HashRow row
-    Breach first  # with the least pause of all
+    Breach first  # with the least leeway of all
     uint64_t count
     uint64_t last
     uint64_t frames[NOTED_FRAMES]
@@ -81,6 +96,7 @@ cdef struct Dialogue:
     uint64_t era  # of that
     int64_t answered_stamp  # of the request that was answered last
     bint was_answered  # and none has been sent since
+    bint awaits  # its last frame calls for a reply
 
 
 cdef struct Unpaired:
@@ -113,6 +129,7 @@ cdef struct DeviceWatch:
     Dialogue dialogue  # of a terminal
     uint64_t era
     void* memory
+    Numbering numberings[2]  # by whether they travel up
 
 
 cdef struct Bench:
@@ -130,7 +147,9 @@ cdef struct Court:
     # All that the checker keeps.
     Bench bench
     Book* books[MOST_PROTOCOLS]
+    Leeway leeway  # of the last frame that was not carried
     Traffic* traffic
+    size_t device_at  # where a Device has its DeviceWatch
     PyObject* checker
     bint complete  # the user says that the input lacks no frame
     bint tells  # each breach, as soon as it is sure
@@ -188,8 +207,8 @@ cdef int accuse(Scene* scene, Check* check, int64_t found, int64_t wanted) excep
         return 0
     describe_breach(&breach, scene)
     breach.check, breach.found, breach.wanted = check, found, wanted
-    if (check.needs_dialogue or scene.pause == ANY_FRAME) and not (court.complete or court.bench.watch.shows_gaps):
-        breach.pause = scene.pause
+    if (check.needs_dialogue or scene.pause == ANY_FRAME) and may_lose_frames(court):
+        breach.leeway = leeway_of(scene)
     if court.bench.silent_exchange:
         return await_outcome(court, &breach)
     if not (check.needs_dialogue or excuse.cut) or (excuse.side == NO_SIDE_AWAITED and not excuse.suspect):
@@ -224,16 +243,16 @@ cdef int add_breach(Court* court, const Breach* breach) except -1 nogil:
     breach.check.applied = True
     if tally.count and tally.last == breach.n:
         return 0
-    cdef int64_t pause = min(breach.pause, tally.first.pause) if tally.count else breach.pause
+    cdef Leeway leeway = narrower(breach.leeway, tally.first.leeway) if tally.count else breach.leeway
     if tally.count == 0 or breach.n < tally.first.n:
         tally.first = breach[0]
-    tally.first.pause = pause
+    tally.first.leeway = leeway
     if tally.count < NOTED_FRAMES:
         tally.frames[tally.count] = breach.n
     tally.count, tally.last = tally.count + 1, breach.n
     if court.tells:
         with gil:
-            (<Checker>court.checker).tell(row_of(court, breach, 1, (breach.n,)))
+            (<Checker>court.checker).tell(row_of(breach, 1, (breach.n,)))
     return 0
 
 

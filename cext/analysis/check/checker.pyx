@@ -76,7 +76,7 @@ cdef class Checker(Analysis):
 
     cdef int attach(self, Step step) except -1:
         Analysis.attach(self, step)
-        self.court.traffic = self.traffic
+        self.court.traffic, self.court.device_at = self.traffic, self.device_at
         return 0
 
     @cython.final
@@ -268,7 +268,7 @@ cdef class Checker(Analysis):
             raise IndexError(number)
         cdef const Tally* tally = <Tally*>row_at(&self.court.tallies, number)
         frames = {tally.frames[i] for i in range(min(tally.count, <uint64_t>NOTED_FRAMES))}
-        return row_of(self.court, &tally.first, tally.count, tuple(sorted(frames | {tally.first.n})))
+        return row_of(&tally.first, tally.count, tuple(sorted(frames | {tally.first.n})))
 
 
 cdef inline News news_of(const Span* span) noexcept nogil:
@@ -320,11 +320,8 @@ cdef int inspect_frame(
     judge_envelope(scene)
     if part & ANSWERS:
         answered = find_request(scene, dialogue, observer, outer_request, &distance)
-        scene.pause = pause_before_reply(scene, dialogue, answered, distance)
-        if scene.stray and scene.was_asked:
-            bench.book.pace.strays[scene.up] = True
-    else:
-        scene.pause = pause_before_request(scene, bench.watch)
+    if may_lose_frames(<Court*>scene.court):
+        find_leeway(scene, dialogue, part, answered, distance)
     if not scene.carried:
         follow_spoilt(scene, False, part & ANSWERS != 0 and answered == NULL)
     if review_requests(scene, dialogue, answered):
@@ -338,6 +335,8 @@ cdef int inspect_frame(
         bench.counted |= answered.counted
         bench.excuse.suspect = answered.n if distance != EXACT_FIT and not answered.unfinished else 0
     observer.inspect(scene)
+    if may_lose_frames(<Court*>scene.court) and not scene.carried:
+        note_turn(&bench.book.pace, scene, dialogue, part)
     if answered != NULL:
         take_reply(scene, dialogue, answered, distance)
     scene.confusing |= not part
@@ -371,12 +370,12 @@ cdef str text(const char* utf8):
     return utf8.decode(errors="replace") if utf8 != NULL and utf8[0] else None
 
 
-cdef tuple row_of(const Court* court, const Breach* breach, uint64_t count, tuple frames):
+cdef tuple row_of(const Breach* breach, uint64_t count, tuple frames):
     name, source = None, None
     if breach.label != NULL:
         name, source = <object>breach.label.name, <object>breach.label.source
     return (
         protocol_name(breach.protocol).decode(), breach.check.number, breach.up != 0, text(breach.device),
         text(breach.link), count, frames, text(breach.item), breach.request, text(breach.asked), breach.found,
-        breach.wanted, name, source, is_doubtful(&court.books[breach.protocol].pace, breach.pause, breach.up)
+        breach.wanted, name, source, is_doubtful(&breach.leeway, breach.up, count)
     )

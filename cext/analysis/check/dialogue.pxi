@@ -158,6 +158,8 @@ cdef int take_request(Scene* scene, Dialogue* dialogue, const Exchange* exchange
     if not scene.carried:
         dialogue.last_request, dialogue.era = sent.n, sent.era
         note_cycle(&court.bench.book.pace, scene, dialogue)
+        if may_lose_frames(court) and sent.pipelined and sent.awaits and sent.sendings == 1:
+            note_number(court, sent)
     return 0
 
 

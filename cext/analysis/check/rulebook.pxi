@@ -35,6 +35,9 @@ cdef struct Check:
 cdef struct Pace:
     # What the exchanges of a protocol show of the input. See doubts.pxi.
     int64_t cycle  # the least pause from a request that was answered to the next; 0 where none is known
+    uint64_t frames
+    uint8_t has_coarse_times  # or none
+    uint8_t has_loose_ends  # its frames are not plain pairs of request and reply
     uint8_t answers[2]  # by whether they travel up: a reply has had its request
     uint8_t strays[2]  # and one has had none
 

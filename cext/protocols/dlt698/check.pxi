@@ -1,7 +1,7 @@
 # The facts of a 698.45 frame, and of a reply beside its request. protocols/dlt698/rules.py judges them.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcpy, memmove, strcmp, strncmp
+from libc.string cimport memcpy, strcmp, strncmp
 
 from meterwire._native.base.cursor cimport little_endian
 from meterwire._native.base.hash_table cimport digest_of
@@ -13,7 +13,7 @@ from meterwire._native.model.record cimport (
 )
 from meterwire._native.model.scene cimport (
     ANSWERS, ANY_FRAME, ASKS, AWAITS, EXACT_FIT, FAR_OFF, NEAR_MISS, UNWANTED, Distance, Observer, Scene, Sent, breaks,
-    breaks_with, differs, observe, pause_since, shows_problem,
+    breaks_with, differs, observe, shows_problem,
 )
 from meterwire._native.model.span cimport Span
 
@@ -23,14 +23,9 @@ cdef enum:
     RESERVED_IN_FRAGMENT = 0x3000
     FRAGMENT_NUMBER = 0xFFF
     BROADCAST_ADDRESS = 3
-    RECENT_PIIDS = 8
 
 cdef enum RequestNote:
     ADDRESSEE  # a digest, of the last sending: on a bus, the same request goes to one meter after another
-
-
-cdef enum InputNote:
-    FEW_PIIDS  # so that a PIID does not tell which request a reply is for
 
 
 cdef struct Transfer:
@@ -43,7 +38,6 @@ cdef struct Transfer:
 
 cdef struct ServerPast:
     Transfer transfers[2]  # by whether they travel up
-    uint8_t piids[2][RECENT_PIIDS]  # of the latest requests, plus one
 
 
 cdef struct LinePast:
@@ -118,8 +112,6 @@ cdef int inspect_frame(Scene* scene) except -1 nogil:
         inspect_request(scene, &message)
     inspect_address(scene)
     breaks(scene, "reserved", has_reserved_bits(record, &message))
-    if scene.request != NULL and not scene.carried and may_be_for_another(scene, &message):
-        scene.pause = max(scene.pause, pause_since(scene, scene.request.stamp))
     if has_fragment_word(record):
         inspect_fragment(scene)
     if has_fragment_word(record) and not is_part(record) and record.problems.size:
@@ -145,22 +137,7 @@ cdef inline int inspect_request(Scene* scene, const Message* message) except -1 
     if message.begins and message.code != NO_CODE and scene.networked and not scene.carried:
         breaks(scene, "piid_in_use", open != NULL and open != scene.own and open.notes[<int>ADDRESSEE] == addressee)
     scene.own.notes[<int>ADDRESSEE] = addressee
-    if scene.memory != NULL and message.code != NO_CODE and message.begins and not scene.own.sendings:
-        note_piid(scene, (<ServerPast*>scene.memory).piids[scene.up], <uint8_t>(message.piid + 1))
     return 0
-
-
-cdef inline void note_piid(Scene* scene, uint8_t* recent, uint8_t piid) noexcept nogil:
-    scene.input_memory[<int>FEW_PIIDS] |= memchr(recent, piid, RECENT_PIIDS) != NULL
-    memmove(recent + 1, recent, RECENT_PIIDS - 1)
-    recent[0] = piid
-
-
-cdef inline bint may_be_for_another(const Scene* scene, const Message* reply) noexcept nogil:
-    """For a later request with the same PIID, which the input lacks."""
-    if scene.input_memory[<int>FEW_PIIDS] or scene.memory == NULL or reply.code == NO_CODE:
-        return True
-    return (<ServerPast*>scene.memory).piids[not scene.up][0] != reply.piid + 1
 
 
 cdef int inspect_address(Scene* scene) except -1 nogil:

@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -24,6 +25,11 @@ def errors(source):
 
 def rules(breaches):
     return [breach.rule for breach in breaches if breach.rule != "G42"]
+
+
+def with_any_times(log):
+    """As it is, to the second, and with none."""
+    return log, re.sub(rb"\.\d{6} ", b" ", log), re.sub(rb"(?m)^\S+ \S+ ", b"", log)
 
 
 def without_openings(pcap):
@@ -63,7 +69,7 @@ def test_what_a_capture_has_lost_is_nobodys_fault(seed, share):
         frame.missed = False  # no later packet could show that it is lost
     world = World(frames)
     assert errors(world.pcap()) == []
-    assert [found for link in world.links for found in errors(world.log(link))] == []
+    assert [found for link in world.links for log in with_any_times(world.log(link)) for found in errors(log)] == []
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -112,13 +118,15 @@ NO_LOSS = {
     "a request that is retried": ("G6", Terminal().ask().reply().ask().wait(5).ask(number=2).wait(60).beat()),
     "a reply with its request's number": ("G66", Terminal().ask().reply().ask(0x0C, ENERGY).wait(9)
         .reply(0x0C, energy(), energy(unit(2, 129)))),
+    "a reply whose number is far off": ("G5", Terminal().ask().reply().ask().reply().reply(number=9)),
+    "the same to an open request": ("G28", Terminal().ask().reply().ask().wait(1).reply(number=9)),
     "a prompt reply": ("D29", Bus().read().ask(0x11, VOLTS).reply(0x91, OTHER_VOLTS, "0022")),
     "an exchange alone": ("M24", Modbus().ask(READ).wait(0.5).reply("01 03 04 12345678")),
 }  # fmt: skip
 
 
 def levels(talk, source, **options):
-    return [(each.rule, each.level) for each in talk.check(source, ignore="G27,D19", **options)]
+    return [(each.rule, each.level) for each in talk.check(source, ignore="G27,G32,D18,D19", **options)]
 
 
 @pytest.mark.parametrize("rule", MAY_BE_LOSS)
@@ -133,6 +141,53 @@ def test_what_a_log_may_have_lost_is_advice_unless_the_log_is_complete(rule):
 def test_what_a_log_bears_out_is_an_error(name):
     rule, talk = NO_LOSS[name]
     assert levels(talk, talk.log()) == [(rule, "error")]
+
+
+def pairs(count, *faulty):
+    talk = Bus()
+    for place in range(count):
+        talk.ask(0x11, VOLTS).reply(0x91, OTHER_VOLTS if place in faulty else VOLTS, "0022")
+    return talk
+
+
+@pytest.mark.parametrize(
+    ("talk", "level"),
+    [
+        (pairs(1, 0), "error"),
+        (pairs(10, 5), "error"),
+        (pairs(30, 5), "advice"),
+        (pairs(30, 5, 9, 20), "error"),
+        (pairs(30, 5, 9, 20).ask(0x01, "1090").read(), "advice"),
+    ],
+    ids=["a pair", "a short dialogue", "once in a long log", "a habit", "a habit in a log that may lack a reply"],
+)
+def test_without_times_only_a_short_dialogue_or_a_habit_bears_a_breach_out(talk, level):
+    untimed = talk.log(timed=False)
+    assert levels(talk, untimed)[0] == levels(talk, with_any_times(talk.log())[1])[0] == ("D29", level)
+    assert levels(talk, untimed, complete=True)[0] == levels(talk, talk.log())[0] == ("D29", "error")
+    assert levels(talk, talk.pcap())[0] == ("D29", "error")
+
+
+@pytest.mark.parametrize(("step", "level"), [(1, "error"), (0, "advice")])
+def test_a_number_ties_a_reply_to_its_request_unless_the_numbers_recur(step, level):
+    talk = Terminal().ask(0x0C, ENERGY, number=15).reply(0x0C, energy(), energy(unit(2, 129)))
+    for place in range(12):
+        talk.ask(number=step * place).reply()
+    assert levels(talk, talk.log(timed=False))[0] == ("G66", level)
+
+
+def test_a_number_that_is_not_seen_to_change_ties_nothing():
+    talk = Terminal(login=False).test(1, answered=False).confirm_test(3)
+    for _ in range(12):
+        talk.ask().reply()
+    assert levels(talk, talk.log(timed=False)) == [("G55", "advice")]
+
+
+def test_one_confirmation_that_a_long_log_lacks_is_advice():
+    talk = Terminal(login=False).test(1).lose().wait(60)
+    for _ in range(12):
+        talk.ask().reply()
+    assert levels(talk, talk.log()) == [("G7", "advice")]
 
 
 WITHHELD = {

@@ -1,5 +1,6 @@
 """Each rule is broken by one talk and kept by its twin, which differs in one value."""
 
+import random
 from pathlib import Path
 
 import pytest
@@ -126,3 +127,26 @@ def test_a_piid_that_never_changes_does_not_tie_a_late_reply_to_its_request(piid
     talk = Server().ask("050109 20000201 00").give("850109 20000201 01 120898 0000")
     talk.ask(f"0501{piid:02x} 20000202 00").wait(5).give(f"8501{piid:02x} 20000203 01 120898 0000")
     assert levels(talk) == [("O21", level)]
+
+
+def exchanges_of(draw, piids):
+    """Requests that differ in service, variant, item and time."""
+    for place in range(60):
+        piid, oad, time = f"{place % piids:02x}", f"2000020{draw(1, 4)}", f"07e805110508{place:02x}000000"
+        tag, volts = f"01 07e8051108{place:02x}00 010005", f"{oad} 01 120898"
+        yield from [
+            (f"0501{piid} {oad} 00", f"8501{piid} {volts} 0000"),
+            (f"0502{piid} 01 {oad} 00", f"8502{piid} 01 {volts} 0000"),
+            (f"0601{piid} 41000200 110f {tag}", f"8601{piid} 41000200 00 00 {tag}"),
+            (f"01{piid} 01 003c {time}", f"81{piid} 80 {time * 3}"),
+        ][draw(4)]
+
+
+@pytest.mark.parametrize("piids", [1, 4, 64])
+@pytest.mark.parametrize("percent", [0, 2, 10, 40])
+def test_what_a_log_has_lost_is_no_error_however_soon_the_piid_recurs(piids, percent):
+    for seed in range(10):
+        draw, talk = random.Random(seed).randrange, Talk()
+        for frame in map(d.frame, exchanges_of(draw, piids)):
+            talk.send(frame[3] >> 7, frame, lost=draw(100) < percent)
+        assert talk.check(talk.log(), level="error") == talk.check(talk.log(timed=False), level="error") == []

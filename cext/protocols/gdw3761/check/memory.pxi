@@ -104,6 +104,7 @@ cdef struct Initiator:
     uint8_t counter  # PFC
     uint8_t tagged
     uint8_t final
+    uint8_t skips  # some numbers
     uint8_t keeps_number  # it has sent two different requests with one
 
 

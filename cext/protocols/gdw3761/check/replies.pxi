@@ -9,8 +9,8 @@ from meterwire._native.model.record cimport (
     ALL_POINTS, NUMBER, TEXT, Item, Record, Value, item_count, items_of, values_of,
 )
 from meterwire._native.model.scene cimport (
-    EXACT_FIT, FAR_OFF, NEAR_MISS, NO_NUMBER, UNWANTED, Distance, Scene, Sent, breaks, breaks_with, differs, field_of,
-    note, number_in, observe,
+    EXACT_FIT, FAR_OFF, NEAR_MISS, NO_NUMBER, UNMEASURED, UNWANTED, Distance, Scene, Sent, breaks, breaks_with, differs,
+    field_of, note, number_in, observe, pause_since,
 )
 
 cdef enum:
@@ -108,8 +108,21 @@ cdef Distance distance_from(const Scene* scene, const Sent* request) noexcept no
     return NEAR_MISS if misses == 1 or (misses == 2 and head.afn == AFN_CONFIRM and not scene.up) else FAR_OFF
 
 
+cdef void narrow_pause(Scene* scene, const Head* head) noexcept nogil:
+    """A reply whose number is far from its asker's last would take a lost request for each number between."""
+    cdef const Initiator* asker = initiator_of(<Past*>scene.memory, not scene.up, head.master)
+    if asker == NULL or not asker.known or asker.skips:
+        return
+    cdef int ahead = (head.number - asker.number) & NUMBER_BITS
+    cdef int64_t pause = pause_since(scene, asker.stamp)
+    if EARLIER_NUMBERS < ahead <= NUMBER_BITS - EARLIER_NUMBERS:
+        scene.pause = min(scene.pause, pause if pause == UNMEASURED else pause // ahead + 1)
+
+
 cdef inline int inspect_reply(Scene* scene, const Head* head, bint whole) except -1 nogil:
     scene.continued = not head.final and head.afn != AFN_CONFIRM
+    if scene.pause and head.first:
+        narrow_pause(scene, head)
     if scene.request == NULL:
         return inspect_stray(scene, head) if scene.stray and head.first else 0
     cdef Sent* request = scene.request

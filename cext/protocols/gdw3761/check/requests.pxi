@@ -82,6 +82,7 @@ cdef Initiator* oldest_master(Past* past) noexcept nogil:
 
 cdef inline void remember_request(const Scene* scene, const Head* head, Initiator* last, bint repeats) noexcept nogil:
     last.keeps_number = last.known and last.number == head.number and (last.keeps_number or not repeats)
+    last.skips = last.known and (last.skips or (head.number - last.number) & NUMBER_BITS > 1)
     last.first_number = last.first_number if last.known else head.number
     last.reply_digest = last.reply_digest if repeats else 0
     last.known, last.master, last.digest, last.stamp = True, head.master, scene.digest, scene.stamp

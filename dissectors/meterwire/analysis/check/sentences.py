@@ -45,10 +45,11 @@ def deed(evidence: Evidence, check: Check) -> Words:
     )
     if check.is_silence:
         return Words(en, zh)
+    space = " " if evidence.item else ""  # in Chinese, only around an id
     if not evidence.request:
-        return Words(f"sent {item.en}: {en}", f"发出 {item.zh}：{zh}")
+        return Words(f"sent {item.en}: {en}", f"发出{space}{item.zh}：{zh}")
     asked = " ".join(filter(None, (evidence.asked, f"#{evidence.request}")))
-    return Words(f"answered {asked} with {item.en}: {en}", f"以 {item.zh} 应答 {asked}：{zh}")
+    return Words(f"answered {asked} with {item.en}: {en}", f"以{space}{item.zh}{space}应答 {asked}：{zh}")
 
 
 def sentence(protocol: str, rule: Rule, party: Words, deed: Words) -> Words:
