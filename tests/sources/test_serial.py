@@ -1,3 +1,4 @@
+import json
 import select
 import signal
 import subprocess
@@ -10,6 +11,7 @@ from meterwire.sources.serial_line import Settings, open_port
 from support.cli import COMMAND, records, run
 from support.frames import dlt645, gdw3761, modbus_rtu, unit
 from support.live import ANSWER, ASK, PATIENCE, sniffing, wait_until
+from support.talks import Terminal
 
 CUT = dlt645(0x91, bytes(200))[:20]
 
@@ -41,6 +43,19 @@ def test_breaches_are_printed_as_they_happen(wire):
         assert sniffer.stop() == 3
     assert "Broken: 1 (error)" in "".join(sniffer.err)
     assert not wire.has_received()
+
+
+def test_breaches_can_be_narrowed_to_a_listed_meter(wire, tmp_path):
+    meters = tmp_path / "meters.csv"
+    meters.write_text("device,pn,meter\n4401-12345,2,000012345601\n4401-12345,3,000012345602\n")
+    talk = Terminal(login=False)
+    for pn in (3, 2):
+        talk.ask(0x0D, unit(pn, 161), "160524").reply(0x0D, unit(pn, 161), "150524 0000160524 01", bytes(10))
+    with sniffing("--serial", wire.path, "--check", "--device", "12345601", "--meters", meters) as sniffer:
+        wire.send(b"".join(frame[2] for frame in talk.frames))
+        sniffer.records(1)
+        assert sniffer.stop() == 3
+    assert [(each["rule"], each["frames"]) for each in map(json.loads, sniffer.out)] == [("G68", [4])]
 
 
 def test_a_cut_frame_is_reported_after_the_idle_time_and_the_file_replays_it(wire, tmp_path):
