@@ -3,6 +3,7 @@
 import io
 import json
 from decimal import Decimal
+from itertools import dropwhile
 from xml.etree import ElementTree
 
 import meterwire
@@ -38,7 +39,8 @@ def recorded(capture, **choices):
 def in_wire_order(record):
     header = dict(record["header"])
     items = [[{key: item[key] for key in ("id", "name")}, item["fields"]] for item in record["items"]]
-    return [header, items, {key: header.pop(key) for key in ("time_tag",) if key in header}]
+    tail = list(dropwhile(lambda key: key not in ("client_time_tag", "time_tag", "sid", "rn", "mac"), header))
+    return [header, items, {key: header.pop(key) for key in tail}]
 
 
 def by_key(pairs):

@@ -7,8 +7,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset, strcmp
 
 from meterwire._native.model.exchange cimport (
-    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_UNKNOWN, COMMAND, CONFIRMED, DENIED, FORWARDS, READS_DATA,
-    UNCERTAIN, Answer, Asked, JudgeItem, Outcome, answer_for, describe_value,
+    ANSWER_EMPTY, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_UNKNOWN, AS_TERMINAL, COMMAND, CONFIRMED, DENIED, FORWARDS,
+    READS_DATA, UNCERTAIN, Answer, Asked, JudgeItem, Outcome, answer_for, describe_value,
 )
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
@@ -26,6 +26,7 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
     cdef Exchange* exchange = answered_exchange(visit)
     cdef Outcome outcome = CONFIRMED
     cdef Value reason
+    cdef bint in_doubt
     cdef int i
     memset(&reason, 0, sizeof(Value))
     cdef bint tells = record.items.size or visit.facts.answers_in_header
@@ -38,7 +39,10 @@ cdef int follow_reply(const Visit* visit) except -1 nogil:
     if exchange != NULL:
         exchange.device, exchange.reply, exchange.reply_counted = visit.device, record.n, visit.counted
         exchange.outcome = outcome
-        if is_in_doubt(visit, exchange) and exchange.purposes & COMMAND:
+        in_doubt = is_in_doubt(visit, exchange)
+        if in_doubt and exchange.purposes & (AS_TERMINAL | COMMAND | FORWARDS) == AS_TERMINAL:
+            forget_selected_meters(exchange)
+        if in_doubt and exchange.purposes & COMMAND:
             exchange.outcome = UNCERTAIN
         elif tells:
             answer_all(record, exchange)

@@ -2,19 +2,21 @@
 #
 # A request that gets none is judged late: when its device is next asked, or the capture ends.
 
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from meterwire._native.base.hash_table cimport digest_of, mixed
+from meterwire._native.decode.compiler cimport interned
 from meterwire._native.model.exchange cimport (
-    ANSWER_UNKNOWN, COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts, Outcome,
-    describe_item, describe_value,
+    ANSWER_UNKNOWN, AS_TERMINAL, COMMAND, FORWARDS, NOT_AWAITED, NOT_CAPTURED, RESETS_DATA, UNCONFIRMED, Asked, Facts,
+    Outcome, Subject, describe_item, describe_value,
 )
-from meterwire._native.model.labels cimport FROZEN_AT, METER_ADDRESS, VALID_UNTIL
+from meterwire._native.model.labels cimport FROZEN_AT, METER_ADDRESS, POINT, VALID_UNTIL
 from meterwire._native.model.protocols cimport nature_of
 from meterwire._native.model.record cimport (
-    ARRAY, END, OBJECT, TEXT, TIME, Item, Record, Value, item_count, items_of, text_of, value_count, values_of,
+    ARRAY, END, NO_POINT, NUMBER, OBJECT, TEXT, TIME, Item, Record, Value, item_count, items_of, text_of, value_count,
+    values_of,
 )
 from meterwire._native.model.span cimport NO_CLOCK, OFFSET, Endpoint
 
@@ -24,6 +26,8 @@ cdef enum:
     MOST_SENDS = 4  # a request and its retries
     FORWARDING_TIMEOUTS = 3  # a terminal may take so much longer to reach a meter
     LAST_TIMEOUTS = 10  # after so many a request is given up
+
+cdef const char* SELECTOR = interned("selector")
 
 
 cdef inline Exchange* unlinked(Exchange** place) noexcept nogil:
@@ -170,7 +174,36 @@ cdef inline int add_asked(const Visit* visit, const Item* item, Asked* asked) ex
         expect_absence(&visit.device.presence, asked.purposes)
     elif not visit.up:
         describe_value(&asked.subject, freeze_asked_for(record, item))
+        if asked.purposes & AS_TERMINAL:
+            note_selected_meter(visit, item, &asked.subject)
     return asked.purposes
+
+
+cdef int note_selected_meter(const Visit* visit, const Item* item, Subject* subject) except -1 nogil:
+    """Where rows are asked for by one selector, which names one meter by its address or its point."""
+    cdef const Value* value = values_of(&visit.record.values) + item.first
+    cdef const Value* end = values_of(&visit.record.values) + item.end
+    cdef const Value* named = NULL
+    cdef int selectors = 0
+    while value < end:
+        selectors += value.label.key == SELECTOR
+        if value.kind not in (ARRAY, END) and value.label.role in (METER_ADDRESS, POINT):
+            if named != NULL or not selectors:
+                return 0
+            named = value
+        value += 1
+    if selectors == 1 and named != NULL and named.kind == NUMBER and named.number:
+        subject.point = <int32_t>named.number
+    elif selectors == 1 and named != NULL and named.kind == TEXT:
+        subject.meter = kept_name(visit.traffic, <const char*>text_of(visit.record, named), named.size)
+    return 0
+
+
+cdef void forget_selected_meters(Exchange* exchange) noexcept nogil:
+    """Its reply may be that to another selection."""
+    cdef size_t i
+    for i in range(exchange.asked_count):
+        asked_of(exchange)[i].subject.meter, asked_of(exchange)[i].subject.point = NULL, NO_POINT
 
 
 cdef const char* meter_meant(const Visit* visit, const Item* item) except? NULL nogil:

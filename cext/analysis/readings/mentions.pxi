@@ -88,6 +88,7 @@ cdef struct Mention:
 cdef class Mentions:
     cdef object measure
     cdef MeterList meters
+    cdef Selections selections
     cdef HashTable measures
     cdef Texts pool
     cdef Buffer found  # of Mention, in the order of their values
@@ -99,8 +100,9 @@ cdef class Mentions:
     cdef const Value* rows[2]  # that the value in hand lies in: one of a table, and one of a table in its cell
     cdef const Value* row_ends[2]
 
-    def __cinit__(self, measure, MeterList meters):
-        self.measure, self.meters, self.measures.row_size = measure, meters, sizeof(Measure)
+    def __cinit__(self, measure, MeterList meters, Selections selections):
+        self.measure, self.meters, self.selections = measure, meters, selections
+        self.measures.row_size = sizeof(Measure)
 
     def __dealloc__(self):
         free_rows(&self.measures)
@@ -208,6 +210,8 @@ cdef class Mentions:
             return self.keep(&mention) if item.point > 0 or item.point == ALL_POINTS else 0
         if self.add_for_named_meters(&mention, item) or nature_of(self.record).has_points:
             return 0
+        if self.of_terminal and self.record.span.direction == UP:
+            return self.add_for_selected(&mention, self.selections.of(self.record, item))
         if self.of_terminal:
             return self.add_for_named_points(&mention, item)
         mention.meter = self.address(self.record.device, self.record.device_size)
@@ -282,11 +286,18 @@ cdef class Mentions:
     cdef int add_for_named_points(self, Mention* mention, const Item* item) except -1 nogil:
         """Point 0 stands for all."""
         cdef uint32_t i
-        for i in range(item.first, item.end if self.record.span.direction != UP else 0):
+        for i in range(item.first, item.end):
             if self.values[i].kind == NUMBER and self.values[i].label.role == POINT:
                 mention.pn = <int32_t>self.values[i].number or ALL_POINTS
                 self.keep(mention)
         return 0
+
+    cdef int add_for_selected(self, Mention* mention, const Selected* selected) except -1 nogil:
+        if selected == NULL:
+            return 0
+        mention.meter = 0 if selected.pn else self.address_of_meter(&selected.meter)
+        mention.pn = selected.pn or self.meters.pn_with(address_of(self.record), &selected.meter)
+        return self.keep(mention)
 
     cdef bint add_for_named_meters(self, Mention* mention, const Item* item) except -1 nogil:
         """For the nearest address and those in a row with it. False where the item names none."""

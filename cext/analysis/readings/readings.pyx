@@ -23,6 +23,7 @@ include "cells.pxi"
 include "csv.pxi"
 include "sheet_rows.pxi"
 include "meter_list.pxi"
+include "selected.pxi"
 include "caveats.pxi"
 include "meter_memory.pxi"
 include "row_maker.pxi"
@@ -89,7 +90,7 @@ cdef class Readings(Analysis):
     ) except -1 nogil:
         if exchange != NULL and exchange.purposes & (WRITES_METERS | CLEARS_METERS) and not visit.carried:
             self.meters.take_answer(visit.record, exchange, self.now)
-        return 0
+        return self.maker.selections.take_reply(visit, exchange)
 
     cdef int on_frame(self, const Visit* visit) except -1 nogil:
         if not visit.up and visit.purposes & COMMAND and nature_of(visit.record).is_meter:

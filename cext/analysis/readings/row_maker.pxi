@@ -102,11 +102,13 @@ cdef class RowMaker:
     cdef const char* quantities
     cdef HashTable traits
     cdef MeterMemory memory
+    cdef Selections selections
     cdef bint totals_only  # the tariffs in an array give no rows
     # Of the frame that is being read:
     cdef const Record* record
     cdef int64_t now
     cdef bint has_device
+    cdef const Selected* selected  # for the item in hand, or NULL
     cdef Row row  # the next one; a text is numbered again only when it changes
     cdef const Label* label
     cdef int order
@@ -121,7 +123,7 @@ cdef class RowMaker:
 
     def __cinit__(self, Batch batch not None, MeterList meters not None, Selection selection not None, quantities):
         self.batch, self.meters, self.selection, self.quantity_list = batch, meters, selection, listed(quantities)
-        self.traits.row_size, self.memory = sizeof(Traits), MeterMemory()
+        self.traits.row_size, self.memory, self.selections = sizeof(Traits), MeterMemory(), Selections()
         self.quantities = <const char*>self.quantity_list if quantities else NULL
 
     def __dealloc__(self):
@@ -146,6 +148,7 @@ cdef class RowMaker:
                 scope.meter = meter_at(record.device, record.device_size)
             scope.caveats = item.caveats if fits else item.caveats | DOES_NOT_FIT
             self.begin_item(&scope, item.entry)
+            self.selected = self.selections.of(record, item)
             scope.pn, scope.has_point = max(item.point, <int>NO_POINT), scope.traits.has_meter
             scope.has_id = passed.id or is_listed(self.selection.ids, item.id, strlen(item.id))
             if dated.is_frozen and dated.traits.period == scope.period:
@@ -185,7 +188,7 @@ cdef class RowMaker:
         return 0
 
     cdef int begin_row(self, Scope* scope, const Value* row, const Value* end) except -1 nogil:
-        """A table that has no period is a store of other devices' values, whose rows must name their meter."""
+        """A table that has no period is a store of other devices' values, whose rows or request name their meter."""
         cdef const Value* head
         cdef int[4] roles = [METER_ADDRESS, FROZEN_AT, READ_AT, ENDED_AT]
         cdef int role
@@ -196,6 +199,8 @@ cdef class RowMaker:
             head = cell_with(row, role)
             if head != NULL and (head.kind != MISSING or role != FROZEN_AT or not scope.is_frozen):
                 self.note_role(head, end, scope)
+        if self.selected != NULL and not scope.traits.period[0] and cell_with(row, METER_ADDRESS) == NULL:
+            scope.meter, scope.pn, scope.has_point = self.selected.meter, self.selected.pn or NO_POINT, True
         return 0
 
     cdef int begin_cell(self, Scope* scope, const Entry* entry) except -1 nogil:
@@ -386,7 +391,7 @@ cdef class RowMaker:
         cdef const Record* record = self.record
         cdef Row* row = &self.row
         cdef Meter meter = scope.meter
-        if scope.has_point and scope.pn > 0 and nature_of(record).has_points:
+        if scope.has_point and scope.pn > 0 and (nature_of(record).has_points or self.selected != NULL):
             self.meters.find(record, scope.pn, scope.time if scope.traits.is_past else no_time(), &meter)
         if not self.selection.has_pn(scope.pn):
             return 0

@@ -105,7 +105,8 @@ cdef class Tries(Readings):
         buffer_free(&self.answered)
 
     def measure(self, measure, Selection chosen not None, *, bint keeps_values=False, bint forwarded_only=False):
-        self.mentions, self.chosen, self.midnight_ends_day = Mentions(measure, self.meters), chosen, -1
+        self.mentions = Mentions(measure, self.meters, self.maker.selections)
+        self.chosen, self.midnight_ends_day = chosen, -1
         self.keeps_values, self.forwarded_only = keeps_values, forwarded_only
         self.maker.totals_only = not keeps_values and self.selection.ids == NULL
         self.days.row_size, self.open_wishes.row_size = sizeof(MeterDay), sizeof(Wishes)
@@ -231,7 +232,7 @@ cdef class Tries(Readings):
             self.carrier_fits, self.carrier_chosen = fits(visit.record), self.is_of_chosen_protocol(visit.record)
         if visit.facts.initiates:
             self.answered.size, self.refuses = 0, False
-        if not visit.up or self.refuses or not self.follows(visit):
+        if not visit.up or visit.facts.mirrors or self.refuses or not self.follows(visit):
             return 0
         self.mentions.find(visit, self.now)
         if self.mentions.count() or not nature_of(visit.record).has_points:  # a meter's reply may bear on its next

@@ -76,12 +76,14 @@ cdef class Witness(Analysis):
     cdef HashTable tellings
     cdef HashTable spoken
     cdef Buffer places
+    cdef Selections selections
     cdef dict commands  # the statements of open exchanges, by the frame that began each
     cdef size_t open_commands
 
     def __cinit__(self, listener, timezone, thresholds):
         self.listener, self.zone, self.commands, self.device_room = listener, Zone(timezone), {}, sizeof(Watch)
         self.tellings.row_size, self.spoken.row_size = sizeof(Telling), sizeof(Spoken)
+        self.selections = Selections()
         self.begin(thresholds, None)
 
     def __dealloc__(self):
@@ -174,6 +176,11 @@ cdef class Witness(Analysis):
             if asked_of(exchange)[i].purposes & COMMAND and fits(visit.record):
                 self.take_item(visit, items_of(visit.record) + i, exchange)
         return 0
+
+    cdef int on_reply(
+        self, const Visit* visit, const Exchange* exchange, Outcome outcome, const Value* reason
+    ) except -1 nogil:
+        return self.selections.take_reply(visit, exchange)
 
     cdef int on_end(self, const Exchange* exchange) except -1 nogil:
         return self.tell_commands(exchange) if self.open_commands and exchange.purposes & COMMAND else 0
@@ -289,23 +296,27 @@ cdef class Witness(Analysis):
             value = values_of(&record.values) + i
             pn = value.number if value.kind == NUMBER and value.label.role == POINT else pn
         meter = None if source.meter == NULL else text_in(record, source.meter)
+        cdef const Selected* selected = self.selections.of(record, source.item)
+        if meter is None and selected != NULL and source.entry != source.item.entry:
+            meter, pn = meter_text(&selected.meter), selected.pn
         protocol = record.span.protocol if source.entry == NULL else source.entry.protocol or record.span.protocol
         device = record.device[:record.device_size].decode()
-        link = device if is_terminals(visit) else None
+        link = None if record.link == NULL else record.link[:record.link_size].decode(errors="replace")
         is_timed = record.span.position.clock != NO_CLOCK
         cdef tuple statement = (
             record.n,
             time[:put_time(time, &record.span.position) - time].decode() if is_timed else None,
             protocol_name(protocol).decode(),
-            link or (None if record.link == NULL else record.link[:record.link_size].decode(errors="replace")),
+            device if is_terminals(visit) else link,
             meter if meter and protocol != record.span.protocol else device,
             pn if pn > 0 else None,
-            meter or (device if nature_of(record).is_meter and link is None else None),
+            meter or (device if nature_of(record).is_meter and not is_terminals(visit) else None),
             source.id[:source.id_size].decode(),
             None if source.entry == NULL else <object>source.entry.label.source,
             said_in(record, source.first, source.end),
             self.is_counted(visit, source, pn),
             self.second_of(&record.span.position),
+            device if protocol != record.span.protocol else link,
         )
         if command == NULL:
             self.listener.statement(statement, True)

@@ -127,7 +127,7 @@ cdef class StatsCounter(Analysis):
         self.carried_frames += visit.counted and visit.carried
         if nature_of(visit.record).rules == NULL:
             return 0
-        if visit.up:
+        if visit.up and not (visit.facts.mirrors and visit.facts.initiates):
             follow_contents(self.stats, visit)
         return 0 if visit.record.carried == NULL else note_carried_faults(self.stats, visit)
 

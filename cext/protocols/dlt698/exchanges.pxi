@@ -5,10 +5,12 @@ from libc.string cimport memcmp, strcmp, strlen
 
 from meterwire._native.base.hash_table cimport digest_of
 from meterwire._native.decode.compiler cimport interned
+from meterwire._native.model.cells cimport cell_with, first_row
 from meterwire._native.model.exchange cimport (
     ANSWER_EMPTY, ANSWER_FAILED, ANSWER_GIVEN, ANSWER_LEFT_OUT, ANSWER_REFUSED, ANSWER_UNKNOWN, COMMAND, CONFIRMED,
     DENIED, FAILED, PARTLY_DENIED, UNCERTAIN, Answer, Asked, ExchangeRules, Facts, Outcome, Subject, describe_value,
 )
+from meterwire._native.model.labels cimport METER_ADDRESS
 from meterwire._native.model.protocols cimport NATURES, protocol_number
 from meterwire._native.model.record cimport (
     END, MISSING, NUMBER, OBJECT, TEXT, TIME, Item, Record, Value, item_count, items_of, text_of, value_count,
@@ -17,6 +19,7 @@ from meterwire._native.model.record cimport (
 
 cdef enum:
     MOST_RESULTS = 256  # in a header, that are judged
+    STORE = 0x6012
     TIMED_OUT = 33  # a DAR
 
 cdef const char* DAR = interned("dar")
@@ -42,7 +45,7 @@ cdef void tell_facts(const Record* record, Facts* facts) noexcept nogil:
     facts.to_group = address_kind(record) > WILDCARD_ADDRESS
     facts.master, facts.tag = message.client, <uint32_t>(message.piid + 1) << 8 | message.client
     facts.pipelined, facts.answers_in_header = True, True
-    facts.anonymous = is_command(&message)
+    facts.anonymous, facts.mirrors = is_command(&message) or lacks_meters(record), holds_client_service(&message)
     facts.bare = message.code == NO_CODE or message.code & 0x7F == ERROR
     if message.end <= record.span.size:
         facts.content_start, facts.content_end = <uint16_t>message.start, <uint16_t>message.end
@@ -58,6 +61,15 @@ cdef inline bint is_command(const Message* message) noexcept nogil:
     if service_of(message) == PROXY:
         return PROXY_SET <= message.variant <= ACTION_THEN_GET
     return service_of(message) in (SET, ACTION)
+
+
+cdef inline bint lacks_meters(const Record* record) noexcept nogil:
+    """Whether it begins with rows of the store that have no address, so that only its request tells whose they are."""
+    if not record.items.size or items_of(record).code >> 16 != STORE:
+        return False
+    cdef const Value* end = values_of(&record.values) + items_of(record).end
+    cdef const Value* row = first_row(values_of(&record.values) + items_of(record).first, end)
+    return row != end and cell_with(row, METER_ADDRESS) == NULL
 
 
 cdef uint32_t time_tag_of(const Record* record) noexcept nogil:

@@ -46,6 +46,7 @@ cdef enum Variant:
     NORMAL = 1  # of GET, SET and ACTION: one object
     THEN_GET = 3  # of SET and ACTION
     TRANSPARENT_REPORT = 3
+    CLIENT_SERVICE = 4
     NEXT_BLOCK = 5
     INNER_COMMAND = 8
     PROXY_SET = 3
@@ -140,6 +141,11 @@ cdef inline bint is_compact(const Message* message) noexcept nogil:
     return message.code & 0x7F in (COMPACT | GET, COMPACT | SET, COMPACT | PROXY)
 
 
+cdef inline bint holds_client_service(const Message* message) noexcept nogil:
+    """The two sides then change roles, so that its items say nothing of the server."""
+    return message.code | 0x80 == REPORT and message.variant == CLIENT_SERVICE
+
+
 cdef inline int service_of(const Message* message) noexcept nogil:
     """Which a request, its reply and their compact forms share."""
     return message.code & (0x3F if is_compact(message) else 0x7F)
@@ -153,7 +159,10 @@ cdef inline int function_of(const Message* message) noexcept nogil:
 
 
 cdef inline void mark_reads(Record* record, const Message* message) noexcept nogil:
-    """In "set, then read" each second item only reads. It gets the code 0, which is no command."""
+    """In "set, then read" each second item only reads. It gets the code 0, which is no command.
+
+    So do all items of a service that the client gives.
+    """
     cdef int service = service_of(message)
     cdef size_t i
     if message.variant in (SET_THEN_GET, ACTION_THEN_GET) if service == PROXY else (
@@ -161,3 +170,5 @@ cdef inline void mark_reads(Record* record, const Message* message) noexcept nog
     ):
         for i in range(1, item_count(record), 2):
             items_of(record)[i].code = 0
+    for i in range(item_count(record) if holds_client_service(message) else 0):
+        items_of(record)[i].code = 0

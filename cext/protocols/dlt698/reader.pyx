@@ -55,7 +55,7 @@ cdef class FrameReader(Reader):
         if record.span.data[<int>CONTROL_AT] & (FRAGMENTED | SCRAMBLED):
             return False
         cdef Message message = message_of(record)
-        if service_of(&message) in (SET, ACTION, PROXY) or (
+        if service_of(&message) in (SET, ACTION, PROXY) or holds_client_service(&message) or (
             message.code == REPORT and message.variant == TRANSPARENT_REPORT
         ):
             return False  # it may carry frames

@@ -196,10 +196,9 @@ def _row(statement: Statement, span: Span, lang: Lang) -> Event:
     elif statement.item:
         name = knowledge_of(statement.protocol).event_name(statement.id, statement.item)
     seconds = round((span.end - span.start).total_seconds()) if span.start and span.end else None
-    where = statement.captured, statement.protocol, statement.link, statement.device, statement.pn, statement.meter
-    return Event(
-        span.start, span.end, seconds, *where, statement.id, name.say(lang), _detail(details, lang), statement.frame
-    )
+    where = statement.protocol, statement.frame_link, statement.device, statement.pn, statement.meter
+    what = statement.id, name.say(lang), _detail(details, lang)
+    return Event(span.start, span.end, seconds, statement.captured, *where, *what, statement.frame)
 
 
 def _detail(details: Sequence[Said], lang: Lang) -> str:

@@ -37,6 +37,7 @@ class Statement(NamedTuple):
     captured: str | None
     protocol: str
     link: str | None
+    """Its terminal, or else its bus."""
     device: str
     pn: int | None
     meter: str | None
@@ -48,6 +49,8 @@ class Statement(NamedTuple):
     """The filters admit it."""
     second: int
     """Of its frame, since 1970 on the devices' clocks; 0 where the input has no date."""
+    frame_link: str | None
+    """As in the readings."""
 
     @property
     def time(self) -> datetime.datetime | None:

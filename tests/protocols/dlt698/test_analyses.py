@@ -9,6 +9,7 @@ import pytest
 from support import dlt698 as d
 from support.cli import run
 from support.scenes import log
+from support.traffic import connection
 
 HUB = "440100001234"
 METERS = {2: "000000000012", 3: "000000000013", 4: "000000000014"}
@@ -361,3 +362,59 @@ def test_a_meter_that_a_proxy_did_not_reach_has_not_refused(dar, status):
 def test_the_sizes_of_the_schedules_have_ranges(seasons, problems):
     sizes = d.structure(*(f"11{size:02x}" for size in (seasons, 8, 14, 63, 254)))
     assert [problem["code"] for problem in d.record(d.frame(f"060101 400c0200 {sizes} 00"))["problems"]] == problems
+
+
+def column(command, key, frames):
+    return [row[key] for row in csv.DictReader(io.StringIO(output(command, frames)))]
+
+
+def test_events_have_the_link_of_the_readings():
+    capture = connection([(True, FAILURES), (True, day_read(SOUND[0])[1])])
+    events, readings = (run(command, "-", stdin=capture).out for command in ("events", "readings"))
+    links = [{row["link"] for row in csv.DictReader(io.StringIO(table))} for table in (events, readings)]
+    assert links[0] == links[1] != {HUB}
+
+
+def selected(selector, chosen=DAY, cell=None):
+    rows = d.records("60120300", [chosen], [cell or frozen(100)])
+    return talk("503", f"60120300 {selector} {d.columns(chosen)}", rows)
+
+
+AT_MIDNIGHT = f"05 {d.stamp(MIDNIGHT)[2:]}"
+BY_ADDRESS, BY_ENTRY = f"{AT_MIDNIGHT} 03 01 {d.tsa(METERS[3])}", f"{AT_MIDNIGHT} 04 01 0003"
+
+
+@pytest.mark.parametrize("selector", [BY_ADDRESS, BY_ENTRY, f"01 202a0200 {meter(3)}"])
+def test_rows_without_an_address_are_of_the_one_meter_that_was_selected(selector):
+    frames = [*LIST, *selected(selector)]
+    assert column("readings", "meter", frames) == [METERS[3]]
+    assert (3, METERS[3], "2024-05-16", "collected", True) in statuses(*frames)
+    outage = d.array(d.stamp("2024-05-16 10:00:00"))
+    assert column("events", "meter", [*LIST, *selected(selector, ["30110200", "201e0200"], outage)]) == [METERS[3]]
+
+
+@pytest.mark.parametrize(
+    "selector",
+    [
+        f"{AT_MIDNIGHT} {ALL_METERS}",
+        f"{AT_MIDNIGHT} 03 02 {d.tsa(METERS[2])} {d.tsa(METERS[3])}",
+        f"{AT_MIDNIGHT} 04 02 0002 0003",
+        f"0b 02 {BY_ADDRESS} {AT_MIDNIGHT} 02 01 05",
+        f"02 202a0200 {meter(3)} 00 00",
+    ],
+)
+def test_a_selection_of_more_meters_names_none(selector):
+    assert column("readings", "meter", [*LIST, *selected(selector)]) == [""]
+
+
+def test_a_reply_that_may_be_for_another_selection_names_no_meter():
+    other = selected(f"{AT_MIDNIGHT} 03 01 {d.tsa(METERS[2])}")[0]
+    assert column("readings", "meter", [other, *selected(BY_ADDRESS)]) == [""]
+
+
+def test_what_a_server_asks_of_its_client_says_nothing_of_the_server():
+    inner = bytes.fromhex(f"0602 09 02 40000200 {d.stamp('2020-01-01 00:00:00')} 20000201 120898 00")
+    done = bytes.fromhex("8602 09 02 40000200 00 20000201 00 0000")
+    frames = [d.frame(f"880401 {d.octets(inner)} 0000"), d.frame(f"080401 {d.octets(done)} 00")]
+    assert [item["id"] for item in d.record(frames[0])["items"]] == ["40000200", "20000201"]
+    assert (findings(*frames), column("readings", "value", frames)) == ([], [])

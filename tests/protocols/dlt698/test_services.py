@@ -50,6 +50,16 @@ def test_a_command_for_a_logical_device():
     ]
 
 
+def test_a_service_that_the_server_asks_of_the_client():
+    header, items = read(f"88 04 05 {d.octets(bytes.fromhex('0501 09 40000200 00'))} 0000")
+    assert (header["piid"], header["client_service"], header["client_piid"]) == (5, "GetRequestNormal", 9)
+    assert items == [("40000200", {})]
+    header, items = read(f"08 04 05 {d.octets(bytes.fromhex('8501 09 20000201 01 120898 0000'))} 00")
+    assert (header["service"], header["client_service"]) == ("ReportResponseClientService", "GetResponseNormal")
+    assert items == [("20000201", {"voltage_a": Decimal("220.0")})]
+    assert read("88 04 05 03 030100 0000")[0]["apdu"] == "030100"
+
+
 def test_another_coding_of_a_compact_service_is_no_problem():
     header, items = read("45 40 01 01 20000200 00")
     assert (header["service"], header["unread"], items) == ("COMPACT-GET-Request", "4001012000020000", [])

@@ -77,6 +77,8 @@ _GOT = _attribute(_or_dar(Content(ATTRIBUTES, "up", t.UNKNOWN)))
 _GOT_RECORD = _attribute(t.COLUMNS, _or_dar(Repeat(_ROW, LENGTH)))
 _SIMPLE_RECORD: Body = [_SELECTION, group("road", "Columns", "记录列", [t.ROAD])]
 _GOT_SIMPLE_RECORD = _attribute(*_SIMPLE_RECORD, Tagged({0: [DAR, _UNREAD], 1: [_UNREAD]}))
+_ROWS = Tagged({0: [DAR, _UNREAD], 1: [_UNREAD]})
+"""Of a compact reply. Only the request says how many values a row has."""
 _SET = Reference(SETTINGS, [Content(SETTINGS, "down", t.UNKNOWN)], "item")
 _WAS_SET = Reference(SETTINGS, [DAR], "item")
 _ACT = Reference(METHODS, [Content(METHODS, "down", t.UNKNOWN)], "item")
@@ -85,6 +87,33 @@ _BLOCK = field("block", "Block", "分帧序号", t.U16)
 
 Service = tuple[str, str, str, Body]
 """Its name in the standard, in English and in Chinese, and what follows its PIID."""
+
+
+def _time_tag(prefix: str = "") -> Tagged:
+    return _optional(
+        group(f"{prefix}time_tag", "Time tag", "时间标签", [
+            field(f"{prefix}sent_at", "Sent at", "发送时标", t.DATE_TIME_S),
+            Group(Name("allowed_delay", "Allowed delay", "允许传输延时时间"), t.TI),
+        ])
+    )  # fmt: skip
+
+
+_TIME_TAG = _time_tag()
+_FOLLOWS: Body = [field("follow_report", "Follow report", "跟随上报", Given(1))]
+_FOLLOW_REPORT = _optional(Tagged({1: [Items([_GOT], shared=_FOLLOWS)], 2: [Items([_GOT_RECORD], shared=_FOLLOWS)]}))
+
+
+def _title(key: str, name: str, en: str, zh: str) -> Field:
+    return Name(key, f"Service ({en})", f"服务（{zh}）", role=Role.SUMMARY)(Given(text=name))
+
+
+def _body(key: str, service: Service | Mapping[int, Service], piid: Body, tail: Body) -> Body:
+    if isinstance(service, Mapping):
+        return [Tagged({variant: _body(key, each, piid, tail) for variant, each in service.items()})]
+    name, en, zh, body = service
+    is_unread = any(node is _ROWS or node is _GOT_SIMPLE_RECORD for node in body)  # and takes the tail with it
+    return [_title(key, name, en, zh), *piid, *body, *(() if is_unread else tail)]
+
 
 # 7.4.2 to 7.4.4
 
@@ -150,7 +179,6 @@ _NEXT: Body = [
     _BLOCK,
     Tagged({0: [DAR], 1: [_list(_GOT)], 2: [_list(_GOT_RECORD)]}),
 ]
-_INNER_APDU = field("apdu", "APDU", "应用层数据单元", t.OCTETS, secret=True)
 _FORWARDED = Repeat(field("contents", "Content", "透明数据", Embedded(LENGTH)), LENGTH)
 
 # fmt: off
@@ -193,18 +221,36 @@ _ACTION_RESPONSES: Mapping[int, Service] = {
     2: ("ActionResponseNormalList", "results of methods", "操作若干个对象方法的响应", [_list(_ACTED)]),
     3: ("ActionThenGetResponseNormalList", "results, and what was read", "操作后读取的响应", [_list(_ACTED, _GOT)]),
 }
+# fmt: on
+
+
+def _client_service(services: Mapping[int, Service | Mapping[int, Service]], *tail: Node) -> Body:
+    """An APDU inside a report, by which the server asks the client. Any other than these stays bytes."""
+    piid = [Bits(1, [bit("client_piid", "PIID inside the report", "上报内的 PIID", 0, 8)], fill=False)]
+    cases = {
+        code: _body("client_service", each, piid, [*tail, _time_tag("client_")]) for code, each in services.items()
+    }
+    return [Sized(LENGTH, [Tagged(cases, [field("apdu", "APDU", "应用层数据单元", Bytes(REST), secret=True)])])]
+
+
+_ASKS_CLIENT = _client_service({0x05: _GET_REQUESTS, 0x06: _SET_REQUESTS, 0x07: _ACTION_REQUESTS})
+_CLIENT_ANSWERS = _client_service(
+    {0x85: _GET_RESPONSES, 0x86: _SET_RESPONSES, 0x87: _ACTION_RESPONSES, 0xEE: _ERROR}, _FOLLOW_REPORT
+)
+
+# fmt: off
 _REPORTS: Mapping[int, Service] = {
     1: ("ReportNotificationList", "report of attributes", "上报若干个对象属性", [_list(_GOT)]),
     2: ("ReportNotificationRecordList", "report of records", "上报若干个记录型对象属性", [_list(_GOT_RECORD)]),
     3: ("ReportNotificationTransData", "report of a port's data", "上报透明数据", [_attribute(_FORWARDED)]),
-    4: ("ReportRequestClientService", "request to the client", "请求客户机服务", [_INNER_APDU]),
+    4: ("ReportRequestClientService", "request to the client", "请求客户机服务", _ASKS_CLIENT),
     6: ("ReportNotificationSimplifyRecord", "report of records in short form", "上报精简记录", [_GOT_SIMPLE_RECORD]),
 }
 _REPORT_RESPONSES: Mapping[int, Service] = {
     1: ("ReportResponseList", "confirmation of attributes", "上报若干个对象属性的确认", [_list(_GET)]),
     2: ("ReportResponseRecordList", "confirmation of records", "上报若干个记录型对象属性的确认", [_list(_GET)]),
     3: ("ReportResponseTransData", "confirmation of a port's data", "上报透明数据的确认", ()),
-    4: ("ReportResponseClientService", "the client's answer", "请求客户机服务的响应", [_INNER_APDU]),
+    4: ("ReportResponseClientService", "the client's answer", "请求客户机服务的响应", _CLIENT_ANSWERS),
     6: ("ReportResponseSimplifyRecord", "confirmation of records in short form", "上报精简记录的确认", ()),
 }
 # fmt: on
@@ -286,8 +332,6 @@ _SERVER: Mapping[int, Service | Mapping[int, Service]] = {
 
 _DATA = t.any_value(Name("result_data", "Data", "数据"))
 _READ = group("then_read", "Then read", "随后读取", [_or_dar(_DATA)])
-_ROWS = Tagged({0: [DAR, _UNREAD], 1: [_UNREAD]})
-"""Only the request says how many values a row has."""
 
 
 def _of_meter(*each: Node, times: int | Length = LENGTH) -> Body:
@@ -323,27 +367,6 @@ _COMPACT: Mapping[int, Mapping[int, Service]] = {
     ),
 }
 # fmt: on
-
-_TIME_TAG = _optional(
-    group("time_tag", "Time tag", "时间标签", [
-        field("sent_at", "Sent at", "发送时标", t.DATE_TIME_S),
-        Group(Name("allowed_delay", "Allowed delay", "允许传输延时时间"), t.TI),
-    ])
-)  # fmt: skip
-_FOLLOWS: Body = [field("follow_report", "Follow report", "跟随上报", Given(1))]
-_FOLLOW_REPORT = _optional(Tagged({1: [Items([_GOT], shared=_FOLLOWS)], 2: [Items([_GOT_RECORD], shared=_FOLLOWS)]}))
-
-
-def _title(key: str, name: str, en: str, zh: str) -> Field:
-    return Name(key, f"Service ({en})", f"服务（{zh}）", role=Role.SUMMARY)(Given(text=name))
-
-
-def _body(key: str, service: Service | Mapping[int, Service], piid: Body, tail: Body) -> Body:
-    if isinstance(service, Mapping):
-        return [Tagged({variant: _body(key, each, piid, tail) for variant, each in service.items()})]
-    name, en, zh, body = service
-    is_unread = any(node is _ROWS or node is _GOT_SIMPLE_RECORD for node in body)  # and takes the tail with it
-    return [_title(key, name, en, zh), *piid, *body, *(() if is_unread else tail)]
 
 
 def _compact(key: str, code: int) -> Body:

@@ -185,10 +185,12 @@ def _asked_time(key: str, en: str, zh: str) -> Field:
     return Name(key, en, zh, role=Role.FROZEN_AT)(DATE_TIME_S)
 
 
-def _sought(name: Name) -> Tagged:
-    """As any value, but a time says which freeze is asked for."""
-    time = _asked_time("date_time_s", "date_time_s", "日期时间")
-    return Tagged({Tag.DATE_TIME_S: [Group(name, [time])]}, [DATA], name)
+def _sought(name: Name, *, alone: bool = False) -> Tagged:
+    """As any value, but a time says which freeze is asked for, and an address that stands alone which meter."""
+    cases: dict[int, Body] = {Tag.DATE_TIME_S: [Group(name, [_asked_time("date_time_s", "date_time_s", "日期时间")])]}
+    if alone:
+        cases[Tag.TSA] = [Group(name, [Name("tsa", "TSA", "目标服务器地址", role=Role.METER)(TSA)])]
+    return Tagged(cases, [DATA], name)
 
 
 _RANGE: Body = [_BY, _sought(_FROM), any_value(_TO), any_value(Name("every", "Step", "数据间隔"))]
@@ -205,7 +207,7 @@ TYPES["rsd"] = [
     field("selector", "Selector", "选择方法", enum(words.SELECTORS)),
     Switch("selector", {
         0: (),
-        1: [_BY, _sought(VALUE)],
+        1: [_BY, _sought(VALUE, alone=True)],
         2: _RANGE,
         3: [Repeat(group("ranges", "Range", "区间", _RANGE), LENGTH)],
         4: _AT,
