@@ -222,6 +222,10 @@ REGISTERS = {
         ["voltage 225.3 -", "current 4.000 -", "current 8.000 -"],
     ),
     "asked again": (paced(*RATIOS, ask(0x50), ask(0x50), give(2253)), ["voltage 225.3 -"]),
+    "seen twice, and the next request missing": (
+        [*paced(*RATIOS), (1, *ask(0x50)), (1.002, *ask(0x50)), (1.1, *give(2253)), (1.4, *give(2150))],
+        ["voltage 225.3 -"],
+    ),
     "a day later": ([*paced(*RATIOS, ask(0x50)), (90000, *give(2253))], []),
     "the next request damaged": (
         paced(*RATIOS, ask(0x50), damaged(ask(0x56)), give(5000)),

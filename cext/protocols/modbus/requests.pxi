@@ -88,12 +88,21 @@ cdef inline bint is_over(const Unit* unit, Request* request, const Record* next)
     return request.dormant and (at.nanoseconds - request.time) // 2 > unit.lateness
 
 
+cdef inline bint is_seen_twice(const Request* request, const Message* message, const Record* record) noexcept nogil:
+    cdef int64_t now = record.span.position.nanoseconds
+    if not request.time < now < request.time + LEAST_LATENCY // 2 or request.code != message.code:
+        return False
+    return request.size == message.size and memcmp(request.data, message.data, request.size) == 0
+
+
 cdef int add_request(Unit* unit, const Message* message, const Record* record) except -1 nogil:
     cdef Request* request
     cdef size_t i
     for i in range(request_count(unit), 0, -1):
         request = requests_of(unit) + i - 1
-        if request.transaction == message.transaction and is_over(unit, request, record):
+        if request.transaction != message.transaction:
+            continue
+        if is_over(unit, request, record) or is_seen_twice(request, message, record):
             remove_request(unit, i - 1)
     if request_count(unit) == MOST_REQUESTS:
         remove_request(unit, 0)

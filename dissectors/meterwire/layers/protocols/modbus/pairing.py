@@ -53,10 +53,13 @@ class Unit:
     def ask(self, request: Frame, link: Link) -> None:
         if "transaction" not in request.fields and request.unit == BROADCAST:
             return
-        self._open = [old for old in self._open if not (old.is_like(request) and self._is_over(old, link))]
+        self._open = [old for old in self._open if not (old.is_like(request) and self._is_over(old, request, link))]
         self._open = [*self._open, _Open(request, link.turn, link.gaps)][-_MOST_OPEN:]
 
-    def _is_over(self, old: _Open, link: Link) -> bool:
+    def _is_over(self, old: _Open, new: Frame, link: Link) -> bool:
+        is_same = (old.request.function, old.request._data) == (new.function, new._data)
+        if is_same and 0 < link.since(old.turn) < _LEAST_LATENCY // 2:
+            return True  # the same request, seen twice
         if old.spent is None:
             return link.since(old.turn) > USUAL_WAIT
         if link.turn.time is None or link.since(old.spent) > _LONGEST_DOUBT:

@@ -24,8 +24,11 @@ local function data_of(message)
     return message.raw:sub(message.first - 1, message.limit - 1)
 end
 
-local function is_over(unit, request, now)
-    if not request.spent then
+local function is_over(unit, request, next_message, now)
+    if now > request.time and now - request.time < LEAST_LATENCY / 2
+        and data_of(request.message) == data_of(next_message) then
+        return true -- the same request, seen twice
+    elseif not request.spent then
         return now - request.time > turns.USUAL_WAIT
     end
     request.dormant = now - unit.replied_at > unit.patience
@@ -35,7 +38,8 @@ end
 
 function requests.ask(unit, frame, message, turn)
     for index = #unit, 1, -1 do
-        if unit[index].message.transaction == message.transaction and is_over(unit, unit[index], turn.time) then
+        local request = unit[index]
+        if request.message.transaction == message.transaction and is_over(unit, request, message, turn.time) then
             remove(unit, index)
         end
     end
