@@ -147,7 +147,7 @@ cdef Flow* find_flow(Flows flows, const Tags* tags, Cursor interface) except NUL
     attach(flow, connection)
     connection.ends[tags.side] = tags.ends[0]
     connection.ends[1 - tags.side] = tags.ends[1]
-    connection.listener = tags.flags & LISTENER != 0
+    connection.listener, connection.shows_gaps = tags.flags & LISTENER != 0, tags.connection >> 63
     if size:
         with gil:
             set_name(flows, connection, interface)

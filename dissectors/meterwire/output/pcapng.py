@@ -37,6 +37,7 @@ _TCP = 2
 _OUR_TAG = struct.Struct(">HH4BQQqBBH4x")  # and the empty tag that ends the list
 _OUR_HEAD = _OURS, _OUR_TAG.size - 8
 _CHUNK = 0
+_SHOWS_GAPS = 1 << 63  # in the connection's number
 _CONTENTS = {"frame": 1, "skipped": 2, "gap": 3, "echo": 4}
 _LISTENER, _AFTER_PAUSE, _VARIANT = 2, 4, 8
 _DISTURBANCES = {0: 32, 1: 64, 3: 96, 5: 128, 7: 160}
@@ -99,6 +100,7 @@ class Writer:
         tags, content, number, way = _span_tags(kind, protocol, direction, side, src, dst, serial)
         flags = side | _LISTENER * (listener == 1) | _VARIANT * variant
         flags |= _DISTURBANCES[span.disturbance] if kind == "frame" and not span.fault else 0
+        serial |= _SHOWS_GAPS * span.shows_gaps
         tags += _OUR_TAG.pack(
             *_OUR_HEAD, content, flags, clock, at["digits"], serial, length, nanoseconds, number, way, wakeup
         )
