@@ -3,6 +3,7 @@
 import math
 import queue
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -99,6 +100,8 @@ class Listener:
             yield event
 
     def _listen(self) -> None:
+        if sys.platform != "win32":  # a signal that this thread took would not end a blocked write
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
         try:
             while not self.stopped and time.monotonic() < self._deadline:
                 if self._may_wait and self._is_full():
