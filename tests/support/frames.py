@@ -20,6 +20,13 @@ def gdw3761(afn, data, *, control=0x88, seq=0x60, device="4401-12345", master=1,
     return b"\x68" + length + length + b"\x68" + body + bytes([sum(body) % 256, 0x16])
 
 
+def widened(frame, more=b"\x0f\x00"):
+    """A 376.1 frame with these further bytes in the terminal's number, as some provinces have it."""
+    body = frame[6:11] + more + frame[11:-2]
+    length = (len(body) << 2 | frame[1] & 3).to_bytes(2, "little")
+    return b"\x68" + length + length + b"\x68" + body + bytes([sum(body) % 256, 0x16])
+
+
 def dlt645(control, data=b"", *, device="000012345601"):
     """A 645 frame; `data` is given before 33H is added."""
     data = bytes((byte + 0x33) % 256 for byte in _bytes(data))

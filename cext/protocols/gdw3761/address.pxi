@@ -25,7 +25,7 @@ cdef inline const uint8_t* behind_address(const Record* record) noexcept nogil:
 
 cdef inline uint64_t terminal_number(const Record* record) noexcept nogil:
     cdef const uint8_t* data = record.span.data + TERMINAL_AT
-    return little_endian(data, 2 + PROVINCIAL_EXTRA) if record.span.variant else little_endian(data, 2)
+    return little_endian(data, 2 + record.span.variant) if record.span.variant else little_endian(data, 2)
 
 
 cdef inline char* put_terminal(char* out, uint64_t number) noexcept nogil:

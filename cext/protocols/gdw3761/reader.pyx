@@ -128,7 +128,7 @@ cdef class FrameReader(Reader):
             return False
         if cipher_text_end(record.span.data, record.span.variant, record.span.size - TAIL_SIZE):
             return False
-        if is_setting(record):
+        if is_setting(record) or record.span.size < LEAST_GDW3761 + <size_t>record.span.variant:
             return False
         cdef Terminal* terminal = terminal_of(record, states)
         record.unread = rules_for(self.index.tables, record, &terminal.state)

@@ -4,7 +4,7 @@ import pytest
 
 import meterwire
 from meterwire._words import MeterwireError
-from support.frames import gdw3761, unit
+from support.frames import gdw3761, unit, widened
 
 
 def frame(control, user_data, a3=0):
@@ -46,6 +46,11 @@ def test_a_profile_settles_what_a_header_cannot(profile):
 
 def test_a_standard_frame_is_still_read_under_the_profile(profile):
     assert outline(meterwire.decode(STANDARD, profile=profile)) == [("4401-12345", "0C.F129", None, ["ambiguous"])]
+
+
+def test_the_master_is_no_part_of_a_terminals_three_bytes(tmp_path):
+    (path := tmp_path / "a.toml").write_text("[gdw3761]\naddress_size = 6")
+    assert outline(meterwire.decode(widened(STANDARD, b"\1"), profile=path)) == [("4401-77881", "0C.F129", None, [])]
 
 
 def test_the_size_cannot_be_set_for_one_device(profile):
