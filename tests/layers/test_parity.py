@@ -8,7 +8,7 @@ import pytest
 from scapy.sendrecv import sniff
 
 import meterwire
-from meterwire.layers import MeterSession
+from meterwire.layers import GDW3761, MeterSession
 from meterwire.layers.framing.frame import FRAME_LAYERS, Link
 from meterwire.protocols.profiles import parse_catalog
 from support import doubts, frames
@@ -20,7 +20,7 @@ from support.reference import public_frames, shared
 from support.samples import family_samples, mutate, samples
 from support.sibling_samples import every_frame, mutants, shuffled
 from support.simulation import Faults, simulate
-from support.traffic import connection, up
+from support.traffic import connection, converted, mixed_addresses, up, wrong_mbap_lengths
 
 KEYS = ("protocol", "direction", "device", "edition", "raw", "header", "items")
 MANY_ALIKE = ("0D.", "C01 up", "C11 up")
@@ -47,20 +47,10 @@ def comparable(record):
     return {key: spelled(record.get(key)) for key in KEYS} | {"problems": codes}
 
 
-def is_reframed(frame):
-    """Only the decoder knows a province's longer address, and a whole message behind a wrong MBAP length."""
-    if frame.protocol == "gdw3761":
-        return bool(frame._variant)
-    is_misstated = "transaction" in frame.header and frame.header.get("length") != len(frame.raw) - 6
-    return is_misstated and "truncated" not in {problem.code for problem in frame.problems}
-
-
 def compare(label, decoded, layers):
     """The differences between the decoder's frames and the same frames as layers."""
     numbers = {id(layer): frame.n for frame, layer in zip(decoded, layers, strict=True)}
     for frame, layer in zip(decoded, layers, strict=True):
-        if is_reframed(frame):
-            continue
         ours = comparable(layer.to_dict()) | {"request": layer.request and numbers[id(layer.request)]}
         theirs = comparable(frame.to_dict()) | {"request": frame.request}
         yield from ((label, frame.raw.hex(), key, ours[key], theirs[key]) for key in ours if ours[key] != theirs[key])
@@ -156,6 +146,26 @@ def test_under_a_profile():
     assert_alike(together(family_samples(families, definitions)), profile=["dlt645-vendor"])
 
 
+@pytest.mark.parametrize("size", [None, 5, 6, 7])
+def test_a_provinces_longer_address(tmp_path, size):
+    (path := tmp_path / "province.toml").write_text(f"[gdw3761]\naddress_size = {size}")
+    rng = random.Random(7)
+    talk = [frames.widened(_any_gdw3761(rng)) for _ in range(30)]
+    cases = [("mixed", b"".join(talk + mixed_addresses(rng, 120)))]
+    cases += [("cut", talk[0] + talk[1][:end]) for end in range(8, 22)]
+    assert_alike(cases, profile=[str(path)] if size else [])
+
+
+def test_a_longer_address_outlasts_an_edit():
+    def request(more):
+        return frames.widened(frames.gdw3761(0x0C, frames.unit(0, 2), control=0x4B, device="2204-16960"), more)
+
+    frame = GDW3761(request(b"\x0f\0")).copy()
+    assert (frame.device, frame.items[0].id, frame.remarks()) == ("2204-1000000", "0C.F2", ["ambiguous"])
+    frame.terminal += 1 << 24
+    assert bytes(frame) == request(b"\x0f\1")
+
+
 def test_vectors():
     cases = [(id, frames.dlt645(control, data)) for control, data, id, _ in vectors("dlt645")]
     cases += [(id, frames.gdw3761_around(id, side, data)) for id, side, data, _, _ in vectors("gdw3761")]
@@ -239,6 +249,14 @@ def test_cut_modbus_frames_and_wrong_crcs():
     cases = [request + reply[:-cut] for (_, request), (_, reply), *_ in talks for cut in (1, 2, 3)]
     cases += [request + reply[:-1] + bytes([reply[-1] ^ 1]) for (_, request), (_, reply), *_ in talks]
     assert_alike([("faulty", data) for data in cases])
+
+
+def test_a_wrong_mbap_length():
+    capture = converted(wrong_mbap_lengths(random.Random(1)))
+    decoded = [frame for frame in meterwire.read(io.BytesIO(capture)) if frame.type == "frame"]
+    assert sum("but the message behind it" in str(frame.problems) for frame in decoded) > 10
+    layers = [frame.to_scapy() for frame in decoded]
+    assert [comparable(layer.to_dict()) for layer in layers] == [comparable(frame.to_dict()) for frame in decoded]
 
 
 @pytest.mark.parametrize("name", ["icsnpp-modbus-modbus_example", "pymodbus-rtu-over-tcp", "zeek-modbusSmall"])

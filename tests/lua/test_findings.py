@@ -5,9 +5,11 @@ import re
 
 import pytest
 
+from meterwire.lua.plugin import generate
+from meterwire.protocols.profiles import parse_catalog
 from support import captures, dlt698
 from support.cli import run
-from support.frames import di, dlt645, gdw3761, modbus_rtu, unit
+from support.frames import di, dlt645, gdw3761, modbus_rtu, unit, widened
 from support.reference import ROOT
 from support.simulation import Faults, simulate
 from support.traffic import connection, down, segments, up
@@ -40,17 +42,17 @@ def forwarded(frame):
     return unit(0, 1) + b"\2\x6b\x83\x32" + len(frame).to_bytes(2, "little") + frame + PASSWORD
 
 
-def found(tshark, chunks):
+def found(tshark, chunks, scripts=None):
     """By packet. They come a second apart."""
     capture = captures.pcap(enumerate(segments(chunks)))
-    rows = tshark.fields(capture, *(f"{name}.finding" for name in DISSECTORS), options=["-2"])
+    rows = tshark.fields(capture, *(f"{name}.finding" for name in DISSECTORS), options=["-2"], scripts=scripts)
     shown = {number: ",".join(filter(None, row)) for number, row in enumerate(rows, 1) if any(row)}
-    summary = tshark.run(capture, "-2", "-q", "-zexpert,note")
+    summary = tshark.run(capture, "-2", "-q", "-zexpert,note", scripts=scripts)
     assert sum(map(int, re.findall(r"^ +(\d+) +(?:Sequence|Response|Request) +(?!TCP)\S", summary, re.M))) == len(shown)
     return shown
 
 
-def test_a_terminal(tshark):
+def test_a_terminal(tshark, tmp_path):
     steps = [
         (login(0), {}),
         (ask(1, 0x0C, unit(1, 129)) + tell(1, 0x0C, energy(1, bytes(5))), {}),
@@ -72,6 +74,9 @@ def test_a_terminal(tshark):
         expected |= {len(chunks) + 1 + at: code for at, code in codes.items()}
         chunks += frames
     assert found(tshark, chunks) == expected
+    (profile := tmp_path / "province.toml").write_text("[gdw3761]\naddress_size = 7")
+    plugin = tshark.file(generate(parse_catalog([str(profile)])).encode(), ".lua")
+    assert found(tshark, [(is_up, widened(frame)) for is_up, frame in chunks], [plugin]) == expected
 
 
 def test_a_bus(tshark):

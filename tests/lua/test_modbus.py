@@ -15,7 +15,7 @@ from support.modbus_talk import framed, packets
 from support.plugin_parity import assert_same, compare, under_lua_54
 from support.reference import public_frames, shared
 from support.simulation import Faults, simulate
-from support.traffic import connection, converted, down, up, wrecked
+from support.traffic import connection, converted, down, up, wrecked, wrong_mbap_lengths
 
 every_sample = cache(modbus_samples)
 VOLTAGE = read(0x50, words(2201))
@@ -60,6 +60,13 @@ def test_damaged_data_and_frames_of_a_converted_log(tshark):
             lines.append(rng.choice((frame, frame, modbus_rtu(changed), wrecked(frame, rng))))
     found = compare(tshark, converted(lines), AEM96, at_least=120, profile="acrel-aem96")
     assert {code for frame in found for code in frame["problems"]} >= {"bad_checksum", "truncated"}
+
+
+def test_a_wrong_mbap_length(tshark):
+    ask, reply = bytes.fromhex("0009 0000 0006 01 03 0050 0002"), bytes.fromhex("0009 0000 0006 01 03 04 0899 0898")
+    found = compare(tshark, converted([ask, reply, *wrong_mbap_lengths(random.Random(1))]), at_least=40)
+    assert (found[1]["direction"], found[1]["problems"]) == ("up", ["bad_value"])
+    assert found[1]["items"][0]["fields"] == [("byte_count", 4), ("registers", 2201), ("registers", 2200)]
 
 
 def test_a_request_for_file_records_that_misfits_names_nothing(tshark):

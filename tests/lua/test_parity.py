@@ -12,11 +12,11 @@ from meterwire.lua import pyshark_capture
 from meterwire.lua.plugin import generate
 from meterwire.protocols.profiles import parse_catalog
 from support import parity
-from support.frames import di, dlt645, gdw3761, unit
+from support.frames import di, dlt645, gdw3761, unit, widened
 from support.plugin_parity import assert_same, compare, under_lua_54
 from support.reference import public_frames, shared
 from support.samples import mutate
-from support.traffic import connection, converted, every_sample, up, vector_frames, wrecked
+from support.traffic import connection, converted, every_sample, mixed_addresses, up, vector_frames, wrecked
 
 HERE = Path(__file__).parent
 
@@ -139,6 +139,23 @@ def test_what_depends_on_earlier_frames(tshark, passes):
     assert sum("request_in" in frame for frame in found) > 50
     assert any("request_in" in inner for frame in found for item in frame["items"] for inner in item["frames"])
     assert problems_in(found) >= {"ambiguous", "short_data"}
+
+
+@pytest.mark.parametrize("size", [None, 6, 7])
+def test_a_provinces_longer_address(tshark, tmp_path, size):
+    (path := tmp_path / "province.toml").write_text(f"[gdw3761]\naddress_size = {size}")
+    profile, rng = [str(path)] if size else [], random.Random(7)
+    plugin = tshark.file(generate(parse_catalog(profile)).encode(), ".lua") if size else tshark.plugin
+    talk = [widened(frame) for frame in (exchanges(rng) for _ in range(120)) if frame[5] == 0x68]
+    frames = [*talk, *mixed_addresses(rng, 120)]
+    capture = connection(up(*frames))
+    found = compare(tshark, capture, at_least=len(frames), scripts=[plugin], profile=profile)
+    if size != 6:
+        assert any("request_in" in frame and frame["device"] == "4401-983041" for frame in found)  # 000F0001H
+        assert_same(capture, under_lua_54(plugin, frames), at_least=len(frames), profile=profile)
+        assert tshark.summaries(capture, scripts=[plugin]) == tshark.summaries(capture, "-Ygdw3761", scripts=[plugin])
+        faulty = [talk[0], *(wrecked(frame, rng) for frame in talk), *(talk[0][:end] for end in range(8, 22))]
+        compare(tshark, converted(faulty), at_least=40, scripts=[plugin], profile=profile)
 
 
 def test_a_public_capture_with_retransmissions(tshark):

@@ -8,8 +8,9 @@ from meterwire._native.output.frames import Collector
 from meterwire.output.pcapng import Writer
 from support import captures
 from support.definitions import vectors
-from support.frames import dlt645, gdw3761, unit
-from support.samples import samples
+from support.frames import dlt645, gdw3761, unit, widened
+from support.modbus_samples import modbus_samples
+from support.samples import mutate, samples
 
 every_sample = cache(samples)
 
@@ -60,6 +61,28 @@ def vector_frames():
         yield gdw3761(afn, identifier + data + password, control=0x4B if side == "down" else 0x88)
     for control, hex, _, _ in vectors("dlt645"):
         yield dlt645(control, hex)
+
+
+def mixed_addresses(rng, count):
+    """Sound 376.1 frames with addresses of five, six and seven bytes, and with sound, odd or encrypted data."""
+    small = [sample for sample in every_sample() if sample.protocol == "gdw3761" and len(sample.data) < 150]
+    chosen = [rng.choice((each, each, mutate(each, rng, sound=True))) for each in rng.sample(small, count)]
+    frames = [frame for sample in chosen for frame in sample.frames if len(frame) >= 20]
+    for tag in (b"", bytes.fromhex("01 30450817 00")) * 6:
+        frames.append(gdw3761(0x44, rng.randbytes(14) + b"MAC!" + bytes(12) + tag, control=0x4B))
+    frames += [gdw3761(0x0C, bytes(size), control=control) for size in (4, 5) for control in (0x4B, 0x88)]
+    more = (b"", b"\x0f", b"\0\0", b"\x0f\0", b"\xff\xff")
+    return [widened(frame, rng.choice(more)) for frame in frames]
+
+
+def wrong_mbap_lengths(rng):
+    """Modbus/TCP requests and replies of every function. One message of each pair has a wrong length."""
+    for sample in (sample for sample in modbus_samples() if not sample.profile):
+        pair = [frame for _, frame in sample.frames(tcp=True)[:2]]
+        frame = pair[at := rng.choice((0, 1, 1))]
+        length = rng.choice((0, 3, 6, frame[5] - 1, frame[5] + 1, frame[5] + 6, frame[5] << 8))
+        pair[at] = frame[:4] + length.to_bytes(2, "big") + frame[6:]
+        yield from pair
 
 
 def wrecked(frame, rng):

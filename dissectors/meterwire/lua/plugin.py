@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
-from meterwire._words import Lang, MeterwireError
+from meterwire._words import Lang
 from meterwire.lua.definitions import definitions
 from meterwire.lua.literal import PRELUDE, chunk, quoted
 from meterwire.protocols.catalog import Catalog
@@ -40,11 +40,6 @@ def _modules(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]
 
 def generate(catalog: Catalog | None = None, lang: Lang = "en") -> str:
     """The plugin's source, with the catalog's profiles and editions built in, and `lang` as its default language."""
-    if catalog and catalog.address_size:
-        raise MeterwireError(
-            "the plugin reads only the standard's address: leave out the profile that sets address_size",
-            "插件只能解析标准长度的地址：请去掉设置了 address_size 的配置文件",
-        )
     data = chunk(definitions(catalog or Catalog(), lang))
     runtime = sorted(_modules(files(__package__) / "runtime"))
     ordered = [*runtime, ("definitions", data)]

@@ -127,6 +127,12 @@ def header(up: bool, initiator: bool, address_size: int = ADDRESS_SIZES[0]) -> B
     ]
 
 
+def extra_address_bytes(chosen: int) -> tuple[int, int]:
+    """Beyond the standard's: as a rule, and in a frame that is invalid so. `chosen` is a profile's size, or 0."""
+    standard, longest = ADDRESS_SIZES[0], ADDRESS_SIZES[-1]
+    return (chosen - standard, 0) if chosen else (0, longest - standard)
+
+
 HEADERS = {(up, initiator): header(up, initiator) for up in (False, True) for initiator in (False, True)}
 """From the first byte to the address, by the DIR and PRM bits."""
 

@@ -18,6 +18,15 @@ from meterwire.layers.decode.reader import Problem, Reader, Stop
 from meterwire.layers.decode.writer import Source, Writer
 from meterwire.layers.framing.frame import BUILT_IN, Link, item_record
 from meterwire.layers.framing.summed import SummedFrame
+from meterwire.layers.protocols.gdw3761.address import (
+    AFN_AT,
+    CIPHER_BLOCK,
+    CONTROL_AT,
+    SMALLEST,
+    TP_SIZE,
+    cipher_text_size,
+    extra_in,
+)
 from meterwire.layers.protocols.gdw3761.pairing import Envelope, Exchanges, may_answer
 from meterwire.layers.protocols.gdw3761.units import (
     UNIT_ID_SIZE,
@@ -34,15 +43,19 @@ from meterwire.protocols.registry import EDITIONS
 from meterwire.protocols.tables import EVENTS, EVENTS_2005
 
 _OURS, _OLDER = spec.ID_3761, spec.ID_2005
-_CONTROL_AT, _AFN_AT, _SMALLEST = 6, 12, 20
-_EC_SIZE, _TP_SIZE, _CIPHER_BLOCK = 2, 6, 16
+_EC_SIZE = 2
 _CONFIRM, _RESET, _LINK_TEST, _SET, _CONTROL = 0x00, 0x01, 0x02, 0x04, 0x05
 _LINK_FUNCTIONS = {_RESET: 1, _LINK_TEST: 9, _SET: 10, _CONTROL: 10}
 """By AFN, the initiator's link function in a frame that is to be confirmed (4.3.3.3)."""
 
 _FILLED_IN = ("protocol_id", "length", "dir", "prm", "acd", "function", "msa", "afn", "tpv", "con")
 _head, _aux = Plan(_FILLED_IN), Plan(())
-_HEADERS = {bits: _head.steps(body, first=1) for bits, body in spec.HEADERS.items()}
+_HEADERS = {
+    (extra, *bits): (Plan(_FILLED_IN) if extra else _head).steps(spec.header(*bits, size), first=1)
+    for extra, size in enumerate(spec.ADDRESS_SIZES)
+    for bits in spec.HEADERS
+}
+"""By the address's extra bytes, DIR and PRM. The class has the standard's fields."""
 _APPLICATION = _head.steps(spec.APPLICATION_HEADER)
 _EC, _TP = _aux.steps(spec.EVENT_COUNTERS, first=_APPLICATION[-1].number + 1), _aux.steps(spec.TIME_TAG)
 _SETTINGS = (0x01, 0x04, 0x05)
@@ -76,7 +89,7 @@ class GDW3761(SummedFrame):
     name = "Q/GDW 376.1"
     protocol = "gdw3761"
     tables = (EVENTS, EVENTS_2005)
-    summed_from = _CONTROL_AT
+    summed_from = CONTROL_AT
     fields_desc = SummedFrame.around(
         [*_head.fields(optional={"fcb", "fcv", "acd"})[:-1], extra_field("edition", Int(2))],
         [extra_field("pw", Bytes(REST), key="pw"), *_aux.fields(optional=_EC_NAMES | _TP_NAMES)],
@@ -106,16 +119,21 @@ class GDW3761(SummedFrame):
 
     @classmethod
     def measure(cls, data: bytes, at: int) -> tuple[int, bool] | None:
-        head = data[at : at + _CONTROL_AT]
-        if len(head) < _CONTROL_AT or head[0] != 0x68 or head[5] != 0x68 or head[1:3] != head[3:5]:
+        head = data[at : at + CONTROL_AT]
+        if len(head) < CONTROL_AT or head[0] != 0x68 or head[5] != 0x68 or head[1:3] != head[3:5]:
             return None
         size = (int.from_bytes(head[1:3], "little") >> 2) + 8
-        return (size, head[1] & 3 in (_OURS, _OLDER)) if size >= _SMALLEST else None
+        return (size, head[1] & 3 in (_OURS, _OLDER)) if size >= SMALLEST else None
 
     @property
     def device(self) -> str | None:
         region, terminal = self.getfieldval("region"), self.getfieldval("terminal")
         return f"{region}-{terminal:05}" if isinstance(terminal, int) else None
+
+    @property
+    def _extra(self) -> int:
+        """The bytes of its address beyond the standard's five."""
+        return int(self._notes.get("extra", spec.extra_address_bytes(self.catalog.address_size)[0]))
 
     # Reading
 
@@ -124,9 +142,10 @@ class GDW3761(SummedFrame):
         self._asked: tuple[str, ...] = ()
         """The meter identifiers in the frame."""
         self._envelope = Envelope()
-        control = frame[_CONTROL_AT] if len(frame) > _CONTROL_AT else 0
+        control = frame[CONTROL_AT] if len(frame) > CONTROL_AT else 0
         reader = Reader(frame, BUILT_IN, self.filler, up=bool(control & 0x80))
-        steps = _HEADERS[reader.up, bool(control & 0x40)]
+        doubts = self._settle_address(frame)
+        steps = _HEADERS[self._extra, reader.up, bool(control & 0x40)]
         try:
             self.read_steps(reader, steps)
         except Stop:
@@ -135,9 +154,9 @@ class GDW3761(SummedFrame):
             return len(data)
         finally:
             self._note_second_length(frame)
-        end = max(_AFN_AT, _CONTROL_AT + self.length)
+        end = max(AFN_AT + self._extra, CONTROL_AT + self.length)
         self.problems = self.check_tail(frame, end)
-        if end != _CONTROL_AT + self.length:
+        if end != CONTROL_AT + self.length:
             self._trace.derived.pop("length", None)
         if _SECOND_LENGTH in self._notes:
             self.problems.append(Problem("bad_value", "length at offset 3: it differs from the first"))
@@ -145,8 +164,23 @@ class GDW3761(SummedFrame):
         reader.end, reader.definitions = min(end, len(frame)), self.definitions()
         reader.is_cut, reader.in_region = len(frame) < end + 2, len(frame) > end
         self._read_user_data(reader, link)
+        self.problems += doubts
         self.put_tail(frame[end : end + 2])
         return len(data) - len(frame) + end + 2
+
+    def _settle_address(self, frame: bytes) -> list[Problem]:
+        """Notes its size. Returns a problem if that is not the usual one."""
+        usual, other = spec.extra_address_bytes(self.catalog.address_size)
+        size, _ = self.measure(frame, 0) or (0, False)
+        is_sound = 0 < size <= len(frame) and self.is_sound(frame[:size])
+        extra = extra_in(frame[:size], usual, other) if is_sound else usual
+        if extra or usual:
+            self._notes["extra"] = extra
+        if extra == usual:
+            return []
+        found, wanted = spec.ADDRESS_SIZES[extra], spec.ADDRESS_SIZES[usual]
+        text = f"it is read as {found} bytes, since {wanted} give no valid header; a profile's address_size sets it"
+        return [Problem("ambiguous", f"the address at offset {CONTROL_AT + 1}: {text}")]
 
     def _note_second_length(self, frame: bytes) -> None:
         """It is noted only where it is not the first."""
@@ -167,8 +201,8 @@ class GDW3761(SummedFrame):
             return
         exchanges = link.state((Exchanges, self.device), Exchanges) if self._is_whole else Exchanges()
         units = bytes(reader.data[reader.at : reader.end])
-        has_tag = self.tpv and len(units) >= UNIT_ID_SIZE + _TP_SIZE
-        self._envelope = Envelope(units[:-_TP_SIZE], units[-_TP_SIZE:-1]) if has_tag else Envelope(units)
+        has_tag = self.tpv and len(units) >= UNIT_ID_SIZE + TP_SIZE
+        self._envelope = Envelope(units[:-TP_SIZE], units[-TP_SIZE:-1]) if has_tag else Envelope(units)
         if not self.prm:
             self.request = link.answered or exchanges.answer(self, link)
         aux = self._set_aux_aside(reader)
@@ -196,7 +230,7 @@ class GDW3761(SummedFrame):
     def _set_aux_aside(self, reader: Reader) -> tuple[Any, ...]:
         """Takes Tp and EC off the reader's end, and returns the steps that read them."""
         steps: tuple[Any, ...] = ()
-        for name, flag, size, part in (("tp", self.tpv, _TP_SIZE, _TP), ("ec", self.acd, _EC_SIZE, _EC)):
+        for name, flag, size, part in (("tp", self.tpv, TP_SIZE, _TP), ("ec", self.acd, _EC_SIZE, _EC)):
             if flag and not reader.is_cut and reader.left - size >= UNIT_ID_SIZE:
                 reader.end -= size
                 steps = part + steps
@@ -260,27 +294,24 @@ class GDW3761(SummedFrame):
                 return asked[0], asked[0].reader.edition
         shown = (sound or readings)[0]
         years = " and ".join(str(reading.reader.edition) for reading in readings)
-        shown.reader.report("ambiguous", "the data", f"{years} fit with different values", at=_AFN_AT + 2)
+        shown.reader.report("ambiguous", "the data", f"{years} fit with different values", at=AFN_AT + self._extra + 2)
         return shown, None
 
     def _read_as_cipher_text(self, reader: Reader, reading: _Reading) -> bool:
         """If the user data has the form of cipher text and a PW, reads it as that."""
-        if not self._is_whole or reader.up or not self.prm or reading.items[0].heading()["name"] is not None:
+        size = self._is_whole and cipher_text_size(reader.data[: reader.end + 2], self._extra)
+        if not size or reading.items[0].heading()["name"] is not None:
             return False
-        for tag in (0, _TP_SIZE):
-            size = reader.left - tag - _CIPHER_BLOCK
-            password = reader.data[reader.at + size : reader.at + size + _CIPHER_BLOCK]
-            if size > 0 and not size % _CIPHER_BLOCK and any(password[:4]) and not any(password[4:]):
-                for name in list(self.fields)[list(self.fields).index("afn") :]:
-                    del self.fields[name]
-                self._notes |= {_APPLICATION[0].number: None, "absent": ("ec",) if tag else ("ec", "tp")}
-                reader.report("encrypted", "the user data", "cipher text")
-                self.keep_raw(reader.take(size, "cipher text"))
-                self.fields["pw"] = reader.take(_CIPHER_BLOCK, "PW")
-                self.read_steps(reader, _TP if tag else ())
-                self.report(reader)
-                return True
-        return False
+        has_tag = reader.left > size + CIPHER_BLOCK
+        for name in list(self.fields)[list(self.fields).index("afn") :]:
+            del self.fields[name]
+        self._notes |= {_APPLICATION[0].number: None, "absent": ("ec",) if has_tag else ("ec", "tp")}
+        reader.report("encrypted", "the user data", "cipher text")
+        self.keep_raw(reader.take(size, "cipher text"))
+        self.fields["pw"] = reader.take(CIPHER_BLOCK, "PW")
+        self.read_steps(reader, _TP if has_tag else ())
+        self.report(reader)
+        return True
 
     def item_records(self) -> list[dict[str, Any]]:
         items = self.fields.get("items", ())
@@ -327,7 +358,7 @@ class GDW3761(SummedFrame):
         up, initiator, afn, acd, tpv = (
             source.value(self.fieldtype[name]) for name in ("dir", "prm", "afn", "acd", "tpv")
         )
-        steps = _HEADERS[bool(up), bool(initiator)]
+        steps = _HEADERS[self._extra, bool(up), bool(initiator)]
         writer.edition = source.given("edition")
         with suppress(Stop):
             for step in steps + _APPLICATION:
@@ -340,8 +371,8 @@ class GDW3761(SummedFrame):
         writer.add("pw", bytes(password or b""))
         for step in _EC * bool(up and acd and "ec" not in absent) + _TP * bool(tpv and "tp" not in absent):
             step.write(writer, source)
-        if head_size >= _AFN_AT:
-            writer.settle("length", len(writer.out) - _CONTROL_AT)
+        if head_size >= AFN_AT:
+            writer.settle("length", len(writer.out) - CONTROL_AT)
         if head_size >= 5 and _SECOND_LENGTH not in source.notes:
             writer.out[3:5] = writer.out[1:3]
             writer.marks = [mark._replace(what="length again") if mark.start == 3 else mark for mark in writer.marks]

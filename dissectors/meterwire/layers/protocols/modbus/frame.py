@@ -425,17 +425,28 @@ class ModbusTCP(Modbus):
     def read_frame(self, data: bytes, link: Link) -> int:
         if not self.read_header(data):
             return len(data)
-        size = _MBAP_SIZE + max(2, int(self.length))
+        is_misstated = self._has_wrong_length(data[_MBAP_SIZE:])
+        size = len(data) if is_misstated else _MBAP_SIZE + max(2, int(self.length))
         message = data[_MBAP_SIZE:size]
         self._data = message[2:]
         fitting = [up for up in _DIRECTIONS if _message_size(message, up) == len(message)]
         self.fields["dir"] = self.choose_direction(fitting, link)
-        if size > len(data):
+        if is_misstated:
+            text = f"length at offset 4 is {self.length}, but the message behind it has {len(message)} bytes"
+            self.problems.append(Problem("bad_value", text))
+        elif size > len(data):
             self.problems.append(Problem("truncated", f"the length says {size} bytes, {len(data)} are given"))
         elif self.length == len(message):
             self._trace.derived["length"] = True
         self.read_data(link, _MBAP_SIZE + 2, cut=size > len(data), all_there=size <= len(data))
         return size
+
+    def _has_wrong_length(self, rest: bytes) -> bool:
+        """Whether all behind the length is one message, and the length suits no way in which that may travel."""
+        if self.length == len(rest):
+            return False
+        sizes = [_message_size(rest, up) for up in _DIRECTIONS if self._told in (None, up)]
+        return len(rest) in sizes and self.length not in sizes
 
     def guess_payload_class(self, payload: bytes) -> type[Packet]:
         return type(self) if self.begins(payload) else Padding

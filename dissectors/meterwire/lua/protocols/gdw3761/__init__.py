@@ -10,7 +10,7 @@ from meterwire.lua.literal import Data, Deferred
 from meterwire.lua.own import CONTROL, TEXT, WORD
 from meterwire.lua.part import Part
 from meterwire.protocols import gdw3761
-from meterwire.protocols.catalog import Profile
+from meterwire.protocols.catalog import Catalog, Profile
 from meterwire.protocols.gdw3761 import edition2005, frame
 from meterwire.protocols.gdw3761.tables import EVENTS, EVENTS_2005, FUNCTIONS_2005
 from meterwire.protocols.interface import knowledge_of
@@ -37,8 +37,17 @@ class Plugin(Part):
     )
     tables = (EVENTS, FUNCTIONS_2005, EVENTS_2005)
 
+    def __init__(self, catalog: Catalog) -> None:
+        super().__init__(catalog)
+        self._extras = frame.extra_address_bytes(catalog.address_size)
+        self._headers = {
+            extra: [frame.header(*bits, frame.ADDRESS_SIZES[extra]) for bits in frame.HEADERS] for extra in self._extras
+        }
+        """By the address's extra bytes; then in the order of the number that DIR and PRM make."""
+
     def bodies(self) -> Iterator[Body]:
-        yield from (*frame.HEADERS.values(), frame.APPLICATION_HEADER, *frame.PASSWORDS.values())
+        yield from (body for bodies in self._headers.values() for body in bodies)
+        yield from (frame.APPLICATION_HEADER, *frame.PASSWORDS.values())
         yield from (frame.EVENT_COUNTERS, frame.TIME_TAG, [frame.CHECKSUM])
         chapters = [chapter for profile in self.profiles for chapter in _functions(profile).values()]
         for chapter in (*chapters, self.listed(FUNCTIONS_2005, None)):
@@ -63,7 +72,9 @@ class Plugin(Part):
             "later_editions": frame.EDITIONS,
             "functions_2005": layouts.table(FUNCTIONS_2005),
             "most_items": frame.MOST_ITEMS,
-            "headers": {up: {first: convert.body(frame.HEADERS[up, first]) for first in sides} for up in sides},
+            "usual_extra": self._extras[0],
+            "other_extra": self._extras[1],
+            "headers": {extra: [convert.body(body) for body in bodies] for extra, bodies in self._headers.items()},
             "application_header": convert.body(frame.APPLICATION_HEADER),
             "password_sizes": frame.PASSWORD_SIZES,
             "passwords": {size: convert.body(body) for size, body in frame.PASSWORDS.items()},

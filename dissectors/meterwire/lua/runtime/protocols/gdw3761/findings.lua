@@ -11,7 +11,7 @@ local byte, is_set = string.byte, octets.is_set
 local findings = {}
 
 local NONE = {}
-local CONTROL_AT, TERMINAL_AT, AFN_AT, UNITS_AT = 7, 10, 13, 15
+local CONTROL_AT, TERMINAL_AT, MASTER_AT, AFN_AT, UNITS_AT = 7, 10, 12, 13, 15
 local TIME_TAG_SIZE, COUNTERS_SIZE, TRAILER_SIZE = 6, 2, 2
 local NO_REPLY_FUNCTION, CONFIRM, FILE_TRANSFER = 4, 0x00, 0x0F
 local FIRST_AND_LAST = 0x60 -- in SEQ
@@ -34,16 +34,17 @@ local PURPOSES = memo(function(key)
 end)
 
 function findings.facts(_, raw, reading)
-    local control, _, _, low, high, master, afn, seq, _, _, mask, group = byte(raw, CONTROL_AT, UNITS_AT + 3)
+    local control, extra = byte(raw, CONTROL_AT), reading.extra
+    local master, afn, seq, _, _, mask, group = byte(raw, MASTER_AT + extra, UNITS_AT + extra + 3)
     local purposes, up = reading.count > 0 and PURPOSES[afn * 65536 + mask * 256 + group] or NONE, control >= 128
     if control % 128 < 64 then
         return purposes, true
     elseif reading.count == 0 or control % 16 == NO_REPLY_FUNCTION and not is_set(seq, 4)
-        or not up and (master % 2 == 1 or low == 0xFF and high == 0xFF) then
+        or not up and (master % 2 == 1 or raw:find("[^\xFF]", TERMINAL_AT) >= MASTER_AT + extra) then
         return purposes, false
     end
     local aux = (seq >= 128 and TIME_TAG_SIZE or 0) + (up and is_set(control, 5) and COUNTERS_SIZE or 0)
-    local content = raw:sub(TERMINAL_AT + 2, AFN_AT) .. raw:sub(UNITS_AT, -1 - TRAILER_SIZE - aux)
+    local content = raw:sub(MASTER_AT + extra, AFN_AT + extra) .. raw:sub(UNITS_AT + extra, -1 - TRAILER_SIZE - aux)
     return purposes, false, content, seq % 16 + 16 * master
 end
 
@@ -69,8 +70,10 @@ local function judge_reply(entries)
     end
 end
 
+-- A frame whose address has not the usual size has a problem, so shortcut.lua has it judged again with its reading.
 function findings.verdict(_, raw, reading)
-    local control, _, _, _, _, _, afn, _, _, _, mask, group = byte(raw, CONTROL_AT, UNITS_AT + 3)
+    local control, extra = byte(raw, CONTROL_AT), reading and reading.extra or rules.usual_extra
+    local afn, _, _, _, mask, group = byte(raw, AFN_AT + extra, UNITS_AT + extra + 3)
     local purposes = PURPOSES[afn * 65536 + mask * 256 + group]
     if reading and reading.count == 0 then -- it is cipher text
         return nil
@@ -95,8 +98,9 @@ end
 
 -- The first reading that was asked for and is not in a reply of one frame, which must hold nothing else.
 function findings.left_out(request, raw, reading)
-    if reading.count >= request.count or byte(raw, AFN_AT + 1) % 128 < FIRST_AND_LAST
-        or byte(raw, AFN_AT) ~= byte(request.raw, AFN_AT) then
+    local afn_at = AFN_AT + reading.extra
+    if reading.count >= request.count or byte(raw, afn_at + 1) % 128 < FIRST_AND_LAST
+        or byte(raw, afn_at) ~= byte(request.raw, afn_at) then
         return nil
     end
     local asked, given, has = items_of(request.raw), items_of(raw), {}

@@ -7,7 +7,7 @@ local requests = {}
 local CONFIRM_AFN, POLL_AFN, TASK_AFN, FORWARDING = 0x00, 0x08, 0x0B, 0x10
 local NO_REPLY_FUNCTION, DATA_RECEIVED = 4, 5
 local REMEMBERED = 16
-local MASTER_AT, UNITS_AT, TIME_TAG_SIZE = 12, 15, 6
+local MASTER_AT, TIME_TAG_SIZE = 12, 6
 local BY_UNIT, READ_METER = "\4\0", "\1\1" -- DT of 00.F3 and of 10.F9
 local HAS_TARGET = { [READ_METER] = true, ["\2\1"] = true, ["\4\1"] = true }
 local ONE_UNIT_BELOW = { [0x09] = 8, [0x0A] = 8, [0x0C] = 8, [0x0D] = 12, [0x0E] = 8, [0x0F] = 1e9, [0x10] = 1e9 }
@@ -25,16 +25,16 @@ function requests.full_passwords(link, device)
     return side.full_passwords
 end
 
-function requests.master(raw)
-    return math.floor(raw:byte(MASTER_AT) / 2)
+function requests.master(raw, header)
+    return math.floor(raw:byte(MASTER_AT + header.extra) / 2)
 end
 
 -- A frame's units with PW or EC, and the PFC and time of its Tp.
 local function split(raw, header)
-    if header.tpv and #raw - 1 - UNITS_AT >= 4 + TIME_TAG_SIZE then
-        return raw:sub(UNITS_AT, -3 - TIME_TAG_SIZE), raw:sub(-2 - TIME_TAG_SIZE, -4)
+    if header.tpv and #raw - 1 - header.units_at >= 4 + TIME_TAG_SIZE then
+        return raw:sub(header.units_at, -3 - TIME_TAG_SIZE), raw:sub(-2 - TIME_TAG_SIZE, -4)
     end
-    return raw:sub(UNITS_AT, -3)
+    return raw:sub(header.units_at, -3)
 end
 
 -- The meter that a terminal is to reach, unless any will do.
@@ -62,7 +62,7 @@ function requests.await(link, frame, raw, header, device, meter_item)
     side.sent = side.sent + 1
     local new = {
         frame = frame, afn = header.afn, seq = header.seq, serial = side.sent, suits = false,
-        master = requests.master(raw), time_tag = time_tag, id = has_one_unit and units:sub(1, 4),
+        master = requests.master(raw, header), time_tag = time_tag, id = has_one_unit and units:sub(1, 4),
     }
     if header.afn == FORWARDING then
         new.meter_item, new.target = meter_item, target_of(units, header)
@@ -89,7 +89,7 @@ end
 -- For a terminal's reply. Real masters answer with an address and a time of their own.
 local function contradicts(raw, header, request)
     local units, time_tag = split(raw, header)
-    if requests.master(raw) ~= request.master or time_tag and (request.time_tag or time_tag) ~= time_tag then
+    if requests.master(raw, header) ~= request.master or time_tag and (request.time_tag or time_tag) ~= time_tag then
         return true
     elseif #units < 4 or not header.fir then
         return false

@@ -2,6 +2,7 @@
 --
 -- 68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
 
+local address = require("protocols.gdw3761.address")
 local catalog = require("decode.catalog")
 local data = require("definitions")
 local editions = require("protocols.gdw3761.editions")
@@ -20,7 +21,15 @@ local is_set = octets.is_set
 
 local gdw3761 = { description = "Q/GDW 376.1 (master station and terminal)" }
 
-local CONTROL_AT, AFN_AT, UNITS_AT = 7, 13, units.AT
+words.add({
+    other_address_size = words.both(
+        "the address is read with another size, since the usual one gives no valid header; "
+            .. "a profile's address_size sets it",
+        "按通常的地址长度解析不通，已按另一长度解析；可用配置文件的 address_size 指定"),
+})
+
+local CONTROL_AT, REGION_AT, TERMINAL_AT, AFN_AT, UNITS_AT = 7, 8, 10, 13, 15
+local ADDRESS_SIZE, LEAST_SIZE = 5, 20
 local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
 local OLD_PROTOCOL, FULL_PASSWORD = units.OLD_PROTOCOL, 16
 local SETTINGS = { [0x01] = true, [0x04] = true, [0x05] = true }
@@ -28,16 +37,19 @@ local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
 local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
 
--- By the region and the terminal's number, as one number.
-local DEVICES = memo(function(address)
-    return ("%04X-%05d"):format(octets.bits(address, 16, 16), address % 65536)
+-- By the terminal's number and the region, as one number.
+local DEVICES = memo(function(key)
+    return ("%04X-%05.0f"):format(key % 65536, octets.bits(key, 16, 32))
 end)
 
--- By one number, whose bytes are the protocol id (plus 4 if the frame is cut), C, AFN and SEQ.
+-- By one number, whose bytes are the protocol id (plus 4 if the frame is cut, and 8 for each extra byte of its
+-- address), C, AFN and SEQ.
 local HEADERS = memo(function(key)
-    local control, seq = octets.bits(key, 16, 8), key % 256
+    local extra, control, seq = octets.bits(key, 27, 2), octets.bits(key, 16, 8), key % 256
     return {
         kind = ("%x:"):format(key - seq % 16), -- all but the sequence number
+        extra = extra,
+        units_at = UNITS_AT + extra,
         cut = is_set(key, 26),
         protocol = octets.bits(key, 24, 2),
         up = is_set(control, 7),
@@ -54,23 +66,27 @@ local HEADERS = memo(function(key)
 end)
 
 -- Returns the header, and the device or false.
-local function parse_header(raw, cut)
-    local length, _, _, _, _, control, low, high, first, second, _, afn, seq = raw:byte(2, UNITS_AT - 1)
-    return HEADERS[(((cut and 4 or 0) + length % 4) * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)],
-        second ~= nil and DEVICES[((high * 256 + low) * 256 + second) * 256 + first]
+local function parse_header(raw, fault)
+    local extra = address.extra(raw, fault)
+    local length, _, _, _, _, control, low, high, first, second, third, fourth = raw:byte(2, TERMINAL_AT + 1 + extra)
+    local afn, seq = raw:byte(AFN_AT + extra, AFN_AT + extra + 1)
+    local form = extra * 8 + (fault == "truncated" and 4 or 0) + length % 4
+    local terminal = #raw > TERMINAL_AT + extra and (((fourth or 0) * 256 + (third or 0)) * 256 + second) * 256 + first
+    return HEADERS[(form * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)],
+        terminal and DEVICES[(terminal * 256 + high) * 256 + low]
 end
 
-local function has_room(limit, size)
-    return size == 0 or limit - size - UNITS_AT >= units.IDENTIFIER_SIZE
+local function has_room(header, limit, size)
+    return size == 0 or limit - size - header.units_at >= units.IDENTIFIER_SIZE
 end
 
 -- Returns the bodies of EC and Tp, as far as the frame has them, and the place where they begin.
 local function find_aux(header, limit)
     local aux = NONE
-    if header.tpv and has_room(limit, TIME_TAG_SIZE) then
+    if header.tpv and has_room(header, limit, TIME_TAG_SIZE) then
         aux, limit = { rules.time_tag }, limit - TIME_TAG_SIZE
     end
-    if header.acd and has_room(limit, COUNTERS_SIZE) then
+    if header.acd and has_room(header, limit, COUNTERS_SIZE) then
         aux, limit = { rules.event_counters, aux[1] }, limit - COUNTERS_SIZE
     end
     return aux, limit
@@ -89,7 +105,8 @@ end
 
 -- Short data must not borrow the PW: that of a master that has shown its size, or one that ends in zeros.
 local function least_password(reader, header, frame)
-    if not is_setting(header) or header.protocol == OLD_PROTOCOL or not has_room(reader.limit, FULL_PASSWORD) then
+    if not is_setting(header) or header.protocol == OLD_PROTOCOL
+        or not has_room(header, reader.limit, FULL_PASSWORD) then
         return 0
     end
     local ends_in_zeros = reader.data:sub(reader.limit - 12, reader.limit - 1) == ("\0"):rep(12)
@@ -101,7 +118,7 @@ local function best_reading(reader, header, frame)
     local year, aux_at, fallback = editions.tried(reader.definitions, header)[1], reader.limit, nil
     local least = least_password(reader, header, frame)
     for _, size in ipairs(password_sizes(header)) do
-        if has_room(aux_at, size) and size >= least then
+        if has_room(header, aux_at, size) and size >= least then
             reader.limit = fallback and reader.limit or aux_at - size
             local first = fallback and units.read_again(fallback, year, reader.keeps, aux_at - size)
                 or units.read(reader, header, year)
@@ -115,28 +132,14 @@ local function best_reading(reader, header, frame)
     return fallback, false
 end
 
--- Where the PW stands that marks cipher text. That hides SEQ as well, so Tp may or may not follow.
-local function cipher_password_at(reading, limit)
-    local header, first = reading.header, reading.runs[1]
-    if header.up or not header.initiator or not first or first.item then
-        return nil
-    end
-    for at = limit - CIPHER_BLOCK, limit - CIPHER_BLOCK - TIME_TAG_SIZE, -TIME_TAG_SIZE do
-        local password = reading.data:sub(at, at + CIPHER_BLOCK - 1)
-        if at > AFN_AT and (at - AFN_AT) % CIPHER_BLOCK == 0
-            and password:sub(5) == ("\0"):rep(12) and password:sub(1, 4) ~= "\0\0\0\0" then
-            return at
-        end
-    end
-end
-
 local function show_header(reader, header, encrypted, out)
-    envelope.header(reader, rules.headers[header.up][header.initiator], 1, out)
+    local extra, dir_and_prm = header.extra, (header.up and 2 or 0) + (header.initiator and 1 or 0)
+    envelope.header(reader, rules.headers[extra][dir_and_prm + 1], 1, out)
     if not encrypted then
-        envelope.header(reader, rules.application_header, AFN_AT, out)
+        envelope.header(reader, rules.application_header, AFN_AT + extra, out)
     end
     for _, entry in ipairs(out) do
-        entry.as_word = WORDS[entry.at]
+        entry.as_word = WORDS[entry.at > TERMINAL_AT and entry.at - extra or entry.at]
     end
 end
 
@@ -159,12 +162,13 @@ local function read_aux(reader, aux, aux_at, limit, out)
 end
 
 local function read_cipher_text(reading, password_at, limit, out)
-    local reader, aux_at = layout.fork(reading, AFN_AT, password_at, reading.keeps), password_at + CIPHER_BLOCK
+    local afn_at = AFN_AT + reading.header.extra
+    local reader, aux_at = layout.fork(reading, afn_at, password_at, reading.keeps), password_at + CIPHER_BLOCK
     reader.count, reader.runs, reader.unlisted = 0, NONE, 0
     if out then
         show_header(reader, reading.header, true, out)
     end
-    layout.report(reader, out, "encrypted", "cipher_text", AFN_AT, password_at - AFN_AT)
+    layout.report(reader, out, "encrypted", "cipher_text", afn_at, password_at - afn_at)
     read_aux(reader, aux_at < limit and { rules.time_tag } or NONE, aux_at, limit, out)
     return reader
 end
@@ -177,21 +181,24 @@ local function read_user_data(reader, header, frame, out)
         if out then
             show_units(reader, out)
         end
-        reader.at = limit < UNITS_AT and math.max(envelope.end_of(out or NONE, limit), CONTROL_AT) or reader.at
+        reader.at = limit < header.units_at and math.max(envelope.end_of(out or NONE, limit), CONTROL_AT) or reader.at
         layout.show_rest(reader, out)
         return reader
     end
     local aux, aux_at = find_aux(header, limit)
     reader.limit = aux_at
     local reading, fits, edition, ambiguous = best_reading(reader, header, frame)
-    local password_at = not fits and not frame.fault and cipher_password_at(reading, limit)
+    local is_unknown = not fits and not frame.fault and reading.runs[1] and not reading.runs[1].item
+    local password_at = is_unknown and address.cipher_password_at(reading.data, header.extra)
     if password_at then
         return read_cipher_text(reading, password_at, limit, out)
     elseif out then
         show_units(reading, out)
     end
     if ambiguous then
-        layout.report(reading, out, "ambiguous", "several_editions", UNITS_AT, reading.limit - UNITS_AT)
+        layout.report(reading, out, "ambiguous", "several_editions", header.units_at, reading.limit - header.units_at)
+    elseif reading.count == 0 then
+        layout.misfit(reading, out, "short_data", "runs_out")
     end
     reading.password_size = fits and aux_at - reading.limit
     read_aux(reading, aux, aux_at, limit, out)
@@ -218,19 +225,22 @@ local function summary(reading)
 end
 
 local function new_outline()
-    return { notes = false, summary = "", direction = false, count = 0, entries = false }
+    return { notes = false, summary = "", direction = false, count = 0, extra = 0, entries = false }
 end
 
 -- Fills in what a frame's header and user data alone tell, which is all but its device and its place among others.
 local function read_into(outline, frame, raw, header, definitions, keeps)
     local reader, out = layout.reader(raw, definitions, header.up, rules.filler, keeps), keeps and {} or nil
-    reader.at, reader.limit = UNITS_AT, envelope.data_limit(frame, raw)
+    reader.at, reader.limit = header.units_at, envelope.data_limit(frame, raw)
     local reading, edition = read_user_data(reader, header, frame, out)
+    if header.extra ~= rules.usual_extra then
+        layout.report(reading, out, "ambiguous", "other_address_size", REGION_AT, ADDRESS_SIZE + header.extra)
+    end
     envelope.close(reading, frame, raw, rules.checksum, CONTROL_AT, out)
     outline.entries, outline.notes, outline.edition, outline.summary = out, reading.notes, edition, summary(reading)
     outline.direction = #raw >= CONTROL_AT and (header.up and "up" or "down")
     outline.count, outline.meter_item = reading.count, editions.meter_item(reading)
-    outline.password_size = reading.password_size
+    outline.password_size, outline.extra = reading.password_size, header.extra
 end
 
 -- Requests, confirmations and heartbeats are mostly alike for all terminals. If no tree is wanted, each is read once.
@@ -239,18 +249,19 @@ local OUTLINES = memo(new_outline)
 local function outline_for(frame, raw, header, definitions, keeps)
     local is_common = #raw <= MOST_COMMON_SIZE and not (keeps or frame.fault) and definitions == data.default
         and not frame.asked_item and not frame.has_full_password
-    return is_common and OUTLINES[words.language .. header.kind .. raw:sub(UNITS_AT, -3)] or new_outline()
+    return is_common and OUTLINES[words.language .. header.kind .. raw:sub(header.units_at, -3)] or new_outline()
 end
 
 function gdw3761.read(frame, raw, keeps, link)
-    local header, device = parse_header(raw, frame.fault == "truncated")
+    local header, device = parse_header(raw, frame.fault)
+    link = #raw >= LEAST_SIZE + header.extra and link
     local definitions = catalog.definitions(device)
     local request = link and not header.initiator and requests.answered(link, raw, header, device)
     if request and request.meter_item then
         frame.asked_item = request.meter_item
     end
     local passwords = link and is_setting(header) and requests.full_passwords(link, device)
-    if passwords and passwords[requests.master(raw)] then
+    if passwords and passwords[requests.master(raw, header)] then
         frame.has_full_password = true
     end
     local outline = outline_for(frame, raw, header, definitions, keeps)
@@ -258,7 +269,7 @@ function gdw3761.read(frame, raw, keeps, link)
         read_into(outline, frame, raw, header, definitions, keeps)
     end
     if passwords and outline.password_size then
-        passwords[requests.master(raw)] = outline.password_size == FULL_PASSWORD
+        passwords[requests.master(raw, header)] = outline.password_size == FULL_PASSWORD
     end
     if link and header.initiator and outline.count > 0 then
         requests.await(link, frame, raw, header, device, outline.meter_item)

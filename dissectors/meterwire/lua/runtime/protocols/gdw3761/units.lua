@@ -15,7 +15,7 @@ local words = require("base.words")
 local rules = data.gdw3761
 local own = rules.own
 
-local units = { AT = 15, IDENTIFIER_SIZE = 4, OLD_PROTOCOL = 1, OUR_PROTOCOL = 2 }
+local units = { IDENTIFIER_SIZE = 4, OLD_PROTOCOL = 1, OUR_PROTOCOL = 2 }
 
 words.add({ unconfirmed_layout = words.both("layout not confirmed", "格式未经证实") })
 
@@ -186,7 +186,8 @@ end
 
 -- Another reading of the same frame, up to the same place or to `limit`.
 function units.read_again(reading, year, keeps, limit)
-    return units.read(layout.fork(reading, units.AT, limit or reading.limit, keeps), reading.header, year)
+    local header = reading.header
+    return units.read(layout.fork(reading, header.units_at, limit or reading.limit, keeps), header, year)
 end
 
 return units

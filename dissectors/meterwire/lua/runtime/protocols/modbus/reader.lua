@@ -19,6 +19,8 @@ local own, rules = data.own, data.modbus
 
 local modbus = { description = "Meterbus (Modbus with meter profiles)", preferences = maps.offer }
 
+words.add({ wrong_length = words.both("the length is not that of the message behind it", "长度域与其后的报文长度不符") })
+
 local TCP_PORT = 502
 local MBAP_SIZE, CRC_SIZE = 6, 2
 local MOST_VALUES_TOLD = 2
@@ -157,6 +159,8 @@ end
 local function close(reader, frame, raw, out)
     if frame.fault == "truncated" then
         envelope.report_cut(reader, out)
+    elseif frame.fault == "lengths_differ" then
+        layout.report(reader, out, "bad_value", "wrong_length", MBAP_SIZE - 1, 2)
     elseif frame.ascii then
         envelope.check(reader, rules.lrc, #raw, raw:byte(-1), shape.lrc(raw), out)
     elseif not frame.mbap and (out or frame.fault) then

@@ -166,10 +166,34 @@ local function rtu(scan, bus, at, anchored)
     return anchored and open_ended(scan, bus, at) or doubt
 end
 
+-- A usual message that ends the bytes, behind a length that suits neither reading, or not the reply that is awaited.
+local function with_wrong_length(scan, bus, at)
+    local left, found = #scan.data - at + 1, nil
+    if left < MBAP_SIZE + (bus.has_mbap and 2 or 3) or scan.data:sub(at + 2, at + 3) ~= "\0\0" then
+        return nil
+    end
+    local stated = MBAP_SIZE + byte(scan.data, at + 4) * 256 + byte(scan.data, at + 5)
+    for _, header in ipairs(stated ~= left and readings(scan, bus, at, true) or {}) do
+        if header.length == stated and not header.lacks_head then
+            return nil
+        end
+        found = found or header.usual and header.length == left and header
+        if header.answered then
+            break
+        end
+    end
+    if found then
+        found.whole, found.firm, found.lengths_differ = true, true, true
+    end
+    return found
+end
+
 local function mbap(scan, bus, at, anchored)
-    local data = scan.data
+    local data, misstated = scan.data, anchored and scan.meant and scan.final and with_wrong_length(scan, bus, at)
     local size, code = byte(data, at + 5), byte(data, at + 7)
-    if data:sub(at + 2, at + 4):find("[^\0]") or size and (size < 2 or size > forms.MOST_SIZE) then
+    if misstated then
+        return misstated
+    elseif data:sub(at + 2, at + 4):find("[^\0]") or size and (size < 2 or size > forms.MOST_SIZE) then
         return nil
     elseif not code then
         return anchored and (bus.has_mbap or not next(scan.proved)) and { at = at, unfinished = true }
