@@ -14,6 +14,7 @@ cdef int64_t DAYS = 84006  # from 1970 to 2200
 cdef class LogClock:
     cdef object calendar
     cdef bint has_zone
+    cdef int kinds  # a bit for each kind of stamp that has come without a date
     cdef Date date  # the last that the log gave
     cdef bint valid  # whether the calendar has that date
     cdef int64_t day
@@ -63,10 +64,20 @@ cdef class LogClock:
                 self.offset = self.calendar.offset_at(local // SECOND)
         return self.offset
 
+    cdef int note_kind(self, const Stamp* stamp) except -1 with gil:
+        self.kinds |= 1 << stamp.kind
+        if stamp.kind == UNIX_TIME:
+            self.calendar.has_unix_times = True
+        elif stamp.kind == WALL_TIME:
+            self.calendar.has_bare_times = True
+        return 0
+
     cdef int set_time(self, const Stamp* stamp, Position* position) except -1 nogil:
         """Gives the position, whose line number is set, the time of a stamp."""
         position.nanoseconds = stamp.nanoseconds
         position.digits = stamp.digits
+        if not self.kinds >> stamp.kind & 1 and not has_date(stamp):
+            self.note_kind(stamp)
         if stamp.kind in (NO_TIME, UNIX_TIME, ELAPSED_TIME):
             position.clock = NO_CLOCK if stamp.kind == NO_TIME else UTC if stamp.kind == UNIX_TIME else ELAPSED
             return 0

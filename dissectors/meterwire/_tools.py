@@ -108,7 +108,14 @@ def convert(
     with spool_beside(wishes.output) as spool:
         converter = Converter(spool, wishes, tables_for(profile, edition), selection, warn)
         reading = Reading(
-            inputs, converter.decoder, notify=warn, date=date, timezone=timezone, log_format=pattern, cut=converter.cut
+            inputs,
+            converter.decoder,
+            notify=warn,
+            date=date,
+            timezone=timezone,
+            log_format=pattern,
+            cut=converter.cut,
+            dates_untimed=not packets,
         )
         with converter.outputs([*inputs, *profile_files(texts_of(profile))], "en"):
             for _ in reading:

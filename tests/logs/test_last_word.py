@@ -1,4 +1,4 @@
-"""--explain and --log-format."""
+"""--explain, --log-format and --date."""
 
 import base64
 import json
@@ -84,6 +84,8 @@ def test_a_format_that_does_not_fit_is_said(log, message):
         (["--explain", "--problems"], "takes no filter"),
         (["--explain"], "--explain does not apply"),
         (["--log-format", "(?P<data>.*)"], "--log-format does not apply"),
+        (["--date", "2023-01-01"], "faults.pcapng: the input has its own dates, so --date was not applied"),
+        (["--date", "2023-01-01", "--lang", "zh"], "输入自带日期，--date 对其无效"),
     ],
 )
 def test_an_option_that_cannot_apply_is_said(arguments, message):
@@ -95,3 +97,26 @@ def test_the_commands_take_a_format(tmp_path, command):
     (log := tmp_path / "a.log").write_text(f"a {POLL.hex()}\nb {REGISTERS.hex()}\n")
     out = run(*command, "--log-format", "^b (?P<data>.*)", log).out
     assert json.loads(out).get("frames", 1) == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "said", "said_by_convert"),
+    [
+        (POLL, "no times of day", None),
+        (f"TX {POLL.hex()}\n", "no times of day", None),
+        (f"1715906730.120 TX {POLL.hex()}\n", "its own dates", "its own dates"),
+        (f"2024-05-18 08:45:30 TX {POLL.hex()}\n", "its own date,", "its own date,"),
+        (f"2024-05-17 08:45:30 TX {POLL.hex()}\n", None, None),
+        (f"08:45:30 TX {POLL.hex()}\n", None, None),
+        (f"23:59:59 TX {POLL.hex()}\n2024-05-18 00:00:01 TX {POLL.hex()}\n", None, None),
+    ],
+)
+def test_a_date_is_applied_or_said_not_to_be(tmp_path, content, said, said_by_convert):
+    (path := tmp_path / "input").write_bytes(content if isinstance(content, bytes) else content.encode())
+    for command, words in (["decode"], said), (["convert", "-o", tmp_path / "out.pcapng"], said_by_convert):
+        message = run(*command, "--date", "2024-05-17", path).err
+        assert words in message if words else "--date" not in message
+
+
+def test_pasted_hex_takes_no_date():
+    assert "--date was not applied" in run("decode", "--date", "2024-05-17", POLL.hex()).err

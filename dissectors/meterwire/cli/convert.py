@@ -78,7 +78,7 @@ def command(
     tables = Tables(parse_catalog(choices.profile, choices.edition))
     with spool_beside(output) as spool:
         converter = Converter(spool, wishes, tables, choices.selection(), terminal.notify)
-        run = Run(inputs, choices, converter.decoder, cut=converter.cut)
+        run = Run(inputs, choices, converter.decoder, cut=converter.cut, dates_untimed=not packets)
         gc.set_threshold(1 << 20)  # spans come by the million, and few form cycles
         with converter.outputs(run.files, terminal.language()):
             status = run.read(converter.drain)

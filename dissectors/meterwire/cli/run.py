@@ -30,6 +30,8 @@ class Run:
         consumer: Consumer | Decoder,
         cut: "Cut | None" = None,
         explain: "Callable[[Explanation], None] | None" = None,
+        *,
+        dates_untimed: bool = False,
     ) -> None:
         self.inputs = parse_inputs(arguments)
         self.files = [*self.inputs, *profile_files(choices.profile), choices.meters]
@@ -44,6 +46,7 @@ class Run:
             cut=cut,
             log_format=choices.log_format,
             explain=explain,
+            dates_untimed=dates_untimed,
         )
 
     def read(self, drain: Callable[[], object] = lambda: None, *, prints: bool = False) -> int:

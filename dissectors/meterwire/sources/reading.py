@@ -114,8 +114,9 @@ class Reading:
         cut: "Cut | None" = None,
         log_format: re.Pattern[str] | None = None,
         explain: "Callable[[Explanation], None] | None" = None,
+        dates_untimed: bool = False,
     ) -> None:
-        """`cut` is given the packets of network captures."""
+        """`cut` is given the packets of network captures. The choices for logs are those of LogOptions."""
         self._cut = cut
         self._inputs = list(inputs)
         self._scanner, self._sink = Scanner(sink), sink
@@ -125,6 +126,7 @@ class Reading:
             "timezone": timezone,
             "log_format": log_format,
             "explain": explain,
+            "dates_untimed": dates_untimed,
         }
         self._logs: LogReader | None = None
         self._readers: dict[kinds.Kind, _Reader] = {}
@@ -205,6 +207,7 @@ class Reading:
             feed_pasted(self._scanner, source.text, notify=self._say, **self._log_options)
             yield
         elif isinstance(source, bytes):
+            self._say_idle_date("dump")
             yield from self._feed("dump", self._count(source[at : at + BLOCK] for at in range(0, len(source), BLOCK)))
         elif isinstance(source, Path):
             yield from self._read_content(self._count(_blocks_of(source)))
@@ -242,7 +245,15 @@ class Reading:
             if kind != "text" and self._log_options[option]:
                 flag = "--" + option.replace("_", "-")
                 self._say(Words(f"it is no text log, so {flag} does not apply", f"不是文本日志，{flag} 对其无效"))
+        self._say_idle_date(kind)
         return kind
+
+    def _say_idle_date(self, kind: kinds.Kind) -> None:
+        if kind != "text" and self._log_options["date"]:
+            from meterwire.sources.logs import LogOptions
+
+            if words := LogOptions(**self._log_options).idle_date(is_dated=kind == "capture"):
+                self._say(words)
 
     def _feed(self, kind: kinds.Kind, blocks: Iterator[bytes]) -> Iterator[None]:
         if kind not in self._readers:

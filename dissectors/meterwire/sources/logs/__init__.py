@@ -6,11 +6,12 @@ from meterwire.sources.logs._halves import halves_of
 from meterwire.sources.logs._hex import parse_hex
 from meterwire.sources.logs._lines import REASONS, Explanation
 from meterwire.sources.logs._pasted import feed_pasted
-from meterwire.sources.logs._reader import LogReader
+from meterwire.sources.logs._reader import LogOptions, LogReader
 
 __all__ = [
     "REASONS",
     "Explanation",
+    "LogOptions",
     "LogReader",
     "feed_pasted",
     "halves_of",

@@ -51,6 +51,9 @@ class Calendar:
     def __init__(self, notify: Notify, date: dt.date | None, timezone: dt.tzinfo | None) -> None:
         self.timezone = timezone
         self.first_day = None if date is None else _day_number(date)
+        self.has_unix_times = False
+        self.has_bare_times = False
+        """Whether a time of day has come with no date on its line."""
         self._notify = notify
         self._given = date
         self._orders = set(_ORDERS)  # that all dates so far allow
@@ -86,7 +89,8 @@ class Calendar:
                 f"第 {line} 行：日历中没有这个日期，只给出时刻",
             )
             return None
-        if self._last is self._given and self._given and abs(date - self._given).days > 1:
+        is_first = self._last is self._given  # midnight may have passed in the lines before it
+        if is_first and self._given and not 0 <= (date - self._given).days <= self.has_bare_times:
             self._say_once(
                 "own date",
                 f"line {line}: the log gives its own date, {date}, which holds in place of --date",
@@ -94,6 +98,11 @@ class Calendar:
             )
         self._last = date
         return _day_number(date), year != _ABSENT or self._given is not None
+
+    @property
+    def has_ignored_date(self) -> bool:
+        """Whether a date was given, and the log had neither a time of day for it nor a date to hold against it."""
+        return self._given is not None and self._last is self._given and not self.has_bare_times
 
     def _in_order(self, parts: Parts, separator: int, line: int) -> Parts:
         readings = _readings(parts, separator)

@@ -41,6 +41,8 @@ def feed_pasted(scanner: Scanner, text: str, *, notify: Notify = lambda _: None,
         reader.close()
         return
     data = parse_hex(text)
+    if words := options.idle_date():
+        notify(words)
     if options.explain:
         options.explain(Explanation(1, "data", text, data=data))
     stream = scanner.connect(meant=True)

@@ -63,6 +63,8 @@ _KEPT_APART = Words(
     "the two files each hold one direction, but no common times and unlike numbers of frames; replies are not paired",
     "两个文件各含一个方向，但没有可比的时间且帧数不同，应答不与请求配对",
 )
+_OWN_DATES = Words("the input has its own dates, so --date was not applied to them", "输入自带日期，--date 对其无效")
+_NO_TIMES = Words("the input has no times of day, so --date was not applied", "输入没有时刻，--date 对其无效")
 
 
 class LogOptions(NamedTuple):
@@ -72,6 +74,14 @@ class LogOptions(NamedTuple):
     """With it, times that have a whole date become UTC."""
     log_format: re.Pattern[str] | None = None
     explain: Explain | None = None
+    dates_untimed: bool = False
+    """The consumer gives `date` to frames that have no time of day."""
+
+    def idle_date(self, *, is_dated: bool = False) -> Words | None:
+        """What to say of an input that has dates of its own, or else no time of day."""
+        if self.date is None or (self.dates_untimed and not is_dated):
+            return None
+        return _OWN_DATES if is_dated else _NO_TIMES
 
 
 class LogReader:
@@ -156,6 +166,9 @@ class LogReader:
         self._lines.close()
         if self.packets:
             self.packets.close()
+        calendar = self._calendar
+        if calendar.has_ignored_date and (words := self._options.idle_date(is_dated=calendar.has_unix_times)):
+            self._notify(words)
         if (count := self._lines.passed_over) > 1:
             self._notify(Words(f"hex was left out on {count} lines in all", f"共 {count} 行的十六进制内容未读取"))
         if (count := self._lines.damaged) > 1:
