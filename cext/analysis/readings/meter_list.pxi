@@ -23,6 +23,7 @@ from meterwire._native.model.span cimport UP
 
 cdef enum:
     METER_SIZE = 12
+    POINT_GROUPS = 32  # of 64 points each
 
 
 cdef struct Meter:
@@ -80,24 +81,33 @@ cdef struct Number:
     Point* points[2]  # the last two that were given this number; one of the writes may have been refused
 
 
+cdef struct Givers:
+    # Of a terminal's points that have given a value, those that share pn // 64.
+    HashRow row
+    uint64_t points
+
+
 @cython.final
 cdef class MeterList:
     cdef HashTable terminals
     cdef HashTable points
     cdef HashTable numbers
     cdef HashTable whereabouts
+    cdef HashTable givers
     cdef Texts names
     cdef bint has_points
 
     def __cinit__(self):
         self.terminals.row_size, self.points.row_size = sizeof(Terminal), sizeof(Point)
         self.numbers.row_size, self.whereabouts.row_size = sizeof(Number), sizeof(Whereabouts)
+        self.givers.row_size = sizeof(Givers)
 
     def __dealloc__(self):
         free_rows(&self.terminals)
         free_rows(&self.points)
         free_rows(&self.numbers)
         free_rows(&self.whereabouts)
+        free_rows(&self.givers)
         free_texts(&self.names)
 
     def add(self, str terminal, uint32_t pn, str meter):
@@ -158,6 +168,24 @@ cdef class MeterList:
                 meters.append(entry.meter.digits[:METER_SIZE])
                 protocols.add(entry.protocol_code if entry.frame else None)
         return len(set(meters)) == len(meters) and len(protocols) <= 1 and 0 not in protocols
+
+    def is_partial(self, str name):
+        """Whether a point of the terminal has given a value, and its list has never had that point."""
+        cdef bytes text = name.encode()
+        cdef uint64_t address = digest_of(0, <char*>text, len(text))
+        cdef const Givers* givers
+        cdef int group, bit, pn
+        for group in range(POINT_GROUPS):
+            givers = <Givers*>find_row(&self.givers, address + group)
+            for bit in range(0 if givers == NULL else 64):
+                pn = 64 * group + bit
+                if givers.points >> bit & 1 and not was_listed(<Point*>find_row(&self.points, address + pn)):
+                    return True
+        return False
+
+    cdef inline int note_giver(self, uint64_t address, int pn) except -1 nogil:
+        (<Givers*>row_for(&self.givers, address + pn // 64)).points |= <uint64_t>1 << pn % 64
+        return 0
 
     cdef int learn(self, const Visit* visit, int64_t now) except -1 nogil:
         """Takes each sound frame to or from a terminal. `now` is the capture's time on the terminal's clock."""
@@ -308,6 +336,12 @@ cdef inline const Listing* listing_of(const Point* point) noexcept nogil:
     if not point.written_in or is_same(&point.known, &point.written):
         return &point.known
     return &UNLISTED if point.known.meter.digits[0] else &point.written
+
+
+cdef inline bint was_listed(const Point* point) noexcept nogil:
+    if point == NULL:
+        return False
+    return point.known.frame or point.known.meter.digits[0] or point.written_in or point.since != no_time()
 
 
 cdef inline int32_t pn_of(const Point* point, uint64_t address) noexcept nogil:

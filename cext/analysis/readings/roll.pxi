@@ -155,7 +155,7 @@ cdef class Roll:
             row = self.day_at(i)
             if row.pn and not row.meter:
                 self.name_meter(row)
-            if row.pn and not row.meter and row.status == COLLECTED and not self.was_in_list(row):
+            if row.pn and not row.meter and row.status == COLLECTED and not was_listed(self.point_of(row)):
                 self.partly_listed.add(names[row.link])
             if row.remarks & MERGED:
                 continue
@@ -173,10 +173,6 @@ cdef class Roll:
     cdef const Point* point_of(self, const MeterDay* row) noexcept:
         cdef Text name = text_at(&self.tries.links, row.link)
         return <Point*>find_row(&self.tries.meters.points, digest_of(0, name.data, name.size) + row.pn)
-
-    cdef bint was_in_list(self, const MeterDay* row) noexcept:
-        cdef const Point* point = self.point_of(row)
-        return point != NULL and (point.known.frame or point.written_in or point.since != no_time())
 
     cdef int name_meter(self, MeterDay* row) except -1:
         cdef const Point* point = self.point_of(row)

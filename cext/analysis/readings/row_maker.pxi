@@ -4,7 +4,7 @@
 # change, and which ends with its object.
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp, memset, strlen
 
 from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_room
@@ -173,10 +173,27 @@ cdef class RowMaker:
         memset(&self.meter, 0, sizeof(Meter))
         return 0
 
-    cdef int begin_item(self, Scope* scope, const Entry* entry) except -1 nogil:
+    cdef inline const Traits* traits_of(self, const Entry* entry) except NULL nogil:
         cdef Traits* traits = <Traits*>row_for(&self.traits, <size_t>entry)
         if traits.period == NULL:
             fill_traits(traits, entry)
+        return traits
+
+    cdef int note_givers(self, const Record* record) except -1 nogil:
+        """Tells the list which measuring points have a value in a terminal's frame, and makes no rows."""
+        cdef uint64_t address = 0
+        cdef const Item* item
+        cdef size_t i
+        for i in range(item_count(record)):
+            item = items_of(record) + i
+            if item.point > 0 and item.entry != NULL and self.traits_of(item.entry).has_meter:
+                if has_reading(values_of(&record.values) + item.first, values_of(&record.values) + item.end):
+                    address = address or address_of(record)
+                    self.meters.note_giver(address, item.point)
+        return 0
+
+    cdef int begin_item(self, Scope* scope, const Entry* entry) except -1 nogil:
+        cdef const Traits* traits = self.traits_of(entry)
         scope.traits, scope.period, scope.period_number = traits, traits.period, 0
         scope.first_row = row_count(self.batch)
         scope.time = scope.read_at = scope.ended_at = no_time()
@@ -496,6 +513,12 @@ cdef inline void note_phase(Scope* scope, const Value* flag) noexcept nogil:
     scope.caveats &= ~PHASE_UNKNOWN
     if scope.phase == NULL or scope.phase == NO_WORD:
         scope.caveats |= PHASE_UNKNOWN
+
+
+cdef inline bint has_reading(const Value* value, const Value* end) noexcept nogil:
+    while value < end and not (value.kind == NUMBER and value.label.quantity[0]):
+        value += 1
+    return value < end
 
 
 cdef inline bint is_complete(const Value* value, const Value* end) noexcept nogil:

@@ -232,6 +232,8 @@ cdef class Tries(Readings):
             self.carrier_fits, self.carrier_chosen = fits(visit.record), self.is_of_chosen_protocol(visit.record)
         if visit.facts.initiates:
             self.answered.size, self.refuses = 0, False
+        if visit.up and nature_of(visit.record).has_points and fits(visit.record):
+            self.maker.note_givers(visit.record)
         if not visit.up or visit.facts.mirrors or self.refuses or not self.follows(visit):
             return 0
         self.mentions.find(visit, self.now)

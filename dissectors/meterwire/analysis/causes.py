@@ -89,6 +89,7 @@ class Causes:
         self.partly_listed: set[str] = set()
         """Terminals that are known to have more meters than the input lists."""
         self._list = lru_cache(maxsize=16)(lambda link: _List(meters.listings(link) if link else ()))
+        self._is_partial = lru_cache(maxsize=16)(meters.is_partial)
         self._has_no_clue = lru_cache(maxsize=16)(lambda link: link not in self._clued and meters.is_uniform(link))
         at_the_meter = self._not_listed, self._suspended, self._port_speed, self._wrong_protocol, self._listed_twice
         no_value = self._reset, *at_the_meter, self._outage, self._odd_protocol, self._failure, self._clock
@@ -190,7 +191,9 @@ class Causes:
 
     def _not_listed(self, inquiry: _Inquiry) -> Cause | None:
         case, known = inquiry.case, self._list(inquiry.case.link).by_point
-        if inquiry.listing or not known or case.link in self.partly_listed or not (case.pn or case.meter):
+        if inquiry.listing or not known or not (case.pn or case.meter):
+            return None
+        if case.link in self.partly_listed or self._is_partial(case.link):
             return None
         words = Words("the meter is not in the terminal's list", "终端档案中没有该电表")
         return _cause("not_listed", words, [max(listing.frame for listing in known.values())])

@@ -6,6 +6,7 @@ import pytest
 
 import meterwire
 from support import frames
+from support.cli import run
 from support.night import EMPTY, Station, address, at, entry, freeze, meter_freeze
 from support.reference import ROOT
 
@@ -91,6 +92,20 @@ def test_a_ports_speed(baud_code, port, deny, expected):
 
 def test_a_meter_that_is_not_in_the_list():
     assert codes(read(listing(entry(1), entry(3)))) == {2: "not_listed"}
+
+
+@pytest.mark.parametrize("options", [[], ["--pn", "2"]])
+@pytest.mark.parametrize("list_is_late", [False, True])
+@pytest.mark.parametrize(("other", "is_said"), [(1, True), (3, False), (70, False), (2040, False)])
+def test_stats_blames_no_list_that_lacks_a_point_with_a_value(other, is_said, list_is_late, options):
+    station = Station() if list_is_late else listing(entry(1))
+    station.read({other: freeze(10)})
+    station.read({2: EMPTY})
+    if list_is_late:
+        station.write_list(entry(1))
+    said = run("stats", *options, "-", stdin=station.pcap()).out
+    assert "p2" in said
+    assert ("not in the terminal's list" in " ".join(said.split())) == is_said
 
 
 def test_a_meter_that_is_listed_twice():
