@@ -239,6 +239,23 @@ REGISTERS = {
         ],
         ["current 90.120 request_uncertain", "voltage 215.0 request_uncertain"],
     ),
+    "two late replies around a damaged request": (
+        [
+            *paced(*RATIOS),
+            *((1, *ask(0x50)), (2, *damaged(ask(0x51))), (2.1, *give(2253))),
+            *((3, *ask(0x56)), (3.08, *give(2150)), (3.15, *give(100))),
+            *((5, *ask(0x52)), (5.08, *give(2210))),
+        ],
+        ["voltage 225.3 request_uncertain", "current 86.000 request_uncertain", "current 4.000 -", "voltage 221.0 -"],
+    ),
+    "two late replies behind the request after a damaged one": (
+        [
+            *paced(*RATIOS),
+            *((1, *ask(0x50)), (2, *damaged(ask(0x51))), (3, *ask(0x56))),
+            *((3.15, *give(2253)), (3.3, *give(2150))),
+        ],
+        ["current 90.120 request_uncertain", "current 86.000 request_uncertain"],
+    ),
     "prompt replies behind a damaged request": (
         [
             *paced(*RATIOS),

@@ -9,7 +9,7 @@ from libc.string cimport memcmp, memcpy, memmove
 from meterwire._native.base.buffer cimport buffer_room
 from meterwire._native.base.hash_table cimport digest_of
 from meterwire._native.decode.reader cimport (
-    LONGEST_WAIT, USUAL_WAIT, DeviceState, DeviceStates, find_state, has_waited, may_be_misplaced,
+    LONGEST_WAIT, USUAL_WAIT, DeviceState, DeviceStates, Disturbed, find_state, has_waited, may_be_misplaced,
 )
 from meterwire._native.model.record cimport (
     CAME_LATE, CONTRADICTS, IN_DOUBT, REQUEST_UNCERTAIN, Record, item_count, items_of,
@@ -153,7 +153,6 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
     cdef const Request* last = NULL
     cdef const Request* request
     cdef bint contradicted = False
-    cdef int64_t unread_at
     cdef size_t i
     unit.unread_at = 0
     for i in range(request_count(unit)):
@@ -183,11 +182,21 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
         record.pairing = IN_DOUBT if digest_of(0, reply.data, reply.size) == unit.last_reply else CAME_LATE
     elif not newest.spent and not is_same(newest, last):
         record.pairing = CAME_LATE
-    if reply.transaction == RTU_TRANSACTION and may_be_misplaced(states, record, newest.n, newest.time, newest.side):
-        record.pairing, unread_at = IN_DOUBT, states.disturbed.time
-        if unread_at < requests_of(unit)[unit.oldest].time and not has_waited(record, unread_at, USUAL_WAIT):
-            unit.unread_at = unread_at
+    if reply.transaction == RTU_TRANSACTION:
+        weigh_junk(unit, newest, record, states)
     return newest
+
+
+cdef inline void weigh_junk(Unit* unit, const Request* request, Record* reply, DeviceStates* states) noexcept nogil:
+    """Junk may have been a request, and has its place in the order like any other."""
+    cdef const Request* oldest = requests_of(unit) + unit.oldest
+    cdef Disturbed junk = states.disturbed
+    if may_be_misplaced(states, reply, request.n, request.time, request.side):
+        reply.pairing = IN_DOUBT
+        if junk.time < oldest.time and not has_waited(reply, junk.time, USUAL_WAIT):
+            unit.unread_at = junk.time
+    if oldest.n < junk.before:
+        states.disturbed.kind = junk.kind  # its own reply may be still to come
 
 
 cdef inline bint is_too_soon(

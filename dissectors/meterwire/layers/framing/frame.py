@@ -93,9 +93,12 @@ class Link:
         sides, self._may_have_asked = self._may_have_asked, 0
         return sides
 
-    def may_be_misplaced(self, request: Turn) -> bool:
-        """For a reply that is known by its place alone: whether it may answer a request that was not read."""
-        sides = self.take_unread_requests()
+    def may_be_misplaced(self, request: Turn, oldest: Turn | None = None) -> bool:
+        """For a reply that is known by its place alone: whether it may answer a request that was not read.
+
+        If the `oldest` request that it suits came before that one, the doubt stays for the next reply.
+        """
+        sides = self._may_have_asked if oldest and self.is_disturbed_since(oldest) else self.take_unread_requests()
         if self.is_carried_back(request):
             return False
         if self.is_disturbed_since(request) or self.since(request) > USUAL_WAIT:

@@ -99,7 +99,7 @@ class Unit:
         if rival and not rival.spent and 0 < waited < least < link.since(rival.turn) - waited:
             chosen = rival
         oldest = suiting[0]
-        if "transaction" not in reply.fields and link.may_be_misplaced(chosen.turn):
+        if "transaction" not in reply.fields and link.may_be_misplaced(chosen.turn, oldest.turn):
             in_doubt, oldest = True, self._with_unread(oldest, link)
         self._close(oldest, chosen, reply, link, in_doubt=in_doubt)
         return chosen.request, in_doubt

@@ -29,13 +29,18 @@ function turns.hold(link, pinfo, raw)
     turn_of(link).held = { raw = raw, src_port = pinfo.src_port, abs_ts = pinfo.abs_ts }
 end
 
+-- Returns whether the bytes that this packet's stream held have disturbed already, in their own turn.
 function turns.release(link, pinfo)
     local held = turn_of(link).held
     link.turn.held, link.turn.held_at = nil, nil
     if held and (pinfo.port_type == 0 or pinfo.src_port ~= held.src_port) then
-        turns.disturb(link, held, held.raw, true)
+        link.turn.counted = turns.disturb(link, held, held.raw, true) and held.src_port or nil
     elseif held then
         link.turn.held_at = held.abs_ts
+    end
+    if link.turn.counted == pinfo.src_port then
+        link.turn.counted = nil
+        return true
     end
 end
 
@@ -62,9 +67,10 @@ function turns.is_carried_back(turn, request)
 end
 
 -- For a reply that is known by its place alone: whether it may answer a request that was not read.
-function turns.may_be_misplaced(turn, request)
+-- If the `oldest` request that it suits came before that one, the doubt stays for the next reply.
+function turns.may_be_misplaced(turn, request, oldest)
     local side = turn.may_have_asked
-    turn.may_have_asked = nil
+    turn.may_have_asked = oldest and oldest.turn < turn.disturbed_before and side or nil
     return request.turn < turn.disturbed_before or turn.time - request.time > turns.USUAL_WAIT
         or side ~= nil and side == request.side and turn.time - turn.disturbed_at <= turns.USUAL_WAIT
 end

@@ -351,9 +351,7 @@ function display.show(tvb, pinfo, root, chunk, record, link)
     local here = TOP
     here.pinfo, here.parent, here.whole, here.tvb, here.offset = pinfo, root, tvb, wanted, -#held
     local earlier = wanted and record.held and reassembled(here, record, data)
-    if link then
-        turns.release(link, pinfo)
-    end
+    local is_counted = link and turns.release(link, pinfo)
     for index = 1, #record do
         local span = record[index]
         if span.shape and span.shape.is_read and span.shape.reader.built_in then
@@ -361,7 +359,11 @@ function display.show(tvb, pinfo, root, chunk, record, link)
         end
         local place = earlier and begins_earlier(record, span) and earlier or here
         if link and span.at + span.size - 1 <= #held and (span.fault or not span.shape) then
-            disturb(link, pinfo, data:sub(span.at, span.at + span.size - 1))
+            if is_counted then
+                requests.note_junk(link, pinfo.src_port)
+            else
+                disturb(link, pinfo, data:sub(span.at, span.at + span.size - 1))
+            end
         end
         -- A frame that was held up whole behind a cut one is out of its turn, and would pair with a later request.
         local text, item, view = show_span(place, span.at + span.size - 1 > #held and link or nil, span, data)

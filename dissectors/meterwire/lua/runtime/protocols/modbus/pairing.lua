@@ -105,10 +105,11 @@ function requests.answered(unit, reply, turn)
         and chosen.time - rival.time > least then
         chosen = rival
     end
-    if reply.transaction == "" and turns.may_be_misplaced(turn, chosen) then
+    if reply.transaction == "" and turns.may_be_misplaced(turn, chosen, unit[oldest]) then
         local unread_at, first = turn.disturbed_at, unit[oldest]
         if unread_at and unread_at < first.time and now - unread_at <= turns.USUAL_WAIT then -- perhaps an older request
-            table.insert(unit, oldest, { message = first.message, time = unread_at, spent = first.spent })
+            table.insert(unit, oldest, { message = first.message, turn = first.turn, time = unread_at,
+                spent = first.spent })
         end
         in_doubt = true
     end
