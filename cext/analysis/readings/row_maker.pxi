@@ -88,6 +88,9 @@ cdef enum:
 
 cdef const char* ID_KEY = interned("id")
 cdef const char* SETTLEMENT = interned("settlement")
+cdef const char* PRESENT = interned("present")
+cdef const char* TODAY = interned("today")
+cdef const char* THIS_MONTH = interned("this-month")
 cdef const char* AT_END = interned("end")
 cdef const char* BEFORE_END = interned("before_end")
 cdef const char* NO_WORD = interned("")
@@ -200,6 +203,7 @@ cdef class RowMaker:
         scope.frozen, scope.is_frozen = instant(no_time()), False
         scope.order, scope.tariff = NO_ORDER, NO_TARIFF
         scope.detail, scope.phase = traits.detail, NULL
+        scope.caveats |= entry.caveats
         if traits.record[0] and scope.meter.digits[0]:
             self.recall_times(scope)
         return 0
@@ -227,6 +231,7 @@ cdef class RowMaker:
         cdef const char* detail = scope.detail
         if row.traits.period[0]:
             row.first_row, row.detail = scope.first_row, detail if detail[0] else row.detail
+            row.caveats = scope.caveats
             if row.traits.is_event and (detail == AT_END or detail == BEFORE_END):
                 row.time, row.is_void = row.ended_at, row.is_void or row.goes_on
             scope[0] = row
@@ -284,7 +289,9 @@ cdef class RowMaker:
         elif label.role == PACKED_LAYOUT and not self.packing_holds(value, end, outer):
             outer.caveats |= DOES_NOT_FIT
         cdef Scope scope = outer[0]
-        if label.detail[0]:
+        if scope.period == PRESENT and (label.detail == TODAY or label.detail == THIS_MONTH):
+            scope.period = label.detail
+        elif label.detail[0]:
             scope.detail = label.detail
         if label.detail == AT_END:
             scope.time, scope.is_void = scope.ended_at, scope.is_void or scope.goes_on

@@ -81,7 +81,8 @@ class Name(NamedTuple):
     detail: str = ""
     """What tells it, or the values in it, from others of the same quantity: a word of the readings' column `detail`.
 
-    The values in an object with the detail `end` are those at ENDED_AT.
+    The values in an object with the detail `end` are those at ENDED_AT. In a present item, an object's detail `today`
+    or `this-month` is the period of its values instead.
     """
     hidden: bool = False
     """The records have it for programs. People are not shown it, since other fields say the same."""

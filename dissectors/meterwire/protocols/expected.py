@@ -6,7 +6,10 @@ from meterwire.layout import Field, Item, Name
 from meterwire.layout.walk import nodes
 
 # What a sound single-phase or simple meter leaves empty.
-_OPTIONAL = re.compile(r"reactive|apparent|zero_sequence|unbalance|harmonic|thd|angle|demand|loss|season|temperature")
+_OPTIONAL = re.compile(
+    r"reactive|apparent|zero_sequence|unbalance|harmonic|thd|angle|demand|loss|season|temperature"
+    r"|flicker|fluctuation|deviation"
+)
 
 
 def is_expected(name: Name) -> bool:

@@ -33,6 +33,25 @@ def minimum(name: Name) -> Name:
     return derived(name, "min", "minimum", "最小值")
 
 
+def mean(name: Name) -> Name:
+    return derived(name, "mean", "mean", "平均值")
+
+
+def percentile(name: Name) -> Name:
+    return derived(name, "p95", "95th percentile", "95%概率值")
+
+
+def compliance(voltage: Name) -> list[Name]:
+    """How a voltage kept its limits, in the order in which meters give it."""
+    return [
+        derived(voltage, "monitored_time", "time monitored", "监测时间")._replace(unit="min"),
+        derived(voltage, "compliance_rate", "compliance rate", "合格率")._replace(unit="%"),
+        derived(voltage, "violation_rate", "out-of-limit rate", "超限率")._replace(unit="%"),
+        derived(voltage, "high_time", "time above the upper limit", "超上限时间")._replace(unit="min"),
+        derived(voltage, "low_time", "time below the lower limit", "超下限时间")._replace(unit="min"),
+    ]
+
+
 def derived(name: Name, key: str, en: str, zh: str) -> Name:
     """A statistic of a quantity, itself a quantity."""
     return name._replace(
@@ -71,6 +90,8 @@ VOLTAGE_THD = measured("voltage_thd", "Voltage distortion", "电压总畸变率"
 CURRENT_THD = measured("current_thd", "Current distortion", "电流总畸变率", "%")
 VOLTAGE_HARMONIC_RATIO = measured("voltage_harmonic_ratio", "Voltage harmonic ratio", "电压谐波含有率", "%")
 CURRENT_HARMONIC_RATIO = measured("current_harmonic_ratio", "Current harmonic ratio", "电流谐波含有率", "%")
+HARMONIC_VOLTAGE = measured("harmonic_voltage", "Harmonic voltage", "谐波电压", "V")
+HARMONIC_CURRENT = measured("harmonic_current", "Harmonic current", "谐波电流", "A")
 ACTIVE_DEMAND = measured("active_demand", "Active demand", "有功需量", "kW")
 REACTIVE_DEMAND = measured("reactive_demand", "Reactive demand", "无功需量", "kvar")
 CURRENT_DEMAND = measured("current_demand", "Current demand", "电流需量", "A")

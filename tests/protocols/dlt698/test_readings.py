@@ -98,3 +98,101 @@ def test_the_values_of_an_event_are_at_its_start_or_end(tmp_path):
 def test_an_events_own_values_have_rows(tmp_path, record, column, value, row):
     frame = table(record, ["201e0200", column], [at(MIDNIGHT), value])
     assert rows(tmp_path, frame, keys="time period quantity value unit detail") == [(MIDNIGHT, "event", *row)]
+
+
+def structure(*members):
+    return f"02{len(members):02x}" + "".join(members)
+
+
+LONG, LONG_UNSIGNED, DOUBLE, DOUBLE_UNSIGNED = "1004d2", "1204d2", "05000004d2", "06000004d2"  # each 1234
+COMPLIANCE = structure(*d.u32(600), "122648", "1200c8", *d.u32(9, 3))
+FIVE = structure(*d.u32(50000, 10000, 30000, 45000, 32000))
+
+
+@pytest.mark.parametrize(
+    ("oad", "data", "expected"),
+    [
+        ("200b0200", d.array(LONG), ["voltage_thd A 12.34 %"]),
+        ("200c0202", LONG, ["current_thd B 12.34 %"]),
+        ("20260200", LONG_UNSIGNED, ["voltage_unbalance 12.34 %"]),
+        ("20270200", LONG_UNSIGNED, ["current_unbalance 12.34 %"]),
+        (
+            "200d0300",
+            d.array(LONG, "100064"),
+            ["voltage_harmonic_ratio_first B 12.34 %", "voltage_harmonic_ratio_h2 B 1.00 %"],
+        ),
+        ("200e0203", LONG, ["current_harmonic_ratio_h3 A 12.34 %"]),
+        ("200f0400", d.array(DOUBLE), ["frequency_deviation 0.1234 Hz element-1"]),
+        ("20330200", d.array(VOLTS, "120021"), ["harmonic_voltage_h1 A 220.0 V", "harmonic_voltage_h2 A 3.3 V"]),
+        ("20340405", DOUBLE, ["harmonic_current_h5 C 1.234 A"]),
+        ("20460301", DOUBLE_UNSIGNED, ["harmonic_voltage_h1 B 0.1234 V"]),
+        ("20470200", d.array(DOUBLE), ["harmonic_current_h1 A 0.1234 A"]),
+        ("20480203", DOUBLE, ["harmonic_active_power_h3 A 0.0001234 kW"]),
+        ("20480702", DOUBLE_UNSIGNED, ["reverse_harmonic_power 0.0001234 kW"]),
+        ("20490200", d.array(LONG), ["interharmonic_voltage_ratio_h0 A 12.34 %"]),
+        ("204a0202", LONG, ["interharmonic_current_ratio_h1 A 12.34 %"]),
+        ("20600201", DOUBLE_UNSIGNED, ["interharmonic_voltage_h0 A 0.1234 V"]),
+        ("20610201", DOUBLE, ["interharmonic_current_h0 A 0.1234 A"]),
+        ("20620201", DOUBLE, ["interharmonic_power_h0 A 0.0001234 kW"]),
+        (
+            "20350200",
+            d.array(structure(*d.u32(15000, 20000))),
+            ["fluctuation_depth 1.5000 % element-1", "fluctuations_a_minute 2.0000 element-1"],
+        ),
+        (
+            "20360200",
+            d.array(*[structure(*d.u32(8000, 6000))] * 2),
+            [
+                f"{term} element-{at}"
+                for at in "12"
+                for term in ("short_term_flicker 0.8000", "long_term_flicker 0.6000")
+            ],
+        ),
+    ],
+)
+def test_power_quality_has_rows(tmp_path, oad, data, expected):
+    found = rows(tmp_path, d.reply(oad, data), keys="quantity phase value unit detail")
+    assert [" ".join(filter(None, row)) for row in found] == expected
+
+
+@pytest.mark.parametrize(
+    ("oad", "data", "quantity", "phase", "unit"),
+    [
+        ("20630300", d.array(FIVE), "harmonic_voltage_{}_h1", "B", "V"),
+        ("20640203", FIVE, "harmonic_current_{}_h3", "A", "A"),
+        ("20650400", d.array(FIVE), "interharmonic_voltage_{}_h0", "C", "V"),
+        ("20660202", FIVE, "interharmonic_current_{}_h1", "A", "A"),
+        ("20670200", d.array(structure(FIVE, FIVE)), "short_term_flicker_{} long_term_flicker_{}", "", ""),
+    ],
+)
+def test_the_days_statistics_have_rows(tmp_path, oad, data, quantity, phase, unit):
+    values = {"max": "5.0000", "min": "1.0000", "mean": "3.0000", "p95": "4.5000", "rms": "3.2000"}
+    assert rows(tmp_path, d.reply(oad, data), keys="quantity phase period value unit") == [
+        (name.format(key), phase, "today", value, unit) for name in quantity.split() for key, value in values.items()
+    ]
+
+
+def test_voltage_compliance_is_of_the_day_and_of_the_month(tmp_path):
+    figures = [
+        ("voltage_monitored_time", "600", "min"),
+        ("voltage_compliance_rate", "98.00", "%"),
+        ("voltage_violation_rate", "2.00", "%"),
+        ("voltage_high_time", "9", "min"),
+        ("voltage_low_time", "3", "min"),
+    ]
+    both = structure(COMPLIANCE, COMPLIANCE)
+    frozen = table("50040200", [FROZEN, "21320200"], [at(MIDNIGHT), both], device=d.METER)
+    frames = d.reply("21320200", both), d.reply("21320202", COMPLIANCE), frozen
+    periods = [("today", ""), ("this-month", ""), ("this-month", ""), ("day", "today"), ("day", "this-month")]
+    assert rows(tmp_path, *frames, keys="phase period detail quantity value unit") == [
+        ("B", *period, *figure) for period in periods for figure in figures
+    ]
+
+
+@pytest.mark.parametrize(
+    ("oad", "value", "caveat"),
+    [("20330201", VOLTS, "unconfirmed_layout"), ("20490201", LONG, "unconfirmed_layout"), ("20340201", DOUBLE, "")],
+)
+def test_a_scale_that_our_text_leaves_in_doubt_has_a_caveat(tmp_path, oad, value, caveat):
+    frozen = table("50020200", [FROZEN, oad, VOLTAGE], [at(MIDNIGHT), value, VOLTS], device=d.METER)
+    assert rows(tmp_path, d.reply(oad, value), frozen, keys="caveat") == [(caveat,), (caveat,), ("",)]

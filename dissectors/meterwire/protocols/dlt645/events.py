@@ -98,11 +98,7 @@ def _compliance_body(phase: str, rate: Bcd) -> Body:
     voltage = q.of_phase(q.VOLTAGE, phase) if phase else q.VOLTAGE
     highest, lowest = q.maximum(voltage), q.minimum(voltage)
     return [
-        q.derived(voltage, "monitored_time", "time monitored", "监测时间")._replace(unit="min")(NNNNNN),
-        q.derived(voltage, "compliance_rate", "compliance rate", "合格率")._replace(unit="%")(rate),
-        q.derived(voltage, "violation_rate", "out-of-limit rate", "超限率")._replace(unit="%")(rate),
-        q.derived(voltage, "high_time", "time above the upper limit", "超上限时间")._replace(unit="min")(NNNNNN),
-        q.derived(voltage, "low_time", "time below the lower limit", "超下限时间")._replace(unit="min")(NNNNNN),
+        *(name(rate if name.unit == "%" else NNNNNN) for name in q.compliance(voltage)),
         highest(VOLTS),
         q.time_of(highest)(T4),
         lowest(VOLTS),

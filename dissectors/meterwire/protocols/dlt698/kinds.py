@@ -69,6 +69,8 @@ class Object(NamedTuple):
     """If it has attributes that hold records, the period is theirs alone."""
     columns: Mapping[int, Member] = MappingProxyType({})
     """Those that have a meaning of their own in its records, by OAD."""
+    unconfirmed: bool = False
+    """Our copy of the text is damaged where it gives the scale."""
 
     def members(self) -> list[Member]:
         of_methods = (member for method in self.methods.values() for member in (method.parameter, method.result))
@@ -201,6 +203,23 @@ def by_phase(kind: Kind, *, total: bool = False) -> Kind:
     def build(name: Name) -> Tagged:
         names = [name] * total + [q.of_phase(name, phase) for phase in "ABC"]
         return _tagged(name, {Tag.ARRAY: [Members([kind(each) for each in names], _others(name, kind))]})
+
+    return build
+
+
+def by_place(kind: Kind) -> Kind:
+    """An array of readings whose elements the text does not name."""
+    return lambda name: array(kind)(name._replace(detail="element"))
+
+
+def by_order(kind: Kind, first: int = 1) -> Kind:
+    """An array by harmonic order."""
+
+    def build(name: Name) -> Tagged:
+        element = kind(name)
+        alone: Body = [q.ORDER(Given(first - 1, byte=0)), element]
+        members = Members([], Repeat(element, REST, Axis.ORDER, first), alone=alone)
+        return _tagged(element.name or name, {Tag.ARRAY: [members]})
 
     return build
 

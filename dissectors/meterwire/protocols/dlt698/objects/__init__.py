@@ -73,7 +73,9 @@ def item(table: Table, key: int, owner: Object) -> Item:
         return Item(en, zh, down=body, up=())
     period = owner.period if number in owner.records or not owner.records else ""
     columns = {oad: Item(*_label(each.name), (), body_of(each)) for oad, each in owner.columns.items()}
-    item = Item(en, zh, down=(), up=body, period=period, detail=_DETAILS.get(feature, ""))
+    item = Item(
+        en, zh, down=(), up=body, period=period, detail=_DETAILS.get(feature, ""), unconfirmed=owner.unconfirmed
+    )
     return item._replace(columns=columns) if number in owner.records else item
 
 

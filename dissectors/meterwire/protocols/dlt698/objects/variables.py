@@ -1,50 +1,22 @@
-"""Objects 2xxx: variables (table A.3, with the additions of 2021)."""
+"""Objects 2xxx: variables (table A.3, with the additions of 2021), but for those of power_quality.py."""
 
-from meterwire.layout import REST, Axis, Given, Members, Name, Repeat, Tagged
 from meterwire.protocols import quantities as q
 from meterwire.protocols.dlt698 import classes as c
 from meterwire.protocols.dlt698 import kinds as k
-from meterwire.protocols.dlt698.classes import aspect, harmonic, phased, single, variable
+from meterwire.protocols.dlt698.classes import aspect, phased, single, variable
 from meterwire.protocols.dlt698.kinds import I16, I32, STAMP, U16, U32, Kind, Member, array, bits, enum, m, structure
 from meterwire.protocols.dlt698.kinds import name_of as n
 from meterwire.protocols.dlt698.objects import event_records as records
+from meterwire.protocols.dlt698.objects import power_quality
 from meterwire.protocols.dlt698.services import METER
-from meterwire.protocols.dlt698.types import DATA, Tag
 from meterwire.protocols.quantities import measured
 
 _VOLTS, _AMPS, _PERCENT, _RATE = U16.of("V", -1), I32.of("A", -3), I16.of("%", -2), U16.of("%", -2)
 _CELSIUS, _MINUTES, _YUAN, _PRICE = I16.of("°C", -1), U32.of("min"), U32.of("yuan", -2), U32.of("yuan", -4)
 
 
-def _ratios(name: Name) -> Tagged:
-    """The text of 2017 has the total first, and that of 2021 the order 1. The frame does not say which it follows."""
-    first = _PERCENT(Name(f"{name.key}_first", f"{name.en}, total or order 1", f"{name.zh}（总或1次）"))
-    rest = Repeat(_PERCENT(name), REST, Axis.ORDER, first=2)
-    members = Members([first], rest, alone=[q.ORDER(Given(byte=0)), rest.element])
-    return Tagged({Tag.ARRAY: [members]}, [DATA], name._replace(quantity=""))
-
-
-def _by_order(en: str, zh: str, kind: Kind, more: c.Attributes | None = None) -> k.Object:
-    return harmonic(n(en, zh), array(kind), more)
-
-
-def _statistics(kind: Kind) -> Kind:
-    names = (
-        ("Maximum", "最大值"),
-        ("Minimum", "最小值"),
-        ("Mean", "平均值"),
-        ("Percentile 95", "95%概率值"),
-        ("RMS", "有效值"),
-    )
-    return structure(*(m(*pair, kind) for pair in names))
-
-
 def _day_and_month(kind: Kind) -> Kind:
     return structure(m("Today", "当日", kind), m("This month", "当月", kind))
-
-
-def _flicker(kind: Kind) -> Kind:
-    return array(structure(m("Short-term", "短时闪变", kind), m("Long-term", "长时闪变", kind)))
 
 
 # Appendix G
@@ -98,13 +70,6 @@ _COMMANDS_FAILED = bits(
     16,
 )
 _SWITCH = bits("commanded open=继电器命令跳闸; open=继电器实际跳闸; closing allowed=合闸允许")
-_QUALITY = structure(
-    m("Time monitored", "电压监测时间", _MINUTES),
-    m("Share within limits", "电压合格率", _RATE),
-    m("Share beyond limits", "电压超限率", _RATE),
-    m("Time above the limit", "电压超上限时间", _MINUTES),
-    m("Time below the limit", "电压超下限时间", _MINUTES),
-)
 _PEAK = structure(m("Power", "最大功率值", U32.of("kW", -4)), m("Time", "发生时间", STAMP, "at"))
 _SPANS = [("minute", "分钟"), ("hour", "小时"), ("day", "日"), ("month", "月"), ("year", "年")]
 _FINE_VOLTS, _FINE_AMPS = U32.of("V", -4), I32.of("A", -4)
@@ -114,6 +79,7 @@ _CIRCUIT = enum(
 
 # fmt: off
 OBJECTS = {
+    **power_quality.OBJECTS,
     0x2000: phased(q.VOLTAGE, k.either(_VOLTS, _FINE_VOLTS), {
         4: Member(aspect(q.VOLTAGE, "high precision", "高精度"), k.by_phase(U32.of("V", -2))),
         5: c.SCALE,
@@ -139,12 +105,9 @@ OBJECTS = {
     0x2009: phased(measured("minute_apparent_power", "One-minute mean apparent power", "一分钟平均视在功率", "kVA"),
                    I32.of("VA", -1), total=True),
     0x200A: phased(q.POWER_FACTOR, I16.of("", -3), total=True),
-    0x200B: phased(q.VOLTAGE_THD, _PERCENT),
-    0x200C: phased(q.CURRENT_THD, _PERCENT),
-    0x200D: harmonic(q.VOLTAGE_HARMONIC_RATIO, _ratios),
-    0x200E: harmonic(q.CURRENT_HARMONIC_RATIO, _ratios),
     0x200F: variable(q.FREQUENCY, k.either(U16.of("Hz", -2), U32.of("Hz", -4)), {
-        4: m("Frequency deviation", "频率偏差", array(I32.of("Hz", -4))),
+        4: Member(measured("frequency_deviation", "Frequency deviation", "频率偏差", "Hz"),
+                  k.by_place(I32.of("Hz", -4))),
     }),
     0x2010: variable(q.TEMPERATURE._replace(en="Internal temperature", zh="表内温度"), _CELSIUS, {
         4: m("Terminal temperature", "端子温度", array(_CELSIUS)),
@@ -169,8 +132,6 @@ OBJECTS = {
     0x2023: single(c.FREEZE_NUMBER),
     0x2024: single(records.source(k.ANY)),
     0x2025: single(records.TALLY),
-    0x2026: variable(q.VOLTAGE_UNBALANCE, _RATE),
-    0x2027: variable(q.CURRENT_UNBALANCE, _RATE),
     0x2028: variable(measured("load_factor", "Load factor", "负载率", "%"), _RATE),
     0x2029: variable(measured("ampere_hours", "Ampere-hours", "安时值", "Ah"),
         k.by_phase(U32.of("Ah", -2), total=True)),
@@ -184,12 +145,6 @@ OBJECTS = {
         U32.of("kWh", -2)),
     0x2032: variable(measured("step_consumption", "Consumption for price steps", "阶梯结算用电量", "kWh"),
                      U32.of("kWh", -2)),
-    0x2033: _by_order("Voltage harmonic content", "电压谐波含量", _VOLTS),
-    0x2034: _by_order("Current harmonic content", "电流谐波含量", _AMPS),
-    0x2035: variable(n("Voltage fluctuation", "电压波动"), array(structure(
-        m("Depth", "波动量", U32.of("%", -4)), m("Changes a minute", "波动频度（次/分）", U32.of("", -4)),
-    ))),
-    0x2036: variable(n("Flicker", "电压闪变"), _flicker(U32.of("", -4))),
     0x2040: variable(n("Control commands carried out", "控制命令执行状态字"), _COMMANDS_DONE),
     0x2041: variable(n("Control commands that failed", "控制命令错误状态字"), _COMMANDS_FAILED),
     0x2042: variable(n("State of the Bluetooth switch", "外置蓝牙负荷开关状态字"), _SWITCH, {
@@ -197,15 +152,6 @@ OBJECTS = {
     }),
     0x2043: variable(n("Terminal temperature's change in a minute", "端子座温度分钟变化量"), array(_CELSIUS)),
     0x2044: phased(n("Self-monitored error", "自监测误差"), _PERCENT, total=True),
-    0x2046: _by_order("Harmonic voltage", "谐波电压", _FINE_VOLTS),
-    0x2047: _by_order("Harmonic current", "谐波电流", _FINE_AMPS),
-    0x2048: _by_order("Harmonic active power", "谐波有功功率", I32.of("W", -4), {
-        7: m("Total harmonic active power", "谐波总有功功率", structure(
-            m("Forward", "正向", U32.of("W", -4)), m("Reverse", "反向", U32.of("W", -4)),
-        )),
-    }),
-    0x2049: _by_order("Interharmonic voltage ratio", "间谐波电压含有率", _PERCENT),
-    0x204A: _by_order("Interharmonic current ratio", "间谐波电流含有率", _PERCENT),
     0x2050: variable(n("State of the current circuit", "电流回路状态"), array(_CIRCUIT)),
     0x2051: variable(n("State of the lock", "锁具运行状态"), array(structure(
         m("Lock", "锁具编号", k.OCTETS), m("State", "状态字", bits(size=16)),
@@ -214,20 +160,9 @@ OBJECTS = {
         m("Outage began at", "停电发生时间", STAMP), m("Voltage", "电压", array(_VOLTS), "voltages"),
         m("Current", "电流", array(_AMPS), "currents"),
     )),
-    0x2060: _by_order("Interharmonic voltage", "间谐波电压", _FINE_VOLTS),
-    0x2061: _by_order("Interharmonic current", "间谐波电流", _FINE_AMPS),
-    0x2062: _by_order("Interharmonic power", "间谐波功率", I32.of("W", -4)),
-    0x2063: _by_order("Harmonic voltage today", "当日谐波电压统计", _statistics(_FINE_VOLTS)),
-    0x2064: _by_order("Harmonic current today", "当日谐波电流统计", _statistics(U32.of("A", -4))),
-    0x2065: _by_order("Interharmonic voltage today", "当日间谐波电压统计", _statistics(_FINE_VOLTS)),
-    0x2066: _by_order("Interharmonic current today", "当日间谐波电流统计", _statistics(U32.of("A", -4))),
-    0x2067: variable(n("Flicker today", "当日闪变统计"), _flicker(_statistics(U32.of("", -4)))),
     **{0x2100 + at: c.range_statistics(f"Ranges by {en}", f"{zh}区间统计") for at, (en, zh) in enumerate(_SPANS)},
     **{0x2110 + at: c.mean(f"Means by {en}", f"{zh}平均") for at, (en, zh) in enumerate(_SPANS)},
     **{0x2120 + at: c.extremes(f"Extremes by {en}", f"{zh}极值") for at, (en, zh) in enumerate(_SPANS)},
-    **{0x2131 + at: variable(n(f"Voltage within limits, phase {phase}", f"{phase}相电压合格率"),
-        _day_and_month(_QUALITY))
-       for at, phase in enumerate("ABC")},
     0x2140: variable(n("Peak active power of the day", "日最大有功功率及发生时间"), k.or_several(_PEAK)),
     0x2141: variable(n("Peak active power of the month", "月最大有功功率及发生时间"), k.or_several(_PEAK)),
     0x2200: variable(n("Data traffic", "通信流量"), _day_and_month(U32.of("B"))),

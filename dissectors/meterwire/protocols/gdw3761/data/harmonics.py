@@ -1,21 +1,22 @@
 """Harmonics. Each list runs from order 2, to the order N that the item gives or to 19."""
 
 from meterwire.layout import Axis, Body, Count, Field, Format, Group, Name, Ref, Repeat, field
-from meterwire.protocols.gdw3761.data.statistics import highest, minutes, percentile
+from meterwire.protocols.gdw3761.data.statistics import highest, minutes
 from meterwire.protocols.gdw3761.formats import A5, A6, A7, A17, U8
 from meterwire.protocols.gdw3761.frame import FILLER
 from meterwire.protocols.quantities import (
     CURRENT_HARMONIC_RATIO,
+    HARMONIC_CURRENT,
+    HARMONIC_VOLTAGE,
     VOLTAGE_HARMONIC_RATIO,
     VOLTAGE_THD,
     maximum,
     measured,
     of_phase,
+    percentile,
     timed_value,
 )
 
-HARMONIC_VOLTAGE = measured("harmonic_voltage", "Harmonic voltage", "谐波电压", "V")
-HARMONIC_CURRENT = measured("harmonic_current", "Harmonic current", "谐波电流", "A")
 DISTORTION_CURRENT = measured("distortion_current", "Total harmonic current", "总畸变电流", "A")
 _ODD_THD = measured("voltage_odd_thd", "Voltage distortion by odd orders", "奇次畸变电压含有率", "%")
 _EVEN_THD = measured("voltage_even_thd", "Voltage distortion by even orders", "偶次畸变电压含有率", "%")

@@ -19,7 +19,7 @@ from meterwire.layout import (
     flag,
 )
 from meterwire.protocols.gdw3761.data.electrical import CURRENT_ANGLES, CURRENTS, VOLTAGE_ANGLES, VOLTAGES
-from meterwire.protocols.gdw3761.data.harmonics import DISTORTION_CURRENT, HARMONIC_CURRENT, UP_TO_19, orders
+from meterwire.protocols.gdw3761.data.harmonics import DISTORTION_CURRENT, UP_TO_19, orders
 from meterwire.protocols.gdw3761.data.meter import STATUS
 from meterwire.protocols.gdw3761.data.terminal import phase_flags
 from meterwire.protocols.gdw3761.data.terminal_events import OCCURRED_AT, PN, POINT, began
@@ -28,6 +28,7 @@ from meterwire.protocols.quantities import (
     APPARENT_POWER,
     CURRENT_UNBALANCE,
     ENERGY,
+    HARMONIC_CURRENT,
     POWER_FACTOR,
     REACTIVE_POWER,
     VOLTAGE,

@@ -15,9 +15,11 @@ from meterwire.protocols.quantities import (
     ZERO_SEQUENCE_CURRENT,
     derived,
     maximum,
+    mean,
     measured,
     minimum,
     of_phase,
+    percentile,
     time_of,
 )
 
@@ -34,10 +36,6 @@ _STATES = {
 def minutes(name: Name, state: str) -> Field:
     """How long the quantity was in one of _STATES."""
     return derived(name, f"{state}_time", *_STATES[state])._replace(unit="min")(U16)
-
-
-def percentile(name: Name) -> Name:
-    return derived(name, "p95", "95th percentile", "95%概率值")
 
 
 def highest(name: Name, format: Format, time: Time = A18) -> Body:
@@ -63,7 +61,7 @@ DEMAND: Body = [node for name in (ACTIVE_DEMAND, *_abc(ACTIVE_DEMAND)) for node 
 VOLTAGES: Body = [  # table 241
     *(minutes(name, state) for name in _abc(VOLTAGE) for state in ("very_high", "very_low", "high", "low", "normal")),
     *(node for name in _abc(VOLTAGE) for node in _extremes(name, A7)),
-    *(derived(name, "mean", "mean", "平均值")(A7) for name in _abc(VOLTAGE)),
+    *(mean(name)(A7) for name in _abc(VOLTAGE)),
 ]
 
 
