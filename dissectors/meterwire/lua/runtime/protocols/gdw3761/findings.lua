@@ -6,7 +6,7 @@ local reader = require("protocols.gdw3761.reader")
 local rules = require("definitions").gdw3761
 local values = require("decode.values")
 
-local byte, is_set = string.byte, octets.is_set
+local byte = string.byte
 
 local findings = {}
 
@@ -34,16 +34,17 @@ local PURPOSES = memo(function(key)
 end)
 
 function findings.facts(_, raw, reading)
-    local control, extra = byte(raw, CONTROL_AT), reading.extra
+    local header = reading.header
+    local extra, up = header.extra, header.up
     local master, afn, seq, _, _, mask, group = byte(raw, MASTER_AT + extra, UNITS_AT + extra + 3)
-    local purposes, up = reading.count > 0 and PURPOSES[afn * 65536 + mask * 256 + group] or NONE, control >= 128
-    if control % 128 < 64 then
+    local purposes = reading.count > 0 and PURPOSES[afn * 65536 + mask * 256 + group] or NONE
+    if not header.initiator then
         return purposes, true
-    elseif reading.count == 0 or control % 16 == NO_REPLY_FUNCTION and not is_set(seq, 4)
+    elseif reading.count == 0 or header.link_function == NO_REPLY_FUNCTION and not header.con
         or not up and (master % 2 == 1 or raw:find("[^\xFF]", TERMINAL_AT) >= MASTER_AT + extra) then
         return purposes, false
     end
-    local aux = (seq >= 128 and TIME_TAG_SIZE or 0) + (up and is_set(control, 5) and COUNTERS_SIZE or 0)
+    local aux = (header.tpv and TIME_TAG_SIZE or 0) + (header.acd and COUNTERS_SIZE or 0)
     local content = raw:sub(MASTER_AT + extra, AFN_AT + extra) .. raw:sub(UNITS_AT + extra, -1 - TRAILER_SIZE - aux)
     return purposes, false, content, seq % 16 + 16 * master
 end
@@ -72,7 +73,7 @@ end
 
 -- A frame whose address has not the usual size has a problem, so shortcut.lua has it judged again with its reading.
 function findings.verdict(_, raw, reading)
-    local control, extra = byte(raw, CONTROL_AT), reading and reading.extra or rules.usual_extra
+    local control, extra = byte(raw, CONTROL_AT), reading and reading.header.extra or rules.usual_extra
     local afn, _, _, _, mask, group = byte(raw, AFN_AT + extra, UNITS_AT + extra + 3)
     local purposes = PURPOSES[afn * 65536 + mask * 256 + group]
     if reading and reading.count == 0 then -- it is cipher text
@@ -98,7 +99,7 @@ end
 
 -- The first reading that was asked for and is not in a reply of one frame, which must hold nothing else.
 function findings.left_out(request, raw, reading)
-    local afn_at = AFN_AT + reading.extra
+    local afn_at = AFN_AT + reading.header.extra
     if reading.count >= request.count or byte(raw, afn_at + 1) % 128 < FIRST_AND_LAST
         or byte(raw, afn_at) ~= byte(request.raw, afn_at) then
         return nil

@@ -2,14 +2,13 @@
 --
 -- 68 L L 68 | C | A1 A2 A3 | AFN SEQ | DA DT data ... | PW or EC | Tp | CS 16
 
-local address = require("protocols.gdw3761.address")
 local catalog = require("decode.catalog")
 local data = require("definitions")
 local editions = require("protocols.gdw3761.editions")
 local envelope = require("decode.envelope")
+local headers = require("protocols.gdw3761.header")
 local layout = require("decode.layout")
 local memo = require("base.memo")
-local octets = require("base.octets")
 local requests = require("protocols.gdw3761.pairing")
 local units = require("protocols.gdw3761.units")
 local values = require("decode.values")
@@ -17,7 +16,6 @@ local words = require("base.words")
 
 local rules = data.gdw3761
 local own = rules.own
-local is_set = octets.is_set
 
 local gdw3761 = { description = "Q/GDW 376.1 (master station and terminal)" }
 
@@ -28,7 +26,7 @@ words.add({
         "按通常的地址长度解析不通，已按另一长度解析；可用配置文件的 address_size 指定"),
 })
 
-local CONTROL_AT, REGION_AT, TERMINAL_AT, AFN_AT, UNITS_AT = 7, 8, 10, 13, 15
+local CONTROL_AT, REGION_AT, TERMINAL_AT, AFN_AT = 7, 8, 10, 13
 local ADDRESS_SIZE, LEAST_SIZE = 5, 20
 local TIME_TAG_SIZE, COUNTERS_SIZE, CIPHER_BLOCK = 6, 2, 16
 local OLD_PROTOCOL, FULL_PASSWORD = units.OLD_PROTOCOL, 16
@@ -36,45 +34,6 @@ local SETTINGS = { [0x01] = true, [0x04] = true, [0x05] = true }
 local MOST_COMMON_SIZE = 48
 local NONE, NO_PASSWORD, OLD_PASSWORDS = {}, { 0 }, { 2, 0 }
 local WORDS = { [2] = own.length_field, [7] = own.control_field, [12] = own.master_field, [14] = own.sequence_field }
-
--- By the terminal's number and the region, as one number.
-local DEVICES = memo(function(key)
-    return ("%04X-%05.0f"):format(key % 65536, octets.bits(key, 16, 32))
-end)
-
--- By one number, whose bytes are the protocol id (plus 4 if the frame is cut, and 8 for each extra byte of its
--- address), C, AFN and SEQ.
-local HEADERS = memo(function(key)
-    local extra, control, seq = octets.bits(key, 27, 2), octets.bits(key, 16, 8), key % 256
-    return {
-        kind = ("%x:"):format(key - seq % 16), -- all but the sequence number
-        extra = extra,
-        units_at = UNITS_AT + extra,
-        cut = is_set(key, 26),
-        protocol = octets.bits(key, 24, 2),
-        up = is_set(control, 7),
-        initiator = is_set(control, 6),
-        acd = is_set(control, 7) and is_set(control, 5),
-        link_function = control % 16,
-        afn = octets.bits(key, 8, 8),
-        tpv = is_set(seq, 7),
-        fir = is_set(seq, 6),
-        fin = is_set(seq, 5),
-        con = is_set(seq, 4),
-        seq = seq % 16,
-    }
-end)
-
--- Returns the header, and the device or false.
-local function parse_header(raw, fault)
-    local extra = address.extra(raw, fault)
-    local length, _, _, _, _, control, low, high, first, second, third, fourth = raw:byte(2, TERMINAL_AT + 1 + extra)
-    local afn, seq = raw:byte(AFN_AT + extra, AFN_AT + extra + 1)
-    local form = extra * 8 + (fault == "truncated" and 4 or 0) + length % 4
-    local terminal = #raw > TERMINAL_AT + extra and (((fourth or 0) * 256 + (third or 0)) * 256 + second) * 256 + first
-    return HEADERS[(form * 256 + (control or 0)) * 65536 + (afn or 0) * 256 + (seq or 0)],
-        terminal and DEVICES[(terminal * 256 + high) * 256 + low]
-end
 
 local function has_room(header, limit, size)
     return size == 0 or limit - size - header.units_at >= units.IDENTIFIER_SIZE
@@ -189,7 +148,7 @@ local function read_user_data(reader, header, frame, out)
     reader.limit = aux_at
     local reading, fits, edition, ambiguous = best_reading(reader, header, frame)
     local is_unknown = not fits and not frame.fault and reading.runs[1] and not reading.runs[1].item
-    local password_at = is_unknown and address.cipher_password_at(reading.data, header.extra)
+    local password_at = is_unknown and headers.cipher_password_at(reading.data, header)
     if password_at then
         return read_cipher_text(reading, password_at, limit, out)
     elseif out then
@@ -225,7 +184,7 @@ local function summary(reading)
 end
 
 local function new_outline()
-    return { notes = false, summary = "", direction = false, count = 0, extra = 0, entries = false }
+    return { notes = false, summary = "", direction = false, count = 0, header = false, entries = false }
 end
 
 -- Fills in what a frame's header and user data alone tell, which is all but its device and its place among others.
@@ -240,10 +199,11 @@ local function read_into(outline, frame, raw, header, definitions, keeps)
     outline.entries, outline.notes, outline.edition, outline.summary = out, reading.notes, edition, summary(reading)
     outline.direction = #raw >= CONTROL_AT and (header.up and "up" or "down")
     outline.count, outline.meter_item = reading.count, editions.meter_item(reading)
-    outline.password_size, outline.extra = reading.password_size, header.extra
+    outline.password_size, outline.header = reading.password_size, header
 end
 
 -- Requests, confirmations and heartbeats are mostly alike for all terminals. If no tree is wanted, each is read once.
+-- The sequence number in such an outline's header is that of the first frame.
 local OUTLINES = memo(new_outline)
 
 local function outline_for(frame, raw, header, definitions, keeps)
@@ -253,8 +213,8 @@ local function outline_for(frame, raw, header, definitions, keeps)
 end
 
 function gdw3761.read(frame, raw, keeps, link)
-    local header, device = parse_header(raw, frame.fault)
-    link = #raw >= LEAST_SIZE + header.extra and link
+    local header, device = headers.read(raw, frame.fault)
+    link = #raw >= LEAST_SIZE + header.extra and link -- a frame with no room for a unit pairs with nothing
     local definitions = catalog.definitions(device)
     local request = link and not header.initiator and requests.answered(link, raw, header, device)
     if request and request.meter_item then
