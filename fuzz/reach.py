@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from types import CodeType
 
@@ -79,10 +80,8 @@ def python_lines(folder: Path) -> list[tuple[Line, bool]]:
 def main(folder: Path) -> None:
     for counters in folder.rglob("*.gcda"):
         counters.unlink()
-    pool = multiprocessing.get_context("spawn").Pool(1)  # the counters are written when that process ends
-    in_python = pool.apply(python_lines, [folder])
-    pool.close()
-    pool.join()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:  # its end writes the counters
+        in_python = pool.submit(python_lines, folder).result()
     reached: dict[Line, bool] = defaultdict(bool)
     for line, has_run in [*native_lines(folder), *in_python]:
         reached[line] |= has_run
