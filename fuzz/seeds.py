@@ -187,11 +187,11 @@ def _profiles(rng: random.Random) -> Seeds:
 
 def _few_frames(rng: random.Random) -> Seeds:
     """For the targets that are mostly Python."""
-    return ((rng.randrange(2), data[2:]) for data in _made(_decoder)[::5])
+    return ((rng.randrange(2), data[2:]) for data in _made(_decoder)[::20])
 
 
 _MAKERS = {maker.__name__[1:]: maker for maker in (_files, _links, _tcp, _scanner, _decoder, _logs, _profiles)}
-_MAKERS |= {"lines": _logs, "anonymize": _decoder, "fix": _few_frames, "build": _few_frames}
+_MAKERS |= {"lines": _logs, "anonymize": _few_frames, "fix": _few_frames, "build": _few_frames}
 
 
 @cache

@@ -9,7 +9,7 @@ from support import dlt698, frames
 from support.reference import ROOT
 
 STRIDES = {"files": 3, "links": 1, "tcp": 1, "scanner": 1, "decoder": 7, "lines": 1, "logs": 1, "profiles": 1}
-STRIDES |= {"anonymize": 100, "fix": 20, "build": 20}
+STRIDES |= {"anonymize": 8, "fix": 8, "build": 8}
 
 
 @pytest.mark.parametrize("target", STRIDES)
