@@ -1,12 +1,15 @@
 """What the fuzzers have found. Where that was an overflow, only a run under the sanitizers can fail."""
 
 import io
+import json
 import struct
 
 import pytest
 
 import meterwire
+from support import dlt698
 from support.captures import enhanced, interface, read, section
+from support.cli import run
 from support.frames import modbus_rtu, modbus_tcp
 
 UPPER_PDU = 252
@@ -42,3 +45,11 @@ def test_a_modbus_tcp_frame_may_end_behind_function_43():
     """The byte behind it was read."""
     frames = [modbus_tcp("01 03 0000 0001"), modbus_tcp("01 03 02 0007"), modbus_tcp("01 2b", 2)]
     assert [frame.raw for frame in meterwire.decode(b"".join(frames))] == frames
+
+
+def test_a_refusal_that_has_no_item_names_none():
+    """A compact reply of 698.45 has only its results. What lay behind its items was taken for one."""
+    frames = [dlt698.reply("20000201", "120898"), dlt698.frame("c6 02 01 01 03 0000")]
+    findings = json.loads(run("stats", "-f", "json", *(frame.hex() for frame in frames)).out)["findings"]
+    [refusal] = [finding for finding in findings if finding["code"] == "refused"]
+    assert refusal["text"] == "Refused 1 request (access denied)."

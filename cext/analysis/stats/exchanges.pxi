@@ -82,12 +82,13 @@ cdef int add_meters_asked(Stats* stats, Note* note, const Exchange* exchange, bi
 cdef int note_refusal(Stats* stats, const Visit* visit, const Exchange* exchange, const Value* reason) except -1 nogil:
     """The note names what was asked for."""
     cdef bint counted = visit.counted or (exchange != NULL and exchange.counted)
+    cdef bint is_named = visit.record.items.size and not visit.facts.unnamed
     cdef uint64_t kind = mixed(mixed(mixed(0, visit.up), reason.number), <size_t>reason.label)
     cdef Note* note = note_of(stats, visit.device, REFUSED, kind, counted)
     counts_of(stats, visit.device).refused += counted
     stats.refused += counted
     if count_in(note, visit.record.n, 1):
-        describe_item(&note.subject, visit.record.function, NULL if visit.facts.unnamed else items_of(visit.record))
+        describe_item(&note.subject, visit.record.function, items_of(visit.record) if is_named else NULL)
         if exchange != NULL:
             note.subject = refused_in(exchange)[0]
         note.at, note.up, note.subject.value = visit.record.span.position, visit.up, reason[0]
