@@ -86,6 +86,11 @@ def test_nothing_certain_is_untrue(faults, seed):
         assert judge_commands(world, data)[1] == []
 
 
+@pytest.mark.parametrize("seed", [363, 449, 452], ids=["around junk", "behind a gap", "between two gaps"])
+def test_late_modbus_replies_that_are_rare(seed):
+    test_nothing_certain_is_untrue("all", seed)
+
+
 @pytest.mark.parametrize("faults", FAULTS)
 def test_doubt_is_not_the_answer_to_everything(faults):
     sound, world = simulate(1), simulate(1, FAULTS[faults])

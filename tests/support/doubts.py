@@ -246,7 +246,10 @@ REGISTERS = {
             *((3, *ask(0x56)), (3.08, *give(2150)), (3.15, *give(100))),
             *((5, *ask(0x52)), (5.08, *give(2210))),
         ],
-        ["voltage 225.3 request_uncertain", "current 86.000 request_uncertain", "current 4.000 -", "voltage 221.0 -"],
+        [
+            *("voltage 225.3 request_uncertain", "current 86.000 request_uncertain"),
+            *("current 4.000 request_uncertain", "voltage 221.0 -"),
+        ],
     ),
     "two late replies behind the request after a damaged one": (
         [

@@ -14,7 +14,7 @@ from meterwire._native.decode.reader cimport (
 from meterwire._native.model.record cimport (
     CAME_LATE, CONTRADICTS, IN_DOUBT, REQUEST_UNCERTAIN, Record, item_count, items_of,
 )
-from meterwire._native.model.span cimport DISTURBED, NO_CLOCK, Position, Span
+from meterwire._native.model.span cimport DISTURBED, MAY_HAVE_ASKED, NO_CLOCK, Position, Span
 
 cdef enum:
     MOST_REQUESTS = 32
@@ -34,6 +34,7 @@ cdef struct Request:
     uint8_t side
     uint8_t spent  # it may have had its reply
     uint8_t contested  # and that may have been another request's
+    uint8_t behind_junk  # it was open when a reply may have been that to an unread request before it
     uint8_t dormant  # the line has been idle since, so that its reply could only come as late as the last
     size_t size
     uint8_t data[MOST_DATA]
@@ -112,7 +113,7 @@ cdef int add_request(Unit* unit, const Message* message, const Record* record) e
     request.place, request.side = record.span.position.number, record.span.side
     request.transaction, request.code = message.transaction, message.code
     request.size = min(message.size, <size_t>MOST_DATA)
-    request.spent = request.contested = request.dormant = False
+    request.spent = request.contested = request.behind_junk = request.dormant = False
     memcpy(request.data, message.data, request.size)
     return 0
 
@@ -125,9 +126,7 @@ cdef inline bint awaits(const Request* request, const Message* reply, const Reco
     if has_waited(record, request.time, LONGEST_BUS_WAIT if on_bus else LONGEST_WAIT):
         return False
     cdef bint stands_before = record.span.position.number < request.place and not record.span.connection.reordered
-    if stands_before and record.span.position.nanoseconds <= request.time:
-        return False  # it came first, and was held up
-    return not on_bus or request.n > gaps_of(&record.span).after
+    return not stands_before or record.span.position.nanoseconds > request.time  # or it came first, and was held up
 
 
 cdef bint suits(const Message* reply, const Request* request) noexcept nogil:
@@ -153,12 +152,16 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
     cdef const Request* last = NULL
     cdef const Request* request
     cdef bint contradicted = False
+    cdef int cut_off = 0, side = 0  # the requests from before a gap that it suits
     cdef size_t i
     unit.unread_at = 0
     for i in range(request_count(unit)):
         request = requests_of(unit) + i
         last = request if request.transaction == reply.transaction else last
         if not awaits(request, reply, record):
+            continue
+        if reply.transaction == RTU_TRANSACTION and request.n <= gaps_of(&record.span).after:
+            cut_off, side = cut_off + suits(reply, request), request.side
             continue
         if request.dormant and record.span.position.nanoseconds - request.time < unit.lateness // 2:
             continue
@@ -173,11 +176,14 @@ cdef const Request* answered(Unit* unit, const Message* reply, Record* record, D
             newest = request
     if newest == NULL:
         states.disturbed.kind &= DISTURBED  # a request that could not be read has had its reply
+        states.disturbed.kind |= MAY_HAVE_ASKED << side if cut_off > 1 else 0
         record.pairing = CONTRADICTS if contradicted else 0
         return NULL
     if rival != NULL:
         record.pairing = IN_DOUBT
         newest = rival if is_too_soon(unit, newest, rival, record) else newest
+    elif newest.behind_junk:
+        record.pairing = IN_DOUBT
     elif newest.contested:
         record.pairing = IN_DOUBT if digest_of(0, reply.data, reply.size) == unit.last_reply else CAME_LATE
     elif not newest.spent and not is_same(newest, last):
@@ -237,6 +243,7 @@ cdef void close_request(Unit* unit, const Request* request, const Message* reply
             remove_request(unit, i - 1)
         elif not alone and other.code == reply.code & FUNCTION and suits(reply, other):
             other.spent, other.spent_at, other.contested, other.dormant = True, since, in_doubt, False
+            other.behind_junk |= unit.unread_at != 0
 
 
 cdef void spend_oldest(Unit* unit, const Message* reply, const Record* record) noexcept nogil:

@@ -93,6 +93,10 @@ class Link:
         sides, self._may_have_asked = self._may_have_asked, 0
         return sides
 
+    def expect_unread_request(self, side: int) -> None:
+        """The next reply may be that to a request of this side which is not known."""
+        self._may_have_asked |= 1 << side
+
     def may_be_misplaced(self, request: Turn, oldest: Turn | None = None) -> bool:
         """For a reply that is known by its place alone: whether it may answer a request that was not read.
 

@@ -34,6 +34,8 @@ class _Open:
     """It may have had its reply; the doubt began then."""
     contested: bool = False
     """That reply may have been another request's."""
+    behind_junk: bool = False
+    """It was open when a reply may have been that to an unread request before it."""
     dormant: bool = False
     """The line has been idle since, so that its reply could only come as late as the last."""
 
@@ -78,6 +80,11 @@ class Unit:
             and not (old.dormant and link.since(old.turn) < self._lateness // 2)
         ]
 
+    def _cut_off(self, reply: Frame, link: Link) -> list[_Open]:
+        """The requests from before a gap that it suits."""
+        ended = (old for old in self._open if "transaction" not in reply.fields and old.gaps != link.gaps)
+        return [old for old in ended if may_answer(reply, old.request) and link.since(old.turn) <= _LONGEST_BUS_WAIT]
+
     def awaits(self, reply: Frame, link: Link) -> bool:
         """One that may have had its reply does not make a reply of a frame that could be a request."""
         return any(old.spent is None for old in self._suiting(reply, link))
@@ -90,10 +97,12 @@ class Unit:
             return carried.request, False
         if not suiting:
             link.take_unread_requests()
+            if len(cut_off := self._cut_off(reply, link)) > 1:
+                link.expect_unread_request(cut_off[-1].turn.side)
             return None, False
         chosen = suiting[-1]
         rival = next((old for old in reversed(suiting) if old.request._data != chosen.request._data), None)
-        in_doubt = rival is not None or (chosen.contested and reply._data == self._last_reply)
+        in_doubt = rival is not None or chosen.behind_junk or (chosen.contested and reply._data == self._last_reply)
         least = self._latency // 2 or _LEAST_LATENCY
         waited = link.since(chosen.turn)
         if rival and not rival.spent and 0 < waited < least < link.since(rival.turn) - waited:
@@ -101,6 +110,8 @@ class Unit:
         oldest = suiting[0]
         if "transaction" not in reply.fields and link.may_be_misplaced(chosen.turn, oldest.turn):
             in_doubt, oldest = True, self._with_unread(oldest, link)
+            for old in suiting:
+                old.behind_junk |= oldest is not suiting[0]
         self._close(oldest, chosen, reply, link, in_doubt=in_doubt)
         return chosen.request, in_doubt
 

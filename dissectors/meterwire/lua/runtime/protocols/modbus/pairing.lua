@@ -2,7 +2,8 @@
 --
 -- A `unit` lists its open requests, the oldest first. Each is {frame, message}, with the stamp of turns.lua. One that
 -- may have had its reply is `spent` since the doubt began, and `contested` if that may have been another's. Once the
--- line has been idle it is `dormant`: its reply could only come as late as the last.
+-- line has been idle it is `dormant`: its reply could only come as late as the last. It is `behind_junk` if
+-- it was open when a reply may have been that to an unread request before it.
 
 local runs = require("protocols.modbus.runs")
 local turns = require("decode.turns")
@@ -99,7 +100,7 @@ function requests.answered(unit, reply, turn)
         turn.may_have_asked = nil -- a request that could not be read has had its reply
         return nil
     end
-    local in_doubt = rival ~= nil or chosen.contested and data_of(reply) == unit.last_reply
+    local in_doubt = rival ~= nil or chosen.behind_junk or chosen.contested and data_of(reply) == unit.last_reply
     local least = (unit.latency or 0) > 0 and unit.latency / 2 or LEAST_LATENCY
     if rival and not rival.spent and now > chosen.time and now - chosen.time < least
         and chosen.time - rival.time > least then
@@ -108,6 +109,9 @@ function requests.answered(unit, reply, turn)
     if reply.transaction == "" and turns.may_be_misplaced(turn, chosen, unit[oldest]) then
         local unread_at, first = turn.disturbed_at, unit[oldest]
         if unread_at and unread_at < first.time and now - unread_at <= turns.USUAL_WAIT then -- perhaps an older request
+            for index = oldest, #unit do
+                unit[index].behind_junk = unit[index].behind_junk or suits(reply, unit[index].message)
+            end
             table.insert(unit, oldest, { message = first.message, turn = first.turn, time = unread_at,
                 spent = first.spent })
         end
