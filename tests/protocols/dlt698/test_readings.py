@@ -196,3 +196,17 @@ def test_voltage_compliance_is_of_the_day_and_of_the_month(tmp_path):
 def test_a_scale_that_our_text_leaves_in_doubt_has_a_caveat(tmp_path, oad, value, caveat):
     frozen = table("50020200", [FROZEN, oad, VOLTAGE], [at(MIDNIGHT), value, VOLTS], device=d.METER)
     assert rows(tmp_path, d.reply(oad, value), frozen, keys="caveat") == [(caveat,), (caveat,), ("",)]
+
+
+def test_peaks_and_temperatures_have_rows(tmp_path):
+    peak = d.structure(*d.u32(123456), at("2024-05-16 10:15:00"))
+    frames = [d.reply(oad, peak) for oad in ("21400200", "21410200")]
+    frames += [d.reply("25050200", d.structure(*d.u32(6050, 4025))), d.reply("20100400", d.array("1000fa", "100104"))]
+    assert rows(tmp_path, *frames, keys="time quantity period value unit") == [
+        ("2024-05-16T10:15:00", "active_power_max", "today", "12.3456", "kW"),
+        ("2024-05-16T10:15:00", "active_power_max", "this-month", "12.3456", "kW"),
+        ("", "supply_temperature", "present", "60.50", "°C"),
+        ("", "return_temperature", "present", "40.25", "°C"),
+        ("", "terminal_temperature", "present", "25.0", "°C"),
+        ("", "terminal_temperature", "present", "26.0", "°C"),
+    ]

@@ -49,7 +49,7 @@ from meterwire.protocols.cjt188.values import (
     clock,
     with_unit,
 )
-from meterwire.protocols.quantities import REMAINING_MONEY, measured
+from meterwire.protocols.quantities import REMAINING_MONEY, RETURN_TEMPERATURE, SUPPLY_TEMPERATURE, measured
 
 _NUMBER = Int(1, fill=False)
 
@@ -65,8 +65,8 @@ _HEAT: Body = [
     with_unit(HEAT_POWER),
     with_unit(FLOW, decimals=4),
     with_unit(VOLUME),
-    measured("supply_temperature", "Supply temperature", "供水温度", "°C")(TEMPERATURE),
-    measured("return_temperature", "Return temperature", "回水温度", "°C")(TEMPERATURE),
+    SUPPLY_TEMPERATURE(TEMPERATURE),
+    RETURN_TEMPERATURE(TEMPERATURE),
     measured("working_time", "Working time", "累积工作时间", "h")(HOURS),
     clock(),
     STATUS,

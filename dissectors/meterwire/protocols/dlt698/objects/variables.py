@@ -70,7 +70,8 @@ _COMMANDS_FAILED = bits(
     16,
 )
 _SWITCH = bits("commanded open=继电器命令跳闸; open=继电器实际跳闸; closing allowed=合闸允许")
-_PEAK = structure(m("Power", "最大功率值", U32.of("kW", -4)), m("Time", "发生时间", STAMP, "at"))
+_MOST_POWER = q.maximum(q.ACTIVE_POWER)
+_PEAK = k.or_several(structure(Member(_MOST_POWER, U32.of("kW", -4)), Member(q.time_of(_MOST_POWER), STAMP)))
 _SPANS = [("minute", "分钟"), ("hour", "小时"), ("day", "日"), ("month", "月"), ("year", "年")]
 _FINE_VOLTS, _FINE_AMPS = U32.of("V", -4), I32.of("A", -4)
 _CIRCUIT = enum(
@@ -110,7 +111,7 @@ OBJECTS = {
                   k.by_place(I32.of("Hz", -4))),
     }),
     0x2010: variable(q.TEMPERATURE._replace(en="Internal temperature", zh="表内温度"), _CELSIUS, {
-        4: m("Terminal temperature", "端子温度", array(_CELSIUS)),
+        4: Member(measured("terminal_temperature", "Terminal temperature", "端子温度", "°C"), k.by_place(_CELSIUS)),
     }),
     0x2011: variable(q.CLOCK_BATTERY, U16.of("V", -2)),
     0x2012: variable(q.READING_BATTERY, U16.of("V", -2)),
@@ -163,8 +164,10 @@ OBJECTS = {
     **{0x2100 + at: c.range_statistics(f"Ranges by {en}", f"{zh}区间统计") for at, (en, zh) in enumerate(_SPANS)},
     **{0x2110 + at: c.mean(f"Means by {en}", f"{zh}平均") for at, (en, zh) in enumerate(_SPANS)},
     **{0x2120 + at: c.extremes(f"Extremes by {en}", f"{zh}极值") for at, (en, zh) in enumerate(_SPANS)},
-    0x2140: variable(n("Peak active power of the day", "日最大有功功率及发生时间"), k.or_several(_PEAK)),
-    0x2141: variable(n("Peak active power of the month", "月最大有功功率及发生时间"), k.or_several(_PEAK)),
+    **{
+        oi: variable(n(f"Peak active power of the {en}", f"{zh}最大有功功率及发生时间"), _PEAK)._replace(period=period)
+        for oi, en, zh, period in [(0x2140, "day", "日", "today"), (0x2141, "month", "月", "this-month")]
+    },
     0x2200: variable(n("Data traffic", "通信流量"), _day_and_month(U32.of("B"))),
     0x2201: variable(n("QR code", "二维码信息"), k.OCTETS),
     0x2202: variable(n("Ready", "就绪状态"), k.BOOL),
@@ -178,7 +181,7 @@ OBJECTS = {
     0x2503: variable(measured("heat_joules_an_hour", "Heat power", "热功率", "J/h"), U32.of("J/h", -2)),
     0x2504: variable(n("Hours in operation", "累计工作时间"), U32.of("h")),
     0x2505: variable(n("Water temperatures", "水温"), structure(
-        m("Supply", "供水温度", U32.of("°C", -2)), m("Return", "回水温度", U32.of("°C", -2)),
+        Member(q.SUPPLY_TEMPERATURE, U32.of("°C", -2)), Member(q.RETURN_TEMPERATURE, U32.of("°C", -2)),
     )),
     0x2506: variable(n("State of the instrument", "（仪表）状态"), structure(
         m("Valve", "阀门状态", enum("open=开; closed=关; 3: faulty=异常")),
