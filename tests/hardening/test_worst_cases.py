@@ -111,3 +111,9 @@ def test_the_days_of_different_terminals_are_kept_apart():
     packets = [tcp_back(frame, 5000 + number * len(frame)) for number, frame in enumerate(frames)]
     out = run("collection", "-f", "json", "-", stdin=pcap(packets)).out
     assert [device for device in asked if device not in out] == []
+
+
+def test_a_record_of_over_32768_items_is_not_built():
+    [frame] = meterwire.decode(worst_cases.forwarded(LARGEST * 4))
+    with pytest.raises(meterwire.MeterwireError, match="32,768 items"):
+        meterwire.build(frame)

@@ -19,6 +19,7 @@ from meterwire.protocols.registry import BY_ID
 
 _MOST_ATTEMPTS = 200
 _MOST_NESTED = 4
+_MOST_ITEMS = 32_768
 
 
 class Built(NamedTuple):
@@ -30,6 +31,11 @@ class Built(NamedTuple):
 def build_record(record: Any, setting: Setting) -> Built:
     """Of the frames that read back as the record, the one whose length is nearest to that in its header."""
     record = _checked(record, setting.depth)
+    if _item_count(record, setting.depth) > _MOST_ITEMS:
+        raise MeterwireError(
+            f"a record may have {_MOST_ITEMS:,} items, with those of the frames that it carries",
+            f"一条记录连同其携带的报文，最多可含 {_MOST_ITEMS:,} 个数据项",
+        )
     length, sealing = record["header"].get("length"), sealing_keys(record["protocol"])
     record["length"] = length if type(length) is int else None
     record["seals"] = sealing & record["header"].keys()
@@ -51,6 +57,14 @@ def build_record(record: Any, setting: Setting) -> Built:
     if not found:
         raise min(faults, key=lambda ranked: ranked[:2])[2]
     return found[min(found)]
+
+
+def _item_count(record: Any, depth: int) -> int:
+    items = record.get("items") if isinstance(record, Mapping) and depth <= _MOST_NESTED else None
+    if not isinstance(items, list):
+        return 0
+    carried = (frame for item in filter(_is_item, items) for frame in item.get("frames") or ())
+    return len(items) + sum(_item_count(frame, depth + 1) for frame in carried)
 
 
 def _views(record: Record) -> dict[str, str]:
