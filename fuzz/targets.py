@@ -292,8 +292,7 @@ def logs(setup: Setup) -> Iterator[Play]:
         reader.close()
 
     # A consumer follows one scanner's connections, and each Reading makes a scanner of its own.
-    alone = setup.checked or not setup.options & 32
-    with consumer(setup.output if alone else 0, setup.checked) as taker:
+    with consumer(0 if setup.options & 32 else setup.output, setup.checked) as taker:
         sink = Decoder(taker, _tables(0), None, _notify)
         scanner = Scanner(sink)
         yield play
