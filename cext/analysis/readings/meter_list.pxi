@@ -94,6 +94,7 @@ cdef class MeterList:
     cdef HashTable numbers
     cdef HashTable whereabouts
     cdef HashTable givers
+    cdef void* last_givers
     cdef Texts names
     cdef bint has_points
 
@@ -184,7 +185,7 @@ cdef class MeterList:
         return False
 
     cdef inline int note_giver(self, uint64_t address, int pn) except -1 nogil:
-        (<Givers*>row_for(&self.givers, address + pn // 64)).points |= <uint64_t>1 << pn % 64
+        (<Givers*>next_row_for(&self.givers, address + pn // 64, &self.last_givers)).points |= <uint64_t>1 << pn % 64
         return 0
 
     cdef int learn(self, const Visit* visit, int64_t now) except -1 nogil:

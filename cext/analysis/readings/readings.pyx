@@ -5,7 +5,7 @@ from libc.string cimport memmove, strlen
 
 from meterwire._native.analysis.exchanges.analysis cimport Analysis, Exchange, Visit
 from meterwire._native.base.calendar cimport floor_divide
-from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, row_for
+from meterwire._native.base.hash_table cimport HashRow, HashTable, digest_of, free_rows, next_row_for, row_for
 from meterwire._native.decode.selection cimport Selection, has_problems, is_listed
 from meterwire._native.model.exchange cimport (
     AS_TERMINAL, CLEARS_METERS, COMMAND, LISTS_METERS, WRITES_METERS, Facts, Outcome,
