@@ -61,7 +61,7 @@ def compile_module(name: str, folder: Path, command: list[str]) -> None:
     source.write_text(code, encoding="utf-8")
     compiled = source.with_suffix(".o")  # in a step of its own, which ccache can keep
     subprocess.run([*command, "-c", source, "-o", compiled], check=True)
-    subprocess.run(["cc", "-shared", *{"--coverage"}.intersection(command), compiled, "-o", module], check=True)
+    subprocess.run([*command, "-shared", compiled, "-o", module], check=True)  # gcc adds UBSan's library here
 
 
 def build(folder: Path, compiler: str, flags: list[str]) -> None:
