@@ -27,6 +27,7 @@ cdef struct HashTable:
 
 
 cdef inline uint64_t mixed(uint64_t digest, uint64_t number) noexcept nogil:
+    """The two are XORed first, so `digest` must be 0 or a digest: two plain numbers take two calls."""
     digest = (digest ^ number) * 0x9E3779B97F4A7C15ULL
     return (digest ^ digest >> 32) * 0xD6E8FEB86659FD93ULL + 1
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 from collections import deque
 
 import pytest
@@ -117,3 +118,16 @@ def test_a_record_of_over_32768_items_is_not_built():
     [frame] = meterwire.decode(worst_cases.forwarded(LARGEST * 4))
     with pytest.raises(meterwire.MeterwireError, match="32,768 items"):
         meterwire.build(frame)
+
+
+def test_the_open_requests_of_many_terminals_are_kept_apart():
+    """They are asked in another order than they were first heard in, and all before any answers."""
+    devices = [f"4401-{number:05}" for number in range(1, 6001)]
+    turns = random.Random(0).sample(devices, len(devices))
+    beats = [gdw3761(0x02, unit(0, 3), control=0xC9, device=device) for device in devices]
+    asked = [gdw3761(0x0D, unit(2, 161) + b"\x16\x05\x24", control=0x4B, device=device) for device in turns]
+    denied = [gdw3761(0x00, unit(0, 2), control=0x89, device=device) for device in devices[::2]]
+    up = [tcp(frame, 1000 + number * len(frame)) for number, frame in enumerate(beats + denied)]
+    down = [tcp_back(frame, 5000 + number * len(frame)) for number, frame in enumerate(asked)]
+    rows = meterwire.collection(io.BytesIO(pcap(up[: len(beats)] + down + up[len(beats) :]))).meters
+    assert [row.link for row in rows if row.status == "refused"] == devices[::2]

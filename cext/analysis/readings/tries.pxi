@@ -418,7 +418,7 @@ cdef inline MeterDay* row_of_day(
 
 
 cdef inline uint64_t wishes_key(const Exchange* exchange, const Device* addressee) noexcept nogil:
-    return mixed(exchange.began, <size_t>addressee)
+    return mixed(mixed(0, exchange.began), <size_t>addressee)
 
 
 cdef inline bint is_curve(const Mention* mention) noexcept nogil:
