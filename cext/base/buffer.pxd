@@ -36,6 +36,14 @@ cdef inline int buffer_add(Buffer* buffer, const void* data, size_t size) except
     return 0
 
 
+cdef inline int buffer_repeat(Buffer* buffer, size_t at, size_t size) except -1 nogil:
+    """Adds a part of the buffer to its end. Making room may move that part."""
+    cdef uint8_t* end = buffer_room(buffer, size)
+    memcpy(end, buffer.data + at, size)
+    buffer.size += size
+    return 0
+
+
 cdef inline void buffer_free(Buffer* buffer) noexcept nogil:
     free(buffer.data)
     buffer.data = NULL

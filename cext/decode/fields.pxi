@@ -17,7 +17,7 @@ from meterwire._native.model.program cimport (
 from meterwire._native.model.record cimport (
     ARRAY, BYTES, CIPHER_TEXT, EMBEDDED, END, FIELD_CHECKSUM_DIFFERS, MISSING, NOT_A_POINT, NOT_A_TIME, NOT_BCD,
     NOT_TEXT, NO_CAUSE, NO_SUCH_COUNT, NUMBER, OBJECT, OUT_OF_RANGE, TEXT, TOO_LARGE, TOO_SHORT, Cause, Kind, Record,
-    Value, add_problem, add_value, problem_count, problems_of, value_count, values_of,
+    Value, add_problem, add_value, has_cause, value_count, values_of,
 )
 
 cdef enum:
@@ -198,11 +198,8 @@ cdef inline int check_sum(Walk* walk, uint8_t given, Value* value) except -1 nog
 
 
 cdef inline int note_cipher_text(Record* record, const Value* value) except -1 nogil:
-    cdef size_t i
-    for i in range(problem_count(record)):
-        if problems_of(record)[i].cause == CIPHER_TEXT:
-            return 0
-    add_problem(record, CIPHER_TEXT, value.label, value.offset, value.length, 0)
+    if not has_cause(record, CIPHER_TEXT):
+        add_problem(record, CIPHER_TEXT, value.label, value.offset, value.length, 0)
     return 0
 
 

@@ -1,9 +1,8 @@
 # The words for values that carry their own tags and lengths, by "Tagged values" in this folder's README.md.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
-from libc.string cimport memcpy
 
-from meterwire._native.base.buffer cimport Buffer, buffer_room
+from meterwire._native.base.buffer cimport Buffer, buffer_repeat, buffer_room
 from meterwire._native.base.cursor cimport Cursor, big_endian, cursor_left, cursor_peek, cursor_take
 from meterwire._native.decode.compiler cimport find_entry, lasting
 from meterwire._native.model.labels cimport Label
@@ -200,15 +199,12 @@ cdef bint read_item(Walk* walk, const Node* node, const Column* named) except -1
     cdef Nesting* nesting = walk.nesting
     cdef Buffer* tape = walk.tape
     cdef size_t shared = (nesting.shared_end - nesting.shared_first) * sizeof(Value)
-    cdef uint8_t* copy
     cdef Item* item = add_item(record, named.code, NO_POINT, walk.cursor.at)
     item.entry, item.id_length = named.entry, node.table.digits // 2
     item.id_offset -= item.id_length
     put_id(item.id, node.table, named.code)
     if shared:
-        copy = buffer_room(&record.values, shared)  # which may move the originals
-        memcpy(copy, values_of(&record.values) + nesting.shared_first, shared)
-        record.values.size += shared
+        buffer_repeat(&record.values, nesting.shared_first * sizeof(Value), shared)
     walk.tape, walk.identifier, walk.selected = &record.values, named.code, named.entry
     nesting.owner, nesting.column_count = named.entry, 0
     cdef bint whole = read_body(walk, &node.body)

@@ -221,6 +221,14 @@ cdef inline size_t problem_count(const Record* record) noexcept nogil:
     return record.problems.size // sizeof(Problem)
 
 
+cdef inline bint has_cause(const Record* record, Cause cause) noexcept nogil:
+    cdef size_t i
+    for i in range(problem_count(record)):
+        if problems_of(record)[i].cause == cause:
+            return True
+    return False
+
+
 cdef inline const uint8_t* text_of(const Record* record, const Value* value) noexcept nogil:
     return record.text.data + value.number
 

@@ -4,9 +4,9 @@
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcmp, memcpy, strlen
+from libc.string cimport memchr, memcmp, strlen
 
-from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_room
+from meterwire._native.base.buffer cimport Buffer, buffer_add, buffer_free, buffer_repeat, buffer_room
 from meterwire._native.base.format cimport (
     HEX_BLOCK, NUMBER_ROOM, literal, put_char, put_code, put_decimal, put_hex, put_pair, put_unsigned,
 )
@@ -68,14 +68,6 @@ cdef const char* REGISTERS_KEY = interned("registers")
 cdef const char* WRITE_ADDRESS = interned("write_address")
 
 
-cdef inline int repeat_part(Buffer* buffer, size_t at, size_t size) except -1 nogil:
-    """Adds a part of the buffer to its end. Making room may move that part."""
-    cdef uint8_t* end = buffer_room(buffer, size)
-    memcpy(end, buffer.data + at, size)
-    buffer.size += size
-    return 0
-
-
 cdef inline bint is_container(const Value* value) noexcept nogil:
     return value.kind == OBJECT or value.kind == ARRAY
 
@@ -133,10 +125,10 @@ cdef class RowMaker:
         return row
 
     cdef inline int copy_rows(self, size_t first, size_t end) except -1 nogil:
-        return repeat_part(&self.rows, first * sizeof(Row), (end - first) * sizeof(Row))
+        return buffer_repeat(&self.rows, first * sizeof(Row), (end - first) * sizeof(Row))
 
     cdef inline int copy_text(self, Piece piece) except -1 nogil:
-        return repeat_part(&self.text, piece.at, piece.size)
+        return buffer_repeat(&self.text, piece.at, piece.size)
 
     # The frame
 

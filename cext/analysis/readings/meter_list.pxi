@@ -122,16 +122,14 @@ cdef class MeterList:
 
     def meter(self, str terminal, uint32_t pn, time=None):
         """As `find`. The time is a datetime on the terminal's clock."""
-        cdef bytes name = terminal.encode()
-        cdef const Point* point = <Point*>find_row(&self.points, digest_of(0, <char*>name, len(name)) + pn)
+        cdef const Point* point = <Point*>find_row(&self.points, address_named(terminal) + pn)
         if point == NULL or (time is not None and (time - EPOCH).total_seconds() * A_SECOND < point.since):
             return None
         return meter_text(&listing_of(point).meter)
 
     def listings(self, str name):
         """The entries of a terminal's list, as it stands now."""
-        cdef bytes address = name.encode()
-        cdef const Terminal* terminal = <Terminal*>find_row(&self.terminals, digest_of(0, <char*>address, len(address)))
+        cdef const Terminal* terminal = <Terminal*>find_row(&self.terminals, address_named(name))
         cdef const Point* point = NULL if terminal == NULL else terminal.points
         cdef const Listing* entry
         cdef list found = []
@@ -157,8 +155,7 @@ cdef class MeterList:
 
     def is_uniform(self, str name):
         """Whether the meters of a terminal's list all differ, and are all to be read by one protocol."""
-        cdef bytes address = name.encode()
-        cdef const Terminal* terminal = <Terminal*>find_row(&self.terminals, digest_of(0, <char*>address, len(address)))
+        cdef const Terminal* terminal = <Terminal*>find_row(&self.terminals, address_named(name))
         cdef const Point* point = NULL if terminal == NULL else terminal.points
         cdef const Listing* entry
         cdef list meters = []
@@ -172,8 +169,7 @@ cdef class MeterList:
 
     def is_partial(self, str name):
         """Whether a point of the terminal has given a value, and its list has never had that point."""
-        cdef bytes text = name.encode()
-        cdef uint64_t address = digest_of(0, <char*>text, len(text))
+        cdef uint64_t address = address_named(name)
         cdef const Givers* givers
         cdef int group, bit, pn
         for group in range(POINT_GROUPS):
@@ -396,3 +392,8 @@ cdef void settle(Terminal* terminal, uint64_t frame, bint confirmed, int64_t now
 
 cdef inline uint64_t address_of(const Record* record) noexcept nogil:
     return digest_of(0, record.device, record.device_size)
+
+
+cdef uint64_t address_named(str terminal) except? 0:
+    cdef bytes name = terminal.encode()
+    return digest_of(0, <char*>name, len(name))

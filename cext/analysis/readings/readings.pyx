@@ -12,8 +12,8 @@ from meterwire._native.model.exchange cimport (
 )
 from meterwire._native.model.protocols cimport find_facts, nature_of
 from meterwire._native.model.record cimport (
-    EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, UNKNOWN_UNIT, Problem, Record, Value, items_of,
-    problem_count, problems_of,
+    EDITIONS_DISAGREE, FIELD_CHECKSUM_DIFFERS, MISFIT, NOT_A_POINT, UNKNOWN_UNIT, Problem, Record, Value, has_cause,
+    items_of, problem_count, problems_of,
 )
 from meterwire._native.model.span cimport FRAME, LOCAL, SOUND, UP, UTC
 
@@ -166,11 +166,7 @@ cdef inline bint is_terminals(const Visit* visit) noexcept nogil:
 
 
 cdef bint is_faulty(const Record* record) noexcept nogil:
-    cdef size_t i
-    for i in range(problem_count(record)):
-        if problems_of(record)[i].cause == FIELD_CHECKSUM_DIFFERS:
-            return True
-    return record.span.fault != SOUND
+    return record.span.fault != SOUND or has_cause(record, FIELD_CHECKSUM_DIFFERS)
 
 
 cdef bint fits(const Record* record) noexcept nogil:

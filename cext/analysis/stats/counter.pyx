@@ -15,7 +15,7 @@ from meterwire._native.decode.selection cimport Selection
 from meterwire._native.model.exchange cimport COMMAND, CONFIRMED, UNCERTAIN, Outcome
 from meterwire._native.model.labels cimport CHINESE, ENGLISH
 from meterwire._native.model.protocols cimport nature_of, protocol_name
-from meterwire._native.model.record cimport CAME_LATE, NUMBER, TIME, Value, choice_of
+from meterwire._native.model.record cimport CAME_LATE, CRC_SWAPPED, NUMBER, TIME, Value, choice_of, has_cause
 from meterwire._native.model.span cimport (
     ECHO, FRAME, GAP, NO_CLOCK, SKIPPED, SOUND, UNCHECKED, Position, Protocol, Span,
 )
@@ -82,7 +82,7 @@ cdef class StatsCounter(Analysis):
             stats.bucket.size += span.size
         if span.fault != SOUND:
             self.faulty_frames += visit.counted
-            self.link_causes.swapped += visit.counted and has_swapped_crc(visit.record)
+            self.link_causes.swapped += visit.counted and has_cause(visit.record, CRC_SWAPPED)
             if visit.device != NULL:
                 count_frame(stats, visit)
             return follow_damage(stats, visit.line, visit.record)

@@ -3,7 +3,6 @@
 from libc.stdint cimport uint64_t
 
 from meterwire._native.analysis.exchanges.analysis cimport Visit
-from meterwire._native.model.record cimport CRC_SWAPPED, Record, problem_count, problems_of
 
 
 cdef struct LinkCauses:
@@ -21,11 +20,3 @@ cdef inline void follow_asking_sides(LinkCauses* causes, Harm* harm, const Visit
     harm.has_asked[visit.record.span.side] = True
     if harm.has_asked[0] and harm.has_asked[1] and not causes.crossing:
         causes.crossing = visit.record.n
-
-
-cdef bint has_swapped_crc(const Record* record) noexcept nogil:
-    cdef size_t i
-    for i in range(problem_count(record)):
-        if problems_of(record)[i].cause == CRC_SWAPPED:
-            return True
-    return False

@@ -76,9 +76,9 @@ _GET_LATER = _attribute(field("read_delay", "Read after", "延时读取时间", 
 _GOT = _attribute(_or_dar(Content(ATTRIBUTES, "up", t.UNKNOWN)))
 _GOT_RECORD = _attribute(t.COLUMNS, _or_dar(Repeat(_ROW, LENGTH)))
 _SIMPLE_RECORD: Body = [_SELECTION, group("road", "Columns", "记录列", [t.ROAD])]
-_GOT_SIMPLE_RECORD = _attribute(*_SIMPLE_RECORD, Tagged({0: [DAR, _UNREAD], 1: [_UNREAD]}))
 _ROWS = Tagged({0: [DAR, _UNREAD], 1: [_UNREAD]})
-"""Of a compact reply. Only the request says how many values a row has."""
+"""Of a short or compact reply, which stay bytes. In a compact one, only the request says how many values a row has."""
+_GOT_SIMPLE_RECORD = _attribute(*_SIMPLE_RECORD, _ROWS)
 _SET = Reference(SETTINGS, [Content(SETTINGS, "down", t.UNKNOWN)], "item")
 _WAS_SET = Reference(SETTINGS, [DAR], "item")
 _ACT = Reference(METHODS, [Content(METHODS, "down", t.UNKNOWN)], "item")
