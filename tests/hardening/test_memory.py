@@ -46,7 +46,7 @@ def test_a_process_stays_under_100_mb_and_30_seconds(tmp_path, program, case, co
     path.write_bytes(b"".join(case(count)))
     command = [sys.executable, "-c", PEAK + program, path]
     done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
-    assert done.returncode in (0, 3)  # 3: a rule is broken
+    assert done.returncode in ((0, 3) if program == COMMAND.format("check") else (0,))  # 3: a rule is broken
     assert b"Traceback" not in done.stderr
     assert int(done.stderr.split()[-1]) < 100_000
 
