@@ -165,7 +165,7 @@ cdef inline Told* told_as(Scene* scene, const char* name) except NULL nogil:
 
 cdef inline Told* tell(Scene* scene, Told* told, int64_t value) noexcept nogil:
     if told.is_condition and (told.serial != scene.serial or told.value != value):
-        scene.context = mixed(scene.context + <size_t>told, value)
+        scene.context = mixed(mixed(scene.context, <size_t>told), value)
     told.value, told.serial = value, scene.serial
     return told
 

@@ -105,7 +105,7 @@ cdef inline uint64_t series_of(const Scan* scan, const Label* label) noexcept no
     A map of registers may have one quantity twice, and a register changes its scale when its ratios are learned.
     """
     cdef const Item* item = scan.item
-    cdef uint64_t key = mixed(scan.device.row.key + <size_t>label.quantity, <size_t>label.phase)
+    cdef uint64_t key = mixed(mixed(scan.device.row.key, <size_t>label.quantity), <size_t>label.phase)
     key = mixed(key, <size_t>item.entry.period)
     if NATURES[scan.device.protocol].items_overlay:
         return mixed(key, <uint64_t>item.code << 8 | item.caveats)
